@@ -1,0 +1,101 @@
+import type { Diagnostic } from "../common/diagnostic.js";
+import type { Location } from "../common/location.js";
+import type { QName } from "../xml/qname.js";
+import type { Library, LinkedModule } from "../xquery/library.js";
+import type { FunctionDeclaration } from "../xquery/syntax/ast.js";
+import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../xsd/schema.js";
+import type { Config } from "./config.js";
+
+/** A loaded dataspace. Nothing in it changes, and nothing in it needs a database. */
+export interface Model {
+  readonly name: string;
+  readonly directory: string;
+  readonly config: Config;
+  /** In code point order of `id`. */
+  readonly services: readonly DataService[];
+  readonly library: Library;
+  readonly diagnostics: readonly Diagnostic[];
+  functionOf(declaration: FunctionDeclaration): DataFunction | undefined;
+}
+
+export interface DataService {
+  /** Such as `ld:crm/CUSTOMER.ds`. */
+  readonly id: string;
+  /** Such as `ld:crm/CUSTOMER`. */
+  readonly namespace: string;
+  /** The file's name without its extension. */
+  readonly name: string;
+  readonly module: LinkedModule;
+  /** The target type. A library service has none. */
+  readonly element: ElementDeclaration | undefined;
+  /** Declared or configured. `inferFacts` in `plan/` adds inferred keys. */
+  readonly key: Key | undefined;
+  readonly functions: readonly DataFunction[];
+  readonly description: string | undefined;
+}
+
+/** Each field is a path of single-valued members, from the service's element down to a simple value. */
+export interface Key {
+  readonly fields: readonly (readonly Member[])[];
+}
+
+export interface DataFunction {
+  readonly service: DataService;
+  readonly name: QName;
+  readonly declaration: FunctionDeclaration;
+  readonly location: Location;
+  readonly kind: "read" | "navigate" | "create" | "update" | "delete" | "library";
+  readonly visibility: "public" | "protected" | "private";
+  readonly isPrimary: boolean;
+  /** A procedure, or a 2.x function of kind `hasSideEffects`. */
+  readonly hasSideEffects: boolean;
+  readonly parameters: readonly { readonly name: string; readonly type: DataType }[];
+  /** For a navigation function, `many` follows `relationshipTarget` rather than the signature. */
+  readonly returns: DataType;
+  readonly implementation: Implementation;
+  readonly description: string | undefined;
+}
+
+/** A declared sequence type, resolved against the service's schemas. */
+export interface DataType {
+  readonly item:
+    | { readonly kind: "atomic"; readonly type: SimpleType }
+    | { readonly kind: "element" | "changed-element"; readonly element: ElementDeclaration }
+    | { readonly kind: "empty" }
+    /** Undeclared, `item()`, `node()`, or an element that no schema describes. */
+    | { readonly kind: "any" };
+  readonly optional: boolean;
+  readonly many: boolean;
+}
+
+export type Implementation =
+  | { readonly kind: "xquery" }
+  /** Reads the table, or writes it as the function's `kind` says. */
+  | { readonly kind: "table"; readonly table: Table }
+  /** Loads with a warning, and fails with `reason` when called. */
+  | { readonly kind: "unavailable"; readonly reason: string };
+
+/** One object per table of a service, shared by its read, create, update and delete functions. */
+export interface Table {
+  /** The `relationalDB` name, which is the key under `sources` in the configuration. */
+  readonly source: string;
+  /** As the pragma spells it, before the source's `schemas` mapping. */
+  readonly schema: string | undefined;
+  readonly name: string;
+  readonly element: ElementDeclaration;
+  /** In the order of the element's members. */
+  readonly columns: readonly Column[];
+  /** In key order; empty when the table has no key. */
+  readonly key: readonly Column[];
+}
+
+export interface Column {
+  readonly name: string;
+  readonly member: ElementMember;
+  /** Decides the values' type, whatever the database's column is. */
+  readonly type: SimpleType;
+  readonly nullable: boolean;
+  readonly nativeType: string | undefined;
+  readonly autoNumber:
+    { readonly kind: "identity" } | { readonly kind: "sequence"; readonly name: string } | undefined;
+}

@@ -1,0 +1,135 @@
+import type { DataFunction } from "../dataspace/model.js";
+import type { Sequence } from "../xquery/item.js";
+import type { Member, SimpleType } from "../xsd/schema.js";
+
+/**
+ * What a client wants, whichever front end it came through. It holds no values, only numbered parameters,
+ * so that one plan serves every request of the same shape.
+ */
+export interface Selection {
+  /** Each takes a `call` step. */
+  readonly fields: readonly Field[];
+}
+
+/** Canonical XSD text, a list of such texts for `in`, or the items of an argument that is not one atomic value. */
+export type ParameterValue = string | null | readonly string[] | { readonly items: Sequence };
+
+/** A place in the request's parameters. Only a function's argument may hold null. */
+export interface Operand {
+  readonly parameter: number;
+  /** Absent when the parameter holds items. */
+  readonly type?: SimpleType;
+}
+
+/** A way from one item to others. */
+export type Step =
+  | { readonly kind: "member"; readonly member: Member }
+  /** Calls a function of one parameter with the current element. */
+  | { readonly kind: "navigation"; readonly function: DataFunction }
+  | { readonly kind: "call"; readonly function: DataFunction; readonly arguments: readonly Operand[] };
+
+export type Comparison = "eq" | "ne" | "lt" | "le" | "gt" | "ge";
+
+/** `like` and `ilike` escape with a backslash. `matches` takes an XQuery regular expression. */
+export type TextTest = "like" | "ilike" | "matches" | "contains" | "startsWith" | "endsWith";
+
+/**
+ * A two-valued condition on the current item. Tests of a value are false when it has none, so a condition
+ * on a field is `some` with the field's step around a test, and `isNull` is `not` around that with `hasValue`.
+ */
+export type Predicate =
+  | { readonly kind: "and" | "or"; readonly operands: readonly Predicate[] }
+  | { readonly kind: "not"; readonly operand: Predicate }
+  | { readonly kind: "some" | "every"; readonly step: Step; readonly predicate: Predicate }
+  | {
+      readonly kind: "test";
+      readonly operator: Comparison | TextTest | "in" | "notIn";
+      readonly operand: Operand;
+    }
+  | { readonly kind: "hasValue" };
+
+/** Missing values come first when ascending. */
+export interface Ordering {
+  /** Single-valued steps that end at a simple value; none to order simple values themselves. */
+  readonly path: readonly Step[];
+  readonly descending: boolean;
+}
+
+/** Applied per parent: the condition, then the order, then offset and limit (non-negative integers). */
+export interface Criteria {
+  readonly where?: Predicate | undefined;
+  readonly orderBy?: readonly Ordering[] | undefined;
+  readonly offset?: Operand | undefined;
+  readonly limit?: Operand | undefined;
+}
+
+/**
+ * Criteria for a list and for the lists nested in it, whether selected or not: what a FilterXQuery says.
+ * It joins a field's own criteria: both conditions hold, the field's order comes first, and the field's
+ * offset and limit apply to what the refinement's limit leaves. Conditions see unrefined children.
+ */
+export interface Refinement extends Omit<Criteria, "offset"> {
+  readonly members: ReadonlyMap<Member, Refinement>;
+}
+
+interface FieldBase {
+  readonly step: Step;
+  readonly refinement?: Refinement | undefined;
+}
+
+/** Gives canonical text or null. A wildcard, or an item of no known type, gives XML text. */
+export interface ValueField extends FieldBase {
+  readonly kind: "value";
+}
+
+/** Gives a list of what `value` gives. */
+export interface ValuesField extends FieldBase, Criteria {
+  readonly kind: "values";
+}
+
+/** Gives the first match as a `Row`, or null. A nilled element is null. */
+export interface RecordField extends FieldBase {
+  readonly kind: "record";
+  readonly where?: Predicate | undefined;
+  readonly fields: readonly Field[];
+}
+
+/** Gives a list of `Row`, without nilled elements. */
+export interface RecordsField extends FieldBase, Criteria {
+  readonly kind: "records";
+  readonly fields: readonly Field[];
+}
+
+/** Gives a `Page`. The cursors are texts from an earlier page; any other text is `BAD_USER_INPUT`. */
+export interface PageField extends FieldBase, Pick<Criteria, "where" | "orderBy"> {
+  readonly kind: "page";
+  readonly first?: Operand | undefined;
+  readonly last?: Operand | undefined;
+  readonly after?: Operand | undefined;
+  readonly before?: Operand | undefined;
+  readonly fields: readonly Field[];
+}
+
+/** Gives one `Row` of measures, or with `by` a list of them, one per group, in the order of the group keys. */
+export interface AggregateField extends FieldBase, Pick<Criteria, "where"> {
+  readonly kind: "aggregate";
+  readonly by?: readonly (readonly Step[])[] | undefined;
+  readonly measures: readonly Measure[];
+}
+
+/**
+ * Gives canonical text. Over no values `count` is 0 and the others are null. The sum of integers is an
+ * `xs:integer` and their average an `xs:decimal`; floats give `xs:double`.
+ */
+export type Measure =
+  | { readonly kind: "count" }
+  | { readonly kind: "sum" | "avg" | "min" | "max"; readonly path: readonly Step[] }
+  | { readonly kind: "groupKey"; readonly index: number };
+
+/** Gives the items themselves, as XML nodes and atomic values, with the refinement applied inside them. */
+export interface ItemsField extends FieldBase, Criteria {
+  readonly kind: "items";
+}
+
+export type Field =
+  ValueField | ValuesField | RecordField | RecordsField | PageField | AggregateField | ItemsField;

@@ -1,0 +1,127 @@
+import type { Location } from "../common/location.js";
+import type { QName } from "../xml/qname.js";
+
+export const XS_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
+export const XSI_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance";
+
+/** How a simple type's values are held and compared. Lists, unions and the `any…` types are `untypedAtomic`. */
+export type Primitive =
+  | "untypedAtomic"
+  | "string"
+  | "anyURI"
+  | "boolean"
+  | "integer"
+  | "decimal"
+  | "float"
+  | "double"
+  | "duration"
+  | "yearMonthDuration"
+  | "dayTimeDuration"
+  | "dateTime"
+  | "date"
+  | "time"
+  | "gYearMonth"
+  | "gYear"
+  | "gMonthDay"
+  | "gDay"
+  | "gMonth"
+  | "hexBinary"
+  | "base64Binary"
+  | "QName"
+  | "NOTATION";
+
+/** The facets that one restriction step adds, as written. Those of `base` hold as well. */
+export interface Facets {
+  readonly enumeration?: readonly { readonly value: string; readonly documentation?: string }[];
+  readonly patterns?: readonly string[];
+  readonly whiteSpace?: "preserve" | "replace" | "collapse";
+  readonly length?: number;
+  readonly minLength?: number;
+  readonly maxLength?: number;
+  readonly totalDigits?: number;
+  readonly fractionDigits?: number;
+  readonly minInclusive?: string;
+  readonly maxInclusive?: string;
+  readonly minExclusive?: string;
+  readonly maxExclusive?: string;
+}
+
+interface Component {
+  readonly documentation?: string | undefined;
+  readonly location?: Location | undefined;
+}
+
+export interface SimpleType extends Component {
+  readonly kind: "simple";
+  readonly name: QName | undefined;
+  readonly base: SimpleType | undefined;
+  readonly primitive: Primitive;
+  readonly facets: Facets;
+  /** Set on a list type. */
+  readonly itemType?: SimpleType;
+  /** Set on a union type. */
+  readonly memberTypes?: readonly SimpleType[];
+}
+
+export interface ComplexType extends Component {
+  readonly kind: "complex";
+  readonly name: QName | undefined;
+  readonly base: SchemaType | undefined;
+  readonly abstract: boolean;
+  readonly mixed: boolean;
+  /** What an element of this type can hold, inherited members first, with the content model flattened. */
+  readonly members: readonly Member[];
+}
+
+export type SchemaType = SimpleType | ComplexType;
+
+/** One object per declaration in a schema file, so identity tells declarations apart. */
+export interface ElementDeclaration extends Component {
+  readonly name: QName;
+  readonly type: SchemaType;
+  readonly global: boolean;
+  readonly nillable: boolean;
+  readonly defaultValue?: string | undefined;
+}
+
+interface MemberBase extends Component {
+  /** May be absent: by its own occurrence, that of a group around it, or as a branch of a choice. */
+  readonly optional: boolean;
+  /** May repeat: by its own occurrence, that of a group around it, or by being named twice. */
+  readonly many: boolean;
+}
+
+export interface ElementMember extends MemberBase {
+  readonly kind: "element";
+  readonly name: QName;
+  readonly element: ElementDeclaration;
+}
+
+export interface AttributeMember extends MemberBase {
+  readonly kind: "attribute";
+  readonly name: QName;
+  readonly type: SimpleType;
+  readonly defaultValue?: string | undefined;
+}
+
+/** The value of a type with simple content, or the string value of one with mixed content. */
+export interface TextMember extends MemberBase {
+  readonly kind: "text";
+  readonly type: SimpleType;
+}
+
+/** The child elements that no other member names. A type has at most one. */
+export interface WildcardMember extends MemberBase {
+  readonly kind: "wildcard";
+}
+
+export type Member = ElementMember | AttributeMember | TextMember | WildcardMember;
+
+/** The global components that one module sees through its imports. */
+export interface SchemaSet {
+  element(name: QName): ElementDeclaration | undefined;
+  attribute(name: QName): AttributeMember | undefined;
+  /** Built-in types included. */
+  type(name: QName): SchemaType | undefined;
+  elements(): readonly ElementDeclaration[];
+}

@@ -1,0 +1,18 @@
+import { defineConfig } from "vitest/config";
+
+const SERVER_SUITES = "test/**/*.servers.test.ts";
+
+export default defineConfig({
+  // Vitest would otherwise load graphql twice, once as ESM and once as CommonJS.
+  resolve: { alias: [{ find: /^graphql$/, replacement: "graphql/index.js" }] },
+  test: {
+    // A zone far from UTC, with a half hour, shows any value that passes through `Date`.
+    env: { TZ: "America/St_Johns" },
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+    projects: [
+      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [SERVER_SUITES] } },
+      { extends: true, test: { name: "servers", include: [SERVER_SUITES] } },
+    ],
+  },
+});
