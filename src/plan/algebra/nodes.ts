@@ -1,0 +1,171 @@
+import type { Column, Table } from "../../dataspace/model.js";
+import type { SimpleType } from "../../xsd/schema.js";
+import type { Comparison, TextTest } from "../selection.js";
+import type { Value } from "./value.js";
+
+/**
+ * The relational half of the algebra that functions are read into. It has XQuery's meaning throughout:
+ * two-valued logic, strings by code point, exact decimals, NaN unequal to everything.
+ */
+
+/** Names one use of a table or other range, as an alias does in SQL. */
+export type RangeId = number;
+
+/** The tuples of `from` that meet all of `where`. A range may refer to those before it. */
+export interface Relation {
+  readonly kind: "relation";
+  readonly from: readonly Range[];
+  readonly where: readonly Condition[];
+  /** Empty when order does not matter. Tie-breakers are spelled out. */
+  readonly order: readonly OrderKey[];
+}
+
+/** Missing sorts before NaN, and NaN before every number; `descending` reverses all of it. */
+export interface OrderKey {
+  readonly kind: "orderKey";
+  readonly term: Term;
+  readonly descending: boolean;
+}
+
+export interface TableRange {
+  readonly kind: "table";
+  readonly id: RangeId;
+  readonly table: Table;
+}
+
+/** A run of the relation's tuples, in its order. The relation's own ranges stay visible outside. */
+export interface SliceRange {
+  readonly kind: "slice";
+  readonly id: RangeId;
+  readonly relation: Relation;
+  /** Non-negative integers that refer to no range. */
+  readonly offset: Term | undefined;
+  readonly limit: Term | undefined;
+}
+
+/**
+ * One tuple per distinct combination of `keys`, missing being a value like any other. An empty relation has
+ * no groups, even with no keys. Only `groupKey` and `groupAggregate` see inside.
+ */
+export interface GroupsRange {
+  readonly kind: "groups";
+  readonly id: RangeId;
+  readonly relation: Relation;
+  readonly keys: readonly Term[];
+}
+
+/** One tuple per item of a value that only memory can compute. */
+export interface ItemsRange {
+  readonly kind: "items";
+  readonly id: RangeId;
+  readonly value: Value;
+}
+
+export type Range = TableRange | SliceRange | GroupsRange | ItemsRange;
+
+/** Each is the XQuery operator or function of its name, except that a missing operand gives missing. */
+export type Operator =
+  | "add"
+  | "subtract"
+  | "multiply"
+  | "divide"
+  | "idiv"
+  | "mod"
+  | "negate"
+  /** To the term's type. */
+  | "cast"
+  | "fn:abs"
+  | "fn:ceiling"
+  | "fn:floor"
+  | "fn:round"
+  | "fn:concat"
+  | "fn:upper-case"
+  | "fn:lower-case"
+  | "fn:string-length"
+  /** With integer positions. */
+  | "fn:substring"
+  | "fn:year-from-date"
+  | "fn:month-from-date"
+  | "fn:day-from-date"
+  | "fn:year-from-dateTime"
+  | "fn:month-from-dateTime"
+  | "fn:day-from-dateTime"
+  | "fn:hours-from-dateTime"
+  | "fn:minutes-from-dateTime"
+  | "fn-bea:trim"
+  | "fn-bea:trim-left"
+  | "fn-bea:trim-right"
+  | "fn-bea:date-from-dateTime";
+
+/** `count` counts tuples, or with an argument its values. The others skip missing values, and are missing over none. */
+export type AggregateFunction = "count" | "sum" | "min" | "max";
+
+/** At most one atomic value, held as canonical text. */
+export type Term = { readonly type: SimpleType } & (
+  | { readonly kind: "literal"; readonly value: string | null }
+  | { readonly kind: "column"; readonly range: RangeId; readonly column: Column }
+  | { readonly kind: "operation"; readonly operator: Operator; readonly operands: readonly Term[] }
+  | { readonly kind: "coalesce"; readonly operands: readonly Term[] }
+  | { readonly kind: "case"; readonly condition: Condition; readonly then: Term; readonly otherwise: Term }
+  | {
+      readonly kind: "aggregate";
+      /** `first` is the argument on the relation's first tuple. */
+      readonly function: AggregateFunction | "first";
+      readonly relation: Relation;
+      readonly argument: Term | undefined;
+    }
+  | { readonly kind: "groupKey"; readonly range: RangeId; readonly index: number }
+  | {
+      readonly kind: "groupAggregate";
+      readonly range: RangeId;
+      /** `position` ranks the group by where its first tuple stands in the grouped relation's order. */
+      readonly function: AggregateFunction | "position";
+      /** Over the ranges inside the groups. */
+      readonly argument: Term | undefined;
+    }
+  /** In a statement, a value computed beforehand. */
+  | { readonly kind: "bind"; readonly index: number }
+  // The rest never reach a source.
+  | { readonly kind: "parameter"; readonly index: number; readonly optional: boolean }
+  | { readonly kind: "position"; readonly range: RangeId }
+  | { readonly kind: "cell"; readonly slot: number }
+  | {
+      readonly kind: "atomized";
+      readonly value: Value;
+      /**
+       * `declared` reads the value's text as the term's type. The others guess that the value will compare
+       * like that type under such a comparison, and abandon the plan when it does not.
+       */
+      readonly mode: "declared" | "valueComparison" | "generalComparison";
+    }
+);
+
+/** The right side of `in`: values of one type, none missing. Only `bindList` reaches a source. */
+export type List = { readonly type: SimpleType } & (
+  | { readonly kind: "bindList"; readonly index: number }
+  | { readonly kind: "parameterList"; readonly index: number }
+  | { readonly kind: "collected"; readonly relation: Relation; readonly term: Term }
+  | { readonly kind: "cellList"; readonly slot: number }
+);
+
+/** True or false, never unknown: a comparison or test with a missing operand is false. */
+export type Condition =
+  /** `and` of nothing is true, `or` of nothing false. */
+  | { readonly kind: "and" | "or"; readonly operands: readonly Condition[] }
+  | { readonly kind: "not"; readonly operand: Condition }
+  /** The sides have one primitive type, or are integer and decimal, or string and anyURI. */
+  | { readonly kind: "compare"; readonly operator: Comparison; readonly left: Term; readonly right: Term }
+  /** Equal as group keys are: both missing, both NaN, or equal. */
+  | { readonly kind: "same"; readonly left: Term; readonly right: Term }
+  | { readonly kind: "missing"; readonly term: Term }
+  | { readonly kind: "in"; readonly term: Term; readonly list: List }
+  /** `sqlLike` is `like` with no escape character. `ilike` is `like` on both sides in lower case. */
+  | {
+      readonly kind: "text";
+      readonly operator: TextTest | "sqlLike";
+      readonly term: Term;
+      readonly pattern: Term;
+    }
+  | { readonly kind: "exists"; readonly relation: Relation }
+  /** The effective boolean value. Never reaches a source. */
+  | { readonly kind: "truth"; readonly value: Value };

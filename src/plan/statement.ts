@@ -1,0 +1,38 @@
+import type { SimpleType } from "../xsd/schema.js";
+import type { Condition, OrderKey, Range, Relation, Term } from "./algebra/nodes.js";
+
+/** One flat read from one source: the part of a level that the source can do. */
+export interface Statement {
+  readonly source: string;
+  /** Has at least one range. */
+  readonly relation: Relation;
+  /** Applied for each key, after the relation's order. Literals or shared binds. */
+  readonly offset: Term | undefined;
+  readonly limit: Term | undefined;
+  readonly outputs: readonly Term[];
+  readonly binds: readonly Bind[];
+}
+
+export interface Bind {
+  readonly type: SimpleType;
+  /** Differs from key to key in a batch. Other binds, lists among them, are shared by the whole batch. */
+  readonly perKey: boolean;
+}
+
+export type BindValue = string | null | readonly string[];
+
+/** `usually` holds for all but odd values, on which the source throws `SpeculationFailed`. */
+export type Support = "always" | "usually" | "never";
+
+/** What a source can compute with exactly the algebra's meaning. Known without connecting to it. */
+export interface Capabilities {
+  /** Judges the node itself, by its kind, operator and operand types; the planner asks about its children. */
+  supports(node: Term | Condition | OrderKey | Range): Support;
+  /** Whether a slice or groups range may refer to the statement's ranges outside it. It may always use binds. */
+  readonly lateral: boolean;
+}
+
+/** A plan assumed something of a value that proved untrue. The engine runs a cautious plan instead. */
+export class SpeculationFailed extends Error {
+  override readonly name: string = "SpeculationFailed";
+}

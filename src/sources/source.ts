@@ -1,0 +1,33 @@
+import type { BindValue, Capabilities, Statement } from "../plan/statement.js";
+
+/** A statement's outputs in order, as canonical XSD text. It may carry further cells after them. */
+export type SourceRow = (string | null)[];
+
+/** One round trip, as explain shows it. */
+export interface StatementRecord {
+  readonly source: string;
+  readonly sql: string;
+  readonly rows: number;
+  readonly ms: number;
+}
+
+export interface ReadContext {
+  readonly signal: AbortSignal | undefined;
+  readonly record: ((statement: StatementRecord) => void) | undefined;
+}
+
+export interface Source {
+  readonly capabilities: Capabilities;
+  /** Opens the source now rather than on first use. Fails with `SOURCE_UNAVAILABLE`. */
+  connect(): Promise<void>;
+  /**
+   * Runs the statement for a batch of distinct keys, each giving a value for every bind, and returns the
+   * rows of each key.
+   */
+  read(
+    statement: Statement,
+    keys: readonly (readonly BindValue[])[],
+    context: ReadContext,
+  ): Promise<SourceRow[][]>;
+  close(): Promise<void>;
+}
