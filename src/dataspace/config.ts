@@ -1,0 +1,79 @@
+import { z } from "zod";
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Map);
+}
+
+/** A mapping with fixed keys. Its error for an unknown key carries the known ones, for a suggestion. */
+function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape, {
+    error: (issue) => (issue.code === "unrecognized_keys" ? Object.keys(shape).join(" ") : undefined),
+  });
+}
+
+/** A mapping whose keys are the user's names. It may be absent or empty. */
+function named<Value extends z.ZodType>(value: Value): z.ZodType<ReadonlyMap<string, z.output<Value>>> {
+  return z
+    .preprocess(
+      (input) => (isPlainObject(input) ? new Map(Object.entries(input)) : (input ?? new Map())),
+      z.map(z.string(), value),
+    )
+    .default(new Map());
+}
+
+const text = z.string().min(1, "must not be empty");
+
+const graphqlName = z
+  .string()
+  .regex(
+    /^(?!__)[A-Za-z_]\w*$/,
+    "must be a GraphQL name: letters, digits and _, not starting with a digit or __",
+  );
+
+const sourceSchema = section({
+  /** May hold `${VARIABLE}`; see `resolveVariables`. Absent exactly when `embedded` is true. */
+  url: text.optional(),
+  embedded: z.boolean().default(false),
+  /** An SQL script that fills an embedded database, relative to the dataspace. */
+  init: text.optional(),
+  /** From the schema that the pragmas name to the one in the database. */
+  schemas: named(text),
+  collation: z.enum(["codepoint", "database"]).default("codepoint"),
+  /** The most connections to hold open. */
+  poolSize: z.int().min(1, "must be at least 1").optional(),
+}).superRefine((source, context) => {
+  const refuse = (path: string[], message: string): void =>
+    context.addIssue({ code: "custom", path, message });
+  if (source.embedded && source.url !== undefined) refuse(["url"], "cannot be given with `embedded: true`");
+  if (!source.embedded && source.url === undefined) refuse([], "needs either `url` or `embedded: true`");
+  if (!source.embedded && source.init !== undefined) refuse(["init"], "needs `embedded: true`");
+});
+
+const serviceSchema = section({
+  /** Paths below the service's element, such as `CustomerID` or `Header/@id`. */
+  key: z
+    .preprocess(
+      (input) => (typeof input === "string" ? [input] : input),
+      z.array(text).min(1, "must name at least one field"),
+    )
+    .optional(),
+  typeName: graphqlName.optional(),
+  /** By function name, `name#arity`, or the path of an element or attribute below the service's element. */
+  fieldNames: named(graphqlName),
+});
+
+export const configSchema = section({
+  name: text.optional(),
+  /** By `relationalDB` name. */
+  sources: named(sourceSchema),
+  /** By service id, such as `ld:crm/CUSTOMER.ds`. */
+  services: named(serviceSchema),
+  /** What `fn-bea:get-property` reads. */
+  properties: named(
+    z.union([z.string(), z.number(), z.boolean()], "must be a single value").transform(String),
+  ),
+});
+
+export type Config = Readonly<z.output<typeof configSchema>>;
+export type SourceConfig = Readonly<z.output<typeof sourceSchema>>;
+export type ServiceConfig = Readonly<z.output<typeof serviceSchema>>;
