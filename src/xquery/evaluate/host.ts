@@ -1,0 +1,31 @@
+import type { QName } from "../../xml/qname.js";
+import type { MaybePromise, Sequence } from "../item.js";
+import type { LinkedFunction, LinkedModule } from "../library.js";
+import type { Expr } from "../syntax/ast.js";
+import type { Run } from "./run.js";
+
+/** The host's own way to evaluate an expression, such as one SQL statement. */
+export interface Substitution<Session> {
+  /** Free variables of the expression, local or from the prolog, whose values `evaluate` wants. */
+  readonly variables: readonly QName[];
+  /** `fallback` evaluates the expression the ordinary way. */
+  evaluate(
+    values: Sequence[],
+    run: Run<Session>,
+    fallback: () => MaybePromise<Sequence>,
+  ): MaybePromise<Sequence>;
+}
+
+/**
+ * Everything that the evaluator knows about data sources. A host that calls back into the evaluator
+ * passes on the `run` that it was given, which carries the call depth and the narrowest abort signal.
+ */
+export interface Host<Session> {
+  /** The arguments are already converted. The result is trusted: it is not checked, copied or annotated. */
+  callExternal(callee: LinkedFunction, args: Sequence[], run: Run<Session>): MaybePromise<Sequence>;
+  /**
+   * Offered once, at compile time and outermost first, each expression that calls an external function
+   * (directly or not) and no procedure.
+   */
+  substitute?(expr: Expr, module: LinkedModule): Substitution<Session> | undefined;
+}
