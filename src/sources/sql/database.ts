@@ -1,0 +1,117 @@
+import { DataspaceError } from "../../common/errors.js";
+import { DatabaseError } from "./database-error.js";
+import {
+  poolOf,
+  type Driver,
+  type Pool,
+  type PooledConnection,
+  type Query,
+  type TextRow,
+} from "./drivers/driver.js";
+
+export type DialectName = "postgres" | "mysql";
+
+const DEFAULT_POOL_SIZE = 10;
+
+const DIALECTS_BY_SCHEME: ReadonlyMap<string, DialectName> = new Map([
+  ["postgres:", "postgres"],
+  ["postgresql:", "postgres"],
+  ["mysql:", "mysql"],
+  ["mariadb:", "mysql"],
+]);
+
+/** The URL may hold a password, so the error does not quote it. */
+export function dialectOfUrl(url: string, source: string): DialectName {
+  const dialect = DIALECTS_BY_SCHEME.get(/^[a-z]+:(?=\/\/)/i.exec(url)?.[0].toLowerCase() ?? "");
+  // A PostgreSQL URL may have a user and no host, which means a socket.
+  if (dialect && URL.canParse(url.replace("@/", "@localhost/"))) return dialect;
+  const problem = dialect
+    ? "is malformed. Percent-encode any special characters in its password"
+    : "must start with postgres://, postgresql://, mysql:// or mariadb://";
+  throw new DataspaceError("SOURCE_UNAVAILABLE", `The URL of source "${source}" ${problem}.`);
+}
+
+/** Loads the driver that the URL needs. The first statement connects. `source` is the name that errors give. */
+export async function openDatabase(
+  url: string,
+  source: string,
+  poolSize = DEFAULT_POOL_SIZE,
+): Promise<Database> {
+  const dialect = dialectOfUrl(url, source);
+  const driver =
+    dialect === "postgres"
+      ? (await import("./drivers/postgres-driver.js")).postgresDriver(url, poolSize)
+      : (await import("./drivers/mysql-driver.js")).mysqlDriver(url, poolSize);
+  return new Database(source, dialect, driver);
+}
+
+/** Runs SQL on a pool of connections. Every cell is the database's own text for it, or null. */
+export class Database {
+  private readonly pool: Pool<PooledConnection>;
+
+  constructor(
+    readonly source: string,
+    readonly dialect: DialectName,
+    private readonly driver: Driver,
+  ) {
+    this.pool = poolOf(driver.knex);
+  }
+
+  /** One statement, with `$1` on PostgreSQL and `?` on MySQL. */
+  query(sql: string, values: Query["values"] = []): Promise<TextRow[]> {
+    return this.run({ sql, values }, undefined);
+  }
+
+  /** Aborting the signal cancels the statement, and rejects at once with the signal's reason. */
+  run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
+    if (!signal) return this.execute(query, undefined);
+    return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      const forget = onAbort(signal, () => reject(signal.reason));
+      this.execute(query, signal).finally(forget).then(resolve, reject);
+    });
+  }
+
+  close(): Promise<void> {
+    return this.driver.close();
+  }
+
+  private async execute(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
+    const connection = await this.pool.acquireConnection().catch((cause: unknown) => {
+      throw new DatabaseError(this.source, "unavailable", cause);
+    });
+    const forget = signal && onAbort(signal, () => this.cancel(connection));
+    try {
+      return signal?.aborted ? [] : await this.driver.execute(connection, query);
+    } catch (cause) {
+      const fault = this.driver.faultOf(cause);
+      // After a change of schema the connection's prepared statements are stale.
+      if (fault === "unavailable" || fault === "schemaChanged") connection.__knex__disposed = fault;
+      throw new DatabaseError(this.source, fault, cause);
+    } finally {
+      forget?.();
+      void this.pool.releaseConnection(connection);
+    }
+  }
+
+  private cancel(connection: PooledConnection): void {
+    // The request to cancel may arrive late, and must not meet another caller's statement.
+    connection.__knex__disposed = "cancelled";
+    // The caller has its answer already. If the server cannot be reached, the statement ends by itself.
+    this.driver.cancel(connection).catch(() => undefined);
+  }
+}
+
+const handlersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** One listener serves all of a request's statements, as Node warns of more than ten. Returns the undoing. */
+function onAbort(signal: AbortSignal, handler: () => void): () => void {
+  const known = handlersBySignal.get(signal);
+  const handlers = known ?? new Set();
+  if (!known) {
+    handlersBySignal.set(signal, handlers);
+    signal.addEventListener("abort", () => handlers.forEach((each) => each()), { once: true });
+  }
+  handlers.add(handler);
+  return () => handlers.delete(handler);
+}

@@ -1,0 +1,87 @@
+import type { Knex } from "knex";
+
+export type TextRow = (string | null)[];
+
+export interface Query {
+  /** With the driver's own placeholders: `$1` on PostgreSQL, `?` on MySQL. */
+  readonly sql: string;
+  readonly values: readonly (string | null)[];
+  /** Plan for these very values, rather than reuse a prepared statement. */
+  readonly planAfresh?: boolean;
+}
+
+/** What went wrong, in terms that every database shares. */
+export type Fault =
+  | "unavailable"
+  | "timeout"
+  | "divisionByZero"
+  | "overflow"
+  | "invalidValue"
+  | "invalidPattern"
+  | "schemaChanged"
+  | "denied"
+  | "other";
+
+/** A connection of the driver, as knex's pool holds it. */
+export interface PooledConnection {
+  /** Once set, the pool closes the connection instead of lending it again. */
+  __knex__disposed?: unknown;
+}
+
+/** The little that differs between client libraries. */
+export interface Driver<Connection extends PooledConnection = PooledConnection> {
+  readonly knex: Knex;
+  execute(connection: Connection, query: Query): Promise<TextRow[]>;
+  /** Stops what the connection is running. */
+  cancel(connection: Connection): Promise<void>;
+  faultOf(error: unknown): Fault;
+  close(): Promise<void>;
+}
+
+/** The members of knex's client that its type declarations leave untyped. */
+export interface Pool<Connection> {
+  acquireConnection(): Promise<Connection>;
+  releaseConnection(connection: Connection): Promise<void>;
+  acquireRawConnection(): Promise<Connection>;
+  destroyRawConnection(connection: Connection): Promise<void>;
+}
+
+export const CONNECT_TIMEOUT_MS = 4000;
+
+export function poolOf<Connection>(knex: Knex): Pool<Connection> {
+  return knex.client as Pool<Connection>;
+}
+
+/** Every failure reaches the caller as an error, so knex has nothing to print. */
+export const SILENT: Knex.Logger = { warn: () => undefined, error: () => undefined };
+
+export function poolSettings<Connection>(
+  size: number,
+  setUp: (connection: Connection) => Promise<unknown>,
+): Knex.PoolConfig {
+  return {
+    min: 0,
+    max: size,
+    afterCreate: (connection: Connection, done: (error?: unknown) => void) => {
+      setUp(connection).then(() => done(), done);
+    },
+  };
+}
+
+/** Uses a connection outside the pool, which may be full. */
+export async function withSpareConnection<Connection>(
+  knex: Knex,
+  use: (connection: Connection) => Promise<unknown>,
+): Promise<void> {
+  const pool = poolOf<Connection>(knex);
+  const connection = await pool.acquireRawConnection();
+  try {
+    await use(connection);
+  } finally {
+    await pool.destroyRawConnection(connection);
+  }
+}
+
+export function propertyOf(error: unknown, name: string): unknown {
+  return typeof error === "object" && error !== null ? (error as Record<string, unknown>)[name] : undefined;
+}

@@ -1,0 +1,84 @@
+import { PGlite } from "@electric-sql/pglite";
+import knex, { type Knex } from "knex";
+import { poolOf, SILENT, type Driver, type PooledConnection, type TextRow } from "./driver.js";
+import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
+
+interface Connection extends PooledConnection {
+  readonly instance: PGlite;
+  schema: string | undefined;
+}
+
+/** One PostgreSQL in this process's memory, with a schema for each source. */
+export interface EmbeddedServer {
+  /** Creates the schema and runs the script in it, all or nothing. */
+  createSchema(schema: string, script: string): Promise<Driver>;
+  close(): Promise<void>;
+}
+
+const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+const searchPath = (schema: string): string => `SET search_path = ${quote(schema)}, public`;
+
+/** Makes knex queue for the one connection, which lives as long as the data. */
+function singleConnectionPool(connection: Connection): Knex {
+  class EmbeddedClient extends knex.Client {
+    override acquireRawConnection(): Promise<Connection> {
+      delete connection.__knex__disposed;
+      return Promise.resolve(connection);
+    }
+    override destroyRawConnection(): Promise<void> {
+      return Promise.resolve();
+    }
+  }
+  Object.assign(EmbeddedClient.prototype, {
+    dialect: "postgresql",
+    driverName: "pglite",
+    _driver: () => PGlite,
+  });
+  return knex({ client: EmbeddedClient, connection: {}, pool: { min: 0, max: 1 }, log: SILENT });
+}
+
+function schemaDriver(database: Knex, schema: string): Driver<Connection> {
+  return {
+    knex: database,
+    async execute(connection, { sql, values }) {
+      const { instance } = connection;
+      if (connection.schema !== schema) await instance.exec(searchPath(schema));
+      connection.schema = schema;
+      return (await instance.query<TextRow>(sql, [...values], { rowMode: "array" })).rows;
+    },
+    // A statement holds the only thread, so it has ended by the time that anything can ask.
+    cancel: () => Promise.resolve(),
+    faultOf: postgresFault,
+    close: () => Promise.resolve(),
+  };
+}
+
+export async function startEmbeddedServer(): Promise<EmbeddedServer> {
+  const instance = await PGlite.create();
+  // PGlite would otherwise turn dates and numbers into JavaScript values.
+  instance.serializers = {};
+  instance.parsers = {};
+  const database = singleConnectionPool({ instance, schema: undefined });
+  const pool = poolOf<Connection>(database);
+  return {
+    async createSchema(schema, script) {
+      const connection = await pool.acquireConnection();
+      try {
+        connection.schema = undefined;
+        await instance.exec(
+          `${POSTGRES_SESSION}; CREATE SCHEMA IF NOT EXISTS ${quote(schema)}; ${searchPath(schema)}`,
+        );
+        await instance.transaction((transaction) => transaction.exec(script));
+        await instance.exec("ANALYZE");
+      } finally {
+        await instance.exec(`RESET ALL; ${POSTGRES_SESSION}`);
+        await pool.releaseConnection(connection);
+      }
+      return schemaDriver(database, schema);
+    },
+    async close() {
+      await database.destroy();
+      await instance.close();
+    },
+  };
+}

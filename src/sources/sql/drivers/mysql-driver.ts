@@ -1,0 +1,90 @@
+import knex from "knex";
+import type { Connection as MysqlConnection } from "mysql2";
+import {
+  CONNECT_TIMEOUT_MS,
+  poolSettings,
+  propertyOf,
+  SILENT,
+  withSpareConnection,
+  type Driver,
+  type Fault,
+  type PooledConnection,
+  type TextRow,
+} from "./driver.js";
+
+type Connection = MysqlConnection & PooledConnection;
+
+/** The server allows 16,382 prepared statements to all of its clients together. */
+const PREPARED_PER_CONNECTION = 200;
+
+/** Fixes every setting that changes a result. MariaDB alone reads the comment, which allows hash joins. */
+const SESSION = `SET NAMES utf8mb4,
+  time_zone = '+00:00',
+  sql_mode = 'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION',
+  sql_select_limit = 18446744073709551615,
+  sql_big_selects = 1,
+  sql_auto_is_null = 0,
+  max_sort_length = 65540,
+  sort_buffer_size = GREATEST(@@sort_buffer_size, 16777216)
+  /*M! , join_cache_level = 4, join_buffer_size = 16777216, join_buffer_space_limit = 67108864, default_regex_flags = '' */`;
+
+const FAULTS: readonly (readonly [Fault, readonly number[]])[] = [
+  ["unavailable", [1040, 1044, 1045, 1049, 1053, 1152, 1927, 4031]],
+  ["timeout", [1317, 1969, 3024]],
+  ["divisionByZero", [1365]],
+  ["overflow", [1264, 1690]],
+  ["invalidValue", [1292, 1366, 1525]],
+  ["invalidPattern", [1139]],
+  ["schemaChanged", [1054, 1146]],
+  ["denied", [1142, 1143]],
+];
+
+function faultOf(error: unknown): Fault {
+  if (propertyOf(error, "fatal") === true || propertyOf(error, "sqlState") === undefined)
+    return "unavailable";
+  const number = Number(propertyOf(error, "errno"));
+  return FAULTS.find(([, numbers]) => numbers.includes(number))?.[0] ?? "other";
+}
+
+/** The binary protocol gives small integers and doubles as numbers, which hold them exactly. */
+function toText(rows: (string | number | Buffer | null)[][]): TextRow[] {
+  for (const row of rows) {
+    for (let index = 0; index < row.length; index++) {
+      const cell = row[index];
+      if (cell !== null && typeof cell !== "string") row[index] = Object.is(cell, -0) ? "-0" : String(cell);
+    }
+  }
+  return rows as TextRow[];
+}
+
+export function mysqlDriver(url: string, poolSize: number): Driver<Connection> {
+  const database = knex({
+    client: "mysql2",
+    connection: {
+      uri: url,
+      charset: "utf8mb4",
+      connectTimeout: CONNECT_TIMEOUT_MS,
+      maxPreparedStatements: PREPARED_PER_CONNECTION,
+      supportBigNumbers: true,
+      bigNumberStrings: true,
+      dateStrings: true,
+      jsonStrings: true,
+    } as object,
+    pool: poolSettings(poolSize, (connection: Connection) => connection.promise().query(SESSION)),
+    log: SILENT,
+  });
+  return {
+    knex: database,
+    execute: (connection, { sql, values }) =>
+      new Promise((resolve, reject) => {
+        connection.execute({ sql, rowsAsArray: true }, values as TextRow, (error, rows) => {
+          if (error) reject(error);
+          else resolve(Array.isArray(rows) ? toText(rows as TextRow[]) : []);
+        });
+      }),
+    cancel: ({ threadId }) =>
+      withSpareConnection(database, (spare: Connection) => spare.promise().query("KILL QUERY ?", [threadId])),
+    faultOf,
+    close: () => database.destroy(),
+  };
+}

@@ -1,0 +1,68 @@
+import knex from "knex";
+import type { Client, CustomTypesConfig } from "pg";
+import {
+  CONNECT_TIMEOUT_MS,
+  poolSettings,
+  SILENT,
+  withSpareConnection,
+  type Driver,
+  type PooledConnection,
+  type TextRow,
+} from "./driver.js";
+import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
+
+type Connection = Client & PooledConnection & { readonly processID: number };
+
+const PREPARED_PER_CONNECTION = 500;
+
+const asText = (text: string): string => text;
+const TEXT_ONLY = { getTypeParser: () => asText } as CustomTypesConfig;
+
+const namesByConnection = new WeakMap<Connection, Map<string, string>>();
+
+function statementName(connection: Connection, sql: string): string {
+  let names = namesByConnection.get(connection);
+  if (!names) namesByConnection.set(connection, (names = new Map<string, string>()));
+  let name = names.get(sql);
+  if (name === undefined) {
+    names.set(sql, (name = `s${names.size}`));
+    // Closing the connection frees its statements in the server and in pg alike.
+    if (names.size >= PREPARED_PER_CONNECTION) connection.__knex__disposed = "full";
+  }
+  return name;
+}
+
+export function postgresDriver(url: string, poolSize: number): Driver<Connection> {
+  const database = knex({
+    client: "pg",
+    // Saves asking each server for it; knex needs it only to build schemas.
+    version: "12",
+    connection: {
+      connectionString: url,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      keepAlive: true,
+      application_name: "dataspace-gateway",
+    },
+    pool: poolSettings(poolSize, (connection: Connection) => connection.query(POSTGRES_SESSION)),
+    log: SILENT,
+  });
+  return {
+    knex: database,
+    async execute(connection, { sql, values, planAfresh }) {
+      const result = await connection.query<TextRow>({
+        name: planAfresh ? undefined : statementName(connection, sql),
+        text: sql,
+        values: values as TextRow,
+        rowMode: "array",
+        types: TEXT_ONLY,
+      });
+      return result.rows;
+    },
+    cancel: ({ processID }) =>
+      withSpareConnection(database, (spare: Connection) =>
+        spare.query("SELECT pg_cancel_backend($1)", [processID]),
+      ),
+    faultOf: postgresFault,
+    close: () => database.destroy(),
+  };
+}
