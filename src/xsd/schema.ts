@@ -1,4 +1,5 @@
-import type { Location } from "../common/location.js";
+import type { Location, SourceFile } from "../common/location.js";
+import type { ElementNode } from "../xml/node.js";
 import type { QName } from "../xml/qname.js";
 
 export const XS_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
@@ -71,7 +72,24 @@ export interface ComplexType extends Component {
   readonly mixed: boolean;
   /** What an element of this type can hold, inherited members first, with the content model flattened. */
   readonly members: readonly Member[];
+  /** The order and exact occurrence of the child elements, which `members` leaves out. */
+  readonly content?: Particle | undefined;
+  /** Whether attributes that no member names are allowed. */
+  readonly anyAttribute?: boolean;
 }
+
+export interface Particle {
+  readonly min: number;
+  /** `Infinity` when unbounded. */
+  readonly max: number;
+  readonly term: Term;
+}
+
+export type Term =
+  | { readonly kind: "element"; readonly element: ElementDeclaration }
+  /** Takes elements of the listed namespaces or, when `negated`, of all others. */
+  | { readonly kind: "any"; readonly namespaces: readonly string[]; readonly negated: boolean }
+  | { readonly kind: "sequence" | "choice" | "all"; readonly particles: readonly Particle[] };
 
 export type SchemaType = SimpleType | ComplexType;
 
@@ -82,6 +100,10 @@ export interface ElementDeclaration extends Component {
   readonly global: boolean;
   readonly nillable: boolean;
   readonly defaultValue?: string | undefined;
+  /** Whether `defaultValue` is the only value allowed. */
+  readonly fixed?: boolean;
+  /** Only its substitutes may appear. */
+  readonly abstract?: boolean;
 }
 
 interface MemberBase extends Component {
@@ -102,6 +124,8 @@ export interface AttributeMember extends MemberBase {
   readonly name: QName;
   readonly type: SimpleType;
   readonly defaultValue?: string | undefined;
+  /** Whether `defaultValue` is the only value allowed. */
+  readonly fixed?: boolean;
 }
 
 /** The value of a type with simple content, or the string value of one with mixed content. */
@@ -113,6 +137,8 @@ export interface TextMember extends MemberBase {
 /** The child elements that no other member names. A type has at most one. */
 export interface WildcardMember extends MemberBase {
   readonly kind: "wildcard";
+  /** The names of the type's element members. */
+  readonly except?: readonly QName[];
 }
 
 export type Member = ElementMember | AttributeMember | TextMember | WildcardMember;
@@ -124,4 +150,29 @@ export interface SchemaSet {
   /** Built-in types included. */
   type(name: QName): SchemaType | undefined;
   elements(): readonly ElementDeclaration[];
+  /** The files that were asked for, then all that they need. */
+  documents(): readonly SchemaDocument[];
+}
+
+/** A parsed schema file. One that has no namespace of its own is a document for each namespace that includes it. */
+export interface SchemaDocument {
+  readonly path: string;
+  readonly targetNamespace: string;
+  /** Whether `targetNamespace` is the includer's. Its references to no namespace then mean that one too. */
+  readonly chameleon: boolean;
+  /** The `xs:schema` element. */
+  readonly root: ElementNode;
+  readonly includes: readonly SchemaDocument[];
+  /** An import has no `document` when its namespace is left to the other files of the set. */
+  readonly imports: readonly { readonly namespace: string; readonly document: SchemaDocument | undefined }[];
+}
+
+/** Where schema files come from. Paths are relative to the dataspace, with forward slashes. */
+export interface SchemaFiles {
+  /** The file that a `schemaLocation` (relative or `ld:`) in the file `from` means, if there is one. */
+  resolve(location: string, from: string): string | undefined;
+  /** May throw a `DataspaceError`, which is reported. */
+  read(path: string): SourceFile;
+  /** Every schema file, in a stable order. Asked only when a location is missing or wrong. */
+  list(): readonly string[];
 }
