@@ -1,0 +1,77 @@
+import { createContext, Script, type Context } from "node:vm";
+import { RE2JS, RE2JSException } from "re2js";
+import { DataspaceError } from "../../common/errors.js";
+
+/** Offsets count UTF-16 units. Group 0 is the whole match; a group that took no part is `""`. */
+export interface RegexMatch {
+  readonly start: number;
+  readonly end: number;
+  readonly groups: readonly string[];
+}
+
+export interface RegexEngine {
+  test(text: string): boolean;
+  findAll(text: string): Iterable<RegexMatch>;
+}
+
+const BACKTRACKING_BUDGET_MS = 1000;
+
+/** Matches in linear time. Gives `undefined` for what RE2 cannot hold, such as a repeat of over 1,000. */
+export function linearEngine(source: string): RegexEngine | undefined {
+  let compiled: RE2JS;
+  try {
+    compiled = RE2JS.compile(source);
+  } catch (error) {
+    if (error instanceof RE2JSException) return undefined;
+    throw error;
+  }
+  return {
+    test: (text) => compiled.test(text),
+    *findAll(text) {
+      const matcher = compiled.matcher(text);
+      while (matcher.find()) {
+        const groups = Array.from(
+          { length: matcher.groupCount() + 1 },
+          (_, group) => matcher.group(group) ?? "",
+        );
+        yield { start: matcher.start(), end: matcher.end(), groups };
+      }
+    },
+  };
+}
+
+const RUN_TASK = new Script("task()");
+let sandbox: Context | undefined;
+
+/** A script's timeout is the only way to interrupt a native match. */
+function withinBudget<T>(task: () => T): T {
+  sandbox ??= createContext({});
+  sandbox.task = task;
+  try {
+    return RUN_TASK.runInContext(sandbox, { timeout: BACKTRACKING_BUDGET_MS }) as T;
+  } catch (cause) {
+    throw new DataspaceError(
+      "LIMIT_EXCEEDED",
+      "The regular expression is too costly to match against this text.",
+      { cause },
+    );
+  } finally {
+    sandbox.task = undefined;
+  }
+}
+
+/** The runtime's own engine, which may take exponential time and so runs against a clock. */
+export function backtrackingEngine(source: string, ignoreCase: boolean): RegexEngine {
+  const compiled = withinBudget(() => new RegExp(source, ignoreCase ? "giu" : "gu"));
+  return {
+    test: (text) => withinBudget(() => text.search(compiled) >= 0),
+    findAll: (text) =>
+      withinBudget(() =>
+        Array.from(text.matchAll(compiled), (match) => ({
+          start: match.index,
+          end: match.index + match[0].length,
+          groups: Array.from(match, (group: string | undefined) => group ?? ""),
+        })),
+      ),
+  };
+}
