@@ -1,3 +1,4 @@
+import type { Limits } from "../../common/limits.js";
 import type { QName } from "../../xml/qname.js";
 import type { AtomicOf } from "../../xsd/atomic.js";
 import type { SimpleType } from "../../xsd/schema.js";
@@ -18,6 +19,7 @@ export interface FunctionContext {
   /** The prefixes in scope at the call; `""` is the default element namespace. */
   readonly namespaces: ReadonlyMap<string, string>;
   readonly baseUri: string | undefined;
+  readonly limits: Limits;
   /** A configured property, for `fn-bea:get-property`. */
   property(name: string): string | undefined;
   /** Throws once the request is cancelled or out of time. Cheap enough for loops. */
