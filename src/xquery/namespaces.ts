@@ -1,10 +1,10 @@
+import { XML_NAMESPACE } from "../xml/names.js";
 import { XS_NAMESPACE, XSI_NAMESPACE } from "../xsd/schema.js";
 
 export const FN_NAMESPACE = "http://www.w3.org/2005/xpath-functions";
 export const BEA_NAMESPACE = "http://www.bea.com/xquery/xquery-functions";
 export const LOCAL_NAMESPACE = "http://www.w3.org/2005/xquery-local-functions";
 export const ERROR_NAMESPACE = "http://www.w3.org/2005/xqt-errors";
-export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
 export const XMLNS_NAMESPACE = "http://www.w3.org/2000/xmlns/";
 export const CODEPOINT_COLLATION = `${FN_NAMESPACE}/collation/codepoint`;
 
