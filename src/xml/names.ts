@@ -36,3 +36,7 @@ export function firstNonXmlCharacter(text: string): string | undefined {
 export function isWhitespace(text: string): boolean {
   return !/[^ \t\n\r]/.test(text);
 }
+
+export function describeNamespace(uri: string): string {
+  return uri === "" ? "no namespace" : `the namespace "${uri}"`;
+}

@@ -86,7 +86,11 @@ export interface Particle {
 }
 
 export type Term =
-  | { readonly kind: "element"; readonly element: ElementDeclaration }
+  | {
+      readonly kind: "element";
+      readonly element: ElementDeclaration;
+      readonly documentation?: string | undefined;
+    }
   /** Takes elements of the listed namespaces or, when `negated`, of all others. */
   | { readonly kind: "any"; readonly namespaces: readonly string[]; readonly negated: boolean }
   | { readonly kind: "sequence" | "choice" | "all"; readonly particles: readonly Particle[] };
@@ -173,6 +177,6 @@ export interface SchemaFiles {
   resolve(location: string, from: string): string | undefined;
   /** May throw a `DataspaceError`, which is reported. */
   read(path: string): SourceFile;
-  /** Every schema file, in a stable order. Asked only when a location is missing or wrong. */
+  /** Every file, in a stable order. Asked only when a location is missing or wrong. */
   list(): readonly string[];
 }
