@@ -52,6 +52,8 @@ export interface GroupsRange {
   readonly id: RangeId;
   readonly relation: Relation;
   readonly keys: readonly Term[];
+  /** Every `groupAggregate` that may be asked of it, for the planner to judge. A source can ignore them. */
+  readonly measures?: readonly Term[];
 }
 
 /** One tuple per item of a value that only memory can compute. */
@@ -61,7 +63,19 @@ export interface ItemsRange {
   readonly value: Value;
 }
 
-export type Range = TableRange | SliceRange | GroupsRange | ItemsRange;
+/**
+ * The tuples of each branch in turn, numbered by `position`, in memory. The branches' ranges stay visible
+ * outside, and are missing on the tuples of other branches. With one branch it is a barrier to pushdown.
+ */
+export interface UnionRange {
+  readonly kind: "union";
+  readonly id: RangeId;
+  readonly branches: readonly Relation[];
+  /** A declared occurrence that the count of tuples must meet. */
+  readonly occurrence: { readonly min: number; readonly max: number; readonly of: string } | undefined;
+}
+
+export type Range = TableRange | SliceRange | GroupsRange | ItemsRange | UnionRange;
 
 /** Each is the XQuery operator or function of its name, except that a missing operand gives missing. */
 export type Operator =
@@ -127,16 +141,24 @@ export type Term = { readonly type: SimpleType } & (
   | { readonly kind: "bind"; readonly index: number }
   // The rest never reach a source.
   | { readonly kind: "parameter"; readonly index: number; readonly optional: boolean }
-  | { readonly kind: "position"; readonly range: RangeId }
+  | { readonly kind: "position" | "branch"; readonly range: RangeId }
+  | {
+      readonly kind: "cursorValue";
+      readonly parameter: number;
+      readonly signature: string;
+      readonly index: number;
+      readonly optional: boolean;
+    }
   | { readonly kind: "cell"; readonly slot: number }
   | {
       readonly kind: "atomized";
       readonly value: Value;
       /**
-       * `declared` reads the value's text as the term's type. The others guess that the value will compare
-       * like that type under such a comparison, and abandon the plan when it does not.
+       * `declared` reads the first item's text as the term's type, `xml` writes it out, and `sortKey` keeps
+       * its own type. The others guess that the value will compare like the term's type under such a
+       * comparison, and abandon the plan when it does not.
        */
-      readonly mode: "declared" | "valueComparison" | "generalComparison";
+      readonly mode: "declared" | "xml" | "sortKey" | "valueComparison" | "generalComparison";
     }
 );
 

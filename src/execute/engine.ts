@@ -1,0 +1,74 @@
+import { DataspaceError } from "../common/errors.js";
+import type { Model } from "../dataspace/model.js";
+import { inferFacts, type Facts } from "../plan/facts.js";
+import { Plan, type PlanOptions } from "../plan/plan.js";
+import type { Selection } from "../plan/selection.js";
+import type { Capabilities } from "../plan/statement.js";
+import { openSources, type Sources } from "../sources/open-sources.js";
+import type { Source } from "../sources/source.js";
+import { Evaluator } from "../xquery/evaluate/evaluator.js";
+import { DataHost } from "./host.js";
+import { EngineRequest, type RequestOptions } from "./request.js";
+import { Session } from "./session.js";
+
+export interface EngineOptions {
+  /** With false, sources are only scanned and the evaluator does the rest. Results are the same. */
+  readonly pushdown?: boolean | undefined;
+}
+
+/** For a source that the configuration does not bind: planning goes ahead, and reading fails. */
+const UNBOUND: Capabilities = { supports: () => "always", lateral: true };
+
+/** The one engine behind every front end: it plans selections and runs them against a model's sources. */
+export class Engine {
+  private readonly sources: Sources;
+  private readonly planOptions: PlanOptions;
+  private readonly evaluator: Evaluator<Session>;
+  private inferred: Facts | undefined;
+
+  constructor(
+    readonly model: Model,
+    { pushdown = true }: EngineOptions = {},
+  ) {
+    this.sources = openSources(model);
+    this.planOptions = {
+      pushdown,
+      capabilitiesOf: (name) => this.sources.get(name)?.capabilities ?? UNBOUND,
+    };
+    this.evaluator = new Evaluator(model.library, new DataHost(model, this.planOptions));
+  }
+
+  get facts(): Facts {
+    return (this.inferred ??= inferFacts(this.model));
+  }
+
+  plan(selection: Selection): Plan {
+    return new Plan(this.model, this.planOptions, selection);
+  }
+
+  request(options: RequestOptions = {}): EngineRequest {
+    const trace = options.explain
+      ? { plans: new Set<never>(), statements: [], inMemory: new Set<string>() }
+      : undefined;
+    const session = new Session(this.evaluator, (name) => this.sourceNamed(name), trace);
+    return new EngineRequest(this.model, this.evaluator.createRun({ ...options, session }));
+  }
+
+  /** Opens every source now, so that a wrong address shows at start. */
+  connect(): Promise<void> {
+    return this.sources.connect();
+  }
+
+  close(): Promise<void> {
+    return this.sources.close();
+  }
+
+  private sourceNamed(name: string): Source {
+    const source = this.sources.get(name);
+    if (source) return source;
+    throw new DataspaceError(
+      "SOURCE_UNAVAILABLE",
+      `The source "${name}" is not bound: add it under "sources" in the configuration.`,
+    );
+  }
+}

@@ -1,0 +1,88 @@
+import { DataspaceError } from "../common/errors.js";
+import type { Model, Table } from "../dataspace/model.js";
+import type { PlanOptions, PlanVariant } from "../plan/plan.js";
+import { planExpression, planScan } from "../plan/planner/plan-expression.js";
+import { SpeculationFailed } from "../plan/statement.js";
+import { displayName } from "../xml/qname.js";
+import type { Host, Substitution } from "../xquery/evaluate/host.js";
+import type { Run } from "../xquery/evaluate/run.js";
+import type { MaybePromise, Sequence } from "../xquery/item.js";
+import type { LinkedFunction, LinkedModule } from "../xquery/library.js";
+import type { Expr } from "../xquery/syntax/ast.js";
+import { itemsAt } from "./memory/cells.js";
+import { runPlan } from "./run-plan.js";
+import type { Session } from "./session.js";
+
+/** Connects the evaluator to the sources: by plans where it can, and by whole tables where not. */
+export class DataHost implements Host<Session> {
+  private readonly scanPlans = new Map<Table, PlanVariant>();
+
+  constructor(
+    private readonly model: Model,
+    private readonly options: PlanOptions,
+  ) {}
+
+  property(name: string): string | undefined {
+    return this.model.config.properties.get(name);
+  }
+
+  callExternal(
+    { declaration }: LinkedFunction,
+    _args: Sequence[],
+    run: Run<Session>,
+  ): MaybePromise<Sequence> {
+    const described = this.model.functionOf(declaration);
+    const implementation = described?.implementation;
+    if (implementation?.kind === "table" && !described?.hasSideEffects)
+      return this.scan(implementation.table, run);
+    const reason =
+      implementation?.kind === "unavailable"
+        ? implementation.reason
+        : described
+          ? "Writing is not supported."
+          : "Nothing implements it.";
+    throw new DataspaceError(
+      "SOURCE_UNAVAILABLE",
+      `${displayName(declaration.name)}() cannot run. ${reason}`,
+    );
+  }
+
+  substitute(expr: Expr, module: LinkedModule): Substitution<Session> | undefined {
+    const plan = this.options.pushdown ? planExpression(this.model, this.options, expr, module) : undefined;
+    return (
+      plan && {
+        variables: plan.variables,
+        evaluate: (values, run, fallback) => {
+          if (plan.detachesNodes && run.session.keepsParents) return fallback();
+          return itemsOf(plan, values, run).catch((error: unknown) => {
+            if (!(error instanceof SpeculationFailed)) throw error;
+            run.session.trace?.inMemory.add(
+              "a condition: its value is not one that the source compares as XQuery does",
+            );
+            return fallback();
+          });
+        },
+      }
+    );
+  }
+
+  private scan(table: Table, run: Run<Session>): MaybePromise<Sequence> {
+    const { scans } = run.session;
+    const known = scans.get(table);
+    if (known) return known;
+    let plan = this.scanPlans.get(table);
+    if (!plan) this.scanPlans.set(table, (plan = planScan(this.options, table)));
+    const pending = itemsOf(plan, [], run);
+    scans.set(table, pending);
+    // Once the rows are there, loops over them need not wait. A failure is not kept: it may be one branch's timeout.
+    pending.then(
+      (items) => scans.set(table, items),
+      () => scans.delete(table),
+    );
+    return pending;
+  }
+}
+
+async function itemsOf(plan: PlanVariant, inputs: readonly Sequence[], run: Run<Session>): Promise<Sequence> {
+  return itemsAt(await runPlan(plan, inputs, { parameters: [], run }), 0);
+}

@@ -1,0 +1,54 @@
+import type { Term } from "../../plan/algebra/nodes.js";
+import { isFloating, isNumber, isText } from "../../plan/algebra/terms.js";
+import { SpeculationFailed } from "../../plan/statement.js";
+import { DataspaceError } from "../../common/errors.js";
+import { stringValue } from "../../xml/node.js";
+import { displayName } from "../../xml/qname.js";
+import type { Item, Sequence } from "../../xquery/item.js";
+import { atomize } from "../../xquery/operators/atomize.js";
+import { serialize } from "../../xquery/serialize.js";
+import { isNumeric, type Atomic } from "../../xsd/atomic.js";
+import { XS } from "../../xsd/builtin-types.js";
+import { castAtomic } from "../../xsd/cast.js";
+import { atomicText, parseStored } from "../../xsd/lexical.js";
+import type { SimpleType } from "../../xsd/schema.js";
+import { isNilled } from "../../xsd/typed-value.js";
+
+/** From items that the evaluator gave to the text of a term. */
+export function atomizedText(items: Sequence, { mode, type }: Term & { kind: "atomized" }): string | null {
+  const [first] = items;
+  if (!first) return null;
+  if (mode === "declared") return declaredText(first, type);
+  if (mode === "xml") return first.kind === "atomic" ? atomicText(first) : serialize([first]);
+  const [value, another] = atomize(items);
+  if (!value) return null;
+  const comparable = another ? undefined : comparableValue(value, type, mode === "generalComparison");
+  if (!comparable) throw new SpeculationFailed();
+  return atomicText(comparable);
+}
+
+function declaredText(item: Item, type: SimpleType): string | null {
+  if (item.kind !== "atomic" && isNilled(item)) return null;
+  const text = item.kind === "atomic" ? atomicText(item) : stringValue(item);
+  if (type === XS.string) return text;
+  if (!isText(type) && text.trim() === "") return null;
+  try {
+    return atomicText(parseStored(text, type));
+  } catch (error) {
+    if (!(error instanceof DataspaceError) || !("name" in item)) throw error;
+    throw new DataspaceError(error.code, `In the ${item.kind} ${displayName(item.name)}: ${error.message}`);
+  }
+}
+
+/** The value as one of `type`, where comparing that gives what comparing the value itself would. */
+function comparableValue(given: Atomic, type: SimpleType, general: boolean): Atomic | undefined {
+  const readAs = general && !isText(type) ? (isNumber(type) ? XS.double : type) : XS.string;
+  const value = given.primitive === "untypedAtomic" ? castAtomic(given, readAs) : given;
+  if (value.primitive === type.primitive || (isText(value.type) && isText(type))) return value;
+  if (!isNumeric(value) || !isNumber(type)) return undefined;
+  if (isFloating(type)) return value.primitive === "double" ? undefined : castAtomic(value, type);
+  if (type.primitive === "decimal") return value.primitive === "integer" ? value : undefined;
+  const isWhole =
+    value.primitive === "double" ? Number.isSafeInteger(value.value) : /^-?\d+$/.test(atomicText(value));
+  return isWhole && value.primitive !== "float" ? castAtomic(value, type) : undefined;
+}

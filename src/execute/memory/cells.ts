@@ -1,0 +1,21 @@
+import type { Row } from "../../plan/row.js";
+import type { Sequence } from "../../xquery/item.js";
+
+/** The plan knows what each cell holds. Reading one that failed throws its error. */
+
+export function textAt(row: Row, slot: number): string | null {
+  const cell = row[slot];
+  if (typeof cell === "string") return cell;
+  if (cell instanceof Error) throw cell;
+  return null;
+}
+
+export function itemsAt(row: Row, slot: number): Sequence {
+  const cell = row[slot];
+  if (cell instanceof Error) throw cell;
+  return (cell ?? []) as Sequence;
+}
+
+export function listAt(row: Row, slot: number): readonly string[] {
+  return itemsAt(row, slot) as readonly unknown[] as readonly string[];
+}

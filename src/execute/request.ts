@@ -1,0 +1,70 @@
+import type { Limits } from "../common/limits.js";
+import type { Model } from "../dataspace/model.js";
+import { needsIdentity } from "../plan/analysis/identity.js";
+import { describeLevel, type PlanNode } from "../plan/describe.js";
+import type { Plan } from "../plan/plan.js";
+import type { Row } from "../plan/row.js";
+import type { ParameterValue } from "../plan/selection.js";
+import { SpeculationFailed } from "../plan/statement.js";
+import type { StatementRecord } from "../sources/source.js";
+import type { Run } from "../xquery/evaluate/run.js";
+import type { Sequence } from "../xquery/item.js";
+import type { LinkedModule } from "../xquery/library.js";
+import { runPlan } from "./run-plan.js";
+import type { Session } from "./session.js";
+
+export interface RequestOptions {
+  readonly explain?: boolean | undefined;
+  readonly signal?: AbortSignal | undefined;
+  readonly timeoutMs?: number | undefined;
+  readonly limits?: Partial<Limits> | undefined;
+}
+
+export interface Explanation {
+  readonly plan: readonly PlanNode[];
+  readonly statements: readonly StatementRecord[];
+  /** What was not pushed down, and why. */
+  readonly inMemory: readonly string[];
+}
+
+/** One client request. Its plans and queries share a deadline and their batches. */
+export class EngineRequest {
+  constructor(
+    private readonly model: Model,
+    private readonly evaluation: Run<Session>,
+  ) {}
+
+  /** Gives the root record. A field that failed holds its error. */
+  run(plan: Plan, parameters: readonly ParameterValue[]): Promise<Row> {
+    const runtime = { parameters, run: this.evaluation };
+    const result = runPlan(plan.speculative, [], runtime).catch((error: unknown) => {
+      if (error instanceof SpeculationFailed) return runPlan(plan.cautious, [], runtime);
+      throw error;
+    });
+    return this.evaluation.cancellation.guard(result);
+  }
+
+  /** `variables` is keyed by `nameKey`. */
+  async xquery(module: LinkedModule, variables: ReadonlyMap<string, Sequence>): Promise<Sequence> {
+    const { session } = this.evaluation;
+    const parts = [module.syntax.body, ...module.syntax.variables.map(({ value }) => value)];
+    session.keepsParents ||= parts.some((part) => part && needsIdentity(this.model.library, module, part));
+    return session.evaluator.evaluateQuery(module, variables, this.evaluation);
+  }
+
+  /** Empty unless the request was made with `explain`. */
+  explanation(): Explanation {
+    const { trace } = this.evaluation.session;
+    const plans = [...(trace?.plans ?? [])];
+    return {
+      plan: plans.flatMap(({ level }) => describeLevel(level)),
+      statements: trace?.statements ?? [],
+      inMemory: [...new Set([...plans.flatMap(({ inMemory }) => inMemory), ...(trace?.inMemory ?? [])])],
+    };
+  }
+
+  /** Ends the request. Reads hold nothing open between statements, so there is nothing to release yet. */
+  finish(): Promise<void> {
+    return Promise.resolve();
+  }
+}

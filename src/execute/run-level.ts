@@ -1,0 +1,80 @@
+import { isFillStep, type FillStep, type Level, type LevelCall, type RowStep } from "../plan/level.js";
+import type { Cell, Row } from "../plan/row.js";
+import { KeyIndex } from "./key-index.js";
+import { compileCondition } from "./memory/conditions.js";
+import type { Batch, RunCall, RunStep, Runtime } from "./runtime.js";
+import { compileFills } from "./steps/fill.js";
+import { compileGroup } from "./steps/group.js";
+import { compileJoin, compileUnfold } from "./steps/join.js";
+import { compileQuery } from "./steps/query.js";
+import { compileSlice, compileSort } from "./steps/sort.js";
+
+/** Takes each parent's arguments, and gives each parent's rows. */
+export type RunLevel = (parents: readonly (readonly Cell[])[], runtime: Runtime) => Promise<Batch>;
+
+export function compileLevel({ inputs, width, steps: planned }: Level): RunLevel {
+  const start = (values: readonly Cell[]): Row => {
+    const row: Row = new Array<Cell>(width).fill(null);
+    inputs.forEach((slot, index) => (row[slot] = values[index]));
+    return row;
+  };
+  const steps: (RunStep | "pad")[] = [];
+  for (let at = 0; at < planned.length; at++) {
+    const [step, next] = [planned[at], planned[at + 1]];
+    if (!step) continue;
+    if (isFillStep(step)) {
+      const fills: FillStep[] = [step];
+      for (let more = next; more && isFillStep(more); more = planned[++at + 1]) fills.push(more);
+      steps.push(compileFills(fills, compileCall));
+    } else if (step.kind === "query" && next?.kind === "filter") {
+      // Dropping rows as they are made keeps a join in memory from holding its cross product.
+      steps.push(compileQuery(step, compileCondition(next.condition)));
+      at++;
+    } else steps.push(step.kind === "pad" ? "pad" : compileRowStep(step));
+  }
+
+  return async (parents, runtime) => {
+    let batch = parents.map((values) => [start(values)]);
+    for (const step of steps) {
+      if (step === "pad")
+        batch = batch.map((rows, index) => (rows.length > 0 ? rows : [start(parents[index] ?? [])]));
+      else batch = await step(batch, runtime);
+    }
+    return batch;
+  };
+}
+
+function compileRowStep(step: Exclude<RowStep, { kind: "pad" }>): RunStep {
+  switch (step.kind) {
+    case "query":
+      return compileQuery(step, undefined);
+    case "join":
+      return compileJoin(step, compileCall);
+    case "group":
+      return compileGroup(step, compileCall(step.call));
+    case "unfold":
+      return compileUnfold(step);
+    case "sort":
+      return compileSort(step.keys);
+    case "slice":
+      return compileSlice(step);
+    case "filter": {
+      const holds = compileCondition(step.condition);
+      return (batch, runtime) => batch.map((rows) => rows.filter((row) => holds(row, runtime)));
+    }
+  }
+}
+
+function compileCall({ level, arguments: slots }: LevelCall): RunCall {
+  const run = compileLevel(level);
+  return async (rows, runtime) => {
+    const index = new KeyIndex();
+    const parents: Cell[][] = [];
+    const resultOf = rows.map((row) => {
+      const number = index.numberOf(row, slots);
+      parents[number] ??= slots.map((slot) => row[slot]);
+      return number;
+    });
+    return { results: parents.length > 0 ? await run(parents, runtime) : [], resultOf };
+  };
+}

@@ -1,0 +1,16 @@
+import type { PlanVariant } from "../plan/plan.js";
+import type { Cell, Row } from "../plan/row.js";
+import { compileLevel, type RunLevel } from "./run-level.js";
+import type { Runtime } from "./runtime.js";
+import { project } from "./steps/gather.js";
+
+const compiledPlans = new WeakMap<PlanVariant, RunLevel>();
+
+/** Gives the plan's result cells. */
+export async function runPlan(plan: PlanVariant, inputs: readonly Cell[], runtime: Runtime): Promise<Row> {
+  let run = compiledPlans.get(plan);
+  if (!run) compiledPlans.set(plan, (run = compileLevel(plan.level)));
+  runtime.run.session.trace?.plans.add(plan);
+  const [rows] = await run([inputs], runtime);
+  return project(rows?.[0] ?? [], plan.slots);
+}

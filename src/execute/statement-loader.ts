@@ -1,0 +1,60 @@
+import DataLoader from "dataloader";
+import type { BindValue, Statement } from "../plan/statement.js";
+import type { ReadContext, Source, SourceRow } from "../sources/source.js";
+import { KeyIndex } from "./key-index.js";
+
+type Key = readonly BindValue[];
+
+/** Each caller brings all its keys at once, and gets the rows of each. */
+export type StatementLoader = DataLoader<readonly Key[], SourceRow[][]>;
+
+/** The keys that agree on every shared bind, and so fit one round trip. */
+interface Trip {
+  readonly index: KeyIndex;
+  readonly keys: Key[];
+}
+
+/** Merges the reads of one statement that meet in a tick, and sends each distinct key once. */
+export function createStatementLoader(
+  source: Source,
+  statement: Statement,
+  context: ReadContext,
+): StatementLoader {
+  const positions = (perKey: boolean): number[] =>
+    statement.binds.flatMap((bind, at) => (bind.perKey === perKey ? [at] : []));
+  const [own, shared] = [positions(true), positions(false)];
+
+  const load = async (callers: readonly (readonly Key[])[]): Promise<SourceRow[][][]> => {
+    const tripIndex = new KeyIndex();
+    const trips: Trip[] = [];
+    const intern = callers.length > 1 ? listInterner() : undefined;
+    const places = callers.map((keys) =>
+      keys.map((given): readonly [number, number] => {
+        const key = intern ? given.map(intern) : given;
+        const tripNumber = tripIndex.numberOf(key, shared);
+        const trip = (trips[tripNumber] ??= { index: new KeyIndex(), keys: [] });
+        const keyNumber = trip.index.numberOf(key, own);
+        trip.keys[keyNumber] ??= key;
+        return [tripNumber, keyNumber];
+      }),
+    );
+    const rows = await Promise.all(trips.map(({ keys }) => source.read(statement, keys, context)));
+    return places.map((keys) => keys.map(([trip, key]) => rows[trip]?.[key] ?? []));
+  };
+  return new DataLoader(load, { cache: false });
+}
+
+/** Makes equal lists from different callers one object. */
+function listInterner(): (value: BindValue) => BindValue {
+  const known = new Map<BindValue, BindValue>();
+  return (value) => {
+    if (value === null || typeof value === "string") return value;
+    let list = known.get(value);
+    if (!list) {
+      const text = JSON.stringify(value);
+      list = known.get(text) ?? value;
+      known.set(text, list).set(value, list);
+    }
+    return list;
+  };
+}

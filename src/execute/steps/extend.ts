@@ -1,0 +1,31 @@
+import type { Row } from "../../plan/row.js";
+import type { Batch, Runtime } from "../runtime.js";
+
+/** `Array.prototype.flat` is several times slower. */
+export function allRows(batch: Batch): Row[] {
+  if (batch.length === 1 && batch[0]) return batch[0];
+  const all: Row[] = [];
+  for (const rows of batch) for (const row of rows) all.push(row);
+  return all;
+}
+
+/** Replaces each row by those that `extend` adds for it. `index` counts through the whole batch. */
+export function extendRows(
+  batch: Batch,
+  runtime: Runtime,
+  extend: (row: Row, index: number, into: Row[]) => void,
+): Batch {
+  let index = 0;
+  let total = 0;
+  return batch.map((rows) => {
+    const extended: Row[] = [];
+    for (const row of rows) {
+      const before = extended.length;
+      extend(row, index++, extended);
+      total += extended.length - before;
+      runtime.run.checkLength(total);
+      runtime.run.spend(1 + extended.length - before);
+    }
+    return extended;
+  });
+}

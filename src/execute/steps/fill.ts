@@ -1,0 +1,141 @@
+import { isTrue } from "../../plan/algebra/conditions.js";
+import { forEachNode, type Node } from "../../plan/algebra/walk.js";
+import type { FillStep, LevelCall } from "../../plan/level.js";
+import type { Cell, Row } from "../../plan/row.js";
+import { SpeculationFailed } from "../../plan/statement.js";
+import { compileCondition } from "../memory/conditions.js";
+import { compileTerm } from "../memory/terms.js";
+import { compileEvaluated, compileValue } from "../memory/values.js";
+import type { Reader, RunCall, RunStep, Runtime } from "../runtime.js";
+import { allRows } from "./extend.js";
+import { compileGather, project } from "./gather.js";
+
+type Fill = (rows: readonly Row[], runtime: Runtime) => Promise<void> | undefined;
+
+/** Starts each step as soon as the cells that it reads are there, so independent levels overlap. */
+export function compileFills(steps: readonly FillStep[], compileCall: (call: LevelCall) => RunCall): RunStep {
+  const fills = steps.map((step) => ({
+    fill: guarded(step, compileFill(step, compileCall)),
+    reads: reads(step),
+    writes: writes(step),
+  }));
+  return async (batch, runtime) => {
+    const rows = allRows(batch);
+    if (rows.length === 0) return batch;
+    const pendingBySlot = new Map<number, Promise<void>>();
+    for (const { fill, reads, writes } of fills) {
+      const awaited = pendingBySlot.size > 0 ? reads.flatMap((slot) => pendingBySlot.get(slot) ?? []) : [];
+      const pending =
+        awaited.length > 0
+          ? Promise.all(awaited).then(() => fill(rows, runtime))
+          : attempt(fill, rows, runtime);
+      if (pending) for (const slot of writes) pendingBySlot.set(slot, pending);
+    }
+    await Promise.all(pendingBySlot.values());
+    return batch;
+  };
+}
+
+/** Turns a throw into a rejection, so that the steps already started are still awaited. */
+function attempt(fill: Fill, rows: readonly Row[], runtime: Runtime): Promise<void> | undefined {
+  try {
+    return fill(rows, runtime);
+  } catch (error) {
+    return Promise.reject(error as Error);
+  }
+}
+
+function writes(step: FillStep): number[] {
+  return step.kind === "nest" ? step.results.map(({ slot }) => slot) : [step.slot];
+}
+
+function reads(step: FillStep): number[] {
+  const slots =
+    step.kind === "nest" ? [...step.call.arguments] : step.kind === "record" ? [...step.slots] : [];
+  const collect = (node: Node): void => {
+    if ("slot" in node) slots.push(node.slot);
+  };
+  forEachNode(step.guard, collect);
+  if (step.kind === "compute") forEachNode(step.term, collect);
+  if (step.kind === "build") forEachNode(step.value, collect);
+  if (step.kind === "evaluate") forEachNode(step.piece, collect);
+  return slots;
+}
+
+/** A failure belongs to its cell, unless it is the whole plan that is void. */
+function asCell(error: unknown): Error {
+  if (error instanceof SpeculationFailed || !(error instanceof Error)) throw error;
+  return error;
+}
+
+function guarded(step: FillStep, fill: Fill): Fill {
+  if (isTrue(step.guard)) return fill;
+  const holds = compileCondition(step.guard);
+  const slots = writes(step);
+  return (rows, runtime) => {
+    const passing = rows.filter((row) => {
+      try {
+        return holds(row, runtime);
+      } catch (error) {
+        for (const slot of slots) row[slot] = asCell(error);
+        return false;
+      }
+    });
+    return passing.length > 0 ? fill(passing, runtime) : undefined;
+  };
+}
+
+function compileFill(step: FillStep, compileCall: (call: LevelCall) => RunCall): Fill {
+  switch (step.kind) {
+    case "compute":
+      return fillEach(step.slot, compileTerm(step.term));
+    case "build":
+      return fillEach(step.slot, compileValue(step.value));
+    case "evaluate":
+      return fillEach(step.slot, compileEvaluated(step.piece));
+    case "record":
+      return fillEach(step.slot, (row) => project(row, step.slots));
+    case "nest":
+      return compileNest(step, compileCall(step.call));
+  }
+}
+
+function fillEach(slot: number, read: Reader<Cell | Promise<Cell>>): Fill {
+  return (rows, runtime) => {
+    const pending: Promise<Cell>[] = [];
+    for (const row of rows) {
+      try {
+        const cell = read(row, runtime);
+        if (cell instanceof Promise)
+          pending.push(cell.catch(asCell).then((settled) => (row[slot] = settled)));
+        else row[slot] = cell;
+      } catch (error) {
+        if (error instanceof SpeculationFailed)
+          return Promise.allSettled(pending).then(() => Promise.reject(error));
+        row[slot] = asCell(error);
+      }
+    }
+    return pending.length > 0 ? Promise.all(pending).then(() => undefined) : undefined;
+  };
+}
+
+function compileNest({ results: wanted }: FillStep & { kind: "nest" }, load: RunCall): Fill {
+  const gatherers = wanted.map(({ slot, gather }) => ({ slot, gather: compileGather(gather) }));
+  return async (rows, runtime) => {
+    try {
+      const { results, resultOf } = await load(rows, runtime);
+      for (const { slot, gather } of gatherers) {
+        const cells = results.map((children) => {
+          try {
+            return gather(children, runtime);
+          } catch (error) {
+            return asCell(error);
+          }
+        });
+        rows.forEach((row, index) => (row[slot] = cells[resultOf[index] ?? 0]));
+      }
+    } catch (error) {
+      for (const row of rows) for (const { slot } of gatherers) row[slot] = asCell(error);
+    }
+  };
+}

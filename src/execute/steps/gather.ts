@@ -1,0 +1,67 @@
+import type { Gather, PageGather } from "../../plan/level.js";
+import type { Cell, Page, Row } from "../../plan/row.js";
+import type { Item } from "../../xquery/item.js";
+import { encodeCursor } from "../cursor.js";
+import { itemsAt, textAt } from "../memory/cells.js";
+import type { Runtime } from "../runtime.js";
+import { compileCount } from "./sort.js";
+
+export type Gatherer = (rows: readonly Row[], runtime: Runtime) => Cell;
+
+export function project(row: Row, slots: readonly number[]): Row {
+  const record: Row = [];
+  for (const slot of slots) record.push(row[slot]);
+  return record;
+}
+
+export function compileGather(gather: Gather): Gatherer {
+  switch (gather.kind) {
+    case "records":
+      return (rows) => rows.map((row) => project(row, gather.slots));
+    case "firstRecord":
+      return ([row]) => (row ? project(row, gather.slots) : null);
+    case "cells":
+      return (rows) => rows.map((row) => textAt(row, gather.slot));
+    case "firstCell":
+      return ([row]) => (row ? row[gather.slot] : null);
+    case "exists":
+      return (rows) => String(rows.length > 0);
+    case "items":
+      return (rows) => {
+        const items: Item[] = [];
+        for (const row of rows) for (const item of itemsAt(row, gather.slot)) items.push(item);
+        return items;
+      };
+    case "page":
+      return compilePage(gather);
+  }
+}
+
+function compilePage({
+  slots,
+  cursorSlots,
+  signature,
+  backward,
+  hasAfter,
+  hasBefore,
+  ...sizes
+}: PageGather): Gatherer {
+  const [readFirst, readLast] = [compileCount(sizes.first, Infinity), compileCount(sizes.last, Infinity)];
+  return (found, runtime): Page => {
+    const [first, last] = [readFirst([], runtime), readLast([], runtime)];
+    const leading = (backward ? found.toReversed() : found).slice(0, first);
+    const rows = leading.slice(Math.max(leading.length - last, 0));
+    return {
+      rows: rows.map((row) => project(row, slots)),
+      cursors: rows.map((row) =>
+        encodeCursor(
+          signature,
+          cursorSlots.map((slot) => textAt(row, slot)),
+        ),
+      ),
+      // The row that a cursor came from lies beyond it.
+      hasNextPage: found.length > first || (hasBefore && sizes.first === undefined),
+      hasPreviousPage: found.length > last || (hasAfter && sizes.last === undefined),
+    };
+  };
+}

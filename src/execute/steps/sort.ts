@@ -1,0 +1,50 @@
+import { DataspaceError } from "../../common/errors.js";
+import type { OrderKey, Term } from "../../plan/algebra/nodes.js";
+import type { RowStep } from "../../plan/level.js";
+import { compareSortKeys } from "../memory/atomics.js";
+import { compileSortKey, compileTerm } from "../memory/terms.js";
+import type { Reader, RunStep } from "../runtime.js";
+
+export function compileSort(keys: readonly OrderKey[]): RunStep {
+  const readers = keys.map(({ term }) => compileSortKey(term));
+  const checked = keys.map(({ term }) => term.kind === "atomized" && term.mode === "sortKey");
+  const signs = keys.map(({ descending }) => (descending ? -1 : 1));
+  return (batch, runtime) =>
+    batch.map((rows) => {
+      const keyed = rows.map((row) => ({ row, values: readers.map((read) => read(row, runtime)) }));
+      keyed.sort((a, b) => {
+        for (const [index, sign] of signs.entries()) {
+          const [x, y] = [a.values[index], b.values[index]];
+          const order =
+            x && y
+              ? compareSortKeys(x, y, checked[index] ?? false)
+              : Number(x !== undefined) - Number(y !== undefined);
+          if (order !== 0) return sign * order;
+        }
+        return 0;
+      });
+      return keyed.map(({ row }) => row);
+    });
+}
+
+/** An offset, a limit or a page size. */
+export function compileCount(term: Term | undefined, absent: number): Reader<number> {
+  if (!term) return () => absent;
+  const read = compileTerm(term);
+  return (row, runtime) => {
+    const text = read(row, runtime);
+    if (text === null)
+      throw new DataspaceError("XPTY0004", "Expected a number of items, but got an empty sequence.");
+    return Number(text);
+  };
+}
+
+export function compileSlice({ offset, limit }: RowStep & { kind: "slice" }): RunStep {
+  const [readOffset, readLimit] = [compileCount(offset, 0), compileCount(limit, Infinity)];
+  return (batch, runtime) =>
+    batch.map((rows) => {
+      if (!rows[0]) return rows;
+      const start = readOffset(rows[0], runtime);
+      return rows.slice(start, start + readLimit(rows[0], runtime));
+    });
+}

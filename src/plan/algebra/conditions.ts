@@ -1,0 +1,127 @@
+import { valueCompare } from "../../xsd/compare.js";
+import { parseAtomic } from "../../xsd/lexical.js";
+import type { Comparison } from "../selection.js";
+import { sameNode } from "./fingerprint.js";
+import type { Condition, List, Relation, Term } from "./nodes.js";
+import { cast, conjuncts, isMissingTerm, isText, mayBeMissing, presentUnder, unlabelled } from "./terms.js";
+
+/** Builders of conditions. They open up the cases that views leave around columns, so that indexes apply. */
+
+export const TRUE: Condition = { kind: "and", operands: [] };
+export const FALSE: Condition = { kind: "or", operands: [] };
+
+export function isTrue(condition: Condition): boolean {
+  return condition.kind === "and" && condition.operands.length === 0;
+}
+
+export function isFalse(condition: Condition): boolean {
+  return condition.kind === "or" && condition.operands.length === 0;
+}
+
+function distinct(conditions: readonly Condition[]): Condition[] {
+  // Long lists come from clients, and are not worth a quadratic search.
+  if (conditions.length > 32) return [...conditions];
+  return conditions.filter((one, index) => conditions.findIndex((other) => sameNode(one, other)) === index);
+}
+
+export function and(...conditions: readonly Condition[]): Condition {
+  const parts = distinct(conditions.flatMap(conjuncts));
+  if (parts.some(isFalse)) return FALSE;
+  const compared = parts.filter((part) => part.kind !== "not").flatMap(presentUnder);
+  const isImplied = (part: Condition): boolean => {
+    const absent = part.kind === "not" ? part.operand : undefined;
+    return absent?.kind === "missing" && compared.some((term) => sameNode(unlabelled(term), absent.term));
+  };
+  const operands = parts.filter((part) => !isImplied(part));
+  return operands.length === 1 && operands[0] ? operands[0] : { kind: "and", operands };
+}
+
+export function or(...conditions: readonly Condition[]): Condition {
+  const operands = distinct(conditions.flatMap((part) => (part.kind === "or" ? part.operands : [part])));
+  if (operands.some(isTrue)) return TRUE;
+  return operands.length === 1 && operands[0] ? operands[0] : { kind: "or", operands };
+}
+
+export function not(condition: Condition): Condition {
+  if (isTrue(condition)) return FALSE;
+  if (isFalse(condition)) return TRUE;
+  return condition.kind === "not" ? condition.operand : { kind: "not", operand: condition };
+}
+
+export function either(condition: Condition, then: Condition, otherwise: Condition): Condition {
+  if (sameNode(then, otherwise)) return then;
+  if (isTrue(then)) return or(condition, otherwise);
+  if (isTrue(otherwise)) return or(not(condition), then);
+  return or(and(condition, then), and(not(condition), otherwise));
+}
+
+export function missing(labelled: Term): Condition {
+  const term = unlabelled(labelled);
+  if (!mayBeMissing(term)) return FALSE;
+  if (isMissingTerm(term)) return TRUE;
+  if (term.kind === "case") return not(either(term.condition, present(term.then), present(term.otherwise)));
+  if (term.kind === "operation") return or(...term.operands.map(missing));
+  return { kind: "missing", term };
+}
+
+export function present(term: Term): Condition {
+  return not(missing(term));
+}
+
+/** Applies a test that is false for missing values to each value that the term may take. */
+function testEach(term: Term, test: (term: Term) => Condition): Condition {
+  if (isMissingTerm(term)) return FALSE;
+  if (term.kind === "case" && [term.then, term.otherwise].some(({ kind }) => kind === "literal")) {
+    return either(term.condition, testEach(term.then, test), testEach(term.otherwise, test));
+  }
+  const [first, fallback] = term.kind === "coalesce" ? term.operands : [];
+  if (first && fallback?.kind === "literal" && unlabelled(first).kind === "column") {
+    return or(test(bare(first)), and(missing(first), test(fallback)));
+  }
+  return test(bare(term));
+}
+
+/** Drops labels that no comparison can see. Text is always compared as a string. */
+function bare(term: Term): Term {
+  const inner = unlabelled(term);
+  return isText(inner.type) && inner.type.primitive !== "string" ? cast(term, term.type) : inner;
+}
+
+export function compare(operator: Comparison, leftSide: Term, rightSide: Term): Condition {
+  return testEach(leftSide, (left) =>
+    testEach(rightSide, (right) => {
+      if (left.kind !== "literal" || right.kind !== "literal")
+        return { kind: "compare", operator, left, right };
+      const [a, b] = [parseAtomic(left.value ?? "", left.type), parseAtomic(right.value ?? "", right.type)];
+      return valueCompare(operator, a, b) ? TRUE : FALSE;
+    }),
+  );
+}
+
+export function isIn(term: Term, list: List): Condition {
+  return testEach(term, (value) => ({ kind: "in", term: value, list }));
+}
+
+export function textTest(
+  operator: (Condition & { kind: "text" })["operator"],
+  term: Term,
+  pattern: Term,
+): Condition {
+  if (isMissingTerm(pattern)) return FALSE;
+  return testEach(term, (value) => ({ kind: "text", operator, term: value, pattern }));
+}
+
+export function exists(relation: Relation): Condition {
+  const where = and(...relation.where);
+  if (relation.from.length === 0 || isFalse(where)) return where;
+  return { kind: "exists", relation: { ...relation, where: conjuncts(where), order: [] } };
+}
+
+/** The two sides of an equality, each way round. */
+export function equalSides(condition: Condition): (readonly [Term, Term])[] {
+  if (condition.kind !== "compare" || condition.operator !== "eq") return [];
+  return [
+    [condition.left, condition.right],
+    [condition.right, condition.left],
+  ];
+}

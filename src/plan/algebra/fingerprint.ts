@@ -1,0 +1,43 @@
+import type { RangeId } from "./nodes.js";
+import { childKeys, forEachNode, isRange, type Node } from "./walk.js";
+
+const numberByObject = new WeakMap<object, number>();
+let lastNumber = 0;
+
+function numberOf(object: object): number {
+  let number = numberByObject.get(object);
+  if (number === undefined) numberByObject.set(object, (number = ++lastNumber));
+  return number;
+}
+
+const fingerprintByNode = new WeakMap<Node, string>();
+
+/** Equal for nodes that mean the same, whatever ids their own ranges have. */
+export function fingerprint(root: Node): string {
+  let text = fingerprintByNode.get(root);
+  if (text === undefined) fingerprintByNode.set(root, (text = describe(root)));
+  return text;
+}
+
+export function sameNode(a: Node, b: Node): boolean {
+  return a === b || (a.kind === b.kind && fingerprint(a) === fingerprint(b));
+}
+
+function describe(root: Node): string {
+  const ownRanges = new Map<RangeId, string>();
+  forEachNode(root, (node) => {
+    if (isRange(node) && !ownRanges.has(node.id)) ownRanges.set(node.id, `own${ownRanges.size}`);
+  });
+  const write = (node: Node): string => {
+    const children = childKeys(node);
+    const properties = Object.entries(node).sort(([a], [b]) => (a < b ? -1 : 1)) as [string, unknown][];
+    const parts = properties.map(([key, value]) => {
+      if (value === undefined || key === "identity") return "";
+      if (children.includes(key)) return ([value].flat() as Node[]).map(write).join(" ");
+      if (key === "id" || key === "range") return ownRanges.get(value as RangeId) ?? String(value as RangeId);
+      return typeof value === "object" && value !== null ? `#${numberOf(value)}` : JSON.stringify(value);
+    });
+    return `(${parts.join(",")})`;
+  };
+  return write(root);
+}

@@ -1,0 +1,152 @@
+import type { Column, Table } from "../../dataspace/model.js";
+import { XS } from "../../xsd/builtin-types.js";
+import type { SimpleType } from "../../xsd/schema.js";
+import { and, equalSides } from "./conditions.js";
+import type { Condition, OrderKey, Range, RangeId, Relation, Term } from "./nodes.js";
+import { boundBy, freeRanges, newRangeId } from "./ranges.js";
+import { conjuncts, integer, unlabelled } from "./terms.js";
+
+/** One tuple with nothing in it. */
+export const UNIT: Relation = { kind: "relation", from: [], where: [], order: [] };
+
+export function ascending(term: Term): OrderKey {
+  return { kind: "orderKey", term, descending: false };
+}
+
+export function columnTerm(range: RangeId, column: Column): Term {
+  return { kind: "column", type: column.type, range, column };
+}
+
+export function positionIn(range: RangeId): Term {
+  return { kind: "position", type: XS.integer, range };
+}
+
+export function over(range: Range, order: readonly OrderKey[]): Relation {
+  return { ...UNIT, from: [range], order };
+}
+
+/** A table's own order is by key. Without one it is by every column, so that pages and reruns agree. */
+export function scan(table: Table, id: RangeId): Relation {
+  const columns = table.key.length > 0 ? table.key : table.columns;
+  return over(
+    { kind: "table", id, table },
+    columns.map((column) => ascending(columnTerm(id, column))),
+  );
+}
+
+/** For each tuple of `outer`, the tuples of `inner`. */
+export function join(outer: Relation, inner: Relation): Relation {
+  const from = [...outer.from, ...inner.from];
+  return filtered({ ...outer, from, order: [...outer.order, ...inner.order] }, and(...inner.where));
+}
+
+export function filtered(relation: Relation, condition: Condition): Relation {
+  return { ...relation, where: conjuncts(and(...relation.where, condition)) };
+}
+
+/** A stable sort: the order so far breaks ties. */
+export function sorted(relation: Relation, keys: readonly OrderKey[]): Relation {
+  return { ...relation, order: [...keys, ...relation.order] };
+}
+
+export function unordered(relation: Relation): Relation {
+  return { ...relation, order: [] };
+}
+
+export function sliced(relation: Relation, offset: Term | undefined, limit: Term | undefined): Relation {
+  if (!offset && !limit) return relation;
+  return over({ kind: "slice", id: newRangeId(), relation, offset, limit }, relation.order);
+}
+
+/** The same tuples, gathered in memory so that they can be numbered or counted. */
+export function numbered(
+  relation: Relation,
+  occurrence?: (Range & { kind: "union" })["occurrence"],
+): { relation: Relation; position: Term } {
+  const id = newRangeId();
+  const position = positionIn(id);
+  return {
+    relation: over({ kind: "union", id, branches: [relation], occurrence }, [ascending(position)]),
+    position,
+  };
+}
+
+/** Groups in order of first appearance, with the terms that read their keys. */
+export function grouped(
+  relation: Relation,
+  keys: readonly Term[],
+): { relation: Relation; id: RangeId; keys: Term[] } {
+  const id = newRangeId();
+  const order =
+    relation.order.length > 0 ? [ascending(groupAggregate(id, "position", undefined, XS.integer))] : [];
+  return {
+    id,
+    relation: over({ kind: "groups", id, relation, keys }, order),
+    keys: keys.map(({ type }, index) => ({ kind: "groupKey", type, range: id, index })),
+  };
+}
+
+/** Tells the relation's groups range `id` what will be asked of it. */
+export function withMeasures(relation: Relation, id: RangeId, measures: readonly Term[]): Relation {
+  const from = relation.from.map((range) =>
+    range.kind === "groups" && range.id === id ? { ...range, measures } : range,
+  );
+  return { ...relation, from };
+}
+
+export function groupAggregate(
+  range: RangeId,
+  aggregate: (Term & { kind: "groupAggregate" })["function"],
+  argument: Term | undefined,
+  type: SimpleType,
+): Term {
+  return { kind: "groupAggregate", type, range, function: aggregate, argument };
+}
+
+/** The terms that tell a range's tuples apart, where there are such. */
+export function keyTerms(range: Range): Term[] | undefined {
+  if (range.kind === "groups") {
+    return range.keys.map(({ type }, index) => ({ kind: "groupKey", type, range: range.id, index }));
+  }
+  if (range.kind !== "table" || range.table.key.length === 0) return undefined;
+  return range.table.key.map((column) => columnTerm(range.id, column));
+}
+
+function isSameLeaf(a: Term, b: Term): boolean {
+  if (a.kind === "column" && b.kind === "column") return a.range === b.range && a.column === b.column;
+  return a.kind === "groupKey" && b.kind === "groupKey" && a.range === b.range && a.index === b.index;
+}
+
+/** The ranges that can still vary once outer ranges and the `given` terms are fixed. */
+export function undeterminedRanges(relation: Relation, given: readonly Term[] = []): Range[] {
+  const equalities = relation.where.flatMap(equalSides);
+  const fixed = [...given];
+  let open = [...relation.from];
+  for (let progress = true; progress;) {
+    const varying = boundBy(open);
+    const isFixed = (term: Term): boolean =>
+      fixed.some((other) => isSameLeaf(unlabelled(term), other)) ||
+      [...freeRanges(term)].every((id) => !varying.has(id));
+    const found = equalities.filter(([side, other]) => isFixed(other) && !isFixed(side) && "range" in side);
+    const learnt = found.map(([side]) => side).filter(({ kind }) => kind === "column" || kind === "groupKey");
+    fixed.push(...learnt);
+    const remaining = open.filter((range) => !(holdsAtMostOne(range) || keyTerms(range)?.every(isFixed)));
+    progress = learnt.length > 0 || remaining.length < open.length;
+    open = remaining;
+  }
+  return open;
+}
+
+function holdsAtMostOne(range: Range): boolean {
+  if (range.kind === "union") return range.occurrence?.max === 1;
+  if (range.kind !== "slice") return false;
+  return (range.limit?.kind === "literal" && range.limit.value === "1") || hasAtMostOneTuple(range.relation);
+}
+
+export function hasAtMostOneTuple(relation: Relation): boolean {
+  return undeterminedRanges(relation).length === 0;
+}
+
+export function firstTuple(relation: Relation): Relation {
+  return hasAtMostOneTuple(relation) ? unordered(relation) : sliced(relation, undefined, integer(1));
+}

@@ -1,0 +1,165 @@
+import type { Condition, List, OrderKey, Range, Relation, Term } from "./nodes.js";
+import type { Value } from "./value.js";
+
+export type Node = Relation | Range | OrderKey | Term | List | Condition | Value;
+
+type NodeOfKind<K, N = Node> = N extends { kind: infer Kind } ? (K extends Kind ? N : never) : never;
+
+/** Where each kind of node keeps its children: a node, a list of nodes, or nothing. */
+const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)[] } = {
+  relation: ["from", "where", "order"],
+  orderKey: ["term"],
+  table: [],
+  slice: ["relation", "offset", "limit"],
+  groups: ["relation", "keys", "measures"],
+  items: ["value"],
+  union: ["branches"],
+
+  literal: [],
+  column: [],
+  operation: ["operands"],
+  coalesce: ["operands"],
+  case: ["condition", "then", "otherwise"],
+  aggregate: ["relation", "argument"],
+  groupKey: [],
+  groupAggregate: ["argument"],
+  bind: [],
+  parameter: [],
+  position: [],
+  branch: [],
+  cursorValue: [],
+  cell: [],
+  atomized: ["value"],
+
+  bindList: [],
+  parameterList: [],
+  collected: ["relation", "term"],
+  cellList: [],
+
+  and: ["operands"],
+  or: ["operands"],
+  not: ["operand"],
+  compare: ["left", "right"],
+  same: ["left", "right"],
+  missing: ["term"],
+  in: ["term", "list"],
+  text: ["term", "pattern"],
+  exists: ["relation"],
+  truth: ["value"],
+
+  scalar: ["term"],
+  sequence: ["items"],
+  if: ["condition", "then", "otherwise"],
+  each: ["relation", "body"],
+  row: [],
+  element: ["content"],
+  attribute: ["term"],
+  textNode: ["term"],
+  call: ["operands"],
+  expression: ["operands"],
+  item: [],
+  parameterItems: [],
+  members: ["parent"],
+  converted: ["value"],
+  replaced: ["parent", "children"],
+  cellItems: [],
+  cellRow: [],
+};
+
+type Child = Node | readonly Node[] | undefined;
+
+export function childKeys(node: Node): readonly string[] {
+  return CHILD_KEYS[node.kind];
+}
+
+function childAt(node: Node, key: string): Child {
+  return (node as unknown as Record<string, Child>)[key];
+}
+
+export function childrenOf(node: Node): Node[] {
+  return childKeys(node).flatMap((key) => childAt(node, key) ?? []);
+}
+
+/** `map` must give a node of the sort that it gets: a term for a term, and so on. Unchanged nodes are kept. */
+export function mapChildren<N extends Node>(node: N, map: (child: Node) => Node): N {
+  let result = node;
+  for (const key of childKeys(node)) {
+    const child = childAt(node, key);
+    if (child === undefined) continue;
+    if ("kind" in child) {
+      const mapped = map(child);
+      if (mapped !== child) result = { ...result, [key]: mapped };
+    } else {
+      const mapped = child.map((element) => map(element));
+      if (mapped.some((element, index) => element !== child[index])) result = { ...result, [key]: mapped };
+    }
+  }
+  return result;
+}
+
+/** Rewrites from the leaves up. Nodes are shared freely, so each is visited once. */
+export function rewrite<N extends Node>(root: N, replace: (node: Node) => Node): N {
+  const done = new Map<Node, Node>();
+  const visit = (node: Node): Node => {
+    let result = done.get(node);
+    if (!result) done.set(node, (result = replace(mapChildren(node, visit))));
+    return result;
+  };
+  return visit(root) as N;
+}
+
+export function forEachNode(root: Node, visit: (node: Node) => void): void {
+  const seen = new Set([root]);
+  for (const node of seen) {
+    visit(node);
+    for (const child of childrenOf(node)) seen.add(child);
+  }
+}
+
+export function someNode(root: Node, test: (node: Node) => boolean): boolean {
+  let found = false;
+  forEachNode(root, (node) => (found ||= test(node)));
+  return found;
+}
+
+export function isTerm(node: Node): node is Term {
+  return "type" in node && !isList(node);
+}
+
+export function isList(node: Node): node is List {
+  const { kind } = node;
+  return kind === "bindList" || kind === "parameterList" || kind === "collected" || kind === "cellList";
+}
+
+const CONDITION_KINDS: ReadonlySet<Node["kind"]> = new Set<Condition["kind"]>([
+  "and",
+  "or",
+  "not",
+  "compare",
+  "same",
+  "missing",
+  "in",
+  "text",
+  "exists",
+  "truth",
+]);
+
+export function isCondition(node: Node): node is Condition {
+  return CONDITION_KINDS.has(node.kind);
+}
+
+export function isRange(node: Node): node is Range {
+  return "id" in node;
+}
+
+const sizeByNode = new WeakMap<Node, number>();
+
+/** The count of nodes with shared ones counted each time, which is what a plan made of it would hold. */
+export function treeSize(node: Node): number {
+  let size = sizeByNode.get(node);
+  if (size === undefined) {
+    size = childrenOf(node).reduce((sum, child) => sum + treeSize(child), 1);
+    sizeByNode.set(node, size);
+  }
+  return size;
+}

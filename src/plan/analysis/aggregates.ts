@@ -1,0 +1,94 @@
+import { XS } from "../../xsd/builtin-types.js";
+import { and, present } from "../algebra/conditions.js";
+import { sameNode } from "../algebra/fingerprint.js";
+import type { Relation, Term } from "../algebra/nodes.js";
+import { filtered, grouped, UNIT, unordered } from "../algebra/relations.js";
+import { caseOf, cast, coalesce, conjuncts, integer, isText, literal } from "../algebra/terms.js";
+import type { Value } from "../algebra/value.js";
+import { each, firstOf, isStatic, iterate, scalar } from "../algebra/values.js";
+import { asNumber, calculate } from "./arithmetic.js";
+import { atomize, termOf } from "./atomize.js";
+import { isOrdered } from "./comparison.js";
+import { asKey } from "./flwor.js";
+
+/** The aggregate functions. Each gives undefined for items whose type is not known, or not one that it suits. */
+
+interface Column {
+  readonly relation: Relation;
+  /** Missing on the tuples that give no value. */
+  readonly term: Term;
+}
+
+function columnOf(value: Value): Column | undefined {
+  const atomics = atomize(value);
+  if (!atomics) return undefined;
+  if (atomics.kind === "scalar") return { relation: UNIT, term: atomics.term };
+  const { relation, item } = iterate(atomics);
+  const term = termOf(item);
+  if (!term) return undefined;
+  // Aggregates skip missing values anyway, and a plain relation is easier to recognise as a group's members.
+  const needless = conjuncts(present(term));
+  return {
+    relation: {
+      ...relation,
+      where: relation.where.filter((part) => !needless.some((other) => sameNode(part, other))),
+    },
+    term,
+  };
+}
+
+function countOf(relation: Relation, argument: Term | undefined): Term {
+  if (relation.from.length > 0)
+    return {
+      kind: "aggregate",
+      type: XS.integer,
+      function: "count",
+      relation: unordered(relation),
+      argument,
+    };
+  return caseOf(and(...relation.where, ...(argument ? [present(argument)] : [])), integer(1), integer(0));
+}
+
+function fold(kind: "sum" | "min" | "max", relation: Relation, argument: Term): Term {
+  if (relation.from.length === 0) return firstOf(relation, argument);
+  const type = XS[argument.type.primitive];
+  return { kind: "aggregate", type, function: kind, relation: unordered(relation), argument };
+}
+
+export function count(value: Value): Value | undefined {
+  return isStatic(value) ? scalar(countOf(iterate(value).relation, undefined)) : undefined;
+}
+
+export function sum(value: Value): Value | undefined {
+  const column = columnOf(value);
+  const term = asNumber(column?.term);
+  return (
+    column &&
+    term &&
+    scalar(coalesce(fold("sum", column.relation, term), literal("0", XS[term.type.primitive])))
+  );
+}
+
+export function average(value: Value): Value | undefined {
+  const column = columnOf(value);
+  const term = asNumber(column?.term);
+  return (
+    column &&
+    term &&
+    scalar(calculate("divide", fold("sum", column.relation, term), countOf(column.relation, term)))
+  );
+}
+
+export function extreme(kind: "min" | "max", value: Value): Value | undefined {
+  const column = columnOf(value);
+  if (!column || !isOrdered(column.term.type)) return undefined;
+  const { relation, term } = column;
+  return scalar(fold(kind, relation, asNumber(term) ?? (isText(term.type) ? cast(term, XS.string) : term)));
+}
+
+export function distinctValues(value: Value): Value | undefined {
+  const column = columnOf(value);
+  if (!column) return undefined;
+  const { relation, keys } = grouped(filtered(column.relation, present(column.term)), [asKey(column.term)]);
+  return keys[0] && each(relation, scalar(cast(keys[0], column.term.type)));
+}

@@ -1,0 +1,207 @@
+import { required } from "../../common/errors.js";
+import type { DataFunction, Model } from "../../dataspace/model.js";
+import { displayName, nameKey, sameName } from "../../xml/qname.js";
+import { resolveFunction, type Library, type LinkedFunction } from "../../xquery/library.js";
+import type { Call, Expr, VariableReference } from "../../xquery/syntax/ast.js";
+import { XS } from "../../xsd/builtin-types.js";
+import { atomicText, parseAtomic } from "../../xsd/lexical.js";
+import { XS_NAMESPACE } from "../../xsd/schema.js";
+import type { Condition } from "../algebra/nodes.js";
+import { newRangeId } from "../algebra/ranges.js";
+import { scan } from "../algebra/relations.js";
+import { booleanTerm, literal } from "../algebra/terms.js";
+import type { Value } from "../algebra/value.js";
+import { each, ifValue, scalar, sequence } from "../algebra/values.js";
+import { treeSize } from "../algebra/walk.js";
+import { analyseArithmetic, analyseCast, analyseUnary } from "./arithmetic.js";
+import { analyseBuiltin } from "./builtins.js";
+import { withoutIdentity } from "./children.js";
+import { analyseAttribute, analyseElement } from "./constructors.js";
+import { convert } from "./convert.js";
+import { analyseFlwor } from "./flwor.js";
+import { needsIdentity } from "./identity.js";
+import { analyseComparison, analyseCondition } from "./logic.js";
+import { opaque } from "./opaque.js";
+import { analyseFilter, analysePath, analyseStep } from "./paths.js";
+import { namesOfType } from "./possible-names.js";
+import { emptyScope, withVariable, type Scope } from "./scope.js";
+
+/** Inlining copies, so a few lines can describe a tree that no plan should hold. */
+const MAX_TREE_SIZE = 200_000;
+const MAX_STEPS = 2_000_000;
+
+class TooLarge extends Error {}
+
+export interface AnalyserOptions {
+  /** False with pushdown off: every call then goes to the evaluator. */
+  readonly inline: boolean;
+  /** Whether a value of unknown type may be assumed to compare like the column beside it. */
+  readonly speculative: boolean;
+}
+
+/**
+ * View analysis: evaluates XQuery over descriptions of data instead of data. Calls are inlined and paths are
+ * taken into constructors, until what is left is relations over tables and the shape of each result.
+ * Anything else becomes a piece for the evaluator.
+ */
+export class Analyser {
+  readonly library: Library;
+  private steps = 0;
+
+  constructor(
+    private readonly model: Model,
+    readonly options: AnalyserOptions,
+  ) {
+    this.library = model.library;
+  }
+
+  call({ declaration, service }: DataFunction, args: readonly Value[]): Value {
+    const callee = { declaration, module: service.module };
+    return (
+      this.bounded(() => this.inline(callee, args, emptyScope(service.module))) ??
+      this.evaluated(callee, args, "it is too large to analyse")
+    );
+  }
+
+  /** Undefined when the result would be too large. */
+  bounded(analyse: () => Value): Value | undefined {
+    try {
+      return analyse();
+    } catch (error) {
+      if (error instanceof TooLarge) return undefined;
+      throw error;
+    }
+  }
+
+  expression(expr: Expr, scope: Scope): Value {
+    const value = this.dispatch(expr, scope);
+    if (++this.steps > MAX_STEPS || treeSize(value) > MAX_TREE_SIZE) throw new TooLarge();
+    return value;
+  }
+
+  /** The effective boolean value. */
+  condition(expr: Expr, scope: Scope): Condition {
+    return analyseCondition(this, expr, scope);
+  }
+
+  private dispatch(expr: Expr, scope: Scope): Value {
+    switch (expr.kind) {
+      case "literal":
+        return scalar(literal(atomicText(parseAtomic(expr.value, XS[expr.type])), XS[expr.type]));
+      case "variable":
+        return scope.variables.get(nameKey(expr.name)) ?? this.prologVariable(expr, scope);
+      case "contextItem":
+        return scope.focus ?? opaque(this, expr, scope);
+      case "sequence":
+        return withoutIdentity(sequence(expr.items.map((item) => this.expression(item, scope))));
+      case "if":
+        return ifValue(
+          this.condition(expr.condition, scope),
+          this.expression(expr.whenTrue, scope),
+          this.expression(expr.whenFalse, scope),
+        );
+      case "call":
+        return this.anyCall(expr, scope);
+      case "path":
+        return analysePath(this, expr, scope);
+      case "step":
+        return analyseStep(this, expr, scope);
+      case "filter":
+        return analyseFilter(this, expr, scope);
+      case "flwor":
+        return analyseFlwor(this, expr, scope) ?? opaque(this, expr, scope);
+      case "logical":
+      case "quantified":
+      case "generalComparison":
+        return scalar(booleanTerm(this.condition(expr, scope)));
+      case "valueComparison":
+        return analyseComparison(this, expr, scope);
+      case "arithmetic":
+        return analyseArithmetic(this, expr, scope);
+      case "unary":
+        return analyseUnary(this, expr, scope);
+      case "cast":
+        return analyseCast(this, expr, scope, {
+          operand: expr.operand,
+          name: expr.typeName,
+          optional: expr.optional,
+        });
+      case "element":
+        return analyseElement(this, expr, scope);
+      case "attribute":
+        return analyseAttribute(this, expr, scope);
+      default:
+        return opaque(this, expr, scope);
+    }
+  }
+
+  private prologVariable(expr: VariableReference, scope: Scope): Value {
+    const declared = scope.module.syntax.variables.find(({ name }) => sameName(name, expr.name));
+    return declared?.value?.kind === "literal" && !declared.type
+      ? this.expression(declared.value, scope)
+      : opaque(this, expr, scope);
+  }
+
+  private anyCall(expr: Call, scope: Scope): Value {
+    const [operand] = expr.args;
+    if (expr.name.uri === XS_NAMESPACE && operand)
+      return analyseCast(this, expr, scope, { operand, name: expr.name, optional: true });
+    const callee = resolveFunction(this.library, scope.module, expr.name, expr.args.length);
+    if (!callee) return analyseBuiltin(this, expr, scope);
+    return this.inline(
+      callee,
+      expr.args.map((arg) => this.expression(arg, scope)),
+      scope,
+    );
+  }
+
+  private inline(callee: LinkedFunction, args: readonly Value[], caller: Scope): Value {
+    const { declaration, module } = callee;
+    const { body, name } = declaration;
+    if (!this.options.inline) return this.evaluated(callee, args, "pushdown is off");
+    const described = this.model.functionOf(declaration);
+    if (described?.implementation.kind === "table" && !described.hasSideEffects) {
+      const { table } = described.implementation;
+      const range = newRangeId();
+      return each(scan(table, range), { kind: "row", range, table });
+    }
+    if (!body) return this.evaluated(callee, args, "it is external");
+    if (body.kind === "block") return this.evaluated(callee, args, "its body is an XQSE block");
+    if (caller.calls.includes(declaration)) return this.evaluated(callee, args, "it is recursive");
+    if (needsIdentity(this.library, module, body)) {
+      return this.evaluated(
+        callee,
+        args,
+        "it depends on the identity or the parents of nodes, or makes new values each time",
+      );
+    }
+
+    let scope: Scope = { ...emptyScope(module), loops: caller.loops, calls: [...caller.calls, declaration] };
+    declaration.parameters.forEach((parameter, index) => {
+      const what = `argument $${displayName(parameter.name)} of ${displayName(name)}()`;
+      scope = withVariable(
+        scope,
+        parameter.name,
+        convert(required(args[index], what), parameter.type, module, what),
+      );
+    });
+    return convert(
+      this.expression(body, scope),
+      declaration.returnType,
+      module,
+      `the result of ${displayName(name)}()`,
+    );
+  }
+
+  private evaluated(callee: LinkedFunction, operands: readonly Value[], why: string): Value {
+    const { name, body, returnType } = callee.declaration;
+    return {
+      kind: "call",
+      callee,
+      operands,
+      names: namesOfType(returnType),
+      needsIdentity: body !== undefined && needsIdentity(this.library, callee.module, body),
+      reason: `${displayName(name)}(): ${why}`,
+    };
+  }
+}

@@ -1,0 +1,205 @@
+import { findBuiltin } from "../../xquery/functions/registry.js";
+import { BEA_NAMESPACE, FN_NAMESPACE } from "../../xquery/namespaces.js";
+import type { Call } from "../../xquery/syntax/ast.js";
+import { XS } from "../../xsd/builtin-types.js";
+import type { Primitive, SimpleType } from "../../xsd/schema.js";
+import { FALSE, not, textTest, TRUE } from "../algebra/conditions.js";
+import type { Condition, Operator, Term } from "../algebra/nodes.js";
+import { booleanTerm, cast, isMissingTerm, isText, mayBeMissing, operation } from "../algebra/terms.js";
+import type { Value } from "../algebra/value.js";
+import { ifValue, isStatic, occurrenceOf, scalar, someItem } from "../algebra/values.js";
+import { average, count, distinctValues, extreme, sum } from "./aggregates.js";
+import type { Analyser } from "./analyser.js";
+import { asNumber } from "./arithmetic.js";
+import { atomize, stringOrEmpty, termOf, textOf } from "./atomize.js";
+import { speculate } from "./logic.js";
+import { opaque, opaqueOver } from "./opaque.js";
+import type { Scope } from "./scope.js";
+import { subsequence } from "./subsequence.js";
+
+/** Reads a call whose arguments are analysed, or gives undefined to leave it to the evaluator. */
+type Rule = (args: readonly Value[], analyser: Analyser) => Value | undefined;
+
+export function analyseBuiltin(analyser: Analyser, expr: Call, scope: Scope): Value {
+  const builtin = findBuiltin(expr.name, expr.args.length);
+  const [first, second, third] = expr.args;
+  if (builtin?.kind === "special") {
+    if (builtin.form === "async" && first) return analyser.expression(first, scope);
+    if (builtin.form !== "if-then-else" || !first || !second || !third) return opaque(analyser, expr, scope);
+    return ifValue(
+      analyser.condition(first, scope),
+      analyser.expression(second, scope),
+      analyser.expression(third, scope),
+    );
+  }
+  const name = `${PREFIXES.get(expr.name.uri) ?? ""}:${expr.name.local}`;
+  if (first && (name === "fn:not" || name === "fn:boolean")) {
+    const condition = analyser.condition(first, scope);
+    return truthValue(name === "fn:not" ? not(condition) : condition);
+  }
+  const args = expr.args.map((arg) => analyser.expression(arg, scope));
+  const rule = RULES.get(`${name}#${args.length}`) ?? RULES.get(name);
+  return rule?.(args, analyser) ?? opaqueOver(analyser, expr, scope, args);
+}
+
+const PREFIXES = new Map([
+  [FN_NAMESPACE, "fn"],
+  [BEA_NAMESPACE, "fn-bea"],
+]);
+
+function truthValue(condition: Condition): Value {
+  return scalar(booleanTerm(condition));
+}
+
+function unary(read: (value: Value) => Value | undefined): Rule {
+  return ([value]) => value && read(value);
+}
+
+function stringArgument(value: Value | undefined): Term | undefined {
+  const term = value && termOf(value);
+  return term && (isText(term.type) || isMissingTerm(term)) ? cast(term, XS.string) : undefined;
+}
+
+function integerArgument(value: Value | undefined): Term | undefined {
+  const term = value && termOf(value);
+  return term?.type.primitive === "integer" ? term : undefined;
+}
+
+/** For functions that take no string as the empty one. */
+function onString(operator: Operator, type: SimpleType): [string, Rule] {
+  return [
+    `${operator}#1`,
+    unary((value) => {
+      const text = stringArgument(value);
+      return text && scalar(operation(operator, [stringOrEmpty(text)], type));
+    }),
+  ];
+}
+
+/** For functions that give nothing for nothing. */
+function onOptional(operator: Operator, takes: Primitive, type: SimpleType): [string, Rule] {
+  return [
+    `${operator}#1`,
+    unary((value) => {
+      const term = termOf(value);
+      const fits = term && (term.type.primitive === takes || term.type.primitive === "untypedAtomic");
+      return fits
+        ? scalar(operation(operator, [term.type.primitive === takes ? term : cast(term, XS[takes])], type))
+        : undefined;
+    }),
+  ];
+}
+
+function onNumber(operator: Operator): [string, Rule] {
+  return [
+    `${operator}#1`,
+    unary((value) => {
+      const term = asNumber(termOf(value));
+      return term && scalar(operation(operator, [term], XS[term.type.primitive]));
+    }),
+  ];
+}
+
+function searching(operator: (Condition & { kind: "text" })["operator"]): Rule {
+  return ([subject, sought], analyser) => {
+    const text = stringArgument(subject);
+    const pattern =
+      text &&
+      sought &&
+      (stringArgument(sought) ??
+        (termOf(sought) ? undefined : speculate(analyser, sought, text, "valueComparison")));
+    if (!text || !pattern) return undefined;
+    if (operator === "sqlLike") return truthValue(textTest(operator, text, pattern));
+    // A missing regular expression is an error, which the evaluator raises.
+    if (operator === "matches" && mayBeMissing(pattern)) return undefined;
+    return truthValue(textTest(operator, stringOrEmpty(text), stringOrEmpty(pattern)));
+  };
+}
+
+const concat: Rule = (args) => {
+  const terms = args.flatMap((arg) => termOf(arg) ?? []);
+  return terms.length === args.length
+    ? scalar(operation("fn:concat", terms.map(stringOrEmpty), XS.string))
+    : undefined;
+};
+
+const substring: Rule = ([subject, ...bounds]) => {
+  const text = stringArgument(subject);
+  const terms = bounds.flatMap((bound) => integerArgument(bound) ?? []).filter((term) => !mayBeMissing(term));
+  return text && terms.length === bounds.length
+    ? scalar(operation("fn:substring", [stringOrEmpty(text), ...terms], XS.string))
+    : undefined;
+};
+
+const slice: Rule = ([value, ...bounds], analyser) => {
+  const guess = (bound: Value): Term | undefined =>
+    analyser.options.speculative && !termOf(bound)
+      ? { kind: "atomized", type: XS.integer, value: bound, mode: "valueComparison" }
+      : undefined;
+  const terms = bounds.flatMap((bound) => integerArgument(bound) ?? guess(bound) ?? []);
+  return value && isStatic(value) && terms[0] && terms.length === bounds.length
+    ? subsequence(value, terms[0], terms[1])
+    : undefined;
+};
+
+function existence(wanted: boolean): Rule {
+  return unary((value) => {
+    if (!isStatic(value)) return undefined;
+    const found = someItem(value, () => TRUE);
+    return truthValue(wanted ? found : not(found));
+  });
+}
+
+const RULES = new Map<string, Rule>([
+  ["fn:true", () => truthValue(TRUE)],
+  ["fn:false", () => truthValue(FALSE)],
+  ["fn:data#1", unary(atomize)],
+  [
+    "fn:string#1",
+    unary((value) => {
+      const text = textOf(value);
+      return text && scalar(stringOrEmpty(text));
+    }),
+  ],
+  ["fn:unordered", unary((value) => value)],
+  ["fn:zero-or-one", unary((value) => (occurrenceOf(value).max <= 1 ? value : undefined))],
+  [
+    "fn:exactly-one",
+    unary((value) => (occurrenceOf(value).min === 1 && occurrenceOf(value).max === 1 ? value : undefined)),
+  ],
+  ["fn:exists", existence(true)],
+  ["fn:empty", existence(false)],
+  ["fn:count", unary(count)],
+  ["fn:sum#1", unary(sum)],
+  ["fn:avg", unary(average)],
+  ["fn:min#1", unary((value) => extreme("min", value))],
+  ["fn:max#1", unary((value) => extreme("max", value))],
+  ["fn:distinct-values#1", unary(distinctValues)],
+  ["fn:subsequence", slice],
+  ["fn:concat", concat],
+  ["fn:substring", substring],
+  ["fn:contains#2", searching("contains")],
+  ["fn:starts-with#2", searching("startsWith")],
+  ["fn:ends-with#2", searching("endsWith")],
+  ["fn:matches#2", searching("matches")],
+  ["fn-bea:sql-like#2", searching("sqlLike")],
+  onString("fn:upper-case", XS.string),
+  onString("fn:lower-case", XS.string),
+  onString("fn:string-length", XS.integer),
+  onOptional("fn-bea:trim", "string", XS.string),
+  onOptional("fn-bea:trim-left", "string", XS.string),
+  onOptional("fn-bea:trim-right", "string", XS.string),
+  onOptional("fn-bea:date-from-dateTime", "dateTime", XS.date),
+  onOptional("fn:year-from-date", "date", XS.integer),
+  onOptional("fn:month-from-date", "date", XS.integer),
+  onOptional("fn:day-from-date", "date", XS.integer),
+  onOptional("fn:year-from-dateTime", "dateTime", XS.integer),
+  onOptional("fn:month-from-dateTime", "dateTime", XS.integer),
+  onOptional("fn:day-from-dateTime", "dateTime", XS.integer),
+  onOptional("fn:hours-from-dateTime", "dateTime", XS.integer),
+  onOptional("fn:minutes-from-dateTime", "dateTime", XS.integer),
+  onNumber("fn:abs"),
+  onNumber("fn:ceiling"),
+  onNumber("fn:floor"),
+  onNumber("fn:round"),
+]);

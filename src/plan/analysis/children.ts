@@ -1,0 +1,141 @@
+import { sameName, type QName } from "../../xml/qname.js";
+import { attributeMember, elementMember } from "../../xsd/members.js";
+import type { Member } from "../../xsd/schema.js";
+import { present } from "../algebra/conditions.js";
+import type { Range, RangeId } from "../algebra/nodes.js";
+import { boundBy } from "../algebra/ranges.js";
+import { columnTerm } from "../algebra/relations.js";
+import {
+  EMPTY,
+  isEmpty,
+  isNodeValue,
+  type ElementValue,
+  type RowValue,
+  type Value,
+} from "../algebra/value.js";
+import { everyLeaf, mapLeaves, scalar, sequence, when } from "../algebra/values.js";
+import { possibleNames } from "./possible-names.js";
+
+/** A child or attribute step. Without a name it takes all. */
+export interface NameStep {
+  readonly kind: "element" | "attribute";
+  readonly name: QName | undefined;
+}
+
+function columnElements({ range, table }: RowValue, name: QName | undefined): Value[] {
+  return table.columns
+    .filter(({ member }) => !name || sameName(member.name, name))
+    .map((column) => {
+      const term = columnTerm(range, column);
+      const { name, element: declaration } = column.member;
+      const content = [scalar(term)];
+      const element: Value = {
+        kind: "element",
+        name,
+        namespaces: undefined,
+        content,
+        declaration,
+        identity: [range],
+        extracted: true,
+      };
+      return when(present(term), element);
+    });
+}
+
+/** A row as the constructor that would build it. */
+export function asElement(node: RowValue | ElementValue): ElementValue {
+  if (node.kind === "element") return node;
+  const declaration = node.table.element;
+  const content = columnElements(node, undefined);
+  return {
+    kind: "element",
+    name: declaration.name,
+    namespaces: undefined,
+    content,
+    declaration,
+    identity: [node.range],
+    extracted: false,
+  };
+}
+
+/** Whether a part of an element's content may be, or hold at its top, a node that the step takes. */
+export function mayMatch(leaf: Value, step: NameStep): boolean {
+  return possibleNames(leaf)?.some((possible) => matches(possible.kind, possible.name, step)) ?? true;
+}
+
+function matches(kind: NameStep["kind"], name: QName, step: NameStep): boolean {
+  return kind === step.kind && (!step.name || sameName(name, step.name));
+}
+
+/** The element without the content that cannot matter to the step, so that nothing is read for it. */
+export function prunedFor(parent: ElementValue, step: NameStep): ElementValue {
+  const content = parent.content.map((part) =>
+    mapLeaves(part, (leaf) => (mayMatch(leaf, step) ? leaf : EMPTY)),
+  );
+  return { ...parent, content: content.filter((part) => !isEmpty(part)) };
+}
+
+/** What the step takes from one node, or undefined when that shows only at run time. */
+export function stepInto(parent: Value, step: NameStep): Value | undefined {
+  if (parent.kind === "row")
+    return step.kind === "element" ? sequence(columnElements(parent, step.name)) : EMPTY;
+  if (parent.kind !== "element") return isNodeValue(parent) ? EMPTY : undefined;
+
+  const content = sequence(prunedFor(parent, step).content);
+  if (!everyLeaf(content, isNodeValue)) return undefined;
+  return mapLeaves(content, (leaf, loops) => {
+    if (leaf.kind === "attribute") {
+      const member = parent.declaration && attributeMember(parent.declaration.type, leaf.name);
+      return member ? { ...leaf, declared: member.type } : leaf;
+    }
+    if (leaf.kind !== "row" && leaf.kind !== "element") return EMPTY;
+    const child = asElement(leaf);
+    const member = parent.declaration && elementMember(parent.declaration.type, child.name);
+    const identity = [...(parent.identity ?? []), ...boundBy(loops.flatMap(({ from }) => from))];
+    return { ...child, declaration: member?.element ?? child.declaration, identity, extracted: true };
+  });
+}
+
+/** A member of each item, as a selection reads it. */
+export function memberOf(value: Value, member: Member): Value {
+  if (member.kind === "text") return value;
+  return mapLeaves(value, (parent) => {
+    if (member.kind === "wildcard") return { kind: "members", parent, member };
+    const known = stepInto(parent, member);
+    return (
+      known ?? {
+        kind: "members",
+        parent: parent.kind === "element" ? prunedFor(parent, member) : parent,
+        member,
+      }
+    );
+  });
+}
+
+/** Whether a path from these items would find nothing to remove or reorder. */
+export function areDistinctNodes(value: Value): boolean {
+  return everyLeaf(value, (leaf, loops) => {
+    const identity =
+      leaf.kind === "row" && !leaf.mayRepeat
+        ? [leaf.range]
+        : leaf.kind === "element"
+          ? leaf.identity
+          : undefined;
+    const varying = loops.flatMap(({ from }) => from.flatMap(varyingRanges));
+    return identity !== undefined && varying.every((id) => identity.includes(id));
+  });
+}
+
+function varyingRanges(range: Range): RangeId[] {
+  if (range.kind === "slice") return range.relation.from.flatMap(varyingRanges);
+  const [only, ...others] = range.kind === "union" ? range.branches : [];
+  return only && others.length === 0 ? only.from.flatMap(varyingRanges) : [range.id];
+}
+
+/** For items that may repeat or be out of document order. */
+export function withoutIdentity(value: Value): Value {
+  return mapLeaves(value, (leaf) => {
+    if (leaf.kind === "row") return { ...leaf, mayRepeat: true };
+    return leaf.kind === "element" ? { ...leaf, identity: undefined } : leaf;
+  });
+}

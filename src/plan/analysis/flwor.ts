@@ -1,0 +1,154 @@
+import { required } from "../../common/errors.js";
+import type {
+  Flwor,
+  ForClause,
+  GroupClause,
+  OrderKey as OrderSyntax,
+  SequenceType,
+} from "../../xquery/syntax/ast.js";
+import { derivesFrom, XS } from "../../xsd/builtin-types.js";
+import { sameName } from "../../xml/qname.js";
+import { and, missing } from "../algebra/conditions.js";
+import type { GroupsRange, OrderKey, Relation, Term } from "../algebra/nodes.js";
+import { withFreshRanges } from "../algebra/ranges.js";
+import { filtered, grouped, join, numbered, sorted, UNIT } from "../algebra/relations.js";
+import { caseOf, cast, integer, isFloating } from "../algebra/terms.js";
+import type { Value } from "../algebra/value.js";
+import { each, everyLeaf, iterate, mapLeaves, occurrenceOf, scalar } from "../algebra/values.js";
+import { someNode } from "../algebra/walk.js";
+import { aggregateOverGroups, membership } from "../rules/aggregate-over-groups.js";
+import type { Analyser } from "./analyser.js";
+import { termOf } from "./atomize.js";
+import { isOrdered } from "./comparison.js";
+import { inside, withVariable, type Scope } from "./scope.js";
+
+/** The clauses so far. */
+interface Stream {
+  readonly relation: Relation;
+  readonly scope: Scope;
+  readonly groups?: GroupsRange;
+}
+
+/** Undefined when the evaluator has to, or had better, run the whole expression. */
+export function analyseFlwor(analyser: Analyser, expr: Flwor, outer: Scope): Value | undefined {
+  let stream: Stream | undefined = { relation: UNIT, scope: outer };
+  for (const clause of expr.clauses) {
+    const { relation, scope }: Stream = stream;
+    if (clause.kind === "for") stream = addFor(analyser, stream, clause);
+    else if (clause.kind === "group") stream = addGroup(analyser, stream, clause, outer);
+    else if (clause.kind === "where")
+      stream = { ...stream, relation: filtered(relation, analyser.condition(clause.condition, scope)) };
+    else if (clause.kind === "let") {
+      const value = analyser.expression(clause.value, scope);
+      stream = hasType(value, clause.type, scope)
+        ? { ...stream, scope: withVariable(scope, clause.name, value) }
+        : undefined;
+    } else {
+      const keys = clause.keys.map((key) => orderKeys(analyser, key, scope));
+      stream = keys.includes(undefined)
+        ? undefined
+        : {
+            ...stream,
+            relation: sorted(
+              relation,
+              keys.flatMap((key) => key ?? []),
+            ),
+          };
+    }
+    if (!stream) return undefined;
+  }
+
+  const body = analyser.expression(expr.result, stream.scope);
+  const isReordered = expr.clauses.some(({ kind }) => kind === "orderBy" || kind === "group");
+  const value = each(stream.relation, isReordered ? outOfDocumentOrder(body) : body);
+  const loopsInMemory = stream.relation.from.some(({ kind }) => kind === "items");
+  if (loopsInMemory && !someNode(value, ({ kind }) => kind === "table")) return undefined;
+  return stream.groups ? aggregateOverGroups(value, stream.groups) : value;
+}
+
+/** Separate trees have no order of their own to lose. */
+function outOfDocumentOrder(body: Value): Value {
+  return mapLeaves(body, (leaf) =>
+    leaf.kind === "element" && leaf.extracted ? { ...leaf, identity: undefined } : leaf,
+  );
+}
+
+function addFor(analyser: Analyser, stream: Stream, clause: ForClause): Stream | undefined {
+  const { relation, item } = iterate(analyser.expression(clause.value, stream.scope));
+  if (!hasType(item, clause.type && { ...clause.type, occurrence: "*" }, stream.scope)) return undefined;
+  let scope = withVariable(inside(stream.scope, relation), clause.name, item);
+  if (!clause.position) return { ...stream, relation: join(stream.relation, relation), scope };
+  const counted = numbered(relation);
+  scope = withVariable(scope, clause.position, scalar(counted.position));
+  return { ...stream, relation: join(stream.relation, counted.relation), scope };
+}
+
+/** Whether the value is sure to match a variable's declared type. */
+function hasType(value: Value, type: SequenceType | undefined, { module }: Scope): boolean {
+  if (!type) return true;
+  const { item, occurrence } = type;
+  const { min, max } = occurrenceOf(value);
+  if (
+    (min === 0 && (occurrence === "" || occurrence === "+")) ||
+    (max > 1 && (occurrence === "" || occurrence === "?"))
+  )
+    return false;
+  return everyLeaf(value, (leaf) => {
+    if (item.kind === "atomic")
+      return (
+        leaf.kind === "scalar" && derivesFrom(leaf.term.type, module.schemas.type(item.name) ?? XS.NOTATION)
+      );
+    const name =
+      leaf.kind === "row" ? leaf.table.element.name : leaf.kind === "element" ? leaf.name : undefined;
+    return (
+      item.kind === "item" ||
+      (item.kind === "element" && !item.typeName && name !== undefined && sameName(name, item.name ?? name))
+    );
+  });
+}
+
+/** Untyped values sort and group as strings. */
+export function asKey(term: Term): Term {
+  return term.type.primitive === "untypedAtomic" ? cast(term, XS.string) : term;
+}
+
+function orderKeys(analyser: Analyser, key: OrderSyntax, scope: Scope): OrderKey[] | undefined {
+  const value = analyser.expression(key.value, scope);
+  const known = termOf(value);
+  const { descending } = key;
+  if (known && !isOrdered(known.type)) return undefined;
+  const term: Term = known
+    ? asKey(known)
+    : { kind: "atomized", type: XS.anyAtomicType, value, mode: "sortKey" };
+  if (!key.emptyGreatest) return [{ kind: "orderKey", term, descending }];
+  // NaN would move along with the empty values.
+  if (!known || isFloating(known.type)) return undefined;
+  return [caseOf(missing(term), integer(1), integer(0)), term].map((part) => ({
+    kind: "orderKey",
+    term: part,
+    descending,
+  }));
+}
+
+function addGroup(
+  analyser: Analyser,
+  { relation: members, scope }: Stream,
+  clause: GroupClause,
+  outer: Scope,
+): Stream | undefined {
+  const keys = clause.keys.flatMap(({ value }) => termOf(analyser.expression(value, scope)) ?? []);
+  if (keys.length < clause.keys.length) return undefined;
+  const { relation, keys: keyValues } = grouped(members, keys.map(asKey));
+  const groups = relation.from[0] as GroupsRange;
+
+  let after = inside(outer, relation);
+  for (const { name, value } of clause.partitions) {
+    const partition = each(filtered(members, and(...membership(groups))), analyser.expression(value, scope));
+    after = withVariable(after, name, partition.kind === "each" ? withFreshRanges(partition) : partition);
+  }
+  clause.keys.forEach(({ name }, index) => {
+    const key = cast(required(keyValues[index], "group key"), required(keys[index], "group key").type);
+    if (name) after = withVariable(after, name, scalar(key));
+  });
+  return { relation, scope: after, groups };
+}

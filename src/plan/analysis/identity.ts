@@ -1,0 +1,77 @@
+import { findBuiltin } from "../../xquery/functions/registry.js";
+import {
+  resolveFunction,
+  type Library,
+  type LinkedFunction,
+  type LinkedModule,
+} from "../../xquery/library.js";
+import { FN_NAMESPACE } from "../../xquery/namespaces.js";
+import type { Axis } from "../../xquery/syntax/ast.js";
+import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
+
+const DOWNWARD_AXES: ReadonlySet<Axis> = new Set<Axis>([
+  "child",
+  "attribute",
+  "self",
+  "descendant",
+  "descendant-or-self",
+]);
+const LOOK_UPWARD = new Set([
+  "root",
+  "id",
+  "idref",
+  "lang",
+  "base-uri",
+  "in-scope-prefixes",
+  "namespace-uri-for-prefix",
+  "resolve-QName",
+]);
+
+interface OwnFacts {
+  readonly needsIdentity: boolean;
+  readonly callees: readonly LinkedFunction[];
+}
+
+const factsByNode = new WeakMap<SyntaxNode, OwnFacts>();
+
+/**
+ * Whether code, or a function that it calls, can tell a value from an equal one made again: by comparing
+ * nodes, by looking above them, or through a function such as `fn-bea:uuid`. Analysis makes values again
+ * freely, so such code is left to the evaluator.
+ */
+export function needsIdentity(library: Library, module: LinkedModule, root: SyntaxNode): boolean {
+  const reached = new Map([[root, module]]);
+  for (const [node, home] of reached) {
+    const facts = ownFacts(library, home, node);
+    if (facts.needsIdentity) return true;
+    for (const callee of facts.callees)
+      if (callee.declaration.body) reached.set(callee.declaration.body, callee.module);
+  }
+  return false;
+}
+
+function ownFacts(library: Library, module: LinkedModule, root: SyntaxNode): OwnFacts {
+  let facts = factsByNode.get(root);
+  if (!facts) {
+    const nodes = [root];
+    for (const node of nodes) for (const child of childNodes(node)) nodes.push(child);
+    const calls = nodes.filter((node) => node.kind === "call");
+    facts = {
+      needsIdentity: nodes.some(seesIdentity),
+      callees: calls.flatMap(({ name, args }) => resolveFunction(library, module, name, args.length) ?? []),
+    };
+    factsByNode.set(root, facts);
+  }
+  return facts;
+}
+
+function seesIdentity(node: SyntaxNode): boolean {
+  if (node.kind === "step") return !DOWNWARD_AXES.has(node.axis);
+  if (node.kind !== "call")
+    return node.kind === "nodeComparison" || node.kind === "setOperation" || node.kind === "root";
+  const builtin = findBuiltin(node.name, node.args.length);
+  return (
+    builtin?.kind === "eager" &&
+    (builtin.volatile || (node.name.uri === FN_NAMESPACE && LOOK_UPWARD.has(node.name.local)))
+  );
+}

@@ -1,0 +1,118 @@
+import type { Expr, Quantified, ValueComparison } from "../../xquery/syntax/ast.js";
+import { XS } from "../../xsd/builtin-types.js";
+import { and, compare, FALSE, not, or, present, TRUE } from "../algebra/conditions.js";
+import type { Condition, Term } from "../algebra/nodes.js";
+import { freeRanges, refersOnlyTo } from "../algebra/ranges.js";
+import { booleanTerm, guarded, integer, isExactNumber, isText, literal } from "../algebra/terms.js";
+import { isNodeValue, type Value } from "../algebra/value.js";
+import { everyLeaf, scalar, someItem } from "../algebra/values.js";
+import type { Analyser } from "./analyser.js";
+import { atomize, hasText, termOf } from "./atomize.js";
+import { compareTerms } from "./comparison.js";
+import { opaque, opaqueOver } from "./opaque.js";
+import { withVariable, type Scope } from "./scope.js";
+
+/** Boolean expressions, read as conditions. */
+export function analyseCondition(analyser: Analyser, expr: Expr, scope: Scope): Condition {
+  switch (expr.kind) {
+    case "logical": {
+      const operands = [expr.left, expr.right].map((side) => analyser.condition(side, scope));
+      return expr.operator === "and" ? and(...operands) : or(...operands);
+    }
+    case "quantified":
+      return quantify(analyser, expr, scope);
+    case "valueComparison":
+    case "generalComparison": {
+      const values = sidesOf(analyser, expr, scope);
+      return compareValues(analyser, expr, values) ?? truthOf(opaqueOver(analyser, expr, scope, values));
+    }
+    default:
+      return truthOf(analyser.expression(expr, scope));
+  }
+}
+
+/** The effective boolean value. */
+export function truthOf(value: Value): Condition {
+  if (everyLeaf(value, isNodeValue)) return someItem(value, () => TRUE);
+  const term = everyLeaf(value, ({ kind }) => kind === "scalar") ? termOf(value) : undefined;
+  if (term?.type.primitive === "boolean") return compare("eq", term, literal("true", XS.boolean));
+  if (term && isText(term.type)) return hasText(term);
+  return term && isExactNumber(term.type) ? compare("ne", term, integer(0)) : { kind: "truth", value };
+}
+
+function quantify(analyser: Analyser, expr: Quantified, scope: Scope): Condition {
+  if (expr.type) return truthOf(opaque(analyser, expr, scope));
+  const holds = (item: Value): Condition =>
+    analyser.condition(expr.condition, withVariable(scope, expr.name, item));
+  const items = analyser.expression(expr.value, scope);
+  return expr.quantifier === "some"
+    ? someItem(items, holds)
+    : not(someItem(items, (item) => not(holds(item))));
+}
+
+function sidesOf(
+  analyser: Analyser,
+  { left, right }: ValueComparison,
+  scope: Scope,
+): readonly [Value, Value] {
+  return [analyser.expression(left, scope), analyser.expression(right, scope)];
+}
+
+/** A value comparison as a value, which is empty rather than false when an operand is. */
+export function analyseComparison(analyser: Analyser, expr: ValueComparison, scope: Scope): Value {
+  const values = sidesOf(analyser, expr, scope);
+  const [left, right] = values.map(termOf);
+  const condition = left && right && compareTerms(expr.operator, left, right);
+  if (!left || !right || !condition) return opaqueOver(analyser, expr, scope, values);
+  return scalar(guarded(and(present(left), present(right)), booleanTerm(condition)));
+}
+
+function compareValues(
+  analyser: Analyser,
+  expr: ValueComparison,
+  [left, right]: readonly [Value, Value],
+): Condition | undefined {
+  const general = expr.kind === "generalComparison";
+  const known = (value: Value): Value | undefined => (general || termOf(value) ? atomize(value) : undefined);
+  const [lefts, rights] = [known(left), known(right)];
+  if (!lefts && !rights) return undefined;
+
+  const outcome = { comparable: true };
+  const eachTerm = (values: Value, test: (term: Term) => Condition | undefined): Condition =>
+    someItem(values, (item) => {
+      const term = termOf(item);
+      const condition = term && test(term);
+      if (!condition) outcome.comparable = false;
+      return condition ?? FALSE;
+    });
+  const against = (
+    values: Value | undefined,
+    unknown: Value,
+    other: Term,
+    test: (term: Term) => Condition | undefined,
+  ): Condition | undefined => {
+    if (values) return eachTerm(values, test);
+    const guess = speculate(analyser, unknown, other, expr.kind);
+    return guess && test(guess);
+  };
+  const condition = lefts
+    ? eachTerm(lefts, (a) => against(rights, right, a, (b) => compareTerms(expr.operator, a, b, general)))
+    : eachTerm(rights ?? right, (b) =>
+        against(undefined, left, b, (a) => compareTerms(expr.operator, a, b, general)),
+      );
+  return outcome.comparable ? condition : undefined;
+}
+
+/**
+ * Guesses that a value of unknown type is at most one value like `other`, so that it can be a statement's
+ * bind. That is worth a guess only when `other` belongs to rows that the value does not depend on.
+ */
+export function speculate(
+  analyser: Analyser,
+  value: Value,
+  other: Term,
+  mode: ValueComparison["kind"],
+): Term | undefined {
+  if (!analyser.options.speculative || refersOnlyTo(other, freeRanges(value))) return undefined;
+  return { kind: "atomized", type: isText(other.type) ? XS.string : XS[other.type.primitive], value, mode };
+}

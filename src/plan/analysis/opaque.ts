@@ -1,0 +1,136 @@
+import { formatLocation, locate } from "../../common/location.js";
+import { displayName, nameKey, type QName } from "../../xml/qname.js";
+import type { Expr } from "../../xquery/syntax/ast.js";
+import {
+  childExpressions,
+  findInScope,
+  forEachChildInScope,
+  freeVariables,
+  mapChildren,
+  type Scope as SyntaxScope,
+  type SyntaxNode,
+} from "../../xquery/syntax/walk.js";
+import type { Value } from "../algebra/value.js";
+import { isStatic } from "../algebra/values.js";
+import type { Analyser } from "./analyser.js";
+import { namesOfExpression } from "./possible-names.js";
+import type { Scope } from "./scope.js";
+
+/** Cutting out a piece for the evaluator, with as little as possible built for it beforehand. */
+
+/** No query can spell this namespace. */
+const OPERAND_NAMESPACE = "\0operand";
+
+/** Collects the values that a piece is given, under names of their own. */
+class Operands {
+  readonly variables: QName[] = [];
+  readonly values: Value[] = [];
+
+  bind(name: QName, value: Value): void {
+    this.variables.push(name);
+    this.values.push(value);
+  }
+
+  referTo(value: Value, { start, end }: Expr): Expr {
+    const name = { uri: OPERAND_NAMESPACE, local: `v${this.values.length}` };
+    this.bind(name, value);
+    return { kind: "variable", name, start, end };
+  }
+}
+
+/** The evaluator runs `expr` with `analysed` in place of those sub-expressions. The others it runs too. */
+export function opaque(
+  analyser: Analyser,
+  expr: Expr,
+  scope: Scope,
+  analysed: ReadonlyMap<Expr, Value> = new Map(),
+): Value {
+  const operands = new Operands();
+  const rebound = reboundVariables(expr);
+  const cut = (child: Expr, sameFocus: boolean): Expr => {
+    const known =
+      analysed.get(child) ??
+      (isPlainPath(child, scope, rebound, sameFocus) ? analyser.expression(child, scope) : undefined);
+    if (known && (analysed.has(child) || isStatic(known))) return operands.referTo(known, child);
+    return cutChildren(child, sameFocus);
+  };
+  const cutChildren = (parent: Expr, sameFocus: boolean): Expr =>
+    mapChildren(parent, (child) => cut(child, sameFocus && keepsFocus(parent, child)));
+  const piece = cutChildren(expr, true);
+
+  for (const [key, name] of freeVariables(piece)) {
+    const value = scope.variables.get(key);
+    if (value) operands.bind(name, value);
+  }
+  const { module } = scope;
+  return {
+    kind: "expression",
+    expr: piece,
+    module,
+    variables: operands.variables,
+    operands: scope.focus && usesFocus(piece) ? [...operands.values, scope.focus] : operands.values,
+    names: namesOfExpression(analyser.library, module, expr),
+    reason: `${describe(expr)} at ${formatLocation(locate(module.syntax.source, expr.start))}: only the XQuery evaluator can run it`,
+  };
+}
+
+/** For an expression that evaluates all its children once, in its own scope. */
+export function opaqueOver(analyser: Analyser, expr: Expr, scope: Scope, values: readonly Value[]): Value {
+  const analysed = new Map<Expr, Value>();
+  childExpressions(expr).forEach((child, index) => {
+    const value = values[index];
+    // A literal stays, since `xs:QName("p:a")` needs to see one.
+    if (value && child.kind !== "literal") analysed.set(child, value);
+  });
+  return opaque(analyser, expr, scope, analysed);
+}
+
+function describe(expr: Expr): string {
+  if (expr.kind === "call") return `${displayName(expr.name)}()`;
+  return expr.kind === "variable"
+    ? `$${displayName(expr.name)}`
+    : `the ${expr.kind.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)} expression`;
+}
+
+function keepsFocus(parent: Expr, child: Expr): boolean {
+  if (parent.kind === "path") return child === parent.left;
+  return parent.kind === "filter" ? child === parent.base : parent.kind !== "step";
+}
+
+function usesFocus(expr: Expr): boolean {
+  if (expr.kind === "contextItem" || expr.kind === "step" || (expr.kind === "call" && expr.args.length === 0))
+    return true;
+  return childExpressions(expr).some((child) => keepsFocus(expr, child) && usesFocus(child));
+}
+
+/** Such as `$customer/ADDRESS/CITY`: passing that alone spares reading the rest of the customer. */
+function isPlainPath(expr: Expr, scope: Scope, rebound: ReadonlySet<string>, sameFocus: boolean): boolean {
+  const isPlainStep = (step: Expr): boolean =>
+    step.kind === "step" &&
+    step.test.kind === "name" &&
+    step.predicates.length === 0 &&
+    (step.axis === "child" || step.axis === "attribute");
+  const startsInScope = (start: Expr): boolean => {
+    if (start.kind === "path") return isPlainStep(start.right) && startsInScope(start.left);
+    const key = start.kind === "variable" ? nameKey(start.name) : undefined;
+    const value =
+      key !== undefined && !rebound.has(key)
+        ? scope.variables.get(key)
+        : isPlainStep(start) && sameFocus
+          ? scope.focus
+          : undefined;
+    return value !== undefined && isStatic(value);
+  };
+  return expr.kind !== "variable" && startsInScope(expr);
+}
+
+/** The names that mean something else somewhere inside the expression. */
+function reboundVariables(root: Expr): Set<string> {
+  const names = new Set<string>();
+  const visit = (node: SyntaxNode, inScope: SyntaxScope | undefined): void => {
+    if (node.kind === "variable" && findInScope(inScope, node.name)) names.add(nameKey(node.name));
+    forEachChildInScope(node, inScope, visit);
+  };
+  visit(root, undefined);
+  return names;
+}

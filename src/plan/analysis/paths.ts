@@ -1,0 +1,158 @@
+import { FN_NAMESPACE } from "../../xquery/namespaces.js";
+import type { Expr, Filter, Path, Step } from "../../xquery/syntax/ast.js";
+import { childExpressions } from "../../xquery/syntax/walk.js";
+import { compare, present } from "../algebra/conditions.js";
+import type { Term } from "../algebra/nodes.js";
+import { boundBy, refersTo } from "../algebra/ranges.js";
+import { filtered } from "../algebra/relations.js";
+import { integer, isNumber } from "../algebra/terms.js";
+import { EMPTY, isNodeValue, type Value } from "../algebra/value.js";
+import {
+  each,
+  everyLeaf,
+  isStatic,
+  iterate,
+  mapLeaves,
+  occurrenceOf,
+  sequence,
+  when,
+} from "../algebra/values.js";
+import type { Analyser } from "./analyser.js";
+import { hasText, termOf, textOf } from "./atomize.js";
+import { areDistinctNodes, prunedFor, stepInto, type NameStep } from "./children.js";
+import { truthOf } from "./logic.js";
+import { opaque } from "./opaque.js";
+import { inside, type Scope } from "./scope.js";
+import { subsequence } from "./subsequence.js";
+
+export function analysePath(analyser: Analyser, expr: Path, scope: Scope): Value {
+  const left = analyser.expression(expr.left, scope);
+  const atRunTime = (): Value => opaque(analyser, expr, scope, new Map([[expr.left, left]]));
+  const isSingle = occurrenceOf(left).max <= 1;
+  if (!everyLeaf(left, isNodeValue) || !(isSingle || areDistinctNodes(left)) || usesPosition(expr.right))
+    return atRunTime();
+
+  const { right } = expr;
+  if (right.kind === "step" && right.predicates.length === 0) {
+    return mapLeaves(left, (focus) => analyser.expression(right, { ...scope, focus }));
+  }
+  const { relation, item } = iterate(left);
+  const result = analyser.expression(right, { ...inside(scope, relation), focus: item });
+  // Nodes from anything but a step might need sorting into document order.
+  return right.kind === "step" || everyLeaf(result, ({ kind }) => kind === "scalar")
+    ? each(relation, result)
+    : atRunTime();
+}
+
+export function analyseStep(analyser: Analyser, expr: Step, scope: Scope): Value {
+  const { focus } = scope;
+  if (!focus || !everyLeaf(focus, isNodeValue)) return opaque(analyser, expr, scope);
+  const bare = { ...expr, predicates: [] };
+  const name = nameStepOf(expr);
+  const take = (parent: Value): Value => {
+    if (expr.axis === "child" && expr.test.kind === "text")
+      return textChildren(parent) ?? opaque(analyser, bare, { ...scope, focus: parent });
+    const known = name && stepInto(parent, name);
+    return (
+      known ??
+      opaque(analyser, bare, {
+        ...scope,
+        focus: name && parent.kind === "element" ? prunedFor(parent, name) : parent,
+      })
+    );
+  };
+  return withPredicates(analyser, mapLeaves(focus, take), expr, scope);
+}
+
+function nameStepOf({ axis, test }: Step): NameStep | undefined {
+  if (axis !== "child" && axis !== "attribute") return undefined;
+  const kind = axis === "child" ? "element" : "attribute";
+  if (test.kind === "name") return { kind, name: test.name };
+  return test.kind === "wildcard" && test.uri === undefined && test.local === undefined
+    ? { kind, name: undefined }
+    : undefined;
+}
+
+function textChildren(parent: Value): Value | undefined {
+  if (parent.kind !== "element") return EMPTY;
+  const isSimple = everyLeaf(
+    sequence(parent.content),
+    ({ kind }) => kind === "scalar" || kind === "attribute" || kind === "textNode",
+  );
+  const term = isSimple ? textOf(parent) : undefined;
+  return term && when(hasText(term), { kind: "textNode", term });
+}
+
+export function analyseFilter(analyser: Analyser, expr: Filter, scope: Scope): Value {
+  return withPredicates(analyser, analyser.expression(expr.base, scope), expr, scope);
+}
+
+function withPredicates(analyser: Analyser, start: Value, expr: Filter | Step, scope: Scope): Value {
+  let value = start;
+  for (const [index, predicate] of expr.predicates.entries()) {
+    const kept = isStatic(value) ? applyPredicate(analyser, value, predicate, scope) : undefined;
+    if (!kept) {
+      const base: Expr = { kind: "sequence", items: [], start: expr.start, end: expr.end };
+      const rest: Expr = {
+        kind: "filter",
+        base,
+        predicates: expr.predicates.slice(index),
+        start: expr.start,
+        end: expr.end,
+      };
+      return opaque(analyser, rest, scope, new Map([[base, value]]));
+    }
+    value = kept;
+  }
+  return value;
+}
+
+const BOOLEAN_KINDS = new Set<Expr["kind"]>([
+  "logical",
+  "quantified",
+  "valueComparison",
+  "generalComparison",
+  "instanceOf",
+  "castable",
+]);
+
+function applyPredicate(analyser: Analyser, value: Value, predicate: Expr, scope: Scope): Value | undefined {
+  const { relation, item } = iterate(value);
+  const inner = { ...inside(scope, relation), focus: item };
+  const countOf = (result: Value): Term | undefined => {
+    const term = termOf(result);
+    const isCount = term?.type.primitive === "integer" && everyLeaf(result, ({ kind }) => kind === "scalar");
+    return isCount && relation.from.length > 0 && !refersTo(term, boundBy(relation.from)) ? term : undefined;
+  };
+
+  if (usesPosition(predicate)) {
+    const isComparison = predicate.kind === "valueComparison" || predicate.kind === "generalComparison";
+    if (!isComparison || !isCall(predicate.left, "position") || usesPosition(predicate.right))
+      return undefined;
+    const bound = countOf(analyser.expression(predicate.right, inner));
+    if (!bound || (predicate.operator !== "le" && predicate.operator !== "lt")) return undefined;
+    return when(present(bound), subsequence(value, integer(predicate.operator === "le" ? 1 : 0), bound));
+  }
+  if (BOOLEAN_KINDS.has(predicate.kind))
+    return each(filtered(relation, analyser.condition(predicate, inner)), item);
+
+  const result = analyser.expression(predicate, inner);
+  const position = countOf(result);
+  if (position) return when(compare("ge", position, integer(1)), subsequence(value, position, integer(1)));
+  const mayBeNumber = !everyLeaf(
+    result,
+    (leaf) => isNodeValue(leaf) || (leaf.kind === "scalar" && !isNumber(leaf.term.type)),
+  );
+  return mayBeNumber ? undefined : each(filtered(relation, truthOf(result)), item);
+}
+
+function isCall(expr: Expr, name: string): boolean {
+  return expr.kind === "call" && expr.name.uri === FN_NAMESPACE && expr.name.local === name;
+}
+
+/** Predicates have a focus of their own, so what they ask does not count. */
+function usesPosition(expr: Expr): boolean {
+  if (isCall(expr, "position") || isCall(expr, "last")) return true;
+  if (expr.kind === "filter") return usesPosition(expr.base);
+  return expr.kind !== "step" && childExpressions(expr).some(usesPosition);
+}

@@ -1,0 +1,31 @@
+import { nameKey, type QName } from "../../xml/qname.js";
+import type { LinkedModule } from "../../xquery/library.js";
+import type { FunctionDeclaration } from "../../xquery/syntax/ast.js";
+import type { RangeId, Relation } from "../algebra/nodes.js";
+import { boundBy } from "../algebra/ranges.js";
+import type { Value } from "../algebra/value.js";
+
+/** What an expression is analysed in. */
+export interface Scope {
+  readonly module: LinkedModule;
+  /** By `nameKey`. */
+  readonly variables: ReadonlyMap<string, Value>;
+  /** One item. */
+  readonly focus: Value | undefined;
+  /** The ranges of the loops around the expression. */
+  readonly loops: readonly RangeId[];
+  /** The functions being inlined, to stop at recursion. */
+  readonly calls: readonly FunctionDeclaration[];
+}
+
+export function emptyScope(module: LinkedModule): Scope {
+  return { module, variables: new Map(), focus: undefined, loops: [], calls: [] };
+}
+
+export function withVariable(scope: Scope, name: QName, value: Value): Scope {
+  return { ...scope, variables: new Map(scope.variables).set(nameKey(name), value) };
+}
+
+export function inside(scope: Scope, relation: Relation): Scope {
+  return { ...scope, loops: [...scope.loops, ...boundBy(relation.from)] };
+}

@@ -1,0 +1,98 @@
+import type { Diagnostic } from "../common/diagnostic.js";
+import type { DataFunction, DataService, Key, Model } from "../dataspace/model.js";
+import { membersOf } from "../xsd/members.js";
+import type { Member, SchemaType } from "../xsd/schema.js";
+import { isText, mayBeMissing } from "./algebra/terms.js";
+import { isNodeValue, type Value } from "./algebra/value.js";
+import { isStatic, mapLeaves, occurrenceOf, scalar } from "./algebra/values.js";
+import { Analyser } from "./analysis/analyser.js";
+import { fieldTerm, isTermType } from "./analysis/atomize.js";
+import { memberOf } from "./analysis/children.js";
+import { inferKey } from "./infer-key.js";
+import { simpleTypeAt } from "./planner/criteria.js";
+
+/** What the functions' bodies show beyond their schemas. */
+export interface Facts {
+  /** Declared, configured or inferred. */
+  keyOf(service: DataService): Key | undefined;
+  /** Whether some function can leave out, or leave empty, a member that its schema requires. */
+  mayBeMissing(member: Member): boolean;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export function inferFacts(model: Model): Facts {
+  const keys = new Map<DataService, Key | undefined>();
+  const missing = new Set<Member>();
+  const diagnostics: Diagnostic[] = [];
+
+  for (const service of model.services) {
+    const keyed = service.key ? undefined : readsEverything(service);
+    for (const read of service.functions) {
+      const { item } = read.returns;
+      const isServed = read.visibility === "public" || read === keyed;
+      if (item.kind !== "element" || read.hasSideEffects || !isServed) continue;
+      const result = new Analyser(model, { inline: true, speculative: false }).call(read, placeholders(read));
+      if (read === keyed) keys.set(service, inferKey(read, result));
+      findMissing(result, item.element.type, item.element.name.local, (member, path, how) => {
+        if (missing.has(member)) return;
+        missing.add(member);
+        const message = `The schema requires ${path}, but ${read.name.local}() can leave it ${how}. Its GraphQL field is nullable.`;
+        diagnostics.push({ ...read.location, severity: "warning", code: "REQUIRED_MAY_BE_MISSING", message });
+      });
+    }
+  }
+  return {
+    keyOf: (service) => service.key ?? keys.get(service),
+    mayBeMissing: (member) => missing.has(member),
+    diagnostics,
+  };
+}
+
+/** The function that a look-up by key goes through. */
+function readsEverything({ functions, element }: DataService): DataFunction | undefined {
+  const reads = functions.filter(
+    ({ kind, parameters, returns: { item } }) =>
+      kind === "read" && parameters.length === 0 && item.kind === "element" && item.element === element,
+  );
+  const served = reads.filter(({ visibility }) => visibility === "public");
+  return served.find(({ isPrimary }) => isPrimary) ?? served[0] ?? reads[0];
+}
+
+function placeholders({ parameters }: DataFunction): Value[] {
+  return parameters.map(({ type: { item, many, optional } }, index) =>
+    item.kind === "atomic" && !many && isTermType(item.type)
+      ? scalar({ kind: "parameter", type: item.type, index, optional })
+      : { kind: "parameterItems", index },
+  );
+}
+
+type ReportMissing = (member: Member, path: string, how: "out" | "empty") => void;
+
+/** Looks only at what analysis can see. What the evaluator builds is taken to follow its schema. */
+function findMissing(value: Value, type: SchemaType, path: string, report: ReportMissing): void {
+  mapLeaves(value, (node) => {
+    if (!isNodeValue(node)) return node;
+    for (const member of membersOf(type)) {
+      if (member.kind === "wildcard") continue;
+      const children = memberOf(node, member);
+      const name =
+        member.kind === "text"
+          ? path
+          : `${path}/${member.kind === "attribute" ? "@" : ""}${member.name.local}`;
+      const isRequired =
+        !member.optional && !member.many && !(member.kind === "element" && member.element.nillable);
+      const how = isRequired && isStatic(children) ? howMissing(children, member) : undefined;
+      if (how) report(member, name, how);
+      if (member.kind === "element" && member.element.type.kind === "complex")
+        findMissing(children, member.element.type, name, report);
+    }
+    return node;
+  });
+}
+
+function howMissing(value: Value, member: Member): "out" | "empty" | undefined {
+  if (occurrenceOf(value).min === 0) return "out";
+  const isRecord = member.kind === "element" && member.element.type.kind === "complex";
+  const type = isRecord ? undefined : simpleTypeAt({ kind: "member", member });
+  return type && !isText(type) && mayBeMissing(fieldTerm(value, type)) ? "empty" : undefined;
+}

@@ -1,0 +1,138 @@
+import { DataspaceError } from "../../common/errors.js";
+import { XS } from "../../xsd/builtin-types.js";
+import { memberType, simpleTypeOf } from "../../xsd/members.js";
+import type { SimpleType } from "../../xsd/schema.js";
+import { and, isIn, not, or, present, textTest } from "../algebra/conditions.js";
+import type { Condition, OrderKey, Term } from "../algebra/nodes.js";
+import { filtered, sliced, sorted } from "../algebra/relations.js";
+import { cast, isText } from "../algebra/terms.js";
+import type { Value } from "../algebra/value.js";
+import { each, iterate, scalar, someItem, type Iteration } from "../algebra/values.js";
+import type { Analyser } from "../analysis/analyser.js";
+import { fieldTerm, isTermType } from "../analysis/atomize.js";
+import { memberOf } from "../analysis/children.js";
+import { compareTerms } from "../analysis/comparison.js";
+import type { Criteria, Operand, Predicate, Step } from "../selection.js";
+
+/** Reads a selection's steps, conditions and orderings into the algebra. Every filter's meaning is here. */
+
+/** The type of the simple values that a step gives, if it gives such. */
+export function simpleTypeAt(step: Step): SimpleType | undefined {
+  if (step.kind === "member") {
+    const type = memberType(step.member);
+    return type && simpleTypeOf(type);
+  }
+  const { item } = step.function.returns;
+  if (item.kind === "atomic") return item.type;
+  return item.kind === "element" ? simpleTypeOf(item.element.type) : undefined;
+}
+
+export function operandTerm({ parameter, type = XS.string }: Operand, optional = false): Term {
+  return { kind: "parameter", type: isTermType(type) ? type : XS.string, index: parameter, optional };
+}
+
+export function follow(analyser: Analyser, from: Value, step: Step): Value {
+  if (step.kind === "member") return memberOf(from, step.member);
+  if (step.kind === "navigation") {
+    const { relation, item } = iterate(from);
+    return each(relation, analyser.call(step.function, [item]));
+  }
+  const values = step.arguments.map((operand, index): Value => {
+    if (!operand.type) return { kind: "parameterItems", index: operand.parameter };
+    return scalar(operandTerm(operand, step.function.parameters[index]?.type.optional));
+  });
+  return analyser.call(step.function, values);
+}
+
+/** The value at the end of single-valued steps. `own` is the item's type, for a path of no steps. */
+export function termAt(
+  analyser: Analyser,
+  item: Value,
+  path: readonly Step[],
+  own: SimpleType | undefined,
+): Term {
+  const last = path.at(-1);
+  const value = path.reduce((from, step) => follow(analyser, from, step), item);
+  return fieldTerm(value, last ? simpleTypeAt(last) : own);
+}
+
+function conditionOn(
+  analyser: Analyser,
+  item: Value,
+  type: SimpleType | undefined,
+  predicate: Predicate,
+): Condition {
+  switch (predicate.kind) {
+    case "and":
+    case "or": {
+      const operands = predicate.operands.map((operand) => conditionOn(analyser, item, type, operand));
+      return predicate.kind === "and" ? and(...operands) : or(...operands);
+    }
+    case "not":
+      return not(conditionOn(analyser, item, type, predicate.operand));
+    case "some":
+    case "every": {
+      const { step } = predicate;
+      const holds = (child: Value): Condition =>
+        conditionOn(analyser, child, simpleTypeAt(step), predicate.predicate);
+      const children = follow(analyser, item, step);
+      return predicate.kind === "some"
+        ? someItem(children, holds)
+        : not(someItem(children, (child) => not(holds(child))));
+    }
+    case "hasValue":
+      return present(fieldTerm(item, type));
+    case "test":
+      return test(fieldTerm(item, type), predicate);
+  }
+}
+
+function test(term: Term, { operator, operand }: Predicate & { kind: "test" }): Condition {
+  switch (operator) {
+    case "in":
+    case "notIn": {
+      const type = isText(term.type) ? XS.string : operandTerm(operand).type;
+      const found = isIn(term, { kind: "parameterList", type, index: operand.parameter });
+      return operator === "in" ? found : and(present(term), not(found));
+    }
+    case "like":
+    case "ilike":
+    case "matches":
+    case "contains":
+    case "startsWith":
+    case "endsWith":
+      return textTest(operator, cast(term, XS.string), cast(operandTerm(operand), XS.string));
+    default: {
+      const condition = compareTerms(operator, term, operandTerm(operand));
+      if (condition) return condition;
+      throw new DataspaceError(
+        "BAD_USER_INPUT",
+        `Values of type xs:${term.type.primitive} cannot be compared with "${operator}".`,
+      );
+    }
+  }
+}
+
+/** Narrows, sorts and cuts the items that a step gave. `outer` is what a refinement adds to the field's own. */
+export function applyCriteria(
+  analyser: Analyser,
+  value: Value,
+  step: Step,
+  own: Criteria,
+  outer: Criteria = {},
+): Iteration {
+  const { relation, item } = iterate(value);
+  const type = simpleTypeAt(step);
+  const conditions = [own.where, outer.where].flatMap((where) =>
+    where ? [conditionOn(analyser, item, type, where)] : [],
+  );
+  const keys = [...(own.orderBy ?? []), ...(outer.orderBy ?? [])].map(({ path, descending }): OrderKey => ({
+    kind: "orderKey",
+    term: termAt(analyser, item, path, type),
+    descending,
+  }));
+  const count = (operand: Operand | undefined): Term | undefined =>
+    operand && operandTerm({ ...operand, type: XS.integer });
+  const refined = sliced(sorted(filtered(relation, and(...conditions)), keys), undefined, count(outer.limit));
+  return { relation: sliced(refined, count(own.offset), count(own.limit)), item };
+}

@@ -1,0 +1,145 @@
+import { required } from "../../common/errors.js";
+import { and, isTrue } from "../algebra/conditions.js";
+import { formatNode } from "../algebra/format.js";
+import type { Condition, GroupsRange, ItemsRange, Range, Relation, Term } from "../algebra/nodes.js";
+import { boundBy, refersOnlyTo } from "../algebra/ranges.js";
+import { over } from "../algebra/relations.js";
+import { someNode, type Node } from "../algebra/walk.js";
+import type { CellCopy, GroupMeasure } from "../level.js";
+import { filterIntoUnion } from "../rules/filter-into-union.js";
+import { orderJoins } from "../rules/order-joins.js";
+import { peelSlice, type Window } from "../rules/peel-slice.js";
+import { pruneOrder } from "../rules/prune-order.js";
+import type { Leaf, LevelBuilder } from "./level-builder.js";
+import { segment, type PushedPart } from "./segments.js";
+
+/** Adds the steps that turn a level's starting row into the relation's tuples. */
+export function layOut(level: LevelBuilder, whole: Relation): void {
+  const { relation: inner, window } = peelSlice(whole);
+  const relation = orderJoins(filterIntoUnion(pruneOrder(inner)));
+  const { before, segments, sortKeys } = segment(level.context, relation, window?.limit !== undefined);
+  const [only] = segments;
+  // A limit below work that stays in memory would cut rows that the work needs.
+  const pushesWindow =
+    level.context.pushdown &&
+    segments.length === 1 &&
+    only?.pushed &&
+    only.residual.length + sortKeys.length === 0;
+
+  addFilters(level, before);
+  for (const { ranges, pushed, residual } of segments) {
+    if (pushed) addQuery(level, ranges, pushed, pushesWindow ? window : undefined);
+    else for (const range of ranges) addMemoryRange(level, range);
+    addFilters(level, residual);
+  }
+  if (sortKeys.length > 0) {
+    level.context.inMemory.add(
+      `order by ${sortKeys.map(formatNode).join(", ")}: no one source can sort by it`,
+    );
+    level.add({ kind: "sort", keys: sortKeys.map((key) => ({ ...key, term: level.resolve(key.term) })) });
+  }
+  if (window && !pushesWindow) {
+    level.context.inMemory.add("limit or offset: it follows work that no one source can do");
+    const [offset, limit] = [window.offset, window.limit].map((term) => term && level.resolve(term));
+    level.add({ kind: "slice", offset, limit });
+  }
+}
+
+/** One step each, so that a costly condition runs only on the rows that those before it kept. */
+function addFilters(level: LevelBuilder, conditions: readonly Condition[]): void {
+  const plain = and(...conditions.filter((condition) => !needsSteps(condition)));
+  for (const condition of [plain, ...conditions.filter(needsSteps)]) {
+    if (!isTrue(condition)) level.add({ kind: "filter", condition: level.resolve(condition) });
+  }
+}
+
+function needsSteps(node: Node): boolean {
+  return someNode(node, ({ kind }) => kind === "relation" || kind === "call" || kind === "expression");
+}
+
+function addQuery(
+  level: LevelBuilder,
+  ranges: readonly Range[],
+  part: PushedPart,
+  window: Window | undefined,
+): void {
+  const { translator, from, where, order } = part;
+  const [offset, limit] = [window?.offset, window?.limit].map((term) => term && translator.limit(term));
+  const outputs: Term[] = [];
+  const slots: number[] = [];
+  const binds = translator.bindSources.map((source) => level.resolve(source));
+  const relation: Relation = { kind: "relation", from, where, order };
+  const statement = { source: translator.source, relation, offset, limit, outputs, binds: translator.binds };
+  level.add({ kind: "query", statement, binds, slots });
+
+  const select = (term: Term): number => {
+    outputs.push(translator.translate(term));
+    for (const source of translator.bindSources.slice(binds.length)) binds.push(level.resolve(source));
+    const slot = level.newSlot();
+    slots.push(slot);
+    return slot;
+  };
+  const own = boundBy(ranges);
+  const canSelect = (term: Term): boolean => {
+    if (!refersOnlyTo(term, own) || translator.refusal(term)) return false;
+    // The statement's step is already in place, so nothing more can be run ahead of it.
+    const trial = translator.scratch();
+    trial.translate(term);
+    return !trial.bindSources.some(needsSteps);
+  };
+  level.provide(own, {
+    supply: (leaf) => select(leaf as Term),
+    offer: (term) => (canSelect(term) ? select(term) : undefined),
+  });
+}
+
+function addMemoryRange(level: LevelBuilder, range: Range): void {
+  if (range.kind === "items") addUnfold(level, range);
+  else if (range.kind === "groups") addGroup(level, range);
+  else if (range.kind === "slice") addJoin(level, range, [over(range, range.relation.order)]);
+  else if (range.kind === "union") addJoin(level, range, range.branches);
+}
+
+function addUnfold(level: LevelBuilder, range: ItemsRange): void {
+  const [itemSlot, positionSlot] = [level.newSlot(), level.newSlot()];
+  level.add({ kind: "unfold", value: level.resolve(range.value), itemSlot, positionSlot });
+  level.provide([range.id], { supply: (leaf) => (leaf.kind === "item" ? itemSlot : positionSlot) });
+}
+
+function addJoin(level: LevelBuilder, range: Range, relations: readonly Relation[]): void {
+  const [positionSlot, branchSlot] = [level.newSlot(), level.newSlot()];
+  const branches = relations.map((relation) => {
+    const child = level.child(relation);
+    const copies: CellCopy[] = [];
+    const supply = (leaf: Leaf): number => {
+      const to = level.newSlot();
+      copies.push({ from: child.leaf(leaf), to });
+      return to;
+    };
+    level.provide(boundBy(relation.from), { supply });
+    return { call: child.call, copies };
+  });
+  level.provide([range.id], { supply: (leaf) => (leaf.kind === "branch" ? branchSlot : positionSlot) });
+  const occurrence = range.kind === "union" ? range.occurrence : undefined;
+  level.add({ kind: "join", branches, positionSlot, branchSlot, occurrence });
+}
+
+function addGroup(level: LevelBuilder, range: GroupsRange): void {
+  const child = level.child(range.relation);
+  const keys = range.keys.map((key) => ({
+    from: child.slotOfTerm(key),
+    to: level.newSlot(),
+    type: key.type,
+  }));
+  const measures: GroupMeasure[] = [];
+  level.add({ kind: "group", call: child.call, keys, measures });
+  const supply = (leaf: Leaf): number => {
+    if (leaf.kind !== "groupAggregate")
+      return required(keys["index" in leaf ? leaf.index : -1], "group key").to;
+    const argument = leaf.argument && { slot: child.slotOfTerm(leaf.argument), type: leaf.argument.type };
+    const to = level.newSlot();
+    measures.push({ function: leaf.function, argument, to });
+    return to;
+  };
+  level.provide([range.id], { supply });
+}

@@ -1,0 +1,262 @@
+import { required } from "../../common/errors.js";
+import { XS } from "../../xsd/builtin-types.js";
+import { and, compare, not, present, TRUE } from "../algebra/conditions.js";
+import { fingerprint } from "../algebra/fingerprint.js";
+import type { Condition, List, RangeId, Relation, Term } from "../algebra/nodes.js";
+import { freeRanges } from "../algebra/ranges.js";
+import {
+  columnTerm,
+  filtered,
+  firstTuple,
+  groupAggregate,
+  grouped,
+  unordered,
+  withMeasures,
+} from "../algebra/relations.js";
+import { booleanTerm, coalesce, integer, literal, unlabelled } from "../algebra/terms.js";
+import type { Value } from "../algebra/value.js";
+import { isTerm, mapChildren, type Node } from "../algebra/walk.js";
+import type { Gather, Level, LevelCall, LevelStep, NestResult } from "../level.js";
+import { isWorthSelecting } from "../rules/select-term.js";
+import type { PlanContext } from "./context.js";
+import { layOut } from "./lay-out.js";
+
+/** What a range itself gives for each tuple. */
+export type Leaf = (Term | Value) & {
+  readonly range: RangeId;
+  readonly kind: "column" | "groupKey" | "groupAggregate" | "position" | "branch" | "item";
+};
+
+/** The step that brings a range's tuples into the level. It loads only what it is asked for. */
+export interface Provider {
+  supply(leaf: Leaf): number;
+  /** Computes a whole term in the source, where it can. */
+  offer?(term: Term): number | undefined;
+}
+
+/** A child level under construction, and the way to bring its rows into a cell of the parent. */
+export interface Nest {
+  readonly child: LevelBuilder;
+  gather(gather: Gather): number;
+}
+
+/**
+ * Builds one level on demand: asking for a term's cell is what makes a statement select a column, or a
+ * child level run. So whatever nobody asks for is never read.
+ */
+export class LevelBuilder implements Level {
+  readonly inputs: number[] = [];
+  readonly steps: LevelStep[] = [];
+  width = 0;
+  readonly call: LevelCall;
+  private readonly arguments: number[] = [];
+  private readonly providers = new Map<RangeId, Provider>();
+  private readonly slots = new Map<string, number>();
+  private readonly firstTuples = new Map<string, Nest>();
+
+  constructor(
+    readonly context: PlanContext,
+    private readonly parent?: LevelBuilder,
+  ) {
+    this.call = { level: this, arguments: this.arguments };
+  }
+
+  newSlot(): number {
+    return this.width++;
+  }
+
+  newInput(): number {
+    const slot = this.newSlot();
+    this.inputs.push(slot);
+    return slot;
+  }
+
+  add(step: LevelStep): void {
+    this.steps.push(step);
+  }
+
+  provide(ranges: Iterable<RangeId>, provider: Provider): void {
+    for (const id of ranges) this.providers.set(id, provider);
+  }
+
+  child(relation: Relation): LevelBuilder {
+    const child = new LevelBuilder(this.context, this);
+    layOut(child, relation);
+    return child;
+  }
+
+  nest(relation: Relation, guard: Condition = TRUE): Nest {
+    const child = this.child(relation);
+    const results: NestResult[] = [];
+    this.add({ kind: "nest", guard, call: child.call, results });
+    const gather = (how: Gather): number => {
+      const slot = this.newSlot();
+      results.push({ slot, gather: how });
+      return slot;
+    };
+    return { child, gather };
+  }
+
+  /** A leaf of an outer level becomes an input of this one. */
+  leaf(leaf: Leaf): number {
+    return this.once(fingerprint(leaf), () => {
+      const provider = this.providers.get(leaf.range);
+      if (provider) return provider.supply(leaf);
+      this.arguments.push(required(this.parent, `range ${leaf.range}`).leaf(leaf));
+      return this.newInput();
+    });
+  }
+
+  slotOfTerm(term: Term): number {
+    const resolved = unlabelled(this.resolve(unlabelled(term)));
+    if (resolved.kind === "cell") return resolved.slot;
+    return this.fill(resolved, TRUE, (slot) => ({ kind: "compute", guard: TRUE, slot, term: resolved }));
+  }
+
+  slotOfValue(value: Value): number {
+    const resolved = this.resolve(value);
+    if (resolved.kind === "cellItems") return resolved.slot;
+    return this.fill(resolved, TRUE, (slot) => ({ kind: "build", guard: TRUE, slot, value: resolved }));
+  }
+
+  /**
+   * The node in terms of cells, with steps added for the parts that wait for a source or the evaluator.
+   * Those run only on rows that pass `guard`, as a branch of a conditional must.
+   */
+  resolve<N extends Term | Condition | Value | List>(node: N, guard: Condition = TRUE): N {
+    return this.resolveNode(node, guard) as N;
+  }
+
+  private resolveNode(node: Node, guard: Condition): Node {
+    const selected = isTerm(node) ? this.selectInSource(node) : undefined;
+    if (selected) return selected;
+    switch (node.kind) {
+      case "column":
+      case "groupKey":
+      case "groupAggregate":
+      case "position":
+      case "branch":
+        return { kind: "cell", type: node.type, slot: this.leaf(node) };
+      case "item":
+        return { kind: "cellItems", slot: this.leaf(node) };
+      case "row": {
+        const slots = node.table.columns.map((column) => this.leaf(columnTerm(node.range, column) as Leaf));
+        return { kind: "cellRow", table: node.table, slots };
+      }
+      case "aggregate":
+        return this.resolveAggregate(node, guard);
+      case "exists":
+        return compare(
+          "eq",
+          this.selectInSource(booleanTerm(node)) ?? this.probe(node.relation, guard),
+          literal("true", XS.boolean),
+        );
+      case "collected":
+        return {
+          kind: "cellList",
+          type: node.type,
+          slot: this.hoist(node, guard, () => this.collect(node, guard)),
+        };
+      case "each": {
+        const slot = this.hoist(node, guard, () => {
+          const { child, gather } = this.nest(node.relation, guard);
+          return gather({ kind: "items", slot: child.slotOfValue(node.body) });
+        });
+        return { kind: "cellItems", slot };
+      }
+      case "call":
+      case "expression": {
+        this.context.inMemory.add(node.reason);
+        const piece = mapChildren(node, (operand) => this.resolveNode(operand, guard));
+        return {
+          kind: "cellItems",
+          slot: this.fill(node, guard, (slot) => ({ kind: "evaluate", guard, slot, piece })),
+        };
+      }
+      case "if":
+      case "case": {
+        const condition = this.resolve(node.condition, guard);
+        const then = this.resolveNode(node.then, and(guard, condition));
+        const otherwise = this.resolveNode(node.otherwise, and(guard, not(condition)));
+        return { ...node, condition, then, otherwise } as Node;
+      }
+      case "and":
+      case "or": {
+        let undecided = guard;
+        return mapChildren(node, (operand) => {
+          const resolved = this.resolveNode(operand, undecided) as Condition;
+          undecided = and(undecided, node.kind === "and" ? resolved : not(resolved));
+          return resolved;
+        });
+      }
+      default:
+        return mapChildren(node, (child) => this.resolveNode(child, guard));
+    }
+  }
+
+  private selectInSource(term: Term): Term | undefined {
+    if (!isWorthSelecting(term)) return undefined;
+    const key = fingerprint(term);
+    const [range] = freeRanges(term);
+    const slot =
+      this.slots.get(key) ?? (range === undefined ? undefined : this.providers.get(range)?.offer?.(term));
+    if (slot === undefined) return undefined;
+    this.slots.set(key, slot);
+    return { kind: "cell", type: term.type, slot };
+  }
+
+  private resolveAggregate(term: Term & { kind: "aggregate" }, guard: Condition): Term {
+    const { type, relation, argument } = term;
+    const slot = this.hoist(term, guard, () => {
+      if (term.function === "first") {
+        const { child, gather } = this.firstTupleOf(relation, guard);
+        return gather({ kind: "firstCell", slot: child.slotOfTerm(required(argument, "argument")) });
+      }
+      const groups = grouped(unordered(relation), []);
+      const measure = groupAggregate(groups.id, term.function, argument, type);
+      const { child, gather } = this.nest(withMeasures(groups.relation, groups.id, [measure]), guard);
+      return gather({ kind: "firstCell", slot: child.slotOfTerm(measure) });
+    });
+    const cell: Term = { kind: "cell", type, slot };
+    return term.function === "count" ? coalesce(cell, integer(0)) : cell;
+  }
+
+  /** Several fields of one looked-up row share a statement. */
+  private firstTupleOf(relation: Relation, guard: Condition): Nest {
+    const key = `${relation.from.map(({ id }) => id).join()} ${fingerprint(relation)} ${fingerprint(guard)}`;
+    let nest = this.firstTuples.get(key);
+    if (!nest) this.firstTuples.set(key, (nest = this.nest(firstTuple(relation), guard)));
+    return nest;
+  }
+
+  private probe(relation: Relation, guard: Condition): Term {
+    const slot = this.hoist(relation, guard, () =>
+      this.nest(firstTuple(relation), guard).gather({ kind: "exists" }),
+    );
+    return { kind: "cell", type: XS.boolean, slot };
+  }
+
+  private collect({ relation, term }: List & { kind: "collected" }, guard: Condition): number {
+    const distinct = grouped(filtered(unordered(relation), present(term)), [term]);
+    const { child, gather } = this.nest(distinct.relation, guard);
+    return gather({ kind: "cells", slot: child.slotOfTerm(required(distinct.keys[0], "key")) });
+  }
+
+  private fill(node: Node, guard: Condition, step: (slot: number) => LevelStep): number {
+    return this.hoist(node, guard, () => {
+      const slot = this.newSlot();
+      this.add(step(slot));
+      return slot;
+    });
+  }
+
+  private hoist(node: Node, guard: Condition, create: () => number): number {
+    return this.once(`${fingerprint(node)} if ${fingerprint(guard)}`, create);
+  }
+
+  private once(key: string, create: () => number): number {
+    let slot = this.slots.get(key);
+    if (slot === undefined) this.slots.set(key, (slot = create()));
+    return slot;
+  }
+}

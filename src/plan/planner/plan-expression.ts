@@ -1,0 +1,71 @@
+import type { Model, Table } from "../../dataspace/model.js";
+import type { QName } from "../../xml/qname.js";
+import type { LinkedModule } from "../../xquery/library.js";
+import type { Expr } from "../../xquery/syntax/ast.js";
+import { freeVariables } from "../../xquery/syntax/walk.js";
+import { newRangeId } from "../algebra/ranges.js";
+import { scan } from "../algebra/relations.js";
+import type { Value } from "../algebra/value.js";
+import { each, everyLeaf } from "../algebra/values.js";
+import { someNode } from "../algebra/walk.js";
+import { Analyser } from "../analysis/analyser.js";
+import { needsIdentity } from "../analysis/identity.js";
+import { emptyScope, withVariable } from "../analysis/scope.js";
+import type { PlanOptions, PlanVariant } from "../plan.js";
+import { LevelBuilder } from "./level-builder.js";
+
+/** A level whose inputs are the values of `variables`, and whose one result cell holds the expression's items. */
+export interface ExpressionPlan extends PlanVariant {
+  readonly variables: readonly QName[];
+  /** Some of its nodes would have had parents, had the evaluator made them. */
+  readonly detachesNodes: boolean;
+}
+
+/** Plans an expression that the evaluator has come upon, unless no table shows in it. */
+export function planExpression(
+  model: Model,
+  options: PlanOptions,
+  expr: Expr,
+  module: LinkedModule,
+): ExpressionPlan | undefined {
+  if (needsIdentity(model.library, module, expr)) return undefined;
+  const context = { ...options, speculative: true, inMemory: new Set<string>() };
+  const level = new LevelBuilder(context);
+  const variables = [...freeVariables(expr).values()];
+  let scope = emptyScope(module);
+  for (const name of variables) {
+    const [range, slot] = [newRangeId(), level.newInput()];
+    level.provide([range], { supply: () => slot });
+    scope = withVariable(scope, name, { kind: "item", range, single: false });
+  }
+
+  const analyser = new Analyser(model, { inline: true, speculative: true });
+  const value = analyser.bounded(() => analyser.expression(expr, scope));
+  if (!value || !someNode(value, ({ kind }) => kind === "table")) return undefined;
+  const slots = [level.slotOfValue(value)];
+  return {
+    level,
+    slots,
+    variables,
+    inMemory: [...context.inMemory],
+    detachesNodes: !everyLeaf(value, isWhole),
+  };
+}
+
+function isWhole(leaf: Value): boolean {
+  return (
+    leaf.kind === "scalar" ||
+    leaf.kind === "row" ||
+    leaf.kind === "item" ||
+    (leaf.kind === "element" && !leaf.extracted)
+  );
+}
+
+/** Plans reading a whole table as elements. */
+export function planScan(options: PlanOptions, table: Table): PlanVariant {
+  const context = { ...options, speculative: false, inMemory: new Set<string>() };
+  const level = new LevelBuilder(context);
+  const range = newRangeId();
+  const slots = [level.slotOfValue(each(scan(table, range), { kind: "row", range, table }))];
+  return { level, slots, inMemory: [`table ${table.name}: the evaluator reads all of it`] };
+}

@@ -1,0 +1,45 @@
+import type { Condition, Relation, UnionRange } from "../algebra/nodes.js";
+import { boundBy, refersTo } from "../algebra/ranges.js";
+import { filtered } from "../algebra/relations.js";
+import { substitute } from "../algebra/substitute.js";
+import { integer } from "../algebra/terms.js";
+import { someNode } from "../algebra/walk.js";
+
+/**
+ * Matches a condition on the tuples of a union, and moves it into each branch, where a source can apply it.
+ * A union that numbers or counts its tuples (the kind with one branch) must see them all, and is left alone.
+ */
+export function filterIntoUnion(relation: Relation): Relation {
+  let { where } = relation;
+  const from = relation.from.map((range, index) => {
+    if (range.kind !== "union" || range.branches.length === 1) return range;
+    const [own, later] = [boundBy([range]), boundBy(relation.from.slice(index + 1))];
+    const movable = where.filter(
+      (condition) =>
+        refersTo(condition, own) &&
+        !refersTo(condition, later) &&
+        !someNode(condition, (node) => node.kind === "position" && node.range === range.id),
+    );
+    const moved = movable.filter((condition) =>
+      range.branches.every((_, branch) => inBranch(range, branch, condition)),
+    );
+    where = where.filter((condition) => !moved.includes(condition));
+    const branches = range.branches.map((inner, branch) =>
+      moved.reduce(
+        (result, condition) => filtered(result, inBranch(range, branch, condition) ?? condition),
+        inner,
+      ),
+    );
+    return { ...range, branches };
+  });
+  return where.length === relation.where.length ? relation : { ...relation, from, where };
+}
+
+/** The condition as one branch sees it, unless it still looks at another's ranges. */
+function inBranch(range: UnionRange, branch: number, condition: Condition): Condition | undefined {
+  const known = substitute(condition, (node) =>
+    node.kind === "branch" && node.range === range.id ? integer(branch) : node,
+  );
+  const others = boundBy(range.branches.flatMap(({ from }, index) => (index === branch ? [] : from)));
+  return refersTo(known, others) ? undefined : known;
+}

@@ -1,0 +1,36 @@
+import type { Range, Relation } from "../algebra/nodes.js";
+import { boundBy, refersTo } from "../algebra/ranges.js";
+import { SELECTIVITY, selectivityOf } from "./selectivity.js";
+
+/**
+ * Matches a join of tables in more than one source. It starts from a table that an equality narrows, and goes
+ * on along the join conditions, keeping each source's tables together. The relation's order is spelled out,
+ * so the result stays the same.
+ */
+export function orderJoins(relation: Relation): Relation {
+  const tables = relation.from.filter((range) => range.kind === "table");
+  const sources = new Set(tables.map(({ table }) => table.source));
+  // Without keys the order would not restore which rows belong together.
+  const keyed = tables.every(({ table }) => table.key.length > 0);
+  if (tables.length < relation.from.length || sources.size < 2 || !keyed) return relation;
+
+  const from: typeof tables = [];
+  let waiting = tables;
+  while (waiting.length > 0) {
+    const unavailable = boundBy(waiting);
+    const placed = boundBy(from);
+    const score = (range: Range & { kind: "table" }): number => {
+      const selectivity = selectivityOf(range, relation.where, unavailable);
+      if (from.length === 0) return selectivity >= SELECTIVITY.equality ? selectivity : 0;
+      const own = boundBy([range]);
+      const linked = relation.where.some(
+        (condition) => refersTo(condition, own) && refersTo(condition, placed),
+      );
+      return linked ? 1 + Number(range.table.source === from.at(-1)?.table.source) : 0;
+    };
+    const best = waiting.reduce((a, b) => (score(b) > score(a) ? b : a));
+    from.push(best);
+    waiting = waiting.filter((range) => range !== best);
+  }
+  return { ...relation, from };
+}

@@ -1,0 +1,20 @@
+import { sameNode } from "../algebra/fingerprint.js";
+import type { OrderKey, Relation } from "../algebra/nodes.js";
+import { boundBy, refersTo } from "../algebra/ranges.js";
+import { undeterminedRanges } from "../algebra/relations.js";
+import { unlabelled } from "../algebra/terms.js";
+
+/**
+ * Drops the order keys that can decide nothing: constants, repeats, and all that follow keys which already
+ * tell every tuple apart. What is left is more likely to match an index.
+ */
+export function pruneOrder(relation: Relation): Relation {
+  const own = boundBy(relation.from);
+  const order: OrderKey[] = [];
+  for (const key of relation.order) {
+    const terms = order.map(({ term }) => unlabelled(term));
+    if (undeterminedRanges(relation, terms).length === 0) break;
+    if (refersTo(key, own) && !terms.some((term) => sameNode(term, unlabelled(key.term)))) order.push(key);
+  }
+  return order.length === relation.order.length ? relation : { ...relation, order };
+}

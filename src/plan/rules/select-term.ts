@@ -1,0 +1,25 @@
+import type { Operator, Term } from "../algebra/nodes.js";
+import { isMissingTerm, keepsText } from "../algebra/terms.js";
+import { someNode, type Node } from "../algebra/walk.js";
+
+const MAY_FAIL: ReadonlySet<Operator> = new Set<Operator>(["divide", "idiv", "mod", "cast"]);
+
+/**
+ * Whether a term that is only shown goes into a statement's select list. A bare column with a default is as
+ * cheap in memory. A term that may fail stays there too: it then fails one field, not the whole statement.
+ */
+export function isWorthSelecting(term: Term): boolean {
+  if ("range" in term) return false;
+  const mayFail = (node: Node): boolean =>
+    node.kind === "operation" && MAY_FAIL.has(node.operator) && !isLabel(node);
+  return someNode(term, computes) && (term.kind === "aggregate" || !someNode(term, mayFail));
+}
+
+function isLabel({ operator, operands, type }: Term & { kind: "operation" }): boolean {
+  return operator === "cast" && operands.every((operand) => keepsText(operand.type, type));
+}
+
+function computes(node: Node): boolean {
+  if (node.kind === "operation") return !isLabel(node);
+  return node.kind === "relation" || (node.kind === "case" && !isMissingTerm(node.otherwise));
+}
