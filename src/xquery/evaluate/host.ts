@@ -28,4 +28,6 @@ export interface Host<Session> {
    * (directly or not) and no procedure.
    */
   substitute?(expr: Expr, module: LinkedModule): Substitution<Session> | undefined;
+  /** A configured value, for `fn-bea:get-property`. */
+  property?(name: string): string | undefined;
 }

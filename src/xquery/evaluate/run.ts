@@ -128,10 +128,11 @@ export class Run<Session = unknown> {
     if (length > maxSequenceLength) this.state.exceed(`A sequence has more than ${maxSequenceLength} items.`);
   }
 
-  checkString(length: number): void {
+  /** `added` is how much of the string is new work. */
+  checkString(length: number, added = length): void {
     const { maxStringLength } = this.state.limits;
     if (length > maxStringLength) this.state.exceed(`A string has more than ${maxStringLength} characters.`);
-    if (length > 64) this.spend(length >> 4);
+    this.spend(added >> 4);
   }
 
   countNode(): void {
@@ -140,6 +141,15 @@ export class Run<Session = unknown> {
       state.exceed(`The query builds more than ${state.limits.maxNodes} nodes.`);
     }
     this.spend(1);
+  }
+
+  countPendingCall(result: Promise<unknown>): void {
+    const { state } = this;
+    const settle = (): number => state.pendingCalls--;
+    result.then(settle, settle);
+    if (++state.pendingCalls > state.limits.maxPendingCalls) {
+      state.exceed(`More than ${state.limits.maxPendingCalls} function calls are waiting at once.`);
+    }
   }
 
   private check(): void {
