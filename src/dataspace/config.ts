@@ -58,7 +58,7 @@ const serviceSchema = section({
     )
     .optional(),
   typeName: graphqlName.optional(),
-  /** By function name, `name#arity`, or the path of an element or attribute below the service's element. */
+  /** By function name, `name#arity`, `byKey`, or the path of an element or attribute below the service's element. */
   fieldNames: named(graphqlName),
 });
 

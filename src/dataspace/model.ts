@@ -1,8 +1,8 @@
-import type { Diagnostic } from "../common/diagnostic.js";
-import type { Location } from "../common/location.js";
+import type { Diagnostic, Report } from "../common/diagnostic.js";
+import type { Location, SourceFile } from "../common/location.js";
 import type { QName } from "../xml/qname.js";
 import type { Library, LinkedModule } from "../xquery/library.js";
-import type { FunctionDeclaration } from "../xquery/syntax/ast.js";
+import type { FunctionDeclaration, Module } from "../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../xsd/schema.js";
 import type { Config } from "./config.js";
 
@@ -15,7 +15,22 @@ export interface Model {
   readonly services: readonly DataService[];
   readonly library: Library;
   readonly diagnostics: readonly Diagnostic[];
+  /** Those of `diagnostics` that concern the configuration, which skipping services does not mend. */
+  readonly configErrors: readonly Diagnostic[];
+  /** What `skipBroken` left out of `services`. Their errors stay in `diagnostics`. */
+  readonly skipped: readonly SkippedService[];
+  /** The paths of the `.ws` files. */
+  readonly mapFiles: readonly string[];
   functionOf(declaration: FunctionDeclaration): DataFunction | undefined;
+  /** The text of a service or schema file, if it can be read. */
+  sourceOf(path: string): SourceFile | undefined;
+  /** Finds the schemas that an ad hoc query imports. */
+  link(syntax: Module, report: Report): LinkedModule;
+}
+
+export interface SkippedService {
+  readonly service: DataService;
+  readonly reason: string;
 }
 
 export interface DataService {

@@ -1,0 +1,145 @@
+import Big from "big.js";
+import { DataspaceError } from "../common/errors.js";
+import { parseXml } from "../xml/parse.js";
+import { displayName, nameKey } from "../xml/qname.js";
+import { childElements, copyNode } from "../xml/tree.js";
+import type { Item, Sequence } from "../xquery/item.js";
+import type { LinkedModule } from "../xquery/library.js";
+import { annotate } from "../xsd/annotate.js";
+import { makeAtomic, xsBoolean, xsDouble, xsInteger, type Atomic } from "../xsd/atomic.js";
+import { XS } from "../xsd/builtin-types.js";
+import { castAtomic } from "../xsd/cast.js";
+import { atomicText, parseAtomic } from "../xsd/lexical.js";
+import type { SimpleType } from "../xsd/schema.js";
+import type { SequenceType } from "../xquery/syntax/ast.js";
+import { dataType } from "./data-type.js";
+import type { DataType } from "./model.js";
+
+/** What a program may pass as a variable or an argument. An earlier result passes its `items`. */
+export type ExternalValue =
+  | string
+  | number
+  | bigint
+  | boolean
+  | Date
+  | Uint8Array
+  | null
+  | undefined
+  | Item
+  | { readonly items: Sequence }
+  | readonly ExternalValue[];
+
+const NODE_TESTS = new Set(["element", "schema-element", "changed-element", "document-node", "node"]);
+
+/**
+ * Values for a query's external variables, by `nameKey`. A name is given as the query spells it, or as
+ * `{uri}local`. Text for a variable with no declared type gets the type `textType`.
+ */
+export function bindVariables(
+  module: LinkedModule,
+  values: ReadonlyMap<string, ExternalValue>,
+  textType: SimpleType = XS.string,
+): Map<string, Sequence> {
+  const bound = new Map<string, Sequence>();
+  for (const { name, type, value } of module.syntax.variables) {
+    if (value) continue;
+    const spellings = [displayName(name), `$${displayName(name)}`, nameKey(name)];
+    const given = spellings.find((spelling) => values.has(spelling));
+    if (given === undefined) continue;
+    const target = {
+      what: `$${displayName(name)}`,
+      declared: type,
+      type: dataType(type, module.schemas),
+      textType,
+    };
+    bound.set(nameKey(name), toSequence(values.get(given), target));
+  }
+  return bound;
+}
+
+export interface Target {
+  /** The variable or parameter, for messages. */
+  readonly what: string;
+  readonly declared: SequenceType | undefined;
+  readonly type: DataType;
+  readonly textType?: SimpleType;
+}
+
+/** Text is read as the declared type: as XML where that is a node. */
+export function toSequence(value: ExternalValue, target: Target): Sequence {
+  try {
+    const items = toItems(value, target);
+    if (items.length === 0 && !target.type.optional)
+      throw new DataspaceError("XPTY0004", "A value is required.");
+    if (items.length > 1 && !target.type.many) {
+      throw new DataspaceError("XPTY0004", `One value is expected, and ${items.length} were given.`);
+    }
+    return items;
+  } catch (error) {
+    if (!(error instanceof DataspaceError)) throw error;
+    throw new DataspaceError(error.code, `${target.what}: ${error.message}`);
+  }
+}
+
+function toItems(value: ExternalValue, target: Target): Sequence {
+  if (value === null || value === undefined) return [];
+  if (isList(value)) return value.flatMap((member) => toItems(member, target));
+  if (typeof value === "object" && "items" in value && Array.isArray(value.items))
+    return value.items as Sequence;
+  if (isItem(value)) return [value];
+  const { item } = target.type;
+  const kind = target.declared?.item.kind ?? "";
+  if (typeof value === "string" && NODE_TESTS.has(kind)) {
+    const document = parseXml({ path: target.what, text: value }, { refuseDoctype: true });
+    if (kind === "document-node") return [document];
+    return childElements(document).map((root) =>
+      "element" in item ? annotate(copyNode(root), item.element) : copyNode(root),
+    );
+  }
+  const type = item.kind === "atomic" && item.type !== XS.anyAtomicType ? item.type : undefined;
+  if (typeof value === "string") return [parseAtomic(value, type ?? target.textType ?? XS.string)];
+  return [type ? convert(naturalAtomic(value), type) : naturalAtomic(value)];
+}
+
+function isList(value: ExternalValue): value is readonly ExternalValue[] {
+  return Array.isArray(value);
+}
+
+function isItem(value: unknown): value is Item {
+  return (
+    typeof value === "object" &&
+    value !== null &&
+    "kind" in value &&
+    ("parent" in value || "primitive" in value)
+  );
+}
+
+function naturalAtomic(value: unknown): Atomic {
+  if (typeof value === "boolean") return xsBoolean(value);
+  if (typeof value === "bigint") return xsInteger(value);
+  if (typeof value === "number") return Number.isSafeInteger(value) ? xsInteger(value) : xsDouble(value);
+  if (value instanceof Uint8Array) return makeAtomic("hexBinary", value);
+  if (value instanceof Date && !Number.isNaN(value.getTime()))
+    return parseAtomic(value.toISOString(), XS.dateTime);
+  throw new DataspaceError(
+    "BAD_USER_INPUT",
+    "Pass text, a number, a bigint, a boolean, a valid Date, bytes, null, a result, or an array of these.",
+  );
+}
+
+/** Unlike a cast, this never drops digits. */
+function convert(atomic: Atomic, type: SimpleType): Atomic {
+  if (atomic.primitive === "double" && (type.primitive === "integer" || type.primitive === "decimal")) {
+    if (Math.abs(atomic.value) > Number.MAX_SAFE_INTEGER) {
+      throw new DataspaceError(
+        "BAD_USER_INPUT",
+        `${atomic.value} may have been rounded. Pass it as text or a bigint.`,
+      );
+    }
+    return parseAtomic(
+      Number.isNaN(atomic.value) ? atomicText(atomic) : new Big(atomic.value).toFixed(),
+      type,
+    );
+  }
+  return castAtomic(atomic, type);
+}

@@ -1,0 +1,32 @@
+import type { ElementNode } from "../xml/node.js";
+import { isWrite } from "./function-traits.js";
+import type { DataFunction } from "./model.js";
+import { attribute, child } from "./pragma.js";
+
+const OTHER_SOURCES: readonly [element: string, what: string][] = [
+  ["javaFunction", "a Java method"],
+  ["webService", "a web service operation"],
+  ["delimitedFile", "a reader of a delimited file"],
+  ["xmlFile", "a reader of an XML file"],
+];
+
+/** What an external function is, when it is not the read, create, update or delete of a table. */
+export function unsupportedKind(
+  kind: DataFunction["kind"],
+  pragma: ElementNode | undefined,
+  filePragma: ElementNode | undefined,
+): string | undefined {
+  const style = attribute(pragma, "style");
+  if (style === "sqlQuery" || child(pragma, "sql")) return "an SQL query (sqlQuery)";
+  if (style === "storedProcedure") return "a stored procedure (storedProcedure)";
+  const other = OTHER_SOURCES.find(([element]) => child(filePragma, element));
+  if (other) return other[1];
+  const isRelational = child(filePragma, "relationalDB") !== undefined;
+  if (child(child(pragma, "implementation"), "updateTemplate") || (isWrite(kind) && !isRelational)) {
+    return "driven by an update map";
+  }
+  if (!isRelational) return "external with no known source";
+  const isTable =
+    style === undefined ? kind === "read" || isWrite(kind) : style === "table" || style === "view";
+  return isTable ? undefined : "a database routine";
+}

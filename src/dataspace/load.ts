@@ -1,0 +1,140 @@
+import { statSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import type { Diagnostic, Report } from "../common/diagnostic.js";
+import { DataspaceError } from "../common/errors.js";
+import { formatLocation, locate } from "../common/location.js";
+import { nameKey } from "../xml/qname.js";
+import { checkModule } from "../xquery/check/check-module.js";
+import { compareCodePoints } from "../xsd/compare.js";
+import type { ElementDeclaration } from "../xsd/schema.js";
+import { callsIn, unparsedFunctions, withDependents } from "./broken-services.js";
+import { explainFailure, Folder, readSourceFile } from "./folder.js";
+import { FunctionLibrary } from "./function-library.js";
+import { isNamedLikeCopy, withoutLeftovers } from "./leftovers.js";
+import type { DataService, Model } from "./model.js";
+import { readConfigFile, readConfigObject, type LoadedConfig } from "./read-config.js";
+import { SchemaImports } from "./schema-imports.js";
+import { applyConfig, reportUnboundSources } from "./service-config.js";
+import { Problems, readServiceFile, reportFailure, SERVICE_EXTENSION } from "./service-file.js";
+import { buildService, outlineService, type Neighbours, type ServiceOutline } from "./service.js";
+import { sortDiagnostics } from "./sort-diagnostics.js";
+
+export interface LoadOptions {
+  /** The path of a YAML file, or what such a file would hold. By default `dataspace.yaml`, if there is one. */
+  readonly config?: string | object | undefined;
+  /** Leaves out services with errors, and those that depend on them. */
+  readonly skipBroken?: boolean | undefined;
+}
+
+/** Problems in the files become diagnostics. Only a folder or a named configuration that cannot be read throws. */
+export async function loadModel(directory: string, options: LoadOptions = {}): Promise<Model> {
+  if (!explainFailure(`the folder ${directory}`, () => statSync(directory)).isDirectory()) {
+    throw new DataspaceError("UNREADABLE_FILE", `${directory} is a file, and a dataspace is a folder.`);
+  }
+  const folder = new Folder(resolve(directory));
+  const paths = folder.list();
+  const diagnostics: Diagnostic[] = [];
+  const report: Report = (diagnostic) => diagnostics.push(diagnostic);
+  const configErrors: Diagnostic[] = [];
+  const reportConfig: Report = (diagnostic) => configErrors.push(diagnostic);
+  const loaded = loadConfig(folder, options.config, reportConfig);
+
+  const parsed = paths
+    .filter((path) => SERVICE_EXTENSION.test(path))
+    .map((path) => readServiceFile(folder, path));
+  const files = withoutLeftovers(parsed, report).sort((a, b) => compareCodePoints(a.id, b.id));
+  const imports = new SchemaImports(folder, paths);
+  const firstErrors = new Map<string, Diagnostic>();
+  const reportFor =
+    (path: string): Report =>
+    (diagnostic) => {
+      report(diagnostic);
+      if (diagnostic.severity === "error" && !firstErrors.has(path)) firstErrors.set(path, diagnostic);
+    };
+  const outlines = files.map((file) => {
+    const reportOwn = reportFor(file.path);
+    file.diagnostics.forEach(reportOwn);
+    const { module, lacksSchemas } = imports.link(file.syntax, reportOwn);
+    return outlineService(file, {
+      module,
+      lacksSchemas,
+      problems: new Problems(file.syntax.source, reportOwn),
+    });
+  });
+
+  const { config, keys } = applyConfig(loaded, outlines, reportConfig);
+  if (loaded.isValid) reportUnboundSources(config, outlines);
+  const neighbours = indexNeighbours(folder, outlines);
+  const all = outlines.map((outline) => buildService(outline, keys.get(outline), neighbours));
+  const fullLibrary = new FunctionLibrary(all);
+  checkServices(all, fullLibrary, (diagnostic) => reportFor(diagnostic.file)(diagnostic));
+
+  const skipped = options.skipBroken ? withDependents(reasonsOf(all, firstErrors), all, fullLibrary) : [];
+  const leftOut = new Set(skipped.map(({ service }) => service));
+  const services = all.filter((service) => !leftOut.has(service));
+  const library = skipped.length > 0 ? new FunctionLibrary(services) : fullLibrary;
+  const maps = new Set(paths.filter((path) => /\.ws$/i.test(path)));
+  return {
+    name: config.name ?? basename(folder.directory).normalize("NFC"),
+    directory: folder.directory,
+    config,
+    services,
+    library,
+    diagnostics: sortDiagnostics([...configErrors, ...diagnostics]),
+    configErrors,
+    skipped,
+    mapFiles: [...maps].filter((path) => !isNamedLikeCopy(path, maps)),
+    functionOf: (declaration) => library.functionOf(declaration),
+    sourceOf: (path) => (/\.(ds|xfl|xsd)$/i.test(path) ? folder.peek(path) : undefined),
+    link: (syntax, reportLink) => imports.link(syntax, reportLink).module,
+  };
+}
+
+function loadConfig(folder: Folder, given: LoadOptions["config"], report: Report): LoadedConfig {
+  if (typeof given === "string") return readConfigFile(readSourceFile(given), report);
+  if (given) return readConfigObject(given, report);
+  const path = folder.resolve("dataspace.yaml") ?? folder.resolve("dataspace.yml");
+  const source =
+    path === undefined ? undefined : reportFailure(path, report, () => folder.read(path, report));
+  return source ? readConfigFile(source, report) : { ...readConfigObject({}, report), isValid: !path };
+}
+
+function indexNeighbours(folder: Folder, outlines: readonly ServiceOutline[]): Neighbours {
+  const byPath = new Map(outlines.map(({ file, element }) => [file.path, element]));
+  const byName = new Map<string, ElementDeclaration | undefined>();
+  for (const { element } of outlines) {
+    if (!element) continue;
+    const key = nameKey(element.name);
+    byName.set(key, byName.has(key) && byName.get(key) !== element ? undefined : element);
+  }
+  return {
+    elementAt: (location) => byPath.get(folder.resolve(location) ?? ""),
+    elementNamed: (name) => byName.get(nameKey(name)),
+  };
+}
+
+function checkServices(services: readonly DataService[], library: FunctionLibrary, report: Report): void {
+  library.reportDuplicates(report);
+  const unparsed = unparsedFunctions(services);
+  for (const { module } of services) {
+    // A call to a function with a syntax error is not a second mistake.
+    const calls =
+      unparsed.size > 0 ? callsIn(module.syntax).filter(({ name }) => unparsed.has(nameKey(name))) : [];
+    const excused = new Set(calls.map(({ start }) => formatLocation(locate(module.syntax.source, start))));
+    checkModule(module, library, (diagnostic) => {
+      if (diagnostic.code !== "XPST0017" || !excused.has(formatLocation(diagnostic))) report(diagnostic);
+    });
+  }
+}
+
+function reasonsOf(
+  services: readonly DataService[],
+  firstErrors: ReadonlyMap<string, Diagnostic>,
+): Map<DataService, string> {
+  const reasons = new Map<DataService, string>();
+  for (const service of services) {
+    const error = firstErrors.get(service.module.syntax.source.path);
+    if (error) reasons.set(service, `${formatLocation(error)}: ${error.message}`);
+  }
+  return reasons;
+}

@@ -1,0 +1,123 @@
+import type { Diagnostic } from "./common/diagnostic.js";
+import { DataspaceError } from "./common/errors.js";
+import { linkQuery } from "./dataspace/ad-hoc.js";
+import { bindVariables, toSequence, type ExternalValue } from "./dataspace/external-values.js";
+import { findPublicFunction } from "./dataspace/find-function.js";
+import { InvalidDataspaceError } from "./dataspace/invalid-dataspace-error.js";
+import { loadModel, type LoadOptions } from "./dataspace/load.js";
+import { Engine, type EngineRequest } from "./execute/engine.js";
+import { compileFilter } from "./plan/filter/compile-filter.js";
+import type { FilterData } from "./plan/filter/filter-xquery.js";
+import type { ItemsField, Operand, ParameterValue } from "./plan/selection.js";
+import { QueryResult } from "./query-result.js";
+import type { Sequence } from "./xquery/item.js";
+import { atomicText } from "./xsd/lexical.js";
+
+export interface OpenOptions extends LoadOptions {
+  /** With `false`, sources are only scanned and everything else happens in memory. */
+  readonly pushdown?: boolean | undefined;
+}
+
+export interface RequestOptions {
+  readonly timeoutMs?: number | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface XQueryOptions extends RequestOptions {
+  /** Values for the query's external variables. */
+  readonly variables?: Readonly<Record<string, ExternalValue>> | undefined;
+}
+
+export interface CallOptions extends RequestOptions {
+  readonly filter?: FilterData | undefined;
+}
+
+/** Loads a dataspace, and refuses one with errors. Sources are opened when they are first read. */
+export async function openDataspace(directory: string, options: OpenOptions = {}): Promise<Dataspace> {
+  const model = await loadModel(directory, options);
+  const errors = options.skipBroken
+    ? model.configErrors
+    : model.diagnostics.filter(({ severity }) => severity === "error");
+  if (errors.length > 0) throw new InvalidDataspaceError(errors, model.configErrors.length === 0);
+  return new Dataspace(new Engine(model, { pushdown: options.pushdown ?? true }));
+}
+
+export class Dataspace {
+  readonly name: string;
+  readonly diagnostics: readonly Diagnostic[];
+  /** What `skipBroken` left out, and why. */
+  readonly skipped: readonly { readonly id: string; readonly reason: string }[];
+  private closing: Promise<void> | undefined;
+
+  constructor(readonly engine: Engine) {
+    this.name = engine.model.name;
+    this.diagnostics = engine.model.diagnostics;
+    this.skipped = engine.model.skipped.map(({ service, reason }) => ({ id: service.id, reason }));
+  }
+
+  /** Runs an ad hoc query, which sees the public functions. */
+  async xquery(text: string, options: XQueryOptions = {}): Promise<QueryResult> {
+    const module = linkQuery(this.engine.model, text);
+    const variables = bindVariables(module, new Map(Object.entries(options.variables ?? {})));
+    return this.perform(options, (request) => request.xquery(module, variables));
+  }
+
+  /** Calls a public function, such as `call("ld:crm/CUSTOMER", "CUSTOMER")`. */
+  async call(
+    namespace: string,
+    name: string,
+    args: readonly ExternalValue[] = [],
+    options: CallOptions = {},
+  ): Promise<QueryResult> {
+    const callee = findPublicFunction(this.engine.model, { uri: namespace, local: name }, args.length);
+    if (callee.hasSideEffects) {
+      throw new DataspaceError(
+        "BAD_USER_INPUT",
+        `${name}() has side effects, and calling such a procedure is not supported.`,
+      );
+    }
+    const parameters: ParameterValue[] = [];
+    const addParameter = (value: ParameterValue): number => parameters.push(value) - 1;
+    const operands = callee.parameters.map(({ name: parameter, type }, index): Operand => {
+      const declared = callee.declaration.parameters[index]?.type;
+      const items = toSequence(args[index], { what: `$${parameter} of ${name}()`, declared, type });
+      const [first] = items;
+      // A plain value can go into SQL, and items cannot.
+      return type.item.kind === "atomic" &&
+        !type.many &&
+        first?.kind === "atomic" &&
+        first.type === type.item.type
+        ? { parameter: addParameter(atomicText(first)), type: type.item.type }
+        : { parameter: addParameter({ items }) };
+    });
+    const field: ItemsField = {
+      kind: "items",
+      step: { kind: "call", function: callee, arguments: operands },
+      refinement: options.filter && compileFilter(options.filter, callee, addParameter),
+    };
+    const plan = this.engine.plan({ fields: [field] });
+    return this.perform(options, async (request) => {
+      const cell = (await request.run(plan, parameters))[plan.slotOf(field)];
+      if (cell instanceof Error) throw cell;
+      return cell as Sequence;
+    });
+  }
+
+  /** Closes the sources' connections. */
+  close(): Promise<void> {
+    return (this.closing ??= this.engine.close());
+  }
+
+  private async perform(
+    { timeoutMs, signal }: RequestOptions,
+    run: (request: EngineRequest) => Promise<Sequence>,
+  ): Promise<QueryResult> {
+    if (this.closing) throw new DataspaceError("SOURCE_UNAVAILABLE", `The dataspace ${this.name} is closed.`);
+    const request = this.engine.request({ timeoutMs, signal });
+    try {
+      return new QueryResult(await run(request));
+    } finally {
+      await request.finish();
+    }
+  }
+}
