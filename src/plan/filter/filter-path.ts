@@ -1,3 +1,4 @@
+import { pathSteps, stepName } from "../../dataspace/member-path.js";
 import { membersOf, memberType } from "../../xsd/members.js";
 import type { ElementDeclaration, Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import { badInput } from "./operands.js";
@@ -11,38 +12,24 @@ export interface FilterPath {
   readonly type: SchemaType | undefined;
 }
 
-/** Prefixes are dropped: a filter has no namespace declarations to give them a meaning. */
-function segments(path: string): string[] {
-  return path
-    .split("/")
-    .map((segment) => segment.trim().replace(/^(@?)[^:@]+:/, "$1"))
-    .filter((segment, index) => segment !== "." && (segment !== "" || index > 0));
-}
-
-/** The last segment of a member's path. Text and wildcards have none. */
-export function memberSegment(member: Member): string | undefined {
-  if (member.kind === "element") return member.name.local;
-  return member.kind === "attribute" ? `@${member.name.local}` : undefined;
-}
-
 export function absolutePath(root: ElementDeclaration, path: string): FilterPath {
-  const [first, ...rest] = segments(path);
+  const [first, ...rest] = pathSteps(path);
   const text = root.name.local;
   if (first !== text) throw badInput(`There is no path "${path}". Paths start at ${text}.`);
   return rest.reduce(descend, { text, members: [], type: root.type });
 }
 
 export function relativePath(from: FilterPath, path: string): FilterPath {
-  return segments(path).reduce(descend, from);
+  return pathSteps(path).reduce(descend, from);
 }
 
 function descend(from: FilterPath, segment: string): FilterPath {
-  const candidates = (from.type ? membersOf(from.type) : []).filter(memberSegment);
+  const candidates = (from.type ? membersOf(from.type) : []).filter(stepName);
   const text = `${from.text}/${segment}`;
-  const [member, rival] = candidates.filter((candidate) => memberSegment(candidate) === segment);
+  const [member, rival] = candidates.filter((candidate) => stepName(candidate) === segment);
   if (rival) throw badInput(`The path "${text}" is ambiguous: that name occurs in several namespaces.`);
   if (member) return { text, members: [...from.members, member], type: memberType(member) };
-  const known = candidates.map((candidate) => `${from.text}/${memberSegment(candidate)}`);
+  const known = candidates.map((candidate) => `${from.text}/${stepName(candidate)}`);
   const hint =
     known.length > 0 ? `The paths there are ${known.join(", ")}.` : `${from.text} has no children.`;
   throw badInput(`There is no path "${text}". ${hint}`);

@@ -1,8 +1,8 @@
 import Big from "big.js";
 import { DataspaceError } from "../../common/errors.js";
-import { compileRegex } from "../../xquery/regex/regex.js";
 import { derivesFrom, typeName, XS } from "../../xsd/builtin-types.js";
 import { atomicText, parseAtomic } from "../../xsd/lexical.js";
+import { compileRegex } from "../../xsd/regex/regex.js";
 import type { Primitive, SimpleType } from "../../xsd/schema.js";
 import type { TextTest } from "../selection.js";
 
@@ -78,7 +78,7 @@ export function canonicalText(text: string, type: SimpleType): string {
 
 export function patternText(text: string, operator: TextTest): string {
   canonicalText(text, XS.string);
-  if (operator === "matches") compileRegex(text, "");
+  if (operator === "matches") compileRegex(text);
   if ((operator === "like" || operator === "ilike") && text.replace(/\\./gs, "").includes("\\")) {
     throw badInput("The pattern ends in a backslash that escapes nothing.");
   }

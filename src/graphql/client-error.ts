@@ -1,0 +1,25 @@
+import { DataspaceError } from "../common/errors.js";
+import type { Location } from "../common/location.js";
+
+export interface ErrorPolicy {
+  /** Shows clients where in the dataspace a fault arose, and the message of unexpected ones. */
+  readonly dev: boolean;
+  /** Receives the errors that are faults of ours. */
+  logError(error: unknown): void;
+}
+
+export interface ClientError {
+  readonly message: string;
+  readonly extensions: { readonly code: string; readonly source?: Location };
+}
+
+/** What a client may know of an error. */
+export function clientError(error: unknown, { dev, logError }: ErrorPolicy): ClientError {
+  if (error instanceof DataspaceError) {
+    const { code, message, location } = error;
+    return { message, extensions: dev && location ? { code, source: location } : { code } };
+  }
+  logError(error);
+  const message = dev && error instanceof Error ? error.message : "Unexpected error.";
+  return { message, extensions: { code: "INTERNAL_SERVER_ERROR" } };
+}

@@ -1,0 +1,88 @@
+import {
+  assertObjectType,
+  getArgumentValues,
+  getDirectiveValues,
+  getNamedType,
+  GraphQLIncludeDirective,
+  GraphQLSkipDirective,
+  Kind,
+  type FieldNode,
+  type GraphQLField,
+  type GraphQLResolveInfo,
+  type SelectionNode,
+} from "graphql";
+import { DataspaceError, required } from "../../common/errors.js";
+import { UNSET, type InputObject, type Inputs } from "./inputs.js";
+
+/** Fragments that spread each other can ask for exponentially many fields in a short text. */
+const MAX_FIELDS = 20_000;
+
+/** One key of the response, with every node that was merged into it. */
+export interface Selected {
+  readonly key: string;
+  readonly name: string;
+  readonly definition: GraphQLField<unknown, unknown>;
+  readonly nodes: readonly FieldNode[];
+  /** May hold placeholders and `UNSET`. */
+  readonly args: InputObject;
+}
+
+/** Reads an operation's selections as execution will, before any of them runs. */
+export class LookAhead {
+  readonly inputs: Inputs;
+  readonly #fragments: GraphQLResolveInfo["fragments"];
+  readonly #variables = Object.create(null) as Record<string, unknown>;
+  #fieldCount = 0;
+
+  constructor(info: GraphQLResolveInfo, template: InputObject, inputs: Inputs) {
+    this.inputs = inputs;
+    this.#fragments = info.fragments;
+    for (const { variable } of info.operation.variableDefinitions ?? []) {
+      const name = variable.name.value;
+      this.#variables[name] = name in template ? template[name] : UNSET;
+    }
+  }
+
+  select(definition: GraphQLField<unknown, unknown>, nodes: readonly FieldNode[]): Selected {
+    if (++this.#fieldCount > MAX_FIELDS) {
+      throw new DataspaceError("LIMIT_EXCEEDED", `A root field may select at most ${MAX_FIELDS} fields.`);
+    }
+    const first = required(nodes[0], "field node");
+    const args = getArgumentValues(definition, first, this.#variables);
+    return { key: (first.alias ?? first.name).value, name: definition.name, definition, nodes, args };
+  }
+
+  /** Leaves out `__typename`. Every type is an object type, so a fragment that validated applies. */
+  children({ definition, nodes }: Selected): Selected[] {
+    const byKey = new Map<string, FieldNode[]>();
+    const spread = new Set<string>();
+    const collect = (selections: readonly SelectionNode[] = []): void => {
+      for (const selection of selections.filter((node) => this.#isIncluded(node))) {
+        if (selection.kind === Kind.FIELD) {
+          const key = (selection.alias ?? selection.name).value;
+          if (!byKey.get(key)?.push(selection)) byKey.set(key, [selection]);
+        } else if (selection.kind === Kind.INLINE_FRAGMENT) {
+          collect(selection.selectionSet.selections);
+        } else if (!spread.has(selection.name.value)) {
+          spread.add(selection.name.value);
+          collect(this.#fragments[selection.name.value]?.selectionSet.selections);
+        }
+      }
+    };
+    for (const node of nodes) collect(node.selectionSet?.selections);
+
+    const definitions = assertObjectType(getNamedType(definition.type)).getFields();
+    return [...byKey.values()].flatMap((merged) => {
+      const child = definitions[required(merged[0], "field node").name.value];
+      return child ? [this.select(child, merged)] : [];
+    });
+  }
+
+  #isIncluded(node: SelectionNode): boolean {
+    if (!node.directives?.length) return true;
+    const [skip, include] = [GraphQLSkipDirective, GraphQLIncludeDirective].map((directive) =>
+      this.inputs.inspect(getDirectiveValues(directive, node, this.#variables)?.if),
+    );
+    return skip !== true && include !== false;
+  }
+}

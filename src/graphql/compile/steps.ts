@@ -1,0 +1,37 @@
+import { XS } from "../../xsd/builtin-types.js";
+import { canonicalText, checkInput } from "../../plan/filter/operands.js";
+import type { Operand, Step } from "../../plan/selection.js";
+import type { Parameter, Property } from "../schema/api.js";
+import { inputText } from "../schema/leaves.js";
+import { argumentItems } from "./argument-items.js";
+import { isGiven, type Inputs } from "./inputs.js";
+import type { Selected } from "./look-ahead.js";
+
+/** The step to a member or through a navigation. */
+export function stepTo({ origin }: Property): Step {
+  if (origin.kind === "call") throw new Error("Internal error: a call needs its arguments.");
+  return origin;
+}
+
+/** The step of a selected field, which for a root field holds the function's arguments. */
+export function fieldStep(inputs: Inputs, property: Property, selected: Selected): Step {
+  const { origin } = property;
+  if (origin.kind !== "call") return origin;
+  const operands = origin.parameters.map((parameter) =>
+    argumentOperand(inputs, parameter, selected.args[parameter.name], `${selected.name}(${parameter.name})`),
+  );
+  return { kind: "call", function: origin.function, arguments: operands };
+}
+
+function argumentOperand(inputs: Inputs, parameter: Parameter, template: unknown, label: string): Operand {
+  const { shape, many, element } = parameter;
+  const isAtomic = !many && !element && (shape.kind === "scalar" || shape.kind === "enum");
+  if (!isAtomic || shape.type === XS.untypedAtomic || shape.type === XS.anyAtomicType) {
+    return inputs.operand(template, undefined, (value) => ({
+      items: argumentItems(parameter, value, label),
+    }));
+  }
+  return inputs.operand(template, shape.type, (value) =>
+    isGiven(value) ? checkInput(label, () => canonicalText(inputText(shape, value), shape.type)) : null,
+  );
+}

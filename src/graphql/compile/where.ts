@@ -1,0 +1,148 @@
+import { required } from "../../common/errors.js";
+import {
+  badInput,
+  canonicalText,
+  checkInput,
+  isOrdered,
+  isTextual,
+  operandType,
+  patternText,
+} from "../../plan/filter/operands.js";
+import type { Comparison, Predicate, Step, TextTest } from "../../plan/selection.js";
+import { typeName, XS } from "../../xsd/builtin-types.js";
+import type { Leaf, ObjectShape, Property, Shape } from "../schema/api.js";
+import { inputText } from "../schema/leaves.js";
+import { UNSET, type InputObject, type Inputs } from "./inputs.js";
+import { stepTo } from "./steps.js";
+
+/** Undefined for a condition made only of unset variables, which counts as not written. */
+type Condition = Predicate | undefined;
+type CompileEntry = (key: string, value: unknown, label: string) => Condition;
+/** Makes a condition on a value into one on whatever holds the value. */
+type Reach = (predicate: Predicate) => Predicate;
+
+const TRUE: Predicate = { kind: "and", operands: [] };
+const HAS_VALUE: Predicate = { kind: "hasValue" };
+const COMPARISONS = new Map<string, Comparison>(
+  Object.entries({ eq: "eq", neq: "ne", gt: "gt", gte: "ge", lt: "lt", lte: "le" } as const),
+);
+
+function not(operand: Condition): Condition {
+  return operand && { kind: "not", operand };
+}
+
+function some(step: Step, predicate: Predicate): Predicate {
+  return { kind: "some", step, predicate };
+}
+
+function combine(kind: "and" | "or", conditions: readonly Condition[]): Condition {
+  const operands = conditions.filter((condition) => condition !== undefined);
+  if (operands.length === 0 && conditions.length > 0) return undefined;
+  return operands.length === 1 ? operands[0] : { kind, operands };
+}
+
+/** Reads a `where` argument. Each `label` is the path to its value, for errors. */
+export class WhereCompiler {
+  readonly #inputs: Inputs;
+
+  constructor(inputs: Inputs) {
+    this.#inputs = inputs;
+  }
+
+  ofObject(shape: ObjectShape, filter: unknown, label: string): Condition {
+    return this.#entries(filter, label, (key, value, at) => {
+      if (key === "isNull") throw badInput(`${at}: isNull belongs directly on a single child or navigation.`);
+      return this.#ofProperty(required(shape.filterFields.get(key), "filter field"), value, at);
+    });
+  }
+
+  /** All entries must hold. `and`, `or` and `not` are read here, and the others by `compileEntry`. */
+  #entries(filter: unknown, label: string, compileEntry: CompileEntry): Condition {
+    if (filter === UNSET) return undefined;
+    const conditions = Object.entries(filter as InputObject).map(([key, value]) => {
+      const at = `${label}.${key}`;
+      if (value === UNSET) return undefined;
+      if (value === null) {
+        throw badInput(
+          `${at}: A condition cannot be null. Use isNull to test for a missing value, or leave it out.`,
+        );
+      }
+      if (key === "not") return not(this.#entries(value, at, compileEntry));
+      if (key !== "and" && key !== "or") return compileEntry(key, value, at);
+      const operands = this.#inputs.inspect(value) as unknown[];
+      return combine(
+        key,
+        operands.map((operand, index) => this.#entries(operand, `${at}[${index}]`, compileEntry)),
+      );
+    });
+    return combine("and", conditions);
+  }
+
+  #ofProperty(property: Property, filter: unknown, label: string): Condition {
+    const { shape, many } = property;
+    const step = stepTo(property);
+    if (many && shape.kind !== "xml" && shape.kind !== "tokens")
+      return this.#ofList(step, shape, filter, label);
+    if (shape.kind === "object") return this.#ofChild(step, shape, filter as InputObject, label);
+    return this.#ofLeaf(shape, filter, label, (predicate) => some(step, predicate));
+  }
+
+  #ofList(step: Step, shape: Shape, filter: unknown, label: string): Condition {
+    return this.#entries(filter, label, (quantifier, value, at) => {
+      const predicate =
+        shape.kind === "object"
+          ? this.ofObject(shape, value, at)
+          : this.#ofLeaf(shape, value, at, (test) => test);
+      if (!predicate) return undefined;
+      if (quantifier === "every") return { kind: "every", step, predicate };
+      return quantifier === "some" ? some(step, predicate) : not(some(step, predicate));
+    });
+  }
+
+  /** A condition on a single child needs that child, but `{}` is no condition. */
+  #ofChild(step: Step, shape: ObjectShape, { isNull, ...rest }: InputObject, label: string): Condition {
+    const conditions: Condition[] = [];
+    if (isNull !== undefined) {
+      conditions.push(this.#entries({ isNull }, label, () => this.#isNull(isNull, some(step, TRUE))));
+    }
+    if (Object.keys(rest).length > 0) {
+      const predicate = this.ofObject(shape, rest, label);
+      conditions.push(predicate && some(step, predicate));
+    }
+    return combine("and", conditions);
+  }
+
+  #ofLeaf(leaf: Leaf, filter: unknown, label: string, reach: Reach): Condition {
+    return this.#entries(filter, label, (operator, value, at) =>
+      operator === "isNull"
+        ? this.#isNull(value, reach(HAS_VALUE))
+        : reach(this.#test(leaf, operator, value, at)),
+    );
+  }
+
+  #isNull(wanted: unknown, isPresent: Predicate): Condition {
+    return this.#inputs.inspect(wanted) ? not(isPresent) : isPresent;
+  }
+
+  #test(leaf: Leaf, name: string, template: unknown, label: string): Predicate {
+    const fieldType = leaf.kind === "xml" ? XS.string : leaf.type;
+    const type = operandType(fieldType);
+    const text = (value: unknown): string =>
+      checkInput(label, () => canonicalText(inputText(leaf, value), type));
+    if (name === "in" || name === "notIn") {
+      const operand = this.#inputs.operand(template, type, (values) => (values as unknown[]).map(text));
+      return { kind: "test", operator: name, operand };
+    }
+
+    const comparison = COMPARISONS.get(name);
+    const applies = comparison
+      ? name === "eq" || name === "neq" || isOrdered(fieldType)
+      : isTextual(fieldType);
+    if (!applies) throw badInput(`${label}: ${name} does not apply to ${typeName(fieldType)}.`);
+    if (comparison)
+      return { kind: "test", operator: comparison, operand: this.#inputs.operand(template, type, text) };
+    const operator = name as TextTest;
+    const pattern = (value: unknown): string => checkInput(label, () => patternText(String(value), operator));
+    return { kind: "test", operator, operand: this.#inputs.operand(template, XS.string, pattern) };
+  }
+}

@@ -1,0 +1,54 @@
+import { makeExecutableSchema } from "@graphql-tools/schema";
+import { parse, type GraphQLFieldResolver, type GraphQLSchema } from "graphql";
+import { DataspaceError } from "../common/errors.js";
+import { formatLocation } from "../common/location.js";
+import type { Engine } from "../execute/engine.js";
+import type { EngineRequest } from "../execute/request.js";
+import { RootCompiler } from "./compile/root-compiler.js";
+import { readOutput, RowView } from "./read-output.js";
+import type { Api, ApiField } from "./schema/api.js";
+import { printSdl } from "./schema/print-sdl.js";
+import { EXACT_SCALARS } from "./schema/scalars.js";
+
+/** Another server may run the schema with its own context. Each root field then has a request to itself. */
+export interface OperationContext {
+  readonly engineRequest?: EngineRequest;
+}
+
+type Resolver = GraphQLFieldResolver<unknown, OperationContext | undefined>;
+
+export function executableSchema(api: Api, engine: Engine): GraphQLSchema {
+  const fault = api.diagnostics.find(({ severity }) => severity === "error");
+  if (fault) throw new DataspaceError(fault.code, `${formatLocation(fault)}: ${fault.message}`);
+
+  const compiler = new RootCompiler(engine);
+  const rootResolver =
+    (field: ApiField): Resolver =>
+    async (_source, _args, context, info) => {
+      const { plan, parameters, output } = compiler.prepare(field, info);
+      const request = context?.engineRequest ?? engine.request({});
+      try {
+        return readOutput(output, await request.run(plan, parameters));
+      } finally {
+        if (request !== context?.engineRequest) await request.finish();
+      }
+    };
+
+  return makeExecutableSchema({
+    typeDefs: parse(printSdl(api), { noLocation: true }),
+    resolvers: {
+      ...Object.fromEntries(EXACT_SCALARS),
+      Query: Object.fromEntries([...api.rootFields].map(([name, field]) => [name, rootResolver(field)])),
+    },
+    defaultFieldResolver: readNested,
+    resolverValidationOptions: { requireResolversToMatchSchema: "ignore" },
+    assumeValidSDL: true,
+    updateResolversInPlace: true,
+  });
+}
+
+const readNested: Resolver = (source, _args, _context, { path }) => {
+  if (!(source instanceof RowView)) return null;
+  const output = source.fields.get(path.key as string);
+  return output ? readOutput(output, source.row) : null;
+};

@@ -1,0 +1,65 @@
+import { DataspaceError } from "../common/errors.js";
+import type { Cell, Page, Row } from "../plan/row.js";
+import type { Output, PagePart } from "./compile/output.js";
+import { outputValue } from "./schema/leaves.js";
+
+/** What graphql-js passes to the resolver of a nested field. */
+export class RowView {
+  constructor(
+    readonly row: Row,
+    readonly fields: ReadonlyMap<string, Output>,
+  ) {}
+}
+
+/** The value of one response key, from its parent's row. A cell that holds an error throws it. */
+export function readOutput(output: Output, row: Row): unknown {
+  let cell: Cell = row;
+  for (const slot of output.path) {
+    cell = (cell as Row | null | undefined)?.[slot];
+    if (cell instanceof Error) throw cell;
+  }
+  if (output.part) cell = pagePart(cell as Page, output.part);
+  if (output.list) return readList(output, (cell ?? []) as Row);
+  if (cell !== null && cell !== undefined) return readItem(output, cell);
+  if (!output.required) return null;
+  if (output.value.kind === "tokens") return [];
+  throw new DataspaceError("XQDY0027", `The data has no value for ${output.key}, which its schema requires.`);
+}
+
+function readItem({ value }: Output, cell: Cell): unknown {
+  return value.kind === "object"
+    ? new RowView(cell as Row, value.fields)
+    : outputValue(value, cell as string);
+}
+
+/** graphql-js reports an error in a list at that item's own path. */
+function readList(output: Output, cells: Row): unknown[] {
+  const items: unknown[] = [];
+  for (const cell of cells) {
+    if (cell === null || cell === undefined) {
+      if (output.list === "withNulls") items.push(null);
+      continue;
+    }
+    try {
+      items.push(cell instanceof Error ? cell : readItem(output, cell));
+    } catch (error) {
+      items.push(error);
+    }
+  }
+  return items;
+}
+
+function pagePart(page: Page, part: PagePart): Cell {
+  switch (part) {
+    case "rows":
+      return page.rows as Row;
+    case "edges":
+      return page.rows.map((row, index): Row => [row, page.cursors[index]]);
+    case "startCursor":
+      return page.cursors[0];
+    case "endCursor":
+      return page.cursors.at(-1);
+    default:
+      return String(page[part]);
+  }
+}

@@ -1,0 +1,110 @@
+import type { Diagnostic } from "../../common/diagnostic.js";
+import type { DataFunction } from "../../dataspace/model.js";
+import type { ComplexType, ElementDeclaration, Member, SimpleType } from "../../xsd/schema.js";
+
+/**
+ * A dataspace in GraphQL's terms: the SDL is written from it and operations are compiled against it. Names are
+ * filled in once all types are known, and nothing changes after `describeApi` returns.
+ */
+export interface Api {
+  readonly rootFields: ReadonlyMap<string, ApiField>;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export type Shape = Leaf | ObjectShape;
+
+export type AtomicLeaf =
+  { readonly kind: "scalar"; readonly name: ScalarName; readonly type: SimpleType } | EnumShape;
+
+export type Leaf =
+  | AtomicLeaf
+  /** An XSD list type. */
+  | { readonly kind: "tokens"; readonly item: Leaf; readonly type: SimpleType }
+  | { readonly kind: "xml" };
+
+export type ScalarName =
+  "String" | "Boolean" | "Int" | "Float" | "BigInt" | "Decimal" | "Date" | "Time" | "DateTime" | "Duration";
+
+/** The types generated for a type are named by these suffixes. An earlier one has the first pick of a name. */
+export const HELPERS = [
+  "Filter",
+  "OrderBy",
+  "ListFilter",
+  "Connection",
+  "Edge",
+  "Aggregate",
+  "Input",
+  "Field",
+  "Group",
+  "GroupKey",
+  "Sum",
+  "Avg",
+  "MinMax",
+] as const;
+
+export type Helper = (typeof HELPERS)[number];
+
+export interface NamedShape {
+  name: string;
+  readonly helpers: Map<Helper, string>;
+  readonly description: string | undefined;
+}
+
+export interface EnumShape extends NamedShape {
+  readonly kind: "enum";
+  readonly type: SimpleType;
+  readonly namesByValue: ReadonlyMap<string, string>;
+  readonly valuesByName: ReadonlyMap<string, string>;
+}
+
+export interface ObjectShape extends NamedShape {
+  readonly kind: "object";
+  readonly type: ComplexType;
+  /** Members in the schema's order, then navigations. */
+  readonly properties: Property[];
+  readonly fields: Map<string, ApiField>;
+  /** By name in the type's filter, where the names of operators are taken. */
+  readonly filterFields: Map<string, Property>;
+}
+
+/** Something that can be read: a member, a navigation or a root function. */
+export interface Property {
+  name: string;
+  readonly description: string | undefined;
+  readonly origin:
+    | { readonly kind: "member"; readonly member: Member }
+    | { readonly kind: "navigation"; readonly function: DataFunction }
+    | { readonly kind: "call"; readonly function: DataFunction; readonly parameters: readonly Parameter[] };
+  readonly shape: Shape;
+  readonly many: boolean;
+  /** Whether the value, or each item of a list, may be null. */
+  readonly nullable: boolean;
+}
+
+export interface Parameter {
+  readonly name: string;
+  readonly shape: Shape;
+  /** Set when the argument is to become an element of this declaration. */
+  readonly element: ElementDeclaration | undefined;
+  readonly optional: boolean;
+  readonly many: boolean;
+}
+
+export interface KeyArgument {
+  readonly name: string;
+  readonly path: readonly Member[];
+  readonly leaf: AtomicLeaf;
+}
+
+export type ApiField =
+  | { readonly kind: "read"; readonly property: Property }
+  | { readonly kind: "connection" | "aggregate"; readonly property: Property; readonly shape: ObjectShape }
+  | { readonly kind: "byKey"; readonly property: Property; readonly key: readonly KeyArgument[] };
+
+/** The name of one of our arguments, such as `limit`, which gives way to a function's own parameter. */
+export function argumentName({ origin }: Property, wanted: string): string {
+  let name = wanted;
+  while (origin.kind === "call" && origin.parameters.some((parameter) => parameter.name === name))
+    name += "_";
+  return name;
+}

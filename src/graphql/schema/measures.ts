@@ -1,0 +1,38 @@
+import { isNumericType, isOrdered } from "../../plan/filter/operands.js";
+import { XS } from "../../xsd/builtin-types.js";
+import type { SimpleType } from "../../xsd/schema.js";
+import { isEnumValueName } from "../naming/enum-values.js";
+import type { Leaf, ObjectShape, Property } from "./api.js";
+import { scalarLeaf } from "./leaves.js";
+
+export type MeasureKind = "sum" | "avg" | "min" | "max";
+
+/** The type of a property that is one simple value. */
+function singleValueType({ shape, many }: Property): SimpleType | undefined {
+  return !many && (shape.kind === "scalar" || shape.kind === "enum") ? shape.type : undefined;
+}
+
+export function isSortable(property: Property): boolean {
+  const type = singleValueType(property);
+  return type !== undefined && isOrdered(type);
+}
+
+/** What a measure of the property gives, if the property has that measure. */
+export function measureLeaf(kind: MeasureKind, property: Property): Leaf | undefined {
+  const type = singleValueType(property);
+  if (!type || property.shape.kind === "object") return undefined;
+  if (kind === "min" || kind === "max") return isOrdered(type) ? property.shape : undefined;
+  if (!isNumericType(type)) return undefined;
+  return scalarLeaf(kind === "avg" && type.primitive === "integer" ? XS.decimal : XS[type.primitive]);
+}
+
+/** The properties that records can be grouped by, under their names in the `by` enum. */
+export function groupKeys(shape: ObjectShape): Map<string, Property> {
+  return new Map(
+    shape.properties.filter(isSortable).map((property) => {
+      let { name } = property;
+      if (!isEnumValueName(name)) while (shape.fields.has(name)) name += "_";
+      return [name, property];
+    }),
+  );
+}

@@ -1,0 +1,65 @@
+import { stepName } from "../../dataspace/member-path.js";
+import type { DataFunction, DataService, Model } from "../../dataspace/model.js";
+import type { Claim } from "../naming/name-table.js";
+import type { ObjectShape, Property, Shape } from "./api.js";
+
+type Pin = Claim["pin"];
+
+/** The key under `fieldNames` that stands for a service's look-up by key. */
+const BY_KEY = "byKey";
+
+/** The names that the configuration fixes. */
+export class Pins {
+  readonly #model: Model;
+  readonly #members = new Map<Property, Pin>();
+
+  constructor(model: Model) {
+    this.#model = model;
+  }
+
+  ofType(service: DataService): Pin {
+    return pin(service, this.#model.config.services.get(service.id)?.typeName);
+  }
+
+  ofKeyLookUp(service: DataService): Pin {
+    const isFunction = service.functions.some(({ name }) => name.local === BY_KEY);
+    return isFunction ? undefined : pin(service, this.#fieldNames(service)?.get(BY_KEY));
+  }
+
+  /** A pin without an arity stands for the function's name, to which an overload adds `suffix`. */
+  ofFunction({ service, name, parameters }: DataFunction, suffix: string): Pin {
+    const names = this.#fieldNames(service);
+    const stem = names?.get(name.local);
+    return pin(service, names?.get(`${name.local}#${parameters.length}`) ?? (stem && stem + suffix));
+  }
+
+  ofMember(property: Property): Pin {
+    return this.#members.get(property);
+  }
+
+  /** Finds the members that the service's pins name. `shape` is the service's type. */
+  resolve(service: DataService, shape: ObjectShape): void {
+    for (const [key, name] of this.#fieldNames(service) ?? []) {
+      const isFunction = service.functions.some((dataFunction) => dataFunction.name.local === key);
+      const property = isFunction ? undefined : propertyAt(shape, key.split("/"));
+      if (property) this.#members.set(property, pin(service, name));
+    }
+  }
+
+  #fieldNames(service: DataService): ReadonlyMap<string, string> | undefined {
+    return this.#model.config.services.get(service.id)?.fieldNames;
+  }
+}
+
+function propertyAt(shape: Shape, [segment, ...rest]: readonly string[]): Property | undefined {
+  if (shape.kind !== "object") return undefined;
+  const property = shape.properties.find(
+    ({ origin }) => origin.kind === "member" && stepName(origin.member) === segment,
+  );
+  return property && rest.length > 0 ? propertyAt(property.shape, rest) : property;
+}
+
+function pin(service: DataService, name: string | undefined): Pin {
+  const location = { file: service.id.replace(/^ld:/, ""), line: 1, column: 1 };
+  return name === undefined ? undefined : { name, location };
+}

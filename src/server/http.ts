@@ -1,0 +1,72 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { DataspaceError } from "../common/errors.js";
+import type { ClientError } from "../graphql/client-error.js";
+
+export const MAX_BODY_BYTES = 10_000_000;
+
+export type Route = (request: IncomingMessage, response: ServerResponse) => Promise<void> | void;
+
+/** A request that is refused before it reaches the engine. */
+export class HttpError extends DataspaceError {
+  readonly status: number;
+
+  constructor(status: number, code: string, message: string) {
+    super(code, message);
+    this.status = status;
+  }
+}
+
+export function send(response: ServerResponse, status: number, type: string, body: string): void {
+  response.writeHead(status, {
+    "content-type": `${type}; charset=utf-8`,
+    "content-length": Buffer.byteLength(body),
+    "x-content-type-options": "nosniff",
+  });
+  response.end(body);
+}
+
+export function sendError(response: ServerResponse, status: number, error: ClientError): void {
+  send(response, status, "application/json", JSON.stringify({ errors: [error] }));
+}
+
+export function mediaType(request: IncomingMessage): string {
+  return (request.headers["content-type"] ?? "").replace(/;.*/s, "").trim().toLowerCase();
+}
+
+/** Browsers name the origin of every POST. This refuses what a page on another site could send unasked. */
+export function refuseCrossSite(request: IncomingMessage): void {
+  const { origin, host } = request.headers;
+  if (origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host)) {
+    throw new HttpError(403, "FORBIDDEN", "Requests from pages of other origins are refused.");
+  }
+}
+
+export async function readBody(request: IncomingMessage): Promise<string> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  // Leaving the stream open lets the refusal reach the client.
+  for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_BODY_BYTES) break;
+    chunks.push(chunk);
+  }
+  if (size > MAX_BODY_BYTES) {
+    request.resume();
+    throw new HttpError(413, "LIMIT_EXCEEDED", `The body is larger than ${MAX_BODY_BYTES} bytes.`);
+  }
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(Buffer.concat(chunks));
+  } catch {
+    throw new HttpError(400, "BAD_USER_INPUT", "The body is not UTF-8.");
+  }
+}
+
+/** Aborts when the client goes away before its response is complete. */
+export function disconnectSignal(response: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  response.once("close", () => {
+    if (!response.writableEnded)
+      controller.abort(new DataspaceError("CANCELLED", "The client has disconnected."));
+  });
+  return controller.signal;
+}
