@@ -110,7 +110,12 @@ export interface SchemaElementTest {
 export type NodeTest =
   | { readonly kind: "name"; readonly name: QName }
   /** `*`, `p:*` or `*:local`: a part that is absent matches anything. */
-  | { readonly kind: "wildcard"; readonly uri: string | undefined; readonly local: string | undefined }
+  | {
+      readonly kind: "wildcard";
+      readonly uri: string | undefined;
+      readonly local: string | undefined;
+      readonly prefix?: string;
+    }
   | KindTest;
 
 // Expressions

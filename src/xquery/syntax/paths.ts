@@ -96,7 +96,7 @@ export function parseNameTest(
   role: NameRole,
 ): Extract<NodeTest, { kind: "name" | "wildcard" }> {
   const { word, position: start } = parser;
-  const test: { kind: "wildcard"; uri: string | undefined; local: string | undefined } = {
+  const test: { kind: "wildcard"; uri: string | undefined; local: string | undefined; prefix?: string } = {
     kind: "wildcard",
     uri: undefined,
     local: undefined,
@@ -105,6 +105,7 @@ export function parseNameTest(
     parser.advanceTo(parser.endOfNCName(start + 2));
     test.local = parser.text.slice(start + 2, parser.end);
   } else if (word !== "" && !word.includes(":") && parser.take(`${word}:*`)) {
+    test.prefix = word;
     parser.names.later((scope) => {
       test.uri = parser.names.uriOf(word, scope, start);
     });
