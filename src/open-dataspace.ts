@@ -5,7 +5,8 @@ import { bindVariables, toSequence, type ExternalValue } from "./dataspace/exter
 import { findPublicFunction } from "./dataspace/find-function.js";
 import { InvalidDataspaceError } from "./dataspace/invalid-dataspace-error.js";
 import { loadModel, type LoadOptions } from "./dataspace/load.js";
-import { Engine, type EngineRequest } from "./execute/engine.js";
+import { Engine } from "./execute/engine.js";
+import type { EngineRequest } from "./execute/request.js";
 import { compileFilter } from "./plan/filter/compile-filter.js";
 import type { FilterData } from "./plan/filter/filter-xquery.js";
 import type { ItemsField, Operand, ParameterValue } from "./plan/selection.js";

@@ -5,7 +5,7 @@ import { parseXml } from "../xml/parse.js";
 import { attributeValue, childElements } from "../xml/tree.js";
 import type { LinkedModule } from "../xquery/library.js";
 import type { Module, SchemaImport } from "../xquery/syntax/ast.js";
-import { describeNamespace } from "../xsd/load/document-store.js";
+import { describeNamespace } from "../xml/names.js";
 import { EMPTY_SCHEMAS, SchemaLoader } from "../xsd/loader.js";
 import { XS_NAMESPACE } from "../xsd/schema.js";
 import type { Folder } from "./folder.js";
