@@ -2,8 +2,6 @@ import { DataspaceError } from "../../common/errors.js";
 import type { QName } from "../../xml/qname.js";
 import type { Sequence } from "../item.js";
 
-export const ERROR_NAMESPACE = "http://www.w3.org/2005/xqt-errors";
-
 /** What `fn:error` throws. XQSE catch clauses match `errorName` and bind `errorObject`. */
 export class RaisedError extends DataspaceError {
   constructor(
