@@ -1,0 +1,44 @@
+import { resolve } from "node:path";
+import { Command, InvalidArgumentError } from "commander";
+import type { ImportOptions } from "../../codegen/import/import-options.js";
+import { configOption, examples } from "../options.js";
+import { plural, printLine } from "../output.js";
+
+export function importCommand(): Command {
+  return new Command("import")
+    .description(
+      "Write physical services for a database's tables and views. Run it again to follow changes; your edits stay.",
+    )
+    .argument("<from>", "a postgres://, mysql:// or mariadb:// URL")
+    .requiredOption("--into <dir>", "the dataspace's folder, created if need be")
+    .requiredOption("--source <name>", "the source's name, and the folder for its services")
+    .option("--schema <schema>", "the schema to read (default: the one imported before, or the connection's)")
+    .option("--tables <names>", "only these tables and views, separated by commas", addTableNames)
+    .option("--writable", "make the create, update and delete procedures public")
+    .addOption(configOption())
+    .addHelpText(
+      "after",
+      examples(
+        "dataspace import postgres://ana@localhost/shop --into shop --source db",
+        "dataspace import mysql://ana@localhost/crm --into shop --source crm --tables customer,address",
+      ),
+    )
+    .action(async (from: string, options: ImportOptions) => {
+      const { importSource } = await import("../../codegen/import/import-source.js");
+      const config = options.config && resolve(options.config);
+      const { services, changes, warnings } = await importSource(from, { ...options, config });
+      for (const warning of warnings) printLine(`warning: ${warning}`);
+      const outcome = changes.length > 0 ? "." : "; nothing changed.";
+      const summary = `Imported ${plural(services, "service")} into ${options.into}${outcome}`;
+      process.stdout.write(`${[...changes, summary].join("\n")}\n`);
+    });
+}
+
+/** A name that holds a comma goes in double quotes, as in SQL. */
+function addTableNames(text: string, earlier: readonly string[] = []): string[] {
+  const names = [...text.matchAll(/\s*"((?:[^"]|"")+)"\s*(?=,|$)|[^,]+/g)]
+    .map(([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare.trim())
+    .filter((name) => name !== "");
+  if (names.length === 0) throw new InvalidArgumentError("Name at least one table.");
+  return [...earlier, ...names];
+}

@@ -1,0 +1,67 @@
+import { DataspaceError } from "../../../src/common/errors.js";
+import { openDatabase, type DialectName } from "../../../src/sources/sql/database.js";
+import type { ImportLog } from "../import-log.js";
+import type { ImportOptions } from "../import-options.js";
+import { prefixesFor } from "../merge/service-outline.js";
+import { readRecord, writeRecord } from "../project/import-record.js";
+import { registerSource } from "../project/register-source.js";
+import type { Workspace } from "../project/workspace.js";
+import { writeServices } from "../project/write-services.js";
+import type { CatalogReader } from "./catalog.js";
+import { mysqlCatalog } from "./mysql-catalog.js";
+import { navigationsOf } from "./navigations.js";
+import { placeTables, tableOriginSchema } from "./place-tables.js";
+import { postgresCatalog } from "./postgres-catalog.js";
+import { readTables } from "./read-tables.js";
+import { tableFiles } from "./table-files.js";
+
+const READERS: Readonly<Record<DialectName, CatalogReader>> = {
+  postgres: postgresCatalog,
+  mysql: mysqlCatalog,
+};
+
+/** A service for each table and view at the URL. Returns how many there are. */
+export async function importDatabase(
+  url: string,
+  options: ImportOptions,
+  workspace: Workspace,
+  log: ImportLog,
+): Promise<number> {
+  const { source, writable = false, config: configPath = "dataspace.yaml" } = options;
+  const recorded = readRecord(workspace, source, tableOriginSchema(source));
+  // Deleting a service is how a table leaves a source that is imported with --tables.
+  const earlier = recorded.map(({ origin }) => origin).filter(({ files }) => workspace.read(files.service));
+
+  const database = await openDatabase(url, source, 1);
+  const reader = READERS[database.dialect];
+  const schemas = new Set(earlier.map(({ schema }) => schema));
+  const tables = await readTables(
+    reader,
+    (sql, values) => database.query(sql, values),
+    options,
+    schemas,
+  ).finally(() => database.close());
+
+  const placed = placeTables(tables, earlier, { source, writable }, log);
+  if (placed.size === 0)
+    throw new DataspaceError(
+      "BAD_USER_INPUT",
+      "None of the tables has a column that this database user may read.",
+    );
+  const services = [...placed].map(([table, origin]) => ({
+    table,
+    origin,
+    source,
+    providerId: reader.providerId,
+  }));
+  const imported = [...navigationsOf(services, log)].map(([service, navigations]) => {
+    const { origin } = service;
+    return {
+      origin,
+      files: tableFiles(service, navigations, prefixesFor(workspace.read(origin.files.service))),
+    };
+  });
+  writeRecord(workspace, source, writeServices(workspace, imported, recorded, log));
+  registerSource(workspace, { configPath, source, url }, log);
+  return services.length;
+}

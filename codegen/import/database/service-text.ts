@@ -1,0 +1,132 @@
+import { element, pragma, textElement, type Attributes } from "../markup.js";
+import { namePart, xmlName } from "../names.js";
+import type { Prefixes } from "../prefixes.js";
+import { keyOf, type CatalogColumn, type UniqueKey } from "./catalog.js";
+import type { Navigation } from "./navigations.js";
+import { namespaceOf, type TableService } from "./table-service.js";
+
+const ANNOTATIONS = "urn:annotations.ld.bea.com";
+
+/** The `.ds` file of a table or view. */
+export function serviceText(
+  service: TableService,
+  navigations: readonly Navigation[],
+  prefixes: Prefixes,
+): string {
+  const blocks = [
+    'xquery version "1.0" encoding "UTF-8";',
+    servicePragma(service, navigations),
+    schemaImports(service, navigations, prefixes).join("\n"),
+    ...tableFunctions(service, prefixes),
+    ...navigations.map((navigation) => navigationFunction(navigation, prefixes)),
+  ];
+  return `${blocks.join("\n\n")}\n`;
+}
+
+function servicePragma(service: TableService, navigations: readonly Navigation[]): string {
+  const { table, source, providerId } = service;
+  const key = keyOf(table);
+  const targetType = `t:${xmlName(table.name)}`;
+  return pragma(
+    "xds",
+    element("x:xds", { "xmlns:x": ANNOTATIONS, "xmlns:t": namespaceOf(service), targetType }, [
+      table.comment && textElement("documentation", table.comment),
+      element("relationalDB", { name: source, providerId }),
+      ...table.columns.map((column) => field(column, key)),
+      key && element("key", { name: key.name, type: `${targetType}_KEY`, inferredSchema: true }),
+      ...navigations.map(relationshipTarget),
+    ]),
+  );
+}
+
+function field({ name, type, nullable, autoNumber }: CatalogColumn, key: UniqueKey | undefined): string {
+  const native = {
+    nativeXpath: name,
+    nativeType: type.nativeType,
+    nativeTypeCode: type.jdbcCode,
+    nativeSize: type.size,
+    nativeFractionalDigits: type.scale,
+    nativeKey: key?.columns.includes(name) || undefined,
+  };
+  return element("field", { xpath: xmlName(name), type: `xs:${type.base}` }, [
+    element("extension", native, [
+      autoNumber && element("autoNumber", { type: autoNumber.type, sequenceObjectName: autoNumber.sequence }),
+    ]),
+    element("properties", { nullable }),
+  ]);
+}
+
+function relationshipTarget({ to, role, oppositeRole, isInverse, many, optional }: Navigation): string {
+  return element("relationshipTarget", {
+    roleName: role,
+    roleNumber: isInverse ? 2 : 1,
+    XDS: `ld:${to.origin.files.service}`,
+    opposite: oppositeRole,
+    minOccurs: optional ? 0 : undefined,
+    maxOccurs: many ? "unbounded" : undefined,
+  });
+}
+
+function schemaImports(
+  service: TableService,
+  navigations: readonly Navigation[],
+  prefixes: Prefixes,
+): string[] {
+  const rowImport = (imported: TableService): string => {
+    const namespace = namespaceOf(imported);
+    return `import schema namespace ${prefixes.of(namespace)} = "${namespace}" at "ld:${imported.origin.files.rowSchema}";`;
+  };
+  const keyImport = `import schema "${namespaceOf(service)}" at "ld:${service.origin.files.keySchema}";`;
+  const own = keyOf(service.table) ? [rowImport(service), keyImport] : [rowImport(service)];
+  return [...new Set([...own, ...navigations.map(({ to }) => rowImport(to))])];
+}
+
+function tableFunctions(service: TableService, prefixes: Prefixes): string[] {
+  const { table, origin } = service;
+  const row = rowName(service, prefixes);
+  const native = { nativeName: table.name, nativeLevel2Container: origin.schema, style: "table" };
+  const read = declared(
+    { kind: "read", visibility: "public", ...native },
+    `declare function ${row}() as schema-element(${row})* external;`,
+  );
+  if (table.isView) return [read];
+
+  const procedure = (kind: string, parameter: string, result = "empty()"): string => {
+    const name = `${prefixes.of(namespaceOf(service))}:${kind}${namePart(table.name)}`;
+    return declared(
+      { kind, visibility: origin.writable ? "public" : "protected", isPrimary: true, ...native },
+      `declare procedure ${name}($p as ${parameter}(${row})*) as ${result} external;`,
+    );
+  };
+  if (!keyOf(table)) return [read, procedure("create", "element"), procedure("delete", "element")];
+  return [
+    read,
+    procedure("create", "element", `schema-element(${row}_KEY)*`),
+    procedure("update", "changed-element"),
+    procedure("delete", "element"),
+  ];
+}
+
+function navigationFunction({ from, to, role, pairs }: Navigation, prefixes: Prefixes): string {
+  const name = `${prefixes.of(namespaceOf(from))}:get${role}`;
+  const target = rowName(to, prefixes);
+  const conditions = pairs.map(([own, other]) => `$to/${xmlName(other)} eq $from/${xmlName(own)}`);
+  return declared(
+    { kind: "navigate", visibility: "public", roleName: role },
+    `declare function ${name}($from as element(${rowName(from, prefixes)})) as element(${target})* {`,
+    `  for $to in ${target}()`,
+    `  where ${conditions.join(" and ")}`,
+    "  return $to",
+    "};",
+  );
+}
+
+/** The name of the row element, and of the function that reads the table. */
+function rowName(service: TableService, prefixes: Prefixes): string {
+  return `${prefixes.of(namespaceOf(service))}:${xmlName(service.table.name)}`;
+}
+
+function declared(attributes: Attributes, ...lines: string[]): string {
+  const xml = element("f:function", { "xmlns:f": ANNOTATIONS, ...attributes });
+  return [pragma("function", xml), ...lines].join("\n");
+}

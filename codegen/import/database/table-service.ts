@@ -1,0 +1,30 @@
+import type { CatalogTable } from "./catalog.js";
+
+/** A table, with the place and the settings of the service that stands for it. */
+export interface TableService {
+  readonly table: CatalogTable;
+  /** The `relationalDB` name. */
+  readonly source: string;
+  readonly providerId: string;
+  readonly origin: TableOrigin;
+}
+
+/** What the record of an import keeps about a table. */
+export interface TableOrigin {
+  /** As the pragmas give it; undefined for the schema that the URL names. */
+  readonly schema?: string | undefined;
+  readonly table: string;
+  readonly writable: boolean;
+  readonly files: ServiceFiles;
+}
+
+/** Paths from the dataspace's root. The key schema's is set aside even while the table has no key. */
+export interface ServiceFiles {
+  readonly service: string;
+  readonly rowSchema: string;
+  readonly keySchema: string;
+}
+
+export function namespaceOf({ origin }: TableService): string {
+  return `ld:${origin.files.service.replace(/\.ds$/, "")}`;
+}

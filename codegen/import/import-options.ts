@@ -1,0 +1,12 @@
+export interface ImportOptions {
+  /** The dataspace's folder, which need not exist. */
+  readonly into: string;
+  /** The source's name in the configuration, and the folder for its services. */
+  readonly source: string;
+  /** Absolute, or from the dataspace's folder. */
+  readonly config?: string | undefined;
+  readonly schema?: string | undefined;
+  readonly tables?: readonly string[] | undefined;
+  /** Makes the create, update and delete procedures public. */
+  readonly writable?: boolean | undefined;
+}

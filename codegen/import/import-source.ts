@@ -1,0 +1,27 @@
+import { DataspaceError } from "../../src/common/errors.js";
+import { importDatabase } from "./database/import-database.js";
+import { ImportLog } from "./import-log.js";
+import type { ImportOptions } from "./import-options.js";
+import { Workspace } from "./project/workspace.js";
+
+export interface ImportResult {
+  readonly services: number;
+  /** A line for each file or service that changed. */
+  readonly changes: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+const FOLDER_NAME = /^(?!node_modules$)[\p{L}\p{Nd}_][\p{L}\p{Nd}_.-]*$/u;
+
+/** Writes or renews the physical services of a source. If it fails, it has changed nothing. */
+export async function importSource(from: string, options: ImportOptions): Promise<ImportResult> {
+  if (!options.source.split("/").every((name) => FOLDER_NAME.test(name))) {
+    const message = "--source becomes a folder's name. Use letters, digits and _, with - and . between them.";
+    throw new DataspaceError("BAD_USER_INPUT", message);
+  }
+  const workspace = new Workspace(options.into);
+  const log = new ImportLog();
+  const services = await importDatabase(from, options, workspace, log);
+  workspace.commit();
+  return { services, changes: log.changes, warnings: log.warnings };
+}

@@ -1,0 +1,32 @@
+import { escapeAttribute, escapeText } from "../../src/xml/write.js";
+
+/** An attribute whose value is undefined is left out. */
+export type Attributes = Readonly<Record<string, string | number | boolean | undefined>>;
+
+/** An element with each child on a line of its own. */
+export function element(
+  name: string,
+  attributes: Attributes = {},
+  children: readonly (string | undefined)[] = [],
+): string {
+  const written = Object.entries(attributes)
+    .map(([key, value]) => (value === undefined ? "" : ` ${key}="${escapeAttribute(String(value))}"`))
+    .join("");
+  const content = children.filter((child) => child !== undefined);
+  if (content.length === 0) return `<${name}${written}/>`;
+  return [
+    `<${name}${written}>`,
+    ...content.map((child) => `  ${child.replaceAll("\n", "\n  ")}`),
+    `</${name}>`,
+  ].join("\n");
+}
+
+/** Line breaks become references, so that indenting the element does not change its text. */
+export function textElement(name: string, text: string): string {
+  return `<${name}>${escapeText(text).replaceAll("\n", "&#10;")}</${name}>`;
+}
+
+/** Comment brackets in names and documentation become references, so that they cannot end the pragma. */
+export function pragma(name: "xds" | "function", xml: string): string {
+  return `(::pragma ${name} ${xml.replaceAll(":)", ":&#41;").replaceAll("(:", "&#40;:")}::)`;
+}

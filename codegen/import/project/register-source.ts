@@ -1,0 +1,65 @@
+import { isMap, isNode, parseDocument, Scalar } from "yaml";
+import { DataspaceError } from "../../../src/common/errors.js";
+import type { SourceFile } from "../../../src/common/location.js";
+import { readConfigFile } from "../../../src/dataspace/read-config.js";
+import type { ImportLog } from "../import-log.js";
+import { NamePool } from "../names.js";
+import { readVariables, storedUrl, storeUrl } from "./env-file.js";
+import type { Workspace } from "./workspace.js";
+
+export interface SourceRegistration {
+  /** The configuration's path, absolute or from the dataspace. */
+  readonly configPath: string;
+  readonly source: string;
+  readonly url: string;
+}
+
+/** Names the source in the configuration, with its URL in `.env`. A source that is there stays as it is. */
+export function registerSource(
+  workspace: Workspace,
+  { configPath, source, url }: SourceRegistration,
+  log: ImportLog,
+): void {
+  const file = workspace.read(configPath) ?? { path: configPath, text: "" };
+  const { config } = readConfigFile(file, ({ severity, code, message, ...location }) => {
+    if (severity === "error") throw new DataspaceError(code, message, { location });
+  });
+  const known = config.sources.get(source);
+  if (!known) {
+    const variable = freeVariable(workspace, file, source, url);
+    workspace.write(configPath, withSource(file.text, source, variable));
+    log.change(configPath, `added source ${source}`);
+    return storeUrl(workspace, variable, url, log);
+  }
+  const variable = /^\$\{(\w+)\}$/.exec(known.url ?? "")?.[1];
+  if (variable !== undefined) storeUrl(workspace, variable, url, log);
+  else if (known.url !== url)
+    log.warn(`${configPath} has its own settings for source ${source}, so this URL was not stored.`);
+}
+
+/** One that nothing else in the configuration or in `.env` uses. */
+function freeVariable(workspace: Workspace, config: SourceFile, source: string, url: string): string {
+  const mentioned = [...config.text.matchAll(/(?<=\$\{)\w+/g)].map(([name]) => name);
+  const assigned = [...readVariables(workspace)]
+    .filter(([, value]) => value !== storedUrl(url))
+    .map(([name]) => name);
+  const name = source.toUpperCase().replace(/\W+/g, "_").replace(/^\d/, "_$&");
+  return new NamePool([...mentioned, ...assigned]).claim(`${name}_URL`);
+}
+
+function withSource(text: string, source: string, variable: string): string {
+  const document = parseDocument(text);
+  const url = Object.assign(new Scalar(`\${${variable}}`), { type: Scalar.QUOTE_DOUBLE });
+  const entry = document.createNode({ url }, { flow: true });
+  const sources = document.get("sources", true);
+  if (isMap(sources)) {
+    sources.set(source, entry);
+  } else {
+    const created = document.createNode(new Map([[source, entry]]));
+    // An empty `sources:` holds the comments that follow it.
+    const comments = isNode(sources) ? [sources.commentBefore, sources.comment].filter(Boolean) : [];
+    if (comments.length > 0) created.commentBefore = comments.join("\n");
+    document.set("sources", created);
+  }
+  return document.toString({ lineWidth: 0 });
+}

@@ -1,0 +1,51 @@
+import { element, textElement } from "./markup.js";
+
+/** A built-in type, by its local name, narrowed by facets. */
+export interface FieldType {
+  readonly base: string;
+  readonly facets: readonly (readonly [name: string, value: string | number])[];
+}
+
+export interface Field {
+  readonly name: string;
+  readonly type: FieldType;
+  readonly optional: boolean;
+  readonly documentation: string | undefined;
+}
+
+export interface FlatElement {
+  readonly namespace: string;
+  readonly name: string;
+  readonly fields: readonly Field[];
+  readonly documentation: string | undefined;
+}
+
+/** The schema of one global element that holds a sequence of simple values. */
+export function schemaText({ namespace, name, fields, documentation }: FlatElement): string {
+  const type = element("xs:complexType", {}, [element("xs:sequence", {}, fields.map(fieldElement))]);
+  const schema = element(
+    "xs:schema",
+    { "xmlns:xs": "http://www.w3.org/2001/XMLSchema", targetNamespace: namespace },
+    [element("xs:element", { name }, [annotation(documentation), type])],
+  );
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${schema}\n`;
+}
+
+function fieldElement({ name, type, optional, documentation }: Field): string {
+  const base = `xs:${type.base}`;
+  const facets = type.facets.map(([facet, value]) => element(`xs:${facet}`, { value }));
+  const restricted = facets.length > 0;
+  return element(
+    "xs:element",
+    { name, type: restricted ? undefined : base, minOccurs: optional ? 0 : undefined },
+    [
+      annotation(documentation),
+      restricted ? element("xs:simpleType", {}, [element("xs:restriction", { base }, facets)]) : undefined,
+    ],
+  );
+}
+
+function annotation(documentation: string | undefined): string | undefined {
+  if (documentation === undefined) return undefined;
+  return element("xs:annotation", {}, [textElement("xs:documentation", documentation)]);
+}
