@@ -1,0 +1,81 @@
+import { Command } from "commander";
+import type { Gateway } from "../../src/index.js";
+import type { Dataspace, OpenOptions } from "../../src/open-dataspace.js";
+import { open } from "../open.js";
+import {
+  configOption,
+  directoryArgument,
+  examples,
+  hostOption,
+  portOption,
+  pushdownOption,
+  skipBrokenOption,
+} from "../options.js";
+import { plural, printLine } from "../output.js";
+
+export interface ServeOptions extends OpenOptions {
+  readonly port: number;
+  readonly host: string;
+  readonly dev?: boolean;
+}
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
+export function serveCommand(): Command {
+  return new Command("serve")
+    .description("serve a dataspace as GraphQL")
+    .addArgument(directoryArgument())
+    .addOption(portOption())
+    .addOption(hostOption())
+    .option("--dev", "add explain, ad hoc XQuery and detailed errors")
+    .addOption(pushdownOption())
+    .addOption(skipBrokenOption())
+    .addOption(configOption())
+    .addHelpText(
+      "after",
+      examples(
+        "dataspace serve shop --dev",
+        "dataspace serve shop --host 0.0.0.0 --port 8080 --config production.yaml",
+      ),
+    )
+    .action(serve);
+}
+
+export async function serve(directory: string, options: ServeOptions): Promise<void> {
+  const dataspace = await open(directory, options);
+  let gateway: Gateway | undefined;
+  try {
+    const { createGateway } = await import("../../src/index.js");
+    gateway = await createGateway(dataspace, { dev: options.dev });
+    await dataspace.engine.connect();
+    const url = await gateway.listen(options);
+    const stopped = stopSignal();
+    announce(dataspace, url, options);
+    await stopped;
+  } finally {
+    await gateway?.close();
+    await dataspace.close();
+  }
+}
+
+function announce({ name, diagnostics, engine }: Dataspace, url: string, { dev }: ServeOptions): void {
+  const warnings = diagnostics.filter(({ severity }) => severity === "warning").length;
+  if (warnings > 0) printLine(`${name} has ${plural(warnings, "warning")}; see \`dataspace check\`.`);
+  const lines = [
+    `Serving ${name} (${plural(engine.model.services.length, "service")})`,
+    `  GraphQL  ${url}/graphql`,
+  ];
+  if (dev) lines.push(`  XQuery   ${url}/xquery`);
+  process.stdout.write(`${lines.join("\n")}\n`);
+}
+
+/** Handles only the first signal, so that a second one ends the process at once. */
+function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, stop);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  });
+}

@@ -1,0 +1,34 @@
+import { Argument, InvalidArgumentError, Option } from "commander";
+
+export function directoryArgument(): Argument {
+  return new Argument("<dir>", "the dataspace's folder");
+}
+
+export function configOption(): Option {
+  return new Option("--config <file>", "the configuration (default: dataspace.yaml in the dataspace)");
+}
+
+export function skipBrokenOption(): Option {
+  return new Option("--skip-broken", "leave out services with errors, and those that depend on them");
+}
+
+export function pushdownOption(): Option {
+  return new Option("--no-pushdown", "only scan the sources, and do everything else in memory");
+}
+
+export function portOption(): Option {
+  return new Option("--port <port>", "the port to listen on; 0 picks a free one")
+    .default(4000)
+    .argParser((text) => {
+      if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+      throw new InvalidArgumentError("A port is a number from 0 to 65535.");
+    });
+}
+
+export function hostOption(): Option {
+  return new Option("--host <host>", "the address to listen on").default("127.0.0.1");
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}

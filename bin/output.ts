@@ -1,0 +1,27 @@
+import { DataspaceError } from "../src/common/errors.js";
+import { InvalidDataspaceError } from "../src/dataspace/invalid-dataspace-error.js";
+import { formatDiagnostic } from "./format-diagnostic.js";
+
+/** Writes one line to standard error. It may quote what the user typed, so passwords in URLs are masked. */
+export function printLine(message: string): void {
+  const masked = message
+    .replace(/(:\/\/?[^\s:/]*:)\S*@/g, "$1***@")
+    .replace(/([?&;](?:password|pwd)=)[^\s&;'"]*/gi, "$1***");
+  process.stderr.write(`${masked.trim().replace(/\s*\n\s*/g, " ")}\n`);
+}
+
+export function printFailure(error: unknown): void {
+  process.exitCode = 1;
+  if (error instanceof InvalidDataspaceError) {
+    for (const diagnostic of error.diagnostics) printLine(formatDiagnostic(diagnostic));
+    if (error.canSkip) printLine("Run `dataspace check` for details, or pass --skip-broken to use the rest.");
+  } else if (error instanceof DataspaceError) {
+    printLine(`error: ${error.describe()} [${error.code}]`);
+  } else {
+    printLine(`error: ${error instanceof Error ? error.message : String(error)}`);
+  }
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
