@@ -40,7 +40,7 @@ export class Problems {
   }
 
   add(diagnostic: Diagnostic): void {
-    const key = `${diagnostic.line}:${diagnostic.column}:${diagnostic.code}`;
+    const key = `${diagnostic.line}:${diagnostic.column}:${diagnostic.message}`;
     if (this.reported.has(key)) return;
     this.reported.add(key);
     this.report(diagnostic);
