@@ -48,3 +48,11 @@ export function didYouMean(
   const best = closest(name, candidates);
   return best === undefined ? "" : ` Did you mean "${display(best)}"?`;
 }
+
+const MAX_HINTS = 200;
+
+/** Each hint reads every known name, so a text with thousands of mistakes gets hints for its first ones only. */
+export function limitedHints(): (find: () => string) => string {
+  let left = MAX_HINTS;
+  return (find) => (left-- > 0 ? find() : "");
+}

@@ -1,5 +1,6 @@
 import type { Report } from "../../common/diagnostic.js";
 import { locate } from "../../common/location.js";
+import { limitedHints } from "../../common/suggest.js";
 import { displayName, nameKey, sameName, type QName } from "../../xml/qname.js";
 import { resolveFunction, type Library, type LinkedFunction, type LinkedModule } from "../library.js";
 import type { Call, FunctionDeclaration, Module, Span, VariableDeclaration } from "../syntax/ast.js";
@@ -24,6 +25,7 @@ export class CheckContext {
   readonly library: Library;
   /** Every node of the module, parents first. */
   readonly sites: readonly Site[];
+  readonly hint = limitedHints();
   private readonly report: Report;
   private readonly callees = new Map<string, LinkedFunction | undefined>();
 

@@ -6,7 +6,7 @@ export interface Comment {
   readonly pragma?: Pragma;
 }
 
-const PRAGMA_START = /\(::\s*pragma\s+([^\s<:]+(?::[^\s<:]+)?)\s*/y;
+const PRAGMA_START = /\(::\s*pragma\s+([^\s<:]+(?::[^\s<:]+)?)\s*(?=<)/y;
 /** The XML of a pragma may hold `::)` in a comment or a CDATA section. */
 const PRAGMA_MARK = /::\)|<!--|<!\[CDATA\[/g;
 const COMMENT_MARK = /\(:|:\)/g;
@@ -14,24 +14,22 @@ const COMMENT_MARK = /\(:|:\)/g;
 /** Reads the comment or pragma that opens at `start`; undefined if it is never closed. */
 export function readComment(text: string, start: number): Comment | undefined {
   if (text[start + 2] !== ":") return readNestedComment(text, start);
-  return readPragma(text, start) ?? readDoubleColonBlock(text, start) ?? readNestedComment(text, start);
-}
-
-/** Pragma ::= "(::" "pragma" Name Xml "::)" */
-function readPragma(text: string, start: number): Comment | undefined {
   PRAGMA_START.lastIndex = start;
   const name = PRAGMA_START.exec(text)?.[1];
-  const xmlStart = PRAGMA_START.lastIndex;
-  if (name === undefined || text[xmlStart] !== "<") return undefined;
-  PRAGMA_MARK.lastIndex = xmlStart;
+  if (name !== undefined) return readPragma(text, name, PRAGMA_START.lastIndex);
+  return readDoubleColonBlock(text, start) ?? readNestedComment(text, start);
+}
+
+/** Pragma ::= "(::" "pragma" Name Xml "::)", from the start of the XML. */
+function readPragma(text: string, name: string, start: number): Comment | undefined {
+  PRAGMA_MARK.lastIndex = start;
   for (let mark = PRAGMA_MARK.exec(text); mark; mark = PRAGMA_MARK.exec(text)) {
-    if (mark[0] === "::)") return { end: mark.index + 3, pragma: { name, start: xmlStart, end: mark.index } };
+    if (mark[0] === "::)") return { end: mark.index + 3, pragma: { name, start, end: mark.index } };
     const close = text.indexOf(mark[0] === "<!--" ? "-->" : "]]>", PRAGMA_MARK.lastIndex);
     if (close < 0) break;
     PRAGMA_MARK.lastIndex = close;
   }
-  const end = text.indexOf("::)", xmlStart);
-  return end < 0 ? undefined : { end: end + 3, pragma: { name, start: xmlStart, end } };
+  return undefined;
 }
 
 /** Any other `(:: ... ::)` is a comment in which `:)` means nothing. */

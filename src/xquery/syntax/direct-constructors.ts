@@ -211,23 +211,32 @@ function parseEnclosed(parser: Parser): Expr {
 
 /** DirElemContent* up to the end tag. Boundary space is taken out of `parts` once the policy is known. */
 function parseContent(parser: Parser, parts: Expr[]): void {
-  const boundarySpace = new Set<Expr>();
+  let boundarySpace: Set<Expr> | undefined;
   for (;;) {
+    if (!parser.mayPreserveSpace) skipBoundarySpace(parser);
     const start = parser.position;
     const text = readContentText(parser);
     if (text !== "") {
       const literal = stringLiteral(text, start, parser.position);
-      if (parser.endOfSpace(start) === parser.position) boundarySpace.add(literal);
+      if (parser.endOfSpace(start) === parser.position) (boundarySpace ??= new Set()).add(literal);
       parts.push(literal);
     }
     if (parser.atEnd || parser.at("</")) break;
     parts.push(parser.at("<") ? parseDirectConstructor(parser) : parseEnclosed(parser));
   }
-  if (boundarySpace.size === 0) return;
+  if (!boundarySpace) return;
   parser.names.later(() => {
     if (parser.defaults.preserveSpace) return;
     for (const part of parts.splice(0)) if (!boundarySpace.has(part)) parts.push(part);
   });
+}
+
+function skipBoundarySpace(parser: Parser): void {
+  const end = parser.endOfSpace(parser.position);
+  const mark = parser.text[end];
+  const endsText =
+    mark === "<" ? !parser.text.startsWith("<![", end) : mark === "{" && parser.text[end + 1] !== "{";
+  if (endsText) parser.position = end;
 }
 
 function readContentText(parser: Parser): string {

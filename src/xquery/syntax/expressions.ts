@@ -110,6 +110,7 @@ function parseIf(parser: Parser): Expr {
 function peekOperator(parser: Parser): BinaryOperator | undefined {
   const { word, text, position } = parser;
   if (word !== "") return OPERATORS_BY_TOKEN.get(word);
+  if (")]},".includes(text.charAt(position))) return undefined;
   return (
     OPERATORS_BY_TOKEN.get(text.slice(position, position + 2)) ??
     OPERATORS_BY_TOKEN.get(text.charAt(position))

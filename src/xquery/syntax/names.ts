@@ -1,4 +1,4 @@
-import { didYouMean } from "../../common/suggest.js";
+import { didYouMean, limitedHints } from "../../common/suggest.js";
 import type { QName } from "../../xml/qname.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
 import {
@@ -66,7 +66,9 @@ export class NameResolver {
   scope = this.prolog;
   defaultFunctionNamespace = FN_NAMESPACE;
   private readonly scanner: Scanner;
-  private readonly tasks: (() => void)[] = [];
+  private readonly hint = limitedHints();
+  private readonly tasks: ((scope: NamespaceScope) => void)[] = [];
+  private readonly taskScopes: NamespaceScope[] = [];
 
   constructor(scanner: Scanner) {
     this.scanner = scanner;
@@ -74,12 +76,12 @@ export class NameResolver {
 
   /** Runs `task` once every declaration is known, with the scope of this point in the text. */
   later(task: (scope: NamespaceScope) => void): void {
-    const { scope } = this;
-    this.tasks.push(() => task(scope));
+    this.tasks.push(task);
+    this.taskScopes.push(this.scope);
   }
 
   finish(): void {
-    for (const task of this.tasks) task();
+    this.tasks.forEach((task, index) => task(this.taskScopes[index] ?? this.prolog));
   }
 
   /** Takes the next token as a name. */
@@ -121,7 +123,7 @@ export class NameResolver {
   uriOf(prefix: string, scope: NamespaceScope, offset: number): string {
     const uri = scope.lookUp(prefix);
     if (uri) return uri;
-    const hint = didYouMean(prefix, [...scope.all.keys()].filter(Boolean));
+    const hint = this.hint(() => didYouMean(prefix, [...scope.all.keys()].filter(Boolean)));
     this.scanner.complain("XPST0081", `The prefix "${prefix}" is not declared.${hint}`, offset);
     return UNBOUND_NAMESPACE;
   }

@@ -18,11 +18,14 @@ export class Parser extends Scanner {
     emptyGreatest: false,
     baseUri: undefined,
   };
+  /** False for nearly every text, whose indentation then need not be kept until the prolog is known. */
+  readonly mayPreserveSpace: boolean;
   private depth = 0;
 
   constructor(source: SourceFile, report: Report) {
     super(source, report);
     this.names = new NameResolver(this);
+    this.mayPreserveSpace = /boundary-space|xmlspace/.test(source.text);
   }
 
   /** Every recursion of the grammar passes through here. */

@@ -127,10 +127,11 @@ export class Prolog {
         return;
       case "default":
         return this.parseDefault(start);
-      case "option":
-        requirePrefix(parser, parser.expectName("an option name"), start);
+      case "option": {
+        const name = parser.expectName("an option name");
         parseString(parser);
-        return;
+        return requirePrefix(parser, name, start);
+      }
       case "boundary-space":
       case "xmlspace":
         this.once("boundary-space policy", "XQST0068", start);

@@ -132,7 +132,7 @@ export class Scanner {
   expectName(what: string): string {
     const { word } = this;
     if (word === "") this.unexpected(what);
-    this.take(word);
+    this.advanceTo(this.position + word.length);
     return word;
   }
 

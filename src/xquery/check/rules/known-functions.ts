@@ -43,10 +43,12 @@ function explain(context: CheckContext, { name, args }: Call): string {
     const listed = arities.join(", ").replace(/, (?!.*,)/, " or ");
     return `The function "${written}" takes ${listed} argument${listed === "1" ? "" : "s"}, not ${args.length}.`;
   }
-  const hint =
-    suggestName(context, name, callableIn(context, name.uri)) ||
-    suggestName(context, name, namesakesOf(context, name)) ||
-    emptyNamespaceHint(context, name.uri);
+  const hint = context.hint(
+    () =>
+      suggestName(context, name, callableIn(context, name.uri)) ||
+      suggestName(context, name, namesakesOf(context, name)) ||
+      emptyNamespaceHint(context, name.uri),
+  );
   return `Unknown function "${written}".${hint}`;
 }
 

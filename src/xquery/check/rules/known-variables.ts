@@ -17,7 +17,8 @@ export function knownVariables(context: CheckContext): void {
     if (owner && !functionOf(owner) && sameName(owner.name, node.name)) {
       context.error("XPST0008", `The variable ${written} cannot be used in its own value.`, node);
     } else if (!globalKeys.has(nameKey(node.name))) {
-      context.error("XPST0008", `Unknown variable ${written}.${hint(site, node.name, globals)}`, node);
+      const advice = context.hint(() => hint(site, node.name, globals));
+      context.error("XPST0008", `Unknown variable ${written}.${advice}`, node);
     }
   }
 }
