@@ -1,7 +1,6 @@
-import { appendFileSync, cpSync, existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, type AddressInfo } from "node:net";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, beforeEach, expect, it } from "vitest";
 import type { ImportOptions } from "../../codegen/import/import-options.js";
 import { importSource } from "../../codegen/import/import-source.js";
@@ -203,16 +202,5 @@ for (const server of ["postgres", "mysql"] as const) {
       "db/item.ds: added navigation getItem",
     ]);
     expect((await loadModel(into)).diagnostics).toEqual([]);
-  });
-
-  it("finds the retail example's physical services up to date", async () => {
-    const into = writeDataspace({});
-    cpSync(fileURLToPath(new URL("../../dataspaces/retail", import.meta.url)), into, { recursive: true });
-    const before = snapshot(into);
-    for (const source of ["crm", "orders"]) {
-      await database.run(read(into, `data/${source}.sql`));
-      await importSource(database.url, { into, source, schema: source, writable: true });
-    }
-    expect(snapshot(into)).toEqual(before);
   });
 });

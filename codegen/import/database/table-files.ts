@@ -1,7 +1,7 @@
 import { required } from "../../../src/common/errors.js";
-import type { SourceFile } from "../../../src/common/location.js";
 import { xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
+import type { ImportedFile } from "../project/write-services.js";
 import { schemaText, type Field } from "../schema-text.js";
 import { keyOf } from "./catalog.js";
 import type { Navigation } from "./navigations.js";
@@ -13,7 +13,7 @@ export function tableFiles(
   service: TableService,
   navigations: readonly Navigation[],
   prefixes: Prefixes,
-): SourceFile[] {
+): ImportedFile[] {
   const { table } = service;
   const { files } = service.origin;
   const namespace = namespaceOf(service);
@@ -44,5 +44,5 @@ export function tableFiles(
     fields: keyFields,
     documentation: undefined,
   });
-  return [...written, { path: files.keySchema, text: keySchema }];
+  return [...written, { path: files.keySchema, text: keySchema, label: "key" }];
 }

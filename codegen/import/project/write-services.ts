@@ -2,15 +2,20 @@ import { posix } from "node:path";
 import { required } from "../../../src/common/errors.js";
 import type { SourceFile } from "../../../src/common/location.js";
 import type { ImportLog } from "../import-log.js";
-import { fingerprintOf, hash } from "../merge/fingerprint.js";
+import { fingerprintOf, hash, type Fingerprint } from "../merge/fingerprint.js";
 import { mergeFile } from "../merge/merge-file.js";
 import type { RecordedService } from "./import-record.js";
 import type { Workspace } from "./workspace.js";
 
+export interface ImportedFile extends SourceFile {
+  /** Names the file as a whole in the list of changes, in place of its parts. */
+  readonly label?: string;
+}
+
 /** A service as a first import would write it. The `.ds` file is first. */
 export interface ImportedService<Origin> {
   readonly origin: Origin;
-  readonly files: readonly SourceFile[];
+  readonly files: readonly ImportedFile[];
 }
 
 /** Brings the source's folder in line with `services`, around people's edits. Returns the new record. */
@@ -21,25 +26,7 @@ export function writeServices<Origin>(
   log: ImportLog,
 ): RecordedService<Origin>[] {
   const recorded = new Map(previous.flatMap(({ files }) => [...files]));
-  for (const { files } of services) {
-    const service = required(files[0], "service file");
-    const changes = new Set(workspace.read(service.path) ? [] : ["new"]);
-    for (const fresh of files) {
-      const existing = workspace.read(fresh.path);
-      const merged =
-        existing && existing.text !== fresh.text
-          ? mergeFile(existing, fresh, recorded.get(fresh.path))
-          : undefined;
-      workspace.write(fresh.path, (merged ?? fresh).text);
-      if (existing && merged && merged.text !== existing.text) {
-        // The service's own changes say what the key's schema would repeat.
-        const repeats = fresh !== service && changes.has("changed key") && fresh === files.at(-1);
-        if (!repeats) for (const change of merged.changes) changes.add(change);
-      }
-      for (const warning of merged?.warnings ?? []) log.warn(warning);
-    }
-    if (changes.size > 0) log.change(service.path, [...changes].join(", "));
-  }
+  for (const { files } of services) writeService(workspace, files, recorded, log);
 
   const written = new Set(services.flatMap(({ files }) => files.map(({ path }) => path)));
   const leftovers = previous
@@ -54,6 +41,29 @@ export function writeServices<Origin>(
     files: new Map(files.map((file) => [file.path, fingerprintOf(file)])),
   }));
   return [...record, ...kept.filter(({ files }) => [...files.keys()].some(isService))];
+}
+
+function writeService(
+  workspace: Workspace,
+  files: readonly ImportedFile[],
+  recorded: ReadonlyMap<string, Fingerprint>,
+  log: ImportLog,
+): void {
+  const service = required(files[0], "service file").path;
+  const isNew = !workspace.read(service);
+  const changes: string[] = [];
+  let isChanged = false;
+  for (const fresh of files) {
+    const existing = workspace.read(fresh.path);
+    if (existing?.text === fresh.text) continue;
+    const merged = existing && mergeFile(existing, fresh, recorded.get(fresh.path));
+    for (const warning of merged?.warnings ?? []) log.warn(warning);
+    if (existing && merged?.text === existing.text) continue;
+    workspace.write(fresh.path, (merged ?? fresh).text);
+    isChanged = true;
+    if (merged) changes.push(...(fresh.label === undefined ? merged.changes : [`changed ${fresh.label}`]));
+  }
+  if (isChanged) log.change(service, isNew ? "new" : [...new Set(changes)].join(", ") || "rewritten");
 }
 
 /** Removes what is no longer imported, unless people edited it or refer to it. Returns what stays. */
