@@ -1,11 +1,12 @@
 import type { Report } from "../common/diagnostic.js";
+import { required } from "../common/errors.js";
 import type { ElementNode } from "../xml/node.js";
 import type { QName } from "../xml/qname.js";
 import { builtinType } from "./builtin-types.js";
 import { attributeDeclaration, attributeGroup } from "./load/attributes.js";
 import { typeDefinition } from "./load/complex-types.js";
 import { DocumentStore } from "./load/document-store.js";
-import { symbolKey, type Document, type SymbolSpace } from "./load/document.js";
+import type { Document, SymbolSpace } from "./load/document.js";
 import { elementDeclaration } from "./load/elements.js";
 import { Linkage } from "./load/linkage.js";
 import { modelGroup } from "./load/particles.js";
@@ -59,18 +60,17 @@ export class SchemaLoader {
 
   /** Compiles the documents that no earlier set has compiled with the same meaning. */
   private compile(linkage: Linkage): Compilation {
-    const units = new Map<Document, Unit>();
-    const compilation: Compilation = { linkage, units, pending: [], underway: [] };
+    const existing = (document: Document): Unit | undefined =>
+      this.units.get(document)?.get(linkage.variantOf(document));
+    const unitOf = (document: Document): Unit => required(existing(document), `the schema ${document.path}`);
+    const compilation: Compilation = { linkage, unitOf, pending: [], underway: [] };
     const fresh: Unit[] = [];
     for (const document of linkage.documents) {
+      if (existing(document)) continue;
+      const unit = new Unit(document, compilation);
       const variants = this.units.get(document) ?? new Map<string, Unit>();
-      const variant = linkage.variantOf(document);
-      let unit = variants.get(variant);
-      if (!unit) {
-        fresh.push((unit = new Unit(document, compilation)));
-        this.units.set(document, variants.set(variant, unit));
-      }
-      units.set(document, unit);
+      this.units.set(document, variants.set(linkage.variantOf(document), unit));
+      fresh.push(unit);
     }
     for (const unit of fresh) {
       for (const { space, node } of unit.document.definitions.values()) COMPILERS[space](unit, node);
@@ -81,19 +81,18 @@ export class SchemaLoader {
   }
 }
 
-function schemaSetOf({ linkage, units }: Compilation): SchemaSet {
+function schemaSetOf({ linkage, unitOf }: Compilation): SchemaSet {
   function component<T>(space: SymbolSpace, name: QName, compiler: Compiler<T>): T | undefined {
-    const definition = linkage.definitions.get(symbolKey({ space, name }));
-    const unit = definition && units.get(definition.document);
-    return unit && compiler(unit, definition.node);
+    const definition = linkage.lookUp({ space, name });
+    return definition && compiler(unitOf(definition.document), definition.node);
   }
   return {
     element: (name) => component("element", name, elementDeclaration),
     attribute: (name) => component("attribute", name, attributeDeclaration),
     type: (name) => builtinType(name) ?? component("type", name, typeDefinition),
     elements: () =>
-      [...linkage.definitions.values()]
-        .filter(({ space }) => space === "element")
+      linkage
+        .definitionsIn("element")
         .flatMap(({ name }) => component("element", name, elementDeclaration) ?? []),
     documents: () => [...linkage.documents],
   };

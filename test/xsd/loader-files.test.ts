@@ -82,6 +82,22 @@ describe("schemas in several files", () => {
     ]);
   });
 
+  it("lets each set have its own definition of a name, and warns where two meet", () => {
+    const { loader, diagnostics } = loaderOf({
+      "1.xsd": schema(typeWith("T", "one")),
+      "2.xsd": schema(typeWith("T", "two")),
+    });
+    const chosen = (...paths: string[]) => outline(loader.schemaSet(paths).type(inA("T")));
+    expect([chosen("1.xsd"), chosen("2.xsd"), chosen("1.xsd"), diagnostics]).toEqual([
+      "one",
+      "two",
+      "one",
+      [],
+    ]);
+    expect(chosen("2.xsd", "1.xsd")).toBe("two");
+    expect(diagnostics).toMatchObject([{ severity: "warning", code: "DUPLICATE_COMPONENT", file: "1.xsd" }]);
+  });
+
   it("finds by namespace what a wrong location misses, with a warning", () => {
     const { loader, diagnostics } = loaderOf({
       "a.xsd": schema(`${importOf("urn:b", "C:/old/b.xsd")}<xs:element name="e" type="b:T"/>`),

@@ -9,7 +9,8 @@ import { nameKey } from "../../xml/qname.js";
 import { parseXml } from "../../xml/parse.js";
 import { childElements } from "../../xml/tree.js";
 import { XS_NAMESPACE, type SchemaFiles } from "../schema.js";
-import { Document, type Reference } from "./document.js";
+import { append } from "./append.js";
+import { Document, symbolKey, type Definition, type Reference } from "./document.js";
 import { checkGrammar } from "./grammar.js";
 import { at, Problems } from "./problems.js";
 import { partsOf, token } from "./syntax.js";
@@ -30,6 +31,7 @@ const SCHEMA = { uri: XS_NAMESPACE, local: "schema" };
 export class DocumentStore {
   private readonly parsed = new Map<string, ParsedFile>();
   private readonly documents = new Map<string, Document>();
+  private readonly definitions = new Map<string, Definition[]>();
   private readonly unlinked: Document[] = [];
   private schemaPaths: readonly string[] | undefined;
   private filesByNamespace: Map<string, ParsedFile[]> | undefined;
@@ -44,6 +46,11 @@ export class DocumentStore {
     // A work list, so that neither cycles nor long chains of imports matter.
     for (let next = this.unlinked.pop(); next; next = this.unlinked.pop()) this.link(next);
     return document;
+  }
+
+  /** The definitions of the name in all documents loaded so far. */
+  definitionsOf(reference: Reference): readonly Definition[] {
+    return this.definitions.get(symbolKey(reference)) ?? [];
   }
 
   /** The paths of all files in the dataspace that define the name. */
@@ -94,7 +101,14 @@ export class DocumentStore {
     document = new Document(path, namespace, root, problems);
     this.documents.set(key, document);
     this.unlinked.push(document);
+    for (const definition of document.definitions.values()) this.register(definition);
     return document;
+  }
+
+  private register(definition: Definition): void {
+    const [rival] = this.definitionsOf(definition);
+    if (rival) for (const claim of [rival, definition]) claim.document.contested.add(claim);
+    append(this.definitions, symbolKey(definition), definition);
   }
 
   private link(document: Document): void {
@@ -185,10 +199,7 @@ export class DocumentStore {
     if (!this.filesByNamespace) {
       this.filesByNamespace = new Map();
       for (const file of this.paths().map((path) => this.parse(path))) {
-        if (file.fault) continue;
-        const others = this.filesByNamespace.get(file.namespace);
-        if (others) others.push(file);
-        else this.filesByNamespace.set(file.namespace, [file]);
+        if (!file.fault) append(this.filesByNamespace, file.namespace, file);
       }
     }
     return this.filesByNamespace.get(namespace) ?? [];

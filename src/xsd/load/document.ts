@@ -40,6 +40,8 @@ export class Document implements SchemaDocument {
   readonly dependencies = new Set<Document>();
   /** By `symbolKey`. */
   readonly definitions = new Map<string, Definition>();
+  /** Those of its definitions whose name another loaded document defines too. */
+  readonly contested = new Set<Definition>();
   /** Its elements that belong to a substitution group. */
   readonly substitutes: { readonly head: QName; readonly definition: Definition }[] = [];
   /** Namespaces that it wants from a file that was reported as missing or unreadable. */

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { compareCodePoints } from "../compare.js";
+import { append } from "./append.js";
 import type { DocumentStore } from "./document-store.js";
 import {
   redefinitionMessage,
@@ -7,6 +8,7 @@ import {
   type Definition,
   type Document,
   type Reference,
+  type SymbolSpace,
 } from "./document.js";
 import { at } from "./problems.js";
 
@@ -17,8 +19,8 @@ import { at } from "./problems.js";
 export class Linkage {
   /** The roots first, then nearer documents before farther ones. */
   readonly documents = new Set<Document>();
-  /** By `symbolKey`. */
-  readonly definitions = new Map<string, Definition>();
+  /** The first definition of each contested name, by `symbolKey`. The store finds all others. */
+  private readonly winners = new Map<string, Definition>();
   private readonly substitutes = new Map<Definition, Definition[]>();
   /** For each document, the definitions elsewhere that this set ties to it. */
   private readonly ties = new Map<Document, Set<Definition>>();
@@ -34,6 +36,7 @@ export class Linkage {
         if (!this.find(document, reference)) this.addFromDataspace(document, reference);
       }
     }
+    for (const document of this.documents) this.settleContests(document);
     for (const document of this.documents) {
       for (const reference of document.openReferences()) {
         const definition = this.find(document, reference);
@@ -45,7 +48,20 @@ export class Linkage {
   }
 
   find(from: Document, reference: Reference): Definition | undefined {
-    return from.find(reference) ?? this.definitions.get(symbolKey(reference));
+    return from.find(reference) ?? this.lookUp(reference);
+  }
+
+  lookUp(reference: Reference): Definition | undefined {
+    return (
+      this.winners.get(symbolKey(reference)) ??
+      this.store.definitionsOf(reference).find(({ document }) => this.documents.has(document))
+    );
+  }
+
+  definitionsIn(space: SymbolSpace): Definition[] {
+    return [...this.documents]
+      .flatMap((document) => [...document.definitions.values()])
+      .filter((definition) => definition.space === space && this.lookUp(definition) === definition);
   }
 
   /** The direct members of the element's substitution group. */
@@ -61,18 +77,24 @@ export class Linkage {
   }
 
   private add(roots: readonly Document[]): void {
-    const added = new Set(roots);
-    for (const document of added) {
-      if (this.documents.has(document)) continue;
-      this.documents.add(document);
-      for (const dependency of document.dependencies) added.add(dependency);
-      for (const [key, definition] of document.definitions) {
-        const first = this.definitions.get(key);
-        if (!first) this.definitions.set(key, definition);
-        else {
-          const message = `${redefinitionMessage(definition, first)} Where both files are imported, that one is used.`;
-          document.problems.warning(at(definition.node, "name"), message, "DUPLICATE_COMPONENT");
-        }
+    const queue = roots.filter((root) => !this.documents.has(root));
+    for (const root of queue) this.documents.add(root);
+    for (const document of queue) {
+      for (const dependency of document.dependencies) {
+        if (this.documents.has(dependency)) continue;
+        this.documents.add(dependency);
+        queue.push(dependency);
+      }
+    }
+  }
+
+  private settleContests({ contested, problems }: Document): void {
+    for (const definition of contested) {
+      const first = this.winners.get(symbolKey(definition));
+      if (!first) this.winners.set(symbolKey(definition), definition);
+      else {
+        const message = `${redefinitionMessage(definition, first)} Where both files are imported, that one is used.`;
+        problems.warning(at(definition.node, "name"), message, "DUPLICATE_COMPONENT");
       }
     }
   }
@@ -122,10 +144,4 @@ export class Linkage {
       }
     }
   }
-}
-
-function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
 }

@@ -1,4 +1,3 @@
-import { required } from "../../common/errors.js";
 import type { Location } from "../../common/location.js";
 import { didYouMean } from "../../common/suggest.js";
 import { describeNamespace, splitQName } from "../../xml/names.js";
@@ -23,7 +22,7 @@ import { documentationOf, isTopLevel, token } from "./syntax.js";
 /** What the units of one schema set have in common. */
 export interface Compilation {
   readonly linkage: Linkage;
-  readonly units: ReadonlyMap<Document, Unit>;
+  unitOf(document: Document): Unit;
   /** Complex types are filled in from here, so that they can refer to each other at any depth. */
   readonly pending: (() => void)[];
   /** The definitions being built, outermost first. */
@@ -120,18 +119,16 @@ export class Unit {
   }
 
   unitOf({ document }: Definition): Unit {
-    return required(this.compilation.units.get(document), `the compiled schema ${document.path}`);
+    return this.compilation.unitOf(document);
   }
 
   private hint({ space, name }: Reference): string {
-    const { definitions, store } = this.compilation.linkage;
-    const [path] = store.pathsDefining({ space, name });
+    const { linkage } = this.compilation;
+    const [path] = linkage.store.pathsDefining({ space, name });
     if (path !== undefined) {
       return ` It is defined in ${path}: ${name.uri === this.document.targetNamespace ? "include" : "import"} that file.`;
     }
-    const known = [...definitions.values()]
-      .filter((other) => other.space === space)
-      .map((other) => other.name);
+    const known = linkage.definitionsIn(space).map((other) => other.name);
     if (space === "type") known.push(...Object.keys(XS).map((local) => ({ uri: XS_NAMESPACE, local })));
     const namesake = known.find(({ local }) => local === name.local);
     if (namesake) return ` There is one in ${describeNamespace(namesake.uri)}: check the prefix.`;
