@@ -5,7 +5,7 @@ export interface Limits {
   readonly maxSequenceLength: number;
   /** UTF-16 code units in one string. */
   readonly maxStringLength: number;
-  /** Nodes built or copied by constructors, in total. */
+  /** Nodes built or copied by constructors, in total. Every 100 characters of their text count as one more. */
   readonly maxNodes: number;
   readonly maxCallDepth: number;
   /** Function calls that have begun and are waiting, in all concurrent branches together. */
@@ -20,3 +20,6 @@ export const DEFAULT_LIMITS: Limits = {
   maxCallDepth: 20_000,
   maxPendingCalls: 250_000,
 };
+
+/** Characters in one serialized result, in which a large value may be repeated many times. */
+export const MAX_OUTPUT_LENGTH = 250_000_000;

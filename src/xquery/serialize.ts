@@ -1,4 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
+import { MAX_OUTPUT_LENGTH } from "../common/limits.js";
 import { displayName } from "../xml/qname.js";
 import { escapeText, writeXml } from "../xml/write.js";
 import { atomicText } from "../xsd/lexical.js";
@@ -8,7 +9,17 @@ import type { Item, Sequence } from "./item.js";
 /** XQuery's XML serialization: no declaration, no indentation, a space between adjacent atomic values. */
 export function serialize(sequence: Sequence): string {
   try {
-    return sequence.map((item, index) => serializeItem(item, sequence[index - 1])).join("");
+    let text = "";
+    for (const [index, item] of sequence.entries()) {
+      text += serializeItem(item, sequence[index - 1]);
+      if (text.length > MAX_OUTPUT_LENGTH) {
+        throw new DataspaceError(
+          "LIMIT_EXCEEDED",
+          `The result has more than ${MAX_OUTPUT_LENGTH} characters.`,
+        );
+      }
+    }
+    return text;
   } catch (error) {
     throw asLimitError(error);
   }

@@ -3,12 +3,13 @@ import type { MaybePromise, Sequence } from "../item.js";
 import type { LinkedModule } from "../library.js";
 import type { Expr, Span } from "../syntax/ast.js";
 import type { SyntaxNode } from "../syntax/walk.js";
-import { mapEach, nth } from "./control.js";
+import { allowUnawaited, mapEach, nth } from "./control.js";
 import type { Effect } from "./effects.js";
 import { placed } from "./failures.js";
 import type { Evaluate, Frame, Scope } from "./frame.js";
 import type { Program } from "./program.js";
 
+type Nodes = SyntaxNode | readonly SyntaxNode[];
 type Operation<Input, Output> = (input: Input, frame: Frame) => MaybePromise<Output>;
 
 /**
@@ -25,13 +26,13 @@ export class Compiler {
     return this.program.compile(expr, scope, this);
   }
 
-  effect(...nodes: readonly SyntaxNode[]): Effect {
-    const effects = nodes.map((node) => this.program.effects.of(node, this.module));
+  effect(...nodes: readonly Nodes[]): Effect {
+    const effects = nodes.flat().map((node) => this.program.effects.of(node, this.module));
     return effects.includes("writes") ? "writes" : effects.includes("reads") ? "reads" : "pure";
   }
 
   /** Only waiting for sources gains from overlap, and procedures must keep their order. */
-  isConcurrent(...nodes: readonly SyntaxNode[]): boolean {
+  isConcurrent(...nodes: readonly Nodes[]): boolean {
     return this.effect(...nodes) === "reads";
   }
 
@@ -101,6 +102,7 @@ export class Compiler {
       frame: Frame,
       b?: Promise<Sequence>,
     ): Promise<Sequence> => {
+      for (const started of [a, b]) if (started instanceof Promise) allowUnawaited(started);
       const both = await mapEach(2, frame.run, concurrent, (index) =>
         index === 0 ? a : (b ?? right(frame)),
       );
@@ -121,7 +123,7 @@ export class Compiler {
     operation: Operation<Sequence[], Output>,
   ): (frame: Frame) => MaybePromise<Output> {
     const compiled = operands.map((operand) => this.compile(operand, scope));
-    const concurrent = this.isConcurrent(...operands);
+    const concurrent = this.isConcurrent(operands);
     const apply = this.located(at, operation);
     return (frame) => {
       const values = mapEach(compiled.length, frame.run, concurrent, (index) => nth(compiled, index)(frame));

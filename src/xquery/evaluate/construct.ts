@@ -48,9 +48,10 @@ export class ContentBuilder {
   }
 
   private addText(text: string): void {
+    this.run?.countNode(text.length);
     appendText(this.parent, text);
     const last = this.parent.children.at(-1);
-    if (last?.kind === "text") this.run?.checkString(last.value.length, text.length);
+    if (last?.kind === "text") this.run?.checkString(last.value.length);
   }
 
   private addChild(node: ChildNode, fresh: boolean): void {
@@ -79,7 +80,7 @@ export class ContentBuilder {
   }
 
   private copyAttribute(attribute: AttributeNode, name: QName): AttributeNode {
-    this.run?.countNode();
+    this.run?.countNode(attribute.value.length);
     return createAttribute(
       name,
       attribute.value,
@@ -88,7 +89,7 @@ export class ContentBuilder {
   }
 
   private copy(node: ChildNode): ChildNode {
-    this.run?.countNode();
+    this.run?.countNode(node.kind === "element" ? 0 : node.value.length);
     if (node.kind === "text") return { kind: "text", parent: undefined, value: node.value };
     if (node.kind !== "element") return { ...node, parent: undefined };
     const element = createElement(node.name, this.rules.construction === "strip" ? undefined : node.type);

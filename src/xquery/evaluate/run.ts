@@ -12,11 +12,12 @@ export interface RunOptions<Session> {
 }
 
 /** Units of work, each about one loop iteration, between two looks at the clock. */
-const WORK_BETWEEN_CHECKS = 2_000;
+const WORK_BETWEEN_CHECKS = 128;
 /** How long an evaluation may keep the event loop to itself. */
 const SLICE_MS = 20;
 /** A pause while concurrent branches gather their source calls splits a batch, so it comes later. */
 const BATCHING_SLICE_MS = 500;
+const CHARACTERS_PER_NODE = 100;
 const HEAP_CHECK_INTERVAL_MS = 10;
 const HEAP_SHARE = 0.7;
 
@@ -128,19 +129,20 @@ export class Run<Session = unknown> {
     if (length > maxSequenceLength) this.state.exceed(`A sequence has more than ${maxSequenceLength} items.`);
   }
 
-  /** `added` is how much of the string is new work. */
-  checkString(length: number, added = length): void {
+  checkString(length: number): void {
     const { maxStringLength } = this.state.limits;
     if (length > maxStringLength) this.state.exceed(`A string has more than ${maxStringLength} characters.`);
-    this.spend(added >> 4);
   }
 
-  countNode(): void {
+  /** Long text weighs as many nodes: copies share it in memory, but not when they are written. */
+  countNode(textLength = 0): void {
     const { state } = this;
-    if (++state.nodes > state.limits.maxNodes) {
-      state.exceed(`The query builds more than ${state.limits.maxNodes} nodes.`);
+    const weight = 1 + Math.floor(textLength / CHARACTERS_PER_NODE);
+    state.nodes += weight;
+    if (state.nodes > state.limits.maxNodes) {
+      state.exceed(`The query builds more than ${state.limits.maxNodes} nodes, or as much text.`);
     }
-    this.spend(1);
+    this.spend(weight);
   }
 
   countPendingCall(result: Promise<unknown>): void {

@@ -4,6 +4,7 @@ import { isText, type AtomicOf } from "../../../xsd/atomic.js";
 import { dateTimeAt } from "../../../xsd/values/moment.js";
 import type { EagerFunction, Focus, FunctionContext } from "../../functions/builtin.js";
 import { findBuiltin } from "../../functions/registry.js";
+import type { Sequence } from "../../item.js";
 import type { Call, Namespaces } from "../../syntax/ast.js";
 import type { Compiler } from "../compiler.js";
 import { nth } from "../control.js";
@@ -51,16 +52,25 @@ function compileBuiltinCall(builtin: EagerFunction, call: Call, scope: Scope, co
   return compiler.nary(call, call.args, scope, (values, frame) => {
     const { run } = frame;
     const args = values.map((value, index) => {
-      run.spend(value.length);
+      run.spend(weightOf(value));
       return nth(conversions, index)(value);
     });
     const result = builtin.call(args, new CallContext(frame, call, compiler));
-    const [first] = result;
-    if (first?.kind === "atomic" && isText(first)) run.checkString(first.value.length);
+    run.checkString(leadingTextLength(result));
     run.checkLength(result.length);
-    run.spend(result.length);
+    run.spend(weightOf(result));
     return result;
   });
+}
+
+function leadingTextLength(value: Sequence): number {
+  const first = value[0];
+  return first?.kind === "atomic" && isText(first) ? first.value.length : 0;
+}
+
+/** A quick estimate of the work that reading or making a value takes. */
+function weightOf(value: Sequence): number {
+  return value.length + (leadingTextLength(value) >> 6);
 }
 
 class CallContext implements FunctionContext {

@@ -33,7 +33,7 @@ export function compileFlwor(expr: Flwor, outer: Scope, compiler: Compiler): Eva
       scope = inner;
       return (tuple) => [tuple];
     });
-    const input = feed(tuples, stream, compiler.isConcurrent(...waiting));
+    const input = feed(tuples, stream, compiler.isConcurrent(waiting));
     const barrier =
       clause.kind === "orderBy"
         ? { scope, apply: compileOrderBy(clause, scope, compiler) }
@@ -46,7 +46,7 @@ export function compileFlwor(expr: Flwor, outer: Scope, compiler: Compiler): Eva
   const stream = compileStream(waiting, [result], scope, compiler, (inner) =>
     compiler.compile(result, inner),
   );
-  return feed(tuples, stream, compiler.isConcurrent(...waiting, result));
+  return feed(tuples, stream, compiler.isConcurrent(waiting, result));
 }
 
 function feed<T>(tuples: Tuples | undefined, stream: Stream<T>, concurrent: boolean): Stream<T> {
@@ -76,13 +76,13 @@ function compileStream<T>(
   const check = compileTypeCheck(clause.type, compiler.module, `$${displayName(clause.name)}`);
   if (clause.kind === "let") {
     const rest = compileRest(declare(scope, clause.name));
-    const overlaps = isAsyncCall(clause.value) && compiler.effect(...clauses, ...end) !== "writes";
+    const overlaps = isAsyncCall(clause.value) && compiler.effect(clauses, end) !== "writes";
     if (overlaps) return bindWithoutWaiting(compiler.unary(clause, value, check), rest);
     return compiler.unary(clause, value, (ready, tuple) => rest(bind(tuple, check(ready))));
   }
 
   const rest = compileRest(declare(scope, clause.name, clause.position));
-  const concurrent = compiler.isConcurrent(...following, ...end);
+  const concurrent = compiler.isConcurrent(following, end);
   const lookUp = compileJoinIndex(clause, following, scope, compiler);
   return compiler.unary(clause, value, (items, tuple) => {
     const candidates = lookUp?.(items, tuple);

@@ -36,7 +36,7 @@ export function compileJoinIndex(
   scope: Scope,
   compiler: Compiler,
 ): LookUp | undefined {
-  if (clause.type || compiler.effect(...following) === "writes") return undefined;
+  if (clause.type || compiler.effect(following) === "writes") return undefined;
   const isItem = (origin: Origin): boolean => origin !== "focus" && sameName(origin, clause.name);
   const boundLater = [clause.name, clause.position];
   const isOuter = (origin: Origin): boolean =>

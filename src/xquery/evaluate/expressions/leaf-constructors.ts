@@ -19,14 +19,14 @@ export function trimmed(text: string): string {
 
 /** The value of a new node without children. Spaces go between the values of a part, not between parts. */
 export function joinedText(parts: readonly Sequence[], run: Run): string {
-  run.countNode();
   let text = "";
   const append = (atomic: Atomic, index: number): void => {
     const added = (index > 0 ? " " : "") + atomicText(atomic);
-    run.checkString(text.length + added.length, added.length);
+    run.checkString(text.length + added.length);
     text += added;
   };
   for (const part of parts) atomize(part).forEach(append);
+  run.countNode(text.length);
   return text;
 }
 

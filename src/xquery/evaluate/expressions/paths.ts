@@ -64,7 +64,8 @@ export function compileStep(step: Step, scope: Scope, compiler: Compiler): Evalu
 function compileSelect(step: Step, scope: Scope, compiler: Compiler): Select {
   const axis = compileAxis(step, compiler.module);
   const reverse = REVERSE_AXES.has(step.axis);
-  const cost = DOWNWARD_AXES.has(step.axis) ? 1 : 20;
+  const downward = DOWNWARD_AXES.has(step.axis);
+  const cost = downward ? 1 : 20;
   const selectAll = (from: Nodes, { run }: Frame): Nodes => {
     const found: XmlNode[] = [];
     for (const node of from) {
@@ -75,7 +76,7 @@ function compileSelect(step: Step, scope: Scope, compiler: Compiler): Select {
     }
     return found;
   };
-  if (step.predicates.length === 0 && !reverse) return selectAll;
+  if (step.predicates.length === 0 && downward) return selectAll;
   const filter = compilePredicates(step.predicates, scope, compiler);
   const concurrent = compiler.isConcurrent(step);
   return (from, frame) =>

@@ -19,7 +19,7 @@ export function compileTupleKeys(
   scope: Scope,
   compiler: Compiler,
 ): (tuples: readonly Frame[], run: Run) => MaybePromise<KeyedTuple[]> {
-  const concurrent = compiler.isConcurrent(...keys);
+  const concurrent = compiler.isConcurrent(keys);
   const [first] = keys;
   if (!first) return (tuples) => tuples.map((tuple) => ({ tuple, keys: [] }));
   const expressions = keys.map((key) => key.value);

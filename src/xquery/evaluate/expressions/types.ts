@@ -29,11 +29,9 @@ export function compileTreat(expr: TypeTest, scope: Scope, compiler: Compiler): 
 export function compileCast(expr: Cast, scope: Scope, compiler: Compiler): Evaluate {
   const type = atomicType(expr.typeName, compiler.module);
   const what = `The operand of a cast to ${typeName(type)}`;
-  // In XQuery 1.0 only a string literal can be cast to a QName.
-  const namespaces = expr.operand.kind === "literal" ? expr.namespaces : undefined;
   const cast = (value: Sequence): Sequence => {
     const atomic = atomizeOptional(value, what);
-    if (atomic) return [castAtomic(atomic, type, namespaces)];
+    if (atomic) return [castAtomic(atomic, type, expr.namespaces)];
     if (expr.optional) return EMPTY;
     throw new DataspaceError("XPTY0004", `${what} must be one value, but is an empty sequence.`);
   };
