@@ -1,10 +1,13 @@
 import type { ExecutionArgs, ExecutionResult, GraphQLSchema } from "graphql";
-import { createYoga, type Plugin } from "graphql-yoga";
+import { createYoga, type Plugin, type YogaInitialContext } from "graphql-yoga";
 import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
-import { disconnectSignal, HttpError, MAX_BODY_BYTES, mediaType, type Route } from "./http.js";
+import { markRoundedNumbers, roundedNumberErrors } from "../graphql/rounded-numbers.js";
+import { disconnectSignal, HttpError, mediaType, readBody, type Route } from "./http.js";
 
 interface ServerContext {
   readonly requestOptions: RequestOptions;
+  /** Absent for a GET, and where a framework in front of the handler has parsed the body. */
+  readonly body: string | undefined;
 }
 
 interface RouteParts {
@@ -15,33 +18,60 @@ interface RouteParts {
 }
 
 export function graphqlRoute({ schema, executor, dev, graphiql }: RouteParts): Route {
+  const yoga = createYoga<ServerContext>({
+    schema,
+    plugins: [useReadBody(), useExecutor(executor)],
+    cors: false,
+    landingPage: false,
+    multipart: false,
+    maskedErrors: { isDev: dev },
+    logging: "warn",
+    maxRequestBodySize: false,
+    renderGraphiQL: graphiql,
+  });
+
+  return async (request, response) => {
+    const isPost = request.method === "POST";
+    // A page on any site can post a form without asking first.
+    if (isPost && mediaType(request).includes("application/x-www-form-urlencoded")) {
+      throw new HttpError(415, "BAD_USER_INPUT", "Send the request as application/json.");
+    }
+    const explain = dev && request.headers["x-dataspace-explain"] === "true";
+    const requestOptions = { explain, signal: disconnectSignal(response) };
+    const body = isPost && !request.readableEnded ? await readBody(request) : undefined;
+    await yoga(request, response, { requestOptions, body });
+  };
+}
+
+/** Has Yoga parse the body that the route has read, since its text is needed again for the numbers in it. */
+function useReadBody(): Plugin<object, ServerContext> {
+  return {
+    onRequestParse({ serverContext: { body }, requestParser, setRequestParser, fetchAPI }) {
+      if (body === undefined || !requestParser) return;
+      setRequestParser(({ url }) => requestParser(new fetchAPI.Request(url, { method: "POST", body })));
+    },
+  };
+}
+
+function useExecutor(executor: OperationExecutor): Plugin {
   const execute = async (args: ExecutionArgs): Promise<ExecutionResult> => {
-    const result = await executor.executeValidated(args, (args.contextValue as ServerContext).requestOptions);
+    const context = args.contextValue as ServerContext & YogaInitialContext;
+    const marked = markedVariables(context);
+    const errors = marked ? roundedNumberErrors(args, marked) : [];
+    const result =
+      errors.length > 0 ? { errors } : await executor.executeValidated(args, context.requestOptions);
     // Without data the request itself was wrong, which GraphQL over HTTP answers with 400.
     if (!("data" in result)) {
       for (const error of result.errors ?? []) error.extensions.http = { status: 400, spec: true };
     }
     return result;
   };
-  const useEngine: Plugin<ServerContext> = { onExecute: ({ setExecuteFn }) => setExecuteFn(execute) };
-  const yoga = createYoga<ServerContext>({
-    schema,
-    plugins: [useEngine],
-    cors: false,
-    landingPage: false,
-    multipart: false,
-    maskedErrors: { isDev: dev },
-    logging: "warn",
-    maxRequestBodySize: MAX_BODY_BYTES,
-    renderGraphiQL: graphiql,
-  });
+  return { onExecute: ({ setExecuteFn }) => setExecuteFn(execute) };
+}
 
-  return async (request, response) => {
-    // A page on any site can post a form without asking first.
-    if (request.method === "POST" && mediaType(request).includes("application/x-www-form-urlencoded")) {
-      throw new HttpError(415, "BAD_USER_INPUT", "Send the request as application/json.");
-    }
-    const explain = dev && request.headers["x-dataspace-explain"] === "true";
-    await yoga(request, response, { requestOptions: { explain, signal: disconnectSignal(response) } });
-  };
+function markedVariables({ body, request, params }: ServerContext & YogaInitialContext): object | undefined {
+  if (!params.variables) return undefined;
+  if (body !== undefined) return (markRoundedNumbers(body) as { variables: object } | undefined)?.variables;
+  const json = request.method === "GET" ? new URL(request.url).searchParams.get("variables") : null;
+  return json ? (markRoundedNumbers(json) as object | undefined) : undefined;
 }

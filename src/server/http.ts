@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { DataspaceError } from "../common/errors.js";
 import type { ClientError } from "../graphql/client-error.js";
 
-export const MAX_BODY_BYTES = 10_000_000;
+const MAX_BODY_BYTES = 10_000_000;
 
 export type Route = (request: IncomingMessage, response: ServerResponse) => Promise<void> | void;
 
