@@ -22,8 +22,11 @@ export interface FunctionContext {
   readonly limits: Limits;
   /** A configured property, for `fn-bea:get-property`. */
   property(name: string): string | undefined;
-  /** Throws once the request is cancelled or out of time. Cheap enough for loops. */
-  checkDeadline(): void;
+  /**
+   * Throws once the request is cancelled or out of time. It looks at the clock only now and then, so it is
+   * cheap enough for loops; `steps` says how many iterations the work since the last call was worth.
+   */
+  checkDeadline(steps?: number): void;
 }
 
 /**

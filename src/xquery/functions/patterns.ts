@@ -7,6 +7,7 @@ import { fn } from "./define.js";
 import { one, STRING, TEXT, withDefault } from "./parameters.js";
 import { checkSequenceLength, StringBuilder } from "./size-checks.js";
 
+const STEPS_PER_MILLISECOND = 20;
 const FLAGS = withDefault(one(STRING), "");
 
 function compileSeparator(pattern: string, flags: string): Regex {
@@ -70,11 +71,22 @@ function tokenize(text: string, pattern: string, flags: string, context: Functio
   return tokens;
 }
 
+/** One match can take up to a second, which a loop around it must not multiply unnoticed. */
+export function metered<T>(context: FunctionContext, match: () => T): T {
+  const start = performance.now();
+  const result = match();
+  context.checkDeadline(Math.ceil((performance.now() - start) * STEPS_PER_MILLISECOND));
+  return result;
+}
+
 export const PATTERN_FUNCTIONS = [
-  fn("matches", [TEXT, one(STRING), FLAGS], (text, pattern, flags, context) => {
-    context.checkDeadline();
-    return xsBoolean(matches(text, pattern, flags));
-  }),
-  fn("replace", [TEXT, one(STRING), one(STRING), FLAGS], replace),
-  fn("tokenize", [TEXT, one(STRING), FLAGS], tokenize),
+  fn("matches", [TEXT, one(STRING), FLAGS], (text, pattern, flags, context) =>
+    metered(context, () => xsBoolean(matches(text, pattern, flags))),
+  ),
+  fn("replace", [TEXT, one(STRING), one(STRING), FLAGS], (text, pattern, replacement, flags, context) =>
+    metered(context, () => replace(text, pattern, replacement, flags, context)),
+  ),
+  fn("tokenize", [TEXT, one(STRING), FLAGS], (text, pattern, flags, context) =>
+    metered(context, () => tokenize(text, pattern, flags, context)),
+  ),
 ].flat();

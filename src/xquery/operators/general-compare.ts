@@ -12,17 +12,11 @@ function adapt(value: Atomic, other: Atomic): Atomic {
 }
 
 /** `=`, `<` and their like, named by the value comparison that they apply to each pair. */
-export function generalCompare(
-  operator: ValueOperator,
-  left: Sequence,
-  right: Sequence,
-  checkDeadline?: () => void,
-): boolean {
+export function generalCompare(operator: ValueOperator, left: Sequence, right: Sequence): boolean {
   const candidates = atomize(right);
   for (const a of atomize(left)) {
     for (const b of candidates) {
       if (valueCompare(operator, adapt(a, b), adapt(b, a))) return true;
-      checkDeadline?.();
     }
   }
   return false;

@@ -1,13 +1,19 @@
 import type Big from "big.js";
 import { DataspaceError } from "../../common/errors.js";
 import { xsDecimal, xsDouble, xsFloat, xsInteger, type Numeric } from "../../xsd/atomic.js";
-import { divideDecimals, divideWhole, isZero, totalDigits } from "../../xsd/values/decimal.js";
+import {
+  divideDecimals,
+  divideWhole,
+  isZero,
+  multiplyDecimals,
+  totalDigits,
+} from "../../xsd/values/decimal.js";
 import { toDecimal, toNumber, widerPrimitive } from "../../xsd/values/numeric.js";
 
 export type ArithmeticOperator = "+" | "-" | "*" | "div" | "idiv" | "mod";
 
 /** One operation cannot be interrupted, so its operands are kept to a size that takes milliseconds. */
-const MAX_DIGITS = 2000;
+const MAX_DIGITS = 5000;
 const INTEGER_CEILING = 10n ** BigInt(MAX_DIGITS);
 const INTEGER_FLOOR = -INTEGER_CEILING;
 
@@ -40,7 +46,7 @@ function integerArithmetic(operator: Exclude<ArithmeticOperator, "div">, a: bigi
 function decimalArithmetic(operator: ArithmeticOperator, a: Big, b: Big): Numeric {
   if (operator === "+") return xsDecimal(a.plus(b));
   if (operator === "-") return xsDecimal(a.minus(b));
-  if (operator === "*") return xsDecimal(a.times(b));
+  if (operator === "*") return xsDecimal(multiplyDecimals(a, b));
   if (isZero(b)) throw divisionByZero();
   if (operator === "div") return xsDecimal(divideDecimals(a, b));
   const { quotient, remainder } = divideWhole(a, b);

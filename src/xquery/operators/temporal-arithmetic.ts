@@ -16,6 +16,7 @@ import {
   divideDecimals,
   divideWhole,
   isZero,
+  multiplyDecimals,
   roundDecimal,
   ZERO,
 } from "../../xsd/values/decimal.js";
@@ -57,7 +58,7 @@ function scale(operator: "*" | "div", span: Span, factor: Numeric): Span {
   const amount = boundedDecimal(toDecimal(factor));
   return spanOf(
     span.primitive,
-    operator === "*" ? unitsOf(span).times(amount) : divideDecimals(unitsOf(span), amount),
+    operator === "*" ? multiplyDecimals(unitsOf(span), amount) : divideDecimals(unitsOf(span), amount),
   );
 }
 

@@ -14,10 +14,24 @@ export interface RegexEngine {
   findAll(text: string): Iterable<RegexMatch>;
 }
 
-const BACKTRACKING_BUDGET_MS = 1000;
+const BUDGET_MS = 1000;
+
+/** Linear time can still be long. A large program on a long text runs against the clock too. */
+const SMALL_PROGRAM = 100;
+const MAX_UNTIMED_STEPS = 5_000_000;
+const MAX_PROGRAM = 50_000;
+
+function* linearMatches(compiled: RE2JS, text: string): Iterable<RegexMatch> {
+  const matcher = compiled.matcher(text);
+  while (matcher.find()) {
+    const groups = Array.from({ length: matcher.groupCount() + 1 }, (_, group) => matcher.group(group) ?? "");
+    yield { start: matcher.start(), end: matcher.end(), groups };
+  }
+}
 
 /** Matches in linear time. Gives `undefined` for what RE2 cannot hold, such as a repeat of over 1,000. */
-export function linearEngine(source: string): RegexEngine | undefined {
+export function linearEngine(source: string, programSize: number): RegexEngine | undefined {
+  if (programSize > MAX_PROGRAM) return undefined;
   let compiled: RE2JS;
   try {
     compiled = RE2JS.compile(source);
@@ -25,30 +39,28 @@ export function linearEngine(source: string): RegexEngine | undefined {
     if (error instanceof RE2JSException) return undefined;
     throw error;
   }
+  const isQuick = (text: string): boolean =>
+    programSize <= SMALL_PROGRAM || programSize * text.length <= MAX_UNTIMED_STEPS;
+  // An interrupted match could leave its automaton half built, so a timed one gets its own.
   return {
-    test: (text) => compiled.test(text),
-    *findAll(text) {
-      const matcher = compiled.matcher(text);
-      while (matcher.find()) {
-        const groups = Array.from(
-          { length: matcher.groupCount() + 1 },
-          (_, group) => matcher.group(group) ?? "",
-        );
-        yield { start: matcher.start(), end: matcher.end(), groups };
-      }
-    },
+    test: (text) =>
+      isQuick(text) ? compiled.test(text) : withinBudget(() => RE2JS.compile(source).test(text)),
+    findAll: (text) =>
+      isQuick(text)
+        ? linearMatches(compiled, text)
+        : withinBudget(() => [...linearMatches(RE2JS.compile(source), text)]),
   };
 }
 
 const RUN_TASK = new Script("task()");
 let sandbox: Context | undefined;
 
-/** A script's timeout is the only way to interrupt a native match. */
+/** A script's timeout is the only way to interrupt a match. */
 function withinBudget<T>(task: () => T): T {
   sandbox ??= createContext({});
   sandbox.task = task;
   try {
-    return RUN_TASK.runInContext(sandbox, { timeout: BACKTRACKING_BUDGET_MS }) as T;
+    return RUN_TASK.runInContext(sandbox, { timeout: BUDGET_MS }) as T;
   } catch (cause) {
     throw new DataspaceError(
       "LIMIT_EXCEEDED",

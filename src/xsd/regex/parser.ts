@@ -37,6 +37,9 @@ export interface ParsedRegex {
   readonly hasBackReferences: boolean;
 }
 
+/** Compiling cannot be interrupted, and takes time in proportion to these. `\w` alone has 800 ranges. */
+const MAX_LENGTH = 10_000;
+const MAX_RANGES = 100_000;
 const MAX_NESTING = 200;
 const MAX_REPEAT = 2 ** 31 - 1;
 const SELF_ESCAPES = new Set("\\|.?*+(){}-[]^$");
@@ -50,6 +53,10 @@ const QUANTIFIERS = new Map<string, [min: number, max: number]>([
   ["*", [0, Infinity]],
   ["+", [1, Infinity]],
 ]);
+
+function tooLarge(): DataspaceError {
+  return new DataspaceError("LIMIT_EXCEEDED", "The regular expression is too large.");
+}
 
 function isDigit(character: string): boolean {
   return character >= "0" && character <= "9";
@@ -75,6 +82,7 @@ class RegexParser {
   private position = 0;
   private depth = 0;
   private groupCount = 0;
+  private rangeCount = 0;
   private hasBackReferences = false;
 
   constructor(
@@ -175,12 +183,12 @@ class RegexParser {
     if (SELF_ESCAPES.has(letter) || CONTROL_ESCAPES.has(letter))
       return codePointOf(CONTROL_ESCAPES.get(letter) ?? letter);
     if (letter !== "p" && letter !== "P")
-      return multiCharacterSet(letter) ?? this.fail(`\\${letter} is not an escape`);
+      return this.counted(multiCharacterSet(letter) ?? this.fail(`\\${letter} is not an escape`));
     this.expect("{");
     let name = "";
     while (!this.accept("}")) name += this.next();
     const set = propertySet(name) ?? this.fail(`${quote(name)} is not a Unicode category or block`);
-    return letter === "p" ? set : complement(set);
+    return this.counted(letter === "p" ? set : complement(set));
   }
 
   /** charClassExpr ::= "[" "^"? (charRange | escape)+ ("-" charClassExpr)? "]" */
@@ -232,6 +240,12 @@ class RegexParser {
     return this.syntax.flags.includes("i") ? withCaseVariants(range) : [range];
   }
 
+  private counted(set: CharacterSet): CharacterSet {
+    this.rangeCount += set.length;
+    if (this.rangeCount > MAX_RANGES) throw tooLarge();
+    return set;
+  }
+
   private nested<T>(parse: () => T): T {
     if (++this.depth > MAX_NESTING) this.fail(`it is nested more than ${MAX_NESTING} deep`);
     const result = parse();
@@ -267,5 +281,6 @@ class RegexParser {
 }
 
 export function parseRegex(pattern: string, syntax: Syntax): ParsedRegex {
+  if (syntax.language === "xquery" && pattern.length > MAX_LENGTH) throw tooLarge();
   return new RegexParser(pattern, syntax).parse();
 }

@@ -2,29 +2,33 @@ import { LRUCache } from "lru-cache";
 import { DataspaceError } from "../../common/errors.js";
 import { quote } from "../values/text.js";
 import { backtrackingEngine, linearEngine, type RegexEngine } from "./engines.js";
-import { parseRegex, type ParsedRegex } from "./parser.js";
+import { parseRegex, type ParsedRegex, type RegexNode } from "./parser.js";
 import { nativeTarget, printRegex, re2Target } from "./printer.js";
 
 export interface Regex extends RegexEngine {
   readonly groupCount: number;
 }
 
-/** Compiling takes time in proportion to this, and cannot be interrupted. */
-const MAX_PATTERN_LENGTH = 10_000;
-const MAX_TRANSLATED_LENGTH = 1_000_000;
-
 const compiled = new LRUCache<string, Regex>({ max: 200 });
 
-function checkLength(source: string, limit: number): string {
-  if (source.length > limit)
-    throw new DataspaceError("LIMIT_EXCEEDED", "The regular expression is too large.");
-  return source;
+/** About how many instructions RE2 needs, as it writes out counted repeats. */
+function programSize(node: RegexNode): number {
+  switch (node.kind) {
+    case "choice":
+      return node.branches.flat().reduce((size, piece) => size + programSize(piece), node.branches.length);
+    case "group":
+      return programSize(node.body) + 1;
+    case "repeat":
+      return programSize(node.body) * (node.max === Infinity ? node.min + 1 : node.max);
+    default:
+      return 1;
+  }
 }
 
 function build({ root, groupCount, hasBackReferences }: ParsedRegex, flags: string): Regex {
   const multiline = flags.includes("m");
-  const source = checkLength(printRegex(root, re2Target(multiline)), MAX_TRANSLATED_LENGTH);
-  const linear = hasBackReferences ? undefined : linearEngine(source);
+  const source = printRegex(root, re2Target(multiline));
+  const linear = hasBackReferences ? undefined : linearEngine(source, programSize(root));
   const hasLineAnchors = source.includes("(?m:");
   let backtracking: RegexEngine | undefined;
 
@@ -55,7 +59,7 @@ export function compileRegex(pattern: string, flags = ""): Regex {
   const key = `${flags}/${pattern}`;
   let regex = compiled.get(key);
   if (!regex) {
-    regex = build(parseRegex(checkLength(pattern, MAX_PATTERN_LENGTH), { language: "xquery", flags }), flags);
+    regex = build(parseRegex(pattern, { language: "xquery", flags }), flags);
     compiled.set(key, regex);
   }
   return regex;

@@ -41,6 +41,14 @@ export function truncateDecimal(value: Big): bigint {
   return shifted(value, 0);
 }
 
+/** big.js multiplies digit by digit, which is the faster way only for short numbers. */
+export function multiplyDecimals(a: Big, b: Big): Big {
+  if (a.c.length * b.c.length < 1000) return a.times(b);
+  const left = fractionDigits(a);
+  const right = fractionDigits(b);
+  return new Big(`${shifted(a, left) * shifted(b, right)}e-${left + right}`);
+}
+
 /**
  * Rounds half away from zero at 18 places, or at as many as the dividend has. A quotient too small to show
  * there keeps 18 significant digits.

@@ -1,4 +1,5 @@
 import Big from "big.js";
+import { DataspaceError } from "../../common/errors.js";
 import { makeAtomic, type Atomic } from "../atomic.js";
 import type { Primitive, SimpleType } from "../schema.js";
 import { parseBase64, parseHex } from "./binary.js";
@@ -7,6 +8,10 @@ import { parseFloating } from "./floating.js";
 import { parseMoment } from "./moment-text.js";
 import { parseQName, type Namespaces } from "./qname.js";
 import { collapseWhiteSpace, replaceWhiteSpace } from "./text.js";
+
+/** More digits than any database holds. Converting far more would block the process. */
+const MAX_NUMBER_LENGTH = 150_000;
+const ANY_LENGTH = new Set<Primitive>(["untypedAtomic", "string", "anyURI", "hexBinary", "base64Binary"]);
 
 const INTEGER = /^[+-]?\d+$/;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/;
@@ -68,6 +73,12 @@ function parseValue(
 
 /** Reads normalized text as the type's primitive, and labels it with the type without checking facets. */
 export function parsePrimitive(text: string, type: SimpleType, namespaces?: Namespaces): Atomic | undefined {
+  if (text.length > MAX_NUMBER_LENGTH && !ANY_LENGTH.has(type.primitive)) {
+    throw new DataspaceError(
+      "LIMIT_EXCEEDED",
+      `A text of ${text.length} characters is too long to read as xs:${type.primitive}.`,
+    );
+  }
   const value = parseValue(text, type.primitive, namespaces);
   return value === undefined ? undefined : makeAtomic(type.primitive, value, type);
 }

@@ -104,7 +104,7 @@ class CallContext implements FunctionContext {
     return this.compiler.program.host.property?.(name);
   }
 
-  checkDeadline(): void {
-    this.frame.run.spend(10);
+  checkDeadline(steps = 1): void {
+    this.frame.run.spend(10 * steps);
   }
 }

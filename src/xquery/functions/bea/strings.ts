@@ -9,6 +9,7 @@ import { codePointLength, sliceCodePoints } from "../../../xsd/values/text.js";
 import type { EagerFunction } from "../builtin.js";
 import { bea, unlessEmpty } from "../define.js";
 import { INTEGER, one, optional, STRING, TEXT, withDefault } from "../parameters.js";
+import { metered } from "../patterns.js";
 import { resolveName } from "../qnames.js";
 import { checkStringLength } from "../size-checks.js";
 import { sqlLike } from "./sql-like.js";
@@ -64,15 +65,22 @@ function firstMatch(text: string | undefined, pattern: string | undefined): Atom
 }
 
 export const BEA_STRING_FUNCTIONS = [
-  bea("sql-like", [optional(STRING), optional(STRING), withDefault(TEXT, "")], (text, pattern, escape) =>
-    xsBoolean(text !== undefined && pattern !== undefined && sqlLike(text, pattern, escape)),
+  bea(
+    "sql-like",
+    [optional(STRING), optional(STRING), withDefault(TEXT, "")],
+    (text, pattern, escape, context) =>
+      xsBoolean(
+        text !== undefined && pattern !== undefined && metered(context, () => sqlLike(text, pattern, escape)),
+      ),
   ),
   trimmer("trim", (text) => trimLeft(trimRight(text))),
   trimmer("trim-left", trimLeft),
   trimmer("trim-right", trimRight),
   padder("pad-left", (text, padding) => padding + text),
   padder("pad-right", (text, padding) => text + padding),
-  bea("match", [optional(STRING), optional(STRING)], firstMatch),
+  bea("match", [optional(STRING), optional(STRING)], (text, pattern, context) =>
+    metered(context, () => firstMatch(text, pattern)),
+  ),
   bea("uuid", [], () => xsString(randomUUID()), { volatile: true }),
   bea("get-property", [one(STRING), optional(STRING)], (name, fallback, context) => {
     const value = context.property(name) ?? fallback;
