@@ -15,7 +15,7 @@ export function makeDuration(months: number, seconds: Big): Duration {
   return { months: months === 0 ? 0 : months, seconds };
 }
 
-export function negateDuration({ months, seconds }: Duration): Duration {
+function negateDuration({ months, seconds }: Duration): Duration {
   return makeDuration(-months, seconds.neg());
 }
 
