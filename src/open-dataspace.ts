@@ -3,8 +3,7 @@ import { DataspaceError } from "./common/errors.js";
 import { linkQuery } from "./dataspace/ad-hoc.js";
 import { bindVariables, toSequence, type ExternalValue } from "./dataspace/external-values.js";
 import { findPublicFunction } from "./dataspace/find-function.js";
-import { InvalidDataspaceError } from "./dataspace/invalid-dataspace-error.js";
-import { loadModel, type LoadOptions } from "./dataspace/load.js";
+import { loadSoundModel, type LoadOptions } from "./dataspace/load.js";
 import { Engine } from "./execute/engine.js";
 import type { EngineRequest } from "./execute/request.js";
 import { compileFilter } from "./plan/filter/compile-filter.js";
@@ -35,11 +34,7 @@ export interface CallOptions extends RequestOptions {
 
 /** Loads a dataspace, and refuses one with errors. Sources are opened when they are first read. */
 export async function openDataspace(directory: string, options: OpenOptions = {}): Promise<Dataspace> {
-  const model = await loadModel(directory, options);
-  const errors = options.skipBroken
-    ? model.configErrors
-    : model.diagnostics.filter(({ severity }) => severity === "error");
-  if (errors.length > 0) throw new InvalidDataspaceError(errors, model.configErrors.length === 0);
+  const model = await loadSoundModel(directory, options);
   return new Dataspace(new Engine(model, { pushdown: options.pushdown ?? true }));
 }
 

@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { InvalidDataspaceError } from "../../src/dataspace/invalid-dataspace-error.js";
-import type { OpenOptions } from "../../src/open-dataspace.js";
-import { open } from "../open.js";
+import type { LoadOptions } from "../../src/dataspace/load.js";
+import { printSkipped } from "../open.js";
 import { configOption, directoryArgument, examples, skipBrokenOption } from "../options.js";
 
 export function schemaCommand(): Command {
@@ -14,11 +14,16 @@ export function schemaCommand(): Command {
     .action(printSchema);
 }
 
-async function printSchema(directory: string, options: OpenOptions): Promise<void> {
-  const { engine } = await open(directory, options);
-  const { describeApi } = await import("../../src/graphql/schema/describe-api.js");
-  const { printSdl } = await import("../../src/graphql/schema/print-sdl.js");
-  const api = describeApi(engine.model, engine.facts);
+async function printSchema(directory: string, options: LoadOptions): Promise<void> {
+  const [{ loadSoundModel }, { inferFacts }, { describeApi }, { printSdl }] = await Promise.all([
+    import("../../src/dataspace/load.js"),
+    import("../../src/plan/facts.js"),
+    import("../../src/graphql/schema/describe-api.js"),
+    import("../../src/graphql/schema/print-sdl.js"),
+  ]);
+  const model = await loadSoundModel(directory, options);
+  printSkipped(model);
+  const api = describeApi(model, inferFacts(model));
   const errors = api.diagnostics.filter(({ severity }) => severity === "error");
   if (errors.length > 0) throw new InvalidDataspaceError(errors, false);
   process.stdout.write(`${printSdl(api).trimEnd()}\n`);

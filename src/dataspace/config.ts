@@ -40,7 +40,7 @@ const sourceSchema = section({
   schemas: named(text),
   collation: z.enum(["codepoint", "database"]).default("codepoint"),
   /** The most connections to hold open. */
-  poolSize: z.int().min(1, "must be at least 1").optional(),
+  poolSize: z.coerce.number().int().min(1, "must be at least 1").optional(),
 }).superRefine((source, context) => {
   const refuse = (path: string[], message: string): void =>
     context.addIssue({ code: "custom", path, message });

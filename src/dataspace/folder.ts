@@ -1,10 +1,19 @@
-import { readdirSync, readFileSync, realpathSync, statSync, type Stats } from "node:fs";
+import {
+  accessSync,
+  constants,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+  type Stats,
+} from "node:fs";
 import { join, posix, sep } from "node:path";
 import type { Report } from "../common/diagnostic.js";
 import { DataspaceError } from "../common/errors.js";
 import type { SourceFile } from "../common/location.js";
 import { decodeText } from "../xml/decode.js";
 
+const UNREADABLE = "UNREADABLE_FILE";
 const IGNORED = /^(\..*|node_modules|CVS|_svn|__MACOSX|~\$.*)$/;
 
 interface Entry {
@@ -24,7 +33,7 @@ export class Folder {
   constructor(readonly directory: string) {}
 
   /** Every file, sorted. A folder that links reach by several paths is listed once, by its real path if it has one. */
-  list(): string[] {
+  list(report?: Report): string[] {
     const files: string[] = [];
     const seen = new Set<string>();
     const links: string[] = [];
@@ -35,7 +44,10 @@ export class Folder {
       for (const [name, entry] of this.entries(path)) {
         const child = posix.join(path, name);
         if (!entry.isFolder) files.push(child);
-        else if (entry.isLink) links.push(child);
+        else if (!isReadable(this.nativePath(child))) {
+          const message = "This folder cannot be read, so any services in it are left out.";
+          report?.({ severity: "warning", code: UNREADABLE, file: child, line: 1, column: 1, message });
+        } else if (entry.isLink) links.push(child);
         else visit(child);
       }
     };
@@ -74,6 +86,7 @@ export class Folder {
   }
 
   private find(folder: string, [name = "", ...rest]: readonly string[]): string | undefined {
+    if (!this.listings.has(folder) && !isReadable(this.nativePath(folder))) return undefined;
     const entries = this.entries(folder);
     const follow = (actual: string): string | undefined => {
       if (entries.get(actual)?.isFolder !== rest.length > 0) return undefined;
@@ -98,6 +111,15 @@ export class Folder {
     let listing = this.listings.get(path);
     if (!listing) this.listings.set(path, (listing = readEntries(this.nativePath(path), this.directory)));
     return listing;
+  }
+}
+
+function isReadable(directory: string): boolean {
+  try {
+    accessSync(directory, constants.R_OK | constants.X_OK);
+    return true;
+  } catch {
+    return false;
   }
 }
 
@@ -153,6 +175,6 @@ export function explainFailure<T>(path: string, read: () => T): T {
     return read();
   } catch (cause) {
     const code = (cause as NodeJS.ErrnoException).code ?? "";
-    throw new DataspaceError("UNREADABLE_FILE", `Cannot read ${path}: ${REASONS[code] ?? code}.`, { cause });
+    throw new DataspaceError(UNREADABLE, `Cannot read ${path}: ${REASONS[code] ?? code}.`, { cause });
   }
 }

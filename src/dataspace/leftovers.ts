@@ -1,7 +1,7 @@
 import type { Report } from "../common/diagnostic.js";
 import { nameKey } from "../xml/qname.js";
 import { percentDecoded } from "./folder.js";
-import type { ServiceFile } from "./service-file.js";
+import { SERVICE_EXTENSION, type ServiceFile } from "./service-file.js";
 
 const OUTPUT_FOLDER = /^(?:.*?\/)??(?:build|bin|target|dist|out|output|classes|backups?|bak|tmp)\/(.+)/i;
 const COPY_PREFIX = /(?<=^|\/)Copy (?:\(\d+\) )?of /gi;
@@ -22,31 +22,35 @@ function namespaceKey(namespace: string): string {
   return percentDecoded(namespace).normalize("NFC").replace(/^lib:/, "ld:").toLowerCase();
 }
 
+function namespacesOf({ syntax }: ServiceFile): Set<string> {
+  return new Set([...syntax.functions, ...syntax.unparsed].map(({ name }) => namespaceKey(name.uri)));
+}
+
 /**
  * Drops copies of services. A name alone decides nothing, since a folder of real services may be called
  * `build`: a file that declares functions in its own namespace always stays.
  */
 export function withoutLeftovers(files: readonly ServiceFile[], report: Report): ServiceFile[] {
-  const paths = new Set(files.map((file) => file.path));
+  const byPath = new Map(files.map((file) => [file.path, file]));
   const owners = new Map(files.map((file) => [namespaceKey(file.namespace), file]));
   return files.filter((file) => {
-    const names = [...file.syntax.functions, ...file.syntax.unparsed].map(({ name }) => name);
-    const namespaces = new Set(names.map((name) => namespaceKey(name.uri)));
+    const namespaces = namespacesOf(file);
     if (namespaces.has(namespaceKey(file.namespace))) return true;
-    if (isNamedLikeCopy(file.path, paths)) return false;
-    if (possibleOriginals(file.path).some((path) => namespaces.has(namespaceKey(`ld:${stem(path)}`))))
-      return false;
+    const paths = possibleOriginals(file.path);
+    const isCopyOf = (other: ServiceFile | undefined): boolean =>
+      !!other && (namespaces.size === 0 || [...namespacesOf(other)].some((uri) => namespaces.has(uri)));
+    if (paths.some((path) => isCopyOf(byPath.get(path)))) return false;
 
-    const original = [...namespaces].map((namespace) => owners.get(namespace)).find(Boolean);
-    if (!original || !repeatsMostOf(file, original)) return true;
-    const message = `This file is left out as a copy of ${original.path}, whose functions it declares again.`;
+    const owner = [...namespaces].map((namespace) => owners.get(namespace)).find(Boolean);
+    const original =
+      owner && repeatsMostOf(file, owner)
+        ? owner.path
+        : paths.find((path) => namespaces.has(namespaceKey(`ld:${path.replace(SERVICE_EXTENSION, "")}`)));
+    if (original === undefined) return true;
+    const message = `This file is left out as a copy, since its functions are in the namespace of ${original}.`;
     report({ severity: "warning", code: "IGNORED_COPY", file: file.path, line: 1, column: 1, message });
     return false;
   });
-}
-
-function stem(path: string): string {
-  return path.replace(/\.\w+$/, "");
 }
 
 function repeatsMostOf(copy: ServiceFile, original: ServiceFile): boolean {

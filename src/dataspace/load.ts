@@ -2,14 +2,15 @@ import { statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import type { Diagnostic, Report } from "../common/diagnostic.js";
 import { DataspaceError } from "../common/errors.js";
-import { formatLocation, locate } from "../common/location.js";
+import { formatLocation } from "../common/location.js";
 import { nameKey } from "../xml/qname.js";
-import { checkModule } from "../xquery/check/check-module.js";
 import { compareCodePoints } from "../xsd/compare.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
-import { callsIn, unparsedFunctions, withDependents } from "./broken-services.js";
+import { unparsedFunctions, withDependents } from "./broken-services.js";
+import { checkService } from "./check-service.js";
 import { explainFailure, Folder, readSourceFile } from "./folder.js";
 import { FunctionLibrary } from "./function-library.js";
+import { InvalidDataspaceError } from "./invalid-dataspace-error.js";
 import { isNamedLikeCopy, withoutLeftovers } from "./leftovers.js";
 import type { DataService, Model } from "./model.js";
 import { readConfigFile, readConfigObject, type LoadedConfig } from "./read-config.js";
@@ -32,9 +33,9 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
     throw new DataspaceError("UNREADABLE_FILE", `${directory} is a file, and a dataspace is a folder.`);
   }
   const folder = new Folder(resolve(directory));
-  const paths = folder.list();
   const diagnostics: Diagnostic[] = [];
   const report: Report = (diagnostic) => diagnostics.push(diagnostic);
+  const paths = folder.list(report);
   const configErrors: Diagnostic[] = [];
   const reportConfig: Report = (diagnostic) => configErrors.push(diagnostic);
   const loaded = loadConfig(folder, options.config, reportConfig);
@@ -67,7 +68,9 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   const neighbours = indexNeighbours(folder, outlines);
   const all = outlines.map((outline) => buildService(outline, keys.get(outline), neighbours));
   const fullLibrary = new FunctionLibrary(all);
-  checkServices(all, fullLibrary, (diagnostic) => reportFor(diagnostic.file)(diagnostic));
+  fullLibrary.reportDuplicates((diagnostic) => reportFor(diagnostic.file)(diagnostic));
+  const unparsed = unparsedFunctions(all);
+  for (const outline of outlines) checkService(outline, fullLibrary, unparsed);
 
   const skipped = options.skipBroken ? withDependents(reasonsOf(all, firstErrors), all, fullLibrary) : [];
   const leftOut = new Set(skipped.map(({ service }) => service));
@@ -88,6 +91,16 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
     sourceOf: (path) => (/\.(ds|xfl|xsd)$/i.test(path) ? folder.peek(path) : undefined),
     link: (syntax, reportLink) => imports.link(syntax, reportLink).module,
   };
+}
+
+/** Like `loadModel`, but refuses a dataspace with errors that `skipBroken` has not set aside. */
+export async function loadSoundModel(directory: string, options: LoadOptions): Promise<Model> {
+  const model = await loadModel(directory, options);
+  const errors = options.skipBroken
+    ? model.configErrors
+    : model.diagnostics.filter(({ severity }) => severity === "error");
+  if (errors.length > 0) throw new InvalidDataspaceError(errors, model.configErrors.length === 0);
+  return model;
 }
 
 function loadConfig(folder: Folder, given: LoadOptions["config"], report: Report): LoadedConfig {
@@ -111,20 +124,6 @@ function indexNeighbours(folder: Folder, outlines: readonly ServiceOutline[]): N
     elementAt: (location) => byPath.get(folder.resolve(location) ?? ""),
     elementNamed: (name) => byName.get(nameKey(name)),
   };
-}
-
-function checkServices(services: readonly DataService[], library: FunctionLibrary, report: Report): void {
-  library.reportDuplicates(report);
-  const unparsed = unparsedFunctions(services);
-  for (const { module } of services) {
-    // A call to a function with a syntax error is not a second mistake.
-    const calls =
-      unparsed.size > 0 ? callsIn(module.syntax).filter(({ name }) => unparsed.has(nameKey(name))) : [];
-    const excused = new Set(calls.map(({ start }) => formatLocation(locate(module.syntax.source, start))));
-    checkModule(module, library, (diagnostic) => {
-      if (diagnostic.code !== "XPST0017" || !excused.has(formatLocation(diagnostic))) report(diagnostic);
-    });
-  }
 }
 
 function reasonsOf(

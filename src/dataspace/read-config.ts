@@ -1,4 +1,4 @@
-import { isMap, isNode, isScalar, isSeq, parseDocument, type Document, type YAMLError } from "yaml";
+import { isMap, isNode, isScalar, isSeq, parseDocument, visit, type Document, type YAMLError } from "yaml";
 import type { z } from "zod";
 import type { Report } from "../common/diagnostic.js";
 import { locate, type Location, type SourceFile } from "../common/location.js";
@@ -38,6 +38,12 @@ export function readConfigFile(source: SourceFile, report: Report): LoadedConfig
   // Later syntax errors mostly follow from the first.
   const [syntaxError] = document.errors;
   if (syntaxError) return refuse(syntaxError.pos[0], describeSyntaxError(syntaxError, source.text));
+  // Numbers stay as they were typed, so that a property 01234 or 1.50 keeps its zeros.
+  visit(document, {
+    Scalar(_, scalar) {
+      if (typeof scalar.value === "number") scalar.value = scalar.source;
+    },
+  });
   let value: unknown;
   try {
     value = document.toJS();

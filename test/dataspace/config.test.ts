@@ -21,7 +21,7 @@ sources:
   __proto__: { embedded: true, init: data.sql }
 services:
   "ld:depot/BERTH.ds": { key: NO, typeName: Mooring, fieldNames: { "BERTH#0": moorings, BERTH/DEPTH: draught } }
-properties: { limit: 5 }`,
+properties: { limit: 05.10 }`,
     });
     expect(diagnostics).toEqual([]);
     expect(name).toBe("harbour");
@@ -29,7 +29,7 @@ properties: { limit: 5 }`,
     expect(config.sources.get("port")?.schemas.get("PORT")).toBe("public");
     expect(config.sources.get("__proto__")?.init).toBe("data.sql");
     expect(config.services.get("ld:depot/BERTH.ds")?.key).toEqual(["NO"]);
-    expect(config.properties.get("limit")).toBe("5");
+    expect(config.properties.get("limit")).toBe("05.10");
   });
 
   it.each(["", "# nothing yet\n", "sources:\nservices:\n"])("accepts %j", async (yaml) => {

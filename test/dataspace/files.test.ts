@@ -62,7 +62,6 @@ describe("files as people save them", () => {
       "api/Port.ws": "<map/>",
       "build/api/Port.ws": "<map/>",
       "build/depot/BERTH.ds": SERVICE,
-      "build/depot/Deleted.ds": `declare namespace d = "ld:depot/Deleted"; declare function d:go() { 1 };`,
       "depot/Copy of BERTH.ds": SERVICE,
       "depot/BERTH - Copy (2).ds": "half written",
       "depot/BERTH.ds~": SERVICE,
@@ -85,6 +84,20 @@ describe("files as people save them", () => {
     const model = await load({ ...berth(), "attic/try.ds": SERVICE });
     expect(problems(model)).toEqual(["warning IGNORED_COPY attic/try.ds:1"]);
     expect(model.services).toHaveLength(1);
+  });
+
+  it("get a warning when they are the build output of a deleted service", async () => {
+    const model = await load({
+      "build/Gone.ds": library("Gone", "declare function f:go() { 1 };")["Gone.ds"]!,
+    });
+    expect(problems(model)).toEqual(["warning IGNORED_COPY build/Gone.ds:1"]);
+  });
+
+  it("stay when only their name looks like a copy's", async () => {
+    const text = (uri: string) => `declare namespace f = "${uri}"; declare function f:go() { 1 };`;
+    expect(
+      (await load({ "Rates.ds": text("urn:new"), "Rates_old.ds": text("urn:old") })).services,
+    ).toHaveLength(2);
   });
 
   it("may hold links that loop, dangle or repeat a folder", async () => {

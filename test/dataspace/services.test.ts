@@ -214,7 +214,11 @@ describe("a dataspace with errors", () => {
     ...library("Syntax", "declare function f:go() { 1 + };\ndeclare function f:other() { $nothing };"),
     ...caller("Caller", "Syntax"),
     ...caller("Indirect", "Caller"),
-    ...library("Missing", `import schema "urn:x" at "ld:depot/schemas/BERHT.xsd";`),
+    ...library(
+      "Missing",
+      `import schema namespace x = "urn:x" at "ld:depot/schemas/BERHT.xsd";
+       declare function f:go($code as x:Code) as schema-element(x:A)? { () };`,
+    ),
     ...library("Pragma", xds("", "<open>")),
     ...library("Schema", `import schema "urn:a" at "a.xsd";`),
     ...library("SchemaToo", `import schema "urn:a" at "b.xsd";`),
