@@ -10,7 +10,8 @@ import { compareNumbers, toDecimal } from "./values/numeric.js";
 
 export type ValueOperator = "eq" | "ne" | "lt" | "le" | "gt" | "ge";
 
-const UNORDERED = new Set<Primitive>([
+/** The types that have `eq` but no `lt`. */
+export const UNORDERED: ReadonlySet<Primitive> = new Set<Primitive>([
   "duration",
   "gYearMonth",
   "gYear",
