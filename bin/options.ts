@@ -1,4 +1,4 @@
-import { Argument, InvalidArgumentError, Option } from "commander";
+import { Argument, Command, InvalidArgumentError, Option } from "commander";
 
 export function directoryArgument(): Argument {
   return new Argument("<dir>", "the dataspace's folder");
@@ -27,6 +27,15 @@ export function portOption(): Option {
 
 export function hostOption(): Option {
   return new Option("--host <host>", "the address to listen on").default("127.0.0.1");
+}
+
+/** A command that takes a folder and the options of `openDataspace`. */
+export function openingCommand(name: string): Command {
+  return new Command(name)
+    .addArgument(directoryArgument())
+    .addOption(configOption())
+    .addOption(skipBrokenOption())
+    .addOption(pushdownOption());
 }
 
 export function examples(...lines: string[]): string {

@@ -1,8 +1,8 @@
-import { Command, InvalidArgumentError, Option } from "commander";
+import { InvalidArgumentError, Option, type Command } from "commander";
 import type { SourceFile } from "../../src/common/location.js";
 import type { OpenOptions } from "../../src/open-dataspace.js";
 import { open } from "../open.js";
-import { configOption, directoryArgument, examples, pushdownOption, skipBrokenOption } from "../options.js";
+import { examples, openingCommand } from "../options.js";
 
 export interface QueryOptions extends OpenOptions {
   readonly graphql?: string;
@@ -14,9 +14,8 @@ export interface QueryOptions extends OpenOptions {
 }
 
 export function queryCommand(): Command {
-  return new Command("query")
+  return openingCommand("query")
     .description("run one GraphQL operation or XQuery, with no server")
-    .addArgument(directoryArgument())
     .addOption(new Option("--graphql <text>", "a GraphQL operation, or @FILE").conflicts("xquery"))
     .option("--xquery <text>", "an XQuery, or @FILE")
     .option("--var <name=value>", "set a variable; may be repeated", addVariable)
@@ -24,9 +23,6 @@ export function queryCommand(): Command {
       new Option("--operation <name>", "the GraphQL operation to run, of several").conflicts("xquery"),
     )
     .option("--explain", "show the plan, the SQL, and what ran in memory")
-    .addOption(pushdownOption())
-    .addOption(skipBrokenOption())
-    .addOption(configOption())
     .addHelpText(
       "after",
       examples(

@@ -1,16 +1,8 @@
-import { Command } from "commander";
+import type { Command } from "commander";
 import type { Gateway } from "../../src/index.js";
 import type { Dataspace, OpenOptions } from "../../src/open-dataspace.js";
 import { open } from "../open.js";
-import {
-  configOption,
-  directoryArgument,
-  examples,
-  hostOption,
-  portOption,
-  pushdownOption,
-  skipBrokenOption,
-} from "../options.js";
+import { examples, openingCommand, hostOption, portOption } from "../options.js";
 import { plural, printLine } from "../output.js";
 
 export interface ServeOptions extends OpenOptions {
@@ -22,15 +14,11 @@ export interface ServeOptions extends OpenOptions {
 const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 export function serveCommand(): Command {
-  return new Command("serve")
+  return openingCommand("serve")
     .description("serve a dataspace as GraphQL")
-    .addArgument(directoryArgument())
     .addOption(portOption())
     .addOption(hostOption())
     .option("--dev", "add explain, ad hoc XQuery and detailed errors")
-    .addOption(pushdownOption())
-    .addOption(skipBrokenOption())
-    .addOption(configOption())
     .addHelpText(
       "after",
       examples(
