@@ -1,22 +1,10 @@
 import { XS } from "../../xsd/builtin-types.js";
-import type { Primitive, SimpleType } from "../../xsd/schema.js";
+import { UNORDERED } from "../../xsd/compare.js";
+import type { SimpleType } from "../../xsd/schema.js";
 import { compare, FALSE } from "../algebra/conditions.js";
 import type { Condition, Term } from "../algebra/nodes.js";
 import { cast, isExactNumber, isMissingTerm, isNumber, isText } from "../algebra/terms.js";
 import type { Comparison } from "../selection.js";
-
-const UNORDERED: ReadonlySet<Primitive> = new Set<Primitive>([
-  "duration",
-  "gYearMonth",
-  "gYear",
-  "gMonthDay",
-  "gDay",
-  "gMonth",
-  "hexBinary",
-  "base64Binary",
-  "QName",
-  "NOTATION",
-]);
 
 export function isOrdered(type: SimpleType): boolean {
   return !UNORDERED.has(type.primitive);

@@ -1,0 +1,35 @@
+import { afterAll } from "vitest";
+import { createDatabase, describeWith, type Server, type TestDatabase } from "../support/databases.js";
+import { testAgreement } from "./agreement.js";
+import { script, writeTestDataspace } from "./data.js";
+
+const describeOnServers = await describeWith("postgres", "mysql");
+
+/** Collations that ignore case or trailing spaces, or sort as a dictionary does. */
+const OPTIONS = {
+  postgres: "TEMPLATE template0 ENCODING 'UTF8' LOCALE_PROVIDER icu ICU_LOCALE 'en-US' LOCALE 'C'",
+  mysql: "CHARACTER SET utf8mb4 COLLATE utf8mb4_general_ci",
+};
+
+describeOnServers("PostgreSQL, MariaDB and pushdown off", () => {
+  const databases: TestDatabase[] = [];
+  afterAll(() => Promise.all(databases.map((database) => database.drop())));
+
+  async function filled(server: Server) {
+    const database = await createDatabase(server, OPTIONS[server]);
+    databases.push(database);
+    await database.run(script("people", server) + script("sales", server));
+    return { url: database.url };
+  }
+
+  testAgreement(async () => {
+    const [postgres, mysql] = [await filled("postgres"), await filled("mysql")];
+    const directory = writeTestDataspace();
+    const on = (people: object, sales: object) => ({ config: { sources: { people, sales } } });
+    return {
+      "pushdown off": [directory, { ...on(postgres, mysql), pushdown: false }],
+      PostgreSQL: [directory, on(postgres, postgres)],
+      MariaDB: [directory, on(mysql, mysql)],
+    };
+  }, 400);
+});

@@ -1,0 +1,120 @@
+import {
+  getNamedType,
+  getNullableType,
+  isEnumType,
+  isInputObjectType,
+  isListType,
+  isNonNullType,
+  isObjectType,
+  type GraphQLField,
+  type GraphQLInputType,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from "graphql";
+import type { Random } from "../support/random.js";
+import { VALUES } from "./data.js";
+
+type Field = GraphQLField<unknown, unknown>;
+
+const SCALAR_VALUES: Record<string, string[]> = {
+  String: VALUES.string!.map((text) => JSON.stringify(text)).concat('"high"', '"tag"'),
+  Int: VALUES.int!,
+  Float: VALUES.double!,
+  Boolean: ["true", "false"],
+  BigInt: VALUES.long!.map((text) => `"${text}"`),
+  Decimal: VALUES.decimal!.map((text) => `"${text}"`),
+  Date: VALUES.date!.map((text) => `"${text}"`).concat('"2024-03-10+14:00"'),
+  DateTime: VALUES.dateTime!.map((text) => `"${text}"`).concat('"2024-03-10T04:30:00+02:00"'),
+};
+
+const PATTERNS: Record<string, string[]> = {
+  like: ["a%", "%", "_", "__", "%b", "A%", "50\\%", "a\\_b", "a_b", "% ", "%\\\\%", "é"],
+  matches: ["^a", "b$", "^.$", "[A-Z]", "\\p{Lu}", "^$", "a|😀", "\\s", "[a-z-[a]]"],
+};
+
+/** Makes random operations from the schema alone, so every generated field and argument gets its turn. */
+export function graphqlQueries(schema: GraphQLSchema, random: Random) {
+  function input(type: GraphQLInputType, name: string, depth: number): string {
+    const nullable = getNullableType(type);
+    if (isListType(nullable))
+      return `[${random.times(name === "orderBy" || name === "by" ? 1 : 0, 3, () => input(nullable.ofType, name, depth))}]`;
+    if (isEnumType(nullable)) return random.pick(nullable.getValues()).name;
+    if (isInputObjectType(nullable)) {
+      const isOrder = name === "orderBy" || /Order(By)?$/.test(nullable.name);
+      const isLeaf = (field: { type: GraphQLInputType }) => {
+        const named = getNamedType(field.type);
+        return !isInputObjectType(named) || "eq" in named.getFields();
+      };
+      // A record's filter takes `isNull` only directly under a single child.
+      const takesIsNull = "eq" in nullable.getFields() || /^(get|facts)/.test(name);
+      const all = Object.values(nullable.getFields()).filter(
+        (field) => field.name !== "isNull" || takesIsNull,
+      );
+      const fields = depth > 0 || !all.some(isLeaf) ? all : all.filter(isLeaf);
+      const chosen = new Set(
+        random.times(1, isOrder || random.chance(0.7) ? 1 : 2, () => random.pick(fields)),
+      );
+      return `{${[...chosen].map((field) => `${field.name}: ${input(field.type, field.name, depth - 1)}`)}}`;
+    }
+    if (["limit", "offset", "first", "last"].includes(name))
+      return String(random.below(name === "offset" ? 3 : 6));
+    const patterns = PATTERNS[name === "ilike" ? "like" : name];
+    return patterns
+      ? JSON.stringify(random.pick(patterns))
+      : random.pick(SCALAR_VALUES[getNamedType(type).name]!);
+  }
+
+  function argumentsOf(field: Field, without: string[] = []): string[] {
+    return field.args
+      .filter(
+        ({ name, type }) =>
+          !["filter", "after", "before", ...without].includes(name) &&
+          (isNonNullType(type) || random.chance(0.45)),
+      )
+      .map(({ name, type }) => `${name}: ${input(type, name, 4)}`);
+  }
+
+  let aliases = 0;
+  let groupKeys = "";
+  function select(field: Field, depth: number): string {
+    const type = getNamedType(field.type);
+    const args = argumentsOf(field);
+    const head = `f${aliases++}: ${field.name}${args.length > 0 ? `(${args})` : ""}`;
+    if (field.name === "groups") groupKeys = /\[(.*)\]/.exec(args[0]!)![1]!.replaceAll(",", " ");
+    if (field.name === "key") return `${head} { ${groupKeys} }`;
+    return isObjectType(type) ? `${head} { ${selections(type, field.name, depth)} }` : head;
+  }
+
+  function selections(type: GraphQLObjectType, parent: string, depth: number): string {
+    // Sums of floats depend on the order of addition, which SQL leaves open.
+    const isExact = (field: Field) =>
+      !(["sum", "avg"].includes(parent) && getNamedType(field.type).name === "Float");
+    const fields = Object.values(type.getFields()).filter(
+      (field) => isExact(field) && (depth > 0 || !isObjectType(getNamedType(field.type))),
+    );
+    const cost = /(Connection|Edge|Aggregate)$/.test(type.name) ? 0 : 1;
+    return fields.length === 0
+      ? "__typename"
+      : random.times(1, 4, () => select(random.pick(fields), depth - cost)).join(" ");
+  }
+
+  const roots = Object.values(schema.getQueryType()!.getFields()).filter(({ name }) => !name.startsWith("_"));
+  return {
+    operation: () => `{ ${select(random.pick(roots), 3)} }`,
+
+    /** A root list with its connection, and arguments and leaves that suit both. */
+    list() {
+      const field = random.pick(
+        roots.filter(({ name }) => roots.some((other) => other.name === `${name}Connection`)),
+      );
+      const leaves = Object.values((getNamedType(field.type) as GraphQLObjectType).getFields()).filter(
+        ({ type }) => !isObjectType(getNamedType(type)),
+      );
+      return {
+        name: field.name,
+        args: argumentsOf(field, ["limit", "offset"]),
+        leaves: leaves.map(({ name }) => name).join(" "),
+      };
+    },
+  };
+}
