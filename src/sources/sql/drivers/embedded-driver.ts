@@ -57,7 +57,9 @@ export async function startEmbeddedServer(): Promise<EmbeddedServer> {
   const instance = await PGlite.create();
   // PGlite would otherwise turn dates and numbers into JavaScript values.
   instance.serializers = {};
-  instance.parsers = Object.fromEntries(Object.keys(instance.parsers).map((type) => [type, (text: string) => text]));
+  instance.parsers = Object.fromEntries(
+    Object.keys(instance.parsers).map((type) => [type, (text: string) => text]),
+  );
   const database = singleConnectionPool({ instance, schema: undefined });
   const pool = poolOf<Connection>(database);
   return {

@@ -17,16 +17,20 @@ type Connection = MysqlConnection & PooledConnection;
 /** The server allows 16,382 prepared statements to all of its clients together. */
 const PREPARED_PER_CONNECTION = 200;
 
-/** Fixes every setting that changes a result. MariaDB alone reads the comment, which allows hash joins. */
+/**
+ * Fixes every setting that changes a result. MariaDB alone reads the comment: its cache of subquery results
+ * would take `a` and `A` for one value, and its hash joins win over indexes that are far quicker.
+ */
 const SESSION = `SET NAMES utf8mb4,
   time_zone = '+00:00',
   sql_mode = 'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION',
   sql_select_limit = 18446744073709551615,
   sql_big_selects = 1,
   sql_auto_is_null = 0,
+  div_precision_increment = 30,
   max_sort_length = 65540,
   sort_buffer_size = GREATEST(@@sort_buffer_size, 16777216)
-  /*M! , join_cache_level = 4, join_buffer_size = 16777216, join_buffer_space_limit = 67108864, default_regex_flags = '' */`;
+  /*M! , optimizer_switch = 'subquery_cache=off', join_cache_level = 2, default_regex_flags = '' */`;
 
 const FAULTS: readonly (readonly [Fault, readonly number[]])[] = [
   ["unavailable", [1040, 1044, 1045, 1049, 1053, 1152, 1927, 4031]],

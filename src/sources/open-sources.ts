@@ -1,0 +1,81 @@
+import { DataspaceError } from "../common/errors.js";
+import type { SourceConfig } from "../dataspace/config.js";
+import type { Model } from "../dataspace/model.js";
+import { resolveVariables } from "../dataspace/variables.js";
+import type { Source } from "./source.js";
+import { dialectOfUrl, openDatabase, type Database, type DialectName } from "./sql/database.js";
+import type { DialectKind } from "./sql/dialects/dialect.js";
+import { MYSQL } from "./sql/dialects/mysql.js";
+import { POSTGRES } from "./sql/dialects/postgres.js";
+import { EmbeddedDatabases } from "./sql/embedded.js";
+import { SqlSource } from "./sql/sql-source.js";
+
+export interface Sources {
+  /** Undefined when the configuration does not bind the name. */
+  get(name: string): Source | undefined;
+  /** Opens every configured source now rather than on first use. */
+  connect(): Promise<void>;
+  close(): Promise<void>;
+}
+
+const DIALECTS: Readonly<Record<DialectName, DialectKind>> = { postgres: POSTGRES, mysql: MYSQL };
+
+interface Access {
+  readonly dialect: DialectKind;
+  open(): Promise<Database>;
+}
+
+/** A source whose URL is unusable can still be planned for. Reading it says what is wrong. */
+function accessByUrl(name: string, template: string, { poolSize }: SourceConfig, directory: string): Access {
+  try {
+    const url = resolveVariables(template, directory, `Source "${name}"`);
+    return { dialect: DIALECTS[dialectOfUrl(url, name)], open: () => openDatabase(url, name, poolSize) };
+  } catch (error) {
+    if (!(error instanceof DataspaceError)) throw error;
+    return { dialect: POSTGRES, open: () => Promise.reject(error) };
+  }
+}
+
+/** Resolves no variable, loads no driver and opens no connection until a source is used. */
+export function openSources({ config, directory }: Pick<Model, "config" | "directory">): Sources {
+  const sources = new Map<string, Source>();
+  const embedded = new EmbeddedDatabases(directory);
+  let closing: Promise<void> | undefined;
+
+  function create(name: string, settings: SourceConfig): Source {
+    const access: Access =
+      settings.url === undefined
+        ? { dialect: POSTGRES, open: () => embedded.open(name, settings.init) }
+        : accessByUrl(name, settings.url, settings, directory);
+    return new SqlSource({
+      source: name,
+      dialect: access.dialect,
+      open: () =>
+        closing
+          ? Promise.reject(new DataspaceError("SOURCE_UNAVAILABLE", `Source "${name}" is closed.`))
+          : access.open(),
+      schemas: settings.schemas,
+      fallsBack: settings.embedded,
+      trustsCollations: settings.collation === "database",
+    });
+  }
+
+  function get(name: string): Source | undefined {
+    const settings = config.sources.get(name);
+    if (settings && !sources.has(name)) sources.set(name, create(name, settings));
+    return sources.get(name);
+  }
+
+  async function close(): Promise<void> {
+    await Promise.all([...sources.values()].map((source) => source.close()));
+    await embedded.close();
+  }
+
+  return {
+    get,
+    async connect() {
+      await Promise.all([...config.sources.keys()].flatMap((name) => get(name)?.connect() ?? []));
+    },
+    close: () => (closing ??= close()),
+  };
+}

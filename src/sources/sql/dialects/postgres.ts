@@ -1,0 +1,168 @@
+import { SpeculationFailed } from "../../../plan/statement.js";
+import type { SimpleType } from "../../../xsd/schema.js";
+import type { Database } from "../database.js";
+import { isExact, type Form, type Scalar } from "../print/scalar.js";
+import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../values/letter-case.js";
+import type { Cells, Collections, Dialect, DialectKind, DialectTraits } from "./dialect.js";
+import { CODECS, postgresColumns } from "./postgres-columns.js";
+
+const TRAITS: DialectTraits = {
+  lateral: true,
+  maxDigits: undefined,
+  maxKeys: Infinity,
+  maxKeyCharacters: 100_000_000,
+};
+
+const SERVER = `
+  SELECT (SELECT json_agg(nspname) FROM pg_namespace), to_json(current_schemas(false)),
+    current_setting('server_encoding'),
+    (SELECT oid::regcollation FROM pg_collation WHERE collname IN ('pg_unicode_fast', 'und-x-icu') ORDER BY collname LIMIT 1)`;
+
+function arrayText(cells: Cells = []): string {
+  return `{${cells.map((cell) => (cell === null ? "NULL" : `"${cell.replace(/["\\]/g, "\\$&")}"`)).join()}}`;
+}
+
+const collections: Collections = {
+  maxUsualLength: Infinity,
+  collation: undefined,
+  table(columns, _, bind) {
+    const arrays = columns.map(
+      ({ name, sqlType }, index) => `${bind(name, (all) => arrayText(all[index]))}::${sqlType}[]`,
+    );
+    return (alias) =>
+      `unnest(${arrays.join(", ")}) WITH ORDINALITY ${alias}(${columns.map(({ name }) => name).join(", ")}, n)`;
+  },
+  contains(sides, _, bind) {
+    const tests = sides.map(({ sql, column, adapt }, index) => {
+      const array = `${bind(column.name, (all) => arrayText(all[index]))}::${column.sqlType}[]`;
+      return `${sql} = ANY(${adapt ? `ARRAY(SELECT ${adapt("v")} FROM unnest(${array}) v)` : array})`;
+    });
+    return tests.join(" AND ");
+  },
+};
+
+function convertText(sql: string, form: Form, { primitive }: SimpleType): string {
+  const value = `NULLIF(btrim(${sql}, E' \\t\\r\\n'), '')`;
+  if (form === "binary") return `decode(${value}, '${primitive === "hexBinary" ? "hex" : "base64"}')`;
+  if (form === "dateTime") return `${value}::timestamptz`;
+  if (form === "time") return `(${value}::timetz AT TIME ZONE 'UTC')::time`;
+  return `${value}::${form === "float" ? "real" : CODECS[form].sqlType}`;
+}
+
+function convert({ sql, form: from, stored }: Scalar, form: Form, type: SimpleType): string | undefined {
+  const isFloating = from === "float" || from === "double";
+  if (form === "text") return from === "binary" ? `upper(encode(${sql}, 'hex'))` : `${sql}::text`;
+  if (form === "binary" && stored?.domain === "uuid") return `uuid_send(${stored.sql})`;
+  if (from === "text") return convertText(sql, form, type);
+  const number = from === "boolean" ? `${sql}::integer` : isFloating || isExact(from) ? sql : undefined;
+  switch (form) {
+    case "decimal":
+      // The direct cast keeps only 15 digits.
+      return number && `${number}${isFloating ? "::text" : ""}::numeric`;
+    case "float":
+    case "double":
+      return number && `${number}::${form === "float" ? "real" : "float8"}`;
+    case "boolean":
+      return number && (isFloating ? `(${sql} NOT IN (0, 'NaN'))` : `(${sql} <> 0)`);
+    case "date":
+    case "time":
+      return from === "dateTime" ? `${sql}::${form}` : undefined;
+    case "dateTime":
+      return from === "date" ? `${sql}::timestamp` : undefined;
+    default:
+      return undefined;
+  }
+}
+
+function seekDouble({ sql, form }: Scalar): (expression: string) => string {
+  return (other) => {
+    const ends = ["0.99999999999998", "1.00000000000002"].map((factor) => {
+      const end = `${other}::numeric * ${factor}`;
+      return form === "integer" ? `LEAST(GREATEST(${end}, ${-(2n ** 63n)}), ${2n ** 63n - 1n})::bigint` : end;
+    });
+    return `${sql} BETWEEN SYMMETRIC ${ends.join(" AND ")}`;
+  };
+}
+
+const exact = ({ sql }: Scalar): string => `${sql} COLLATE "C"`;
+const TRIMS = { both: "btrim", left: "ltrim", right: "rtrim" };
+
+async function inspect(database: Database, trustsCollations: boolean): Promise<Dialect> {
+  const [[schemas, searchPath, encoding, unicode] = []] = await database.query(SERVER);
+  const isUnicode = encoding === "UTF8";
+  const sortsBytewise = isUnicode || encoding === "LATIN1" || encoding === "SQL_ASCII";
+  const mapCase = (sql: string, letterCase: LetterCase): string =>
+    `${letterCase}(${sql} COLLATE ${(isUnicode && unicode) || '"C"'})`;
+  // Another encoding cannot even receive every letter, so nothing beyond ASCII is counted on.
+  const quirks = async (letterCase: LetterCase): Promise<CaseQuirks> =>
+    isUnicode
+      ? findCaseQuirks(
+          letterCase,
+          async (text) =>
+            (await database.query(`SELECT ${mapCase("$1::text", letterCase)}`, [text]))[0]?.[0] ?? "",
+        )
+      : { characters: [[0x80, 0x10ffff]], involved: undefined };
+
+  return {
+    ...TRAITS,
+    schemas: JSON.parse(schemas ?? "[]") as string[],
+    defaultSchemas: JSON.parse(searchPath ?? "[]") as string[],
+    columnsIn: (schema) => postgresColumns(database, schema, trustsCollations, sortsBytewise),
+
+    quote: (name) => `"${name.replaceAll('"', '""')}"`,
+    placeholder: (position) => `$${position}`,
+    typed: (placeholder, sqlType) => `${placeholder}::${sqlType}`,
+    collections,
+    codec: (form) => CODECS[form],
+    boundDigits: undefined,
+    hasNaN: true,
+
+    convert,
+    select: ({ sql }) => sql,
+    seekDouble,
+
+    codePoints: { name: '"C"', equal: true, ordered: sortsBytewise },
+    exact,
+    sortable: (text) =>
+      sortsBytewise ? (text.collation ? exact(text) : text.sql) : `convert_to(${text.sql}, 'UTF8')`,
+    durationKey: (sql) =>
+      `(extract(epoch FROM date_trunc('month', ${sql})) * 1e15 + extract(epoch FROM ${sql}))`,
+    // LIKE goes by code point under every collation that it accepts. A trusted one may not be among them.
+    likeOperand: (text) => (text.collation?.equal && !trustsCollations ? text.sql : exact(text)),
+    regex: {
+      operator: "~",
+      escape: (point) => `\\U${point.toString(16).padStart(8, "0")}`,
+      end: "$",
+      excluded: [[0, 0]],
+      backtracks: false,
+    },
+    mapCase: ({ sql }, letterCase) => `${mapCase(sql, letterCase)} COLLATE "C"`,
+    caseQuirks: { upper: await quirks("upper"), lower: await quirks("lower") },
+    concat: (operands) => `(${operands.join(" || ")})`,
+    trim: (sql, side) => `${TRIMS[side]}(${sql}, E' \\t\\r\\n')`,
+    smallInteger: (sql) => `${sql}::integer`,
+
+    divide: (dividend, divisor, places) =>
+      `round(div(${dividend} * 1e${places + 1}, ${divisor}) * 1e-${places + 1}, ${places})`,
+    divideWhole: (dividend, divisor) => `div(${dividend}, ${divisor})`,
+    truncate: (sql) => `trunc(${sql})`,
+    decimalText: ({ sql }) => `trim_scale(${sql})::text`,
+    reportsDivisionByZero: true,
+    indicator: (condition) => `(${condition})::integer`,
+    extreme(aggregate, { sql, form, mayBeNaN }) {
+      if (form === "boolean") return `${aggregate === "MIN" ? "bool_and" : "bool_or"}(${sql})`;
+      if (form === "text" && !sortsBytewise)
+        throw new SpeculationFailed("The encoding is not in code point order.");
+      if (mayBeNaN && aggregate === "MIN")
+        return `CASE WHEN MAX(${sql}) = 'NaN' THEN 'NaN' ELSE MIN(${sql}) END`;
+      return `${aggregate}(${sql})`;
+    },
+
+    // IS NOT DISTINCT FROM can be neither hashed nor merged. Arrays can, and take nulls as equal.
+    notDistinct: (left, right, sqlType) => `ARRAY[(${left})::${sqlType}] = ARRAY[(${right})::${sqlType}]`,
+    nullsLeast: (descending) => (descending ? " NULLS LAST" : " NULLS FIRST"),
+    noLimit: "",
+  };
+}
+
+export const POSTGRES: DialectKind = { traits: TRAITS, inspect };

@@ -1,0 +1,40 @@
+import type { Condition } from "../../../plan/algebra/nodes.js";
+import { printCompare } from "./comparisons.js";
+import { printIn, printMissing, printSame } from "./equality.js";
+import { join, negate, type Test } from "./scalar.js";
+import type { Scope } from "./scope.js";
+import { printTextTest } from "./text-tests.js";
+
+export function printCondition(condition: Condition, scope: Scope): Test {
+  switch (condition.kind) {
+    case "and":
+    case "or":
+      return join(
+        condition.kind === "and" ? "AND" : "OR",
+        condition.operands.map((operand) => printCondition(operand, scope)),
+      );
+    case "not": {
+      const { operand } = condition;
+      if (operand.kind === "missing") return printMissing(operand.term, true, scope);
+      const test = printCondition(operand, scope);
+      return operand.kind === "exists" ? { ...test, sql: `NOT ${test.sql}` } : negate(test);
+    }
+    case "compare":
+      return printCompare(condition, scope);
+    case "same":
+      return printSame(condition.left, condition.right, scope);
+    case "missing":
+      return printMissing(condition.term, false, scope);
+    case "in":
+      return printIn(condition, scope);
+    case "text":
+      return printTextTest(condition, scope);
+    case "exists":
+      return {
+        sql: `EXISTS (SELECT 1 ${scope.printer.relation(condition.relation, scope).clauses()})`,
+        nullable: false,
+      };
+    case "truth":
+      throw new Error("Internal error: an effective boolean value reached a source.");
+  }
+}

@@ -1,0 +1,52 @@
+import type { Condition, RangeId, Relation, SliceRange, Term } from "../../../plan/algebra/nodes.js";
+import { freeRanges, refersOnlyTo } from "../../../plan/algebra/ranges.js";
+import { unlabelled } from "../../../plan/algebra/terms.js";
+import { someNode, type Node } from "../../../plan/algebra/walk.js";
+import { variesByKey } from "./bound.js";
+import type { Scope } from "./scope.js";
+
+export function usesKeys(node: Node, scope: Scope): boolean {
+  return (
+    scope.key !== undefined && someNode(node, (inner) => inner.kind === "bind" && variesByKey(inner, scope))
+  );
+}
+
+function equalities(conditions: readonly Condition[]): (readonly [Term, Term])[] {
+  return conditions.flatMap((condition): (readonly [Term, Term])[] => {
+    if (condition.kind === "and") return equalities(condition.operands);
+    if (condition.kind !== "same" && (condition.kind !== "compare" || condition.operator !== "eq")) return [];
+    return [
+      [condition.left, condition.right],
+      [condition.right, condition.left],
+    ];
+  });
+}
+
+/** Whether indexes lead from a key to the rows of every range. */
+function isReachedByIndexes({ from, where }: Relation, scope: Scope): boolean {
+  const pairs = equalities(where);
+  const reached = new Set<RangeId>();
+  const reaches = ([labelled, other]: readonly [Term, Term]): boolean => {
+    const term = unlabelled(labelled);
+    const range = from.find(({ id }) => term.kind === "column" && id === term.range);
+    if (term.kind !== "column" || range?.kind !== "table" || reached.has(range.id)) return false;
+    if (!refersOnlyTo(other, reached) || (freeRanges(other).size === 0 && !usesKeys(other, scope)))
+      return false;
+    const isIndexed = scope.printer.tables.get(range.table)?.column(term.column).indexed === true;
+    if (isIndexed) reached.add(range.id);
+    return isIndexed;
+  };
+  while (pairs.some(reaches));
+  return reached.size === from.length;
+}
+
+/**
+ * Whether to run a slice once for each key, which stops at the limit. Without an index that would scan a
+ * table each time, and it is better to join all keys at once and number each key's rows.
+ */
+export function runsPerKey({ relation }: SliceRange, scope: Scope): boolean {
+  if (!scope.printer.dialect.lateral) return false;
+  const onlyTables = relation.from.every(({ kind }) => kind === "table");
+  const isJoin = equalities(relation.where).some(([term]) => usesKeys(term, scope));
+  return (onlyTables && !isJoin) || isReachedByIndexes(relation, scope);
+}

@@ -1,0 +1,32 @@
+import type { OrderKey } from "../../../plan/algebra/nodes.js";
+import { SpeculationFailed } from "../../../plan/statement.js";
+import { asBound } from "./bound.js";
+import type { Scalar } from "./scalar.js";
+import type { Scope } from "./scope.js";
+
+function sortKeys(scalar: Scalar, isLast: boolean, scope: Scope): string[] {
+  const { stored } = scalar;
+  // A column may tell equal values apart, which is harmless when no later key should.
+  const key =
+    stored?.ordered && (stored.equality !== "span" || isLast)
+      ? stored.sql
+      : scalar.form === "text" && !scalar.collation?.ordered
+        ? scope.printer.dialect.sortable(scalar)
+        : scalar.sql;
+  return scalar.mayBeNaN ? [`${scalar.sql} <> 'NaN'`, key] : [key];
+}
+
+/** The whole clause, or nothing. */
+export function orderBy(order: readonly OrderKey[], scope: Scope): string {
+  const { printer } = scope;
+  const varying = order.filter(({ term }) => !asBound(term));
+  const keys = varying.flatMap(({ term, descending }, index) => {
+    const scalar = printer.term(term, scope);
+    if (scalar.form === "text" && term.type.primitive.endsWith("Duration"))
+      throw new SpeculationFailed("The values are kept as text.");
+    const suffix =
+      (descending ? " DESC" : "") + (scalar.nullable ? printer.dialect.nullsLeast(descending) : "");
+    return sortKeys(scalar, index === varying.length - 1, scope).map((key) => key + suffix);
+  });
+  return keys.length > 0 ? `ORDER BY ${keys.join(", ")}` : "";
+}

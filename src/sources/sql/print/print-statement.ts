@@ -1,0 +1,102 @@
+import { DataspaceError } from "../../../common/errors.js";
+import type { Table } from "../../../dataspace/model.js";
+import type { Relation, Term } from "../../../plan/algebra/nodes.js";
+import { newRangeId } from "../../../plan/algebra/ranges.js";
+import type { Statement } from "../../../plan/statement.js";
+import { typeName } from "../../../xsd/builtin-types.js";
+import { quote } from "../../../xsd/values/text.js";
+import type { CatalogTable } from "../catalog.js";
+import type { Dialect } from "../dialects/dialect.js";
+import { decoderOf } from "../values/decoders.js";
+import { asBound, textParameter } from "./bound.js";
+import { printCondition } from "./conditions.js";
+import { clauses, limitClause } from "./derived-tables.js";
+import { withKnownZone } from "./operations.js";
+import { orderBy } from "./order.js";
+import { Parameters, type BoundSql } from "./parameters.js";
+import { printRelation } from "./relations.js";
+import type { Printer, Scope } from "./scope.js";
+import { printTerm } from "./terms.js";
+
+export interface Variant {
+  /** For many keys. Each row then ends with the number of its key, counted from 1. */
+  readonly batch: boolean;
+  readonly general: boolean;
+}
+
+export interface CellDecoder {
+  readonly index: number;
+  decode(text: string): string | null;
+}
+
+export interface PrintedStatement extends BoundSql {
+  /** For the outputs whose text is not canonical as it comes. */
+  readonly decoders: readonly CellDecoder[];
+  /** An arithmetic error from the database is a failed speculation. */
+  readonly guesses: boolean;
+}
+
+function printOutput(term: Term, scope: Scope): { sql: string; decode?: CellDecoder["decode"] } {
+  const { printer } = scope;
+  const bound = asBound(term);
+  if (bound) return textParameter(bound, "output", (text) => text, scope);
+  const value = printer.term(term, scope);
+  const scalar = withKnownZone(value.selected ?? value);
+  const sql = printer.dialect.select(scalar);
+  const decoder = decoderOf(scalar, term.type);
+  if (!decoder) return { sql };
+  const decode = (text: string): string | null => {
+    const canonical = decoder(text);
+    if (canonical !== undefined) return canonical;
+    const place = scalar.origin ?? "a computed value";
+    throw new DataspaceError(
+      "FORG0001",
+      `Source "${printer.statement.source}" has ${quote(text)} in ${place}, which ${typeName(term.type)} cannot hold.`,
+    );
+  };
+  return { sql, decode };
+}
+
+/** In a batch the offset and limit hold for each key, as those of a slice do. */
+function slicedPerKey({ relation, offset, limit }: Statement): Relation {
+  if (!offset && !limit) return relation;
+  return { ...relation, from: [{ kind: "slice", id: newRangeId(), relation, offset, limit }], where: [] };
+}
+
+export function printStatement(
+  statement: Statement,
+  dialect: Dialect,
+  tables: ReadonlyMap<Table, CatalogTable>,
+  { batch, general }: Variant,
+): PrintedStatement {
+  const counts = { t: 0, k: 0 };
+  const printer: Printer = {
+    statement,
+    dialect,
+    tables,
+    general,
+    parameters: new Parameters(dialect, general),
+    guesses: false,
+    alias: (prefix) => `${prefix}${++counts[prefix]}`,
+    term: printTerm,
+    condition: printCondition,
+    relation: (relation, scope) => printRelation(relation, scope, false),
+  };
+  const relation = batch ? slicedPerKey(statement) : statement.relation;
+  const block = printRelation(relation, { printer, ranges: new Map(), key: undefined }, batch);
+  const { scope } = block;
+  const outputs = statement.outputs.map((term) => printOutput(term, scope));
+  const cells = [...outputs.map(({ sql }) => sql), ...(scope.key ? [scope.key("n")] : [])];
+  const order = orderBy(relation.order, scope);
+  const sql = clauses(
+    `SELECT ${cells.join(", ") || "1"}`,
+    block.clauses(),
+    order,
+    batch ? "" : limitClause(statement, scope),
+  );
+  return {
+    ...printer.parameters.finish(sql),
+    decoders: outputs.flatMap(({ decode }, index) => (decode ? [{ index, decode }] : [])),
+    guesses: printer.guesses,
+  };
+}

@@ -1,0 +1,102 @@
+import { required } from "../../../common/errors.js";
+import type { Range, Relation, TableRange } from "../../../plan/algebra/nodes.js";
+import { boundBy, freeRanges, refersTo } from "../../../plan/algebra/ranges.js";
+import { conjuncts } from "../../../plan/algebra/terms.js";
+import { columnValue } from "./conversions.js";
+import { clauses, groupsEntry, sliceEntry, type Entry } from "./derived-tables.js";
+import { runsPerKey, usesKeys } from "./key-strategy.js";
+import { join, maybe, TRUE, type Test } from "./scalar.js";
+import type { Block, Printer, RangeAccess, Scope } from "./scope.js";
+
+function tableEntry({ id, table }: TableRange, printer: Printer): Entry {
+  const actual = required(printer.tables.get(table), `table ${table.name}`);
+  const alias = printer.alias("t");
+  const access: RangeAccess = (term, lift) => {
+    const declared = required(term.kind === "column" ? term.column : undefined, "column");
+    const column = actual.column(declared);
+    return columnValue(lift(`${alias}.${printer.dialect.quote(column.name)}`), declared, column, printer);
+  };
+  return { ranges: new Map([[id, access]]), sql: () => `${actual.sql} ${alias}` };
+}
+
+function enter(range: Range, scope: Scope): Entry {
+  if (range.kind === "table") return tableEntry(range, scope.printer);
+  if (range.kind !== "slice" && range.kind !== "groups")
+    throw new Error(`Internal error: a ${range.kind} range reached a source.`);
+  const needsKeys = usesKeys(range, scope);
+  const lateral =
+    freeRanges(range).size > 0 || (needsKeys && range.kind === "slice" && runsPerKey(range, scope));
+  const keyed = needsKeys && !lateral;
+  const block = printRelation(range.relation, scope, keyed);
+  const entry = range.kind === "slice" ? sliceEntry(range, block, keyed) : groupsEntry(range, block, keyed);
+  return lateral ? { ...entry, sql: () => `LATERAL ${entry.sql()}` } : entry;
+}
+
+/** The table of keys of one block. It is left out while a range's own count of keys is all that is needed. */
+class KeyTable {
+  used = false;
+  private borrowedNumber: string | undefined;
+
+  constructor(readonly alias: string) {}
+
+  readonly column = (name: string): string => {
+    if (name === "n" && this.borrowedNumber) return this.borrowedNumber;
+    this.used = true;
+    return `${this.alias}.${name}`;
+  };
+
+  /** Says whether the number is taken for the block's own. */
+  borrow(keyNumber: string): boolean {
+    this.borrowedNumber ??= keyNumber;
+    return this.borrowedNumber === keyNumber;
+  }
+}
+
+/** With `ownsKeys` the block joins the batch's keys itself, rather than see the key of the scope around it. */
+export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys: boolean): Block {
+  const { printer } = outer;
+  const keyTable = ownsKeys ? new KeyTable(printer.alias("k")) : undefined;
+  let scope: Scope = keyTable ? { ...outer, key: keyTable.column } : outer;
+  const filters: Test[] = [];
+
+  const joins = from.map((range, index) => {
+    const entry = enter(range, scope);
+    scope = { ...scope, ranges: new Map([...scope.ranges, ...entry.ranges]) };
+    filters.push(...(entry.filters ?? []).map(maybe));
+    const { keyNumber } = entry;
+    const lendsNumber = keyNumber !== undefined && keyTable?.borrow(keyNumber) === true;
+    const on = keyNumber && !lendsNumber ? [maybe(`${keyNumber} = ${required(scope.key, "key")("n")}`)] : [];
+    return { entry, on, lendsNumber, own: boundBy([range]), before: boundBy(from.slice(0, index)) };
+  });
+
+  for (const condition of where.flatMap(conjuncts)) {
+    const last = joins.findLast(({ own }) => refersTo(condition, own));
+    const isJoin = last && (refersTo(condition, last.before) || (keyTable && usesKeys(condition, scope)));
+    (isJoin ? last.on : filters).push(printer.condition(condition, scope));
+  }
+
+  return {
+    scope,
+    clauses() {
+      const items = keyTable?.used ? [printer.parameters.keyTable(keyTable.alias)] : [];
+      const rest: Test[] = [];
+      for (const { entry, on, lendsNumber } of joins) {
+        const tests =
+          lendsNumber && keyTable?.used ? [maybe(`${entry.keyNumber} = ${keyTable.alias}.n`), ...on] : on;
+        if (items.length === 0) rest.push(...tests);
+        if (items.length === 0) items.push(entry.sql());
+        else
+          items.push(
+            tests.length > 0
+              ? `JOIN ${entry.sql()} ON ${join("AND", tests).sql}`
+              : `CROSS JOIN ${entry.sql()}`,
+          );
+      }
+      const filter = join("AND", [...rest, ...filters]);
+      return clauses(
+        items.length > 0 ? `FROM ${items.join(" ")}` : "",
+        filter === TRUE ? "" : `WHERE ${filter.sql}`,
+      );
+    },
+  };
+}

@@ -1,0 +1,145 @@
+import type { Primitive, SimpleType } from "../../../xsd/schema.js";
+import type { Codec } from "../values/codec.js";
+
+/** The families of SQL types. `integer` is a machine integer, whereas `decimal` cannot overflow as easily. */
+export type Form =
+  | "integer"
+  | "decimal"
+  | "float"
+  | "double"
+  | "boolean"
+  | "text"
+  | "date"
+  | "dateTime"
+  | "time"
+  | "duration"
+  | "binary";
+
+export interface Collation {
+  /** Texts of one name can meet in an expression as they are. A text without one must be made exact first. */
+  readonly name: string | undefined;
+  /** Whether its equality, and its order, can be taken for those of code points. */
+  readonly equal: boolean;
+  readonly ordered: boolean;
+}
+
+export const UNKNOWN_COLLATION: Collation = { name: undefined, equal: false, ordered: false };
+
+/** The most digits that a number has before and after its point. */
+export interface Digits {
+  readonly whole: number;
+  readonly fraction: number;
+}
+
+/** The bare column behind a value, which is what an index knows. */
+export interface Stored {
+  readonly sql: string;
+  /** Columns of one domain can be compared as they are. */
+  readonly domain: string;
+  /**
+   * What the column's own `=` says of the values. `exact`: that they are equal. `loose`: that they may be.
+   * `span`: too little, as a value stands for a run of stored ones, whose ends the codec rounds to.
+   */
+  readonly equality: "exact" | "loose" | "span";
+  /** The column's own order never contradicts that of the values. */
+  readonly ordered: boolean;
+  readonly codec?: Codec | undefined;
+  /** Takes a parameter that the codec wrote the rest of the way. */
+  readonly adapt?: ((parameter: string) => string) | undefined;
+  /** A condition that an index can serve, and that holds wherever the value equals the expression. */
+  readonly seek?: ((expression: string) => string) | undefined;
+}
+
+/** A printed term. */
+export interface Scalar {
+  /** Needs no parentheses as an operand. */
+  readonly sql: string;
+  readonly form: Form;
+  readonly nullable: boolean;
+  readonly stored?: Stored | undefined;
+  /** Absent from a parameter, which takes the collation of what it meets. */
+  readonly collation?: Collation | undefined;
+  /** Absent when there is no bound. */
+  readonly digits?: Digits | undefined;
+  readonly mayBeNaN?: boolean | undefined;
+  /** `lost` when the values have time zones of their own, which SQL has dropped. */
+  readonly zone?: "utc" | "lost" | undefined;
+  /** What to select instead, when that says more than `sql`. */
+  readonly selected?: Scalar | undefined;
+  /** Names the column that the value comes from, for errors. */
+  readonly origin?: string | undefined;
+}
+
+/** A printed condition. SQL's unknown stands for false, which only negation can tell apart. */
+export interface Test {
+  readonly sql: string;
+  readonly nullable: boolean;
+  /** The loosest operator outside parentheses, if it is one of these. */
+  readonly joinedBy?: "AND" | "OR";
+}
+
+const FORMS: Partial<Record<Primitive, Form>> = {
+  integer: "decimal",
+  decimal: "decimal",
+  float: "float",
+  double: "double",
+  boolean: "boolean",
+  date: "date",
+  dateTime: "dateTime",
+  time: "time",
+  duration: "duration",
+  dayTimeDuration: "duration",
+  yearMonthDuration: "duration",
+  hexBinary: "binary",
+  base64Binary: "binary",
+};
+
+export function formOf({ primitive }: SimpleType): Form {
+  return FORMS[primitive] ?? "text";
+}
+
+export function isExact(form: Form): boolean {
+  return form === "integer" || form === "decimal";
+}
+
+export function isTemporal(form: Form): boolean {
+  return form === "date" || form === "dateTime" || form === "time";
+}
+
+/** A value computed from the scalar: no longer a column, and otherwise like it unless `changes` says so. */
+export function computed(from: Scalar, sql: string, changes: Partial<Scalar> = {}): Scalar {
+  return { ...from, sql, stored: undefined, selected: undefined, ...changes };
+}
+
+export const TRUE: Test = { sql: "TRUE", nullable: false };
+export const FALSE: Test = { sql: "FALSE", nullable: false };
+
+export function maybe(sql: string): Test {
+  return { sql, nullable: true };
+}
+
+export function join(operator: "AND" | "OR", tests: readonly Test[]): Test {
+  const [neutral, decisive] = operator === "AND" ? [TRUE, FALSE] : [FALSE, TRUE];
+  if (tests.includes(decisive)) return decisive;
+  const parts = tests.filter((test) => test !== neutral);
+  if (parts.length < 2) return parts[0] ?? neutral;
+  const texts = parts.map(({ sql, joinedBy }) => (joinedBy && joinedBy !== operator ? `(${sql})` : sql));
+  return {
+    sql: texts.join(` ${operator} `),
+    nullable: parts.some(({ nullable }) => nullable),
+    joinedBy: operator,
+  };
+}
+
+export function negate(test: Test): Test {
+  if (test === TRUE || test === FALSE) return test === TRUE ? FALSE : TRUE;
+  return { sql: test.nullable ? `(${test.sql}) IS NOT TRUE` : `NOT (${test.sql})`, nullable: false };
+}
+
+export function isNull({ sql, nullable }: Scalar): Test {
+  return nullable ? { sql: `${sql} IS NULL`, nullable: false } : FALSE;
+}
+
+export function isNotNull({ sql, nullable }: Scalar): Test {
+  return nullable ? { sql: `${sql} IS NOT NULL`, nullable: false } : TRUE;
+}

@@ -1,0 +1,73 @@
+import type { Condition } from "../../../plan/algebra/nodes.js";
+import { SpeculationFailed } from "../../../plan/statement.js";
+import { translateRegex } from "../values/regex-translation.js";
+import { asBound, textParameter, type Bound } from "./bound.js";
+import { exactText } from "./collations.js";
+import { maybe, type Scalar, type Test } from "./scalar.js";
+import type { Scope } from "./scope.js";
+import { inLetterCase } from "./string-functions.js";
+
+type TextCondition = Condition & { readonly kind: "text" };
+
+const literally = (text: string): string => text.replace(/[\\%_]/g, "\\$&");
+
+/** A backslash at the very end stands for itself. */
+const complete = (pattern: string): string =>
+  pattern.replace(/\\(.?)/gsu, (escape, next) => (next ? escape : "\\\\"));
+
+/** Each as a pattern for LIKE, whose escape character is the backslash. */
+const LIKE_PATTERNS = {
+  like: complete,
+  sqlLike: (pattern: string) => pattern.replaceAll("\\", "\\\\"),
+  contains: (text: string) => `%${literally(text)}%`,
+  startsWith: (text: string) => `${literally(text)}%`,
+  endsWith: (text: string) => `%${literally(text)}`,
+};
+
+export function printTextTest({ operator, term, pattern }: TextCondition, scope: Scope): Test {
+  const { printer } = scope;
+  const { dialect } = printer;
+  const text = printer.term(term, scope);
+  const bound = asBound(pattern);
+  if (!bound)
+    return withComputedPattern(
+      operator,
+      exactText(text, dialect),
+      exactText(printer.term(pattern, scope), dialect),
+    );
+  if (operator === "ilike") return likeInLowerCase(text, bound, scope);
+  if (operator === "matches") {
+    printer.guesses = true;
+    const regex = textParameter(bound, operator, (source) => translateRegex(source, dialect.regex), scope);
+    return maybe(`${dialect.exact(text)} ${dialect.regex.operator} ${regex.sql}`);
+  }
+  return maybe(
+    `${dialect.likeOperand(text)} LIKE ${textParameter(bound, operator, LIKE_PATTERNS[operator], scope).sql}`,
+  );
+}
+
+function likeInLowerCase(text: Scalar, bound: Bound, scope: Scope): Test {
+  const { printer } = scope;
+  const { involved } = printer.dialect.caseQuirks.lower;
+  const write = (pattern: string): string => {
+    const lowered = pattern.toLowerCase();
+    if ([...lowered].some((character) => involved?.has(character))) {
+      throw new SpeculationFailed("The database maps a letter of the pattern in another way.");
+    }
+    return complete(lowered);
+  };
+  const lowered = involved
+    ? printer.dialect.mapCase(text, "lower")
+    : inLetterCase(text, "lower", printer).sql;
+  return maybe(`${lowered} LIKE ${textParameter(bound, "ilike", write, scope).sql}`);
+}
+
+function withComputedPattern(operator: TextCondition["operator"], text: Scalar, part: Scalar): Test {
+  if (operator === "contains") return maybe(`POSITION((${part.sql}) IN (${text.sql})) > 0`);
+  if (operator !== "startsWith" && operator !== "endsWith") {
+    throw new Error(`Internal error: a computed pattern for ${operator} reached a source.`);
+  }
+  return maybe(
+    `${operator === "startsWith" ? "LEFT" : "RIGHT"}(${text.sql}, CHAR_LENGTH(${part.sql})) = ${part.sql}`,
+  );
+}

@@ -1,0 +1,172 @@
+import type { Table } from "../../dataspace/model.js";
+import { forEachNode } from "../../plan/algebra/walk.js";
+import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
+import type { ReadContext, Source, SourceRow } from "../source.js";
+import { capabilitiesOf } from "./capabilities.js";
+import { Catalog, type CatalogOptions, type CatalogTable } from "./catalog.js";
+import { DatabaseError } from "./database-error.js";
+import type { Database } from "./database.js";
+import type { DialectKind } from "./dialects/dialect.js";
+import type { Fault } from "./drivers/driver.js";
+import { Lazy } from "./lazy.js";
+import type { Key, Keys } from "./print/parameters.js";
+import { printStatement, type PrintedStatement, type Variant } from "./print/print-statement.js";
+import { Misfit } from "./values/codec.js";
+
+export interface SqlSourceOptions extends CatalogOptions {
+  readonly dialect: DialectKind;
+  readonly trustsCollations: boolean;
+  open(): Promise<Database>;
+}
+
+/** A plan made without the values assumes a handful of them, and may loop over a table for each. */
+const MAX_VALUES_OF_SHARED_PLAN = 100;
+
+const ARITHMETIC_FAULTS: ReadonlySet<Fault> = new Set(["divisionByZero", "overflow", "invalidPattern"]);
+
+/** A statement whose tables have been found, printed in each variant when that is first needed. */
+type Prepared = (variant: Variant) => PrintedStatement;
+
+export class SqlSource implements Source {
+  readonly capabilities: Capabilities;
+  private readonly database: Lazy<Database>;
+  private readonly catalog: Lazy<Catalog>;
+  private prepared = new WeakMap<Statement, Prepared>();
+
+  constructor(private readonly options: SqlSourceOptions) {
+    this.capabilities = capabilitiesOf(options.dialect.traits);
+    this.database = new Lazy(() => options.open());
+    this.catalog = new Lazy(
+      async () =>
+        new Catalog(
+          await options.dialect.inspect(await this.database.get(), options.trustsCollations),
+          options,
+        ),
+    );
+  }
+
+  async connect(): Promise<void> {
+    await (await this.database.get()).query("SELECT 1");
+    await this.catalog.get();
+  }
+
+  async read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
+    if (keys.length === 0) return [];
+    try {
+      return await this.readChunks(statement, keys, context);
+    } catch (error) {
+      if (!(error instanceof DatabaseError) || error.fault !== "schemaChanged") throw error;
+      this.catalog.forget();
+      this.prepared = new WeakMap();
+      return this.readChunks(statement, keys, context);
+    }
+  }
+
+  async close(): Promise<void> {
+    await (await this.database.settled())?.close();
+  }
+
+  private async readChunks(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
+    const prepared = this.prepared.get(statement) ?? (await this.prepare(statement, keys));
+    if (keys.length === 1) return this.run(prepared, keys, context);
+    const results: SourceRow[][][] = [];
+    for (const chunk of this.chunks(keys)) results.push(await this.run(prepared, chunk, context));
+    return results.flat();
+  }
+
+  private async prepare(statement: Statement, keys: Keys): Promise<Prepared> {
+    const catalog = await this.catalog.get();
+    const wanted = new Set<Table>();
+    for (const root of [statement.relation, ...statement.outputs]) {
+      forEachNode(root, (node) => node.kind === "table" && wanted.add(node.table));
+    }
+    const tables = new Map<Table, CatalogTable>();
+    const variants: PrintedStatement[] = [];
+    const prepared: Prepared = (variant) =>
+      (variants[Number(variant.batch) * 2 + Number(variant.general)] ??= printStatement(
+        statement,
+        catalog.dialect,
+        tables,
+        variant,
+      ));
+    try {
+      for (const table of wanted) tables.set(table, await catalog.find(table));
+      prepared({ batch: keys.length > 1, general: false });
+    } catch (error) {
+      // What is missing now may be there next time.
+      if (!(error instanceof SpeculationFailed)) this.catalog.forget();
+      throw error;
+    }
+    this.prepared.set(statement, prepared);
+    return prepared;
+  }
+
+  private *chunks(keys: Keys): Generator<Keys> {
+    const { maxKeys, maxKeyCharacters } = this.options.dialect.traits;
+    let start = 0;
+    let characters = 0;
+    for (const [index, key] of keys.entries()) {
+      if (index - start >= maxKeys || characters > maxKeyCharacters) {
+        yield keys.slice(start, index);
+        [start, characters] = [index, 0];
+      }
+      for (const value of key) if (typeof value === "string") characters += value.length;
+    }
+    yield keys.slice(start);
+  }
+
+  private async run(prepared: Prepared, keys: Keys, { signal, record }: ReadContext): Promise<SourceRow[][]> {
+    const { printed, values } = bind(prepared, keys);
+    const { sql } = printed;
+    const planAfresh = keys.length > MAX_VALUES_OF_SHARED_PLAN || hasLongList(keys[0] ?? []);
+    const database = await this.database.get();
+    const started = record ? performance.now() : 0;
+    let rows: SourceRow[];
+    try {
+      rows = await database.run({ sql, values, planAfresh }, signal);
+    } catch (cause) {
+      const guessedWrong =
+        printed.guesses && cause instanceof DatabaseError && ARITHMETIC_FAULTS.has(cause.fault);
+      throw guessedWrong ? new SpeculationFailed(cause.message, { cause }) : cause;
+    }
+    record?.({ source: this.options.source, sql, rows: rows.length, ms: performance.now() - started });
+    decode(rows, printed);
+    return keys.length === 1 ? [rows] : byKey(rows, keys.length);
+  }
+}
+
+function hasLongList(key: Key): boolean {
+  return key.some(
+    (value) => typeof value === "object" && value !== null && value.length > MAX_VALUES_OF_SHARED_PLAN,
+  );
+}
+
+function bind(
+  prepared: Prepared,
+  keys: Keys,
+  general = false,
+): { printed: PrintedStatement; values: (string | null)[] } {
+  const printed = prepared({ batch: keys.length > 1, general });
+  try {
+    return { printed, values: printed.values(keys) };
+  } catch (error) {
+    if (error instanceof Misfit && !general) return bind(prepared, keys, true);
+    throw error;
+  }
+}
+
+function decode(rows: SourceRow[], { decoders }: PrintedStatement): void {
+  for (const decoder of decoders) {
+    const { index } = decoder;
+    for (const row of rows) {
+      const text = row[index];
+      if (typeof text === "string") row[index] = decoder.decode(text);
+    }
+  }
+}
+
+function byKey(rows: readonly SourceRow[], count: number): SourceRow[][] {
+  const groups = Array.from({ length: count }, (): SourceRow[] => []);
+  for (const row of rows) groups[Number(row[row.length - 1]) - 1]?.push(row);
+  return groups;
+}
