@@ -103,11 +103,14 @@ export class FilterXQuery implements FilterData {
   setExternalVariables(
     variables: ReadonlyMap<string, FilterValue> | Readonly<Record<string, FilterValue>>,
   ): this {
-    const entries: [string, FilterValue][] =
-      variables instanceof Map ? [...(variables as Map<string, FilterValue>)] : Object.entries(variables);
+    const entries = isMap(variables) ? [...variables] : Object.entries(variables);
     this.variables = entries.map(([name, value]) => ({ name, value: valueText(value) }));
     return this;
   }
+}
+
+function isMap(variables: object): variables is ReadonlyMap<string, FilterValue> {
+  return variables instanceof Map;
 }
 
 function isComparison(parts: Comparison | Compound): parts is Comparison {
