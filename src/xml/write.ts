@@ -74,7 +74,7 @@ function writeChild(node: ChildNode, outer: Bindings): string {
       if (node.value.includes("?>")) {
         throw new DataspaceError("SERE0003", 'A processing instruction cannot hold "?>".');
       }
-      return `<?${node.target}${node.value === "" ? "" : " "}${writable(node.value)}?>`;
+      return `<?${node.target} ${writable(node.value)}?>`;
   }
 }
 
