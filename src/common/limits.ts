@@ -16,7 +16,7 @@ export const DEFAULT_LIMITS: Limits = {
   timeoutMs: 30_000,
   maxSequenceLength: 2_000_000,
   maxStringLength: 50_000_000,
-  maxNodes: 5_000_000,
+  maxNodes: 3_000_000,
   maxCallDepth: 20_000,
   maxPendingCalls: 250_000,
 };

@@ -11,6 +11,13 @@ type Step<T> = (index: number) => MaybePromise<T>;
 /** Receives the results in order, and answers `true` to end the loop. */
 type Consume<T> = (value: T, index: number) => unknown;
 
+interface Loop<T> {
+  readonly count: number;
+  readonly run: Run;
+  readonly step: Step<T>;
+  readonly consume: Consume<T>;
+}
+
 export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
   return value instanceof Promise ? value.then(next) : next(value);
 }
@@ -39,7 +46,7 @@ export function forEach<T>(
   for (let index = 0; index < count; index++) {
     const value = paced(run, step, index);
     if (value instanceof Promise) {
-      return (concurrent ? finishInBlocks : finishInTurn)(value, index, count, run, step, consume);
+      return (concurrent ? finishInBlocks : finishInTurn)(value, index, { count, run, step, consume });
     }
     if (consume(value, index) === true) break;
   }
@@ -49,10 +56,7 @@ export function forEach<T>(
 async function finishInTurn<T>(
   first: Promise<T>,
   start: number,
-  count: number,
-  run: Run,
-  step: Step<T>,
-  consume: Consume<T>,
+  { count, run, step, consume }: Loop<T>,
 ): Promise<void> {
   for (let index = start; index < count; index++) {
     const value = index === start ? first : paced(run, step, index);
@@ -63,10 +67,7 @@ async function finishInTurn<T>(
 async function finishInBlocks<T>(
   first: Promise<T>,
   start: number,
-  count: number,
-  run: Run,
-  step: Step<T>,
-  consume: Consume<T>,
+  { count, run, step, consume }: Loop<T>,
 ): Promise<void> {
   const { state } = run;
   for (let index = start; index < count;) {

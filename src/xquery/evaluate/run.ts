@@ -19,7 +19,9 @@ const SLICE_MS = 20;
 const BATCHING_SLICE_MS = 500;
 const CHARACTERS_PER_NODE = 100;
 const HEAP_CHECK_INTERVAL_MS = 10;
-const HEAP_SHARE = 0.7;
+/** A run is stopped when this share of the heap is in use, and it has itself seen the second share added. */
+const HEAP_FULL = 0.7;
+const HEAP_GROWTH = 0.1;
 
 /** What all branches of one evaluation share. */
 export class RunState {
@@ -33,6 +35,7 @@ export class RunState {
   pendingCalls = 0;
   pendingBranches = 0;
   private busySince: number | undefined;
+  private leastHeapUsed = Infinity;
   private heapCheckedAt = performance.now();
 
   constructor(
@@ -52,8 +55,10 @@ export class RunState {
     const now = performance.now();
     if (now - this.heapCheckedAt < HEAP_CHECK_INTERVAL_MS) return;
     this.heapCheckedAt = now;
-    const heap = getHeapStatistics();
-    if (heap.used_heap_size > heap.heap_size_limit * HEAP_SHARE) {
+    const { used_heap_size: used, heap_size_limit: size } = getHeapStatistics();
+    // A heap that was full from the start holds another query's garbage.
+    this.leastHeapUsed = Math.min(this.leastHeapUsed, used);
+    if (used > size * HEAP_FULL && used - this.leastHeapUsed > size * HEAP_GROWTH) {
       this.exceed("The query needs more memory than the process has left.");
     }
   }

@@ -1,4 +1,6 @@
 import { describe, expect, it } from "vitest";
+import { constructElement } from "../../../src/xquery/evaluate/construct.js";
+import { serialize } from "../../../src/xquery/serialize.js";
 import { xsUntypedAtomic } from "../../../src/xsd/atomic.js";
 import { evaluate, failure, query } from "./harness.js";
 
@@ -95,6 +97,7 @@ describe("constructors", () => {
     ],
     [`<a b?="{()}" c?="{1, 2}" d="{()}"/>`, `<a c="1 2" d=""/>`],
     ["element {'a'} {attribute {'b'} {1}, text {2}, comment {3}}", `<a b="1">2<!--3--></a>`],
+    ["processing-instruction go {()}, <?go  now?>", "<?go ?><?go now?>"],
     ["<a>{document {<b/>, 't'}}</a>", "<a><b/>t</a>"],
     [
       "let $b := <b/> let $a := <a>{$b, $b}</a> return (count($a/b), $a/b[1] is $b, count($b/..))",
@@ -105,6 +108,14 @@ describe("constructors", () => {
   ])("%s", async (text, expected) => {
     expect(await query(text)).toBe(expected);
   });
+});
+
+it("builds for a host the element that a constructor would", async () => {
+  const content = await Promise.all(
+    ["attribute b {1}", "'x'", "1, 2, <c/>"].map(async (part) => evaluate(part)),
+  );
+  const element = constructElement({ uri: "", local: "a" }, new Map([["p", "u"]]), content);
+  expect(serialize([element])).toBe('<a xmlns:p="u" b="1">x1 2<c/></a>');
 });
 
 describe("functions and variables", () => {
