@@ -19,12 +19,6 @@ import type { Run } from "./run.js";
 
 export type CopyRules = Omit<Settings, "baseUri">;
 
-const DEFAULT_RULES: CopyRules = {
-  construction: "preserve",
-  preserveNamespaces: true,
-  inheritNamespaces: true,
-};
-
 /** Fills one new element or document by the rules for a constructor's content. */
 export class ContentBuilder {
   constructor(
@@ -131,17 +125,5 @@ function withFreePrefix(name: QName, element: ElementNode): QName {
 export function startElement(name: QName, namespaces: Namespaces | undefined): ElementNode {
   const element = createElement(name);
   if (namespaces?.size) element.namespaces = namespaces;
-  return element;
-}
-
-/** What a constructor builds from `content`: one sequence per literal text or enclosed expression. */
-export function constructElement(
-  name: QName,
-  namespaces: Namespaces | undefined,
-  content: readonly Sequence[],
-): ElementNode {
-  const element = startElement(name, namespaces);
-  const builder = new ContentBuilder(element, DEFAULT_RULES);
-  for (const part of content) builder.add(part);
   return element;
 }

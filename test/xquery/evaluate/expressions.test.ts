@@ -1,6 +1,4 @@
 import { describe, expect, it } from "vitest";
-import { constructElement } from "../../../src/xquery/evaluate/construct.js";
-import { serialize } from "../../../src/xquery/serialize.js";
 import { xsUntypedAtomic } from "../../../src/xsd/atomic.js";
 import { evaluate, failure, query } from "./harness.js";
 
@@ -108,14 +106,6 @@ describe("constructors", () => {
   ])("%s", async (text, expected) => {
     expect(await query(text)).toBe(expected);
   });
-});
-
-it("builds for a host the element that a constructor would", async () => {
-  const content = await Promise.all(
-    ["attribute b {1}", "'x'", "1, 2, <c/>"].map(async (part) => evaluate(part)),
-  );
-  const element = constructElement({ uri: "", local: "a" }, new Map([["p", "u"]]), content);
-  expect(serialize([element])).toBe('<a xmlns:p="u" b="1">x1 2<c/></a>');
 });
 
 describe("functions and variables", () => {
