@@ -1,13 +1,5 @@
 import type { ColumnType } from "./catalog.js";
-import {
-  decimalType,
-  enumType,
-  JDBC,
-  listedType,
-  plainType,
-  stringType,
-  type PlainTypes,
-} from "./column-types.js";
+import { decimalType, enumType, JDBC, listedType, plainType, stringType } from "./column-types.js";
 
 export interface MysqlType {
   /** Such as `int`. */
@@ -23,7 +15,7 @@ const all = (names: string, base: string, jdbcCode: number): [string, [string, n
   names.split(",").map((name) => [name, [base, jdbcCode]]);
 
 /** `tinyint(1)` is a number: it is how BOOLEAN is stored, but it holds anything from -128 to 127. */
-const PLAIN_TYPES: PlainTypes = new Map([
+const PLAIN_TYPES = new Map([
   ...all("tinyint", "byte", JDBC.tinyint),
   ...all("tinyint unsigned", "unsignedByte", JDBC.tinyint),
   ...all("smallint,year", "short", JDBC.smallint),

@@ -1,13 +1,5 @@
 import type { ColumnType } from "./catalog.js";
-import {
-  decimalType,
-  enumType,
-  JDBC,
-  listedType,
-  plainType,
-  stringType,
-  type PlainTypes,
-} from "./column-types.js";
+import { decimalType, enumType, JDBC, listedType, plainType, stringType } from "./column-types.js";
 
 /** A column's type once its domains are resolved. */
 export interface PostgresType {
@@ -33,7 +25,7 @@ const TEXTUAL = [
   "varbit",
 ];
 
-const PLAIN_TYPES: PlainTypes = new Map<string, readonly [string, number]>([
+const PLAIN_TYPES = new Map<string, readonly [string, number]>([
   ["bool", ["boolean", JDBC.boolean]],
   ["int2", ["short", JDBC.smallint]],
   ["int4", ["int", JDBC.integer]],
