@@ -72,9 +72,10 @@ export class DataHost implements Host<Session> {
     if (known) return known;
     let plan = this.scanPlans.get(table);
     if (!plan) this.scanPlans.set(table, (plan = planScan(this.options, table)));
-    const pending = itemsOf(plan, [], run);
+    // Other branches share the rows, so this branch's timeout must not stop the read.
+    const pending = itemsOf(plan, [], run.under(run.state.cancellation));
     scans.set(table, pending);
-    // Once the rows are there, loops over them need not wait. A failure is not kept: it may be one branch's timeout.
+    // Once the rows are there, loops over them need not wait. A failure is not kept, so that a retry can succeed.
     pending.then(
       (items) => scans.set(table, items),
       () => scans.delete(table),

@@ -21,8 +21,7 @@ export class Session {
   keepsParents = false;
   /** Whole tables that the evaluator asked for. */
   readonly scans = new Map<Table, MaybePromise<Sequence>>();
-  /** Only reads that are cancelled together may share a batch. */
-  private readonly loaders = new Map<AbortSignal, Map<Statement, StatementLoader>>();
+  private readonly loaders = new Map<Statement, StatementLoader>();
   private readonly rows = new Map<Table, RowElements>();
 
   constructor(
@@ -36,16 +35,14 @@ export class Session {
     keys: readonly (readonly BindValue[])[],
     signal: AbortSignal,
   ): Promise<SourceRow[][]> {
-    let loaders = this.loaders.get(signal);
-    if (!loaders) this.loaders.set(signal, (loaders = new Map<Statement, StatementLoader>()));
-    let loader = loaders.get(statement);
+    let loader = this.loaders.get(statement);
     if (!loader) {
       const { trace } = this;
       const record = trace && ((entry: StatementRecord): void => void trace.statements.push(entry));
-      loader = createStatementLoader(this.sourceNamed(statement.source), statement, { signal, record });
-      loaders.set(statement, loader);
+      loader = createStatementLoader(this.sourceNamed(statement.source), statement, record);
+      this.loaders.set(statement, loader);
     }
-    return loader.load(keys);
+    return loader.load({ keys, signal });
   }
 
   rowElement(table: Table, cells: readonly (string | null)[]): ElementNode {

@@ -6,7 +6,12 @@ import { KeyIndex } from "./key-index.js";
 type Key = readonly BindValue[];
 
 /** Each caller brings all its keys at once, and gets the rows of each. */
-export type StatementLoader = DataLoader<readonly Key[], SourceRow[][]>;
+export type StatementLoader = DataLoader<Read, SourceRow[][]>;
+
+interface Read {
+  readonly keys: readonly Key[];
+  readonly signal: AbortSignal;
+}
 
 /** The keys that agree on every shared bind, and so fit one round trip. */
 interface Trip {
@@ -18,17 +23,17 @@ interface Trip {
 export function createStatementLoader(
   source: Source,
   statement: Statement,
-  context: ReadContext,
+  record: ReadContext["record"],
 ): StatementLoader {
   const positions = (perKey: boolean): number[] =>
     statement.binds.flatMap((bind, at) => (bind.perKey === perKey ? [at] : []));
   const [own, shared] = [positions(true), positions(false)];
 
-  const load = async (callers: readonly (readonly Key[])[]): Promise<SourceRow[][][]> => {
+  const load = async (callers: readonly Read[]): Promise<SourceRow[][][]> => {
     const tripIndex = new KeyIndex();
     const trips: Trip[] = [];
     const intern = callers.length > 1 ? listInterner() : undefined;
-    const places = callers.map((keys) =>
+    const places = callers.map(({ keys }) =>
       keys.map((given): readonly [number, number] => {
         const key = intern ? given.map(intern) : given;
         const tripNumber = tripIndex.numberOf(key, shared);
@@ -38,6 +43,7 @@ export function createStatementLoader(
         return [tripNumber, keyNumber];
       }),
     );
+    const context = { record, signal: whenAllAbort(new Set(callers.map(({ signal }) => signal))) };
     const rows = await Promise.all(trips.map(({ keys }) => source.read(statement, keys, context)));
     return places.map((keys) => keys.map(([trip, key]) => rows[trip]?.[key] ?? []));
   };
@@ -57,4 +63,18 @@ function listInterner(): (value: BindValue) => BindValue {
     }
     return list;
   };
+}
+
+/** A batch is still wanted for as long as any of its callers wants it. */
+function whenAllAbort(signals: Set<AbortSignal>): AbortSignal | undefined {
+  if (signals.size === 1) return [...signals][0];
+  const controller = new AbortController();
+  for (const signal of [...signals]) {
+    const leave = (): void => {
+      if (signals.delete(signal) && signals.size === 0) controller.abort(signal.reason);
+    };
+    if (signal.aborted) leave();
+    else signal.addEventListener("abort", leave, { once: true });
+  }
+  return controller.signal;
 }

@@ -72,6 +72,17 @@ describe("joins across sources", () => {
     expect(await explain(query)).toMatchObject({ xml: deal.OWNER_ID, rows: 2 });
   });
 
+  test("sort by the second source's key alone when that comes first", async () => {
+    const { xml } = await explain(
+      "for $o in OWNER:OWNER(), $d in DEAL:DEAL() where $d/OWNER_ID eq $o/ID order by $d/ID return data($d/ID)",
+    );
+    expect(xml).toBe(
+      ROWS.DEAL!.filter(({ OWNER_ID }) => OWNER_ID && Number(OWNER_ID) <= 12)
+        .map(({ ID }) => ID)
+        .join(" "),
+    );
+  });
+
   test("ask only about the outer row when that has a key", async () => {
     const { xml, rows } = await explain("exists(OWNER:OWNER()[ID eq 3][OWNER:getDeals(.)])");
     expect(xml).toBe(String(dealsOf("3").length > 0));
@@ -106,6 +117,13 @@ describe("what the evaluator runs", () => {
       typeswitch ($id) case xs:integer return string(count(DEAL:DEAL()[OWNER_ID eq $id])) default return (), " ")`);
     expect(xml).toBe(Array.from({ length: 12 }, (_, index) => dealsOf(String(index + 1)).length).join(" "));
     expect(sql).toHaveLength(1);
+  });
+
+  test("batches across the branches of fail-over, which are cancelled one by one", async () => {
+    const { sql } = await explain(
+      "for $o in OWNER:OWNER() return fn-bea:fail-over(count(OWNER:getDeals($o)), -1)",
+    );
+    expect(sql).toHaveLength(2);
   });
 
   test("recurses over data with a statement a level", async () => {

@@ -25,15 +25,23 @@ function distinct(conditions: readonly Condition[]): Condition[] {
 }
 
 export function and(...conditions: readonly Condition[]): Condition {
-  const parts = distinct(conditions.flatMap(conjuncts));
+  const given = conditions.flatMap(conjuncts);
+  const valued = given.flatMap(presentUnder);
+  const isPossible = (choice: Condition): boolean =>
+    !conjuncts(choice).some((part) => asksIfMissing(part, valued));
+  const parts = distinct(
+    given.flatMap((part) =>
+      part.kind === "or" ? conjuncts(or(...part.operands.filter(isPossible))) : [part],
+    ),
+  );
   if (parts.some(isFalse)) return FALSE;
   const compared = parts.filter((part) => part.kind !== "not").flatMap(presentUnder);
-  const isImplied = (part: Condition): boolean => {
-    const absent = part.kind === "not" ? part.operand : undefined;
-    return absent?.kind === "missing" && compared.some((term) => sameNode(unlabelled(term), absent.term));
-  };
-  const operands = parts.filter((part) => !isImplied(part));
+  const operands = parts.filter((part) => part.kind !== "not" || !asksIfMissing(part.operand, compared));
   return operands.length === 1 && operands[0] ? operands[0] : { kind: "and", operands };
+}
+
+function asksIfMissing(condition: Condition, terms: readonly Term[]): boolean {
+  return condition.kind === "missing" && terms.some((term) => sameNode(unlabelled(term), condition.term));
 }
 
 export function or(...conditions: readonly Condition[]): Condition {

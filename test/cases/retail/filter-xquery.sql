@@ -1,0 +1,8 @@
+-- crm
+SELECT t1."CUSTOMER_ID" FROM "crm"."CUSTOMER" t1 WHERE t1."STATE" <> $1::bpchar AND t1."STATE" = $2::bpchar AND t1."CUSTOMER_ID" = ANY($3::integer[]) ORDER BY t1."CUSTOMER_ID" LIMIT $4;
+
+-- orders
+SELECT t2.c1 FROM (SELECT t1."CUSTOMER_ID" AS c1 FROM "orders"."CUSTOMER_ORDER" t1 WHERE t1."TOTAL" > $1::numeric GROUP BY 1) t2;
+
+-- orders
+SELECT t2.c1, k1.n FROM unnest($1::integer[]) WITH ORDINALITY k1(v1, n) CROSS JOIN LATERAL (SELECT t1."TOTAL" AS c1, t1."ORDER_ID" AS c2 FROM "orders"."CUSTOMER_ORDER" t1 WHERE t1."CUSTOMER_ID" = k1.v1 AND t1."TOTAL" < $2::numeric ORDER BY t1."TOTAL" DESC, t1."ORDER_ID" LIMIT $3) t2 ORDER BY t2.c1 DESC, t2.c2;

@@ -1,0 +1,8 @@
+-- crm
+SELECT t1."CITY", t1."APARTMENT" FROM "crm"."ADDRESS" t1 WHERE t1."CUSTOMER_ID" = $1::integer ORDER BY t1."ADDRESS_ID";
+
+-- crm
+SELECT t1."EMAIL", t1."CUSTOMER_ID" FROM "crm"."CUSTOMER" t1 WHERE t1."CUSTOMER_ID" = $1::integer;
+
+-- orders
+SELECT t1."ORDER_ID" FROM "orders"."CUSTOMER_ORDER" t1 WHERE t1."CUSTOMER_ID" = $1::integer ORDER BY t1."ORDER_ID" LIMIT $2;

@@ -1,0 +1,6 @@
+SELECT json_build_object(
+  'customer', ARRAY(SELECT json_build_object('customerId', "CUSTOMER_ID", 'lastName', "LAST_NAME") FROM crm."CUSTOMER"
+    WHERE "STATE" = 'CA' AND "CUSTOMER_ID" IN (SELECT "CUSTOMER_ID" FROM orders."CUSTOMER_ORDER" WHERE "TOTAL" > 1400)
+    ORDER BY "LAST_NAME" COLLATE "C", "CUSTOMER_ID" LIMIT 4),
+  'idle', ARRAY(SELECT json_build_object('customerId', "CUSTOMER_ID") FROM crm."CUSTOMER"
+    WHERE "CUSTOMER_ID" NOT IN (SELECT "CUSTOMER_ID" FROM orders."CUSTOMER_ORDER") ORDER BY "CUSTOMER_ID" LIMIT 3))
