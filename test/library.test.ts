@@ -128,6 +128,16 @@ describe("openDataspace", () => {
     await expect(empty.xquery("1")).rejects.toThrow("is closed");
   });
 
+  it("is not served when the configuration pins one name twice", async () => {
+    const directory = writeDataspace(
+      library("A", "declare function f:a() { 1 }; declare function f:b() { 2 };"),
+    );
+    const config = { services: { "ld:A.ds": { fieldNames: { a: "same", b: "same" } } } };
+    await expect(createGateway(await openDataspace(directory, { config }))).rejects.toMatchObject({
+      diagnostics: [{ code: "NAME_TAKEN" }],
+    });
+  });
+
   it("gives what createGateway serves", async () => {
     const gateway = await createGateway(dataspace);
     expect(gateway.schema.getQueryType()?.getFields()).toHaveProperty("berthByKey");

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { InvalidDataspaceError } from "../../src/dataspace/invalid-dataspace-error.js";
+import { refuseErrors } from "../../src/dataspace/invalid-dataspace-error.js";
 import type { LoadOptions } from "../../src/dataspace/load.js";
 import { printSkipped } from "../open.js";
 import { configOption, directoryArgument, examples, skipBrokenOption } from "../options.js";
@@ -24,7 +24,6 @@ async function printSchema(directory: string, options: LoadOptions): Promise<voi
   const model = await loadSoundModel(directory, options);
   printSkipped(model);
   const api = describeApi(model, inferFacts(model));
-  const errors = api.diagnostics.filter(({ severity }) => severity === "error");
-  if (errors.length > 0) throw new InvalidDataspaceError(errors, false);
+  refuseErrors(api.diagnostics);
   process.stdout.write(`${printSdl(api).trimEnd()}\n`);
 }

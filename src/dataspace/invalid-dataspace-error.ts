@@ -15,3 +15,8 @@ export class InvalidDataspaceError extends DataspaceError {
     this.canSkip = canSkip;
   }
 }
+
+export function refuseErrors(diagnostics: readonly Diagnostic[], canSkip = false): void {
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  if (errors.length > 0) throw new InvalidDataspaceError(errors, canSkip);
+}

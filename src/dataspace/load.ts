@@ -10,7 +10,7 @@ import { unparsedFunctions, withDependents } from "./broken-services.js";
 import { checkService } from "./check-service.js";
 import { explainFailure, Folder, readSourceFile } from "./folder.js";
 import { FunctionLibrary } from "./function-library.js";
-import { InvalidDataspaceError } from "./invalid-dataspace-error.js";
+import { refuseErrors } from "./invalid-dataspace-error.js";
 import { isNamedLikeCopy, withoutLeftovers } from "./leftovers.js";
 import type { DataService, Model } from "./model.js";
 import { readConfigFile, readConfigObject, type LoadedConfig } from "./read-config.js";
@@ -96,10 +96,7 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
 /** Like `loadModel`, but refuses a dataspace with errors that `skipBroken` has not set aside. */
 export async function loadSoundModel(directory: string, options: LoadOptions): Promise<Model> {
   const model = await loadModel(directory, options);
-  const errors = options.skipBroken
-    ? model.configErrors
-    : model.diagnostics.filter(({ severity }) => severity === "error");
-  if (errors.length > 0) throw new InvalidDataspaceError(errors, model.configErrors.length === 0);
+  refuseErrors(options.skipBroken ? model.configErrors : model.diagnostics, model.configErrors.length === 0);
   return model;
 }
 

@@ -9,6 +9,7 @@ import {
 import { isIPv6, type AddressInfo } from "node:net";
 import type { ExecutionResult, GraphQLSchema } from "graphql";
 import { DataspaceError } from "../common/errors.js";
+import { refuseErrors } from "../dataspace/invalid-dataspace-error.js";
 import type { Engine } from "../execute/engine.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import { executableSchema } from "../graphql/executable-schema.js";
@@ -65,6 +66,7 @@ export async function createGateway(
 ): Promise<Gateway> {
   const policy: ErrorPolicy = { dev, logError };
   const api = describeApi(engine.model, engine.facts);
+  refuseErrors(api.diagnostics);
   const schema = executableSchema(api, engine);
   const executor = new OperationExecutor(engine, schema, policy);
   const graphiql = (): Promise<string> => graphiqlPage(engine.model.directory, api);

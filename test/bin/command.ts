@@ -1,0 +1,28 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+import { onTestFinished } from "vitest";
+
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** Starts the command as a child process, which is ended with the test at the latest. */
+export function start(...args: string[]) {
+  const child = spawn(process.execPath, ["--import", "tsx", "bin/dataspace.ts", ...args], { cwd: ROOT });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const output = { stdout: "", stderr: "" };
+  for (const stream of ["stdout", "stderr"] as const) {
+    child[stream].setEncoding("utf8").on("data", (text: string) => (output[stream] += text));
+  }
+  const finished = once(child, "close").then(([code]) => ({ ...output, code }));
+  const graphqlUrl = () =>
+    new Promise<string>((resolve, reject) => {
+      child.stdout.on("data", () => {
+        const url = /http:\S+\/graphql/.exec(output.stdout)?.[0];
+        if (url) resolve(url);
+      });
+      void finished.then(({ stderr }) => reject(new Error(`The server ended: ${stderr}`)));
+    });
+  return { child, finished, graphqlUrl };
+}
+
+export const run = (...args: string[]) => start(...args).finished;
