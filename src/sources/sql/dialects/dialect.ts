@@ -1,6 +1,6 @@
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Database } from "../database.js";
-import type { Collation, Digits, Form, Scalar } from "../print/scalar.js";
+import type { Collation, Digits, Form, Scalar, Stored } from "../print/scalar.js";
 import type { Codec } from "../values/codec.js";
 import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
 import type { RegexFlavour } from "../values/regex-translation.js";
@@ -89,8 +89,8 @@ export interface Dialect extends DialectTraits {
   convert(scalar: Scalar, form: Form, type: SimpleType): string | undefined;
   /** What to select for a value. */
   select(scalar: Scalar): string;
-  /** The `seek` of a column of exact numbers that is read as doubles. */
-  seekDouble(column: Scalar): (expression: string) => string;
+  /** How to search a column of decimals with many places that is read as doubles. */
+  seekDouble(column: Stored): Pick<Stored, "seek" | "candidates">;
 
   readonly codePoints: Collation;
   /** The text under the `codePoints` collation. */
@@ -122,6 +122,8 @@ export interface Dialect extends DialectTraits {
 
   /** True for two nulls, in a way that can drive a join. */
   notDistinct(left: string, right: string, sqlType: string): string;
+  /** A condition that narrows what `notDistinct` has matched. */
+  recheck(condition: string): string;
   /** What follows an order key that can be null, so that null is the least value. */
   nullsLeast(descending: boolean): string;
   /** What OFFSET needs before it when there is no limit. */

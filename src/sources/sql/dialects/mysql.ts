@@ -22,37 +22,33 @@ function jsonRows(columns: readonly Cells[]): string {
 }
 
 function collectionsUnder(collation: Collation): Collections {
-  const jsonTable: Collections["table"] = (columns, general, bind) => {
+  const table: Collections["table"] = (columns, general, bind) => {
     const text = `${general ? "LONGTEXT" : `VARCHAR(${MAX_USUAL_LENGTH})`} CHARACTER SET utf8mb4 COLLATE ${collation.name}`;
     const definitions = columns.map(
       ({ name, sqlType }, index) =>
         `${name} ${sqlType === "TEXT" || sqlType === "BLOB" ? text : sqlType} PATH '$[${index}]'`,
     );
-    return (alias) =>
-      `JSON_TABLE(${bind("rows", jsonRows)}, '$[*]' COLUMNS (n FOR ORDINALITY, ${definitions.join(", ")})) ${alias}`;
+    const values = columns.map(({ name, sqlType }) =>
+      sqlType === "BLOB" ? `UNHEX(${name}) AS ${name}` : name,
+    );
+    const rows = `JSON_TABLE(${bind("rows", jsonRows)}, '$[*]' COLUMNS (n FOR ORDINALITY, ${definitions.join(", ")}))`;
+    // The limit makes it a temporary table, which the server indexes when the other side has no index.
+    return (alias) => `(SELECT n, ${values.join(", ")} FROM ${rows} j ${NO_LIMIT}) ${alias}`;
   };
-  const valueOf = (name: string, sqlType: string): string =>
-    sqlType === "BLOB" ? `UNHEX(j.${name})` : `j.${name}`;
   return {
     maxUsualLength: MAX_USUAL_LENGTH,
     collation,
-    table(columns, general, bind) {
-      const values = columns.map(({ name, sqlType }) => `${valueOf(name, sqlType)} AS ${name}`);
-      // The limit makes it a temporary table, which the server indexes when the other side has no index.
-      return (alias) =>
-        `(SELECT j.n, ${values.join(", ")} FROM ${jsonTable(columns, general, bind)("j")} ${NO_LIMIT}) ${alias}`;
-    },
+    table,
     contains(sides, general, bind) {
-      const left = sides.map(({ sql }) => sql).join(", ");
-      const values = sides.map(({ column, adapt = (sql) => sql }) =>
-        adapt(valueOf(column.name, column.sqlType)),
+      const tests = sides.map(
+        ({ sql, column, adapt = (value) => value }) => `${sql} = ${adapt(`list.${column.name}`)}`,
       );
-      const table = jsonTable(
+      const list = table(
         sides.map(({ column }) => column),
         general,
         bind,
       );
-      return `${sides.length > 1 ? `(${left})` : left} IN (SELECT ${values.join(", ")} FROM ${table("j")})`;
+      return `EXISTS (SELECT 1 FROM ${list("list")} WHERE ${tests.join(" AND ")})`;
     },
   };
 }
@@ -134,10 +130,9 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
 
     convert,
     select: ({ sql, form }) => (form === "binary" ? `HEX(${sql})` : sql),
-    seekDouble:
-      ({ sql }) =>
-      (other) =>
-        `${sql} BETWEEN ${other} - ABS(${other}) * 1e-15 AND ${other} + ABS(${other}) * 1e-15`,
+    seekDouble: ({ sql }) => ({
+      seek: (other) => `${sql} BETWEEN ${other} - ABS(${other}) * 1e-15 AND ${other} + ABS(${other}) * 1e-15`,
+    }),
 
     codePoints,
     exact,
@@ -169,6 +164,8 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
     extreme: (aggregate, { sql }) => `${aggregate}(${sql})`,
 
     notDistinct: (left, right) => `${left} <=> ${right}`,
+    // MariaDB would take a bare `=` in it for settled by `<=>`, even between nulls.
+    recheck: (condition) => `(${condition}) IS TRUE`,
     nullsLeast: () => "",
     noLimit: NO_LIMIT,
   };

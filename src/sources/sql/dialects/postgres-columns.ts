@@ -13,6 +13,7 @@ import {
   decimalCodec,
   doubleCodec,
   integerCodec,
+  onlyIf,
   printedAs,
   textCodec,
   type Codec,
@@ -60,7 +61,9 @@ const COLUMNS = `
     format_type(type, NULL), modifier, attcollation::regcollation, c.collisdeterministic,
     CASE WHEN c.collprovider = 'd' THEN coalesce(to_jsonb(d) ->> 'datlocprovider', 'c') ELSE c.collprovider::text END,
     CASE WHEN c.collprovider = 'd' THEN d.datcollate::text ELSE c.collcollate::text END,
-    EXISTS (SELECT FROM pg_index WHERE indrelid = relation AND indkey[0] = attnum AND indisvalid AND indpred IS NULL)
+    EXISTS (SELECT FROM pg_index WHERE indrelid = relation AND indkey[0] = attnum AND indisvalid AND indpred IS NULL),
+    format('%I.%I', $1, relname), quote_ident(attname),
+    (SELECT json_agg(enumlabel) FROM pg_enum WHERE enumtypid = type)
   FROM typed
   JOIN pg_type t ON t.oid = type AND t.typtype <> 'd'
   JOIN pg_database d ON d.datname = current_database()
@@ -72,6 +75,8 @@ interface ColumnType {
   readonly modifier: number;
   readonly collation: Collation;
   readonly trusted: boolean;
+  readonly labels: readonly string[];
+  readonly index: Stored["index"];
 }
 
 type Reading = Omit<Scalar, "nullable">;
@@ -122,8 +127,8 @@ function text(sql: string, { kind, sqlType, collation, trusted }: ColumnType): R
   return { sql: folds || own === "bpchar" ? `${sql}::text` : sql, form: "text", collation, stored };
 }
 
-function enumeration(sql: string, sqlType: string): Reading {
-  // A cast would fail on a text that is no label.
+function enumeration(sql: string, { sqlType, labels }: ColumnType): Reading {
+  // A cast would fail on a text that is no label, and labels may have been added since they were read.
   const adapt = (label: string): string =>
     `(SELECT e FROM unnest(enum_range(NULL::${sqlType})) e WHERE e::text = ${label})`;
   const column = `${sql}::${sqlType}`;
@@ -134,6 +139,7 @@ function enumeration(sql: string, sqlType: string): Reading {
     equality: "exact",
     ordered: false,
     codec: CODECS.text,
+    usualCodec: onlyIf((text) => labels.includes(text), textCodec(sqlType, false)),
     adapt,
     seek,
   });
@@ -162,7 +168,7 @@ function read(sql: string, type: ColumnType): Reading {
     case "oid":
       return { sql: `${sql}::bigint`, form: "integer" };
     case "numeric":
-      return { ...plain(sql, "decimal"), digits: numericDigits(type.modifier) };
+      return { ...plain(sql, "decimal", { index: type.index }), digits: numericDigits(type.modifier) };
     case "money":
       return { sql: `${sql}::numeric`, form: "decimal" };
     case "float4":
@@ -205,7 +211,7 @@ function read(sql: string, type: ColumnType): Reading {
     case "uuid":
       return uuid(sql);
     case "enum":
-      return enumeration(sql, type.sqlType);
+      return enumeration(sql, type);
     case "array":
       return { sql: `to_jsonb(${sql})::text`, form: "text", collation: UNKNOWN_COLLATION };
     case "inet":
@@ -237,6 +243,9 @@ export async function postgresColumns(
       provider,
       locale = "",
       indexed,
+      quotedTable = "",
+      quotedColumn = "",
+      labels = "[]",
     ] = row.map((cell) => cell ?? undefined);
     const bytewise = provider === "b" || (provider === "c" && /^(C|POSIX|C\.utf-?8)$/i.test(locale));
     const collation = {
@@ -244,7 +253,16 @@ export async function postgresColumns(
       equal: trusted || deterministic === "t",
       ordered: trusted || (bytewise && sortsBytewise),
     };
-    const type = { kind, sqlType, modifier: Number(modifier), collation, trusted };
+    const index = indexed === "t" ? { table: quotedTable, column: quotedColumn } : undefined;
+    const type = {
+      kind,
+      sqlType,
+      modifier: Number(modifier),
+      collation,
+      trusted,
+      index,
+      labels: JSON.parse(labels) as string[],
+    };
     return {
       table,
       name,

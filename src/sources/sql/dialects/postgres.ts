@@ -1,7 +1,7 @@
 import { SpeculationFailed } from "../../../plan/statement.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Database } from "../database.js";
-import { isExact, type Form, type Scalar } from "../print/scalar.js";
+import { isExact, type Form, type Scalar, type Stored } from "../print/scalar.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../values/letter-case.js";
 import type { Cells, Collections, Dialect, DialectKind, DialectTraits } from "./dialect.js";
 import { CODECS, postgresColumns } from "./postgres-columns.js";
@@ -74,13 +74,17 @@ function convert({ sql, form: from, stored }: Scalar, form: Form, type: SimpleTy
   }
 }
 
-function seekDouble({ sql, form }: Scalar): (expression: string) => string {
-  return (other) => {
-    const ends = ["0.99999999999998", "1.00000000000002"].map((factor) => {
-      const end = `${other}::numeric * ${factor}`;
-      return form === "integer" ? `LEAST(GREATEST(${end}, ${-(2n ** 63n)}), ${2n ** 63n - 1n})::bigint` : end;
-    });
-    return `${sql} BETWEEN SYMMETRIC ${ends.join(" AND ")}`;
+/** The planner expects a range between two tables to match a ninth of the rows, and a list to match a few. */
+function seekDouble({ sql, index }: Stored): Pick<Stored, "seek" | "candidates"> {
+  if (!index) return { seek: undefined };
+  const near = `near.${index.column}`;
+  const around = (other: string): string => {
+    const [low, high] = ["-", "+"].map((sign) => `${other}::numeric ${sign} abs(${other}::numeric) * 2e-14`);
+    return `ARRAY(SELECT ${near} FROM ${index.table} near WHERE ${near} BETWEEN ${low} AND ${high})`;
+  };
+  return {
+    seek: (other) => `${sql} = ANY(${around(other)})`,
+    candidates: (other) => `unnest(${around(other)})`,
   };
 }
 
@@ -160,6 +164,7 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
 
     // IS NOT DISTINCT FROM can be neither hashed nor merged. Arrays can, and take nulls as equal.
     notDistinct: (left, right, sqlType) => `ARRAY[(${left})::${sqlType}] = ARRAY[(${right})::${sqlType}]`,
+    recheck: (condition) => `(${condition})`,
     nullsLeast: (descending) => (descending ? " NULLS LAST" : " NULLS FIRST"),
     noLimit: "",
   };

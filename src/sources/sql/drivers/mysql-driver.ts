@@ -18,8 +18,9 @@ type Connection = MysqlConnection & PooledConnection;
 const PREPARED_PER_CONNECTION = 200;
 
 /**
- * Fixes every setting that changes a result. MariaDB alone reads the comment: its cache of subquery results
- * would take `a` and `A` for one value, and its hash joins win over indexes that are far quicker.
+ * Fixes every setting that changes a result, and makes room for long sort keys and many bound keys. MariaDB
+ * alone reads the comment: its cache of subquery results would take `a` and `A` for one value, and it would
+ * prefer hash joins to indexes that are far quicker.
  */
 const SESSION = `SET NAMES utf8mb4,
   time_zone = '+00:00',
@@ -29,7 +30,9 @@ const SESSION = `SET NAMES utf8mb4,
   sql_auto_is_null = 0,
   div_precision_increment = 30,
   max_sort_length = 65540,
-  sort_buffer_size = GREATEST(@@sort_buffer_size, 16777216)
+  sort_buffer_size = GREATEST(@@sort_buffer_size, 16777216),
+  tmp_table_size = GREATEST(@@tmp_table_size, 134217728),
+  max_heap_table_size = GREATEST(@@max_heap_table_size, 134217728)
   /*M! , optimizer_switch = 'subquery_cache=off', join_cache_level = 2, default_regex_flags = '' */`;
 
 const FAULTS: readonly (readonly [Fault, readonly number[]])[] = [

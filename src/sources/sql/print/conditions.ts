@@ -1,6 +1,7 @@
 import type { Condition } from "../../../plan/algebra/nodes.js";
 import { printCompare } from "./comparisons.js";
-import { printIn, printMissing, printSame } from "./equality.js";
+import { printMissing, printSame } from "./equality.js";
+import { printIn } from "./lists.js";
 import { join, negate, type Test } from "./scalar.js";
 import type { Scope } from "./scope.js";
 import { printTextTest } from "./text-tests.js";
@@ -16,6 +17,7 @@ export function printCondition(condition: Condition, scope: Scope): Test {
     case "not": {
       const { operand } = condition;
       if (operand.kind === "missing") return printMissing(operand.term, true, scope);
+      if (operand.kind === "in") return printIn(operand, true, scope);
       const test = printCondition(operand, scope);
       return operand.kind === "exists" ? { ...test, sql: `NOT ${test.sql}` } : negate(test);
     }
@@ -26,7 +28,7 @@ export function printCondition(condition: Condition, scope: Scope): Test {
     case "missing":
       return printMissing(condition.term, false, scope);
     case "in":
-      return printIn(condition, scope);
+      return printIn(condition, false, scope);
     case "text":
       return printTextTest(condition, scope);
     case "exists":

@@ -1,9 +1,9 @@
-import { DataspaceError } from "../../../common/errors.js";
+import { DataspaceError, required } from "../../../common/errors.js";
 import type { Column } from "../../../dataspace/model.js";
-import { typeName } from "../../../xsd/builtin-types.js";
+import { typeName, XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
-import { doubleAsExact, printedAs } from "../values/codec.js";
+import { doubleAsExact, onlyIf, printedAs } from "../values/codec.js";
 import { dayAsInstants } from "../values/temporal-codecs.js";
 import {
   computed,
@@ -19,17 +19,38 @@ import type { Printer } from "./scope.js";
 
 /** Decimals of up to this many digits all have doubles of their own. */
 const DIGITS_OF_A_DOUBLE = 15;
+/** With more places than this, too few everyday numbers stay within those digits. */
+const MAX_USUAL_PLACES = 6;
 const CANONICAL_INTEGER = /^(0|-?[1-9]\d*)$/;
 
 function storedAsDouble(number: Scalar, stored: Stored, dialect: Dialect): Stored {
   const { digits } = number;
-  const isFaithful = digits !== undefined && digits.whole + digits.fraction <= DIGITS_OF_A_DOUBLE;
-  return {
+  const { sql, codec } = stored;
+  const domain = `${stored.domain} as double`;
+  const faithful = codec && doubleAsExact(codec, 0);
+  const seekEqual = (other: string): string => {
+    const decimal = required(
+      dialect.convert({ sql: other, form: "double", nullable: true }, "decimal", XS.decimal),
+      "conversion",
+    );
+    return stored.seek?.(decimal) ?? `${sql} = ${decimal}`;
+  };
+  if (digits && digits.whole + digits.fraction <= DIGITS_OF_A_DOUBLE)
+    return { ...stored, domain, codec: faithful, seek: seekEqual };
+
+  const span: Stored = {
     ...stored,
-    domain: `${stored.domain} as double`,
-    equality: isFaithful ? "exact" : "span",
-    codec: stored.codec && doubleAsExact(stored.codec, isFaithful ? 0 : Number.EPSILON),
-    seek: dialect.seekDouble(number),
+    domain,
+    equality: "span",
+    codec: codec && doubleAsExact(codec, Number.EPSILON),
+  };
+  if (!digits || digits.fraction > MAX_USUAL_PLACES) return { ...span, ...dialect.seekDouble(stored) };
+  // Only beyond this do several stored values share a double.
+  const limit = 10 ** (DIGITS_OF_A_DOUBLE - digits.fraction);
+  return {
+    ...span,
+    usualCodec: faithful && onlyIf((text) => Math.abs(Number(text)) < limit, faithful),
+    seek: (other) => `(${seekEqual(other)} OR ${sql} >= ${limit} OR ${sql} <= -${limit})`,
   };
 }
 

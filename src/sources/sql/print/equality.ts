@@ -1,21 +1,10 @@
-import type { Condition, Term } from "../../../plan/algebra/nodes.js";
+import type { Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
-import { orderAtomics } from "../../../xsd/compare.js";
-import { parseStored } from "../../../xsd/lexical.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { Misfit, type Codec, type Rounding } from "../values/codec.js";
-import {
-  asBound,
-  boundValue,
-  isBoundNaN,
-  parameter,
-  textParameter,
-  variesByKey,
-  type Bound,
-} from "./bound.js";
+import { asBound, isBoundNaN, parameter, textParameter, variesByKey, type Bound } from "./bound.js";
 import { equatable, reconcile } from "./collations.js";
-import type { Key } from "./parameters.js";
 import {
   FALSE,
   isExact,
@@ -51,7 +40,7 @@ export function valueTarget({ form, digits }: Scalar, sql: string, dialect: Dial
 }
 
 export function storedTarget(stored: Stored | undefined): Target | undefined {
-  return stored?.codec && { ...stored, codec: stored.codec, id: `${stored.domain} ${stored.equality}` };
+  return stored?.codec && { ...stored, codec: stored.codec, id: stored.sql + stored.domain };
 }
 
 /** The bound value, written to suit the target. */
@@ -67,6 +56,13 @@ export function fitted(bound: Bound, { codec, adapt, id }: Target, fit: Fit, sco
   return adapt ? adapt(sql) : sql;
 }
 
+/** The scalar as it meets bound values. */
+export function againstBound(scalar: Scalar, { printer }: Scope): Scalar {
+  const { stored } = scalar;
+  if (printer.general || !stored?.usualCodec) return scalar;
+  return { ...scalar, stored: { ...stored, equality: "exact", codec: stored.usualCodec, adapt: undefined } };
+}
+
 /** Puts a bound side on the right. */
 export function sidesOf(
   left: Term,
@@ -74,11 +70,9 @@ export function sidesOf(
   scope: Scope,
 ): { scalar: Scalar; other: Term; swapped: boolean } {
   const swapped = asBound(left) !== undefined && asBound(right) === undefined;
-  return {
-    scalar: scope.printer.term(swapped ? right : left, scope),
-    other: swapped ? left : right,
-    swapped,
-  };
+  const [term, other] = swapped ? [right, left] : [left, right];
+  const scalar = scope.printer.term(term, scope);
+  return { scalar: asBound(other) ? againstBound(scalar, scope) : scalar, other, swapped };
 }
 
 export function requireAlike(left: Scalar, right: Scalar): void {
@@ -87,7 +81,7 @@ export function requireAlike(left: Scalar, right: Scalar): void {
 }
 
 /** The targets that all equal a bound value exactly when the scalar does. The first is the one for an index. */
-function targetsOf(scalar: Scalar, type: SimpleType, dialect: Dialect): Target[] {
+export function targetsOf(scalar: Scalar, type: SimpleType, dialect: Dialect): Target[] {
   const { stored } = scalar;
   const column = stored?.equality === "span" ? undefined : storedTarget(stored);
   if (column && stored?.equality === "exact") return [column];
@@ -117,13 +111,14 @@ export function equalsBound(scalar: Scalar, bound: Bound, keepsNaN: boolean, sco
   }));
   const tests = sides.map(({ target, value }) => `${target.sql} = ${value}`);
   const span = spanOf(scalar);
-  if (span) {
+  const { seek, codec, candidates } = scalar.stored ?? {};
+  if (seek && (!codec || (candidates && variesByKey(bound, scope)))) {
+    tests.unshift(...sides.map(({ value }) => seek(value)));
+  } else if (span) {
     const [low, high] = (["ceiling", "floor"] as const).map((rounding) =>
       fitted(bound, span, { rounding }, scope),
     );
     tests.unshift(`${span.sql} BETWEEN ${low} AND ${high}`);
-  } else if (scalar.stored?.seek && !scalar.stored.codec) {
-    tests.unshift(...sides.map(({ value }) => scalar.stored?.seek?.(value) ?? ""));
   }
   return join("AND", tests.map(maybe));
 }
@@ -198,10 +193,11 @@ export function printSame(left: Term, right: Term, scope: Scope): Test {
   if (bound && !variesByKey(bound, scope)) return test;
 
   // A disjunction cannot drive a join, so a test that can goes with it.
+  const recheck = maybe(dialect.recheck(test.sql));
   if (!bound) {
     const [a = "", b = ""] = exactSides(scalar, value, other.type, dialect);
     const form = isExact(scalar.form) || other.type.primitive === "duration" ? "decimal" : scalar.form;
-    return join("AND", [maybe(dialect.notDistinct(a, b, dialect.codec(form).sqlType)), test]);
+    return join("AND", [maybe(dialect.notDistinct(a, b, dialect.codec(form).sqlType)), recheck]);
   }
   const drivers = targetsOf(scalar, bound.type, dialect)
     .filter(({ adapt }) => !adapt || scalar.form === "text")
@@ -209,51 +205,5 @@ export function printSame(left: Term, right: Term, scope: Scope): Test {
       const key = fitted(bound, target, { rounding: "exact", keepsNaN: true }, scope);
       return maybe(dialect.notDistinct(target.sql, key, target.codec.sqlType));
     });
-  return join("AND", [...drivers, test]);
-}
-
-function listIn(key: Key, index: number): readonly string[] {
-  const list = key[index];
-  return typeof list === "object" && list !== null ? list : [];
-}
-
-/** Values that stand for one stored value are looked up. The others are covered by a single range. */
-function spanContains(span: Target, index: number, type: SimpleType, scope: Scope): Test {
-  const { parameters, dialect } = scope.printer;
-  const { sql, codec } = span;
-  const endsOf = (key: Key): { text: string; low: string; high: string }[] =>
-    listIn(key, index).flatMap((text) => {
-      const [low, high] = [codec.encode(text, "ceiling", type), codec.encode(text, "floor", type)];
-      return low === null || high === null ? [] : [{ text, low, high }];
-    });
-  const points = parameters.contains([{ sql, sqlType: codec.sqlType }], (key) => [
-    endsOf(key).flatMap(({ low, high }) => (low === high ? [low] : [])),
-  ]);
-  const [low, high] = (["low", "high"] as const).map((end) => {
-    const placeholder = parameters.shared(`${index} ${span.id} ${codec.sqlType} ${end}`, (key) => {
-      const runs = endsOf(key)
-        .filter((run) => run.low !== run.high)
-        .map((run) => ({ ...run, value: parseStored(run.text, type) }));
-      return runs.sort((a, b) => orderAtomics(a.value, b.value)).at(end === "low" ? 0 : -1)?.[end] ?? null;
-    });
-    return dialect.typed(placeholder, codec.sqlType);
-  });
-  return join("OR", [maybe(points), maybe(`${sql} BETWEEN ${low} AND ${high}`)]);
-}
-
-export function printIn({ term, list }: Condition & { kind: "in" }, scope: Scope): Test {
-  if (list.kind !== "bindList") throw new Error(`Internal error: a ${list.kind} reached a source.`);
-  const { parameters, dialect } = scope.printer;
-  const bound = asBound(term);
-  const scalar = bound ? boundValue(bound, scope) : scope.printer.term(term, scope);
-  const targets = targetsOf(scalar, term.type, dialect);
-  const sides = targets.map(({ sql, codec, adapt }) => ({ sql, sqlType: codec.sqlType, adapt }));
-  const contains = parameters.contains(sides, (key) => {
-    const values = listIn(key, list.index).filter((text) => !scalar.mayBeNaN || text !== "NaN");
-    const columns = targets.map(({ codec }) => values.map((text) => codec.encode(text, "exact", list.type)));
-    return columns.map((cells) => cells.filter((_, row) => columns.every((other) => other[row] !== null)));
-  });
-  const test: Test = { ...maybe(contains), ...(sides.length > 1 && { joinedBy: "AND" }) };
-  const span = spanOf(scalar);
-  return span ? join("AND", [spanContains(span, list.index, list.type, scope), test]) : test;
+  return join("AND", [...drivers, recheck]);
 }

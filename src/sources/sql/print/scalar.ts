@@ -46,8 +46,14 @@ export interface Stored {
   readonly codec?: Codec | undefined;
   /** Takes a parameter that the codec wrote the rest of the way. */
   readonly adapt?: ((parameter: string) => string) | undefined;
+  /** Makes the column exact for the usual bound values, and throws `Misfit` for the others. */
+  readonly usualCodec?: Codec | undefined;
+  /** The table and the column, if an index starts with it. */
+  readonly index?: { readonly table: string; readonly column: string } | undefined;
   /** A condition that an index can serve, and that holds wherever the value equals the expression. */
   readonly seek?: ((expression: string) => string) | undefined;
+  /** Gives as rows the stored values that may equal the expression, found through the column's index. */
+  readonly candidates?: ((expression: string) => string) | undefined;
 }
 
 /** A printed term. */

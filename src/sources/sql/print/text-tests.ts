@@ -1,5 +1,6 @@
 import type { Condition } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
+import { sqlLike } from "../../../xquery/functions/bea/sql-like.js";
 import { translateRegex } from "../values/regex-translation.js";
 import { asBound, textParameter, type Bound } from "./bound.js";
 import { exactText } from "./collations.js";
@@ -11,13 +12,15 @@ type TextCondition = Condition & { readonly kind: "text" };
 
 const literally = (text: string): string => text.replace(/[\\%_]/g, "\\$&");
 
-/** A backslash at the very end stands for itself. */
-const complete = (pattern: string): string =>
-  pattern.replace(/\\(.?)/gsu, (escape, next) => (next ? escape : "\\\\"));
+/** Fails as it would in memory, on a pattern that is too long or ends in its escape character. */
+function checked(pattern: string): string {
+  sqlLike("", pattern, "\\");
+  return pattern;
+}
 
 /** Each as a pattern for LIKE, whose escape character is the backslash. */
 const LIKE_PATTERNS = {
-  like: complete,
+  like: checked,
   sqlLike: (pattern: string) => pattern.replaceAll("\\", "\\\\"),
   contains: (text: string) => `%${literally(text)}%`,
   startsWith: (text: string) => `${literally(text)}%`,
@@ -54,7 +57,7 @@ function likeInLowerCase(text: Scalar, bound: Bound, scope: Scope): Test {
     if ([...lowered].some((character) => involved?.has(character))) {
       throw new SpeculationFailed("The database maps a letter of the pattern in another way.");
     }
-    return complete(lowered);
+    return checked(lowered);
   };
   const lowered = involved
     ? printer.dialect.mapCase(text, "lower")

@@ -93,6 +93,17 @@ export function doubleAsExact(exact: Codec, slack: number): Codec {
   };
 }
 
+/** Takes only the values that pass the test. */
+export function onlyIf(isUsual: (text: string) => boolean, codec: Codec): Codec {
+  return {
+    sqlType: codec.sqlType,
+    encode(text, rounding, type) {
+      if (!isUsual(text)) throw new Misfit();
+      return codec.encode(text, rounding, type);
+    },
+  };
+}
+
 /** For a column of another type that is read as text: a text that it never prints equals none of its values. */
 export function printedAs(pattern: RegExp, codec: Codec): Codec {
   return {

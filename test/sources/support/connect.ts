@@ -1,0 +1,24 @@
+import { afterAll, beforeAll } from "vitest";
+import { configSchema } from "../../../src/dataspace/config.js";
+import { openSources, type Sources } from "../../../src/sources/open-sources.js";
+import { createDatabase, type Server, type TestDatabase } from "../../support/databases.js";
+
+export function open(sources: Record<string, object>, directory = ".") {
+  return openSources({ config: configSchema.parse({ sources }), directory });
+}
+
+/** A database that lasts for the suite. `db` is a source on it, and `trusting` one with `collation: database`. */
+export function useDatabase(server: Server, script: string, options?: string) {
+  let database: TestDatabase;
+  let sources: Sources;
+  beforeAll(async () => {
+    database = await createDatabase(server, options);
+    await database.run(script);
+    sources = open({ db: { url: database.url }, trusting: { url: database.url, collation: "database" } });
+  });
+  afterAll(async () => {
+    await sources.close();
+    await database.drop();
+  });
+  return { database: () => database, db: () => sources.get("db")!, trusting: () => sources.get("trusting")! };
+}
