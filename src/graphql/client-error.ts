@@ -1,5 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
 import type { Location } from "../common/location.js";
+import { asLimitError } from "../xquery/evaluate/failures.js";
 
 export interface ErrorPolicy {
   /** Shows clients where in the dataspace a fault arose, and the message of unexpected ones. */
@@ -14,7 +15,8 @@ export interface ClientError {
 }
 
 /** What a client may know of an error. */
-export function clientError(error: unknown, { dev, logError }: ErrorPolicy): ClientError {
+export function clientError(thrown: unknown, { dev, logError }: ErrorPolicy): ClientError {
+  const error = asLimitError(thrown);
   if (error instanceof DataspaceError) {
     const { code, message, location } = error;
     return { message, extensions: dev && location ? { code, source: location } : { code } };

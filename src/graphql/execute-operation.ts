@@ -9,6 +9,7 @@ import {
   type GraphQLSchema,
 } from "graphql";
 import type { Engine } from "../execute/engine.js";
+import { asLimitError } from "../xquery/evaluate/failures.js";
 import { clientError, type ClientError, type ErrorPolicy } from "./client-error.js";
 import type { OperationContext } from "./executable-schema.js";
 
@@ -41,7 +42,7 @@ export class OperationExecutor {
     try {
       document = parse(query);
     } catch (error) {
-      if (!(error instanceof GraphQLError)) throw error;
+      if (!(error instanceof GraphQLError)) throw asLimitError(error);
       return { errors: [withCode(error, "GRAPHQL_PARSE_FAILED")] };
     }
     const errors = validate(this.#schema, document).map((error) =>

@@ -73,7 +73,7 @@ export async function createGateway(
 
   const routes = new Map<string, Route>([
     ["/", (_request, response) => void response.writeHead(302, { location: "graphql" }).end()],
-    ["/graphql", graphqlRoute({ schema, executor, dev, graphiql })],
+    ["/graphql", graphqlRoute({ schema, executor, policy, graphiql })],
     ["/healthz", (_request, response) => send(response, 200, "application/json", '{"status":"ok"}')],
   ]);
   if (dev) routes.set("/xquery", xqueryRoute(engine));

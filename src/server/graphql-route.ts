@@ -1,5 +1,6 @@
-import type { ExecutionArgs, ExecutionResult, GraphQLSchema } from "graphql";
+import { GraphQLError, type ExecutionArgs, type ExecutionResult, type GraphQLSchema } from "graphql";
 import { createYoga, type Plugin, type YogaInitialContext } from "graphql-yoga";
+import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
 import { markRoundedNumbers, roundedNumberErrors } from "../graphql/rounded-numbers.js";
 import { disconnectSignal, HttpError, mediaType, readBody, type Route } from "./http.js";
@@ -13,19 +14,19 @@ interface ServerContext {
 interface RouteParts {
   readonly schema: GraphQLSchema;
   readonly executor: OperationExecutor;
-  readonly dev: boolean;
+  readonly policy: ErrorPolicy;
   graphiql(): Promise<string>;
 }
 
-export function graphqlRoute({ schema, executor, dev, graphiql }: RouteParts): Route {
+export function graphqlRoute({ schema, executor, policy, graphiql }: RouteParts): Route {
   const yoga = createYoga<ServerContext>({
     schema,
     plugins: [useReadBody(), useExecutor(executor)],
     cors: false,
     landingPage: false,
     multipart: false,
-    maskedErrors: { isDev: dev },
-    logging: "warn",
+    maskedErrors: { maskError: (error) => codedError(error, policy) },
+    logging: false,
     maxRequestBodySize: false,
     renderGraphiQL: graphiql,
   });
@@ -36,11 +37,24 @@ export function graphqlRoute({ schema, executor, dev, graphiql }: RouteParts): R
     if (isPost && mediaType(request).includes("application/x-www-form-urlencoded")) {
       throw new HttpError(415, "BAD_USER_INPUT", "Send the request as application/json.");
     }
-    const explain = dev && request.headers["x-dataspace-explain"] === "true";
+    const explain = policy.dev && request.headers["x-dataspace-explain"] === "true";
     const requestOptions = { explain, signal: disconnectSignal(response) };
     const body = isPost && !request.readableEnded ? await readBody(request) : undefined;
     await yoga(request, response, { requestOptions, body });
   };
+}
+
+/** For errors from outside execution, such as a stack that overflows in the parser. */
+function codedError(error: unknown, policy: ErrorPolicy): GraphQLError {
+  let cause = error;
+  while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
+  if (error instanceof GraphQLError && cause instanceof GraphQLError) {
+    error.extensions.code ??= "BAD_USER_INPUT";
+    return error;
+  }
+  const { message, extensions } = clientError(cause, policy);
+  const status = extensions.code === "INTERNAL_SERVER_ERROR" ? 500 : 400;
+  return new GraphQLError(message, { extensions: { ...extensions, http: { status } } });
 }
 
 /** Has Yoga parse the body that the route has read, since its text is needed again for the numbers in it. */

@@ -53,7 +53,18 @@ const { data, ask, refusal, gateway, url, post } = await serveBothWays(
     ),
     ...library(
       "tools",
-      ["decimal", "long", "unsignedByte", "float", "dateTime", "time", "duration", "gYear", "boolean"]
+      [
+        "decimal",
+        "long",
+        "unsignedByte",
+        "float",
+        "dateTime",
+        "time",
+        "duration",
+        "gYear",
+        "QName",
+        "boolean",
+      ]
         .map((type) => echo(type, `xs:${type}?`))
         .join("") +
         echo("dates", "xs:date+") +
@@ -149,6 +160,7 @@ describe("arguments", () => {
     ['time(v: "23:00:00+05:30")', "23:00:00+05:30"],
     ['duration(v: "P1Y2DT3S")', "P1Y2DT3S"],
     ['gYear(v: "2007")', "2007"],
+    ['qName(v: "a")', "a"],
     ['dates(v: ["2007-01-01", "2007-01-02Z"])', ["2007-01-01", "2007-01-02Z"]],
     ["markup(v: \"<a b='1'>&lt;</a>\")", '<a b="1">&lt;</a>'],
     ['twice(v: "21")', ["42"]],

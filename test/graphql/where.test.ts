@@ -91,6 +91,14 @@ describe("where", () => {
     expect(error).toMatch(message);
   });
 
+  test("too many conditions are refused before planning", async () => {
+    const where = `{or: [${"{id: {eq: 1}}".repeat(1001)}]}`;
+    expect(await refusal(`{ reader(where: ${where}) { id } }`)).toMatch(/^LIMIT_EXCEEDED: .*1000 conditions/);
+    const filters = Array(1001).fill({ appliesTo: "READER", field: "READER/ID", operator: "=", value: "1" });
+    const query = "query ($f: FilterXQuery) { reader(filter: $f) { id } }";
+    expect(await refusal(query, { f: { filters } })).toMatch(/^LIMIT_EXCEEDED/);
+  });
+
   test("a null variable is an explicit null", async () => {
     const query = "query ($v: Int) { reader(where: {id: {eq: $v}}) { id } }";
     expect(await refusal(query, { v: null })).toMatch(/^BAD_USER_INPUT: .*id\.eq: .*isNull/);

@@ -35,6 +35,14 @@ describe("/graphql", () => {
     );
   });
 
+  test.each([
+    ["nests too deeply to parse", `{ branch(where: ${"{not:".repeat(20_000)}`, "LIMIT_EXCEEDED"],
+    ["is too large", QUERY.padEnd(11_000_000), "LIMIT_EXCEEDED"],
+    ["is a subscription", "subscription { branch }", "BAD_USER_INPUT"],
+  ])("gives a code to an operation that %s", async (_what, query, code) => {
+    expect(await production.post(query)).toMatchObject({ errors: [{ extensions: { code } }] });
+  });
+
   test("explains only under dev, and only when asked", async () => {
     const header = { "x-dataspace-explain": "true" };
     expect(await production.post(QUERY, {}, header)).toEqual({ data: DATA });

@@ -11,25 +11,21 @@ import { WhereCompiler } from "./where.js";
 
 /** Reads the arguments that narrow, sort and cut a field's list. One that is null or unset is absent. */
 export class CriteriaReader {
-  readonly #inputs: Inputs;
-  readonly #property: Property;
-  readonly #selected: Selected;
-
-  constructor(inputs: Inputs, property: Property, selected: Selected) {
-    this.#inputs = inputs;
-    this.#property = property;
-    this.#selected = selected;
-  }
+  constructor(
+    private readonly inputs: Inputs,
+    private readonly property: Property,
+    private readonly selected: Selected,
+  ) {}
 
   where(shape: ObjectShape): Predicate | undefined {
     return this.#read("where", (filter, label) =>
-      new WhereCompiler(this.#inputs).ofObject(shape, filter, label),
+      new WhereCompiler(this.inputs).ofObject(shape, filter, label),
     );
   }
 
   orderBy(shape: ObjectShape): Ordering[] | undefined {
     return this.#read("orderBy", (entries, label) =>
-      (this.#inputs.inspect(entries) as unknown[]).flatMap((entry, index) => {
+      (this.inputs.inspect(entries) as unknown[]).flatMap((entry, index) => {
         const orderings = this.#orderings(shape, entry);
         // The fields of an input object have no order, so their priority would be a guess.
         if (orderings.length > 1)
@@ -41,30 +37,30 @@ export class CriteriaReader {
 
   count(name: "limit" | "offset" | "first" | "last"): Operand | undefined {
     return this.#read(name, (template, label) =>
-      this.#inputs.operand(template, XS.int, (value) => checkInput(label, () => countText(String(value)))),
+      this.inputs.operand(template, XS.int, (value) => checkInput(label, () => countText(String(value)))),
     );
   }
 
   cursor(name: "after" | "before"): Operand | undefined {
-    return this.#read(name, (template) => this.#inputs.operand(template, XS.string, String));
+    return this.#read(name, (template) => this.inputs.operand(template, XS.string, String));
   }
 
   refinement(): Refinement | undefined {
-    const { origin } = this.#property;
+    const { origin } = this.property;
     if (origin.kind !== "call") return undefined;
-    const { name } = this.#selected;
+    const { name } = this.selected;
     return this.#read("filter", (template) => {
-      this.#inputs.inspectExcept(template, ["value", "max"]);
-      return this.#inputs.bind(template, (filter, add) =>
+      this.inputs.inspectExcept(template, ["value", "max"]);
+      return this.inputs.bind(template, (filter, add) =>
         checkInput(name, () => compileFilter(filter as FilterData, origin.function, add)),
       );
     });
   }
 
   #read<T>(wanted: string, compile: (template: unknown, label: string) => T): T | undefined {
-    const name = argumentName(this.#property, wanted);
-    const template = this.#selected.args[name];
-    return isGiven(template) ? compile(template, `${this.#selected.name}(${name})`) : undefined;
+    const name = argumentName(this.property, wanted);
+    const template = this.selected.args[name];
+    return isGiven(template) ? compile(template, `${this.selected.name}(${name})`) : undefined;
   }
 
   #orderings(shape: ObjectShape, entry: unknown): Ordering[] {
@@ -73,7 +69,7 @@ export class CriteriaReader {
       if (!property || !isGiven(value)) return [];
       const step = stepTo(property);
       if (property.shape.kind !== "object")
-        return [{ path: [step], descending: this.#inputs.inspect(value) === "DESC" }];
+        return [{ path: [step], descending: this.inputs.inspect(value) === "DESC" }];
       return this.#orderings(property.shape, value).map(({ path, descending }) => ({
         path: [step, ...path],
         descending,

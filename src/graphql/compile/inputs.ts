@@ -1,5 +1,9 @@
+import { DataspaceError } from "../../common/errors.js";
 import type { Operand, ParameterValue } from "../../plan/selection.js";
 import type { SimpleType } from "../../xsd/schema.js";
+
+/** Planning cannot be interrupted, and its cost grows faster than the number of conditions. */
+const MAX_CONDITIONS = 1_000;
 
 /** Stands in arguments for a variable that the request left out. */
 export const UNSET = Symbol("unset");
@@ -80,9 +84,16 @@ export class Inputs {
   readonly #values: readonly unknown[];
   readonly #constants: ParameterValue[] = [];
   readonly #replays: ((values: readonly unknown[], parameters: ParameterValue[]) => void)[] = [];
+  #conditionCount = 0;
 
   constructor(values: readonly unknown[]) {
     this.#values = values;
+  }
+
+  countCondition(): void {
+    if (++this.#conditionCount <= MAX_CONDITIONS) return;
+    const message = `A root field may have at most ${MAX_CONDITIONS} conditions. Use "in" for a long list of values.`;
+    throw new DataspaceError("LIMIT_EXCEEDED", message);
   }
 
   /** For a value that decides the plan, such as a direction. What it contains may still be placeholders. */
@@ -92,12 +103,13 @@ export class Inputs {
     return this.#values[template.index];
   }
 
-  /** Inspects everything inside, except what is under the given keys. */
+  /** Inspects everything inside, except what is under the given keys. Each of those counts as a condition. */
   inspectExcept(template: unknown, keys: readonly string[]): void {
     this.inspect(template);
     if (!isContainer(template)) return;
     for (const [key, child] of Object.entries(template)) {
-      if (!keys.includes(key)) this.inspectExcept(child, keys);
+      if (keys.includes(key)) this.countCondition();
+      else this.inspectExcept(child, keys);
     }
   }
 

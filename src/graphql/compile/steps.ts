@@ -1,4 +1,3 @@
-import { XS } from "../../xsd/builtin-types.js";
 import { canonicalText, checkInput } from "../../plan/filter/operands.js";
 import type { Operand, Step } from "../../plan/selection.js";
 import type { Parameter, Property } from "../schema/api.js";
@@ -6,6 +5,9 @@ import { inputText } from "../schema/leaves.js";
 import { argumentItems } from "./argument-items.js";
 import { isGiven, type Inputs } from "./inputs.js";
 import type { Selected } from "./look-ahead.js";
+
+/** A plan would take the text of these for an xs:string. */
+const ITEM_PRIMITIVES = ["untypedAtomic", "QName", "NOTATION"];
 
 /** The step to a member or through a navigation. */
 export function stepTo({ origin }: Property): Step {
@@ -26,7 +28,7 @@ export function fieldStep(inputs: Inputs, property: Property, selected: Selected
 function argumentOperand(inputs: Inputs, parameter: Parameter, template: unknown, label: string): Operand {
   const { shape, many, element } = parameter;
   const isAtomic = !many && !element && (shape.kind === "scalar" || shape.kind === "enum");
-  if (!isAtomic || shape.type === XS.untypedAtomic || shape.type === XS.anyAtomicType) {
+  if (!isAtomic || ITEM_PRIMITIVES.includes(shape.type.primitive)) {
     return inputs.operand(template, undefined, (value) => ({
       items: argumentItems(parameter, value, label),
     }));

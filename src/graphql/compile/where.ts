@@ -94,6 +94,7 @@ export class WhereCompiler {
           ? this.ofObject(shape, value, at)
           : this.#ofLeaf(shape, value, at, (test) => test);
       if (!predicate) return undefined;
+      this.#inputs.countCondition();
       if (quantifier === "every") return { kind: "every", step, predicate };
       return quantifier === "some" ? some(step, predicate) : not(some(step, predicate));
     });
@@ -121,10 +122,12 @@ export class WhereCompiler {
   }
 
   #isNull(wanted: unknown, isPresent: Predicate): Condition {
+    this.#inputs.countCondition();
     return this.#inputs.inspect(wanted) ? not(isPresent) : isPresent;
   }
 
   #test(leaf: Leaf, name: string, template: unknown, label: string): Predicate {
+    this.#inputs.countCondition();
     const fieldType = leaf.kind === "xml" ? XS.string : leaf.type;
     const type = operandType(fieldType);
     const text = (value: unknown): string =>
