@@ -5,7 +5,7 @@ import { equalSides } from "./algebra/conditions.js";
 import { sameNode } from "./algebra/fingerprint.js";
 import type { Relation, Term } from "./algebra/nodes.js";
 import { keyTerms, undeterminedRanges } from "./algebra/relations.js";
-import { conjuncts, isMissingTerm, unlabelled } from "./algebra/terms.js";
+import { conjuncts, isMissingTerm, isNumber, isText, unlabelled } from "./algebra/terms.js";
 import { isEmpty, type Value } from "./algebra/value.js";
 import { isStatic, iterate } from "./algebra/values.js";
 import { fieldTerm, hasText } from "./analysis/atomize.js";
@@ -71,18 +71,13 @@ function singleValuedFields(item: Value, type: SchemaType, above: readonly Membe
   });
 }
 
-/** Looks through what an optional element or a cast to a string adds, neither of which merges two values. */
+/** Looks through an optional element, and through the casts that views put on keys: to a string, or between numbers. */
 function shownTerm(labelled: Term): Term {
   const term = unlabelled(labelled);
-  if (term.kind === "coalesce" && term.operands[0]) return shownTerm(term.operands[0]);
-  if (
-    term.kind === "operation" &&
-    term.operator === "cast" &&
-    term.type.primitive === "string" &&
-    term.operands[0]
-  ) {
-    return shownTerm(term.operands[0]);
-  }
+  const [inner] =
+    term.kind === "coalesce" || (term.kind === "operation" && term.operator === "cast") ? term.operands : [];
+  if (inner && (term.kind === "coalesce" || isText(term.type) || isNumber(inner.type)))
+    return shownTerm(inner);
   if (term.kind !== "case" || !isMissingTerm(term.otherwise)) return term;
   const shown = shownTerm(term.then);
   return conjuncts(term.condition).every((part) => sameNode(part, hasText(shown))) ? shown : term;

@@ -3,7 +3,17 @@ import { parseAtomic } from "../../xsd/lexical.js";
 import type { Comparison } from "../selection.js";
 import { sameNode } from "./fingerprint.js";
 import type { Condition, List, Relation, Term } from "./nodes.js";
-import { cast, conjuncts, isMissingTerm, isText, mayBeMissing, presentUnder, unlabelled } from "./terms.js";
+import {
+  cast,
+  integer,
+  operation,
+  conjuncts,
+  isMissingTerm,
+  isText,
+  mayBeMissing,
+  presentUnder,
+  unlabelled,
+} from "./terms.js";
 
 /** Builders of conditions. They open up the cases that views leave around columns, so that indexes apply. */
 
@@ -98,12 +108,31 @@ function bare(term: Term): Term {
 export function compare(operator: Comparison, leftSide: Term, rightSide: Term): Condition {
   return testEach(leftSide, (left) =>
     testEach(rightSide, (right) => {
-      if (left.kind !== "literal" || right.kind !== "literal")
-        return { kind: "compare", operator, left, right };
+      if (left.kind !== "literal" || right.kind !== "literal") {
+        const exact: Condition = { kind: "compare", operator, left, right };
+        const bounds =
+          operator === "eq" ? [...boundsOfTruncated(left, right), ...boundsOfTruncated(right, left)] : [];
+        return bounds.length > 0 ? and(...bounds, exact) : exact;
+      }
       const [a, b] = [parseAtomic(left.value ?? "", left.type), parseAtomic(right.value ?? "", right.type)];
       return valueCompare(operator, a, b) ? TRUE : FALSE;
     }),
   );
+}
+
+/**
+ * Oracle's keys are doubles, which views cast to integers. No source does that cast exactly, but a column
+ * that is cast to `whole` lies within 1 of it, and an index can find that.
+ */
+function boundsOfTruncated(term: Term, whole: Term): Condition[] {
+  const [column] =
+    term.kind === "operation" && term.operator === "cast" && term.type.primitive === "integer"
+      ? term.operands
+      : [];
+  if (column?.kind !== "column" || column.type.primitive !== "double") return [];
+  const bound = (operator: "add" | "subtract"): Term =>
+    cast(operation(operator, [whole, integer(1)], whole.type), column.type);
+  return [compare("ge", column, bound("subtract")), compare("le", column, bound("add"))];
 }
 
 export function isIn(term: Term, list: List): Condition {

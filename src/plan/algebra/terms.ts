@@ -114,7 +114,24 @@ export function mayBeMissing(term: Term): boolean {
 export function coalesce(term: Term, fallback: Term): Term {
   if (!mayBeMissing(term) || isMissingTerm(fallback)) return term;
   if (isMissingTerm(term)) return cast(fallback, term.type);
+  if (
+    term.kind === "case" &&
+    isMissingTerm(term.otherwise) &&
+    onlyHides(term.condition, term.then, fallback)
+  ) {
+    return coalesce(term.then, fallback);
+  }
   return { kind: "coalesce", type: term.type, operands: [term, fallback] };
+}
+
+/** Whether the condition is `term ne value`, as around an optional element, whose default then puts it back. */
+function onlyHides(condition: Condition, term: Term, value: Term): boolean {
+  return (
+    condition.kind === "compare" &&
+    condition.operator === "ne" &&
+    isAmong(term, [condition.left]) &&
+    sameNode(condition.right, value)
+  );
 }
 
 export function conjuncts(condition: Condition): readonly Condition[] {

@@ -6,8 +6,8 @@ import { and, isIn, not, or, present, textTest } from "../algebra/conditions.js"
 import type { Condition, OrderKey, Term } from "../algebra/nodes.js";
 import { filtered, sliced, sorted } from "../algebra/relations.js";
 import { cast, isText } from "../algebra/terms.js";
-import type { Value } from "../algebra/value.js";
-import { each, iterate, scalar, someItem, type Iteration } from "../algebra/values.js";
+import { isEmpty, type Value } from "../algebra/value.js";
+import { each, ifValue, iterate, occurrenceOf, scalar, someItem, type Iteration } from "../algebra/values.js";
 import type { Analyser } from "../analysis/analyser.js";
 import { fieldTerm, isTermType } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
@@ -121,6 +121,14 @@ export function applyCriteria(
   own: Criteria,
   outer: Criteria = {},
 ): Iteration {
+  // Only one branch has items, so each can be sorted and cut in its own source.
+  if (value.kind === "if" && !isEmpty(value.otherwise) && occurrenceOf(value).max > 1) {
+    const within = (branch: Value): Value => {
+      const kept = applyCriteria(analyser, branch, step, own, outer);
+      return each(kept.relation, kept.item);
+    };
+    return iterate(ifValue(value.condition, within(value.then), within(value.otherwise)));
+  }
   const { relation, item } = iterate(value);
   const type = simpleTypeAt(step);
   const conditions = [own.where, outer.where].flatMap((where) =>

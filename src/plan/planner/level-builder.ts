@@ -107,16 +107,16 @@ export class LevelBuilder implements Level {
     });
   }
 
-  slotOfTerm(term: Term): number {
-    const resolved = unlabelled(this.resolve(unlabelled(term)));
+  slotOfTerm(term: Term, guard = TRUE): number {
+    const resolved = unlabelled(this.resolve(unlabelled(term), guard));
     if (resolved.kind === "cell") return resolved.slot;
-    return this.fill(resolved, TRUE, (slot) => ({ kind: "compute", guard: TRUE, slot, term: resolved }));
+    return this.fill(resolved, guard, (slot) => ({ kind: "compute", guard, slot, term: resolved }));
   }
 
-  slotOfValue(value: Value): number {
-    const resolved = this.resolve(value);
+  slotOfValue(value: Value, guard = TRUE): number {
+    const resolved = this.resolve(value, guard);
     if (resolved.kind === "cellItems") return resolved.slot;
-    return this.fill(resolved, TRUE, (slot) => ({ kind: "build", guard: TRUE, slot, value: resolved }));
+    return this.fill(resolved, guard, (slot) => ({ kind: "build", guard, slot, value: resolved }));
   }
 
   /**

@@ -1,11 +1,12 @@
 import { and, TRUE } from "../algebra/conditions.js";
+import type { Condition } from "../algebra/nodes.js";
 import { firstTuple } from "../algebra/relations.js";
 import { EMPTY, type Value } from "../algebra/value.js";
-import { each, when, type Iteration } from "../algebra/values.js";
+import { each } from "../algebra/values.js";
 import type { Analyser } from "../analysis/analyser.js";
 import { fieldTerm } from "../analysis/atomize.js";
 import type { Level } from "../level.js";
-import type { AggregateField, Field, PageField, RecordField, Refinement, Selection } from "../selection.js";
+import type { Field, Refinement, Selection } from "../selection.js";
 import type { PlanContext } from "./context.js";
 import { applyCriteria, follow, simpleTypeAt } from "./criteria.js";
 import { LevelBuilder } from "./level-builder.js";
@@ -28,118 +29,74 @@ export interface Analysers {
 
 /** The record whose fields are being planned. */
 interface Parent {
+  readonly analysers: Analysers;
   readonly level: LevelBuilder;
   readonly item: Value;
-  /** The item, or nothing on the rows where the record is null. */
-  readonly ifPresent: Value;
+  /** False on the level's rows where the record is null. */
+  readonly guard: Condition;
   readonly refinement: Refinement | undefined;
 }
 
 export function planSelection(context: PlanContext, analysers: Analysers, selection: Selection): RootLevel {
   const level = new LevelBuilder(context);
-  const root: Parent = { level, item: EMPTY, ifPresent: EMPTY, refinement: undefined };
-  return { level, slots: selection.fields.map((field) => planField(analysers, root, field)) };
+  const root: Parent = { analysers, level, item: EMPTY, guard: TRUE, refinement: undefined };
+  return { level, slots: selection.fields.map((field) => planField(root, field)) };
 }
 
-function planFields(
-  analysers: Analysers,
-  level: LevelBuilder,
-  item: Value,
-  fields: readonly Field[],
-  refinement: Refinement | undefined,
-): number[] {
-  return fields.map((field) => planField(analysers, { level, item, ifPresent: item, refinement }, field));
-}
-
-function planField(analysers: Analysers, parent: Parent, field: Field): number {
-  const { level } = parent;
+function planField(parent: Parent, field: Field): number {
+  const { analysers, level, guard } = parent;
   const { step } = field;
   const analyser = field.kind === "page" ? analysers.pages : analysers.fields;
   const refinement =
     field.refinement ?? (step.kind === "member" ? parent.refinement?.members.get(step.member) : undefined);
-  if (field.kind === "value" && !refinement) {
-    return level.slotOfTerm(fieldTerm(follow(analyser, parent.item, step), simpleTypeAt(step)));
-  }
+  const value = follow(analyser, parent.item, step);
+  if (field.kind === "value" && !refinement)
+    return level.slotOfTerm(fieldTerm(value, simpleTypeAt(step)), guard);
 
-  const value = follow(analyser, parent.ifPresent, step);
   const list = applyCriteria(analyser, value, step, field.kind === "value" ? {} : field, refinement);
+  const { relation, item } = list;
+  const planFields = (fields: readonly Field[], on: LevelBuilder, where = TRUE): number[] =>
+    fields.map((inner) => planField({ analysers, level: on, item, guard: where, refinement }, inner));
+
   switch (field.kind) {
     case "value":
-      return level.slotOfTerm(fieldTerm(each(list.relation, list.item), simpleTypeAt(step)));
+      return level.slotOfTerm(fieldTerm(each(relation, item), simpleTypeAt(step)), guard);
     case "items":
-      return level.slotOfValue(each(list.relation, refineInside(analyser, list.item, refinement)));
+      return level.slotOfValue(each(relation, refineInside(analyser, item, refinement)), guard);
     case "values": {
-      const { child, gather } = level.nest(list.relation);
-      return gather({ kind: "cells", slot: child.slotOfTerm(fieldTerm(list.item, simpleTypeAt(step))) });
+      const { child, gather } = level.nest(relation, guard);
+      return gather({ kind: "cells", slot: child.slotOfTerm(fieldTerm(item, simpleTypeAt(step))) });
     }
     case "records": {
-      const { child, gather } = level.nest(list.relation);
+      const { child, gather } = level.nest(relation, guard);
+      return gather({ kind: "records", slots: planFields(field.fields, child) });
+    }
+    case "record": {
+      if (relation.from.length > 0) {
+        const { child, gather } = level.nest(firstTuple(relation), guard);
+        return gather({ kind: "firstRecord", slots: planFields(field.fields, child) });
+      }
+      // A record made of its parent's own tuple needs no level.
+      const isThere = and(guard, level.resolve(and(...relation.where), guard));
+      const slots = planFields(field.fields, level, isThere);
+      const slot = level.newSlot();
+      level.add({ kind: "record", guard: isThere, slot, slots });
+      return slot;
+    }
+    case "page": {
+      const { relation: cut, cursor, ...paging } = page(relation, field);
+      const { child, gather } = level.nest(cut, guard);
+      const cursorSlots = cursor.map((term) => child.slotOfTerm(term));
+      return gather({ kind: "page", slots: planFields(field.fields, child), cursorSlots, ...paging });
+    }
+    case "aggregate": {
+      const groups = measure(analyser, list, field);
+      const { child, gather } = level.nest(groups.relation, guard);
+      if (!field.by) child.add({ kind: "pad" });
       return gather({
-        kind: "records",
-        slots: planFields(analysers, child, list.item, field.fields, refinement),
+        kind: field.by ? "records" : "firstRecord",
+        slots: groups.terms.map((term) => child.slotOfTerm(term)),
       });
     }
-    case "record":
-      return planRecord(analysers, level, list, field, refinement);
-    case "page":
-      return planPage(analysers, level, list, field, refinement);
-    case "aggregate":
-      return planAggregate(analyser, level, list, field);
   }
-}
-
-function planRecord(
-  analysers: Analysers,
-  level: LevelBuilder,
-  { relation, item }: Iteration,
-  field: RecordField,
-  refinement: Refinement | undefined,
-): number {
-  if (relation.from.length > 0) {
-    const { child, gather } = level.nest(firstTuple(relation));
-    return gather({
-      kind: "firstRecord",
-      slots: planFields(analysers, child, item, field.fields, refinement),
-    });
-  }
-  // A record made of its parent's own tuple needs no level.
-  const condition = and(...relation.where);
-  const parent = { level, item, ifPresent: when(condition, item), refinement };
-  const slots = field.fields.map((inner) => planField(analysers, parent, inner));
-  const slot = level.newSlot();
-  level.add({ kind: "record", guard: level.resolve(condition, TRUE), slot, slots });
-  return slot;
-}
-
-function planPage(
-  analysers: Analysers,
-  level: LevelBuilder,
-  list: Iteration,
-  field: PageField,
-  refinement: Refinement | undefined,
-): number {
-  const { relation, cursor, ...paging } = page(list.relation, field);
-  const { child, gather } = level.nest(relation);
-  const slots = planFields(analysers, child, list.item, field.fields, refinement);
-  return gather({
-    kind: "page",
-    slots,
-    cursorSlots: cursor.map((term) => child.slotOfTerm(term)),
-    ...paging,
-  });
-}
-
-function planAggregate(
-  analyser: Analyser,
-  level: LevelBuilder,
-  list: Iteration,
-  field: AggregateField,
-): number {
-  const { relation, terms } = measure(analyser, list, field);
-  const { child, gather } = level.nest(relation);
-  if (!field.by) child.add({ kind: "pad" });
-  return gather({
-    kind: field.by ? "records" : "firstRecord",
-    slots: terms.map((term) => child.slotOfTerm(term)),
-  });
 }

@@ -1,17 +1,23 @@
+import { and } from "../algebra/conditions.js";
 import { sameNode } from "../algebra/fingerprint.js";
 import type { Relation, SliceRange } from "../algebra/nodes.js";
+import { boundBy, refersTo } from "../algebra/ranges.js";
+import { filtered } from "../algebra/relations.js";
 
 export type Window = Pick<SliceRange, "offset" | "limit">;
 
 /**
- * Matches a relation that is one slice and nothing more, and gives the slice's own relation with its offset
- * and limit. They can then close a statement rather than make a subquery.
+ * Matches a relation that is one slice, neither filtered by its tuples nor sorted again, and gives the slice's
+ * own relation with its offset and limit. They can then close a statement rather than make a subquery.
  */
 export function peelSlice(relation: Relation): { relation: Relation; window: Window | undefined } {
+  const whole = { relation, window: undefined };
   const [range, ...others] = relation.from;
-  if (range?.kind !== "slice" || others.length > 0 || relation.where.length > 0)
-    return { relation, window: undefined };
+  if (range?.kind !== "slice" || others.length > 0) return whole;
+  const where = and(...relation.where);
   const own = range.relation.order;
   const keepsOrder = relation.order.every((key, index) => own[index] && sameNode(key, own[index]));
-  return keepsOrder ? { relation: range.relation, window: range } : { relation, window: undefined };
+  return keepsOrder && !refersTo(where, boundBy([range]))
+    ? { relation: filtered(range.relation, where), window: range }
+    : whole;
 }
