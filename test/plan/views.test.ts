@@ -189,3 +189,17 @@ test("a cursor of another order, or no cursor at all, is refused", async () => {
     expect(errors[0].extensions.code).toBe("BAD_USER_INPUT");
   }
 });
+
+test("a cross product too large to hold is refused, and never sent to the database", async () => {
+  const loops = Array.from({ length: 6 }, (_, index) => `$i${index} in ITEM:ITEM()`);
+  await expect(pushed.xquery(`${PROLOG} count(for ${loops} return 1)`)).rejects.toMatchObject({
+    code: "LIMIT_EXCEEDED",
+  });
+});
+
+test("a thousand alternatives are checked in memory", async () => {
+  const alternatives = Array.from({ length: 900 }, (_, index) => `{id: {eq: ${index + 12}}}`);
+  expect(await scanned.graphql(`{ owner(where: {or: [${alternatives}]}) { id } }`)).toEqual({
+    data: { owner: [{ id: 12 }] },
+  });
+});

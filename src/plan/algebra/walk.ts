@@ -122,6 +122,11 @@ export function someNode(root: Node, test: (node: Node) => boolean): boolean {
   return found;
 }
 
+/** Whether memory cannot compute the node without waiting for a source or the evaluator. */
+export function needsSteps(root: Node): boolean {
+  return someNode(root, ({ kind }) => kind === "relation" || kind === "call" || kind === "expression");
+}
+
 export function isTerm(node: Node): node is Term {
   return "type" in node && !isList(node);
 }

@@ -4,7 +4,7 @@ import { formatNode } from "../algebra/format.js";
 import type { Condition, GroupsRange, ItemsRange, Range, Relation, Term } from "../algebra/nodes.js";
 import { boundBy, refersOnlyTo } from "../algebra/ranges.js";
 import { over } from "../algebra/relations.js";
-import { someNode, type Node } from "../algebra/walk.js";
+import { needsSteps } from "../algebra/walk.js";
 import type { CellCopy, GroupMeasure } from "../level.js";
 import { filterIntoUnion } from "../rules/filter-into-union.js";
 import { orderJoins } from "../rules/order-joins.js";
@@ -51,10 +51,6 @@ function addFilters(level: LevelBuilder, conditions: readonly Condition[]): void
   for (const condition of [plain, ...conditions.filter(needsSteps)]) {
     if (!isTrue(condition)) level.add({ kind: "filter", condition: level.resolve(condition) });
   }
-}
-
-function needsSteps(node: Node): boolean {
-  return someNode(node, ({ kind }) => kind === "relation" || kind === "call" || kind === "expression");
 }
 
 function addQuery(

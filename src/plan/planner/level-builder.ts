@@ -15,7 +15,7 @@ import {
 } from "../algebra/relations.js";
 import { booleanTerm, coalesce, integer, literal, unlabelled } from "../algebra/terms.js";
 import type { Value } from "../algebra/value.js";
-import { isTerm, mapChildren, type Node } from "../algebra/walk.js";
+import { isTerm, mapChildren, needsSteps, type Node } from "../algebra/walk.js";
 import type { Gather, Level, LevelCall, LevelStep, NestResult } from "../level.js";
 import { isWorthSelecting } from "../rules/select-term.js";
 import type { PlanContext } from "./context.js";
@@ -181,17 +181,29 @@ export class LevelBuilder implements Level {
         return { ...node, condition, then, otherwise } as Node;
       }
       case "and":
-      case "or": {
-        let undecided = guard;
-        return mapChildren(node, (operand) => {
-          const resolved = this.resolveNode(operand, undecided) as Condition;
-          undecided = and(undecided, node.kind === "and" ? resolved : not(resolved));
-          return resolved;
-        });
-      }
+      case "or":
+        return this.resolveInTurn(node, guard);
       default:
         return mapChildren(node, (child) => this.resolveNode(child, guard));
     }
+  }
+
+  /** An operand that needs steps runs only on the rows that those before it leave undecided. */
+  private resolveInTurn(node: Condition & { kind: "and" | "or" }, guard: Condition): Condition {
+    let undecided: Condition[] = [guard];
+    return mapChildren(node, (operand) => {
+      // Putting what is known so far in a cell keeps each guard small, however many operands there are.
+      if (needsSteps(operand) && undecided.length > 1) undecided = [this.stored(and(...undecided))];
+      const resolved = this.resolveNode(operand, undecided[0] ?? guard) as Condition;
+      undecided.push(node.kind === "and" ? resolved : not(resolved));
+      return resolved;
+    });
+  }
+
+  private stored(condition: Condition): Condition {
+    const term = booleanTerm(condition);
+    const slot = this.fill(term, TRUE, (slot) => ({ kind: "compute", guard: TRUE, slot, term }));
+    return compare("eq", { kind: "cell", type: XS.boolean, slot }, literal("true", XS.boolean));
   }
 
   private selectInSource(term: Term): Term | undefined {

@@ -87,12 +87,12 @@ function canExtend(
   // Equal rows of a keyless table cannot be told apart, so SQL could not keep each one's matches together.
   const keyless = ranges.some((other) => other.kind === "table" && other.table.key.length === 0);
   if (keyless && relation.order.length > 0) return false;
-  // Without a pushable link this would be a cross product, where a statement of its own has binds.
+  // Without a pushable link this would be a cross product. A statement of its own reads each row once.
   const earlier = boundBy(ranges);
   const links = conditions.filter((condition) => refersTo(condition, earlier));
   const extended = pushed.translator.scratch();
   extended.translate(range, true);
-  return links.length === 0 || links.some((link) => !extended.refusal(link));
+  return refersTo(range, earlier) || links.some((link) => !extended.refusal(link));
 }
 
 function place(

@@ -1,8 +1,9 @@
 import { XS } from "../../xsd/builtin-types.js";
 import { fingerprint } from "../algebra/fingerprint.js";
 import { formatNode } from "../algebra/format.js";
-import type { Condition, List, OrderKey, Range, RangeId, Term } from "../algebra/nodes.js";
-import { freeRanges, refersTo } from "../algebra/ranges.js";
+import type { Condition, List, OrderKey, Range, RangeId, Relation, Term } from "../algebra/nodes.js";
+import { boundBy, freeRanges, refersTo } from "../algebra/ranges.js";
+import { UNIT } from "../algebra/relations.js";
 import { booleanTerm, literal } from "../algebra/terms.js";
 import {
   forEachNode,
@@ -88,7 +89,11 @@ export class Translator {
   }
 
   private structural(node: Node): Node {
-    if (node.kind === "relation") return mapChildren(node, (child) => this.visit(child));
+    if (node.kind === "relation") {
+      // Its size is a product, and only memory has limits that are sure to stop it.
+      if (isCrossProduct(node)) throw new Refusal("no condition joins its tables");
+      return mapChildren(node, (child) => this.visit(child));
+    }
     this.refuseForeign(node);
     const isLimit = (child: Node): child is Term =>
       node.kind === "slice" && (child === node.offset || child === node.limit);
@@ -165,4 +170,14 @@ export class Translator {
 
 function isConstantCondition(node: Node): boolean {
   return (node.kind === "and" || node.kind === "or") && node.operands.length === 0;
+}
+
+function isCrossProduct({ from, where }: Relation): boolean {
+  const links = [...where, ...from].map((node) =>
+    from.filter((range) => range === node || refersTo(node, boundBy([range]))),
+  );
+  const reached = new Set(from.slice(0, 1));
+  for (const range of reached)
+    for (const link of links) if (link.includes(range)) link.forEach((other) => reached.add(other));
+  return reached.size < from.length;
 }

@@ -3,8 +3,8 @@ import { boundBy, refersTo } from "../algebra/ranges.js";
 import { SELECTIVITY, selectivityOf } from "./selectivity.js";
 
 /**
- * Matches a join of tables in more than one source. It starts from a table that an equality narrows, and goes
- * on along the join conditions, keeping each source's tables together. The relation's order is spelled out,
+ * Matches a join of tables. Across sources it starts from a table that an equality narrows. It goes on along the
+ * join conditions, keeping each source's tables together. The relation's order is spelled out,
  * so the result stays the same.
  */
 export function orderJoins(relation: Relation): Relation {
@@ -12,7 +12,7 @@ export function orderJoins(relation: Relation): Relation {
   const sources = new Set(tables.map(({ table }) => table.source));
   // Without keys the order would not restore which rows belong together.
   const keyed = tables.every(({ table }) => table.key.length > 0);
-  if (tables.length < relation.from.length || sources.size < 2 || !keyed) return relation;
+  if (tables.length < relation.from.length || tables.length < 2 || !keyed) return relation;
 
   const from: typeof tables = [];
   let waiting = tables;
@@ -21,7 +21,7 @@ export function orderJoins(relation: Relation): Relation {
     const placed = boundBy(from);
     const score = (range: Range & { kind: "table" }): number => {
       const selectivity = selectivityOf(range, relation.where, unavailable);
-      if (from.length === 0) return selectivity >= SELECTIVITY.equality ? selectivity : 0;
+      if (from.length === 0) return sources.size > 1 && selectivity >= SELECTIVITY.equality ? selectivity : 0;
       const own = boundBy([range]);
       const linked = relation.where.some(
         (condition) => refersTo(condition, own) && refersTo(condition, placed),
