@@ -3,10 +3,13 @@ import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { checkCommand } from "./commands/check.js";
 import { demoCommand } from "./commands/demo.js";
+import { hashPasswordCommand } from "./commands/hash-password.js";
 import { importCommand } from "./commands/import.js";
+import { mapCommand } from "./commands/map.js";
 import { queryCommand } from "./commands/query.js";
 import { schemaCommand } from "./commands/schema.js";
 import { serveCommand } from "./commands/serve.js";
+import { wsdlCommand } from "./commands/wsdl.js";
 import { examples } from "./options.js";
 import { printFailure, printLine } from "./output.js";
 import { packageFile } from "./package-file.js";
@@ -27,7 +30,17 @@ const program = new Command("dataspace")
     ),
   );
 
-for (const create of [demoCommand, importCommand, checkCommand, serveCommand, queryCommand, schemaCommand]) {
+for (const create of [
+  demoCommand,
+  importCommand,
+  checkCommand,
+  serveCommand,
+  queryCommand,
+  schemaCommand,
+  wsdlCommand,
+  mapCommand,
+  hashPasswordCommand,
+]) {
   program.addCommand(create().configureOutput(program.configureOutput()));
 }
 

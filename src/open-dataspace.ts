@@ -6,12 +6,9 @@ import { findPublicFunction } from "./dataspace/find-function.js";
 import { loadSoundModel, type LoadOptions } from "./dataspace/load.js";
 import { Engine } from "./execute/engine.js";
 import type { EngineRequest } from "./execute/request.js";
-import { compileFilter } from "./plan/filter/compile-filter.js";
 import type { FilterData } from "./plan/filter/filter-xquery.js";
-import type { ItemsField, Operand, ParameterValue } from "./plan/selection.js";
 import { QueryResult } from "./query-result.js";
 import type { Sequence } from "./xquery/item.js";
-import { atomicText } from "./xsd/lexical.js";
 
 export interface OpenOptions extends LoadOptions {
   /** With `false`, sources are only scanned and everything else happens in memory. */
@@ -72,31 +69,12 @@ export class Dataspace {
         `${name}() has side effects, and calling such a procedure is not supported.`,
       );
     }
-    const parameters: ParameterValue[] = [];
-    const addParameter = (value: ParameterValue): number => parameters.push(value) - 1;
-    const operands = callee.parameters.map(({ name: parameter, type }, index): Operand => {
+    const values = callee.parameters.map(({ name: parameter, type }, index) => {
       const declared = callee.declaration.parameters[index]?.type;
-      const items = toSequence(args[index], { what: `$${parameter} of ${name}()`, declared, type });
-      const [first] = items;
-      // A plain value can go into SQL, and items cannot.
-      return type.item.kind === "atomic" &&
-        !type.many &&
-        first?.kind === "atomic" &&
-        first.type === type.item.type
-        ? { parameter: addParameter(atomicText(first)), type: type.item.type }
-        : { parameter: addParameter({ items }) };
+      return toSequence(args[index], { what: `$${parameter} of ${name}()`, declared, type });
     });
-    const field: ItemsField = {
-      kind: "items",
-      step: { kind: "call", function: callee, arguments: operands },
-      refinement: options.filter && compileFilter(options.filter, callee, addParameter),
-    };
-    const plan = this.engine.plan({ fields: [field] });
-    return this.perform(options, async (request) => {
-      const cell = (await request.run(plan, parameters))[plan.slotOf(field)];
-      if (cell instanceof Error) throw cell;
-      return cell as Sequence;
-    });
+    const call = { function: callee, arguments: values, filter: options.filter };
+    return this.perform(options, (request) => this.engine.call(request, call));
   }
 
   /** Closes the sources' connections. */

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Gateway } from "../../src/index.js";
 import type { Dataspace, OpenOptions } from "../../src/open-dataspace.js";
+import { shortAddressOf } from "../../src/soap/addresses.js";
 import { open } from "../open.js";
 import { examples, openingCommand, hostOption, portOption } from "../options.js";
 import { plural, printLine } from "../output.js";
@@ -54,6 +55,8 @@ function announce({ name, diagnostics, engine }: Dataspace, url: string, { dev }
     `  GraphQL  ${url}/graphql`,
   ];
   if (dev) lines.push(`  XQuery   ${url}/xquery`);
+  for (const map of engine.model.maps)
+    lines.push(`  SOAP     ${url}${shortAddressOf(engine.model, map)}?WSDL`);
   process.stdout.write(`${lines.join("\n")}\n`);
 }
 

@@ -62,8 +62,36 @@ const serviceSchema = section({
   fieldNames: named(graphqlName),
 });
 
+/** `scrypt:logN:r:p:salt:key`, as `dataspace hash-password` writes it. */
+export const PASSWORD_HASH = /^scrypt:(1\d):([1-8]):(\d{1,2}):([\w-]{16,}):([\w-]{43})$/;
+
+const userSchema = section({
+  /** May be `${VARIABLE}`. */
+  passwordHash: z
+    .string()
+    .refine(
+      (hash) => PASSWORD_HASH.test(hash) || /^\$\{\w+\}$/.test(hash),
+      "must come from `dataspace hash-password`",
+    ),
+  roles: z.array(text).default([]),
+});
+
+const soapSchema = section({
+  /** Adds a `…WithFilter` operation beside each that reads. */
+  filterOperations: z.boolean().default(false),
+  /** The locators of policies to serve operations without. */
+  waivePolicies: z.array(text).default([]),
+});
+
 export const configSchema = section({
   name: text.optional(),
+  /** Where clients reach the gateway, when that is through a proxy. */
+  publicUrl: z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).optional(),
+  auth: z.preprocess(
+    (input) => (input === "none" ? {} : (input ?? {})),
+    section({ users: named(userSchema) }),
+  ),
+  soap: z.preprocess((input) => input ?? {}, soapSchema),
   /** By `relationalDB` name. */
   sources: named(sourceSchema),
   /** By service id, such as `ld:crm/CUSTOMER.ds`. */

@@ -19,6 +19,7 @@ import { applyConfig, reportUnboundSources } from "./service-config.js";
 import { Problems, readServiceFile, reportFailure, SERVICE_EXTENSION } from "./service-file.js";
 import { buildService, outlineService, type Neighbours, type ServiceOutline } from "./service.js";
 import { sortDiagnostics } from "./sort-diagnostics.js";
+import { readMap } from "./web-service-map.js";
 
 export interface LoadOptions {
   /** The path of a YAML file, or what such a file would hold. By default `dataspace.yaml`, if there is one. */
@@ -76,7 +77,12 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   const leftOut = new Set(skipped.map(({ service }) => service));
   const services = all.filter((service) => !leftOut.has(service));
   const library = skipped.length > 0 ? new FunctionLibrary(services) : fullLibrary;
-  const maps = new Set(paths.filter((path) => /\.ws$/i.test(path)));
+  const mapPaths = new Set(paths.filter((path) => /\.ws$/i.test(path)));
+  const mapFiles = [...mapPaths].filter((path) => !isNamedLikeCopy(path, mapPaths));
+  const byPath = new Map(all.map((service) => [service.module.syntax.source.path, service]));
+  const maps = mapFiles.flatMap(
+    (path) => readMap(path, { folder, config, services: byPath, skipped: leftOut }, report) ?? [],
+  );
   return {
     name: config.name ?? basename(folder.directory).normalize("NFC"),
     directory: folder.directory,
@@ -86,9 +92,10 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
     diagnostics: sortDiagnostics([...configErrors, ...diagnostics]),
     configErrors,
     skipped,
-    mapFiles: [...maps].filter((path) => !isNamedLikeCopy(path, maps)),
+    mapFiles,
+    maps,
     functionOf: (declaration) => library.functionOf(declaration),
-    sourceOf: (path) => (/\.(ds|xfl|xsd)$/i.test(path) ? folder.peek(path) : undefined),
+    sourceOf: (path) => (/\.(ds|xfl|xsd|ws)$/i.test(path) ? folder.peek(path) : undefined),
     link: (syntax, reportLink) => imports.link(syntax, reportLink).module,
   };
 }

@@ -5,6 +5,7 @@ import type { Library, LinkedModule } from "../xquery/library.js";
 import type { FunctionDeclaration, Module } from "../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../xsd/schema.js";
 import type { Config } from "./config.js";
+import type { WebServiceMap } from "./web-service-map.js";
 
 /** A loaded dataspace. Nothing in it changes, and nothing in it needs a database. */
 export interface Model {
@@ -21,6 +22,8 @@ export interface Model {
   readonly skipped: readonly SkippedService[];
   /** The paths of the `.ws` files. */
   readonly mapFiles: readonly string[];
+  /** Those of them that could be read. */
+  readonly maps: readonly WebServiceMap[];
   functionOf(declaration: FunctionDeclaration): DataFunction | undefined;
   /** The text of a service or schema file, if it can be read. */
   sourceOf(path: string): SourceFile | undefined;

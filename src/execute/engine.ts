@@ -7,6 +7,8 @@ import type { Capabilities } from "../plan/statement.js";
 import { openSources, type Sources } from "../sources/open-sources.js";
 import type { Source } from "../sources/source.js";
 import { Evaluator } from "../xquery/evaluate/evaluator.js";
+import type { Sequence } from "../xquery/item.js";
+import { FunctionCaller, type FunctionCall } from "./function-caller.js";
 import { DataHost } from "./host.js";
 import { EngineRequest, type RequestOptions } from "./request.js";
 import { Session } from "./session.js";
@@ -24,6 +26,7 @@ export class Engine {
   private readonly sources: Sources;
   private readonly planOptions: PlanOptions;
   private readonly evaluator: Evaluator<Session>;
+  private readonly caller = new FunctionCaller((selection) => this.plan(selection));
   private inferred: Facts | undefined;
 
   constructor(
@@ -52,6 +55,11 @@ export class Engine {
       : undefined;
     const session = new Session(this.evaluator, (name) => this.sourceNamed(name), trace);
     return new EngineRequest(this.model, this.evaluator.createRun({ ...options, session }));
+  }
+
+  /** Gives a function's whole result. */
+  call(request: EngineRequest, call: FunctionCall): Promise<Sequence> {
+    return this.caller.call(request, call);
   }
 
   /** Opens every source now, so that a wrong address shows at start. */

@@ -18,6 +18,7 @@ import { describeApi } from "../graphql/schema/describe-api.js";
 import { graphiqlPage } from "./graphiql.js";
 import { graphqlRoute } from "./graphql-route.js";
 import { HttpError, send, sendError, type Route } from "./http.js";
+import { soapRoutes } from "./soap-route.js";
 import { xqueryRoute } from "./xquery-route.js";
 
 /** How long `close` lets running requests finish. */
@@ -77,7 +78,9 @@ export async function createGateway(
     ["/healthz", (_request, response) => send(response, 200, "application/json", '{"status":"ok"}')],
   ]);
   if (dev) routes.set("/xquery", xqueryRoute(engine));
-  const handler: RequestListener = (request, response) => void dispatch(routes, policy, request, response);
+  const mapRoutes = soapRoutes(engine, policy);
+  const routeAt = (path: string): Route | undefined => routes.get(path) ?? mapRoutes(path);
+  const handler: RequestListener = (request, response) => void dispatch(routeAt, policy, request, response);
 
   const servers: Server[] = [];
   return {
@@ -96,14 +99,14 @@ export async function createGateway(
 }
 
 async function dispatch(
-  routes: ReadonlyMap<string, Route>,
+  routeAt: (path: string) => Route | undefined,
   policy: ErrorPolicy,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
   try {
     const path = (request.url ?? "").replace(/\?.*/s, "");
-    const route = routes.get(path);
+    const route = routeAt(path);
     if (!route) throw new HttpError(404, "NOT_FOUND", `There is nothing at ${path}. GraphQL is at /graphql.`);
     await route(request, response);
   } catch (error) {

@@ -16,12 +16,16 @@ export class HttpError extends DataspaceError {
   }
 }
 
-export function send(response: ServerResponse, status: number, type: string, body: string): void {
+export function writeHead(response: ServerResponse, status: number, type: string): void {
   response.writeHead(status, {
     "content-type": `${type}; charset=utf-8`,
-    "content-length": Buffer.byteLength(body),
     "x-content-type-options": "nosniff",
   });
+}
+
+export function send(response: ServerResponse, status: number, type: string, body: string): void {
+  response.setHeader("content-length", Buffer.byteLength(body));
+  writeHead(response, status, type);
   response.end(body);
 }
 
@@ -41,7 +45,7 @@ export function refuseCrossSite(request: IncomingMessage): void {
   }
 }
 
-export async function readBody(request: IncomingMessage): Promise<string> {
+export async function readBytes(request: IncomingMessage): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   // Leaving the stream open lets the refusal reach the client.
@@ -54,8 +58,13 @@ export async function readBody(request: IncomingMessage): Promise<string> {
     request.resume();
     throw new HttpError(413, "LIMIT_EXCEEDED", `The body is larger than ${MAX_BODY_BYTES} bytes.`);
   }
+  return Buffer.concat(chunks);
+}
+
+export async function readBody(request: IncomingMessage): Promise<string> {
+  const bytes = await readBytes(request);
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(Buffer.concat(chunks));
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
     throw new HttpError(400, "BAD_USER_INPUT", "The body is not UTF-8.");
   }

@@ -1,0 +1,39 @@
+import { DataspaceError } from "../src/common/errors.js";
+import type { DataFunction, DataService } from "../src/dataspace/model.js";
+import { MAP_NAMESPACE, type WebServiceMap } from "../src/dataspace/web-service-map.js";
+import { foldedName } from "../src/soap/operations.js";
+import { printTag, tag, type Tag } from "../src/soap/wsdl/tag.js";
+
+/** A `.ws` file with an operation for each public function of the service. */
+export function writeMap(service: DataService, soapVersion: WebServiceMap["soapVersion"]): string {
+  const functions = service.functions.filter(({ visibility }) => visibility === "public");
+  if (functions.length === 0)
+    throw new DataspaceError("BAD_USER_INPUT", `${service.id} has no public function to map.`);
+
+  const taken = new Set<string>();
+  const entry = ({ name, parameters }: DataFunction): Tag => {
+    let operation = name.local;
+    for (let number = 2; taken.has(foldedName(operation)); number++) operation = `${name.local}${number}`;
+    taken.add(foldedName(operation));
+    const mappings = parameters.map((parameter) =>
+      tag("parameter", { name: parameter.name, wsdlMapping: "SOAP_BODY" }),
+    );
+    const mapping = mappings.length > 0 ? tag("parameterMapping", {}, ...mappings) : undefined;
+    return tag(
+      "function",
+      { name: name.local, arity: String(parameters.length), operation, returnInHeader: "false" },
+      mapping,
+    );
+  };
+  const root = tag(
+    "WebServicesMap",
+    {
+      xmlns: MAP_NAMESPACE,
+      targetNamespace: encodeURI(`${service.namespace}.ws`),
+      soapVersion: `SOAP_${soapVersion}`,
+      transportType: "HTTP",
+    },
+    tag("dataServices", {}, tag("dataService", { locator: service.id }, ...functions.map(entry))),
+  );
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${printTag(root, String)}`;
+}

@@ -1,0 +1,60 @@
+import type { DataFunction } from "../dataspace/model.js";
+import { isTermType } from "../plan/analysis/atomize.js";
+import { compileFilter } from "../plan/filter/compile-filter.js";
+import type { FilterData } from "../plan/filter/filter-xquery.js";
+import type { Plan } from "../plan/plan.js";
+import type { Operand, ParameterValue, Selection } from "../plan/selection.js";
+import type { Sequence } from "../xquery/item.js";
+import { atomicText } from "../xsd/lexical.js";
+import { itemsAt } from "./memory/cells.js";
+import type { EngineRequest } from "./request.js";
+
+export interface FunctionCall {
+  readonly function: DataFunction;
+  readonly arguments: readonly Sequence[];
+  readonly filter?: FilterData | undefined;
+}
+
+/** Calls functions for their whole results, through the same selections and plans as GraphQL. */
+export class FunctionCaller {
+  /** By function, then by which arguments are plain values. */
+  private readonly plans = new Map<DataFunction, Map<string, Plan>>();
+
+  constructor(private readonly plan: (selection: Selection) => Plan) {}
+
+  async call(
+    request: EngineRequest,
+    { function: callee, arguments: values, filter }: FunctionCall,
+  ): Promise<Sequence> {
+    const parameters: ParameterValue[] = [];
+    const addParameter = (value: ParameterValue): number => parameters.push(value) - 1;
+    const operands = callee.parameters.map(({ type: { item, many } }, index): Operand => {
+      const items = values[index] ?? [];
+      const [first] = items;
+      // A plain value can go straight into SQL.
+      return item.kind === "atomic" &&
+        isTermType(item.type) &&
+        !many &&
+        items.length === 1 &&
+        first?.kind === "atomic" &&
+        first.type === item.type
+        ? { parameter: addParameter(atomicText(first)), type: item.type }
+        : { parameter: addParameter({ items }) };
+    });
+    const refinement = filter && compileFilter(filter, callee, addParameter);
+    const selection: Selection = {
+      fields: [{ kind: "items", step: { kind: "call", function: callee, arguments: operands }, refinement }],
+    };
+    const plan = refinement ? this.plan(selection) : this.cached(callee, operands, selection);
+    return itemsAt(await request.run(plan, parameters), 0);
+  }
+
+  private cached(callee: DataFunction, operands: readonly Operand[], selection: Selection): Plan {
+    let plans = this.plans.get(callee);
+    if (!plans) this.plans.set(callee, (plans = new Map<string, Plan>()));
+    const key = operands.map(({ type }) => (type ? "value" : "items")).join();
+    let plan = plans.get(key);
+    if (!plan) plans.set(key, (plan = this.plan(selection)));
+    return plan;
+  }
+}

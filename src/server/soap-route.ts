@@ -1,0 +1,106 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { TLSSocket } from "node:tls";
+import { basicCredentials, PasswordChecker } from "../access/passwords.js";
+import { DataspaceError } from "../common/errors.js";
+import { percentDecoded } from "../dataspace/folder.js";
+import type { WebServiceMap } from "../dataspace/web-service-map.js";
+import type { Engine } from "../execute/engine.js";
+import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
+import { findMap } from "../soap/addresses.js";
+import { SoapEndpoint } from "../soap/endpoint.js";
+import { faultFor } from "../soap/fault.js";
+import { MEDIA_TYPE } from "../soap/namespaces.js";
+import { writeWsdl } from "../soap/wsdl/write-wsdl.js";
+import { disconnectSignal, HttpError, mediaType, readBytes, send, writeHead, type Route } from "./http.js";
+
+/** None of these can be sent by a form on another site. */
+const XML_TYPES = [...Object.values(MEDIA_TYPE), "application/xml"];
+
+/** Up to this size a response is sent whole, so an error in writing it can still be a fault. */
+const CHUNK_LENGTH = 256 * 1024;
+
+/** A route for each map: its WSDL on GET, its operations on POST. */
+export function soapRoutes(engine: Engine, policy: ErrorPolicy): (path: string) => Route | undefined {
+  const { model } = engine;
+  const passwords = new PasswordChecker(model);
+  const routeFor = (map: WebServiceMap): Route => {
+    const endpoint = new SoapEndpoint(engine, map, passwords);
+    return async (request, response) => {
+      const origin = model.config.publicUrl ?? originOf(request);
+      if (request.method === "GET" || request.method === "HEAD")
+        return send(response, 200, "text/xml", writeWsdl(model, map, origin));
+      try {
+        checkTransport(request, response, map, origin);
+        const signal = disconnectSignal(response);
+        const charset = /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(request.headers["content-type"] ?? "")?.[1];
+        const credentials = basicCredentials(request.headers.authorization);
+        const pieces = await endpoint.answer({
+          body: await readBytes(request),
+          charset,
+          credentials,
+          signal,
+        });
+        await sendPieces(response, MEDIA_TYPE[map.soapVersion], pieces);
+      } catch (error) {
+        if (response.headersSent || response.destroyed) throw error;
+        sendFault(response, map, error, policy);
+      }
+    };
+  };
+  const routes = new Map<WebServiceMap | undefined, Route>(model.maps.map((map) => [map, routeFor(map)]));
+  return (path) => routes.get(findMap(model, percentDecoded(path)));
+}
+
+function originOf({ socket, headers }: IncomingMessage): string {
+  const scheme = socket instanceof TLSSocket ? "https" : "http";
+  const origin = `${scheme}://${headers.host ?? ""}`;
+  return URL.canParse(origin) ? new URL(origin).origin : `${scheme}://localhost:${socket.localPort ?? ""}`;
+}
+
+function checkTransport(
+  request: IncomingMessage,
+  response: ServerResponse,
+  map: WebServiceMap,
+  origin: string,
+): void {
+  if (request.method !== "POST") {
+    response.setHeader("allow", "GET, HEAD, POST");
+    throw new HttpError(405, "BAD_USER_INPUT", "Send the request with POST.");
+  }
+  if (map.needsHttps && !origin.startsWith("https:"))
+    throw new DataspaceError("FORBIDDEN", "This service is offered over HTTPS only.");
+  if (!XML_TYPES.includes(mediaType(request)))
+    throw new HttpError(415, "BAD_USER_INPUT", `Send the request as ${MEDIA_TYPE[map.soapVersion]}.`);
+}
+
+function sendFault(response: ServerResponse, map: WebServiceMap, error: unknown, policy: ErrorPolicy): void {
+  const { message, extensions } = clientError(error, policy);
+  const { version, status, xml } = faultFor(
+    error instanceof DataspaceError ? error : new DataspaceError(extensions.code, message),
+    map.soapVersion,
+  );
+  if (status === 401) response.setHeader("www-authenticate", 'Basic realm="dataspace", charset="UTF-8"');
+  send(response, error instanceof HttpError ? error.status : status, MEDIA_TYPE[version], xml);
+}
+
+async function sendPieces(response: ServerResponse, type: string, pieces: Iterable<string>): Promise<void> {
+  const chunks = chunked(pieces);
+  const { value: first = "" } = chunks.next();
+  if (first.length < CHUNK_LENGTH) return send(response, 200, type, first);
+  writeHead(response, 200, type);
+  response.write(first);
+  await pipeline(Readable.from(chunks, { highWaterMark: 1 }), response);
+}
+
+function* chunked(pieces: Iterable<string>): Generator<string, undefined> {
+  let chunk = "";
+  for (const piece of pieces) {
+    chunk += piece;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = "";
+  }
+  yield chunk;
+}

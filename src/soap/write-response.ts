@@ -1,0 +1,41 @@
+import type { WebServiceMap } from "../dataspace/web-service-map.js";
+import { escapeAttribute, escapeText, writeXml } from "../xml/write.js";
+import type { Item, Sequence } from "../xquery/item.js";
+import { atomicText } from "../xsd/lexical.js";
+import { conform } from "./conform.js";
+import { envelope } from "./envelope.js";
+import { RETURN_ELEMENT, type SoapOperation } from "./operations.js";
+
+/** The response in pieces, one per item of the result. */
+export function writeResponse(
+  map: WebServiceMap,
+  operation: SoapOperation,
+  result: Sequence,
+): Iterable<string> {
+  const bindings = new Map([["op", map.targetNamespace]]);
+  const { item: declared } = operation.returns;
+
+  function writeItem(item: Item, previous: Item | undefined): string {
+    if (item.kind !== "atomic")
+      return writeXml(
+        item.kind === "element" && "element" in declared ? conform(item, declared.element) : item,
+        bindings,
+      );
+    if (declared.kind !== "atomic")
+      return (previous?.kind === "atomic" ? " " : "") + escapeText(atomicText(item));
+    const isName = (item.primitive === "QName" || item.primitive === "NOTATION") && item.value.uri !== "";
+    return isName
+      ? `<op:${RETURN_ELEMENT} xmlns:q="${escapeAttribute(item.value.uri)}">q:${item.value.local}</op:${RETURN_ELEMENT}>`
+      : `<op:${RETURN_ELEMENT}>${escapeText(atomicText(item))}</op:${RETURN_ELEMENT}>`;
+  }
+
+  function* wrapped(name: string, items: Sequence): Generator<string> {
+    yield `<op:${name} xmlns:op="${escapeAttribute(map.targetNamespace)}">`;
+    for (const [index, item] of items.entries()) yield writeItem(item, items[index - 1]);
+    yield `</op:${name}>`;
+  }
+
+  const { name, returnHeader } = operation;
+  const header = returnHeader === undefined ? undefined : wrapped(returnHeader, result);
+  return envelope(map.soapVersion, header, wrapped(`${name}Response`, header ? [] : result));
+}
