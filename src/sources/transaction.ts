@@ -1,0 +1,47 @@
+import type { Column, Table } from "../dataspace/model.js";
+import type { BindValue, Statement } from "../plan/statement.js";
+import type { ReadContext, SourceRow } from "./source.js";
+
+/** Values are the canonical text of the column's declared type. */
+export type Assignments = ReadonlyMap<Column, string | null>;
+
+/** The rows in which each column holds exactly one of its values, as a read would show it. Null matches NULL. */
+export type RowMatch = ReadonlyMap<Column, readonly (string | null)[]>;
+
+/**
+ * The work of one mutation or SOAP operation, on whichever sources it touches. A source's own transaction
+ * begins with its first write or lock. Once this has ended, every method but `rollBack` throws.
+ * A broken constraint is a `ConstraintViolation`.
+ */
+export interface Transaction {
+  /** Like `Source.read`, and sees what has been written. */
+  read(
+    statement: Statement,
+    keys: readonly (readonly BindValue[])[],
+    context: ReadContext,
+  ): Promise<SourceRow[][]>;
+  /**
+   * Any number of rows. A column that a row leaves out gets its sequence's next value, or the database's
+   * default. Gives the `returning` columns of each row, in order.
+   */
+  insert(
+    table: Table,
+    rows: readonly Assignments[],
+    returning: readonly Column[],
+    context: ReadContext,
+  ): Promise<SourceRow[]>;
+  /** Gives the number of rows matched, whether or not a value changed. */
+  update(table: Table, values: Assignments, match: RowMatch, context: ReadContext): Promise<number>;
+  delete(table: Table, match: RowMatch, context: ReadContext): Promise<number>;
+  /** Reads the latest state of the rows, and keeps others from changing them until the end. */
+  lock(table: Table, columns: readonly Column[], match: RowMatch, context: ReadContext): Promise<SourceRow[]>;
+  /** If `action` fails, what it wrote is undone and the transaction can go on. */
+  attempt<T>(action: () => Promise<T>): Promise<T>;
+  /**
+   * Checks deferred constraints everywhere, then commits source by source. A failure after a source has
+   * committed writes is a `PartialCommit`.
+   */
+  commit(): Promise<void>;
+  /** Never fails. */
+  rollBack(): Promise<void>;
+}
