@@ -3,6 +3,7 @@ import type { BindValue, Statement } from "../plan/statement.js";
 import type { Source, SourceRow, StatementRecord } from "../sources/source.js";
 import type { ElementNode } from "../xml/node.js";
 import type { Evaluator } from "../xquery/evaluate/evaluator.js";
+import type { Run } from "../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { PlanVariant } from "../plan/plan.js";
 import { RowElements } from "./row-elements.js";
@@ -33,13 +34,16 @@ export class Session {
   read(
     statement: Statement,
     keys: readonly (readonly BindValue[])[],
-    signal: AbortSignal,
+    { signal, limits }: Pick<Run, "signal" | "limits">,
   ): Promise<SourceRow[][]> {
     let loader = this.loaders.get(statement);
     if (!loader) {
       const { trace } = this;
       const record = trace && ((entry: StatementRecord): void => void trace.statements.push(entry));
-      loader = createStatementLoader(this.sourceNamed(statement.source), statement, record);
+      loader = createStatementLoader(this.sourceNamed(statement.source), statement, {
+        record,
+        maxRows: limits.maxSequenceLength,
+      });
       this.loaders.set(statement, loader);
     }
     return loader.load({ keys, signal });

@@ -23,7 +23,7 @@ interface Trip {
 export function createStatementLoader(
   source: Source,
   statement: Statement,
-  record: ReadContext["record"],
+  settings: Omit<ReadContext, "signal">,
 ): StatementLoader {
   const positions = (perKey: boolean): number[] =>
     statement.binds.flatMap((bind, at) => (bind.perKey === perKey ? [at] : []));
@@ -43,7 +43,7 @@ export function createStatementLoader(
         return [tripNumber, keyNumber];
       }),
     );
-    const context = { record, signal: whenAllAbort(new Set(callers.map(({ signal }) => signal))) };
+    const context = { ...settings, signal: whenAllAbort(new Set(callers.map(({ signal }) => signal))) };
     const rows = await Promise.all(trips.map(({ keys }) => source.read(statement, keys, context)));
     return places.map((keys) => keys.map(([trip, key]) => rows[trip]?.[key] ?? []));
   };

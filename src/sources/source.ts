@@ -13,6 +13,8 @@ export interface StatementRecord {
 
 export interface ReadContext {
   readonly signal: AbortSignal | undefined;
+  /** A read that would give more rows, for all its keys together, fails with `LIMIT_EXCEEDED`. */
+  readonly maxRows: number;
   readonly record: ((statement: StatementRecord) => void) | undefined;
 }
 

@@ -1,19 +1,21 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { writeDataspace } from "../support/dataspace.js";
 import { open } from "./support/connect.js";
-import { read, relation, select, table } from "./support/statements.js";
+import { QUIET, read, relation, select, table } from "./support/statements.js";
 import { sourceSuites, suitesScript } from "./support/suites.js";
 
 const directory = writeDataspace({
   "db.sql": suitesScript("embedded"),
   "other.sql":
     "SET TimeZone = 'Asia/Tokyo'; CREATE TABLE teams (tag text); INSERT INTO teams VALUES ('other');",
+  "own.sql": "CREATE SCHEMA own; CREATE VIEW own.endless AS SELECT generate_series(1, 2000000000) AS id;",
   "broken.sql": "CREATE TABLE fine (id integer);\nCREATE TABEL broken;",
 });
 const sources = open(
   {
     db: { embedded: true, init: "db.sql" },
     "jdbc/Other": { embedded: true, init: "other.sql" },
+    own: { embedded: true, init: "own.sql" },
     broken: { embedded: true, init: "broken.sql" },
     absent: { embedded: true, init: "absent.sql" },
   },
@@ -31,6 +33,14 @@ describe("embedded sources", () => {
       expect(await read(sources.get("jdbc/Other")!, tags)).toEqual(["other"]);
     },
   );
+
+  test("may create their own schema, and stop at too many rows", async () => {
+    const { range, id } = table("endless");
+    const ids = select([id], relation([range]));
+    await expect(sources.get("own")!.read(ids, [[]], { ...QUIET, maxRows: 1000 })).rejects.toMatchObject({
+      code: "LIMIT_EXCEEDED",
+    });
+  });
 
   test("say where a script fails, each time", async () => {
     for (let attempt = 0; attempt < 2; attempt++) {

@@ -4,13 +4,15 @@ import { XS } from "../../src/xsd/builtin-types.js";
 import type { SimpleType } from "../../src/xsd/schema.js";
 import { describeWith, type Server } from "../support/databases.js";
 import { open, useDatabase } from "./support/connect.js";
-import { ascending, read, relation, select, table } from "./support/statements.js";
+import { ascending, QUIET, read, relation, select, table } from "./support/statements.js";
 
-const COMMON = "CREATE TABLE things (id integer); INSERT INTO things VALUES (1);";
+const COMMON =
+  "CREATE TABLE things (id integer); INSERT INTO things VALUES (1); CREATE TABLE odd (__proto__ integer); INSERT INTO odd VALUES (7);";
 
 const SERVERS = {
   postgres: {
     script: `${COMMON} CREATE VIEW slow AS SELECT 1 AS id FROM pg_sleep(30);
+      CREATE VIEW endless AS SELECT generate_series(1, 2000000000) AS id;
       CREATE VIEW misfits AS SELECT 'infinity'::timestamp AS moment, 'NaN'::numeric AS amount, 1.5 AS fraction,
         interval '1 month -1 day' AS span, 'Y'::text AS flag;
       CREATE TABLE twins ("Id" integer, "ID" integer); INSERT INTO twins VALUES (1, 2)`,
@@ -29,6 +31,7 @@ const SERVERS = {
   },
   mysql: {
     script: `${COMMON} CREATE VIEW slow AS SELECT SLEEP(30) AS id; SET sql_mode = '';
+      CREATE VIEW endless AS SELECT seq AS id FROM seq_1_to_2000000000;
       CREATE TABLE misfits (moment datetime, day date, clock time, fraction decimal(2,1));
       INSERT INTO misfits VALUES ('0000-00-00', '2020-01-00', '25:00:00', 1.5)`,
     misfits: { moment: XS.dateTime, day: XS.date, clock: XS.time, fraction: XS.integer },
@@ -68,7 +71,7 @@ function faultsOn(server: Server) {
   test("aborting cancels the running SQL", async () => {
     const controller = new AbortController();
     const outcome = db()
-      .read(idsOf("slow"), [[]], { signal: controller.signal, record: undefined })
+      .read(idsOf("slow"), [[]], { ...QUIET, signal: controller.signal })
       .catch((error) => error);
     await read(db(), idsOf("things"));
     await vi.waitFor(async () => expect(await running()).toHaveLength(1), patiently);
@@ -77,6 +80,28 @@ function faultsOn(server: Server) {
     expect(await outcome).toBe(reason);
     await vi.waitFor(async () => expect(await running()).toEqual([]), patiently);
     expect(await read(db(), idsOf("things"))).toEqual(["1"]);
+  });
+
+  test("a statement with too many rows is refused and cancelled", async () => {
+    const { range, id } = table("endless");
+    await expect(
+      db().read(select([id], relation([range])), [[]], { ...QUIET, maxRows: 1000 }),
+    ).rejects.toMatchObject({ code: "LIMIT_EXCEEDED" });
+    await vi.waitFor(async () => expect(await running()).toEqual([]), patiently);
+    expect(await db().read(idsOf("things"), [[]], { ...QUIET, maxRows: 1 })).toEqual([[["1"]]]);
+  });
+
+  test("a connection that is cut during a statement fails it", async () => {
+    const outcome = read(db(), idsOf("slow")).catch((error) => error);
+    await read(db(), idsOf("things"));
+    await vi.waitFor(async () => expect(await running()).toHaveLength(1), patiently);
+    await database().run(kill((await running())[0]![0]!));
+    expect(await outcome).toMatchObject({ code: "SOURCE_UNAVAILABLE" });
+  });
+
+  test("a column may be named like a property of objects", async () => {
+    const { range, column } = table("odd");
+    expect(await read(db(), select([column("__proto__", XS.int)], relation([range])))).toEqual(["7"]);
   });
 
   test("connections that are cut while idle are replaced", async () => {

@@ -16,7 +16,7 @@ export function compileQuery(
   return async (batch, runtime) => {
     const keys = allRows(batch).map((row) => readers.map((read) => read(row, runtime)));
     if (keys.length === 0) return batch;
-    const found = await runtime.run.session.read(statement, keys, runtime.run.signal);
+    const found = await runtime.run.session.read(statement, keys, runtime.run);
     return extendRows(batch, runtime, (row, index, into) => {
       for (const cells of found[index] ?? []) {
         const extended = row.slice();

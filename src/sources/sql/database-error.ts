@@ -4,6 +4,10 @@ import { propertyOf, type Fault } from "./drivers/driver.js";
 /** The server's own message can quote SQL and data, so callers get these instead. It stays in `cause`. */
 const REPORTS: Readonly<Record<Exclude<Fault, "unavailable">, readonly [code: string, what: string]>> = {
   timeout: ["TIMEOUT", "cancelled a statement"],
+  tooManyRows: [
+    "LIMIT_EXCEEDED",
+    "has more rows for one read than the gateway holds at once. Add a condition or a limit",
+  ],
   divisionByZero: ["FOAR0001", "met a division by zero"],
   overflow: ["FOAR0002", "met a number that is out of range"],
   invalidValue: ["FORG0001", "met a value that its type cannot hold"],
@@ -27,7 +31,7 @@ export class DatabaseError extends DataspaceError {
   constructor(source: string, fault: Fault, cause: unknown) {
     const [code, what] = fault === "unavailable" ? ["SOURCE_UNAVAILABLE", outage(cause)] : REPORTS[fault];
     const state = propertyOf(cause, "sqlState") ?? propertyOf(cause, "code");
-    const detail = fault === "other" ? ` (SQLSTATE ${String(state)})` : "";
+    const detail = fault === "other" && state !== undefined ? ` (SQLSTATE ${String(state)})` : "";
     super(code, `Source "${source}" ${what}${detail}.`, { cause });
     this.fault = fault;
   }

@@ -2,6 +2,7 @@ import { DataspaceError } from "../../common/errors.js";
 import { DatabaseError } from "./database-error.js";
 import {
   poolOf,
+  TooManyRows,
   type Driver,
   type Pool,
   type PooledConnection,
@@ -84,7 +85,8 @@ export class Database {
     try {
       return signal?.aborted ? [] : await this.driver.execute(connection, query);
     } catch (cause) {
-      const fault = this.driver.faultOf(cause);
+      const fault = cause instanceof TooManyRows ? "tooManyRows" : this.driver.faultOf(cause);
+      if (fault === "tooManyRows") this.cancel(connection);
       // After a change of schema the connection's prepared statements are stale.
       if (fault === "unavailable" || fault === "schemaChanged") connection.__knex__disposed = fault;
       throw new DatabaseError(this.source, fault, cause);

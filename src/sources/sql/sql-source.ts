@@ -70,7 +70,12 @@ export class SqlSource implements Source {
     const prepared = this.prepared.get(statement) ?? (await this.prepare(statement, keys));
     if (keys.length === 1) return this.run(prepared, keys, context);
     const results: SourceRow[][][] = [];
-    for (const chunk of this.chunks(keys)) results.push(await this.run(prepared, chunk, context));
+    let { maxRows } = context;
+    for (const chunk of this.chunks(keys)) {
+      const groups = await this.run(prepared, chunk, { ...context, maxRows });
+      for (const rows of groups) maxRows -= rows.length;
+      results.push(groups);
+    }
     return results.flat();
   }
 
@@ -115,7 +120,11 @@ export class SqlSource implements Source {
     yield keys.slice(start);
   }
 
-  private async run(prepared: Prepared, keys: Keys, { signal, record }: ReadContext): Promise<SourceRow[][]> {
+  private async run(
+    prepared: Prepared,
+    keys: Keys,
+    { signal, maxRows, record }: ReadContext,
+  ): Promise<SourceRow[][]> {
     const { printed, values } = bind(prepared, keys);
     const { sql } = printed;
     const planAfresh = keys.length > MAX_VALUES_OF_SHARED_PLAN || hasLongList(keys[0] ?? []);
@@ -123,7 +132,7 @@ export class SqlSource implements Source {
     const started = record ? performance.now() : 0;
     let rows: SourceRow[];
     try {
-      rows = await database.run({ sql, values, planAfresh }, signal);
+      rows = await database.run({ sql, values, planAfresh, maxRows }, signal);
     } catch (cause) {
       const guessedWrong =
         printed.guesses && cause instanceof DatabaseError && ARITHMETIC_FAULTS.has(cause.fault);

@@ -78,7 +78,11 @@ export function relationsSuite(source: () => Source) {
     ) {
       const batch = keys.map((key) => [...key, ...shared]);
       const records: StatementRecord[] = [];
-      await source().read(statement, batch, { signal: undefined, record: (record) => records.push(record) });
+      await source().read(statement, batch, {
+        signal: undefined,
+        maxRows: Infinity,
+        record: (record) => records.push(record),
+      });
       expect(records).toMatchObject([{ source: "db", rows: expected.flat().length }]);
       expect(await readAll(source(), statement, batch)).toEqual(expected);
       expect(await Promise.all(batch.map((key) => read(source(), statement, ...key)))).toEqual(expected);

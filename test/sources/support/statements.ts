@@ -68,7 +68,7 @@ export function select(
   return { source: "db", relation: from, offset, limit, outputs, binds };
 }
 
-export const QUIET = { signal: undefined, record: undefined };
+export const QUIET = { signal: undefined, maxRows: Infinity, record: undefined };
 
 /** The rows of each key, with each row's outputs joined by `|`. */
 export async function readAll(source: Source, statement: Statement, keys: BindValue[][]) {

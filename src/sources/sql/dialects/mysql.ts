@@ -129,7 +129,9 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
     hasNaN: false,
 
     convert,
-    select: ({ sql, form }) => (form === "binary" ? `HEX(${sql})` : sql),
+    // mysql2 refuses a result column with a name such as `__proto__`.
+    select: ({ sql, form }) =>
+      form === "binary" ? `HEX(${sql})` : sql.endsWith("__`") ? `${sql} AS c` : sql,
     seekDouble: ({ sql }) => ({
       seek: (other) => `${sql} BETWEEN ${other} - ABS(${other}) * 1e-15 AND ${other} + ABS(${other}) * 1e-15`,
     }),

@@ -8,12 +8,18 @@ export interface Query {
   readonly values: readonly (string | null)[];
   /** Plan for these very values, rather than reuse a prepared statement. */
   readonly planAfresh?: boolean;
+  /** For a `SELECT`. The driver keeps no more rows than this, and rejects with `TooManyRows` at the next. */
+  readonly maxRows?: number;
 }
+
+/** The statement may still be running. */
+export class TooManyRows extends Error {}
 
 /** What went wrong, in terms that every database shares. */
 export type Fault =
   | "unavailable"
   | "timeout"
+  | "tooManyRows"
   | "divisionByZero"
   | "overflow"
   | "invalidValue"
@@ -80,6 +86,22 @@ export async function withSpareConnection<Connection>(
   } finally {
     await pool.destroyRawConnection(connection);
   }
+}
+
+/** Takes rows as they arrive. On one too many it lets go of them all, and ignores the rest. */
+export function rowCollector<Row>(
+  rows: Row[],
+  maxRows: number,
+  reject: (error: TooManyRows) => void,
+): (row: Row) => void {
+  let count = 0;
+  return (row) => {
+    if (++count <= maxRows) rows.push(row);
+    else if (count === maxRows + 1) {
+      rows.length = 0;
+      reject(new TooManyRows());
+    }
+  };
 }
 
 export function propertyOf(error: unknown, name: string): unknown {

@@ -1,6 +1,14 @@
 import { PGlite } from "@electric-sql/pglite";
 import knex, { type Knex } from "knex";
-import { poolOf, SILENT, type Driver, type PooledConnection, type TextRow } from "./driver.js";
+import {
+  poolOf,
+  propertyOf,
+  SILENT,
+  TooManyRows,
+  type Driver,
+  type PooledConnection,
+  type TextRow,
+} from "./driver.js";
 import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
 
 interface Connection extends PooledConnection {
@@ -14,6 +22,8 @@ export interface EmbeddedServer {
   createSchema(schema: string, script: string): Promise<Driver>;
   close(): Promise<void>;
 }
+
+const DUPLICATE_SCHEMA = "42P06";
 
 const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 const searchPath = (schema: string): string => `SET search_path = ${quote(schema)}, public`;
@@ -40,17 +50,37 @@ function singleConnectionPool(connection: Connection): Knex {
 function schemaDriver(database: Knex, schema: string): Driver<Connection> {
   return {
     knex: database,
-    async execute(connection, { sql, values }) {
+    async execute(connection, { sql, values, maxRows = Infinity }) {
       const { instance } = connection;
       if (connection.schema !== schema) await instance.exec(searchPath(schema));
       connection.schema = schema;
-      return (await instance.query<TextRow>(sql, [...values], { rowMode: "array" })).rows;
+      // The rows arrive all at once, so the server has to do the counting.
+      const bounded =
+        maxRows < Number.MAX_SAFE_INTEGER ? `SELECT * FROM (${sql}) bounded LIMIT ${maxRows + 1}` : sql;
+      const { rows } = await instance.query<TextRow>(bounded, [...values], { rowMode: "array" });
+      if (rows.length > maxRows) throw new TooManyRows();
+      return rows;
     },
     // A statement holds the only thread, so it has ended by the time that anything can ask.
     cancel: () => Promise.resolve(),
     faultOf: postgresFault,
     close: () => Promise.resolve(),
   };
+}
+
+async function fill(instance: PGlite, schema: string, script: string): Promise<void> {
+  const create = `CREATE SCHEMA IF NOT EXISTS ${quote(schema)}`;
+  const runInTurn = (...scripts: string[]): Promise<void> =>
+    instance.transaction(async (transaction) => {
+      for (const each of scripts) await transaction.exec(each);
+    });
+  try {
+    await runInTurn(create, script);
+  } catch (error) {
+    if (propertyOf(error, "code") !== DUPLICATE_SCHEMA) throw error;
+    // The script creates the source's schema itself.
+    await runInTurn(script, create);
+  }
 }
 
 export async function startEmbeddedServer(): Promise<EmbeddedServer> {
@@ -67,10 +97,8 @@ export async function startEmbeddedServer(): Promise<EmbeddedServer> {
       const connection = await pool.acquireConnection();
       try {
         connection.schema = undefined;
-        await instance.exec(
-          `${POSTGRES_SESSION}; CREATE SCHEMA IF NOT EXISTS ${quote(schema)}; ${searchPath(schema)}`,
-        );
-        await instance.transaction((transaction) => transaction.exec(script));
+        await instance.exec(`${POSTGRES_SESSION}; ${searchPath(schema)}`);
+        await fill(instance, schema, script);
         await instance.exec("ANALYZE");
       } finally {
         await instance.exec(`RESET ALL; ${POSTGRES_SESSION}`);

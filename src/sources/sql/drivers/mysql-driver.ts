@@ -4,11 +4,13 @@ import {
   CONNECT_TIMEOUT_MS,
   poolSettings,
   propertyOf,
+  rowCollector,
   SILENT,
   withSpareConnection,
   type Driver,
   type Fault,
   type PooledConnection,
+  type Query,
   type TextRow,
 } from "./driver.js";
 
@@ -47,8 +49,7 @@ const FAULTS: readonly (readonly [Fault, readonly number[]])[] = [
 ];
 
 function faultOf(error: unknown): Fault {
-  if (propertyOf(error, "fatal") === true || propertyOf(error, "sqlState") === undefined)
-    return "unavailable";
+  if (propertyOf(error, "fatal") === true) return "unavailable";
   const number = Number(propertyOf(error, "errno"));
   return FAULTS.find(([, numbers]) => numbers.includes(number))?.[0] ?? "other";
 }
@@ -62,6 +63,23 @@ function toText(rows: (string | number | Buffer | null)[][]): TextRow[] {
     }
   }
   return rows as TextRow[];
+}
+
+function execute(connection: Connection, { sql, values, maxRows = Infinity }: Query): Promise<TextRow[]> {
+  return new Promise((resolve, reject) => {
+    const rows: TextRow[] = [];
+    const collect = rowCollector(rows, maxRows, reject);
+    // A statement without a callback is not told that its connection is lost.
+    connection.once("error", reject);
+    connection
+      .execute({ sql, rowsAsArray: true }, values as TextRow)
+      .on("result", (row: unknown) => Array.isArray(row) && collect(row as TextRow))
+      .on("error", reject)
+      .on("end", () => {
+        connection.off("error", reject);
+        resolve(toText(rows));
+      });
+  });
 }
 
 export function mysqlDriver(url: string, poolSize: number): Driver<Connection> {
@@ -82,13 +100,7 @@ export function mysqlDriver(url: string, poolSize: number): Driver<Connection> {
   });
   return {
     knex: database,
-    execute: (connection, { sql, values }) =>
-      new Promise((resolve, reject) => {
-        connection.execute({ sql, rowsAsArray: true }, values as TextRow, (error, rows) => {
-          if (error) reject(error);
-          else resolve(Array.isArray(rows) ? toText(rows as TextRow[]) : []);
-        });
-      }),
+    execute,
     cancel: ({ threadId }) =>
       withSpareConnection(database, (spare: Connection) => spare.promise().query("KILL QUERY ?", [threadId])),
     faultOf,

@@ -1,8 +1,9 @@
 import knex from "knex";
-import type { Client, CustomTypesConfig } from "pg";
+import pg, { type Client, type CustomTypesConfig, type QueryArrayConfig } from "pg";
 import {
   CONNECT_TIMEOUT_MS,
   poolSettings,
+  rowCollector,
   SILENT,
   withSpareConnection,
   type Driver,
@@ -48,16 +49,22 @@ export function postgresDriver(url: string, poolSize: number): Driver<Connection
   });
   return {
     knex: database,
-    async execute(connection, { sql, values, planAfresh }) {
-      const result = await connection.query<TextRow>({
-        name: planAfresh ? undefined : statementName(connection, sql),
-        text: sql,
-        values: values as TextRow,
-        rowMode: "array",
-        types: TEXT_ONLY,
-      });
-      return result.rows;
-    },
+    execute: (connection, { sql, values, planAfresh, maxRows = Infinity }) =>
+      new Promise((resolve, reject) => {
+        const config: QueryArrayConfig = {
+          name: planAfresh ? undefined : statementName(connection, sql),
+          text: sql,
+          values: values as TextRow,
+          rowMode: "array",
+          types: TEXT_ONLY,
+        };
+        const rows: TextRow[] = [];
+        connection
+          .query(new pg.Query<TextRow>(config))
+          .on("row", rowCollector(rows, maxRows, reject))
+          .on("error", reject)
+          .on("end", () => resolve(rows));
+      }),
     cancel: ({ processID }) =>
       withSpareConnection(database, (spare: Connection) =>
         spare.query("SELECT pg_cancel_backend($1)", [processID]),
