@@ -127,8 +127,7 @@ for (const server of ["postgres", "mysql"] as const) {
       });
 
       it("finds the children of 33,000 parents with two-column keys", async () => {
-        // The limit on parameters is the database's, so only the run with pushdown meets it.
-        const { parcel } = (await served.pushed.graphql("{ parcel { x y getStamp { id } } }")).data;
+        const { parcel } = await data("{ parcel { x y getStamp { id } } }");
         expect(parcel).toHaveLength(33_000);
         type Parcel = { x: number; y: number; getStamp: { id: number }[] };
         expect(

@@ -79,10 +79,18 @@ export function compileConversion(
     item.name &&
     module.schemas.element(item.name);
   if (!declaration) return verify;
-  return (value) =>
+  // A function that passes a table on gives the same sequence at each call, which keeps its join index.
+  const converted = new WeakMap<Sequence, Sequence>();
+  const convert: Conversion = (value) =>
     verify(value).map((node) =>
       node.kind === "element" ? annotate(node, declaration, module.schemas) : node,
     );
+  return (value) => {
+    if (value.length <= 1) return convert(value);
+    const result = converted.get(value) ?? convert(value);
+    converted.set(value, result);
+    return result;
+  };
 }
 
 export function convertSequence(

@@ -58,6 +58,8 @@ describe("FLWOR", () => {
   it.each([
     ["strings", "string($n mod 7)", "string($n)"],
     ["integers against decimals", "$n mod 7", "$n * 1.0"],
+    ["doubles", "($n mod 7) * 1e0", "$n * 1e0"],
+    ["dates", "xs:date(concat('2020-01-1', $n mod 7))", "xs:date(concat('2020-01-1', $n, 'Z'))"],
     ["integers against doubles", "$n mod 7", "$n * 1e0"],
   ])("joins on %s as a plain loop does", async (_, key, probe) => {
     const join = (operator: string, wrap: (condition: string) => string) => `
@@ -70,6 +72,14 @@ describe("FLWOR", () => {
       expect(plain).toContain("4 11 18 25 32 39 6");
       expect(await query(join(operator, (condition) => condition))).toBe(plain);
     }
+  });
+
+  it("joins on a composite key across calls, without trying every pair", async () => {
+    const text = `
+      declare variable $rows := for $n in 0 to 9999 return <r><a>{$n mod 2}</a><b>{$n idiv 2}</b></r>;
+      declare function local:twins($p) { for $r in $rows where $r/a eq $p/a where $r/b eq $p/b return $r };
+      count(for $p in $rows return (local:twins($p), $rows[a eq $p/a and b eq $p/b]))`;
+    expect(await query(text)).toBe("20000");
   });
 
   it("leaves missing keys out of a join", async () => {

@@ -16,13 +16,30 @@ import { bind, declare, EMPTY, withFocus, type Frame, type Scope } from "../fram
  */
 type LookUp = (items: Sequence, frame: Frame) => readonly number[] | undefined;
 
-/** Within a family, `eq` and `=` never fail, and hold exactly when the equality keys are the same. */
-type Family = "text" | "exact number";
+/** Within a family, `eq` and `=` never fail, and hold only when the equality keys are the same. */
+type Family = Atomic["primitive"];
 
 interface Index {
   readonly family: Family | undefined;
+  /** The key of each item. */
+  readonly keys: readonly (string | undefined)[];
   readonly positions: ReadonlyMap<string, readonly number[]>;
 }
+
+interface Equality {
+  readonly key: Expr;
+  readonly probe: Expr;
+}
+
+/** The items that can satisfy one equality. */
+interface Match {
+  readonly positions: readonly number[];
+  includes(position: number): boolean;
+}
+
+type Matcher = (items: Sequence, frame: Frame) => Match | undefined;
+
+const NO_MATCH: Match = { positions: EMPTY, includes: () => false };
 
 /** Where a plain path starts: at a variable or at the context item. */
 type Origin = QName | "focus";
@@ -41,36 +58,54 @@ export function compileJoinIndex(
   const boundLater = [clause.name, clause.position];
   const isOuter = (origin: Origin): boolean =>
     origin !== "focus" && !boundLater.some((name) => name && sameName(name, origin));
+  const equalities: Equality[] = [];
   for (const later of following) {
-    if (later.kind === "group" || later.kind === "orderBy") return undefined;
-    if (later.kind !== "where") {
-      const names = [later.name, later.kind === "for" ? later.position : undefined];
-      if (names.some((name) => name && isItem(name))) return undefined;
-      boundLater.push(...names);
+    if (later.kind === "group" || later.kind === "orderBy") break;
+    if (later.kind === "where") {
+      equalities.push(...findEqualities(later.condition, isItem, isOuter));
       continue;
     }
-    const equality = findEquality(later.condition, isItem, isOuter);
-    if (!equality) continue;
-    const key = compiler.compile(equality.key, declare(scope, clause.name));
-    return indexedBy((item, frame) => key(bind(frame, [item])), compiler.compile(equality.probe, scope));
+    const names = [later.name, later.kind === "for" ? later.position : undefined];
+    if (names.some((name) => name && isItem(name))) break;
+    boundLater.push(...names);
   }
-  return undefined;
+  return matchingAll(
+    equalities.map((equality) => {
+      const key = compiler.compile(equality.key, declare(scope, clause.name));
+      return indexedBy((item, frame) => key(bind(frame, [item])), compiler.compile(equality.probe, scope));
+    }),
+  );
 }
 
 /** For `$items[KEY eq $a/KEY]`. */
 export function compileFilterIndex(predicate: Expr, scope: Scope, compiler: Compiler): LookUp | undefined {
   if (compiler.effect(predicate) === "writes") return undefined;
-  const equality = findEquality(
+  const equalities = findEqualities(
     predicate,
     (origin) => origin === "focus",
     (origin) => origin !== "focus",
   );
-  if (!equality) return undefined;
-  const key = compiler.compile(equality.key, scope);
-  return indexedBy(
-    (item, frame) => key(withFocus(frame, { item, position: 1, size: 1 })),
-    compiler.compile(equality.probe, scope),
+  return matchingAll(
+    equalities.map((equality) => {
+      const key = compiler.compile(equality.key, scope);
+      return indexedBy(
+        (item, frame) => key(withFocus(frame, { item, position: 1, size: 1 })),
+        compiler.compile(equality.probe, scope),
+      );
+    }),
   );
+}
+
+/** One part of a composite key may say little, so the search starts from the part that says most. */
+function matchingAll(matchers: readonly Matcher[]): LookUp | undefined {
+  if (matchers.length === 0) return undefined;
+  return (items, frame) => {
+    if (items.length < MIN_INDEXED_ITEMS) return undefined;
+    const [fewest, ...others] = matchers
+      .flatMap((matcher) => matcher(items, frame) ?? [])
+      .sort((a, b) => a.positions.length - b.positions.length);
+    return fewest?.positions.filter((position) => others.every((other) => other.includes(position)));
+  };
 }
 
 function originOf(expr: Expr): Origin | undefined {
@@ -94,25 +129,25 @@ function originOf(expr: Expr): Origin | undefined {
   }
 }
 
-function findEquality(
+function findEqualities(
   condition: Expr,
   isItem: (origin: Origin) => boolean,
   isOuter: (origin: Origin) => boolean,
-): { readonly key: Expr; readonly probe: Expr } | undefined {
+): Equality[] {
   if (condition.kind === "logical" && condition.operator === "and") {
-    return findEquality(condition.left, isItem, isOuter) ?? findEquality(condition.right, isItem, isOuter);
+    return [condition.left, condition.right].flatMap((part) => findEqualities(part, isItem, isOuter));
   }
-  if (condition.kind !== "valueComparison" && condition.kind !== "generalComparison") return undefined;
+  if (condition.kind !== "valueComparison" && condition.kind !== "generalComparison") return [];
   const left = originOf(condition.left);
   const right = originOf(condition.right);
-  if (condition.operator !== "eq" || !left || !right) return undefined;
-  if (isItem(left) && isOuter(right)) return { key: condition.left, probe: condition.right };
-  return isItem(right) && isOuter(left) ? { key: condition.right, probe: condition.left } : undefined;
+  if (condition.operator !== "eq" || !left || !right) return [];
+  if (isItem(left) && isOuter(right)) return [{ key: condition.left, probe: condition.right }];
+  return isItem(right) && isOuter(left) ? [{ key: condition.right, probe: condition.left }] : [];
 }
 
-function familyOf({ primitive }: Atomic): Family | undefined {
-  if (primitive === "string" || primitive === "untypedAtomic") return "text";
-  return primitive === "integer" || primitive === "decimal" ? "exact number" : undefined;
+function familyOf({ primitive }: Atomic): Family {
+  if (primitive === "untypedAtomic") return "string";
+  return primitive === "integer" ? "decimal" : primitive;
 }
 
 /** The operand's values, unless it waits or fails: then the plain loop deals with it. */
@@ -129,6 +164,7 @@ function valuesNow(operand: () => MaybePromise<Sequence>): readonly Atomic[] | u
 
 function buildIndex(items: Sequence, keyOf: (item: Item) => MaybePromise<Sequence>): Index | undefined {
   const positions = new Map<string, number[]>();
+  const keys: (string | undefined)[] = [];
   let family: Family | undefined;
   for (const [index, item] of items.entries()) {
     const values = valuesNow(() => keyOf(item));
@@ -136,23 +172,23 @@ function buildIndex(items: Sequence, keyOf: (item: Item) => MaybePromise<Sequenc
     const [value] = values;
     if (!value) continue;
     family ??= familyOf(value);
-    if (!family || familyOf(value) !== family) return undefined;
+    if (familyOf(value) !== family) return undefined;
     const key = equalityKey(value);
+    keys[index] = key;
     const bucket = positions.get(key);
     if (bucket) bucket.push(index);
     else positions.set(key, [index]);
   }
-  return { family, positions };
+  return { family, keys, positions };
 }
 
 /** A sequence is indexed when it is searched for the second time, and the index lives as long as it does. */
 function indexedBy(
   keyOf: (item: Item, frame: Frame) => MaybePromise<Sequence>,
   probe: (frame: Frame) => MaybePromise<Sequence>,
-): LookUp {
+): Matcher {
   const indexes = new WeakMap<Sequence, Index | "seen once" | "unsuitable">();
   return (items, frame) => {
-    if (items.length < MIN_INDEXED_ITEMS) return undefined;
     let index = indexes.get(items);
     if (index === undefined || index === "seen once") {
       index = index ? (buildIndex(items, (item) => keyOf(item, frame)) ?? "unsuitable") : "seen once";
@@ -162,7 +198,10 @@ function indexedBy(
     const values = valuesNow(() => probe(frame));
     if (!values || values.length > 1) return undefined;
     const [value] = values;
-    if (!value || !index.family) return EMPTY;
-    return familyOf(value) === index.family ? (index.positions.get(equalityKey(value)) ?? EMPTY) : undefined;
+    if (!value || !index.family) return NO_MATCH;
+    if (familyOf(value) !== index.family) return undefined;
+    const { keys, positions } = index;
+    const key = equalityKey(value);
+    return { positions: positions.get(key) ?? EMPTY, includes: (position) => keys[position] === key };
   };
 }
