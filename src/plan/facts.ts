@@ -10,6 +10,7 @@ import { fieldTerm, isTermType } from "./analysis/atomize.js";
 import { memberOf } from "./analysis/children.js";
 import { inferKey } from "./infer-key.js";
 import { simpleTypeAt } from "./planner/criteria.js";
+import { wholeRead } from "./whole-read.js";
 
 /** What the functions' bodies show beyond their schemas. */
 export interface Facts {
@@ -26,7 +27,7 @@ export function inferFacts(model: Model): Facts {
   const diagnostics: Diagnostic[] = [];
 
   for (const service of model.services) {
-    const keyed = service.key ? undefined : readsEverything(service);
+    const keyed = service.key ? undefined : wholeRead(service);
     for (const read of service.functions) {
       const { item } = read.returns;
       const isServed = read.visibility === "public" || read === keyed;
@@ -46,16 +47,6 @@ export function inferFacts(model: Model): Facts {
     mayBeMissing: (member) => missing.has(member),
     diagnostics,
   };
-}
-
-/** The function that a look-up by key goes through. */
-function readsEverything({ functions, element }: DataService): DataFunction | undefined {
-  const reads = functions.filter(
-    ({ kind, parameters, returns: { item } }) =>
-      kind === "read" && parameters.length === 0 && item.kind === "element" && item.element === element,
-  );
-  const served = reads.filter(({ visibility }) => visibility === "public");
-  return served.find(({ isPrimary }) => isPrimary) ?? served[0] ?? reads[0];
 }
 
 function placeholders({ parameters }: DataFunction): Value[] {

@@ -1,13 +1,13 @@
 import type { Diagnostic, Report } from "../../common/diagnostic.js";
-import { required } from "../../common/errors.js";
 import type { DataFunction, DataService, Model } from "../../dataspace/model.js";
 import type { Facts } from "../../plan/facts.js";
+import { wholeRead } from "../../plan/whole-read.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { ElementDeclaration } from "../../xsd/schema.js";
 import { NameTable, qualifiers, type Claim } from "../naming/name-table.js";
 import { camelCase, ownSpelling } from "../naming/spelling.js";
 import type { Api, ApiField, ObjectShape, Parameter, Property } from "./api.js";
-import { keyArguments, wholeRead } from "./key-look-up.js";
+import { keyArguments } from "./key-look-up.js";
 import { scalarLeaf } from "./leaves.js";
 import { addFields, functionClaims, nameFields } from "./name-fields.js";
 import { nameTypes } from "./name-types.js";
@@ -44,11 +44,8 @@ export function describeApi(model: Model, facts: Facts): Api {
   const lookUps = new Map<string, ApiField>();
   const lookUpClaims = model.services.flatMap((service): Claim[] => {
     const key = facts.keyOf(service);
-    const read = wholeRead(
-      service,
-      service.functions.filter((dataFunction) => roots.has(dataFunction)),
-    );
-    const property = read && required(roots.get(read), "root field");
+    const read = wholeRead(service);
+    const property = read && roots.get(read);
     if (!key || property?.shape.kind !== "object") return [];
     const field: ApiField = { kind: "byKey", property, key: keyArguments(property.shape, key, report) };
     const candidates = lookUpCandidates(service, property.shape);

@@ -1,5 +1,5 @@
 import type { Report } from "../../common/diagnostic.js";
-import type { DataFunction, DataService, Key } from "../../dataspace/model.js";
+import type { Key } from "../../dataspace/model.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { simpleTypeOf } from "../../xsd/members.js";
 import type { Member } from "../../xsd/schema.js";
@@ -7,24 +7,6 @@ import { NameTable } from "../naming/name-table.js";
 import { camelCase } from "../naming/spelling.js";
 import type { AtomicLeaf, KeyArgument, Property, Shape } from "./api.js";
 import { scalarLeaf } from "./leaves.js";
-
-/** The function that reads all of a service's records: the primary, else one named after it, else the first. */
-export function wholeRead(
-  service: DataService,
-  candidates: readonly DataFunction[],
-): DataFunction | undefined {
-  const reads = candidates.filter(
-    ({ kind, parameters, returns: { item } }) =>
-      kind === "read" &&
-      parameters.length === 0 &&
-      item.kind === "element" &&
-      item.element === service.element,
-  );
-  const isPlain = ({ implementation, name }: DataFunction): boolean =>
-    implementation.kind === "table" || camelCase(name.local) === camelCase(service.name);
-  // An inferred key is known to hold only for the function that it was inferred from: the primary, or the first.
-  return reads.find(({ isPrimary }) => isPrimary) ?? (service.key && reads.find(isPlain)) ?? reads[0];
-}
 
 /** An argument is named after its field, or after the field's whole path where two would share a name. */
 export function keyArguments(shape: Shape, key: Key, report: Report): KeyArgument[] {
