@@ -2,6 +2,7 @@ import type { SourceFile } from "../src/common/location.js";
 import { linkQuery } from "../src/dataspace/ad-hoc.js";
 import { bindVariables } from "../src/dataspace/external-values.js";
 import type { Dataspace } from "../src/open-dataspace.js";
+import { runAdHoc } from "../src/update/transact.js";
 import { serialize } from "../src/xquery/serialize.js";
 import { XS } from "../src/xsd/builtin-types.js";
 import type { QueryOptions } from "./commands/query.js";
@@ -11,7 +12,7 @@ export async function run({ engine }: Dataspace, source: SourceFile, options: Qu
   const variables = bindVariables(module, options.var ?? new Map(), XS.untypedAtomic);
   const request = engine.request({ explain: options.explain });
   try {
-    process.stdout.write(`${serialize(await request.xquery(module, variables))}\n`);
+    process.stdout.write(`${serialize(await runAdHoc(engine, request, module, variables))}\n`);
   } finally {
     await request.finish();
     if (options.explain) process.stderr.write(`${JSON.stringify(request.explanation(), null, 2)}\n`);

@@ -8,7 +8,8 @@ export { InvalidDataspaceError } from "./dataspace/invalid-dataspace-error.js";
 export { openDataspace } from "./open-dataspace.js";
 export type { CallOptions, Dataspace, OpenOptions, XQueryOptions } from "./open-dataspace.js";
 export { FilterXQuery } from "./plan/filter/filter-xquery.js";
-export type { PlainValue, QueryResult } from "./query-result.js";
+export type { PlainValue, QueryResult } from "./execute/query-result.js";
+export type { Write, WriteOverride } from "./update/override.js";
 export type { Gateway, GatewayOptions };
 
 /** Serves the dataspace as GraphQL. The server's code is loaded only by programs that call this. */

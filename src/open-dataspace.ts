@@ -1,13 +1,14 @@
 import type { Diagnostic } from "./common/diagnostic.js";
 import { DataspaceError } from "./common/errors.js";
 import { linkQuery } from "./dataspace/ad-hoc.js";
-import { bindVariables, toSequence, type ExternalValue } from "./dataspace/external-values.js";
-import { findPublicFunction } from "./dataspace/find-function.js";
+import { bindArguments, bindVariables, type ExternalValue } from "./dataspace/external-values.js";
+import { findFunction } from "./dataspace/find-function.js";
 import { loadSoundModel, type LoadOptions } from "./dataspace/load.js";
 import { Engine } from "./execute/engine.js";
 import type { EngineRequest } from "./execute/request.js";
 import type { FilterData } from "./plan/filter/filter-xquery.js";
-import { QueryResult } from "./query-result.js";
+import { QueryResult } from "./execute/query-result.js";
+import { callAny, runAdHoc } from "./update/transact.js";
 import type { Sequence } from "./xquery/item.js";
 
 export interface OpenOptions extends LoadOptions {
@@ -52,29 +53,19 @@ export class Dataspace {
   async xquery(text: string, options: XQueryOptions = {}): Promise<QueryResult> {
     const module = linkQuery(this.engine.model, text);
     const variables = bindVariables(module, new Map(Object.entries(options.variables ?? {})));
-    return this.perform(options, (request) => request.xquery(module, variables));
+    return this.perform(options, (request) => runAdHoc(this.engine, request, module, variables));
   }
 
-  /** Calls a public function, such as `call("ld:crm/CUSTOMER", "CUSTOMER")`. */
+  /** Calls a public function, or a procedure as one transaction, such as `call("ld:crm/CUSTOMER", "CUSTOMER")`. */
   async call(
     namespace: string,
     name: string,
     args: readonly ExternalValue[] = [],
     options: CallOptions = {},
   ): Promise<QueryResult> {
-    const callee = findPublicFunction(this.engine.model, { uri: namespace, local: name }, args.length);
-    if (callee.hasSideEffects) {
-      throw new DataspaceError(
-        "BAD_USER_INPUT",
-        `${name}() has side effects, and calling such a procedure is not supported.`,
-      );
-    }
-    const values = callee.parameters.map(({ name: parameter, type }, index) => {
-      const declared = callee.declaration.parameters[index]?.type;
-      return toSequence(args[index], { what: `$${parameter} of ${name}()`, declared, type });
-    });
-    const call = { function: callee, arguments: values, filter: options.filter };
-    return this.perform(options, (request) => this.engine.call(request, call));
+    const callee = findFunction(this.engine.model, { uri: namespace, local: name }, args.length);
+    const call = { function: callee, arguments: bindArguments(callee, args), filter: options.filter };
+    return this.perform(options, (request) => callAny(this.engine, request, call));
   }
 
   /** Closes the sources' connections. */

@@ -6,3 +6,8 @@ sources:
   # write `crm: { url: "${CRM_URL}" }`.
   crm: { embedded: true, init: data/crm.sql }
   orders: { embedded: true, init: data/orders.sql }
+
+services:
+  # A profile has rows in both databases, which commit one after the other.
+  "ld:views/CustomerProfile.ds":
+    updates: { acrossSources: true }

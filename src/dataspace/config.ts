@@ -49,7 +49,28 @@ const sourceSchema = section({
   if (!source.embedded && source.init !== undefined) refuse(["init"], "needs `embedded: true`");
 });
 
+const updatesSchema = section({
+  enabled: z.boolean().default(true),
+  /** Accepts that a write to several sources can commit in some and fail in others. */
+  acrossSources: z.boolean().default(false),
+  /** XQuery over the record, by `TABLE/COLUMN`. */
+  map: named(text),
+  /** A TypeScript or JavaScript module, relative to the dataspace. */
+  override: text.optional(),
+});
+
 const serviceSchema = section({
+  updates: z.preprocess(
+    (input) => (typeof input === "boolean" ? { enabled: input } : (input ?? {})),
+    updatesSchema,
+  ),
+  /** A policy, or the selected fields. */
+  locking: z
+    .union(
+      [z.enum(["projected", "updated"]), z.array(text).min(1)],
+      "must be projected, updated or a list of fields",
+    )
+    .optional(),
   /** Paths below the service's element, such as `CustomerID` or `Header/@id`. */
   key: z
     .preprocess(

@@ -13,7 +13,7 @@ import { atomicText, parseAtomic } from "../xsd/lexical.js";
 import type { SimpleType } from "../xsd/schema.js";
 import type { SequenceType } from "../xquery/syntax/ast.js";
 import { dataType } from "./data-type.js";
-import type { DataType } from "./model.js";
+import type { DataFunction, DataType } from "./model.js";
 
 /** What a program may pass as a variable or an argument. An earlier result passes its `items`. */
 export type ExternalValue =
@@ -55,6 +55,19 @@ export function bindVariables(
     bound.set(nameKey(name), toSequence(values.get(given), target));
   }
   return bound;
+}
+
+export function bindArguments(
+  { name, parameters, declaration }: DataFunction,
+  values: readonly ExternalValue[],
+): Sequence[] {
+  return parameters.map(({ name: parameter, type }, index) =>
+    toSequence(values[index], {
+      what: `$${parameter} of ${name.local}()`,
+      declared: declaration.parameters[index]?.type,
+      type,
+    }),
+  );
 }
 
 export interface Target {

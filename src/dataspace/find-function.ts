@@ -3,13 +3,18 @@ import { didYouMean } from "../common/suggest.js";
 import type { QName } from "../xml/qname.js";
 import type { DataFunction, Model } from "./model.js";
 
-/** The function that a client names. A service's id serves as its namespace. One that is not public does not exist. */
-export function findPublicFunction(model: Model, name: QName, arity: number): DataFunction {
+/** The function that a client names. A service's id serves as its namespace. One that it may not see does not exist. */
+export function findFunction(
+  model: Model,
+  name: QName,
+  arity: number,
+  visible: readonly DataFunction["visibility"][] = ["public"],
+): DataFunction {
   const uri = model.services.find(({ id }) => id === name.uri)?.namespace ?? name.uri;
   const candidates = model.library
     .functionsIn(uri)
     .flatMap(({ declaration }) => model.functionOf(declaration) ?? [])
-    .filter(({ visibility }) => visibility === "public");
+    .filter(({ visibility }) => visible.includes(visibility));
   const overloads = candidates.filter((candidate) => candidate.name.local === name.local);
   const found = overloads.find(({ parameters }) => parameters.length === arity);
   if (found) return found;

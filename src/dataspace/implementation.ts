@@ -10,6 +10,8 @@ const OTHER_SOURCES: readonly [element: string, what: string][] = [
   ["xmlFile", "a reader of an XML file"],
 ];
 
+export const UPDATE_MAP = "driven by an update map";
+
 /** What an external function is, when it is not the read, create, update or delete of a table. */
 export function unsupportedKind(
   kind: DataFunction["kind"],
@@ -23,7 +25,7 @@ export function unsupportedKind(
   if (other) return other[1];
   const isRelational = child(filePragma, "relationalDB") !== undefined;
   if (child(child(pragma, "implementation"), "updateTemplate") || (isWrite(kind) && !isRelational)) {
-    return "driven by an update map";
+    return UPDATE_MAP;
   }
   if (!isRelational) return "external with no known source";
   const isTable =

@@ -64,10 +64,10 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
     });
   });
 
-  const { config, keys } = applyConfig(loaded, outlines, reportConfig);
+  const { config, configured } = applyConfig(loaded, outlines, folder.directory, reportConfig);
   if (loaded.isValid) reportUnboundSources(config, outlines);
   const neighbours = indexNeighbours(folder, outlines);
-  const all = outlines.map((outline) => buildService(outline, keys.get(outline), neighbours));
+  const all = outlines.map((outline) => buildService(outline, configured.get(outline) ?? {}, neighbours));
   const fullLibrary = new FunctionLibrary(all);
   fullLibrary.reportDuplicates((diagnostic) => reportFor(diagnostic.file)(diagnostic));
   const unparsed = unparsedFunctions(all);

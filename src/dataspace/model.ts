@@ -5,6 +5,7 @@ import type { Library, LinkedModule } from "../xquery/library.js";
 import type { FunctionDeclaration, Module } from "../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../xsd/schema.js";
 import type { Config } from "./config.js";
+import type { Locking } from "./locking.js";
 import type { WebServiceMap } from "./web-service-map.js";
 
 /** A loaded dataspace. Nothing in it changes, and nothing in it needs a database. */
@@ -48,6 +49,8 @@ export interface DataService {
   readonly element: ElementDeclaration | undefined;
   /** Declared or configured. `inferFacts` in `plan/` adds inferred keys. */
   readonly key: Key | undefined;
+  /** Where the pragma or the configuration states a policy. */
+  readonly locking: Locking | undefined;
   readonly functions: readonly DataFunction[];
   readonly description: string | undefined;
 }
@@ -90,6 +93,8 @@ export type Implementation =
   | { readonly kind: "xquery" }
   /** Reads the table, or writes it as the function's `kind` says. */
   | { readonly kind: "table"; readonly table: Table }
+  /** Writes a logical service's records to the tables that its read function shows. */
+  | { readonly kind: "updateMap" }
   /** Loads with a warning, and fails with `reason` when called. */
   | { readonly kind: "unavailable"; readonly reason: string };
 

@@ -1,28 +1,31 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import type { Report } from "../common/diagnostic.js";
 import { didYouMean } from "../common/suggest.js";
 import type { Config, ServiceConfig } from "./config.js";
 import { resolveKey } from "./keys.js";
+import { resolveLocking } from "./locking.js";
 import { resolveMemberPath, stepName } from "./member-path.js";
-import type { Key } from "./model.js";
 import { attribute, child } from "./pragma.js";
 import { CONFIG_ERROR, type ConfigPath, type LoadedConfig } from "./read-config.js";
-import type { ServiceOutline } from "./service.js";
+import type { Configured, ServiceOutline } from "./service.js";
 
 export interface AppliedConfig {
   /** With `services` keyed by the exact ids. */
   readonly config: Config;
-  readonly keys: ReadonlyMap<ServiceOutline, Key>;
+  readonly configured: ReadonlyMap<ServiceOutline, Configured>;
 }
 
 /** Checks that every name under `services` names something, and resolves the configured keys. */
 export function applyConfig(
   loaded: LoadedConfig,
   outlines: readonly ServiceOutline[],
+  directory: string,
   report: Report,
 ): AppliedConfig {
   const byId = new Map(outlines.map((outline) => [outline.file.id, outline]));
   const services = new Map<string, ServiceConfig>();
-  const keys = new Map<ServiceOutline, Key>();
+  const configured = new Map<ServiceOutline, Configured>();
   for (const [written, entry] of loaded.config.services) {
     const refuse = (path: ConfigPath, message: string, code = CONFIG_ERROR): void =>
       report({ severity: "error", code, ...loaded.locate(["services", written, ...path]), message });
@@ -43,7 +46,7 @@ export function applyConfig(
       continue;
 
     const { element } = outline;
-    for (const setting of ["key", "typeName"] as const) {
+    for (const setting of ["key", "typeName", "locking"] as const) {
       if (entry[setting] && !element)
         refuse([setting], `${written} has no target type, so it takes no ${setting}.`);
     }
@@ -51,7 +54,14 @@ export function applyConfig(
       entry.key &&
       element &&
       resolveKey(element, entry.key, ({ index, message, code }) => refuse(["key", index], message, code));
-    if (key) keys.set(outline, key);
+    const locking =
+      entry.locking &&
+      element &&
+      resolveLocking(element, entry.locking, (message) => refuse(["locking"], message));
+    configured.set(outline, { key, locking });
+    const { override } = entry.updates;
+    if (override !== undefined && !existsSync(resolve(directory, override)))
+      refuse(["updates", "override"], `There is no file ${override}.`);
     const fieldNames = new Map<string, string>();
     for (const [target, name] of entry.fieldNames) {
       fieldNames.set(
@@ -61,7 +71,7 @@ export function applyConfig(
     }
     services.set(outline.file.id, { ...entry, fieldNames });
   }
-  return { config: { ...loaded.config, services }, keys };
+  return { config: { ...loaded.config, services }, configured };
 }
 
 /** The key under `fieldNames` in its one spelling: a path has no prefixes, and starts below the element. */

@@ -7,8 +7,9 @@ import type { ElementDeclaration } from "../xsd/schema.js";
 import { readColumns } from "./columns.js";
 import { dataType, elementOf, type TypeScope } from "./data-type.js";
 import { isWrite, readTraits, type FunctionTraits } from "./function-traits.js";
-import { unsupportedKind } from "./implementation.js";
+import { unsupportedKind, UPDATE_MAP } from "./implementation.js";
 import { declaredKey } from "./keys.js";
+import { declaredLocking, type Locking } from "./locking.js";
 import type { Column, DataFunction, DataService, Implementation, Key, Table } from "./model.js";
 import { navigationType } from "./navigation.js";
 import { attribute, child, documentation, elementAttribute, parsePragma, xqdoc } from "./pragma.js";
@@ -92,9 +93,15 @@ function targetType(
   return element;
 }
 
+/** What the configuration says in place of a service's pragma. */
+export interface Configured {
+  readonly key?: Key | undefined;
+  readonly locking?: Locking | undefined;
+}
+
 export function buildService(
   outline: ServiceOutline,
-  configuredKey: Key | undefined,
+  { key: configuredKey, locking }: Configured,
   neighbours: Neighbours,
 ): DataService {
   const { file, module, element, pragma } = outline;
@@ -108,6 +115,7 @@ export function buildService(
     module,
     element,
     key: configuredKey ?? ownKey,
+    locking: locking ?? (element && declaredLocking(element, pragma, outline.problems)),
     functions,
     description: documentation(pragma),
   };
@@ -165,6 +173,7 @@ function implement(
 ): Implementation {
   const { declaration } = declared;
   if (declaration.body) return { kind: "xquery" };
+  if (declared.unsupported === UPDATE_MAP && isWrite(declared.kind)) return { kind: "updateMap" };
   const table = declared.unsupported ?? describeTable(declared, outline, key);
   if (typeof table === "string") {
     const reason = `${declaration.name.local}() cannot be called: it is ${table}, which is not supported.`;

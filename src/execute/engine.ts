@@ -6,6 +6,7 @@ import type { Selection } from "../plan/selection.js";
 import type { Capabilities } from "../plan/statement.js";
 import { openSources, type Sources } from "../sources/open-sources.js";
 import type { Source } from "../sources/source.js";
+import type { Transaction } from "../sources/transaction.js";
 import { Evaluator } from "../xquery/evaluate/evaluator.js";
 import type { Sequence } from "../xquery/item.js";
 import { FunctionCaller, type FunctionCall } from "./function-caller.js";
@@ -60,6 +61,10 @@ export class Engine {
   /** Gives a function's whole result. */
   call(request: EngineRequest, call: FunctionCall): Promise<Sequence> {
     return this.caller.call(request, call);
+  }
+
+  transaction(): Transaction {
+    return this.sources.transaction();
   }
 
   /** Opens every source now, so that a wrong address shows at start. */

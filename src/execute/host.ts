@@ -26,24 +26,22 @@ export class DataHost implements Host<Session> {
     return this.model.config.properties.get(name);
   }
 
-  callExternal(
-    { declaration }: LinkedFunction,
-    _args: Sequence[],
-    run: Run<Session>,
-  ): MaybePromise<Sequence> {
-    const described = this.model.functionOf(declaration);
-    const implementation = described?.implementation;
-    if (implementation?.kind === "table" && !described?.hasSideEffects)
-      return this.scan(implementation.table, run);
-    const reason =
-      implementation?.kind === "unavailable"
-        ? implementation.reason
-        : described
-          ? "Writing is not supported."
-          : "Nothing implements it.";
+  callExternal({ declaration }: LinkedFunction, args: Sequence[], run: Run<Session>): MaybePromise<Sequence> {
+    const name = `${displayName(declaration.name)}()`;
+    const callee = this.model.functionOf(declaration);
+    if (!callee)
+      throw new DataspaceError("SOURCE_UNAVAILABLE", `${name} is external, and nothing implements it.`);
+    const { implementation, hasSideEffects } = callee;
+    if (implementation.kind === "unavailable")
+      throw new DataspaceError("SOURCE_UNAVAILABLE", implementation.reason);
+    if (implementation.kind === "table" && !hasSideEffects) return this.scan(implementation.table, run);
+    // A write may be declared as a function, and then no static check keeps it out of one.
+    const { writer } = run.session;
+    if (writer && (declaration.kind === "procedure" || run.depth === 0))
+      return writer.call(callee, args, run);
     throw new DataspaceError(
-      "SOURCE_UNAVAILABLE",
-      `${displayName(declaration.name)}() cannot run. ${reason}`,
+      "FORBIDDEN",
+      `${name} has side effects, so a query or a function cannot call it.`,
     );
   }
 

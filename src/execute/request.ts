@@ -1,5 +1,5 @@
 import type { Limits } from "../common/limits.js";
-import type { Model } from "../dataspace/model.js";
+import type { DataFunction, Model } from "../dataspace/model.js";
 import { needsIdentity } from "../plan/analysis/identity.js";
 import { describeLevel, type PlanNode } from "../plan/describe.js";
 import type { Plan } from "../plan/plan.js";
@@ -11,7 +11,7 @@ import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";
 import type { LinkedModule } from "../xquery/library.js";
 import { runPlan } from "./run-plan.js";
-import type { Session } from "./session.js";
+import type { Session, Writer } from "./session.js";
 
 export interface RequestOptions {
   readonly explain?: boolean | undefined;
@@ -50,6 +50,29 @@ export class EngineRequest {
     const parts = [module.syntax.body, ...module.syntax.variables.map(({ value }) => value)];
     session.keepsParents ||= parts.some((part) => part && needsIdentity(this.model.library, module, part));
     return session.evaluator.evaluateQuery(module, variables, this.evaluation);
+  }
+
+  /** The same request, able to run procedures. */
+  writingWith(writer: Writer): EngineRequest {
+    return new EngineRequest(
+      this.model,
+      this.evaluation.withSession(this.evaluation.session.withWriter(writer)),
+    );
+  }
+
+  /** Calls a function or procedure in the evaluator, with no plan around it. */
+  async evaluate(
+    { declaration, service: { module } }: DataFunction,
+    args: readonly Sequence[],
+  ): Promise<Sequence> {
+    const { session } = this.evaluation;
+    session.keepsParents ||=
+      declaration.body !== undefined && needsIdentity(this.model.library, module, declaration.body);
+    return session.evaluator.callFunction({ declaration, module }, args, this.evaluation);
+  }
+
+  forgetRows(): void {
+    this.evaluation.session.forgetRows();
   }
 
   /** Empty unless the request was made with `explain`. */

@@ -1,6 +1,7 @@
-import type { Table } from "../dataspace/model.js";
+import type { DataFunction, Table } from "../dataspace/model.js";
 import type { BindValue, Statement } from "../plan/statement.js";
-import type { Source, SourceRow, StatementRecord } from "../sources/source.js";
+import type { ReadContext, Source, SourceRow, StatementRecord } from "../sources/source.js";
+import type { Transaction } from "../sources/transaction.js";
 import type { ElementNode } from "../xml/node.js";
 import type { Evaluator } from "../xquery/evaluate/evaluator.js";
 import type { Run } from "../xquery/evaluate/run.js";
@@ -16,6 +17,12 @@ export interface Trace {
   readonly inMemory: Set<string>;
 }
 
+/** What lets a session run procedures. Its reads then see what they have written. */
+export interface Writer {
+  readonly transaction: Transaction;
+  call(procedure: DataFunction, args: readonly Sequence[], run: Run<Session>): Promise<Sequence>;
+}
+
 /** What one request shares between all its plans and evaluations. Nothing in it outlives the request. */
 export class Session {
   /** Set once code that can look above a node has started. */
@@ -29,24 +36,36 @@ export class Session {
     readonly evaluator: Evaluator<Session>,
     private readonly sourceNamed: (name: string) => Source,
     readonly trace: Trace | undefined,
+    readonly writer?: Writer,
   ) {}
 
-  read(
-    statement: Statement,
-    keys: readonly (readonly BindValue[])[],
-    { signal, limits }: Pick<Run, "signal" | "limits">,
-  ): Promise<SourceRow[][]> {
+  withWriter(writer: Writer): Session {
+    return new Session(this.evaluator, this.sourceNamed, this.trace, writer);
+  }
+
+  /** After a write, what was read before it must be read again. */
+  forgetRows(): void {
+    this.scans.clear();
+    this.rows.clear();
+  }
+
+  readContext({ signal, limits }: Pick<Run, "signal" | "limits">): ReadContext {
+    const { trace } = this;
+    return {
+      signal,
+      maxRows: limits.maxSequenceLength,
+      record: trace && ((entry): void => void trace.statements.push(entry)),
+    };
+  }
+
+  read(statement: Statement, keys: readonly (readonly BindValue[])[], run: Run): Promise<SourceRow[][]> {
     let loader = this.loaders.get(statement);
     if (!loader) {
-      const { trace } = this;
-      const record = trace && ((entry: StatementRecord): void => void trace.statements.push(entry));
-      loader = createStatementLoader(this.sourceNamed(statement.source), statement, {
-        record,
-        maxRows: limits.maxSequenceLength,
-      });
+      const source = this.sourceNamed(statement.source);
+      loader = createStatementLoader(this.writer?.transaction ?? source, statement, this.readContext(run));
       this.loaders.set(statement, loader);
     }
-    return loader.load({ keys, signal });
+    return loader.load({ keys, signal: run.signal });
   }
 
   rowElement(table: Table, cells: readonly (string | null)[]): ElementNode {

@@ -21,7 +21,7 @@ interface Trip {
 
 /** Merges the reads of one statement that meet in a tick, and sends each distinct key once. */
 export function createStatementLoader(
-  source: Source,
+  source: Pick<Source, "read">,
   statement: Statement,
   settings: Omit<ReadContext, "signal">,
 ): StatementLoader {

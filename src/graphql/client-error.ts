@@ -5,7 +5,7 @@ import { asLimitError } from "../xquery/evaluate/failures.js";
 export interface ErrorPolicy {
   /** Shows clients where in the dataspace a fault arose, and the message of unexpected ones. */
   readonly dev: boolean;
-  /** Receives the errors that are faults of ours. */
+  /** Receives the errors that are faults of ours, and partial commits. */
   logError(error: unknown): void;
 }
 
@@ -19,6 +19,8 @@ export function clientError(thrown: unknown, { dev, logError }: ErrorPolicy): Cl
   const error = asLimitError(thrown);
   if (error instanceof DataspaceError) {
     const { code, message, location } = error;
+    // Someone has to repair the data, and the client may never say.
+    if (code === "PARTIAL_COMMIT") logError(error);
     return { message, extensions: dev && location ? { code, source: location } : { code } };
   }
   logError(error);

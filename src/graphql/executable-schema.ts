@@ -1,10 +1,12 @@
 import { makeExecutableSchema } from "@graphql-tools/schema";
-import { parse, type GraphQLFieldResolver, type GraphQLSchema } from "graphql";
+import { parse, type GraphQLFieldResolver, type GraphQLResolveInfo, type GraphQLSchema } from "graphql";
 import { DataspaceError } from "../common/errors.js";
 import { formatLocation } from "../common/location.js";
 import type { Engine } from "../execute/engine.js";
 import type { EngineRequest } from "../execute/request.js";
+import type { InputObject } from "./compile/inputs.js";
 import { RootCompiler } from "./compile/root-compiler.js";
+import { mutationResolver } from "./mutation/mutation-resolver.js";
 import { readOutput, RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
 import { printSdl } from "./schema/print-sdl.js";
@@ -22,23 +24,33 @@ export function executableSchema(api: Api, engine: Engine): GraphQLSchema {
   if (fault) throw new DataspaceError(fault.code, `${formatLocation(fault)}: ${fault.message}`);
 
   const compiler = new RootCompiler(engine);
-  const rootResolver =
-    (field: ApiField): Resolver =>
-    async (_source, _args, context, info) => {
-      const { plan, parameters, output } = compiler.prepare(field, info);
+  const resolver =
+    (
+      resolve: (args: InputObject, request: EngineRequest, info: GraphQLResolveInfo) => Promise<unknown>,
+    ): Resolver =>
+    async (_source, args: InputObject, context, info) => {
       const request = context?.engineRequest ?? engine.request({});
       try {
-        return readOutput(output, await request.run(plan, parameters));
+        return await resolve(args, request, info);
       } finally {
         if (request !== context?.engineRequest) await request.finish();
       }
     };
+  const rootResolver = (field: ApiField): Resolver =>
+    resolver(async (_args, request, info) => {
+      const { plan, parameters, output } = compiler.prepare(field, info);
+      return readOutput(output, await request.run(plan, parameters));
+    });
+  const mutations = [...api.mutations].map(
+    ([name, mutation]) => [name, resolver(mutationResolver(engine, compiler, mutation))] as const,
+  );
 
   return makeExecutableSchema({
     typeDefs: parse(printSdl(api), { noLocation: true }),
     resolvers: {
       ...Object.fromEntries(EXACT_SCALARS),
       Query: Object.fromEntries([...api.rootFields].map(([name, field]) => [name, rootResolver(field)])),
+      ...(mutations.length > 0 && { Mutation: Object.fromEntries(mutations) }),
     },
     defaultFieldResolver: readNested,
     resolverValidationOptions: { requireResolversToMatchSchema: "ignore" },

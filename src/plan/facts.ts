@@ -1,14 +1,17 @@
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { DataFunction, DataService, Key, Model } from "../dataspace/model.js";
+import type { Locking } from "../dataspace/locking.js";
+import type { DataFunction, DataService, Key, Model, Table } from "../dataspace/model.js";
 import { membersOf } from "../xsd/members.js";
 import type { Member, SchemaType } from "../xsd/schema.js";
 import { isText, mayBeMissing } from "./algebra/terms.js";
 import { isNodeValue, type Value } from "./algebra/value.js";
-import { isStatic, mapLeaves, occurrenceOf, scalar } from "./algebra/values.js";
+import { isStatic, mapLeaves, occurrenceOf } from "./algebra/values.js";
 import { Analyser } from "./analysis/analyser.js";
-import { fieldTerm, isTermType } from "./analysis/atomize.js";
+import { fieldTerm } from "./analysis/atomize.js";
 import { memberOf } from "./analysis/children.js";
+import { placeholders } from "./analysis/placeholders.js";
 import { inferKey } from "./infer-key.js";
+import { findWriteTargets, type WriteTarget } from "./lineage/write-target.js";
 import { simpleTypeAt } from "./planner/criteria.js";
 import { wholeRead } from "./whole-read.js";
 
@@ -18,6 +21,10 @@ export interface Facts {
   keyOf(service: DataService): Key | undefined;
   /** Whether some function can leave out, or leave empty, a member that its schema requires. */
   mayBeMissing(member: Member): boolean;
+  /** Where an external create, update or delete procedure writes. */
+  writeTargetOf(procedure: DataFunction): WriteTarget | undefined;
+  /** The policy of the table's own service. */
+  lockingOf(table: Table): Locking | undefined;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -42,19 +49,21 @@ export function inferFacts(model: Model): Facts {
       });
     }
   }
+  const targets = findWriteTargets(model, (diagnostic) => diagnostics.push(diagnostic));
+  const lockings = new Map(
+    model.services.flatMap(({ functions, locking }) =>
+      functions.flatMap(({ implementation }) =>
+        implementation.kind === "table" ? [[implementation.table, locking] as const] : [],
+      ),
+    ),
+  );
   return {
+    writeTargetOf: (procedure) => targets.get(procedure),
+    lockingOf: (table) => lockings.get(table),
     keyOf: (service) => service.key ?? keys.get(service),
     mayBeMissing: (member) => missing.has(member),
     diagnostics,
   };
-}
-
-function placeholders({ parameters }: DataFunction): Value[] {
-  return parameters.map(({ type: { item, many, optional } }, index) =>
-    item.kind === "atomic" && !many && isTermType(item.type)
-      ? scalar({ kind: "parameter", type: item.type, index, optional })
-      : { kind: "parameterItems", index },
-  );
 }
 
 type ReportMissing = (member: Member, path: string, how: "out" | "empty") => void;

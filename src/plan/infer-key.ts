@@ -4,13 +4,13 @@ import type { Member, SchemaType } from "../xsd/schema.js";
 import { equalSides } from "./algebra/conditions.js";
 import { sameNode } from "./algebra/fingerprint.js";
 import type { Relation, Term } from "./algebra/nodes.js";
-import { keyTerms, undeterminedRanges } from "./algebra/relations.js";
-import { conjuncts, isMissingTerm, isNumber, isText, unlabelled } from "./algebra/terms.js";
+import { keyTerms, undeterminedRanges, withoutSlices } from "./algebra/relations.js";
 import { isEmpty, type Value } from "./algebra/value.js";
 import { isStatic, iterate } from "./algebra/values.js";
-import { fieldTerm, hasText } from "./analysis/atomize.js";
+import { fieldTerm } from "./analysis/atomize.js";
 import { memberOf } from "./analysis/children.js";
 import { simpleTypeAt } from "./planner/criteria.js";
+import { shownTerm } from "./shown-term.js";
 
 interface ExposedField {
   readonly path: readonly Member[];
@@ -45,20 +45,6 @@ export function inferKey(read: DataFunction, result: Value): Key | undefined {
   return chosen.length > 0 && isUnique ? { fields: chosen.map(({ path }) => path) } : undefined;
 }
 
-/** What is a key of all tuples is one of any run of them. */
-function withoutSlices(relation: Relation): Relation {
-  const inner = relation.from.map((range): Relation => {
-    if (range.kind === "slice") return withoutSlices(range.relation);
-    const [only, ...others] = range.kind === "union" ? range.branches : [];
-    return only && others.length === 0 ? withoutSlices(only) : { ...relation, from: [range], where: [] };
-  });
-  return {
-    ...relation,
-    from: inner.flatMap(({ from }) => from),
-    where: [relation, ...inner].flatMap(({ where }) => where),
-  };
-}
-
 function singleValuedFields(item: Value, type: SchemaType, above: readonly Member[]): ExposedField[] {
   return membersOf(type).flatMap((member): ExposedField[] => {
     if (member.many || member.kind === "wildcard") return [];
@@ -69,18 +55,6 @@ function singleValuedFields(item: Value, type: SchemaType, above: readonly Membe
       return singleValuedFields(value, member.element.type, path);
     return simple ? [{ path, term: shownTerm(fieldTerm(value, simple)) }] : [];
   });
-}
-
-/** Looks through an optional element, and through the casts that views put on keys: to a string, or between numbers. */
-function shownTerm(labelled: Term): Term {
-  const term = unlabelled(labelled);
-  const [inner] =
-    term.kind === "coalesce" || (term.kind === "operation" && term.operator === "cast") ? term.operands : [];
-  if (inner && (term.kind === "coalesce" || isText(term.type) || isNumber(inner.type)))
-    return shownTerm(inner);
-  if (term.kind !== "case" || !isMissingTerm(term.otherwise)) return term;
-  const shown = shownTerm(term.then);
-  return conjuncts(term.condition).every((part) => sameNode(part, hasText(shown))) ? shown : term;
 }
 
 function equalTerms({ where }: Relation, term: Term): Term[] {

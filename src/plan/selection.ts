@@ -7,7 +7,7 @@ import type { Member, SimpleType } from "../xsd/schema.js";
  * so that one plan serves every request of the same shape.
  */
 export interface Selection {
-  /** Each takes a `call` step. */
+  /** Each takes a `call` or `result` step. */
   readonly fields: readonly Field[];
 }
 
@@ -26,7 +26,9 @@ export type Step =
   | { readonly kind: "member"; readonly member: Member }
   /** Calls a function of one parameter with the current element. */
   | { readonly kind: "navigation"; readonly function: DataFunction }
-  | { readonly kind: "call"; readonly function: DataFunction; readonly arguments: readonly Operand[] };
+  | { readonly kind: "call"; readonly function: DataFunction; readonly arguments: readonly Operand[] }
+  /** What a procedure has returned already. */
+  | { readonly kind: "result"; readonly function: DataFunction; readonly items: Operand };
 
 export type Comparison = "eq" | "ne" | "lt" | "le" | "gt" | "ge";
 

@@ -4,6 +4,7 @@ import { DEFAULT_LIMITS } from "../common/limits.js";
 import { linkQuery } from "../dataspace/ad-hoc.js";
 import { bindVariables } from "../dataspace/external-values.js";
 import type { Engine } from "../execute/engine.js";
+import { runAdHoc } from "../update/transact.js";
 import { serialize } from "../xquery/serialize.js";
 import {
   disconnectSignal,
@@ -49,7 +50,7 @@ export function xqueryRoute(engine: Engine): Route {
       timeoutMs: Math.min(timeoutMs, DEFAULT_LIMITS.timeoutMs),
     });
     try {
-      send(response, 200, "application/xml", serialize(await engineRequest.xquery(module, bound)));
+      send(response, 200, "application/xml", serialize(await runAdHoc(engine, engineRequest, module, bound)));
     } finally {
       await engineRequest.finish();
     }

@@ -4,6 +4,7 @@ import type { QName } from "../xml/qname.js";
 
 export const XS_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
 export const XSI_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance";
+export const XSI_NIL: QName = { uri: XSI_NAMESPACE, local: "nil", prefix: "xsi" };
 
 /** How a simple type's values are held and compared. Lists, unions and the `any…` types are `untypedAtomic`. */
 export type Primitive =

@@ -16,7 +16,7 @@ import type { Item, Sequence } from "../../xquery/item.js";
 import { xsUntypedAtomic } from "../../xsd/atomic.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { parseAtomic } from "../../xsd/lexical.js";
-import { XSI_NAMESPACE, type ElementDeclaration, type Member } from "../../xsd/schema.js";
+import { XSI_NIL, type ElementDeclaration, type Member } from "../../xsd/schema.js";
 import type { Leaf, Parameter, Shape } from "../schema/api.js";
 import { inputText } from "../schema/leaves.js";
 import { isGiven, type InputObject } from "./inputs.js";
@@ -71,7 +71,7 @@ function toElement(
   const { name } = required(declaration, "element declaration");
   const element = createElement(name);
   if (value === null) {
-    appendAttribute(element, createAttribute({ uri: XSI_NAMESPACE, local: "nil", prefix: "xsi" }, "true"));
+    appendAttribute(element, createAttribute(XSI_NIL, "true"));
   } else if (shape.kind === "xml") {
     const parsed = parseElement(value, label);
     if (!sameName(parsed.name, name))
@@ -90,7 +90,13 @@ function toElement(
   return element;
 }
 
-function addMember(parent: ElementNode, member: Member, shape: Shape, value: unknown, label: string): void {
+export function addMember(
+  parent: ElementNode,
+  member: Member,
+  shape: Shape,
+  value: unknown,
+  label: string,
+): void {
   if (value === null && !(member.kind === "element" && member.element.nillable)) return;
   if (member.kind === "element") appendChild(parent, toElement(member.element, shape, value, label));
   else if (member.kind === "wildcard") appendChild(parent, parseElement(value, label));

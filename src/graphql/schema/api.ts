@@ -1,6 +1,7 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
 import type { DataFunction } from "../../dataspace/model.js";
 import type { ComplexType, ElementDeclaration, Member, SimpleType } from "../../xsd/schema.js";
+import type { Mutation } from "../mutation/describe-mutations.js";
 
 /**
  * A dataspace in GraphQL's terms: the SDL is written from it and operations are compiled against it. Names are
@@ -8,6 +9,7 @@ import type { ComplexType, ElementDeclaration, Member, SimpleType } from "../../
  */
 export interface Api {
   readonly rootFields: ReadonlyMap<string, ApiField>;
+  readonly mutations: ReadonlyMap<string, Mutation>;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -67,13 +69,14 @@ export interface ObjectShape extends NamedShape {
   readonly filterFields: Map<string, Property>;
 }
 
-/** Something that can be read: a member, a navigation or a root function. */
+/** Something that can be read: a member, a navigation, a root function or a procedure's result. */
 export interface Property {
   name: string;
   readonly description: string | undefined;
   readonly origin:
     | { readonly kind: "member"; readonly member: Member }
     | { readonly kind: "navigation"; readonly function: DataFunction }
+    | { readonly kind: "result"; readonly function: DataFunction }
     | { readonly kind: "call"; readonly function: DataFunction; readonly parameters: readonly Parameter[] };
   readonly shape: Shape;
   readonly many: boolean;

@@ -4,6 +4,7 @@ import type { Facts } from "../../plan/facts.js";
 import { wholeRead } from "../../plan/whole-read.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { ElementDeclaration } from "../../xsd/schema.js";
+import { describeMutations, isMutation } from "../mutation/describe-mutations.js";
 import { NameTable, qualifiers, type Claim } from "../naming/name-table.js";
 import { camelCase, ownSpelling } from "../naming/spelling.js";
 import type { Api, ApiField, ObjectShape, Parameter, Property } from "./api.js";
@@ -27,6 +28,13 @@ export function describeApi(model: Model, facts: Facts): Api {
     const parameters = describeParameters(finder, dataFunction, report);
     roots.set(dataFunction, finder.resultProperty({ kind: "call", function: dataFunction, parameters }));
   }
+  const procedures = model.services
+    .flatMap(({ functions }) => functions.filter((each) => isMutation(each, model)))
+    .map((procedure) => ({
+      procedure,
+      parameters: describeParameters(finder, procedure, report),
+      result: finder.resultProperty({ kind: "result", function: procedure }),
+    }));
   finder.complete();
 
   const pins = new Pins(model);
@@ -38,7 +46,7 @@ export function describeApi(model: Model, facts: Facts): Api {
     const shape = objects.get(service.element);
     if (shape) pins.resolve(service, shape);
   }
-  nameTypes(finder, pins, report);
+  const types = nameTypes(finder, pins, report);
   for (const shape of finder.sightings.keys()) if (shape.kind === "object") nameFields(shape, pins, report);
 
   const lookUps = new Map<string, ApiField>();
@@ -58,7 +66,8 @@ export function describeApi(model: Model, facts: Facts): Api {
   table.settle(functionClaims(properties, pins), lookUpClaims);
   const fields = new Map(lookUps);
   addFields(fields, properties, table);
-  return { rootFields: new Map([...fields].sort(([a], [b]) => (a < b ? -1 : 1))), diagnostics };
+  const mutations = describeMutations(procedures, model, facts, { pins, types, report });
+  return { mutations, rootFields: new Map([...fields].sort(([a], [b]) => (a < b ? -1 : 1))), diagnostics };
 }
 
 function lookUpCandidates(service: DataService, { name }: ObjectShape): string[] {

@@ -1,4 +1,4 @@
-import type { Leaf, ObjectShape, Property, Shape } from "./api.js";
+import type { Leaf, ObjectShape, Parameter, Property, Shape } from "./api.js";
 import { isSortable } from "./measures.js";
 import { described, type SdlDocument } from "./sdl-document.js";
 
@@ -68,4 +68,9 @@ export function inputType(sdl: SdlDocument, shape: Shape): string {
         return described(description, `${name}: ${many ? `[${item}]` : item}`);
       }),
   );
+}
+
+export function parameterLine(sdl: SdlDocument, { name, shape, many, optional }: Parameter): string {
+  const item = inputType(sdl, shape);
+  return `${name}: ${many ? `[${item}!]` : item}${optional ? "" : "!"}`;
 }

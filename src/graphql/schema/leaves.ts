@@ -2,7 +2,7 @@ import { DataspaceError } from "../../common/errors.js";
 import { canonicalText, operandType } from "../../plan/filter/operands.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { Primitive, SimpleType } from "../../xsd/schema.js";
-import type { AtomicLeaf, Leaf, ScalarName } from "./api.js";
+import type { AtomicLeaf, Leaf, ScalarName, Shape } from "./api.js";
 
 const SCALAR_NAMES: Partial<Record<Primitive, ScalarName>> = {
   boolean: "Boolean",
@@ -63,4 +63,9 @@ function tokenValue(leaf: Leaf, token: string): unknown {
 
 function refuse(text: string, typeName: string): never {
   throw new DataspaceError("FORG0001", `${typeName} cannot represent the value ${JSON.stringify(text)}.`);
+}
+
+/** For values that were read, which stored data may hold in spite of the facets. */
+export function withoutFacets(shape: Shape): Shape {
+  return shape.kind === "scalar" ? { ...shape, type: operandType(shape.type) } : shape;
 }

@@ -12,7 +12,7 @@ type Named = ObjectShape | EnumShape;
  * Names are given by rank: the elements of services, other global elements, named types, anonymous types after
  * their parents, and last what we generate. So adding a nested element never renames a service's type.
  */
-export function nameTypes(finder: ShapeFinder, pins: Pins, report: Report): void {
+export function nameTypes(finder: ShapeFinder, pins: Pins, report: Report): NameTable {
   const table = new NameTable(report, RESERVED_TYPE_NAMES);
   const ofServices: Claim[] = [];
   const ofElements: Claim[] = [];
@@ -47,6 +47,7 @@ export function nameTypes(finder: ShapeFinder, pins: Pins, report: Report): void
   for (const helper of HELPERS) {
     for (const { name, helpers } of shapes) helpers.set(helper, table.takeFree(name + helper));
   }
+  return table;
 }
 
 function qualifiedClaim(shape: Named, local: string, path: string): Claim {

@@ -1,5 +1,6 @@
+import { mutationLines } from "../mutation/mutation-sdl.js";
 import { argumentName, type Api, type ApiField, type ObjectShape, type Shape } from "./api.js";
-import { filterType, inputType, orderByType } from "./input-sdl.js";
+import { filterType, orderByType, parameterLine } from "./input-sdl.js";
 import { groupKeys, measureLeaf, type MeasureKind } from "./measures.js";
 import { described, SdlDocument } from "./sdl-document.js";
 
@@ -8,6 +9,11 @@ const MEASURE_HELPERS = { sum: "Sum", avg: "Avg", min: "MinMax", max: "MinMax" }
 export function printSdl(api: Api): string {
   const sdl = new SdlDocument();
   sdl.define("type", "Query", () => fieldLines(sdl, api.rootFields));
+  if (api.mutations.size > 0) {
+    sdl.define("type", "Mutation", () =>
+      mutationLines(sdl, api.mutations, (property) => fieldType(sdl, { kind: "read", property })),
+    );
+  }
   return sdl.print();
 }
 
@@ -24,10 +30,7 @@ function fieldArguments(sdl: SdlDocument, field: ApiField): string[] {
   const { property } = field;
   const parameters = property.origin.kind === "call" ? property.origin.parameters : [];
   return [
-    ...parameters.map(({ name, shape, many, optional }) => {
-      const item = inputType(sdl, shape);
-      return `${name}: ${many ? `[${item}!]` : item}${optional ? "" : "!"}`;
-    }),
+    ...parameters.map((parameter) => parameterLine(sdl, parameter)),
     ...Object.entries(criteria(sdl, field)).map(([name, type]) => `${argumentName(property, name)}: ${type}`),
   ];
 }

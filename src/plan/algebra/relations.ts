@@ -150,3 +150,17 @@ export function hasAtMostOneTuple(relation: Relation): boolean {
 export function firstTuple(relation: Relation): Relation {
   return hasAtMostOneTuple(relation) ? unordered(relation) : sliced(relation, undefined, integer(1));
 }
+
+/** The tuples before any cut or count. Their keys and tables are those of the relation. */
+export function withoutSlices(relation: Relation): Relation {
+  const inner = relation.from.map((range): Relation => {
+    if (range.kind === "slice") return withoutSlices(range.relation);
+    const [only, ...others] = range.kind === "union" ? range.branches : [];
+    return only && others.length === 0 ? withoutSlices(only) : { ...relation, from: [range], where: [] };
+  });
+  return {
+    ...relation,
+    from: inner.flatMap(({ from }) => from),
+    where: [relation, ...inner].flatMap(({ where }) => where),
+  };
+}

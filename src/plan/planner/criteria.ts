@@ -33,6 +33,7 @@ export function operandTerm({ parameter, type = XS.string }: Operand, optional =
 
 export function follow(analyser: Analyser, from: Value, step: Step): Value {
   if (step.kind === "member") return memberOf(from, step.member);
+  if (step.kind === "result") return { kind: "parameterItems", index: step.items.parameter };
   if (step.kind === "navigation") {
     const { relation, item } = iterate(from);
     return each(relation, analyser.call(step.function, [item]));

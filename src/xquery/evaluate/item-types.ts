@@ -4,6 +4,7 @@ import { displayName, sameName, type QName } from "../../xml/qname.js";
 import { builtinType, derivesFrom, typeName, XS } from "../../xsd/builtin-types.js";
 import type { SchemaType, SimpleType } from "../../xsd/schema.js";
 import { isNilled, schemaTypeOf } from "../../xsd/typed-value.js";
+import { changeSetOf } from "../change-set.js";
 import type { Item, Sequence } from "../item.js";
 import type { LinkedModule } from "../library.js";
 import type { ItemType, SequenceType } from "../syntax/ast.js";
@@ -25,8 +26,9 @@ export function compileItemTest(type: ItemType, module: LinkedModule): ItemTest 
   switch (type.kind) {
     case "item":
       return () => true;
-    // No item of the data model carries a change summary.
     case "changed-element":
+      return (item) =>
+        item.kind === "element" && sameName(item.name, type.name) && changeSetOf(item) !== undefined;
     case "empty":
       return () => false;
     case "atomic":

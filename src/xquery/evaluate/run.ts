@@ -105,6 +105,11 @@ export class Run<Session = unknown> {
     return new Run(this.session, this.state, this.cancellation, this.depth + 1);
   }
 
+  /** The same evaluation, for a host that works differently in a part of it. */
+  withSession(session: Session): Run<Session> {
+    return new Run(session, this.state, this.cancellation, this.depth);
+  }
+
   under(cancellation: Cancellation): Run<Session> {
     return new Run(this.session, this.state, cancellation, this.depth);
   }

@@ -1,5 +1,6 @@
 import { nameKey, type QName } from "../../xml/qname.js";
 import { AGGREGATE_FUNCTIONS } from "./aggregates.js";
+import { CHANGE_FUNCTIONS } from "./bea/changes.js";
 import { BEA_DATE_FUNCTIONS } from "./bea/dates.js";
 import { BEA_ITEM_FUNCTIONS } from "./bea/items.js";
 import { BEA_NUMBER_FUNCTIONS } from "./bea/numbers.js";
@@ -33,6 +34,7 @@ const BUILTINS: readonly BuiltinFunction[] = [
   ...BEA_NUMBER_FUNCTIONS,
   ...BEA_STRING_FUNCTIONS,
   ...SPECIAL_FORMS,
+  ...CHANGE_FUNCTIONS,
   ...UNSUPPORTED_FUNCTIONS,
 ];
 

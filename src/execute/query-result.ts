@@ -1,12 +1,12 @@
-import { stringValue, type ElementNode, type XmlNode } from "./xml/node.js";
-import { childElements } from "./xml/tree.js";
-import type { Item, Sequence } from "./xquery/item.js";
-import { serialize } from "./xquery/serialize.js";
-import type { Atomic } from "./xsd/atomic.js";
-import { atomicText } from "./xsd/lexical.js";
-import { elementMember, membersOf, simpleTypeOf } from "./xsd/members.js";
-import { XSI_NAMESPACE } from "./xsd/schema.js";
-import { isNilled, schemaTypeOf, typedValue } from "./xsd/typed-value.js";
+import { stringValue, type ElementNode, type XmlNode } from "../xml/node.js";
+import { childElements } from "../xml/tree.js";
+import type { Item, Sequence } from "../xquery/item.js";
+import { serialize } from "../xquery/serialize.js";
+import type { Atomic } from "../xsd/atomic.js";
+import { atomicText } from "../xsd/lexical.js";
+import { elementMember, membersOf, simpleTypeOf } from "../xsd/members.js";
+import { XSI_NAMESPACE } from "../xsd/schema.js";
+import { isNilled, schemaTypeOf, typedValue } from "../xsd/typed-value.js";
 
 export type PlainValue =
   string | number | bigint | boolean | null | PlainValue[] | { [name: string]: PlainValue };

@@ -1,0 +1,104 @@
+import type { Report } from "../../common/diagnostic.js";
+import { elementOf } from "../../dataspace/data-type.js";
+import type { DataFunction, Model } from "../../dataspace/model.js";
+import type { Facts } from "../../plan/facts.js";
+import { NameTable } from "../naming/name-table.js";
+import type { Parameter, Property } from "../schema/api.js";
+import { functionClaims } from "../schema/name-fields.js";
+import type { Pins } from "../schema/pins.js";
+import { RecordInputs, type RecordInput } from "./record-input.js";
+
+export interface Mutation {
+  readonly procedure: DataFunction;
+  readonly arguments: readonly MutationArgument[];
+  /** What the procedure returns. One that returns nothing gives the count of its records, or true. */
+  readonly result: Property | "count" | "done";
+}
+
+export type MutationArgument =
+  | { readonly kind: "plain"; readonly parameter: Parameter }
+  | {
+      readonly kind: "create" | "update" | "delete";
+      readonly name: string;
+      readonly parameter: Parameter;
+      readonly input: RecordInput;
+    };
+
+/** A public procedure whose shapes are found, and not yet named. */
+export interface FoundProcedure {
+  readonly procedure: DataFunction;
+  readonly parameters: readonly Parameter[];
+  readonly result: Property;
+}
+
+export function isMutation(
+  { visibility, hasSideEffects, service }: DataFunction,
+  { config }: Model,
+): boolean {
+  return (
+    visibility === "public" && hasSideEffects && config.services.get(service.id)?.updates.enabled !== false
+  );
+}
+
+interface Naming {
+  readonly pins: Pins;
+  /** Holds every other type's name already. */
+  readonly types: NameTable;
+  readonly report: Report;
+}
+
+export function describeMutations(
+  found: readonly FoundProcedure[],
+  model: Model,
+  facts: Facts,
+  { pins, types, report }: Naming,
+): Map<string, Mutation> {
+  new NameTable(report).settle(
+    functionClaims(
+      found.map(({ result }) => result),
+      pins,
+    ),
+  );
+  const inputs = new RecordInputs(types, report);
+
+  const describe = ({ procedure, parameters, result }: FoundProcedure): Mutation => {
+    const { service, implementation } = procedure;
+    const isOurs =
+      implementation.kind !== "xquery" && !model.config.services.get(service.id)?.updates.override;
+    const target = isOurs ? facts.writeTargetOf(procedure) : undefined;
+    const described = parameters.map((parameter, index): MutationArgument => {
+      const kind = recordRole(procedure, index);
+      if (!kind || parameter.shape.kind !== "object") return { kind: "plain", parameter };
+      const owner = model.services.find(({ element }) => element === parameter.element);
+      const key = facts.keyOf(service.element === parameter.element ? service : (owner ?? service));
+      const input = target
+        ? inputs.ofTarget(parameter.shape, target, key)
+        : inputs.ofShape(parameter.shape, owner && key);
+      const name = parameters.length > 1 ? parameter.name : kind === "create" ? "input" : "changes";
+      return { kind, name, parameter, input };
+    });
+    const takesRecords = described.length === 1 && described[0]?.kind !== "plain";
+    const returnsNothing =
+      procedure.returns.item.kind === "empty" ||
+      (procedure.declaration.returnType === undefined && takesRecords);
+    return {
+      procedure,
+      arguments: described,
+      result: returnsNothing ? (takesRecords ? "count" : "done") : result,
+    };
+  };
+  return new Map(
+    found.map((each) => [each.result.name, describe(each)] as const).sort(([a], [b]) => (a < b ? -1 : 1)),
+  );
+}
+
+function recordRole(
+  { kind, parameters }: DataFunction,
+  index: number,
+): "create" | "update" | "delete" | undefined {
+  const type = parameters[index]?.type;
+  if (type?.item.kind === "changed-element") return kind === "delete" ? "delete" : "update";
+  return type && elementOf(type) && parameters.length === 1 && (kind === "create" || kind === "delete")
+    ? kind
+    : undefined;
+}

@@ -1,0 +1,56 @@
+import type { GraphQLResolveInfo } from "graphql";
+import type { Engine } from "../../execute/engine.js";
+import type { EngineRequest } from "../../execute/request.js";
+import { callAny } from "../../update/transact.js";
+import type { Member } from "../../xsd/schema.js";
+import type { InputObject } from "../compile/inputs.js";
+import type { RootCompiler } from "../compile/root-compiler.js";
+import { RESULT_PARAMETER } from "../compile/steps.js";
+import { readOutput } from "../read-output.js";
+import type { Mutation } from "./describe-mutations.js";
+import type { RecordInput } from "./record-input.js";
+import { mutationItems } from "./record-items.js";
+
+export type ResolveMutation = (
+  args: InputObject,
+  request: EngineRequest,
+  info: GraphQLResolveInfo,
+) => Promise<unknown>;
+
+/** One mutation field is one transaction. What is selected of its result is read once that has committed. */
+export function mutationResolver(
+  engine: Engine,
+  compiler: RootCompiler,
+  mutation: Mutation,
+): ResolveMutation {
+  const { procedure, result } = mutation;
+  const names = fieldNames(mutation);
+  return async (args, request, info) => {
+    // A selection that cannot be planned must fail before anything is written.
+    const selected =
+      typeof result === "string" ? undefined : compiler.prepare({ kind: "read", property: result }, info);
+    const values = mutation.arguments.map((argument) => mutationItems(argument, args, info.fieldName));
+    const items = await callAny(engine, request, { function: procedure, arguments: values }, (member) =>
+      names.get(member),
+    );
+    if (!selected) return result === "count" ? values[0]?.length : true;
+    return readOutput(
+      selected.output,
+      await request.run(selected.plan, selected.parameters.with(RESULT_PARAMETER, { items })),
+    );
+  };
+}
+
+function fieldNames(mutation: Mutation): Map<Member, string> {
+  const names = new Map<Member, string>();
+  const inputs = new Set<RecordInput>(
+    mutation.arguments.flatMap((argument) => (argument.kind === "plain" ? [] : [argument.input])),
+  );
+  for (const { fields } of inputs) {
+    for (const { member, property, nested } of fields) {
+      names.set(member, property.name);
+      if (nested) inputs.add(nested);
+    }
+  }
+  return names;
+}

@@ -1,0 +1,129 @@
+import type { Report } from "../../common/diagnostic.js";
+import type { Key } from "../../dataspace/model.js";
+import { samePath, startsWith, type RecordLineage } from "../../plan/lineage/lineage.js";
+import type { WriteTarget } from "../../plan/lineage/write-target.js";
+import type { Member } from "../../xsd/schema.js";
+import type { NameTable } from "../naming/name-table.js";
+import { pascalCase } from "../naming/spelling.js";
+import type { KeyArgument, ObjectShape, Property } from "../schema/api.js";
+import { keyArguments } from "../schema/key-look-up.js";
+
+/** The input types of a record are named by these suffixes. */
+const ROLES = [
+  "CreateInput",
+  "KeyInput",
+  "SetInput",
+  "ExpectInput",
+  "Change",
+  "Deletion",
+  "ListChange",
+] as const;
+export type InputRole = (typeof ROLES)[number];
+
+/** What a client can write of one kind of record. A field that cannot be written is not in it. */
+export interface RecordInput {
+  readonly names: ReadonlyMap<InputRole, string>;
+  readonly fields: InputField[];
+  /** Empty where a record is found by its old values, or by the record around it. */
+  readonly key: readonly KeyArgument[];
+}
+
+export interface InputField {
+  readonly property: Property;
+  readonly member: Member;
+  /** False for a field of a table that is only looked up. */
+  readonly creatable: boolean;
+  readonly nested: RecordInput | undefined;
+}
+
+export class RecordInputs {
+  readonly #ofTargets = new Map<WriteTarget, RecordInput>();
+  readonly #ofShapes = new Map<ObjectShape, RecordInput>();
+  readonly #types: NameTable;
+  readonly #report: Report;
+
+  constructor(types: NameTable, report: Report) {
+    this.#types = types;
+    this.#report = report;
+  }
+
+  /** For records that the gateway decomposes. */
+  ofTarget(shape: ObjectShape, target: WriteTarget, key: Key | undefined): RecordInput {
+    let input = this.#ofTargets.get(target);
+    if (!input)
+      this.#ofTargets.set(
+        target,
+        (input = this.#traced(shape, shape.name, target, target.root, [], key ?? ownKey(target.root))),
+      );
+    return input;
+  }
+
+  /** For records that the user's own code writes, so that any field may count. */
+  ofShape(shape: ObjectShape, key?: Key): RecordInput {
+    const known = this.#ofShapes.get(shape);
+    if (known) return known;
+    const input = this.#create(shape, shape.name, key);
+    this.#ofShapes.set(shape, input);
+    for (const [property, member] of membersOf(shape)) {
+      const nested = property.shape.kind === "object" ? this.ofShape(property.shape) : undefined;
+      input.fields.push({ property, member, creatable: true, nested });
+    }
+    return input;
+  }
+
+  #traced(
+    shape: ObjectShape,
+    name: string,
+    target: WriteTarget,
+    record: RecordLineage,
+    above: readonly Member[],
+    key: Key | undefined,
+  ): RecordInput {
+    const input = this.#create(shape, name, key);
+    const mapped = target.mappings
+      .filter((mapping) => mapping.record === record)
+      .flatMap(({ inputs }) => inputs);
+    const written = [...record.fields, ...record.children].map(({ path }) => path).concat(mapped);
+    for (const [property, member] of membersOf(shape)) {
+      const path = [...above, member];
+      if (!written.some((other) => startsWith(other, path))) continue;
+      const child = record.children.find((each) => samePath(each.path, path));
+      const inner = property.shape.kind === "object" ? property.shape : undefined;
+      const innerName = name + pascalCase(property.name);
+      const nested =
+        inner &&
+        (child
+          ? this.#traced(inner, innerName, target, child, [], member.many ? ownKey(child) : undefined)
+          : this.#traced(inner, innerName, target, record, path, undefined));
+      const creatable = record.fields.find((field) => samePath(field.path, path))?.place.use.isMain ?? true;
+      input.fields.push({ property, member, creatable, nested });
+    }
+    return input;
+  }
+
+  #create(shape: ObjectShape, name: string, key: Key | undefined): RecordInput {
+    const names = new Map(ROLES.map((role) => [role, this.#types.takeFree(name + role)]));
+    return { names, fields: [], key: key ? keyArguments(shape, key, this.#report) : [] };
+  }
+}
+
+function membersOf({ properties }: ObjectShape): (readonly [Property, Member])[] {
+  return properties.flatMap((property) =>
+    property.origin.kind === "member" ? [[property, property.origin.member] as const] : [],
+  );
+}
+
+/** The fields that show the record's key, less what the record around it already says. */
+function ownKey(record: RecordLineage): Key | undefined {
+  const main = record.tables.filter(({ isMain }) => isMain);
+  const places = (main.length > 0 ? main : record.tables).flatMap(({ table, places }) =>
+    table.key.flatMap((column) => places.get(column) ?? []),
+  );
+  const open = places.filter((place) =>
+    record.equalTo(place).every(({ use }) => record.tables.includes(use)),
+  );
+  const paths = open
+    .flatMap((place) => record.fields.find((field) => record.equalTo(place).includes(field.place)) ?? [])
+    .map(({ path }) => path);
+  return paths.length > 0 ? { fields: [...new Set(paths)] } : undefined;
+}

@@ -1,0 +1,13 @@
+import type { DataFunction } from "../../dataspace/model.js";
+import type { Value } from "../algebra/value.js";
+import { scalar } from "../algebra/values.js";
+import { isTermType } from "./atomize.js";
+
+/** Arguments for analysing a function that nobody is calling. */
+export function placeholders({ parameters }: DataFunction): Value[] {
+  return parameters.map(({ type: { item, many, optional } }, index) =>
+    item.kind === "atomic" && !many && isTermType(item.type)
+      ? scalar({ kind: "parameter", type: item.type, index, optional })
+      : { kind: "parameterItems", index },
+  );
+}

@@ -1,0 +1,75 @@
+import type { Report } from "../../common/diagnostic.js";
+import { DataspaceError } from "../../common/errors.js";
+import { elementOf } from "../../dataspace/data-type.js";
+import type { DataFunction, DataService, Model } from "../../dataspace/model.js";
+import { wholeRead } from "../whole-read.js";
+import type { RecordLineage } from "./lineage.js";
+import { lineageOfRead, lineageOfTable } from "./trace-lineage.js";
+import { readMapping, type ColumnMapping } from "./update-map.js";
+
+/** What the create, update and delete procedures of a service write to. */
+export interface WriteTarget {
+  readonly root: RecordLineage;
+  readonly mappings: readonly ColumnMapping[];
+}
+
+/** A target for each external procedure whose records can be traced to tables. */
+export function findWriteTargets(model: Model, report: Report): Map<DataFunction, WriteTarget> {
+  const targets = new Map<DataFunction, WriteTarget>();
+  for (const service of model.services) {
+    const writes = service.functions.filter(
+      ({ hasSideEffects, implementation: { kind } }) =>
+        hasSideEffects && (kind === "table" || kind === "updateMap"),
+    );
+    const byRoot = new Map<object | undefined, WriteTarget | undefined>();
+    for (const procedure of writes) {
+      const { implementation, parameters } = procedure;
+      const table = implementation.kind === "table" ? implementation.table : undefined;
+      if (!byRoot.has(table)) {
+        const root = table ? lineageOfTable(table) : logicalLineage(model, service);
+        byRoot.set(table, root && { root, mappings: readMappings(model, procedure, root, report) });
+      }
+      const target = byRoot.get(table);
+      const takesRecords =
+        parameters.length === 1 &&
+        parameters[0] &&
+        elementOf(parameters[0].type) === (table?.element ?? service.element);
+      if (target && (takesRecords || table)) targets.set(procedure, target);
+      else if (
+        implementation.kind === "updateMap" &&
+        !model.config.services.get(service.id)?.updates.override
+      ) {
+        const message = `${procedure.name.local}() fails when called: no read function of its service shows which rows its records come from. An override can write them.`;
+        report({ ...procedure.location, severity: "warning", code: "UNAVAILABLE_FUNCTION", message });
+      }
+    }
+  }
+  return targets;
+}
+
+function logicalLineage(model: Model, service: DataService): RecordLineage | undefined {
+  const reads = service.functions.filter(
+    ({ kind, returns }) => kind === "read" && elementOf(returns) === service.element,
+  );
+  const read = reads.find(({ isPrimary }) => isPrimary) ?? wholeRead(service) ?? reads[0];
+  const root = read && lineageOfRead(model, read);
+  return root?.tables.length ? root : undefined;
+}
+
+function readMappings(
+  model: Model,
+  { service, location }: DataFunction,
+  root: RecordLineage,
+  report: Report,
+): ColumnMapping[] {
+  return [...(model.config.services.get(service.id)?.updates.map ?? [])].flatMap(([target, text]) => {
+    try {
+      return [readMapping(model, service, root, target, text)];
+    } catch (error) {
+      if (!(error instanceof DataspaceError)) throw error;
+      const message = `In the configuration's update map for ${service.id}, at ${target}: ${error.message}`;
+      report({ ...location, severity: "error", code: error.code, message });
+      return [];
+    }
+  });
+}

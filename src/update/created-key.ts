@@ -1,0 +1,33 @@
+import type { RecordLineage } from "../plan/lineage/lineage.js";
+import { appendChild, appendText, createElement, type ElementNode } from "../xml/node.js";
+import { membersOf, simpleTypeOf } from "../xsd/members.js";
+import type { ElementDeclaration } from "../xsd/schema.js";
+import { convertText } from "./record-values.js";
+import { lookUp, type Known } from "./table-writes.js";
+
+/** What a create procedure returns for one record. A key element names its fields as the record does. */
+export function createdKey(
+  declaration: ElementDeclaration,
+  record: RecordLineage,
+  known: Known,
+): ElementNode {
+  const key = createElement(declaration.name, declaration.type);
+  for (const member of membersOf(declaration.type)) {
+    const type = member.kind === "element" ? simpleTypeOf(member.element.type) : undefined;
+    if (member.kind !== "element" || !type) continue;
+    const { local } = member.name;
+    const fields = record.fields.filter(
+      ({ path }) => path.findLast((step) => "name" in step)?.name.local === local,
+    );
+    const columns = record.tables
+      .flatMap(({ places }) => [...places.values()])
+      .filter(({ column }) => column.member.name.local === local);
+    const place = fields.toSorted((a, b) => a.path.length - b.path.length)[0]?.place ?? columns[0];
+    const slot = place && lookUp(record, known, place);
+    if (typeof slot?.text !== "string") continue;
+    const child = createElement(member.name, member.element.type);
+    appendText(child, convertText(slot.text, slot.column.type, type));
+    appendChild(key, child);
+  }
+  return key;
+}

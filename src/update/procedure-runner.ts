@@ -1,0 +1,150 @@
+import { DataspaceError } from "../common/errors.js";
+import { elementOf } from "../dataspace/data-type.js";
+import type { DataFunction, DataService, Model } from "../dataspace/model.js";
+import type { Session, Writer } from "../execute/session.js";
+import type { Facts } from "../plan/facts.js";
+import type { Transaction } from "../sources/transaction.js";
+import type { ElementNode } from "../xml/node.js";
+import { changeSetOf } from "../xquery/change-set.js";
+import type { Run } from "../xquery/evaluate/run.js";
+import type { Sequence } from "../xquery/item.js";
+import { annotate } from "../xsd/annotate.js";
+import type { ElementDeclaration, Member } from "../xsd/schema.js";
+import { createdKey } from "./created-key.js";
+import { ChangePlanner, type LockingPolicies } from "./plan-change.js";
+import { planCreate } from "./plan-create.js";
+import { RecordReader, type WriteContext } from "./record-reader.js";
+import { checkMembers } from "./record-values.js";
+import { runOverride } from "./run-override.js";
+import { runWrites } from "./run-writes.js";
+import { sourcesWritten, type Known, type TableWrite } from "./table-writes.js";
+
+export interface WriteOptions {
+  /** The service that the client called. Its configuration says whether the write may span sources. */
+  readonly service: DataService | undefined;
+  /** The client's name for a member, for errors. */
+  readonly nameOf?: ((member: Member) => string | undefined) | undefined;
+}
+
+/** Runs the external create, update and delete procedures that one transaction calls. */
+export class ProcedureRunner implements Writer {
+  private readonly written = new Set<string>();
+
+  constructor(
+    private readonly model: Model,
+    private readonly facts: Facts,
+    readonly transaction: Transaction,
+    private readonly options: WriteOptions,
+  ) {}
+
+  /** A procedure that fails leaves nothing behind, even where a `catch` goes on. */
+  async call(
+    procedure: DataFunction,
+    [items = []]: readonly Sequence[],
+    run: Run<Session>,
+  ): Promise<Sequence> {
+    const { service } = procedure;
+    checkEnabled(this.model, service);
+    const records = items.filter((item) => item.kind === "element");
+    const proceed = (): Promise<Sequence> => this.write(procedure, records, run);
+    const override = this.model.config.services.get(service.id)?.updates.override;
+    const action =
+      override === undefined
+        ? proceed
+        : (): Promise<Sequence> => runOverride(this.model, override, { procedure, records, run, proceed });
+    try {
+      // Nothing can catch an error of the procedure that the client called, so it needs no savepoint.
+      return await (run.depth === 0 && this.options.service ? action() : this.transaction.attempt(action));
+    } finally {
+      run.session.forgetRows();
+    }
+  }
+
+  private async write(
+    procedure: DataFunction,
+    records: readonly ElementNode[],
+    run: Run<Session>,
+  ): Promise<Sequence> {
+    const { kind, service, implementation, returns } = procedure;
+    const target = this.facts.writeTargetOf(procedure);
+    const element = implementation.kind === "table" ? implementation.table.element : service.element;
+    if (!target || !element) {
+      throw new DataspaceError(
+        "SOURCE_UNAVAILABLE",
+        `${procedure.name.local}() cannot run: no read function shows which rows its records come from.`,
+      );
+    }
+    const reader = new RecordReader(
+      this.contextFor(target.mappings, element, run),
+      target.root,
+      element.name.local,
+    );
+    const locking: LockingPolicies = {
+      service: service.locking,
+      ofTable: (table) => this.facts.lockingOf(table),
+    };
+
+    const writes: TableWrite[] = [];
+    const created: Known[] = [];
+    for (const record of records) {
+      run.spend(16);
+      checkMembers(record, element.type);
+      const changes = changeSetOf(record);
+      if (kind === "create") created.push(await planCreate(reader, record, new Map(), writes));
+      else if (kind === "delete")
+        await new ChangePlanner(changes ?? { origins: new Map(), partial: false }, locking, writes).delete(
+          reader,
+          changes?.before ?? record,
+        );
+      else if (!changes)
+        throw new DataspaceError(
+          "XPTY0004",
+          `${procedure.name.local}() takes changed elements, which say what the old values were.`,
+        );
+      else {
+        const own: TableWrite[] = [];
+        await new ChangePlanner(changes, locking, own).update(reader, changes.before, changes.after);
+        if (changes.partial || sourcesWritten(own).size > 0) for (const write of own) writes.push(write);
+      }
+    }
+
+    this.admit(sourcesWritten(writes), service);
+    await runWrites(writes, this.transaction, run.session.readContext(run));
+    run.session.forgetRows();
+    const keyElement = elementOf(returns);
+    return keyElement ? created.map((known) => createdKey(keyElement, target.root, known)) : [];
+  }
+
+  private contextFor(
+    mappings: WriteContext["mappings"],
+    root: ElementDeclaration,
+    run: Run<Session>,
+  ): WriteContext {
+    return {
+      mappings,
+      nameOf: this.options.nameOf ?? ((): undefined => undefined),
+      async evaluate({ expr, module, record: { path } }, record) {
+        const member = path.at(-1);
+        const typed = annotate(record, member?.kind === "element" ? member.element : root);
+        return run.session.evaluator.compileExpression(expr, module, [])([], run, typed);
+      },
+    };
+  }
+
+  /** Two databases cannot commit as one, so someone has to accept that. */
+  private admit(sources: ReadonlySet<string>, service: DataService): void {
+    const all = new Set([...this.written, ...sources]);
+    const deciding = this.options.service ?? service;
+    if (all.size > 1 && !this.model.config.services.get(deciding.id)?.updates.acrossSources) {
+      const names = [...all].map((name) => `"${name}"`).join(" and ");
+      const message = `The write spans the sources ${names}, which cannot commit as one. Nothing was written. To allow it, set updates.acrossSources for ${deciding.id}.`;
+      throw new DataspaceError("BAD_USER_INPUT", message);
+    }
+    for (const source of sources) this.written.add(source);
+  }
+}
+
+export function checkEnabled({ config }: Model, { id }: DataService): void {
+  if (config.services.get(id)?.updates.enabled === false)
+    throw new DataspaceError("FORBIDDEN", `Updates of ${id} are turned off.`);
+}

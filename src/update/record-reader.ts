@@ -1,0 +1,105 @@
+import { DataspaceError } from "../common/errors.js";
+import type { Column } from "../dataspace/model.js";
+import { checkInput } from "../plan/filter/operands.js";
+import type { FieldLineage, Place, RecordLineage, TableUse } from "../plan/lineage/lineage.js";
+import type { ColumnMapping } from "../plan/lineage/update-map.js";
+import type { ElementNode } from "../xml/node.js";
+import type { Sequence } from "../xquery/item.js";
+import { atomizeOptional } from "../xquery/evaluate/conversion.js";
+import { atomicText, parseAtomic } from "../xsd/lexical.js";
+import type { Member } from "../xsd/schema.js";
+import { convertText, textAt } from "./record-values.js";
+import { lookUp, type Known } from "./table-writes.js";
+
+/** What decomposition needs from around it. */
+export interface WriteContext {
+  readonly mappings: readonly ColumnMapping[];
+  /** The client's name for a member, where that is not its XML name. */
+  nameOf(member: Member): string | undefined;
+  evaluate(mapping: ColumnMapping, record: ElementNode): Promise<Sequence>;
+}
+
+/** Turns the fields of one kind of record into column values, and names them in errors. */
+export class RecordReader {
+  readonly mappings: readonly ColumnMapping[];
+
+  constructor(
+    private readonly context: WriteContext,
+    readonly lineage: RecordLineage,
+    /** Such as `CustomerProfile/Order`. */
+    readonly name: string,
+  ) {
+    this.mappings = context.mappings.filter(({ record }) => record === lineage);
+  }
+
+  child(lineage: RecordLineage): RecordReader {
+    return new RecordReader(this.context, lineage, `${this.name}/${this.pathName(lineage.path)}`);
+  }
+
+  pathName(path: readonly Member[]): string {
+    return path
+      .flatMap((member) => this.context.nameOf(member) ?? ("name" in member ? member.name.local : []))
+      .join("/");
+  }
+
+  columnName(use: TableUse, column: Column): string {
+    const place = use.places.get(column);
+    const field =
+      place && this.lineage.fields.find((each) => this.lineage.equalTo(place).includes(each.place));
+    return field ? this.pathName(field.path) : column.name;
+  }
+
+  /** The record by its key, as far as that is known. */
+  label(known: Known): string {
+    const use = this.lineage.tables.find(({ isMain }) => isMain) ?? this.lineage.tables[0];
+    const parts = (use?.table.key ?? []).flatMap((column) => {
+      const place = use?.places.get(column);
+      const text = place && lookUp(this.lineage, known, place)?.text;
+      return use && typeof text === "string"
+        ? [`${this.columnName(use, column)} ${JSON.stringify(text)}`]
+        : [];
+    });
+    return parts.length > 0 ? `${this.name} with ${parts.join(" and ")}` : this.name;
+  }
+
+  refuse(message: string): never {
+    throw new DataspaceError("BAD_USER_INPUT", `${this.name}: ${message}`);
+  }
+
+  /** A value as it was read. It may break a facet, as stored data can. */
+  stored(record: ElementNode, { path, type, place }: FieldLineage): string | null | undefined {
+    const text = textAt(record, path, type);
+    if (typeof text !== "string") return text;
+    if (text === "" && type.primitive === "string" && place.column.type.primitive !== "string") return null;
+    return checkInput(`${this.name}/${this.pathName(path)}`, () =>
+      convertText(text, type, place.column.type),
+    );
+  }
+
+  /** Checks a value to be written against the facets of both the field and its column. */
+  validate(record: ElementNode, { path, type, place }: FieldLineage, value: string | null): void {
+    if (value === null) return;
+    checkInput(`${this.name}/${this.pathName(path)}`, () => {
+      parseAtomic(textAt(record, path, type) ?? "", type);
+      parseAtomic(value, place.column.type);
+    });
+  }
+
+  async mapped(mapping: ColumnMapping, record: ElementNode): Promise<string | null> {
+    const value = atomizeOptional(await this.context.evaluate(mapping, record), "An update map's value");
+    const { type } = mapping.place.column;
+    const where = `${this.name}/${mapping.inputs.map((path) => this.pathName(path)).join(", ")}`;
+    return value
+      ? checkInput(where, () =>
+          atomicText(parseAtomic(convertText(atomicText(value), value.type, type), type)),
+        )
+      : null;
+  }
+
+  /** Two fields may show one column, and must then agree. */
+  assign(values: Map<Place, string | null>, place: Place, value: string | null): void {
+    if (values.has(place) && values.get(place) !== value)
+      this.refuse(`The fields that show ${place.column.name} are given different values.`);
+    values.set(place, value);
+  }
+}

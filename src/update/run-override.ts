@@ -1,0 +1,88 @@
+import { DataspaceError } from "../common/errors.js";
+import { linkQuery } from "../dataspace/ad-hoc.js";
+import {
+  bindArguments,
+  bindVariables,
+  toSequence,
+  type ExternalValue,
+} from "../dataspace/external-values.js";
+import { findFunction } from "../dataspace/find-function.js";
+import type { DataFunction, Model } from "../dataspace/model.js";
+import { QueryResult } from "../execute/query-result.js";
+import type { Session } from "../execute/session.js";
+import type { ElementNode } from "../xml/node.js";
+import { changeSetOf } from "../xquery/change-set.js";
+import type { Run } from "../xquery/evaluate/run.js";
+import type { Sequence } from "../xquery/item.js";
+import { loadOverride, type Write } from "./override.js";
+
+export interface OverriddenCall {
+  readonly procedure: DataFunction;
+  readonly records: readonly ElementNode[];
+  readonly run: Run<Session>;
+  proceed(): Promise<Sequence>;
+}
+
+/** The successor of the Java override class: the user's code runs in place of a service's built-in write. */
+export async function runOverride(
+  model: Model,
+  path: string,
+  { procedure, records, run, proceed }: OverriddenCall,
+): Promise<Sequence> {
+  const override = await loadOverride(model.directory, path);
+  const { evaluator } = run.session;
+  const operation = procedure.kind as Write["operation"];
+  const plain = (element: ElementNode): Write["records"][number]["after"] =>
+    new QueryResult([element]).toValues()[0];
+  let proceeded: Promise<Sequence> | undefined;
+  const write: Write = {
+    operation,
+    records: records.map((record) => ({
+      before: operation === "create" ? undefined : plain(changeSetOf(record)?.before ?? record),
+      after: operation === "delete" ? undefined : plain(record),
+    })),
+    proceed: async () => new QueryResult(await (proceeded ??= proceed())),
+    async call(namespace, name, args = []) {
+      const callee = findFunction(model, { uri: namespace, local: name }, args.length, [
+        "public",
+        "protected",
+      ]);
+      const linked = { declaration: callee.declaration, module: callee.service.module };
+      return new QueryResult(await evaluator.callFunction(linked, bindArguments(callee, args), run.deeper()));
+    },
+    async xquery(text, { variables = {} } = {}) {
+      const module = linkQuery(model, text);
+      return new QueryResult(
+        await evaluator.evaluateQuery(
+          module,
+          bindVariables(module, new Map(Object.entries(variables))),
+          run.deeper(),
+        ),
+      );
+    },
+  };
+
+  let returned: unknown;
+  try {
+    returned = await override(write);
+  } catch (error) {
+    throw refusal(error);
+  }
+  const own = (await proceeded) ?? [];
+  const { name, declaration, returns } = procedure;
+  if (returned === undefined || returns.item.kind === "empty") return own;
+  return toSequence(returned as ExternalValue, {
+    what: `The result of the override of ${name.local}()`,
+    declared: declaration.returnType,
+    type: returns,
+  });
+}
+
+/** An error with one of our codes is meant for the client, even from another copy of our error class. */
+function refusal(error: unknown): unknown {
+  if (error instanceof DataspaceError || !(error instanceof Error) || !("code" in error)) return error;
+  const isMeant =
+    error.name === "DataspaceError" ||
+    ["BAD_USER_INPUT", "CONFLICT", "FORBIDDEN"].includes(String(error.code));
+  return isMeant ? new DataspaceError(String(error.code), error.message, { cause: error }) : error;
+}

@@ -1,0 +1,140 @@
+import { DataspaceError } from "../common/errors.js";
+import type { Column, Table } from "../dataspace/model.js";
+import type { ReadContext } from "../sources/source.js";
+import type { Transaction } from "../sources/transaction.js";
+import { ConstraintViolation } from "../sources/write-errors.js";
+import { linkMatch, textFor, unknownLinks } from "./links.js";
+import {
+  dependents,
+  mainTables,
+  type Cascade,
+  type Insert,
+  type RowWrite,
+  type TableWrite,
+} from "./table-writes.js";
+
+/** Runs writes in an order that foreign keys accept: children are deleted before parents, and inserted after. */
+export async function runWrites(
+  writes: readonly TableWrite[],
+  transaction: Transaction,
+  context: ReadContext,
+): Promise<void> {
+  // These keep the order of their records, parents first, so that concurrent clients lock rows alike.
+  for (const write of writes.filter((each) => each.kind !== "insert")) {
+    if (write.kind === "cascade") await cascade(write, transaction, context);
+    else await explaining([write], () => writeRow(write, transaction, context));
+  }
+  const inserts = writes.filter((write) => write.kind === "insert").sort((a, b) => a.rank - b.rank);
+  const batches = new Map<string, Insert[]>();
+  const tables = [...new Set(inserts.map(({ table }) => table))];
+  for (const insert of inserts) {
+    const key = `${insert.rank} ${tables.indexOf(insert.table)} ${insert.generated.map(({ column }) => column.name).join()}`;
+    if (!batches.get(key)?.push(insert)) batches.set(key, [insert]);
+  }
+  for (const batch of batches.values())
+    await explaining(batch, () => insertRows(batch, transaction, context));
+}
+
+async function writeRow(
+  { kind, table, match, values, label }: RowWrite,
+  transaction: Transaction,
+  context: ReadContext,
+): Promise<void> {
+  let count = 0;
+  if ([...match.values()].every((texts) => texts.length > 0)) {
+    if (kind === "update") count = await transaction.update(table, values, match, context);
+    else if (kind === "delete") count = await transaction.delete(table, match, context);
+    else count = (await transaction.lock(table, [...match.keys()].slice(0, 1), match, context)).length;
+  }
+  if (count === 0)
+    throw new DataspaceError(
+      "CONFLICT",
+      `${label} has been changed or deleted since it was read, or never existed.`,
+    );
+  if (count > 1)
+    throw new DataspaceError("CONFLICT", `${label} matches ${count} rows of ${table.name}, not one.`);
+}
+
+async function insertRows(
+  batch: readonly Insert[],
+  transaction: Transaction,
+  context: ReadContext,
+): Promise<void> {
+  const [first] = batch;
+  if (!first) return;
+  const rows = batch.map(
+    ({ values }) => new Map([...values].map(([column, slot]) => [column, textFor(slot, column) ?? null])),
+  );
+  const returned = await transaction.insert(
+    first.table,
+    rows,
+    first.generated.map(({ column }) => column),
+    context,
+  );
+  batch.forEach(({ generated }, row) =>
+    generated.forEach((slot, index) => (slot.text = returned[row]?.[index] ?? null)),
+  );
+}
+
+async function cascade(
+  { record, known, label }: Cascade,
+  transaction: Transaction,
+  context: ReadContext,
+): Promise<void> {
+  for (const use of mainTables(record).toReversed()) {
+    const match = linkMatch(record, use, known);
+    if (match.size === 0 || unknownLinks(record, use, known).length > 0) {
+      throw new DataspaceError(
+        "BAD_USER_INPUT",
+        `${label} cannot be deleted, since it does not show which rows of ${use.table.name} are its own.`,
+      );
+    }
+    if ([...match.values()].some((texts) => texts.length === 0)) continue;
+    const joined = [...use.places.values()].filter((place) => place.joined);
+    const below = dependents(record);
+    const rows =
+      below.length > 0
+        ? await transaction.lock(
+            use.table,
+            joined.map(({ column }) => column),
+            match,
+            context,
+          )
+        : [];
+    for (const row of rows) {
+      const values = new Map([
+        ...known,
+        ...joined.map((place, index) => [place, { column: place.column, text: row[index] }] as const),
+      ]);
+      for (const child of below)
+        await cascade({ kind: "cascade", record: child, known: values, label }, transaction, context);
+    }
+    await explaining([{ table: use.table, label, nameOf: ({ name }) => name }], () =>
+      transaction.delete(use.table, match, context),
+    );
+  }
+}
+
+interface Subject {
+  readonly table: Table;
+  readonly label: string;
+  nameOf(column: Column): string;
+}
+
+/** Adds the record and the fields to what a database says of a broken constraint. */
+async function explaining(
+  [subject, ...others]: readonly Subject[],
+  write: () => Promise<unknown>,
+): Promise<void> {
+  try {
+    await write();
+  } catch (error) {
+    if (!(error instanceof ConstraintViolation) || !subject) throw error;
+    const record =
+      others.length > 0 ? `One of ${others.length + 1} new rows of ${subject.table.name}` : subject.label;
+    const fields = error.columns.map((column) => subject.nameOf(column)).join(" and ");
+    throw new DataspaceError(error.code, `${record}${fields && `, field ${fields}`}: ${error.message}`, {
+      cause: error,
+    });
+  }
+}

@@ -1,0 +1,58 @@
+import type { Engine } from "../execute/engine.js";
+import type { FunctionCall } from "../execute/function-caller.js";
+import type { EngineRequest } from "../execute/request.js";
+import { Effects } from "../xquery/evaluate/effects.js";
+import type { Sequence } from "../xquery/item.js";
+import type { LinkedModule } from "../xquery/library.js";
+import { checkEnabled, ProcedureRunner, type WriteOptions } from "./procedure-runner.js";
+
+/** The only ways to a procedure. Any other request has no transaction, and the engine refuses to write in it. */
+
+async function transact(
+  engine: Engine,
+  request: EngineRequest,
+  options: WriteOptions,
+  action: (request: EngineRequest) => Promise<Sequence>,
+): Promise<Sequence> {
+  const transaction = engine.transaction();
+  try {
+    const result = await action(
+      request.writingWith(new ProcedureRunner(engine.model, engine.facts, transaction, options)),
+    );
+    await transaction.commit();
+    return result;
+  } catch (error) {
+    await transaction.rollBack();
+    throw error;
+  } finally {
+    request.forgetRows();
+  }
+}
+
+/** Calls a function, or a procedure as one transaction. */
+export function callAny(
+  engine: Engine,
+  request: EngineRequest,
+  call: FunctionCall,
+  nameOf?: WriteOptions["nameOf"],
+): Promise<Sequence> {
+  const { service, hasSideEffects } = call.function;
+  if (!hasSideEffects) return engine.call(request, call);
+  return transact(engine, request, { service, nameOf }, (writing) => {
+    checkEnabled(engine.model, service);
+    return writing.evaluate(call.function, call.arguments);
+  });
+}
+
+/** Runs an ad hoc query, as one transaction if it calls procedures. */
+export function runAdHoc(
+  engine: Engine,
+  request: EngineRequest,
+  module: LinkedModule,
+  variables: ReadonlyMap<string, Sequence>,
+): Promise<Sequence> {
+  const { body } = module.syntax;
+  if (!body || new Effects(engine.model.library).of(body, module) !== "writes")
+    return request.xquery(module, variables);
+  return transact(engine, request, { service: undefined }, (writing) => writing.xquery(module, variables));
+}
