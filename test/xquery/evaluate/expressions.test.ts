@@ -58,6 +58,7 @@ describe("FLWOR", () => {
   it.each([
     ["strings", "string($n mod 7)", "string($n)"],
     ["integers against decimals", "$n mod 7", "$n * 1.0"],
+    ["integers that are one double", "9007199254740992 + $n mod 7", "9007199254740992 + $n"],
     ["doubles", "($n mod 7) * 1e0", "$n * 1e0"],
     ["dates", "xs:date(concat('2020-01-1', $n mod 7))", "xs:date(concat('2020-01-1', $n, 'Z'))"],
     ["integers against doubles", "$n mod 7", "$n * 1e0"],

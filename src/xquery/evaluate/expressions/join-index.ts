@@ -1,7 +1,8 @@
 import { DataspaceError } from "../../../common/errors.js";
 import { sameName, type QName } from "../../../xml/qname.js";
-import type { Atomic } from "../../../xsd/atomic.js";
+import { isNumeric, type Atomic } from "../../../xsd/atomic.js";
 import { equalityKey } from "../../../xsd/compare.js";
+import { toNumber } from "../../../xsd/values/numeric.js";
 import type { Item, MaybePromise, Sequence } from "../../item.js";
 import { FN_NAMESPACE } from "../../namespaces.js";
 import { atomize } from "../../operators/atomize.js";
@@ -16,7 +17,7 @@ import { bind, declare, EMPTY, withFocus, type Frame, type Scope } from "../fram
  */
 type LookUp = (items: Sequence, frame: Frame) => readonly number[] | undefined;
 
-/** Within a family, `eq` and `=` never fail, and hold only when the equality keys are the same. */
+/** Within a family, `eq` and `=` never fail, and hold only when the join keys are the same. */
 type Family = Atomic["primitive"];
 
 interface Index {
@@ -147,7 +148,12 @@ function findEqualities(
 
 function familyOf({ primitive }: Atomic): Family {
   if (primitive === "untypedAtomic") return "string";
-  return primitive === "integer" ? "decimal" : primitive;
+  return primitive === "integer" || primitive === "decimal" ? "double" : primitive;
+}
+
+/** Numbers meet as doubles, as a `NUMBER` key and its foreign key often have different types. */
+function joinKey(value: Atomic): string {
+  return isNumeric(value) ? String(toNumber(value)) : equalityKey(value);
 }
 
 /** The operand's values, unless it waits or fails: then the plain loop deals with it. */
@@ -173,7 +179,7 @@ function buildIndex(items: Sequence, keyOf: (item: Item) => MaybePromise<Sequenc
     if (!value) continue;
     family ??= familyOf(value);
     if (familyOf(value) !== family) return undefined;
-    const key = equalityKey(value);
+    const key = joinKey(value);
     keys[index] = key;
     const bucket = positions.get(key);
     if (bucket) bucket.push(index);
@@ -201,7 +207,7 @@ function indexedBy(
     if (!value || !index.family) return NO_MATCH;
     if (familyOf(value) !== index.family) return undefined;
     const { keys, positions } = index;
-    const key = equalityKey(value);
+    const key = joinKey(value);
     return { positions: positions.get(key) ?? EMPTY, includes: (position) => keys[position] === key };
   };
 }
