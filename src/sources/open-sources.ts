@@ -9,12 +9,21 @@ import { MYSQL } from "./sql/dialects/mysql.js";
 import { POSTGRES } from "./sql/dialects/postgres.js";
 import { EmbeddedDatabases } from "./sql/embedded.js";
 import { SqlSource } from "./sql/sql-source.js";
+import { MYSQL_WRITES } from "./sql/write/mysql-writes.js";
+import { POSTGRES_WRITES } from "./sql/write/postgres-writes.js";
+import type { Sessions } from "./sql/write/sessions.js";
+import { SqlTransaction } from "./sql/write/sql-transaction.js";
+import { WritableSource } from "./sql/write/writable-source.js";
+import type { Transaction } from "./transaction.js";
 
 export interface Sources {
   /** Undefined when the configuration does not bind the name. */
   get(name: string): Source | undefined;
   /** Opens every configured source now rather than on first use. */
   connect(): Promise<void>;
+  /** Holds no connection until its first write or lock. */
+  transaction(): Transaction;
+  /** Rolls back the transactions that are still open. */
   close(): Promise<void>;
 }
 
@@ -38,16 +47,17 @@ function accessByUrl(name: string, template: string, { poolSize }: SourceConfig,
 
 /** Resolves no variable, loads no driver and opens no connection until a source is used. */
 export function openSources({ config, directory }: Pick<Model, "config" | "directory">): Sources {
-  const sources = new Map<string, Source>();
+  const sources = new Map<string, WritableSource>();
+  const holding = new Set<Sessions>();
   const embedded = new EmbeddedDatabases(directory);
   let closing: Promise<void> | undefined;
 
-  function create(name: string, settings: SourceConfig): Source {
+  function create(name: string, settings: SourceConfig): WritableSource {
     const access: Access =
       settings.url === undefined
         ? { dialect: POSTGRES, open: () => embedded.open(name, settings.init) }
         : accessByUrl(name, settings.url, settings, directory);
-    return new SqlSource({
+    const pooled = new SqlSource({
       source: name,
       dialect: access.dialect,
       open: () =>
@@ -58,16 +68,26 @@ export function openSources({ config, directory }: Pick<Model, "config" | "direc
       fallsBack: settings.embedded,
       trustsCollations: settings.collation === "database",
     });
+    const writes = access.dialect === MYSQL ? MYSQL_WRITES : POSTGRES_WRITES;
+    return new WritableSource(pooled, writes, settings.url === undefined ? embeddedSources : undefined);
   }
 
-  function get(name: string): Source | undefined {
+  function embeddedSources(): WritableSource[] {
+    return [...config.sources].flatMap(([name, { url }]) => (url === undefined && find(name)) || []);
+  }
+
+  function find(name: string): WritableSource | undefined {
     const settings = config.sources.get(name);
     if (settings && !sources.has(name)) sources.set(name, create(name, settings));
     return sources.get(name);
   }
 
+  const get = (name: string): Source | undefined => find(name)?.pooled;
+
   async function close(): Promise<void> {
-    await Promise.all([...sources.values()].map((source) => source.close()));
+    const reason = new DataspaceError("SOURCE_UNAVAILABLE", "The sources have been closed.");
+    await Promise.all([...holding].map((sessions) => sessions.rollBack(reason)));
+    await Promise.all([...sources.values()].map(({ pooled }) => pooled.close()));
     await embedded.close();
   }
 
@@ -76,6 +96,7 @@ export function openSources({ config, directory }: Pick<Model, "config" | "direc
     async connect() {
       await Promise.all([...config.sources.keys()].flatMap((name) => get(name)?.connect() ?? []));
     },
+    transaction: () => new SqlTransaction(find, holding),
     close: () => (closing ??= close()),
   };
 }

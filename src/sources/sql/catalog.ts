@@ -4,6 +4,7 @@ import type { Column, Table } from "../../dataspace/model.js";
 import type { CatalogColumn, Dialect } from "./dialects/dialect.js";
 
 export interface CatalogTable {
+  readonly schema: string;
   readonly name: string;
   /** Quoted and qualified. */
   readonly sql: string;
@@ -36,8 +37,9 @@ export class Catalog {
       const name = this.match(table.name, tables.keys(), "table");
       const columns = tables.get(name ?? "");
       if (name === undefined || !columns) continue;
-      const sql = [schemas[index] ?? "", name].map((part) => this.dialect.quote(part)).join(".");
-      return { name, sql, column: (column) => this.column(column, name, columns) };
+      const schema = schemas[index] ?? "";
+      const sql = [schema, name].map((part) => this.dialect.quote(part)).join(".");
+      return { schema, name, sql, column: (column) => this.column(column, name, columns) };
     }
     const where =
       schemas.length > 0

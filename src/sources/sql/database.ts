@@ -53,7 +53,7 @@ export class Database {
   constructor(
     readonly source: string,
     readonly dialect: DialectName,
-    private readonly driver: Driver,
+    readonly driver: Driver,
   ) {
     this.pool = poolOf(driver.knex);
   }
@@ -107,7 +107,7 @@ export class Database {
 const handlersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
 
 /** One listener serves all of a request's statements, as Node warns of more than ten. Returns the undoing. */
-function onAbort(signal: AbortSignal, handler: () => void): () => void {
+export function onAbort(signal: AbortSignal, handler: () => void): () => void {
   const known = handlersBySignal.get(signal);
   const handlers = known ?? new Set();
   if (!known) {

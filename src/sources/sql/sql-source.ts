@@ -29,11 +29,11 @@ type Prepared = (variant: Variant) => PrintedStatement;
 
 export class SqlSource implements Source {
   readonly capabilities: Capabilities;
-  private readonly database: Lazy<Database>;
+  readonly database: Lazy<Database>;
   private readonly catalog: Lazy<Catalog>;
   private prepared = new WeakMap<Statement, Prepared>();
 
-  constructor(private readonly options: SqlSourceOptions) {
+  constructor(readonly options: SqlSourceOptions) {
     this.capabilities = capabilitiesOf(options.dialect.traits);
     this.database = new Lazy(() => options.open());
     this.catalog = new Lazy(

@@ -71,7 +71,8 @@ export interface Dialect extends DialectTraits {
   readonly schemas: readonly string[];
   /** Where a table without a schema is looked for. */
   readonly defaultSchemas: readonly string[];
-  columnsIn(schema: string): Promise<CatalogColumn[]>;
+  /** Asks the database that was inspected, unless another way to it is given. */
+  columnsIn(schema: string, through?: Database): Promise<CatalogColumn[]>;
 
   quote(name: string): string;
   /** Placeholders are numbered from 1. An unnumbered one needs its value again each time that it appears. */

@@ -118,7 +118,7 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
     ...TRAITS,
     schemas: schemas.map(([schema]) => schema ?? ""),
     defaultSchemas: current ? [current] : [],
-    columnsIn: (schema) => mysqlColumns(database, schema, { codePoints, trusted }),
+    columnsIn: (schema, through = database) => mysqlColumns(through, schema, { codePoints, trusted }),
 
     quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
     placeholder: "?",

@@ -111,7 +111,8 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
     ...TRAITS,
     schemas: JSON.parse(schemas ?? "[]") as string[],
     defaultSchemas: JSON.parse(searchPath ?? "[]") as string[],
-    columnsIn: (schema) => postgresColumns(database, schema, trustsCollations, sortsBytewise),
+    columnsIn: (schema, through = database) =>
+      postgresColumns(through, schema, trustsCollations, sortsBytewise),
 
     quote: (name) => `"${name.replaceAll('"', '""')}"`,
     placeholder: (position) => `$${position}`,

@@ -10,6 +10,10 @@ export interface Query {
   readonly planAfresh?: boolean;
   /** For a `SELECT`. The driver keeps no more rows than this, and rejects with `TooManyRows` at the next. */
   readonly maxRows?: number;
+  /** Controls a transaction. It has no values, and cannot be prepared. */
+  readonly isCommand?: boolean;
+  /** Too big to be worth keeping prepared. */
+  readonly isOneOff?: boolean;
 }
 
 /** The statement may still be running. */

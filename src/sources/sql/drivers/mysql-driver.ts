@@ -1,5 +1,5 @@
 import knex from "knex";
-import type { Connection as MysqlConnection } from "mysql2";
+import type { Connection as MysqlConnection, ResultSetHeader } from "mysql2";
 import {
   CONNECT_TIMEOUT_MS,
   poolSettings,
@@ -26,7 +26,7 @@ const PREPARED_PER_CONNECTION = 200;
  */
 const SESSION = `SET NAMES utf8mb4,
   time_zone = '+00:00',
-  sql_mode = 'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION',
+  sql_mode = 'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO',
   sql_select_limit = 18446744073709551615,
   sql_big_selects = 1,
   sql_auto_is_null = 0,
@@ -65,18 +65,27 @@ function toText(rows: (string | number | Buffer | null)[][]): TextRow[] {
   return rows as TextRow[];
 }
 
-function execute(connection: Connection, { sql, values, maxRows = Infinity }: Query): Promise<TextRow[]> {
+/** A statement that selects nothing gives one row: how many it matched, and its auto-increment value. */
+function rowOf(result: TextRow | ResultSetHeader): TextRow {
+  return Array.isArray(result) ? result : [String(result.affectedRows), String(result.insertId)];
+}
+
+function execute(
+  connection: Connection,
+  { sql, values, isCommand, isOneOff, maxRows = Infinity }: Query,
+): Promise<TextRow[]> {
   return new Promise((resolve, reject) => {
     const rows: TextRow[] = [];
     const collect = rowCollector(rows, maxRows, reject);
     // A statement without a callback is not told that its connection is lost.
     connection.once("error", reject);
-    connection
-      .execute({ sql, rowsAsArray: true }, values as TextRow)
-      .on("result", (row: unknown) => Array.isArray(row) && collect(row as TextRow))
+    const options = { sql, rowsAsArray: true };
+    (isCommand ? connection.query(sql) : connection.execute(options, values as TextRow))
+      .on("result", (result: unknown) => collect(rowOf(result as TextRow | ResultSetHeader)))
       .on("error", reject)
       .on("end", () => {
         connection.off("error", reject);
+        if (isOneOff) connection.unprepare(options as unknown as string);
         resolve(toText(rows));
       });
   });

@@ -49,10 +49,10 @@ export function postgresDriver(url: string, poolSize: number): Driver<Connection
   });
   return {
     knex: database,
-    execute: (connection, { sql, values, planAfresh, maxRows = Infinity }) =>
+    execute: (connection, { sql, values, planAfresh, isCommand, isOneOff, maxRows = Infinity }) =>
       new Promise((resolve, reject) => {
         const config: QueryArrayConfig = {
-          name: planAfresh ? undefined : statementName(connection, sql),
+          name: planAfresh || isCommand || isOneOff ? undefined : statementName(connection, sql),
           text: sql,
           values: values as TextRow,
           rowMode: "array",

@@ -36,7 +36,7 @@ export interface PrintedStatement extends BoundSql {
   readonly guesses: boolean;
 }
 
-function printOutput(term: Term, scope: Scope): { sql: string; decode?: CellDecoder["decode"] } {
+export function printOutput(term: Term, scope: Scope): { sql: string; decode?: CellDecoder["decode"] } {
   const { printer } = scope;
   const bound = asBound(term);
   if (bound) return textParameter(bound, "output", (text) => text, scope);
@@ -63,14 +63,14 @@ function slicedPerKey({ relation, offset, limit }: Statement): Relation {
   return { ...relation, from: [{ kind: "slice", id: newRangeId(), relation, offset, limit }], where: [] };
 }
 
-export function printStatement(
+export function createPrinter(
   statement: Statement,
   dialect: Dialect,
   tables: ReadonlyMap<Table, CatalogTable>,
-  { batch, general }: Variant,
-): PrintedStatement {
+  general: boolean,
+): Printer {
   const counts = { t: 0, k: 0 };
-  const printer: Printer = {
+  return {
     statement,
     dialect,
     tables,
@@ -82,6 +82,15 @@ export function printStatement(
     condition: printCondition,
     relation: (relation, scope) => printRelation(relation, scope, false),
   };
+}
+
+export function printStatement(
+  statement: Statement,
+  dialect: Dialect,
+  tables: ReadonlyMap<Table, CatalogTable>,
+  { batch, general }: Variant,
+): PrintedStatement {
+  const printer = createPrinter(statement, dialect, tables, general);
   const relation = batch ? slicedPerKey(statement) : statement.relation;
   const block = printRelation(relation, { printer, ranges: new Map(), key: undefined }, batch);
   const { scope } = block;

@@ -1,0 +1,112 @@
+import { DatabaseError } from "../database-error.js";
+import type { Database } from "../database.js";
+import {
+  CONNECT_TIMEOUT_MS,
+  poolOf,
+  TooManyRows,
+  type Driver,
+  type Pool,
+  type PooledConnection,
+  type Query,
+  type TextRow,
+} from "../drivers/driver.js";
+import { violation } from "./violations.js";
+import type { WriteDialect } from "./write-dialect.js";
+
+/** A connection that is kept from its pool for one transaction. Its user runs one statement at a time. */
+export class HeldConnection {
+  /** Why the server's transaction can no longer be counted on. */
+  broken: Error | undefined;
+  private readonly pool: Pool<PooledConnection>;
+  private running: Promise<unknown> | undefined;
+  private needsCancel = false;
+  private releasing: Promise<void> | undefined;
+
+  private constructor(
+    private readonly database: Database,
+    readonly writes: WriteDialect,
+    private readonly connection: PooledConnection,
+  ) {
+    this.pool = poolOf(database.driver.knex);
+  }
+
+  static async acquire(database: Database, writes: WriteDialect): Promise<HeldConnection> {
+    const connection = await poolOf<PooledConnection>(database.driver.knex)
+      .acquireConnection()
+      .catch((cause: unknown) => {
+        throw new DatabaseError(database.source, "unavailable", cause);
+      });
+    return new HeldConnection(database, writes, connection);
+  }
+
+  /** Embedded sources share the connection, and each has a `database` of its own. */
+  async run(query: Query, { driver, source }: Database = this.database): Promise<TextRow[]> {
+    if (this.broken) throw this.broken;
+    // A connection that is to be closed may have stale prepared statements, or too many.
+    const planAfresh = query.planAfresh === true || Boolean(this.connection.__knex__disposed);
+    try {
+      const running = driver.execute(this.connection, { ...query, planAfresh });
+      this.running = running;
+      return await running;
+    } catch (cause) {
+      throw this.failure(cause, driver, source);
+    } finally {
+      this.running = undefined;
+    }
+  }
+
+  async command(sql: string): Promise<void> {
+    await this.run({ sql, values: [], isCommand: true });
+  }
+
+  async commit(): Promise<void> {
+    await this.command("COMMIT");
+    this.broken = new Error("Internal error: the transaction has been committed.");
+    await (this.releasing ??= this.pool.releaseConnection(this.connection));
+  }
+
+  /** Stops what is running, undoes what is not committed, and gives the connection back. Never fails. */
+  rollBack(reason: Error): Promise<void> {
+    this.broken ??= reason;
+    return (this.releasing ??= this.undo());
+  }
+
+  private failure(cause: unknown, driver: Driver, source: string): Error {
+    if (this.writes.refusalOf(cause)?.problem === "contention")
+      return (this.broken ??= violation("contention", [], cause));
+    const fault = cause instanceof TooManyRows ? "tooManyRows" : driver.faultOf(cause);
+    const error = new DatabaseError(source, fault, cause);
+    if (fault === "unavailable" || fault === "schemaChanged") this.connection.__knex__disposed = fault;
+    if (fault === "unavailable" || fault === "timeout" || fault === "tooManyRows") this.broken ??= error;
+    if (fault === "tooManyRows") this.needsCancel = true;
+    return error;
+  }
+
+  private async undo(): Promise<void> {
+    const { connection, pool } = this;
+    let timer: NodeJS.Timeout | undefined;
+    const patience = new Promise((_, reject) => (timer = setTimeout(reject, CONNECT_TIMEOUT_MS)));
+    try {
+      await Promise.race([this.stopAndRollBack(), patience]);
+    } catch {
+      // The server rolls back when its client goes. The pool would close the connection only later.
+      connection.__knex__disposed = "abandoned";
+      pool.destroyRawConnection(connection).catch(() => undefined);
+    } finally {
+      clearTimeout(timer);
+      await pool.releaseConnection(connection);
+    }
+  }
+
+  private async stopAndRollBack(): Promise<void> {
+    const { connection, running } = this;
+    const { driver } = this.database;
+    if (running || this.needsCancel) {
+      // The request to cancel may arrive late, and must not meet another caller's statement.
+      connection.__knex__disposed = "cancelled";
+      await driver.cancel(connection);
+      await running?.catch(() => undefined);
+    }
+    await driver.execute(connection, { sql: "ROLLBACK", values: [], isCommand: true });
+  }
+}

@@ -1,0 +1,109 @@
+import type { Column } from "../../../dataspace/model.js";
+import type { SourceRow } from "../../source.js";
+import type { Assignments, RowMatch } from "../../transaction.js";
+import { DatabaseError } from "../database-error.js";
+import { formOf } from "../print/scalar.js";
+import type { TableAccess } from "./table-access.js";
+import { TablePrinter } from "./table-printer.js";
+import type { WritableTable } from "./writable-source.js";
+
+/** Servers plan longer disjunctions slowly, or without the index. */
+const MAX_ALTERNATIVES = 200;
+
+/** Matches that are short enough, and share no row. A row that gets `assigned` values meets no later one. */
+function split(match: RowMatch, assigned?: Assignments): RowMatch[] {
+  let parts: RowMatch[] = [new Map()];
+  for (const [column, given] of match) {
+    const first = given.filter((value) => value === assigned?.get(column));
+    const values = [...new Set([...first, ...given])];
+    const runs = Array.from({ length: Math.ceil(values.length / MAX_ALTERNATIVES) }, (_, index) =>
+      values.slice(index * MAX_ALTERNATIVES, (index + 1) * MAX_ALTERNATIVES),
+    );
+    parts = parts.flatMap((part) => runs.map((run) => new Map(part).set(column, run)));
+  }
+  return parts;
+}
+
+export async function lockRows(
+  access: TableAccess,
+  columns: readonly Column[],
+  match: RowMatch,
+): Promise<SourceRow[]> {
+  const { table, context } = access;
+  let rows: SourceRow[] = [];
+  for (const part of split(match)) {
+    const query = TablePrinter.print(
+      table,
+      (printer) =>
+        `SELECT ${printer.outputs(columns)} FROM ${table.actual.sql} WHERE ${printer.matches(part).sql} FOR UPDATE`,
+    );
+    rows = rows.concat(query.decode(await access.run({ ...query, maxRows: context.maxRows - rows.length })));
+  }
+  return rows;
+}
+
+/** A match of the same rows, with only the values that they hold. */
+async function narrowed(access: TableAccess, match: RowMatch): Promise<RowMatch> {
+  const columns = [...match.keys()];
+  const rows = await lockRows(access, columns, match);
+  return new Map(
+    columns.map((column, index) => [column, [...new Set(rows.map((row) => row[index] ?? null))]]),
+  );
+}
+
+async function change(
+  access: TableAccess,
+  parts: readonly RowMatch[],
+  head: (printer: TablePrinter) => string,
+): Promise<number> {
+  const { table, writes } = access;
+  const run = async (match: RowMatch): Promise<number> => {
+    const query = TablePrinter.print(table, (printer) =>
+      writes.counting(`${head(printer)} WHERE ${printer.matches(match).sql}`),
+    );
+    return writes.matched(await access.run(query, writes.matched));
+  };
+  let count = 0;
+  for (const part of parts) {
+    try {
+      count += await run(part);
+    } catch (error) {
+      // In a write, MySQL refuses to compare a column with a value that it cannot hold. In a read it does not.
+      const refusal = error instanceof DatabaseError ? writes.refusalOf(error.cause) : undefined;
+      if (writes.errorsAbort || refusal?.problem !== "invalid") throw error;
+      count += await run(await narrowed(access, part));
+    }
+  }
+  return count;
+}
+
+export function deleteRows(access: TableAccess, match: RowMatch): Promise<number> {
+  return change(access, split(match), () => `DELETE FROM ${access.table.actual.sql}`);
+}
+
+/** Whether a read shows several stored values as one, as it does the times of a day that is declared a date. */
+function hidesDetail(table: WritableTable, column: Column): boolean {
+  const { storage } = table.column(column);
+  const { kind } = storage;
+  const form = formOf(column.type);
+  if (kind === "exact") return form === "boolean" || form === "float" || form === "double";
+  if (kind === "floating") return !storage.single && (form === "boolean" || form === "float");
+  return kind === "duration" || (kind === "dateTime" && (form === "date" || form === "time"));
+}
+
+export async function updateRows(access: TableAccess, values: Assignments, match: RowMatch): Promise<number> {
+  if (values.size === 0) return (await lockRows(access, [], match)).length;
+  const { table } = access;
+  const [encoded = values] = await access.encode([values]);
+  const assignment = (column: Column, text: string | null, printer: TablePrinter): string => {
+    const { sql, value } = table.column(column);
+    const written = value(printer.bind(text));
+    if (text === null || !hidesDetail(table, column)) return `${sql} = ${written}`;
+    const isUnchanged = printer.holds(column, values.get(column) ?? null);
+    return `${sql} = CASE WHEN ${isUnchanged.sql} THEN ${sql} ELSE ${written} END`;
+  };
+  return change(access, split(match, values), (printer) => {
+    const assignments = Array.from(encoded, ([column, text]) => assignment(column, text, printer));
+    return `UPDATE ${table.actual.sql} SET ${assignments.join(", ")}`;
+  });
+}

@@ -1,0 +1,49 @@
+import type { Column, Table } from "../../../dataspace/model.js";
+import type { CatalogOptions } from "../catalog.js";
+import type { TextRow } from "../drivers/driver.js";
+
+/** The items of that very name, or else those that have it in another letter case. */
+function named<T>(name: string, items: readonly T[], nameOf: (item: T) => string | null | undefined): T[] {
+  const exact = items.filter((item) => nameOf(item) === name);
+  return exact.length > 0
+    ? exact
+    : items.filter((item) => nameOf(item)?.toLowerCase() === name.toLowerCase());
+}
+
+function schemasFor(
+  schema: string | undefined,
+  usual: readonly string[],
+  options: CatalogOptions,
+): readonly string[] {
+  if (schema === undefined) return usual;
+  const mapped = named(schema, [...options.schemas], ([from]) => from)[0]?.[1] ?? schema;
+  return options.fallsBack ? [mapped, ...usual] : [mapped];
+}
+
+/**
+ * The SQL of the next value, for each of the table's columns whose sequence exists. `usual` are the schemas
+ * for a name that has none, and `list` gives the rows of `WriteDialect.sequences`.
+ */
+export async function findSequences(
+  table: Table,
+  usual: readonly string[],
+  options: CatalogOptions,
+  list: () => Promise<TextRow[]>,
+): Promise<Map<Column, string>> {
+  const found = new Map<Column, string>();
+  let all: TextRow[] | undefined;
+  for (const column of table.columns) {
+    if (column.autoNumber?.kind !== "sequence") continue;
+    const sequences = (all ??= await list());
+    const parts = column.autoNumber.name.split(".").map((part) => part.replace(/^"(.*)"$/, "$1"));
+    const [match] = schemasFor(parts.at(-2), usual, options).flatMap((schema) =>
+      named(
+        parts.at(-1) ?? "",
+        named(schema, sequences, (row) => row[0]),
+        (row) => row[1],
+      ),
+    );
+    if (match?.[2]) found.set(column, match[2]);
+  }
+  return found;
+}

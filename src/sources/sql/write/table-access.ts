@@ -1,0 +1,73 @@
+import type { Column } from "../../../dataspace/model.js";
+import type { ReadContext } from "../../source.js";
+import type { Assignments } from "../../transaction.js";
+import { DatabaseError } from "../database-error.js";
+import type { Query, TextRow } from "../drivers/driver.js";
+import { formOf } from "../print/scalar.js";
+import { violation } from "./violations.js";
+import type { WritableTable } from "./writable-source.js";
+import type { WriteDialect } from "./write-dialect.js";
+
+/** The texts to bind for a row, each in its column's own notation. */
+export type EncodedRow = ReadonlyMap<Column, string | null>;
+
+/** One table, inside a transaction. */
+export class TableAccess {
+  constructor(
+    readonly table: WritableTable,
+    readonly writes: WriteDialect,
+    readonly context: ReadContext,
+    private readonly execute: (query: Query) => Promise<TextRow[]>,
+  ) {}
+
+  /** Runs a statement that explain shows. `count` tells how many rows it was about. */
+  async run(query: Query, count: (rows: TextRow[]) => number = (rows) => rows.length): Promise<TextRow[]> {
+    const started = performance.now();
+    const rows = await this.execute(query);
+    const ms = performance.now() - started;
+    this.context.record?.({ source: this.table.source, sql: query.sql, rows: count(rows), ms });
+    return rows;
+  }
+
+  /** Refuses any value that its column would not hold as it is. */
+  async encode(rows: readonly Assignments[]): Promise<EncodedRow[]> {
+    const textsByColumn = new Map<Column, Set<string>>();
+    const encode = (column: Column, value: string | null): string | null => {
+      const { encoder, generated, replacesNull } = this.table.column(column);
+      if (generated) throw violation("generated", [column]);
+      if (value === null && replacesNull) throw violation("missing", [column]);
+      if (value === null) return null;
+      const text = encoder.encode(value);
+      if (this.onlyServerKnows(column))
+        textsByColumn.set(column, (textsByColumn.get(column) ?? new Set<string>()).add(text));
+      return text;
+    };
+    const encoded = rows.map(
+      (row) => new Map(Array.from(row, ([column, value]) => [column, encode(column, value)])),
+    );
+    for (const [column, texts] of textsByColumn) await this.probe(column, [...texts]);
+    return encoded;
+  }
+
+  private onlyServerKnows(column: Column): boolean {
+    const { kind } = this.table.column(column).storage;
+    const isMoment = kind === "date" || kind === "dateTime" || kind === "time";
+    return kind === "parsed" || kind === "duration" || (isMoment && formOf(column.type) === "text");
+  }
+
+  /** The write itself would round some values in silence, and would not say which column has a bad one. */
+  private async probe(column: Column, texts: readonly string[]): Promise<void> {
+    const { probe } = this.table.column(column);
+    if (probe === undefined) return;
+    const changed = await this.execute({ sql: probe, values: [JSON.stringify(texts)] }).catch(
+      (error: unknown) => {
+        if (!(error instanceof DatabaseError)) throw error;
+        // Some types report a bad text as a syntax error.
+        const problem =
+          this.writes.refusalOf(error.cause)?.problem ?? (error.fault === "other" ? "invalid" : undefined);
+        throw problem ? violation(problem, [column], error.cause) : error;
+      },
+    );
+    if (changed.length > 0) throw violation("inexact", [column]);
+  }
+}

@@ -1,0 +1,65 @@
+import type { Column } from "../../../dataspace/model.js";
+import { ConstraintViolation } from "../../write-errors.js";
+import type { WritableTable } from "./writable-source.js";
+
+const PROBLEMS = {
+  duplicate: ["CONFLICT", "Another record has the same value."],
+  excluded: ["CONFLICT", "The value conflicts with that of another record."],
+  referenced: ["CONFLICT", "Other records refer to this one."],
+  contention: ["CONFLICT", "Another write was using the same records. Try again."],
+  dangling: ["BAD_USER_INPUT", "The record that it refers to does not exist."],
+  missing: ["BAD_USER_INPUT", "A value is required."],
+  check: ["BAD_USER_INPUT", "The value breaks a rule of the database."],
+  tooLong: ["BAD_USER_INPUT", "The value is too long."],
+  outOfRange: ["BAD_USER_INPUT", "The value is out of range."],
+  inexact: ["BAD_USER_INPUT", "The database cannot hold the value exactly."],
+  invalid: ["BAD_USER_INPUT", "The value is not valid for its type in the database."],
+  generated: ["BAD_USER_INPUT", "The database generates this value, so it cannot be written."],
+} as const;
+
+export type Problem = keyof typeof PROBLEMS;
+
+/** What a server's error says, in terms that every database shares. */
+export interface Refusal {
+  readonly problem: Problem;
+  readonly table?: string | undefined;
+  readonly constraint?: string | undefined;
+  readonly column?: string | undefined;
+  readonly domain?: string | undefined;
+}
+
+export function violation(
+  problem: Problem,
+  columns: readonly Column[],
+  cause?: unknown,
+): ConstraintViolation {
+  const [code, message] = PROBLEMS[problem];
+  return new ConstraintViolation(code, message, columns, cause);
+}
+
+function namesIn({ facts, name }: WritableTable, refusal: Refusal): readonly string[] {
+  const { problem, table, constraint, column, domain } = refusal;
+  const found = facts.constraints.find(
+    (each) =>
+      each.name === constraint &&
+      each.owner === (table ?? each.owner) &&
+      (each.role === "referenced") === (problem === "referenced"),
+  );
+  if (found) return found.columns;
+  if (column !== undefined) return (table ?? name) === name ? [column] : [];
+  const typed = facts.columns.filter((each) => domain !== undefined && each.domain === domain);
+  return typed.length === 1 ? typed.map((each) => each.name) : [];
+}
+
+/** Names the columns of the first of the tables that the refusal is about. */
+export function violationIn(
+  tables: Iterable<WritableTable>,
+  refusal: Refusal,
+  cause: unknown,
+): ConstraintViolation {
+  for (const table of tables) {
+    const columns = namesIn(table, refusal).flatMap((name) => table.declared(name) ?? []);
+    if (columns.length > 0) return violation(refusal.problem, columns, cause);
+  }
+  return violation(refusal.problem, [], cause);
+}
