@@ -25,6 +25,9 @@ import { writeValuesScript, writeValuesSuite } from "./support/write-values-suit
 const onPostgres = await describeWith("postgres");
 const onMysql = await describeWith("mysql");
 
+const CODES = `CREATE TABLE codes (code varchar(10) PRIMARY KEY, n integer);
+  INSERT INTO codes VALUES ${Array.from({ length: 5000 }, (_, n) => `('c${n}', 0)`).join()};`;
+
 const single = declare("counters", { id: XS.int, n: XS.int }, { source: "single" });
 
 /** `db` and `single` are two sources on one database. The second has one connection, so a leak would stop it. */
@@ -33,7 +36,7 @@ function useServer(server: Server, script: string) {
   let sources: Sources;
   beforeAll(async () => {
     database = await createDatabase(server, server === "mysql" ? "CHARACTER SET utf8mb4" : "");
-    await database.run(writeValuesScript(server) + writeRowsScript(server) + script);
+    await database.run(writeValuesScript(server) + writeRowsScript(server) + CODES + script);
     const { url, name } = database;
     const schemas = { LEGACY: server === "mysql" ? name : "public" };
     sources = open({ db: { url, schemas, collation: "database" }, single: { url, poolSize: 1 } });
@@ -81,6 +84,19 @@ function concurrencySuite({ database, sources }: ReturnType<typeof useServer>) {
       );
     });
   });
+
+  test("finds rows through the index of a text key", () =>
+    rolledBack(sources(), async (transaction) => {
+      const codes = declare("codes", { code: XS.string, n: XS.int });
+      const scanned = async () => Number(await scan(transaction, declare("scanned", { n: XS.long }).table));
+      const some = codes.match({ code: ["c1", "C2", "c3 ", "c4"], n: ["0", null] });
+      await transaction.lock(codes.table, [], codes.match({ code: [] }), QUIET);
+      const before = await scanned();
+      expect(await transaction.lock(codes.table, [], some, QUIET)).toHaveLength(2);
+      expect(await transaction.update(codes.table, codes.row({ n: null }), some, QUIET)).toBe(2);
+      expect(await transaction.delete(codes.table, some, QUIET)).toBe(2);
+      expect((await scanned()) - before).toBeLessThan(100);
+    }));
 
   test("a deadlock is a conflict that ends its victim, even inside an attempt", async () => {
     await database().run("INSERT INTO counters VALUES (1, 0), (2, 0)");
@@ -160,6 +176,8 @@ onPostgres("writes to PostgreSQL", () => {
   const server = useServer(
     "postgres",
     `CREATE VIEW me AS SELECT pg_backend_pid() AS id;
+    ANALYZE codes;
+    CREATE VIEW scanned AS SELECT seq_tup_read AS n FROM pg_stat_xact_user_tables WHERE relname = 'codes';
     CREATE TABLE late (id integer PRIMARY KEY, parent integer REFERENCES late DEFERRABLE INITIALLY DEFERRED, tag text);
     CREATE UNIQUE INDEX ON late (lower(tag));`,
   );
@@ -219,7 +237,10 @@ onPostgres("writes to PostgreSQL", () => {
 onMysql("writes to MariaDB", () => {
   const server = useServer(
     "mysql",
-    "CREATE VIEW me AS SELECT CONNECTION_ID() AS id; CREATE TABLE loose (id integer, n integer) ENGINE = MyISAM;",
+    `CREATE VIEW me AS SELECT CONNECTION_ID() AS id;
+    CREATE VIEW scanned AS SELECT variable_value AS n FROM information_schema.session_status
+      WHERE variable_name = 'ROWS_READ';
+    CREATE TABLE loose (id integer, n integer) ENGINE = MyISAM;`,
   );
   const { sources } = server;
   writeValuesSuite("mysql", sources);

@@ -4,7 +4,6 @@ import {
   CONNECT_TIMEOUT_MS,
   poolOf,
   TooManyRows,
-  type Driver,
   type Pool,
   type PooledConnection,
   type Query,
@@ -40,16 +39,16 @@ export class HeldConnection {
   }
 
   /** Embedded sources share the connection, and each has a `database` of its own. */
-  async run(query: Query, { driver, source }: Database = this.database): Promise<TextRow[]> {
+  async run(query: Query, database = this.database): Promise<TextRow[]> {
     if (this.broken) throw this.broken;
     // A connection that is to be closed may have stale prepared statements, or too many.
     const planAfresh = query.planAfresh === true || Boolean(this.connection.__knex__disposed);
     try {
-      const running = driver.execute(this.connection, { ...query, planAfresh });
+      const running = database.driver.execute(this.connection, { ...query, planAfresh });
       this.running = running;
       return await running;
     } catch (cause) {
-      throw this.failure(cause, driver, source);
+      throw this.failure(cause, database);
     } finally {
       this.running = undefined;
     }
@@ -71,7 +70,7 @@ export class HeldConnection {
     return (this.releasing ??= this.undo());
   }
 
-  private failure(cause: unknown, driver: Driver, source: string): Error {
+  private failure(cause: unknown, { driver, source }: Database): Error {
     if (this.writes.refusalOf(cause)?.problem === "contention")
       return (this.broken ??= violation("contention", [], cause));
     const fault = cause instanceof TooManyRows ? "tooManyRows" : driver.faultOf(cause);

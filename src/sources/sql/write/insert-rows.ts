@@ -108,7 +108,7 @@ async function insertAndFind(
   );
   const insert = TablePrinter.print(table, (printer) => printInsert(table, [row], printer, settled));
   const [[, counted = null] = []] = await access.run(insert, writes.matched);
-  if (counter) texts.set(counter.name, counted);
+  if (counter) texts.set(counter.name, texts.get(counter.name) ?? counted);
   for (const [{ name }, text] of settled) texts.set(name, text);
 
   const isUnique = key.length === names.length && (primary ?? counter) !== undefined;
