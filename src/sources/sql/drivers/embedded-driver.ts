@@ -50,8 +50,14 @@ function singleConnectionPool(connection: Connection): Knex {
 function schemaDriver(database: Knex, schema: string): Driver<Connection> {
   return {
     knex: database,
-    async execute(connection, { sql, values, maxRows = Infinity }) {
+    async execute(connection, { sql, values, isCommand, maxRows = Infinity }) {
       const { instance } = connection;
+      if (isCommand) {
+        // Rolling back brings an earlier search path back, and a failed transaction cannot set one.
+        connection.schema = undefined;
+        await instance.exec(sql);
+        return [];
+      }
       if (connection.schema !== schema) await instance.exec(searchPath(schema));
       connection.schema = schema;
       // The rows arrive all at once, so the server has to do the counting.
