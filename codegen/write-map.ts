@@ -13,8 +13,10 @@ export function writeMap(service: DataService, soapVersion: WebServiceMap["soapV
   const taken = new Set<string>();
   const entry = ({ name, parameters }: DataFunction): Tag => {
     let operation = name.local;
-    for (let number = 2; taken.has(foldedName(operation)); number++) operation = `${name.local}${number}`;
-    taken.add(foldedName(operation));
+    const wrappers = (): string[] => [operation, `${operation}Response`].map(foldedName);
+    for (let number = 2; wrappers().some((wrapper) => taken.has(wrapper)); number++)
+      operation = `${name.local}${number}`;
+    for (const wrapper of wrappers()) taken.add(wrapper);
     const mappings = parameters.map((parameter) =>
       tag("parameter", { name: parameter.name, wsdlMapping: "SOAP_BODY" }),
     );

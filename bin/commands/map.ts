@@ -46,6 +46,8 @@ async function makeMap(paths: string[], { soap, out, config }: MapOptions): Prom
   const map = writeMap(service, soap);
   if (out === undefined) process.stdout.write(map);
   else if (existsSync(out)) throw new DataspaceError("BAD_USER_INPUT", `${out} exists already.`);
+  else if (!existsSync(dirname(out)))
+    throw new DataspaceError("BAD_USER_INPUT", `The folder ${dirname(out)} does not exist.`);
   else writeFileSync(out, map, { flag: "wx" });
 }
 

@@ -1,4 +1,4 @@
-import { Command } from "commander";
+import { Command, InvalidArgumentError } from "commander";
 import { DataspaceError } from "../../src/common/errors.js";
 import { didYouMean } from "../../src/common/suggest.js";
 import type { LoadOptions } from "../../src/dataspace/load.js";
@@ -14,7 +14,7 @@ export function wsdlCommand(): Command {
     .description("print the WSDL of a web service map; no database is needed")
     .addArgument(directoryArgument())
     .argument("<map>", "the .ws file, relative to the dataspace")
-    .option("--url <url>", "where the server is (default: publicUrl, else http://127.0.0.1:4000)")
+    .option("--url <url>", "where the server is (default: publicUrl, else http://127.0.0.1:4000)", parseUrl)
     .addOption(configOption())
     .addOption(skipBrokenOption())
     .addHelpText(
@@ -22,6 +22,11 @@ export function wsdlCommand(): Command {
       examples("dataspace wsdl shop api/Orders.ws --url https://shop.example.com > Orders.wsdl"),
     )
     .action(printWsdl);
+}
+
+function parseUrl(text: string): string {
+  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text;
+  throw new InvalidArgumentError("It must be an http or https URL.");
 }
 
 async function printWsdl(directory: string, path: string, options: WsdlOptions): Promise<void> {

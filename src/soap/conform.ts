@@ -3,12 +3,14 @@ import {
   createAttribute,
   createElement,
   stringValue,
+  type AttributeNode,
   type ChildNode,
   type ElementNode,
 } from "../xml/node.js";
-import { sameName } from "../xml/qname.js";
+import { sameName, type QName } from "../xml/qname.js";
 import { findAttribute } from "../xml/tree.js";
-import { derivesFrom } from "../xsd/builtin-types.js";
+import { namedInstanceType } from "../xsd/annotate.js";
+import { derivesFrom, XS } from "../xsd/builtin-types.js";
 import { matchContent } from "../xsd/content-matcher.js";
 import { attributeMember, elementMember, simpleTypeOf } from "../xsd/members.js";
 import {
@@ -17,10 +19,13 @@ import {
   type ElementDeclaration,
   type ElementMember,
   type Member,
+  type Particle,
+  type SchemaSet,
   type SchemaType,
   type SimpleType,
 } from "../xsd/schema.js";
 import { schemaTypeOf } from "../xsd/typed-value.js";
+import { hasNil } from "./nil.js";
 
 const NIL = createAttribute({ uri: XSI_NAMESPACE, local: "nil", prefix: "xsi" }, "true");
 
@@ -29,13 +34,21 @@ const NIL = createAttribute({ uri: XSI_NAMESPACE, local: "nil", prefix: "xsi" },
  * in place of an empty number or date, and `xsi:type` on a derived type. Functions are seldom that careful,
  * and generated clients are. The original is shared, so it is never changed; the copy is only for writing.
  */
-export function conform(element: ElementNode, declaration: ElementDeclaration): ElementNode {
-  const actual = schemaTypeOf(element);
-  const type = actual && derivesFrom(actual, declaration.type) ? actual : declaration.type;
-  if (type.kind === "simple" && element.children.length > 0 && type === declaration.type) return element;
+export function conform(
+  element: ElementNode,
+  declaration: ElementDeclaration,
+  schemas: SchemaSet,
+): ElementNode {
+  const actual = namedInstanceType(element, schemas) ?? schemaTypeOf(element);
+  const type =
+    actual && actual !== XS.untyped && derivesFrom(actual, declaration.type) ? actual : declaration.type;
+  const isPlainValue = type.kind === "simple" && type === declaration.type && element.attributes.length === 0;
+  if (isPlainValue && !declaration.nillable) return element;
 
   let result = withInstanceType(element, type, declaration.type);
-  if (findAttribute(element, "nil", XSI_NAMESPACE)) return result;
+  if (hasNil(element)) return result;
+  // PHP reads even xsi:nil="false" as null.
+  if (!result.attributes.every(isData)) result = { ...result, attributes: result.attributes.filter(isData) };
   if (declaration.nillable && lacksValue(element, type))
     result = { ...result, attributes: [...result.attributes, NIL], children: [] };
   if (type.kind === "simple") return result;
@@ -47,7 +60,7 @@ export function conform(element: ElementNode, declaration: ElementDeclaration): 
   return {
     ...result,
     attributes,
-    children: simpleTypeOf(type) ? result.children : conformChildren(element, type),
+    children: simpleTypeOf(type) ? result.children : conformChildren(element, type, schemas),
   };
 }
 
@@ -62,7 +75,12 @@ function withInstanceType(element: ElementNode, type: SchemaType, declared: Sche
   return { ...element, namespaces, attributes: [...element.attributes, attribute] };
 }
 
-function isBlankValue(text: string, { primitive }: SimpleType): boolean {
+function isData({ name }: AttributeNode): boolean {
+  return !sameName(name, NIL.name);
+}
+
+function isBlankValue(text: string, { primitive, memberTypes }: SimpleType): boolean {
+  if (memberTypes) return memberTypes.every((member) => isBlankValue(text, member));
   return isWhitespace(text) && primitive !== "string" && primitive !== "untypedAtomic";
 }
 
@@ -71,7 +89,7 @@ function lacksValue(element: ElementNode, type: SchemaType): boolean {
   return simple !== undefined && isBlankValue(stringValue(element), simple);
 }
 
-function conformChildren(parent: ElementNode, type: ComplexType): ChildNode[] {
+function conformChildren(parent: ElementNode, type: ComplexType, schemas: SchemaSet): ChildNode[] {
   const children: ChildNode[] = [];
   let inOrder = true;
   let lastRank = 0;
@@ -82,14 +100,9 @@ function conformChildren(parent: ElementNode, type: ComplexType): ChildNode[] {
       continue;
     }
     const { element: declaration, optional } = member;
-    if (
-      optional &&
-      !declaration.nillable &&
-      child.attributes.length === 0 &&
-      lacksValue(child, declaration.type)
-    )
-      continue;
-    children.push(conform(child, declaration));
+    const isVoid = (hasNil(child) || lacksValue(child, declaration.type)) && !child.attributes.some(isData);
+    if (optional && !declaration.nillable && isVoid) continue;
+    children.push(conform(child, declaration, schemas));
     const rank = rankOf(child, type);
     inOrder &&= rank >= lastRank;
     lastRank = rank;
@@ -117,13 +130,34 @@ function layoutOf(type: ComplexType): Layout {
   let layout = layouts.get(type);
   if (!layout) {
     const elements = type.members.filter((member) => member.kind === "element");
+    const ranks = new Map(type.members.map((member, rank) => [member, rank]));
+    for (const choice of type.content ? repeatingChoices(type.content) : []) {
+      const members = namesIn(choice).flatMap((name) => elementMember(type, name) ?? []);
+      const shared = Math.min(...members.flatMap((member) => ranks.get(member) ?? []));
+      for (const member of members) ranks.set(member, shared);
+    }
     layout = {
-      ranks: new Map(type.members.map((member, rank) => [member, rank])),
+      ranks,
       requiredNillables: elements.filter(({ optional, element }) => !optional && element.nillable),
     };
     layouts.set(type, layout);
   }
   return layout;
+}
+
+/** Their elements keep the order that the function gave them. A substitution group is such a choice too. */
+function repeatingChoices(particle: Particle, inRepetition = false): Particle[] {
+  const { term, max } = particle;
+  if (!("particles" in term)) return [];
+  const repeats = inRepetition || max > 1;
+  return term.kind === "choice" && repeats
+    ? [particle]
+    : term.particles.flatMap((inner) => repeatingChoices(inner, repeats));
+}
+
+function namesIn({ term }: Particle): QName[] {
+  if (term.kind === "element") return [term.element.name];
+  return term.kind === "any" ? [] : term.particles.flatMap(namesIn);
 }
 
 function rankOf(child: ChildNode, type: ComplexType): number {

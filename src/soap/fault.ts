@@ -8,7 +8,7 @@ import { ENVELOPE_NAMESPACE, FAULT_NAMESPACE, type SoapVersion } from "./namespa
 export class VersionMismatch extends DataspaceError {
   constructor(
     readonly supported: SoapVersion,
-    found: string,
+    readonly found: string,
   ) {
     super(
       "VERSION_MISMATCH",
@@ -51,8 +51,9 @@ export interface Fault {
 }
 
 export function faultFor(error: DataspaceError, mapVersion: SoapVersion): Fault {
-  // Every SOAP node can read a 1.1 fault, so that is how to say that the version is wrong.
-  const version = error instanceof VersionMismatch ? "1.1" : mapVersion;
+  // A 1.1 sender could not read a 1.2 fault (SOAP 1.2, appendix A).
+  const version =
+    error instanceof VersionMismatch && error.found === ENVELOPE_NAMESPACE["1.1"] ? "1.1" : mapVersion;
   const isSender = SENDER_CODES.has(error.code);
   const kinds = version === "1.1" ? ["Client", "Server"] : ["Sender", "Receiver"];
   const kind =
@@ -68,9 +69,10 @@ export function faultFor(error: DataspaceError, mapVersion: SoapVersion): Fault 
   const subcode = isNCName(error.code)
     ? `<soap:Subcode><soap:Value xmlns:g="${FAULT_NAMESPACE}">g:${code}</soap:Value></soap:Subcode>`
     : "";
+  // In 1.1, `detail` may not speak of headers.
   const content =
     version === "1.1"
-      ? `<faultcode>soap:${kind}</faultcode><faultstring>${reason}</faultstring><detail>${detail}</detail>`
+      ? `<faultcode>soap:${kind}</faultcode><faultstring>${reason}</faultstring>${error instanceof NotUnderstood ? "" : `<detail>${detail}</detail>`}`
       : `<soap:Code><soap:Value>soap:${kind}</soap:Value>${subcode}</soap:Code><soap:Reason><soap:Text xml:lang="en">${reason}</soap:Text></soap:Reason><soap:Detail>${detail}</soap:Detail>`;
   return {
     version,

@@ -3,13 +3,14 @@ import { didYouMean } from "../common/suggest.js";
 import type { FunctionCall } from "../execute/function-caller.js";
 import { isWhitespace } from "../xml/names.js";
 import { stringValue, type ElementNode } from "../xml/node.js";
-import { attributeValue, childElements, copyNode, inScopeNamespaces } from "../xml/tree.js";
+import { childElements, copyNode, inScopeNamespaces } from "../xml/tree.js";
 import type { Item, Sequence } from "../xquery/item.js";
 import { xsUntypedAtomic } from "../xsd/atomic.js";
 import { XS } from "../xsd/builtin-types.js";
 import { parseAtomic } from "../xsd/lexical.js";
-import { XSI_NAMESPACE, type SchemaSet, type SimpleType } from "../xsd/schema.js";
+import type { SchemaSet, SimpleType } from "../xsd/schema.js";
 import { validateElement } from "../xsd/validate.js";
+import { hasNil } from "./nil.js";
 import { VALUE_ELEMENT, type SoapOperation, type SoapParameter } from "./operations.js";
 import { readFilter } from "./read-filter.js";
 import type { SoapMessage } from "./read-message.js";
@@ -31,7 +32,7 @@ export function readCall(operation: SoapOperation, { payload, headers }: SoapMes
     const holders = inHeader.length > 0 ? inHeader : childElements(payload, parameter.name);
     try {
       return readValue(
-        holders.filter((holder) => !isNil(holder)),
+        holders.filter((holder) => !hasNil(holder)),
         parameter,
         mapped.function.service.module.schemas,
       );
@@ -43,17 +44,14 @@ export function readCall(operation: SoapOperation, { payload, headers }: SoapMes
       );
     }
   });
-  const [filterElement] = filter ? childElements(payload, filter) : [];
+  const [filterElement, another] = filter ? childElements(payload, filter) : [];
+  if (another) refuse(`${operation.name} takes one "${filter}".`);
   return { function: mapped.function, arguments: values, filter: filterElement && readFilter(filterElement) };
 }
 
 /** Whether a header element is the parameter's. */
 export function holds({ name }: ElementNode, { header, name: own }: SoapParameter): boolean {
   return header !== undefined && (name.local === header || name.local === own);
-}
-
-function isNil(element: ElementNode): boolean {
-  return /^\s*(1|true)\s*$/.test(attributeValue(element, "nil", XSI_NAMESPACE) ?? "");
 }
 
 function refuse(message: string): never {
@@ -95,7 +93,7 @@ function readAtomics(
   const isBlank = isWhitespace(stringValue(holder)) && children.length === 0;
   if (isBlank && (many || (optional && type.primitive !== "string"))) return [];
   return (children.length > 0 ? children : [holder])
-    .filter((element) => !isNil(element))
+    .filter((element) => !hasNil(element))
     .map((element) =>
       type === XS.anyAtomicType
         ? xsUntypedAtomic(stringValue(element))

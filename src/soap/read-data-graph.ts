@@ -47,6 +47,9 @@ function sdoAttribute(element: ElementNode, name: string): string | undefined {
 const words = (text: string | undefined): string[] => text?.match(/\S+/g) ?? [];
 const localName = (name: string): string => name.replace(/^.*:/, "");
 
+const namesBelow = (element: ElementNode): string[] =>
+  childElements(element).flatMap((child) => [child.name.local, ...namesBelow(child)]);
+
 class ChangeSummary {
   readonly origins = new Map<ElementNode, ElementNode>();
   /** By the object in the new tree that each describes. */
@@ -65,6 +68,13 @@ class ChangeSummary {
       this.created.add(this.resolve(reference));
     if (this.created.has(root))
       refuse("The change summary creates the whole record. Use the create operation for that.");
+    // What is deleted follows from the old lists, so these only have to name something that an entry holds.
+    const held = new Set(childElements(summary).flatMap(namesBelow));
+    for (const reference of words(attributeValue(summary, "delete"))) {
+      const name = /\/([^/[]+)[^/]*$/.exec(reference)?.[1];
+      if (name !== undefined && !held.has(localName(name)))
+        refuse(`The deleted object "${reference}" leads to nothing in the change summary.`);
+    }
     for (const entry of childElements(summary)) {
       const object = this.resolve(
         sdoAttribute(entry, "ref") ??
@@ -82,6 +92,10 @@ class ChangeSummary {
     this.origins.set(object, old);
     const entry = this.entries.get(object);
     const unset = new Set(words(entry && sdoAttribute(entry, "unset")).map(localName));
+    const members = type ? membersOf(type) : [];
+    const rank = (local: string): number => members.findIndex((member) => "name" in member && member.name.local === local);
+    const stranger = type && [...unset].find((local) => rank(local) < 0);
+    if (stranger) refuse(`sdo:unset names "${stranger}", which ${object.name.local} does not have.`);
     const typeOf = (child: ElementNode): SchemaType | undefined =>
       type && elementMember(type, child.name)?.element.type;
 
@@ -116,6 +130,8 @@ class ChangeSummary {
           : this.oldState(this.resolve(reference), typeOf(property)),
       );
     }
+    const ordered = childElements(old).toSorted((a, b) => rank(a.name.local) - rank(b.name.local));
+    ordered.forEach((child, index) => (old.children[index] = child));
     return old;
   }
 

@@ -1,6 +1,7 @@
 import { DataspaceError } from "../common/errors.js";
 import { didYouMean } from "../common/suggest.js";
 import type { Filter, FilterData } from "../plan/filter/filter-xquery.js";
+import { isWhitespace } from "../xml/names.js";
 import { stringValue, type ElementNode } from "../xml/node.js";
 import { childElements } from "../xml/tree.js";
 
@@ -60,6 +61,8 @@ class Parts {
     const stranger = childElements(element).find(({ name }) => !known.includes(name.local))?.name.local;
     if (stranger !== undefined)
       refuse(`${element.name.local} has no part "${stranger}".${didYouMean(stranger, known)}`);
+    if (element.children.some((child) => child.kind === "text" && !isWhitespace(child.value)))
+      refuse(`${element.name.local} holds elements, not text.`);
   }
 
   all(name: string, known: readonly string[]): Parts[] {

@@ -14,11 +14,12 @@ export function writeResponse(
 ): Iterable<string> {
   const bindings = new Map([["op", map.targetNamespace]]);
   const { item: declared } = operation.returns;
+  const { schemas } = operation.mapped.function.service.module;
 
   function writeItem(item: Item, previous: Item | undefined): string {
     if (item.kind !== "atomic")
       return writeXml(
-        item.kind === "element" && "element" in declared ? conform(item, declared.element) : item,
+        item.kind === "element" && "element" in declared ? conform(item, declared.element, schemas) : item,
         bindings,
       );
     if (declared.kind !== "atomic")

@@ -24,24 +24,41 @@ export function neededDocuments(schemas: SchemaSet, files: ReadonlySet<string>):
   const needed = new Set(all.filter(({ path }) => files.has(path)));
   for (let size = 0; size < needed.size;) {
     size = needed.size;
-    const declared = new Set([...needed].flatMap((document) => globalNames(partOf(document))));
-    const referred = new Set(
-      [...needed].flatMap((document) => referencesOf(partOf(document), NAME_ATTRIBUTES)),
-    );
+    const declared = new Set([...needed].flatMap((document) => outlineOf(document).declares));
+    const referred = new Set([...needed].flatMap((document) => outlineOf(document).refersTo));
     for (const { includes, imports } of [...needed]) {
       for (const document of [...includes, ...imports.flatMap((each) => each.document ?? [])])
         needed.add(document);
     }
     for (const document of all) {
-      const part = partOf(document);
-      const supplies = globalNames(part).some((name) => referred.has(name) && !declared.has(name));
-      if (supplies || referencesOf(part, DERIVING).some((name) => declared.has(name))) needed.add(document);
+      const { declares, derivesFrom } = outlineOf(document);
+      const supplies = declares.some((name) => referred.has(name) && !declared.has(name));
+      if (supplies || derivesFrom.some((name) => declared.has(name))) needed.add(document);
     }
   }
   return [...needed];
 }
 
 const DERIVING = new Set(["base", "substitutionGroup"]);
+
+/** A document's global names, and those that it uses. */
+type Outline = Readonly<Record<"declares" | "refersTo" | "derivesFrom", readonly string[]>>;
+
+const outlines = new WeakMap<SchemaDocument, Outline>();
+
+function outlineOf(document: SchemaDocument): Outline {
+  let outline = outlines.get(document);
+  if (!outline) {
+    const part = partOf(document);
+    outline = {
+      declares: globalNames(part),
+      refersTo: referencesOf(part, NAME_ATTRIBUTES),
+      derivesFrom: referencesOf(part, DERIVING),
+    };
+    outlines.set(document, outline);
+  }
+  return outline;
+}
 
 function globalNames({ namespace, components }: SchemaPart): string[] {
   return components.flatMap(({ attributes: { name } }) =>

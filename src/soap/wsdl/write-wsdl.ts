@@ -6,6 +6,8 @@ import type { QName } from "../../xml/qname.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
 import { addressOf } from "../addresses.js";
 import { soapOperations, type SoapOperation } from "../operations.js";
+import { withJaxbBindings } from "./jaxb-bindings.js";
+import { jaxwsBindings } from "./jaxws-bindings.js";
 import { allTags, namesIn, printTag, tag, textTag, type Tag } from "./tag.js";
 import { schemasOf } from "./types.js";
 
@@ -44,6 +46,7 @@ export function writeWsdl(model: Model, map: WebServiceMap, origin: string): str
   const name = asXmlName(map.name);
   const own = (local: string): QName => ({ uri: map.targetNamespace, local });
   const address = origin.replace(/\/+$/, "") + addressOf(model, map);
+  const javaBindings = jaxwsBindings(operations);
   const definitions = tag(
     "wsdl:definitions",
     {
@@ -55,12 +58,16 @@ export function writeWsdl(model: Model, map: WebServiceMap, origin: string): str
       "xmlns:tns": map.targetNamespace,
     },
     textTag("wsdl:documentation", `The data service functions of ${map.path}.`),
-    tag("wsdl:types", {}, ...schemas.map(({ schema }) => standalone(schema))),
+    tag(
+      "wsdl:types",
+      {},
+      ...withJaxbBindings(schemas, map.targetNamespace, [`${name}PT`, `${name}SoapService`]).map(standalone),
+    ),
     ...operations.flatMap((operation) => messages(operation, own)),
     tag(
       "wsdl:portType",
       { name: `${name}PT` },
-      ...operations.map((operation) => abstractOperation(operation, own)),
+      ...operations.map((operation) => abstractOperation(operation, own, javaBindings.get(operation))),
     ),
     tag(
       "wsdl:binding",
@@ -134,12 +141,13 @@ function messages(operation: SoapOperation, own: Own): Tag[] {
   );
 }
 
-function abstractOperation({ name, mapped }: SoapOperation, own: Own): Tag {
+function abstractOperation({ name, mapped }: SoapOperation, own: Own, javaBindings: Tag | undefined): Tag {
   const { description } = mapped.function;
   return tag(
     "wsdl:operation",
     { name },
     description === undefined ? undefined : textTag("wsdl:documentation", description),
+    javaBindings,
     tag("wsdl:input", { message: own(`${name}In`) }),
     tag("wsdl:output", { message: own(`${name}Out`) }),
   );
