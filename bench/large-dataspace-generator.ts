@@ -191,9 +191,12 @@ declare namespace i = "ld:${area}/INVOICE";
 declare namespace text = "ld:${common}/Text";
 ${reads.join("\n")}\n`,
   );
+  const operations = reads.map((_, index) => `<function name="${index === 0 ? "read" : `find${index}`}"/>`);
   files.set(
     `${area}/logical/${name}.ws`,
-    `<WebServicesMap targetNamespace="${namespace}.ws" soapVersion="SOAP_1.2"/>\n`,
+    `<WebServicesMap targetNamespace="${namespace}.ws" soapVersion="SOAP_1.2"><dataServices>
+<dataService locator="${namespace}.ds">${operations.join("\n")}</dataService>
+</dataServices></WebServicesMap>\n`,
   );
 }
 
