@@ -111,9 +111,9 @@ describe("types", () => {
   });
 
   test("wildcards and anyType are XML text", async () => {
-    expect((await post("{ crate { note any } }")).data.crate).toEqual({
-      note: expect.stringMatching(/^<note[^>]*><b>x<\/b><\/note>$/),
-      any: [expect.stringMatching(/^<o:extra [^>]*>y<\/o:extra>$/)],
+    expect((await data("{ crate { note any } }")).crate).toEqual({
+      note: "<note><b>x</b></note>",
+      any: ['<o:extra xmlns:o="urn:o">y</o:extra>'],
     });
   });
 

@@ -89,6 +89,14 @@ describe("joins across sources", () => {
     expect(rows).toBeLessThanOrEqual(2);
   });
 
+  test("test a looked-up field by a semi-join, and read it once", async () => {
+    const { xml, sql, inMemory } = await explain(`
+      for $deal in (for $d in DEAL:DEAL() return <d><id>{data($d/ID)}</id><by?>{data(DEAL:getOwner($d)/NAME)}</by></d>)
+      where $deal/by = "${ROWS.OWNER!.find(({ NAME, ID }) => NAME && dealsOf(ID!).length > 0)!.NAME}" return $deal`);
+    expect(xml).toContain("<by>");
+    expect([sql.length, inMemory]).toEqual([3, []]);
+  });
+
   test("send a condition into each branch of a union", async () => {
     const { sql, rows } = await explain(
       "for $id in (OWNER:OWNER()/ID, DEAL:DEAL()/ID) where $id eq 2 return data($id)",

@@ -2,8 +2,9 @@ import type { Term } from "../../plan/algebra/nodes.js";
 import { isFloating, isNumber, isText } from "../../plan/algebra/terms.js";
 import { SpeculationFailed } from "../../plan/statement.js";
 import { DataspaceError } from "../../common/errors.js";
-import { stringValue } from "../../xml/node.js";
+import { stringValue, type ElementNode } from "../../xml/node.js";
 import { displayName } from "../../xml/qname.js";
+import { findAttribute, inScopeNamespaces } from "../../xml/tree.js";
 import type { Item, Sequence } from "../../xquery/item.js";
 import { atomize } from "../../xquery/operators/atomize.js";
 import { serialize } from "../../xquery/serialize.js";
@@ -11,7 +12,7 @@ import { isNumeric, type Atomic } from "../../xsd/atomic.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { castAtomic } from "../../xsd/cast.js";
 import { atomicText, parseStored } from "../../xsd/lexical.js";
-import type { SimpleType } from "../../xsd/schema.js";
+import { XSI_NAMESPACE, type SimpleType } from "../../xsd/schema.js";
 import { isNilled } from "../../xsd/typed-value.js";
 
 /** From items that the evaluator gave to the text of a term. */
@@ -19,12 +20,32 @@ export function atomizedText(items: Sequence, { mode, type }: Term & { kind: "at
   const [first] = items;
   if (!first) return null;
   if (mode === "declared") return declaredText(first, type);
-  if (mode === "xml") return first.kind === "atomic" ? atomicText(first) : serialize([first]);
+  if (mode === "xml")
+    return first.kind === "atomic"
+      ? atomicText(first)
+      : serialize([first.kind === "element" ? withUsedNamespaces(first) : first]);
   const [value, another] = atomize(items);
   if (!value) return null;
   const comparable = another ? undefined : comparableValue(value, type, mode === "generalComparison");
   if (!comparable) throw new SpeculationFailed();
   return atomicText(comparable);
+}
+
+/** Which other prefixes are in scope depends on how much of the surrounding tree was built. */
+function withUsedNamespaces(element: ElementNode): ElementNode {
+  const texts = [...element.attributes, ...element.children].flatMap((node) =>
+    node.kind === "element" ? [] : [node.value],
+  );
+  const isUsed = (prefix: string): boolean =>
+    prefix === ""
+      ? findAttribute(element, "type", XSI_NAMESPACE) !== undefined
+      : texts.some((text) => text.includes(`${prefix}:`));
+  return {
+    ...element,
+    parent: undefined,
+    namespaces: new Map([...inScopeNamespaces(element)].filter(([prefix]) => isUsed(prefix))),
+    children: element.children.map((child) => (child.kind === "element" ? withUsedNamespaces(child) : child)),
+  };
 }
 
 function declaredText(item: Item, type: SimpleType): string | null {

@@ -35,6 +35,8 @@ function distinct(conditions: readonly Condition[]): Condition[] {
 }
 
 export function and(...conditions: readonly Condition[]): Condition {
+  const [only] = conditions;
+  if (conditions.length <= 1 && only?.kind !== "and") return only ?? TRUE;
   const given = conditions.flatMap(conjuncts);
   const valued = given.flatMap(presentUnder);
   const isPossible = (choice: Condition): boolean =>

@@ -1,4 +1,5 @@
-import type { RangeId } from "./nodes.js";
+import type { RangeId, Relation } from "./nodes.js";
+import { boundBy } from "./ranges.js";
 import { childKeys, forEachNode, isRange, type Node } from "./walk.js";
 
 const numberByObject = new WeakMap<object, number>();
@@ -17,6 +18,11 @@ export function fingerprint(root: Node): string {
   let text = fingerprintByNode.get(root);
   if (text === undefined) fingerprintByNode.set(root, (text = describe(root)));
   return text;
+}
+
+/** Equal only where a term over the ranges of one relation can be used with the other. */
+export function exactFingerprint(relation: Relation): string {
+  return `${[...boundBy(relation.from)].join()} ${fingerprint(relation)}`;
 }
 
 export function sameNode(a: Node, b: Node): boolean {

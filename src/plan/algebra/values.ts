@@ -22,6 +22,7 @@ export function scalar(term: Term): Value {
 }
 
 export function sequence(values: readonly Value[]): Value {
+  if (values.length <= 1) return values[0] ?? EMPTY;
   const items = values.flatMap((value) => (value.kind === "sequence" ? value.items : [value]));
   return items.length === 1 && items[0] ? items[0] : { kind: "sequence", items };
 }
@@ -58,13 +59,15 @@ export function mapLeaves(value: Value, map: (leaf: Value, loops: readonly Relat
   return visit(value, []);
 }
 
-export function everyLeaf(value: Value, test: (leaf: Value, loops: readonly Relation[]) => boolean): boolean {
-  let holds = true;
-  mapLeaves(value, (leaf, loops) => {
-    holds &&= test(leaf, loops);
-    return leaf;
-  });
-  return holds;
+export function everyLeaf(
+  value: Value,
+  test: (leaf: Value, loops: readonly Relation[]) => boolean,
+  loops: readonly Relation[] = [],
+): boolean {
+  if (value.kind === "sequence") return value.items.every((item) => everyLeaf(item, test, loops));
+  if (value.kind === "if")
+    return everyLeaf(value.then, test, loops) && everyLeaf(value.otherwise, test, loops);
+  return value.kind === "each" ? everyLeaf(value.body, test, [...loops, value.relation]) : test(value, loops);
 }
 
 export function isStatic(value: Value): boolean {

@@ -77,7 +77,13 @@ function childAt(node: Node, key: string): Child {
 }
 
 export function childrenOf(node: Node): Node[] {
-  return childKeys(node).flatMap((key) => childAt(node, key) ?? []);
+  const children: Node[] = [];
+  for (const key of childKeys(node)) {
+    const child = childAt(node, key);
+    if (Array.isArray(child)) for (const element of child as readonly Node[]) children.push(element);
+    else if (child) children.push(child as Node);
+  }
+  return children;
 }
 
 /** `map` must give a node of the sort that it gets: a term for a term, and so on. Unchanged nodes are kept. */
@@ -157,14 +163,18 @@ export function isRange(node: Node): node is Range {
   return "id" in node;
 }
 
+/** Counting one of these again is cheaper than remembering it. */
+const SMALL_TREE = 16;
 const sizeByNode = new WeakMap<Node, number>();
 
-/** The count of nodes with shared ones counted each time, which is what a plan made of it would hold. */
-export function treeSize(node: Node): number {
-  let size = sizeByNode.get(node);
-  if (size === undefined) {
-    size = childrenOf(node).reduce((sum, child) => sum + treeSize(child), 1);
-    sizeByNode.set(node, size);
-  }
+/**
+ * The count of nodes with shared ones counted each time, which is what a plan made of it would hold. It is quick
+ * as long as each node that is shared has been measured before.
+ */
+export function treeSize(root: Node): number {
+  const count = (node: Node): number =>
+    sizeByNode.get(node) ?? childrenOf(node).reduce((sum, child) => sum + count(child), 1);
+  const size = count(root);
+  if (size > SMALL_TREE) sizeByNode.set(root, size);
   return size;
 }

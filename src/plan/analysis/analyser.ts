@@ -2,7 +2,7 @@ import { required } from "../../common/errors.js";
 import type { DataFunction, Model } from "../../dataspace/model.js";
 import { displayName, nameKey, sameName } from "../../xml/qname.js";
 import { resolveFunction, type Library, type LinkedFunction } from "../../xquery/library.js";
-import type { Call, Expr, VariableReference } from "../../xquery/syntax/ast.js";
+import type { Call, Expr, FunctionDeclaration, VariableReference } from "../../xquery/syntax/ast.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { atomicText, parseAtomic } from "../../xsd/lexical.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
@@ -29,6 +29,10 @@ import { emptyScope, withVariable, type Scope } from "./scope.js";
 /** Inlining copies, so a few lines can describe a tree that no plan should hold. */
 const MAX_TREE_SIZE = 200_000;
 const MAX_STEPS = 2_000_000;
+
+/** A function without parameters reads the same wherever it is called, and most views are such. */
+const SPECULATIVE_VIEWS = new WeakMap<FunctionDeclaration, Value>();
+const CAUTIOUS_VIEWS = new WeakMap<FunctionDeclaration, Value>();
 
 class TooLarge extends Error {}
 
@@ -75,7 +79,9 @@ export class Analyser {
 
   expression(expr: Expr, scope: Scope): Value {
     const value = this.dispatch(expr, scope);
-    if (++this.steps > MAX_STEPS || treeSize(value) > MAX_TREE_SIZE) throw new TooLarge();
+    // Only what can be used twice can make the tree explode: variables, the focus, views and operands.
+    const mayRecur = ["variable", "contextItem", "call"].includes(expr.kind) || value.kind === "scalar";
+    if (++this.steps > MAX_STEPS || (mayRecur && treeSize(value) > MAX_TREE_SIZE)) throw new TooLarge();
     return value;
   }
 
@@ -157,7 +163,7 @@ export class Analyser {
 
   private inline(callee: LinkedFunction, args: readonly Value[], caller: Scope): Value {
     const { declaration, module } = callee;
-    const { body, name } = declaration;
+    const { body } = declaration;
     if (!this.options.inline) return this.evaluated(callee, args, "pushdown is off");
     const described = this.model.functionOf(declaration);
     if (described?.implementation.kind === "table" && !described.hasSideEffects) {
@@ -176,6 +182,20 @@ export class Analyser {
       );
     }
 
+    if (args.length > 0) return this.inlineBody(callee, body, args, caller);
+    const known = this.options.speculative ? SPECULATIVE_VIEWS : CAUTIOUS_VIEWS;
+    let view = known.get(declaration);
+    if (!view) known.set(declaration, (view = this.inlineBody(callee, body, [], { ...caller, loops: [] })));
+    return view;
+  }
+
+  private inlineBody(
+    { declaration, module }: LinkedFunction,
+    body: Expr,
+    args: readonly Value[],
+    caller: Scope,
+  ): Value {
+    const { name } = declaration;
     let scope: Scope = { ...emptyScope(module), loops: caller.loops, calls: [...caller.calls, declaration] };
     declaration.parameters.forEach((parameter, index) => {
       const what = `argument $${displayName(parameter.name)} of ${displayName(name)}()`;

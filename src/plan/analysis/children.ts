@@ -5,14 +5,7 @@ import { present } from "../algebra/conditions.js";
 import type { Range, RangeId } from "../algebra/nodes.js";
 import { boundBy } from "../algebra/ranges.js";
 import { columnTerm } from "../algebra/relations.js";
-import {
-  EMPTY,
-  isEmpty,
-  isNodeValue,
-  type ElementValue,
-  type RowValue,
-  type Value,
-} from "../algebra/value.js";
+import { EMPTY, isNodeValue, type ElementValue, type RowValue, type Value } from "../algebra/value.js";
 import { everyLeaf, mapLeaves, scalar, sequence, when } from "../algebra/values.js";
 import { possibleNames } from "./possible-names.js";
 
@@ -60,6 +53,7 @@ export function asElement(node: RowValue | ElementValue): ElementValue {
 
 /** Whether a part of an element's content may be, or hold at its top, a node that the step takes. */
 export function mayMatch(leaf: Value, step: NameStep): boolean {
+  if (leaf.kind === "element") return matches(leaf.kind, leaf.name, step);
   return possibleNames(leaf)?.some((possible) => matches(possible.kind, possible.name, step)) ?? true;
 }
 
@@ -69,10 +63,11 @@ function matches(kind: NameStep["kind"], name: QName, step: NameStep): boolean {
 
 /** The element without the content that cannot matter to the step, so that nothing is read for it. */
 export function prunedFor(parent: ElementValue, step: NameStep): ElementValue {
-  const content = parent.content.map((part) =>
-    mapLeaves(part, (leaf) => (mayMatch(leaf, step) ? leaf : EMPTY)),
-  );
-  return { ...parent, content: content.filter((part) => !isEmpty(part)) };
+  const matching = parent.content.filter((part) => !everyLeaf(part, (leaf) => !mayMatch(leaf, step)));
+  return {
+    ...parent,
+    content: matching.map((part) => mapLeaves(part, (leaf) => (mayMatch(leaf, step) ? leaf : EMPTY))),
+  };
 }
 
 /** What the step takes from one node, or undefined when that shows only at run time. */

@@ -7,6 +7,7 @@ import { over } from "../algebra/relations.js";
 import { needsSteps } from "../algebra/walk.js";
 import type { CellCopy, GroupMeasure } from "../level.js";
 import { filterIntoUnion } from "../rules/filter-into-union.js";
+import { lookUpToExists } from "../rules/look-up-to-exists.js";
 import { orderJoins } from "../rules/order-joins.js";
 import { peelSlice, type Window } from "../rules/peel-slice.js";
 import { pruneOrder } from "../rules/prune-order.js";
@@ -16,7 +17,7 @@ import { segment, type PushedPart } from "./segments.js";
 /** Adds the steps that turn a level's starting row into the relation's tuples. */
 export function layOut(level: LevelBuilder, whole: Relation): void {
   const { relation: inner, window } = peelSlice(whole);
-  const relation = orderJoins(filterIntoUnion(pruneOrder(inner)));
+  const relation = orderJoins(filterIntoUnion(lookUpToExists(pruneOrder(inner))));
   const { before, segments, sortKeys } = segment(level.context, relation, window?.limit !== undefined);
   const [only] = segments;
   // A limit below work that stays in memory would cut rows that the work needs.

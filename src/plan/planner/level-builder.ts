@@ -1,7 +1,7 @@
 import { required } from "../../common/errors.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, not, present, TRUE } from "../algebra/conditions.js";
-import { fingerprint } from "../algebra/fingerprint.js";
+import { exactFingerprint, fingerprint } from "../algebra/fingerprint.js";
 import type { Condition, List, RangeId, Relation, Term } from "../algebra/nodes.js";
 import { freeRanges } from "../algebra/ranges.js";
 import {
@@ -19,6 +19,7 @@ import { isTerm, mapChildren, needsSteps, type Node } from "../algebra/walk.js";
 import type { Gather, Level, LevelCall, LevelStep, NestResult } from "../level.js";
 import { isWorthSelecting } from "../rules/select-term.js";
 import type { PlanContext } from "./context.js";
+import { GuardedCache } from "./guarded-cache.js";
 import { layOut } from "./lay-out.js";
 
 /** What a range itself gives for each tuple. */
@@ -52,7 +53,8 @@ export class LevelBuilder implements Level {
   private readonly arguments: number[] = [];
   private readonly providers = new Map<RangeId, Provider>();
   private readonly slots = new Map<string, number>();
-  private readonly firstTuples = new Map<string, Nest>();
+  private readonly hoisted = new GuardedCache<number>();
+  private readonly firstTuples = new GuardedCache<Nest>();
 
   constructor(
     readonly context: PlanContext,
@@ -235,10 +237,9 @@ export class LevelBuilder implements Level {
 
   /** Several fields of one looked-up row share a statement. */
   private firstTupleOf(relation: Relation, guard: Condition): Nest {
-    const key = `${relation.from.map(({ id }) => id).join()} ${fingerprint(relation)} ${fingerprint(guard)}`;
-    let nest = this.firstTuples.get(key);
-    if (!nest) this.firstTuples.set(key, (nest = this.nest(firstTuple(relation), guard)));
-    return nest;
+    return this.firstTuples.get(exactFingerprint(relation), guard, () =>
+      this.nest(firstTuple(relation), guard),
+    );
   }
 
   private probe(relation: Relation, guard: Condition): Term {
@@ -263,7 +264,7 @@ export class LevelBuilder implements Level {
   }
 
   private hoist(node: Node, guard: Condition, create: () => number): number {
-    return this.once(`${fingerprint(node)} if ${fingerprint(guard)}`, create);
+    return this.hoisted.get(fingerprint(node), guard, create);
   }
 
   private once(key: string, create: () => number): number {
