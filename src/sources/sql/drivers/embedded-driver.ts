@@ -9,6 +9,7 @@ import {
   type PooledConnection,
   type TextRow,
 } from "./driver.js";
+import { startEmptyCluster } from "./empty-cluster.js";
 import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
 
 interface Connection extends PooledConnection {
@@ -90,7 +91,7 @@ async function fill(instance: PGlite, schema: string, script: string): Promise<v
 }
 
 export async function startEmbeddedServer(): Promise<EmbeddedServer> {
-  const instance = await PGlite.create();
+  const instance = await startEmptyCluster();
   // PGlite would otherwise turn dates and numbers into JavaScript values.
   instance.serializers = {};
   instance.parsers = Object.fromEntries(
