@@ -3,6 +3,7 @@ import { DataspaceError } from "./common/errors.js";
 import { linkQuery } from "./dataspace/ad-hoc.js";
 import { bindArguments, bindVariables, type ExternalValue } from "./dataspace/external-values.js";
 import { findFunction } from "./dataspace/find-function.js";
+import { refuseErrors } from "./dataspace/invalid-dataspace-error.js";
 import { loadSoundModel, type LoadOptions } from "./dataspace/load.js";
 import { Engine } from "./execute/engine.js";
 import type { EngineRequest } from "./execute/request.js";
@@ -33,7 +34,11 @@ export interface CallOptions extends RequestOptions {
 /** Loads a dataspace, and refuses one with errors. Sources are opened when they are first read. */
 export async function openDataspace(directory: string, options: OpenOptions = {}): Promise<Dataspace> {
   const model = await loadSoundModel(directory, options);
-  return new Dataspace(new Engine(model, { pushdown: options.pushdown ?? true }));
+  const engine = new Engine(model, { pushdown: options.pushdown ?? true });
+  // Only analysis can check an update map, and it otherwise waits until it is needed.
+  if ([...model.config.services.values()].some(({ updates }) => updates.map.size > 0))
+    refuseErrors(engine.facts.diagnostics);
+  return new Dataspace(engine);
 }
 
 export class Dataspace {

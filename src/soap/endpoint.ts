@@ -3,6 +3,7 @@ import { DataspaceError } from "../common/errors.js";
 import { didYouMean } from "../common/suggest.js";
 import type { WebServiceMap } from "../dataspace/web-service-map.js";
 import type { Engine } from "../execute/engine.js";
+import { callAny } from "../update/transact.js";
 import { soapOperations, type SoapOperation } from "./operations.js";
 import { holds, readCall } from "./read-arguments.js";
 import { checkUnderstood, readMessage, tokenCredentials, type SoapMessage } from "./read-message.js";
@@ -38,7 +39,7 @@ export class SoapEndpoint {
     const call = readCall(operation, message);
     const engineRequest = this.engine.request({ signal: request.signal });
     try {
-      return writeResponse(this.map, operation, await this.engine.call(engineRequest, call));
+      return writeResponse(this.map, operation, await callAny(this.engine, engineRequest, call));
     } finally {
       await engineRequest.finish();
     }

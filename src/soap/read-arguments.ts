@@ -1,17 +1,22 @@
 import { DataspaceError } from "../common/errors.js";
 import { didYouMean } from "../common/suggest.js";
+import type { DataFunction } from "../dataspace/model.js";
 import type { FunctionCall } from "../execute/function-caller.js";
-import { isWhitespace } from "../xml/names.js";
+import { checkMembers } from "../update/record-values.js";
+import { describeNamespace, isWhitespace } from "../xml/names.js";
 import { stringValue, type ElementNode } from "../xml/node.js";
+import { sameName } from "../xml/qname.js";
 import { childElements, copyNode, inScopeNamespaces } from "../xml/tree.js";
 import type { Item, Sequence } from "../xquery/item.js";
+import { annotate } from "../xsd/annotate.js";
 import { xsUntypedAtomic } from "../xsd/atomic.js";
 import { XS } from "../xsd/builtin-types.js";
 import { parseAtomic } from "../xsd/lexical.js";
-import type { SchemaSet, SimpleType } from "../xsd/schema.js";
+import type { ElementDeclaration, SimpleType } from "../xsd/schema.js";
 import { validateElement } from "../xsd/validate.js";
 import { hasNil } from "./nil.js";
 import { VALUE_ELEMENT, type SoapOperation, type SoapParameter } from "./operations.js";
+import { readDataGraph } from "./read-data-graph.js";
 import { readFilter } from "./read-filter.js";
 import type { SoapMessage } from "./read-message.js";
 
@@ -34,7 +39,7 @@ export function readCall(operation: SoapOperation, { payload, headers }: SoapMes
       return readValue(
         holders.filter((holder) => !hasNil(holder)),
         parameter,
-        mapped.function.service.module.schemas,
+        mapped.function,
       );
     } catch (error) {
       if (!(error instanceof DataspaceError)) throw error;
@@ -58,7 +63,8 @@ function refuse(message: string): never {
   throw new DataspaceError("BAD_USER_INPUT", message);
 }
 
-function readValue(holders: readonly ElementNode[], { type }: SoapParameter, schemas: SchemaSet): Sequence {
+function readValue(holders: readonly ElementNode[], { type }: SoapParameter, callee: DataFunction): Sequence {
+  const { schemas } = callee.service.module;
   const { item, optional, many } = type;
   const items = holders.flatMap((holder): Item[] => {
     const children = childElements(holder);
@@ -69,13 +75,27 @@ function readValue(holders: readonly ElementNode[], { type }: SoapParameter, sch
         ? [xsUntypedAtomic(stringValue(holder))]
         : children.map((child) => copyNode(child));
     if (item.kind === "empty") return [];
-    if (item.kind === "changed-element") refuse("Data graphs are not supported.");
     if (hasText) refuse(`Expected the element ${item.element.name.local}, not text.`);
+    if (item.kind === "changed-element") return children.map((child) => readDataGraph(child, item.element));
+    if (callee.kind === "create" || callee.kind === "delete")
+      return children.map((child) => readRecord(child, item.element));
     return children.map((child) => validateElement(child, item.element, { schemas, anyOrder: true }));
   });
   if (items.length === 0 && !optional) refuse("It is required.");
   if (items.length > 1 && !many) refuse(`It takes one value, not ${items.length}.`);
   return items;
+}
+
+/** Not validated as a whole, since generated keys may be absent and old values may break facets. */
+function readRecord(record: ElementNode, declaration: ElementDeclaration): ElementNode {
+  const { name, type } = declaration;
+  if (!sameName(record.name, name)) {
+    refuse(
+      `Expected the element ${name.local} in ${describeNamespace(name.uri)}, not ${record.name.local} in ${describeNamespace(record.name.uri)}.`,
+    );
+  }
+  checkMembers(record, type);
+  return annotate(record, declaration);
 }
 
 /** A sequence comes as `value` children, or as the parameter's own element repeated. */

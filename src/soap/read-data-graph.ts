@@ -93,7 +93,8 @@ class ChangeSummary {
     const entry = this.entries.get(object);
     const unset = new Set(words(entry && sdoAttribute(entry, "unset")).map(localName));
     const members = type ? membersOf(type) : [];
-    const rank = (local: string): number => members.findIndex((member) => "name" in member && member.name.local === local);
+    const rank = (local: string): number =>
+      members.findIndex((member) => "name" in member && member.name.local === local);
     const stranger = type && [...unset].find((local) => rank(local) < 0);
     if (stranger) refuse(`sdo:unset names "${stranger}", which ${object.name.local} does not have.`);
     const typeOf = (child: ElementNode): SchemaType | undefined =>

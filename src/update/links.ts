@@ -1,5 +1,6 @@
+import { required } from "../common/errors.js";
 import type { Column } from "../dataspace/model.js";
-import type { Place, RecordLineage, TableUse } from "../plan/lineage/lineage.js";
+import type { FieldLineage, Place, RecordLineage, TableUse } from "../plan/lineage/lineage.js";
 import { convertText } from "./record-values.js";
 import { lookUp, type Known, type Slot } from "./table-writes.js";
 
@@ -30,6 +31,29 @@ export function linkMatch(
     if (text !== undefined) match.set(place.column, text === null ? [] : [text]);
   }
   return match;
+}
+
+/** The values of the table's key, as far as they are known. */
+export function keyTexts(record: RecordLineage, use: TableUse, known: Known): Map<Column, string> {
+  const texts = new Map<Column, string>();
+  for (const column of use.table.key) {
+    const slot = lookUp(record, known, required(use.places.get(column), "key column"));
+    const text = slot && textFor(slot, column);
+    if (typeof text === "string") texts.set(column, text);
+  }
+  return texts;
+}
+
+/** The key of a shared nested record, as a field of the record that refers to it: changing it chooses another row. */
+export function referenceFields({ children, tables }: RecordLineage): FieldLineage[] {
+  return children
+    .filter(({ relationship }) => relationship === "referenced")
+    .flatMap((child) =>
+      child.fields.flatMap((field) => {
+        const place = child.equalTo(field.place).find(({ use }) => use.isMain && tables.includes(use));
+        return place ? [{ ...field, path: [...child.path, ...field.path], place }] : [];
+      }),
+    );
 }
 
 /** The columns that tie the table to enclosing records, but whose values those records do not give. */

@@ -1,5 +1,5 @@
 import type { Column } from "../dataspace/model.js";
-import type { Place, TableUse } from "../plan/lineage/lineage.js";
+import type { Place } from "../plan/lineage/lineage.js";
 import type { ElementNode } from "../xml/node.js";
 import { linkedValue, textFor, unknownLinks } from "./links.js";
 import type { RecordReader } from "./record-reader.js";
@@ -21,7 +21,7 @@ export async function planCreate(
   rank = 0,
 ): Promise<Known> {
   const { lineage } = reader;
-  const tables = mainTables(lineage).toSorted((a, b) => Number(generatesKey(b)) - Number(generatesKey(a)));
+  const tables = mainTables(lineage);
   if (tables.length === 0)
     reader.refuse("It cannot be created, since no one table has a row for each record.");
   const given = await givenValues(reader, record);
@@ -60,7 +60,8 @@ export async function planCreate(
       if (kept) known.set(place, kept);
     }
     const nameOf = (column: Column): string => reader.columnName(use, column);
-    writes.push({ kind: "insert", table: use.table, values, generated, rank: rank + index, label, nameOf });
+    const { table, depth } = use;
+    writes.push({ kind: "insert", table, values, generated, rank: rank + index, depth, label, nameOf });
   }
 
   for (const child of lineage.children.filter(({ relationship }) => relationship !== "referenced")) {
@@ -69,10 +70,6 @@ export async function planCreate(
       await planCreate(childReader, inner, known, writes, rank + RANK_STEP);
   }
   return known;
-}
-
-function generatesKey({ table }: TableUse): boolean {
-  return table.key.some(({ autoNumber }) => autoNumber);
 }
 
 /** Schemas require generated keys, so clients send 0 or a negative number in their place. */

@@ -11,12 +11,12 @@ import type { Sequence } from "../xquery/item.js";
 import { annotate } from "../xsd/annotate.js";
 import type { ElementDeclaration, Member } from "../xsd/schema.js";
 import { createdKey } from "./created-key.js";
-import { ChangePlanner, type LockingPolicies } from "./plan-change.js";
+import { ChangePlanner, type ChangeTarget } from "./plan-change.js";
 import { planCreate } from "./plan-create.js";
 import { RecordReader, type WriteContext } from "./record-reader.js";
 import { checkMembers } from "./record-values.js";
 import { runOverride } from "./run-override.js";
-import { runWrites } from "./run-writes.js";
+import { lockRows, runWrites } from "./run-writes.js";
 import { sourcesWritten, type Known, type TableWrite } from "./table-writes.js";
 
 export interface WriteOptions {
@@ -79,9 +79,11 @@ export class ProcedureRunner implements Writer {
       target.root,
       element.name.local,
     );
-    const locking: LockingPolicies = {
-      service: service.locking,
-      ofTable: (table) => this.facts.lockingOf(table),
+    const context = run.session.readContext(run);
+    const tables: ChangeTarget = {
+      locking: service.locking,
+      lockingOf: (table) => this.facts.lockingOf(table),
+      hasRow: async (table, match) => (await lockRows(table, match, this.transaction, context)) > 0,
     };
 
     const writes: TableWrite[] = [];
@@ -92,7 +94,7 @@ export class ProcedureRunner implements Writer {
       const changes = changeSetOf(record);
       if (kind === "create") created.push(await planCreate(reader, record, new Map(), writes));
       else if (kind === "delete")
-        await new ChangePlanner(changes ?? { origins: new Map(), partial: false }, locking, writes).delete(
+        await new ChangePlanner(changes ?? { origins: new Map(), partial: false }, tables, writes).delete(
           reader,
           changes?.before ?? record,
         );
@@ -103,13 +105,13 @@ export class ProcedureRunner implements Writer {
         );
       else {
         const own: TableWrite[] = [];
-        await new ChangePlanner(changes, locking, own).update(reader, changes.before, changes.after);
+        await new ChangePlanner(changes, tables, own).update(reader, changes.before, changes.after);
         if (changes.partial || sourcesWritten(own).size > 0) for (const write of own) writes.push(write);
       }
     }
 
     this.admit(sourcesWritten(writes), service);
-    await runWrites(writes, this.transaction, run.session.readContext(run));
+    await runWrites(writes, this.transaction, context);
     run.session.forgetRows();
     const keyElement = elementOf(returns);
     return keyElement ? created.map((known) => createdKey(keyElement, target.root, known)) : [];

@@ -1,10 +1,11 @@
 import { DataspaceError } from "../common/errors.js";
 import type { Column, Table } from "../dataspace/model.js";
 import type { ReadContext } from "../sources/source.js";
-import type { Transaction } from "../sources/transaction.js";
+import type { RowMatch, Transaction } from "../sources/transaction.js";
 import { ConstraintViolation } from "../sources/write-errors.js";
 import { linkMatch, textFor, unknownLinks } from "./links.js";
 import {
+  conflict,
   dependents,
   mainTables,
   type Cascade,
@@ -24,7 +25,9 @@ export async function runWrites(
     if (write.kind === "cascade") await cascade(write, transaction, context);
     else await explaining([write], () => writeRow(write, transaction, context));
   }
-  const inserts = writes.filter((write) => write.kind === "insert").sort((a, b) => a.rank - b.rank);
+  const inserts = writes
+    .filter((write) => write.kind === "insert")
+    .sort((a, b) => a.rank - b.rank || a.depth - b.depth);
   const batches = new Map<string, Insert[]>();
   const tables = [...new Set(inserts.map(({ table }) => table))];
   for (const insert of inserts) {
@@ -35,22 +38,34 @@ export async function runWrites(
     await explaining(batch, () => insertRows(batch, transaction, context));
 }
 
+function canMatch(match: RowMatch): boolean {
+  return [...match.values()].every((texts) => texts.length > 0);
+}
+
+/** Gives the number of rows that match. */
+export async function lockRows(
+  table: Table,
+  match: RowMatch,
+  transaction: Transaction,
+  context: ReadContext,
+): Promise<number> {
+  return canMatch(match)
+    ? (await transaction.lock(table, table.columns.slice(0, 1), match, context)).length
+    : 0;
+}
+
 async function writeRow(
   { kind, table, match, values, label }: RowWrite,
   transaction: Transaction,
   context: ReadContext,
 ): Promise<void> {
   let count = 0;
-  if ([...match.values()].every((texts) => texts.length > 0)) {
+  if (canMatch(match)) {
     if (kind === "update") count = await transaction.update(table, values, match, context);
     else if (kind === "delete") count = await transaction.delete(table, match, context);
-    else count = (await transaction.lock(table, [...match.keys()].slice(0, 1), match, context)).length;
+    else count = await lockRows(table, match, transaction, context);
   }
-  if (count === 0)
-    throw new DataspaceError(
-      "CONFLICT",
-      `${label} has been changed or deleted since it was read, or never existed.`,
-    );
+  if (count === 0) throw conflict(label);
   if (count > 1)
     throw new DataspaceError("CONFLICT", `${label} matches ${count} rows of ${table.name}, not one.`);
 }
@@ -89,7 +104,7 @@ async function cascade(
         `${label} cannot be deleted, since it does not show which rows of ${use.table.name} are its own.`,
       );
     }
-    if ([...match.values()].some((texts) => texts.length === 0)) continue;
+    if (!canMatch(match)) continue;
     const joined = [...use.places.values()].filter((place) => place.joined);
     const below = dependents(record);
     const rows =

@@ -1,3 +1,4 @@
+import { DataspaceError } from "../common/errors.js";
 import type { Column, Table } from "../dataspace/model.js";
 import type { Place, RecordLineage, TableUse } from "../plan/lineage/lineage.js";
 import type { RowMatch } from "../sources/transaction.js";
@@ -34,6 +35,8 @@ export interface Insert extends WriteBase {
   readonly generated: readonly Slot[];
   /** A row is inserted after all those of a lower rank, whose keys it may need. */
   readonly rank: number;
+  /** Orders the tables within a rank. */
+  readonly depth: number;
 }
 
 /** `verify` only checks that the row is as the client read it. Each must match exactly one row. */
@@ -53,13 +56,31 @@ export interface Cascade {
 
 export type TableWrite = Insert | RowWrite | Cascade;
 
+export function conflict(label: string): DataspaceError {
+  return new DataspaceError(
+    "CONFLICT",
+    `${label} has been changed or deleted since it was read, or never existed.`,
+  );
+}
+
+/** In the order of insertion. Where no relationship decides, a generated key is taken to be the original. */
 export function mainTables({ tables }: RecordLineage): TableUse[] {
-  return tables.filter(({ isMain }) => isMain);
+  const generatesKey = ({ table }: TableUse): number =>
+    Number(table.key.some(({ autoNumber }) => autoNumber));
+  return tables
+    .filter(({ isMain }) => isMain)
+    .sort((a, b) => generatesKey(b) - generatesKey(a) || a.depth - b.depth);
+}
+
+/** In the order of deletion: those that may refer to their siblings come first. */
+export function childrenOf({ children }: RecordLineage): RecordLineage[] {
+  const depth = ({ tables }: RecordLineage): number => Math.max(...tables.map((use) => use.depth));
+  return children.toSorted((a, b) => depth(b) - depth(a));
 }
 
 /** The children that go when a record does. Where the function hides some of their rows, none is presumed. */
-export function dependents({ children }: RecordLineage): RecordLineage[] {
-  return children.filter(
+export function dependents(record: RecordLineage): RecordLineage[] {
+  return childrenOf(record).filter(
     (child) => child.relationship === "owned" && !child.isFiltered && mainTables(child).length > 0,
   );
 }

@@ -1,4 +1,10 @@
-import { appendAttribute, createAttribute, type AttributeNode, type ElementNode } from "../xml/node.js";
+import {
+  appendAttribute,
+  createAttribute,
+  createElement,
+  type AttributeNode,
+  type ElementNode,
+} from "../xml/node.js";
 import { sameName, type QName } from "../xml/qname.js";
 import { childElements, copyNode } from "../xml/tree.js";
 import { annotate } from "../xsd/annotate.js";
@@ -90,6 +96,13 @@ export function clearedMark(element: ElementNode, attribute: QName): AttributeNo
 
 export function markTextKnown(element: ElementNode, isKnown: boolean): void {
   setMark(element, UNKNOWN_TEXT, !isKnown);
+}
+
+/** A partial record that says nothing, not even of its text. */
+export function blankRecord(name: QName): ElementNode {
+  const element = createElement(name);
+  markTextKnown(element, false);
+  return element;
 }
 
 export function isTextKnown(element: ElementNode): boolean {

@@ -124,7 +124,7 @@ describe.each(["1.1", "1.2"] as const)("SOAP %s", (version) => {
     ["grade", "<grade>C</grade>", /"grade" of grade/],
     ["same", `<crate>${crate("<Id>1</Id><Label>far too long</Label>")}</crate>`, /"crate" of same.*Label/],
     ["same", "<crate><Box/></crate>", /"crate" of same.*Box/],
-    ["save", "<p><CrateDataGraph/></p>", /Data graphs are not supported/],
+    ["save", "<p><CrateDataGraph/></p>", /"p" of save.*holds one Crate/],
     ["echo", "<text>", /MALFORMED_XML: request:1:\d+/],
     ["anything", `<value>${"<a>".repeat(300)}${"</a>".repeat(300)}</value>`, /200/],
   ])("the sender is at fault in %s, case %#", async (operation, content, reason) => {

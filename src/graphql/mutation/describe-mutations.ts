@@ -62,17 +62,16 @@ export function describeMutations(
   const inputs = new RecordInputs(types, report);
 
   const describe = ({ procedure, parameters, result }: FoundProcedure): Mutation => {
-    const { service, implementation } = procedure;
-    const isOurs =
-      implementation.kind !== "xquery" && !model.config.services.get(service.id)?.updates.override;
-    const target = isOurs ? facts.writeTargetOf(procedure) : undefined;
+    const { service } = procedure;
+    const isOverridden = model.config.services.get(service.id)?.updates.override !== undefined;
+    const target = facts.writeTargetOf(procedure);
     const described = parameters.map((parameter, index): MutationArgument => {
       const kind = recordRole(procedure, index);
       if (!kind || parameter.shape.kind !== "object") return { kind: "plain", parameter };
       const owner = model.services.find(({ element }) => element === parameter.element);
       const key = facts.keyOf(service.element === parameter.element ? service : (owner ?? service));
       const input = target
-        ? inputs.ofTarget(parameter.shape, target, key)
+        ? inputs.ofTarget(parameter.shape, { ...target, isOverridden }, key)
         : inputs.ofShape(parameter.shape, owner && key);
       const name = parameters.length > 1 ? parameter.name : kind === "create" ? "input" : "changes";
       return { kind, name, parameter, input };

@@ -36,8 +36,11 @@ export interface InputField {
   readonly nested: RecordInput | undefined;
 }
 
+/** An override may write any field, so none is left out of its input. */
+type InputTarget = WriteTarget & { readonly isOverridden: boolean };
+
 export class RecordInputs {
-  readonly #ofTargets = new Map<WriteTarget, RecordInput>();
+  readonly #ofTargets = new Map<RecordLineage, RecordInput>();
   readonly #ofShapes = new Map<ObjectShape, RecordInput>();
   readonly #types: NameTable;
   readonly #report: Report;
@@ -48,11 +51,11 @@ export class RecordInputs {
   }
 
   /** For records that the gateway decomposes. */
-  ofTarget(shape: ObjectShape, target: WriteTarget, key: Key | undefined): RecordInput {
-    let input = this.#ofTargets.get(target);
+  ofTarget(shape: ObjectShape, target: InputTarget, key: Key | undefined): RecordInput {
+    let input = this.#ofTargets.get(target.root);
     if (!input)
       this.#ofTargets.set(
-        target,
+        target.root,
         (input = this.#traced(shape, shape.name, target, target.root, [], key ?? ownKey(target.root))),
       );
     return input;
@@ -74,7 +77,7 @@ export class RecordInputs {
   #traced(
     shape: ObjectShape,
     name: string,
-    target: WriteTarget,
+    target: InputTarget,
     record: RecordLineage,
     above: readonly Member[],
     key: Key | undefined,
@@ -86,16 +89,21 @@ export class RecordInputs {
     const written = [...record.fields, ...record.children].map(({ path }) => path).concat(mapped);
     for (const [property, member] of membersOf(shape)) {
       const path = [...above, member];
-      if (!written.some((other) => startsWith(other, path))) continue;
       const child = record.children.find((each) => samePath(each.path, path));
       const inner = property.shape.kind === "object" ? property.shape : undefined;
+      if (!written.some((other) => startsWith(other, path))) {
+        if (target.isOverridden)
+          input.fields.push({ property, member, creatable: true, nested: inner && this.ofShape(inner) });
+        continue;
+      }
       const innerName = name + pascalCase(property.name);
       const nested =
         inner &&
         (child
           ? this.#traced(inner, innerName, target, child, [], member.many ? ownKey(child) : undefined)
           : this.#traced(inner, innerName, target, record, path, undefined));
-      const creatable = record.fields.find((field) => samePath(field.path, path))?.place.use.isMain ?? true;
+      const isLookedUp = record.fields.some((field) => samePath(field.path, path) && !field.place.use.isMain);
+      const creatable = target.isOverridden || !isLookedUp;
       input.fields.push({ property, member, creatable, nested });
     }
     return input;

@@ -1,5 +1,6 @@
 import { required } from "../../common/errors.js";
 import { badInput } from "../../plan/filter/operands.js";
+import { isNil } from "../../update/record-values.js";
 import {
   appendAttribute,
   appendChild,
@@ -9,6 +10,7 @@ import {
   type ElementNode,
 } from "../../xml/node.js";
 import {
+  blankRecord,
   changedElement,
   copyChangeSet,
   markCleared,
@@ -45,9 +47,7 @@ export function mutationItems(argument: MutationArgument, args: InputObject, fie
 }
 
 function emptyRecord({ name, type }: ElementDeclaration): ElementNode {
-  const element = createElement(name);
-  if (membersOf(type).some(({ kind }) => kind === "text")) markTextKnown(element, false);
-  return element;
+  return membersOf(type).some(({ kind }) => kind === "text") ? blankRecord(name) : createElement(name);
 }
 
 function childRecord(parent: ElementNode, member: ElementMember): ElementNode {
@@ -68,12 +68,16 @@ function givenFields(
     .map((field) => ({ ...field, given: object[field.property.name] }));
 }
 
-/** Replaces what the element has for the member. */
-function put(element: ElementNode, member: Member, shape: Shape, value: unknown, label: string): void {
+function removeMember(element: ElementNode, member: Member): void {
   for (const node of member.kind === "text" ? [...element.children] : selectMember(element, member)) {
     if (node.kind === "attribute") element.attributes.splice(element.attributes.indexOf(node), 1);
     else if (node.kind !== "document") element.children.splice(element.children.indexOf(node), 1);
   }
+}
+
+/** Replaces what the element has for the member. */
+function put(element: ElementNode, member: Member, shape: Shape, value: unknown, label: string): void {
+  removeMember(element, member);
   if (member.kind === "text") markTextKnown(element, true);
   if (member.kind === "attribute") markCleared(element, member.name, value === null);
   if (value !== null) {
@@ -163,8 +167,13 @@ class ChangeBuilder {
         put(after, member, property.shape, given, where);
       else if (member.many) this.changeList(before, after, member.element, nested, given, where);
       else {
-        const [was, now] = [childRecord(before, member), childRecord(after, member)];
-        this.origins.set(now, was);
+        const was = childRecord(before, member);
+        if (isNil(was)) {
+          removeMember(after, member);
+          appendChild(after, emptyRecord(member.element));
+        }
+        const now = childRecord(after, member);
+        if (!isNil(was)) this.origins.set(now, was);
         this.set(was, now, nested, given, where);
       }
     }

@@ -29,6 +29,8 @@ export interface TableUse {
   readonly places: ReadonlyMap<Column, Place>;
   /** Whether each record has a row of its own here. Other tables are only looked up. */
   readonly isMain: boolean;
+  /** Greater than that of the tables that it is known to refer to. */
+  readonly depth: number;
 }
 
 /** A column in one use of its table. */

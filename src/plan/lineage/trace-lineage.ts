@@ -20,7 +20,7 @@ const COMPUTED = "it is computed";
 
 export function lineageOfTable(table: Table): RecordLineage {
   const range = newRangeId();
-  return new RecordTracer(scan(table, range), undefined).trace(
+  return new RecordTracer(scan(table, range), new Map(), undefined).trace(
     { kind: "row", range, table },
     table.element.type,
     [],
@@ -28,12 +28,16 @@ export function lineageOfTable(table: Table): RecordLineage {
 }
 
 /** Undefined when the function's records do not come from rows of tables. */
-export function lineageOfRead(model: Model, read: DataFunction): RecordLineage | undefined {
+export function lineageOfRead(
+  model: Model,
+  read: DataFunction,
+  depths: ReadonlyMap<Table, number>,
+): RecordLineage | undefined {
   const { item: returned } = read.returns;
   const value = new Analyser(model, { inline: true, speculative: false }).call(read, placeholders(read));
   const rows = tableRows(value);
   return rows && returned.kind === "element"
-    ? new RecordTracer(rows.relation, undefined).trace(rows.item, returned.element.type, [])
+    ? new RecordTracer(rows.relation, depths, undefined).trace(rows.item, returned.element.type, [])
     : undefined;
 }
 
@@ -57,13 +61,14 @@ class RecordTracer {
 
   constructor(
     relation: Relation,
+    private readonly depths: ReadonlyMap<Table, number>,
     private readonly outer: RecordTracer | undefined,
   ) {
     for (const range of relation.from as TableRange[]) {
       const places = new Map<Column, Place>();
       const isMain =
         relation.from.length === 1 || undeterminedRanges(relation, keyTerms(range) ?? []).length === 0;
-      const use = { table: range.table, places, isMain };
+      const use = { table: range.table, places, isMain, depth: depths.get(range.table) ?? 0 };
       for (const column of range.table.columns) places.set(column, { use, column, joined: false });
       this.uses.set(range.id, use);
     }
@@ -112,7 +117,7 @@ class RecordTracer {
       const simple = simpleTypeAt({ kind: "member", member });
       const rows = inner && tableRows(value);
       if (inner && rows?.relation.from.length)
-        this.children.push(new RecordTracer(rows.relation, this).trace(rows.item, inner, path));
+        this.children.push(new RecordTracer(rows.relation, this.depths, this).trace(rows.item, inner, path));
       else if (member.many)
         this.refused.push({
           path,

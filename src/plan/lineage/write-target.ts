@@ -1,9 +1,10 @@
 import type { Report } from "../../common/diagnostic.js";
 import { DataspaceError } from "../../common/errors.js";
 import { elementOf } from "../../dataspace/data-type.js";
-import type { DataFunction, DataService, Model } from "../../dataspace/model.js";
+import type { DataFunction, DataService, Model, Table } from "../../dataspace/model.js";
 import { wholeRead } from "../whole-read.js";
 import type { RecordLineage } from "./lineage.js";
+import { tableDepths } from "./table-depths.js";
 import { lineageOfRead, lineageOfTable } from "./trace-lineage.js";
 import { readMapping, type ColumnMapping } from "./update-map.js";
 
@@ -16,6 +17,7 @@ export interface WriteTarget {
 /** A target for each external procedure whose records can be traced to tables. */
 export function findWriteTargets(model: Model, report: Report): Map<DataFunction, WriteTarget> {
   const targets = new Map<DataFunction, WriteTarget>();
+  const depths = tableDepths(model);
   for (const service of model.services) {
     const writes = service.functions.filter(
       ({ hasSideEffects, implementation: { kind } }) =>
@@ -26,7 +28,7 @@ export function findWriteTargets(model: Model, report: Report): Map<DataFunction
       const { implementation, parameters } = procedure;
       const table = implementation.kind === "table" ? implementation.table : undefined;
       if (!byRoot.has(table)) {
-        const root = table ? lineageOfTable(table) : logicalLineage(model, service);
+        const root = table ? lineageOfTable(table) : logicalLineage(model, service, depths);
         byRoot.set(table, root && { root, mappings: readMappings(model, procedure, root, report) });
       }
       const target = byRoot.get(table);
@@ -47,12 +49,16 @@ export function findWriteTargets(model: Model, report: Report): Map<DataFunction
   return targets;
 }
 
-function logicalLineage(model: Model, service: DataService): RecordLineage | undefined {
+function logicalLineage(
+  model: Model,
+  service: DataService,
+  depths: ReadonlyMap<Table, number>,
+): RecordLineage | undefined {
   const reads = service.functions.filter(
     ({ kind, returns }) => kind === "read" && elementOf(returns) === service.element,
   );
   const read = reads.find(({ isPrimary }) => isPrimary) ?? wholeRead(service) ?? reads[0];
-  const root = read && lineageOfRead(model, read);
+  const root = read && lineageOfRead(model, read, depths);
   return root?.tables.length ? root : undefined;
 }
 

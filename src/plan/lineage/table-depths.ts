@@ -1,0 +1,39 @@
+import { elementOf } from "../../dataspace/data-type.js";
+import type { Model, Table } from "../../dataspace/model.js";
+import type { ElementDeclaration } from "../../xsd/schema.js";
+
+/**
+ * Each table is deeper than those that its rows refer to, as far as navigation functions show foreign keys:
+ * the side that is surer of finding exactly one row holds the key.
+ */
+export function tableDepths({ services }: Model): Map<Table, number> {
+  const functions = services.flatMap((service) => service.functions);
+  const tables = new Map<ElementDeclaration | undefined, Table>(
+    functions.flatMap(({ implementation: it }) =>
+      it.kind === "table" ? [[it.table.element, it.table]] : [],
+    ),
+  );
+  const sureness = new Map([...tables.values()].map((table) => [table, new Map<Table, number>()]));
+  for (const { kind, parameters, returns } of functions) {
+    const from = parameters[0] && tables.get(elementOf(parameters[0].type));
+    const to = tables.get(elementOf(returns));
+    const targets = from && sureness.get(from);
+    if (kind === "navigate" && to && !returns.many)
+      targets?.set(to, Math.max(targets.get(to) ?? 0, returns.optional ? 1 : 2));
+  }
+
+  const depths = new Map<Table, number>();
+  const depthOf = (table: Table): number => {
+    if (!depths.has(table)) {
+      // Ends a cycle.
+      depths.set(table, 0);
+      const referred = [...(sureness.get(table) ?? [])].filter(
+        ([other, sure]) => sure > (sureness.get(other)?.get(table) ?? 0),
+      );
+      depths.set(table, Math.max(0, ...referred.map(([other]) => depthOf(other) + 1)));
+    }
+    return depths.get(table) ?? 0;
+  };
+  for (const table of tables.values()) depthOf(table);
+  return depths;
+}
