@@ -25,6 +25,7 @@ export async function run(dataspace: Dataspace, { text }: SourceFile, options: Q
     operationName: options.operation,
     explain: options.explain,
   });
+  await gateway.close();
   process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
   if (result.errors) process.exitCode = 1;
 }

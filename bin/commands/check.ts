@@ -22,23 +22,13 @@ export function checkCommand(): Command {
 }
 
 async function check(directory: string, options: CheckOptions): Promise<void> {
-  const [{ loadModel }, { sortDiagnostics }, { inferFacts }, { describeApi }, { checkWsdls }] =
-    await Promise.all([
-      import("../../src/dataspace/load.js"),
-      import("../../src/dataspace/sort-diagnostics.js"),
-      import("../../src/plan/facts.js"),
-      import("../../src/graphql/schema/describe-api.js"),
-      import("../../src/soap/wsdl/write-wsdl.js"),
-    ]);
+  const [{ loadModel }, { diagnose }] = await Promise.all([
+    import("../../src/dataspace/load.js"),
+    import("../diagnose.js"),
+  ]);
   // The later stages take their input to be sound, so they look at the services that have no errors.
   const model = await loadModel(directory, { config: options.config, skipBroken: true });
-  const facts = inferFacts(model);
-  const diagnostics = sortDiagnostics([
-    ...model.diagnostics,
-    ...facts.diagnostics,
-    ...describeApi(model, facts).diagnostics,
-    ...checkWsdls(model),
-  ]);
+  const diagnostics = await diagnose(model);
   const all = [...model.services, ...model.skipped.map(({ service }) => service)];
   const services = all.length;
   const functions = all.flatMap((service) => service.functions).length;

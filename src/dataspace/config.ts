@@ -104,6 +104,51 @@ const soapSchema = section({
   waivePolicies: z.array(text).default([]),
 });
 
+const milliseconds = z
+  .int()
+  .min(1, "must be at least 1")
+  .max(2 ** 31 - 1);
+
+const subgraphSchema = section({
+  /** It, and the values of `headers`, may hold `${VARIABLE}`. */
+  url: text,
+  /** An SDL file, relative to the dataspace, to use in place of the subgraph's `_service`. */
+  schema: text.optional(),
+  /** Sent with every request. */
+  headers: named(text),
+  /** The names of the client's headers to pass on. */
+  forwardHeaders: z.array(text).default([]),
+  timeoutMs: milliseconds.default(10_000),
+});
+
+const marksSchema = section({
+  shareable: z.boolean().default(false),
+  inaccessible: z.boolean().default(false),
+  tags: z.array(text).default([]),
+  /** The subgraph to take the field over from. */
+  override: text.optional(),
+});
+
+const referenceSchema = section({
+  type: graphqlName,
+  /** By the entity's key field, the field that holds its value here. `asId` is for a key of type `ID`. */
+  key: named(
+    z.preprocess(
+      (input) => (typeof input === "string" ? { field: input } : input),
+      section({ field: text, asId: z.boolean().default(false) }),
+    ),
+  ),
+});
+
+const federationSchema = section({
+  /** By `Type` or `Type.field`. */
+  marks: named(marksSchema),
+  /** By `Type.newField`. */
+  references: named(referenceSchema),
+  /** How often the subgraphs' schemas are read again. */
+  pollMs: milliseconds.default(5_000),
+});
+
 export const configSchema = section({
   name: text.optional(),
   /** Where clients reach the gateway, when that is through a proxy. */
@@ -117,6 +162,9 @@ export const configSchema = section({
   sources: named(sourceSchema),
   /** By service id, such as `ld:crm/CUSTOMER.ds`. */
   services: named(serviceSchema),
+  federation: z.preprocess((input) => input ?? {}, federationSchema),
+  /** Remote subgraphs to compose the dataspace with. */
+  subgraphs: named(subgraphSchema),
   /** What `fn-bea:get-property` reads. */
   properties: named(
     z.union([z.string(), z.number(), z.boolean()], "must be a single value").transform(String),
@@ -126,3 +174,6 @@ export const configSchema = section({
 export type Config = Readonly<z.output<typeof configSchema>>;
 export type SourceConfig = Readonly<z.output<typeof sourceSchema>>;
 export type ServiceConfig = Readonly<z.output<typeof serviceSchema>>;
+export type SubgraphConfig = Readonly<z.output<typeof subgraphSchema>>;
+export type FederationMarks = Readonly<z.output<typeof marksSchema>>;
+export type ReferenceConfig = Readonly<z.output<typeof referenceSchema>>;

@@ -95,6 +95,7 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
     mapFiles,
     maps,
     functionOf: (declaration) => library.functionOf(declaration),
+    locateSetting: (path) => loaded.locate(path),
     sourceOf: (path) => (/\.(ds|xfl|xsd|ws)$/i.test(path) ? folder.peek(path) : undefined),
     link: (syntax, reportLink) => imports.link(syntax, reportLink).module,
   };

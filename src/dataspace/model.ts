@@ -26,6 +26,8 @@ export interface Model {
   /** Those of them that could be read. */
   readonly maps: readonly WebServiceMap[];
   functionOf(declaration: FunctionDeclaration): DataFunction | undefined;
+  /** Where a setting stands in the configuration. */
+  locateSetting(path: readonly PropertyKey[]): Location;
   /** The text of a service or schema file, if it can be read. */
   sourceOf(path: string): SourceFile | undefined;
   /** Finds the schemas that an ad hoc query imports. */
@@ -110,6 +112,8 @@ export interface Table {
   readonly columns: readonly Column[];
   /** In key order; empty when the table has no key. */
   readonly key: readonly Column[];
+  /** Its rows come in an order that means something, as a file's do. `ORDINAL` reads a row's place. */
+  readonly hasOwnOrder?: boolean;
 }
 
 export interface Column {

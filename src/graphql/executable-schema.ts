@@ -6,6 +6,7 @@ import type { Engine } from "../execute/engine.js";
 import type { EngineRequest } from "../execute/request.js";
 import type { InputObject } from "./compile/inputs.js";
 import { RootCompiler } from "./compile/root-compiler.js";
+import type { RequestOptions } from "./execute-operation.js";
 import { mutationResolver } from "./mutation/mutation-resolver.js";
 import { readOutput, RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
@@ -15,23 +16,35 @@ import { EXACT_SCALARS } from "./schema/scalars.js";
 /** Another server may run the schema with its own context. Each root field then has a request to itself. */
 export interface OperationContext {
   readonly engineRequest?: EngineRequest;
+  readonly options?: RequestOptions;
+}
+
+type ResolveRoot = (
+  args: InputObject,
+  request: EngineRequest,
+  info: GraphQLResolveInfo,
+  compiler: RootCompiler,
+) => Promise<unknown>;
+
+/** Types and root fields that do not come from the dataspace. */
+export interface SchemaExtension {
+  readonly typeDefs: string;
+  readonly rootFields: Readonly<Record<string, ResolveRoot>>;
 }
 
 type Resolver = GraphQLFieldResolver<unknown, OperationContext | undefined>;
 
-export function executableSchema(api: Api, engine: Engine): GraphQLSchema {
+export function executableSchema(api: Api, engine: Engine, extension: SchemaExtension): GraphQLSchema {
   const fault = api.diagnostics.find(({ severity }) => severity === "error");
   if (fault) throw new DataspaceError(fault.code, `${formatLocation(fault)}: ${fault.message}`);
 
   const compiler = new RootCompiler(engine);
   const resolver =
-    (
-      resolve: (args: InputObject, request: EngineRequest, info: GraphQLResolveInfo) => Promise<unknown>,
-    ): Resolver =>
+    (resolve: ResolveRoot): Resolver =>
     async (_source, args: InputObject, context, info) => {
       const request = context?.engineRequest ?? engine.request({});
       try {
-        return await resolve(args, request, info);
+        return await resolve(args, request, info, compiler);
       } finally {
         if (request !== context?.engineRequest) await request.finish();
       }
@@ -46,10 +59,13 @@ export function executableSchema(api: Api, engine: Engine): GraphQLSchema {
   );
 
   return makeExecutableSchema({
-    typeDefs: parse(printSdl(api), { noLocation: true }),
+    typeDefs: parse(printSdl(api) + extension.typeDefs, { noLocation: true }),
     resolvers: {
       ...Object.fromEntries(EXACT_SCALARS),
-      Query: Object.fromEntries([...api.rootFields].map(([name, field]) => [name, rootResolver(field)])),
+      Query: Object.fromEntries([
+        ...[...api.rootFields].map(([name, field]) => [name, rootResolver(field)] as const),
+        ...Object.entries(extension.rootFields).map(([name, resolve]) => [name, resolver(resolve)] as const),
+      ]),
       ...(mutations.length > 0 && { Mutation: Object.fromEntries(mutations) }),
     },
     defaultFieldResolver: readNested,
@@ -59,8 +75,8 @@ export function executableSchema(api: Api, engine: Engine): GraphQLSchema {
   });
 }
 
-const readNested: Resolver = (source, _args, _context, { path }) => {
-  if (!(source instanceof RowView)) return null;
+const readNested: Resolver = (source, _args, _context, { path, fieldName }) => {
+  if (!(source instanceof RowView)) return (source as InputObject | null | undefined)?.[fieldName] ?? null;
   const output = source.fields.get(path.key as string);
   return output ? readOutput(output, source.row) : null;
 };

@@ -1,5 +1,7 @@
 import {
   execute,
+  getOperationAST,
+  getVariableValues,
   GraphQLError,
   parse,
   validate,
@@ -17,6 +19,22 @@ export interface RequestOptions {
   /** Adds `extensions.explain` to the result. */
   readonly explain?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** The client's, by lower-case name. Subgraphs get only those that the configuration lists. */
+  readonly headers?: Readonly<Record<string, string | string[] | undefined>> | undefined;
+}
+
+/** How one document is run. The schemas differ where a gateway answers from its dataspace alone. */
+export interface Route {
+  readonly document: DocumentNode;
+  readonly validating: GraphQLSchema;
+  readonly executing: GraphQLSchema;
+  readonly finish?: ((result: ExecutionResult) => ExecutionResult) | undefined;
+}
+
+export interface Router {
+  /** What clients see. */
+  readonly schema: GraphQLSchema;
+  route(document: DocumentNode): Route;
 }
 
 export interface Operation extends RequestOptions {
@@ -27,13 +45,14 @@ export interface Operation extends RequestOptions {
 
 /** Runs operations: all root fields of one share an engine request, and every error gets a code. */
 export class OperationExecutor {
+  /** A gateway replaces it whenever its supergraph changes. */
+  router: Router;
   readonly #engine: Engine;
-  readonly #schema: GraphQLSchema;
   readonly #policy: ErrorPolicy;
 
   constructor(engine: Engine, schema: GraphQLSchema, policy: ErrorPolicy) {
     this.#engine = engine;
-    this.#schema = schema;
+    this.router = { schema, route: (document) => ({ document, validating: schema, executing: schema }) };
     this.#policy = policy;
   }
 
@@ -45,30 +64,52 @@ export class OperationExecutor {
       if (!(error instanceof GraphQLError)) throw asLimitError(error);
       return { errors: [withCode(error, "GRAPHQL_PARSE_FAILED")] };
     }
-    const errors = validate(this.#schema, document).map((error) =>
-      withCode(error, "GRAPHQL_VALIDATION_FAILED"),
-    );
+    const errors = this.validate(document).map((error) => withCode(error, "GRAPHQL_VALIDATION_FAILED"));
     if (errors.length > 0) return { errors };
     return this.executeValidated({ document, variableValues: variables, operationName }, options);
   }
 
+  validate(document: DocumentNode): readonly GraphQLError[] {
+    const route = this.router.route(document);
+    return validate(route.validating, route.document);
+  }
+
   async executeValidated(
-    { document, variableValues, operationName }: Omit<ExecutionArgs, "schema">,
-    { explain = false, signal }: RequestOptions,
+    args: Omit<ExecutionArgs, "schema">,
+    options: RequestOptions,
   ): Promise<ExecutionResult> {
+    const { document, validating, executing, finish } = this.router.route(args.document);
+    const { variableValues, operationName } = args;
+    // The dataspace's own schema would accept input that the supergraph hides.
+    const definitions =
+      validating === executing ? [] : (getOperationAST(document, operationName)?.variableDefinitions ?? []);
+    const { errors } = getVariableValues(validating, definitions, variableValues ?? {});
+    if (errors) return { errors: this.#forClient(errors) };
+
+    const { explain = false, signal } = options;
     const engineRequest = this.#engine.request({ explain, signal });
-    const contextValue: OperationContext = { engineRequest };
-    let result: ExecutionResult;
     try {
-      result = await execute({ schema: this.#schema, document, variableValues, operationName, contextValue });
+      const result = await this.executeOn(
+        executing,
+        { document, variableValues, operationName },
+        { engineRequest, options },
+      );
+      return {
+        ...(finish?.(result) ?? result),
+        ...(explain && { extensions: { explain: engineRequest.explanation() } }),
+      };
     } finally {
       await engineRequest.finish();
     }
-    return {
-      ...result,
-      ...(result.errors && { errors: this.#forClient(result.errors) }),
-      ...(explain && { extensions: { explain: engineRequest.explanation() } }),
-    };
+  }
+
+  async executeOn(
+    schema: GraphQLSchema,
+    args: Omit<ExecutionArgs, "schema">,
+    contextValue: OperationContext,
+  ): Promise<ExecutionResult> {
+    const result = await execute({ ...args, schema, contextValue });
+    return result.errors ? { ...result, errors: this.#forClient(result.errors) } : result;
   }
 
   /** One failed statement can show in thousands of cells, and is logged once. */

@@ -27,7 +27,14 @@ export type Step =
   /** Calls a function of one parameter with the current element. */
   | { readonly kind: "navigation"; readonly function: DataFunction }
   | { readonly kind: "call"; readonly function: DataFunction; readonly arguments: readonly Operand[] }
-  /** What a procedure has returned already. */
+  | { readonly kind: "self" }
+  /** From a record that holds a key, to the records of a function without parameters that have that key. */
+  | {
+      readonly kind: "sameKey";
+      readonly function: DataFunction;
+      readonly key: readonly (readonly Member[])[];
+    }
+  /** Items of the function's type that are at hand already, such as a procedure's result. */
   | { readonly kind: "result"; readonly function: DataFunction; readonly items: Operand };
 
 export type Comparison = "eq" | "ne" | "lt" | "le" | "gt" | "ge";

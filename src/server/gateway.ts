@@ -9,16 +9,14 @@ import {
 import { isIPv6, type AddressInfo } from "node:net";
 import type { ExecutionResult, GraphQLSchema } from "graphql";
 import { DataspaceError } from "../common/errors.js";
-import { refuseErrors } from "../dataspace/invalid-dataspace-error.js";
 import type { Engine } from "../execute/engine.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
-import { executableSchema } from "../graphql/executable-schema.js";
-import { OperationExecutor, type Operation } from "../graphql/execute-operation.js";
-import { describeApi } from "../graphql/schema/describe-api.js";
+import type { Operation } from "../graphql/execute-operation.js";
 import { graphiqlPage } from "./graphiql.js";
 import { graphqlRoute } from "./graphql-route.js";
 import { HttpError, send, sendError, type Route } from "./http.js";
 import { soapRoutes } from "./soap-route.js";
+import { startGraphql } from "./start-graphql.js";
 import { xqueryRoute } from "./xquery-route.js";
 
 /** How long `close` lets running requests finish. */
@@ -66,15 +64,12 @@ export async function createGateway(
   { dev = false, logError = console.error }: GatewayOptions = {},
 ): Promise<Gateway> {
   const policy: ErrorPolicy = { dev, logError };
-  const api = describeApi(engine.model, engine.facts);
-  refuseErrors(api.diagnostics);
-  const schema = executableSchema(api, engine);
-  const executor = new OperationExecutor(engine, schema, policy);
+  const { api, executor, stop: stopComposing } = await startGraphql(engine, policy);
   const graphiql = (): Promise<string> => graphiqlPage(engine.model.directory, api);
 
   const routes = new Map<string, Route>([
     ["/", (_request, response) => void response.writeHead(302, { location: "graphql" }).end()],
-    ["/graphql", graphqlRoute({ schema, executor, policy, graphiql })],
+    ["/graphql", graphqlRoute({ executor, policy, graphiql })],
     ["/healthz", (_request, response) => send(response, 200, "application/json", '{"status":"ok"}')],
   ]);
   if (dev) routes.set("/xquery", xqueryRoute(engine));
@@ -84,7 +79,9 @@ export async function createGateway(
 
   const servers: Server[] = [];
   return {
-    schema,
+    get schema() {
+      return executor.router.schema;
+    },
     handler,
     execute: (operation) => executor.executeText(operation),
     async listen({ port = 4000, host = "127.0.0.1" } = {}) {
@@ -93,6 +90,7 @@ export async function createGateway(
       return `http://${isIPv6(host) ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
     },
     async close() {
+      stopComposing();
       await Promise.all(servers.splice(0).map(stop));
     },
   };

@@ -1,4 +1,4 @@
-import { GraphQLError, type ExecutionArgs, type ExecutionResult, type GraphQLSchema } from "graphql";
+import { GraphQLError, type DocumentNode, type ExecutionArgs, type ExecutionResult } from "graphql";
 import { createYoga, type Plugin, type YogaInitialContext } from "graphql-yoga";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
@@ -12,15 +12,14 @@ interface ServerContext {
 }
 
 interface RouteParts {
-  readonly schema: GraphQLSchema;
   readonly executor: OperationExecutor;
   readonly policy: ErrorPolicy;
   graphiql(): Promise<string>;
 }
 
-export function graphqlRoute({ schema, executor, policy, graphiql }: RouteParts): Route {
+export function graphqlRoute({ executor, policy, graphiql }: RouteParts): Route {
   const yoga = createYoga<ServerContext>({
-    schema,
+    schema: () => executor.router.schema,
     plugins: [useReadBody(), useExecutor(executor)],
     cors: false,
     landingPage: false,
@@ -38,7 +37,7 @@ export function graphqlRoute({ schema, executor, policy, graphiql }: RouteParts)
       throw new HttpError(415, "BAD_USER_INPUT", "Send the request as application/json.");
     }
     const explain = policy.dev && request.headers["x-dataspace-explain"] === "true";
-    const requestOptions = { explain, signal: disconnectSignal(response) };
+    const requestOptions = { explain, signal: disconnectSignal(response), headers: request.headers };
     const body = isPost && !request.readableEnded ? await readBody(request) : undefined;
     await yoga(request, response, { requestOptions, body });
   };
@@ -80,7 +79,11 @@ function useExecutor(executor: OperationExecutor): Plugin {
     }
     return result;
   };
-  return { onExecute: ({ setExecuteFn }) => setExecuteFn(execute) };
+  return {
+    onValidate: ({ setValidationFn }) =>
+      setValidationFn((_schema: unknown, document: DocumentNode) => executor.validate(document)),
+    onExecute: ({ setExecuteFn }) => setExecuteFn(execute),
+  };
 }
 
 function markedVariables({ body, request, params }: ServerContext & YogaInitialContext): object | undefined {

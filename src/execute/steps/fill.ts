@@ -1,5 +1,5 @@
 import { isTrue } from "../../plan/algebra/conditions.js";
-import { forEachNode, type Node } from "../../plan/algebra/walk.js";
+import { forEachNode, someNode, type Node } from "../../plan/algebra/walk.js";
 import type { FillStep, LevelCall } from "../../plan/level.js";
 import type { Cell, Row } from "../../plan/row.js";
 import { SpeculationFailed } from "../../plan/statement.js";
@@ -91,8 +91,16 @@ function compileFill(step: FillStep, compileCall: (call: LevelCall) => RunCall):
       return fillEach(step.slot, compileTerm(step.term));
     case "build":
       return fillEach(step.slot, compileValue(step.value));
-    case "evaluate":
-      return fillEach(step.slot, compileEvaluated(step.piece));
+    case "evaluate": {
+      const evaluate = compileEvaluated(step.piece);
+      if (someNode(step.piece, (node) => "slot" in node || "slots" in node))
+        return fillEach(step.slot, evaluate);
+      // What reads no cell is the same for every row.
+      return (rows, runtime) => {
+        let result: ReturnType<typeof evaluate> | undefined;
+        return fillEach(step.slot, (row) => (result ??= evaluate(row, runtime)))(rows, runtime);
+      };
+    }
     case "record":
       return fillEach(step.slot, (row) => project(row, step.slots));
     case "nest":

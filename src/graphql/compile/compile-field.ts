@@ -8,7 +8,7 @@ import { CriteriaReader } from "./criteria.js";
 import type { Inputs } from "./inputs.js";
 import type { LookAhead, Selected } from "./look-ahead.js";
 import { draft, type CompiledField } from "./output.js";
-import { fieldStep } from "./steps.js";
+import { fieldStep, stepTo } from "./steps.js";
 
 export function compileField(lookAhead: LookAhead, field: ApiField, selected: Selected): CompiledField {
   const { property } = field;
@@ -41,6 +41,19 @@ export function compileField(lookAhead: LookAhead, field: ApiField, selected: Se
       property,
     );
   }
+  if (property.origin.kind === "reference") {
+    const operands = shape.properties.map((part): Predicate => ({
+      kind: "some",
+      step: stepTo(part),
+      predicate: { kind: "hasValue" },
+    }));
+    return readCell(
+      selected,
+      { kind: "record", step, fields, where: { kind: "and", operands } },
+      outputs,
+      property,
+    );
+  }
   const refinement = criteria.refinement();
   if (!many) return readCell(selected, { kind: "record", step, fields, refinement }, outputs, property);
   const records: Field = {
@@ -56,7 +69,7 @@ export function compileField(lookAhead: LookAhead, field: ApiField, selected: Se
   return readCell(selected, records, outputs, property);
 }
 
-function compileRecord(lookAhead: LookAhead, shape: ObjectShape, selected: Selected): CompiledRecord {
+export function compileRecord(lookAhead: LookAhead, shape: ObjectShape, selected: Selected): CompiledRecord {
   const compiled = lookAhead.children(selected).flatMap((child) => {
     const field = shape.fields.get(child.name);
     return field ? [compileField(lookAhead, field, child)] : [];

@@ -9,6 +9,7 @@ import {
   type FieldNode,
   type GraphQLField,
   type GraphQLResolveInfo,
+  type NamedTypeNode,
   type SelectionNode,
 } from "graphql";
 import { DataspaceError, required } from "../../common/errors.js";
@@ -52,8 +53,11 @@ export class LookAhead {
     return { key: (first.alias ?? first.name).value, name: definition.name, definition, nodes, args };
   }
 
-  /** Leaves out `__typename`. Every type is an object type, so a fragment that validated applies. */
+  /** Leaves out `__typename`. The only type that is no object type is the union of entities. */
   children({ definition, nodes }: Selected): Selected[] {
+    const type = assertObjectType(getNamedType(definition.type));
+    const applies = (condition: NamedTypeNode | undefined): boolean =>
+      [undefined, type.name, "_Entity"].includes(condition?.name.value);
     const byKey = new Map<string, FieldNode[]>();
     const spread = new Set<string>();
     const collect = (selections: readonly SelectionNode[] = []): void => {
@@ -62,16 +66,17 @@ export class LookAhead {
           const key = (selection.alias ?? selection.name).value;
           if (!byKey.get(key)?.push(selection)) byKey.set(key, [selection]);
         } else if (selection.kind === Kind.INLINE_FRAGMENT) {
-          collect(selection.selectionSet.selections);
+          if (applies(selection.typeCondition)) collect(selection.selectionSet.selections);
         } else if (!spread.has(selection.name.value)) {
           spread.add(selection.name.value);
-          collect(this.#fragments[selection.name.value]?.selectionSet.selections);
+          const fragment = this.#fragments[selection.name.value];
+          if (applies(fragment?.typeCondition)) collect(fragment?.selectionSet.selections);
         }
       }
     };
     for (const node of nodes) collect(node.selectionSet?.selections);
 
-    const definitions = assertObjectType(getNamedType(definition.type)).getFields();
+    const definitions = type.getFields();
     return [...byKey.values()].flatMap((merged) => {
       const child = definitions[required(merged[0], "field node").name.value];
       return child ? [this.select(child, merged)] : [];

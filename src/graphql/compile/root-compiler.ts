@@ -1,4 +1,4 @@
-import type { FieldNode, GraphQLResolveInfo } from "graphql";
+import type { FieldNode, GraphQLField, GraphQLResolveInfo } from "graphql";
 import { LRUCache } from "lru-cache";
 import { required } from "../../common/errors.js";
 import type { Engine } from "../../execute/engine.js";
@@ -8,7 +8,7 @@ import type { ApiField } from "../schema/api.js";
 import { compileField } from "./compile-field.js";
 import { Inputs, splitVariables, type ParameterExtractor, type SplitVariables } from "./inputs.js";
 import { LookAhead } from "./look-ahead.js";
-import { placeOutput, type Output } from "./output.js";
+import { placeOutput, type CompiledField, type Output } from "./output.js";
 
 /** Keys grow with a request's variables, so their total length is bounded as well as their number. */
 const CACHE_BOUNDS = {
@@ -22,6 +22,9 @@ interface CompiledRoot {
   readonly output: Output;
   readonly extractParameters: ParameterExtractor;
 }
+
+type PreparedRoot = CompiledRoot & { readonly parameters: ParameterValue[] };
+type CompileRoot = (lookAhead: LookAhead, definition: GraphQLField<unknown, unknown>) => CompiledField;
 
 /**
  * Plans a root field once per operation and shape of the variables. Operations are told apart by the identity of
@@ -39,9 +42,16 @@ export class RootCompiler {
     this.#engine = engine;
   }
 
-  prepare(field: ApiField, info: GraphQLResolveInfo): CompiledRoot & { parameters: ParameterValue[] } {
+  prepare(field: ApiField, info: GraphQLResolveInfo): PreparedRoot {
+    return this.prepareWith(info, "", (lookAhead, definition) =>
+      compileField(lookAhead, field, lookAhead.select(definition, info.fieldNodes)),
+    );
+  }
+
+  /** `variant` tells apart the ways in which one field is compiled. */
+  prepareWith(info: GraphQLResolveInfo, variant: string, compile: CompileRoot): PreparedRoot {
     const variables = splitVariables(info.variableValues);
-    const shapeKey = info.fieldNodes.map((node) => this.#idOf(node)).join() + variables.shape;
+    const shapeKey = `${variant} ${info.fieldNodes.map((node) => this.#idOf(node)).join()}${variables.shape}`;
     const keyFor = (indexes: readonly number[]): string =>
       shapeKey + JSON.stringify(indexes.map((index) => [index, variables.values[index]]));
 
@@ -49,7 +59,7 @@ export class RootCompiler {
     let compiled = this.#compiled.get(keyFor(decisive));
     if (!compiled) {
       const inputs = new Inputs(variables.values);
-      compiled = this.#compile(field, info, variables, inputs);
+      compiled = this.#compile(compile, info, variables, inputs);
       const indexes = [...new Set([...decisive, ...inputs.inspected])];
       this.#decisive.set(shapeKey, indexes);
       this.#compiled.set(keyFor(indexes), compiled);
@@ -58,14 +68,14 @@ export class RootCompiler {
   }
 
   #compile(
-    field: ApiField,
+    compile: CompileRoot,
     info: GraphQLResolveInfo,
     { template }: SplitVariables,
     inputs: Inputs,
   ): CompiledRoot {
     const lookAhead = new LookAhead(info, template, inputs);
     const definition = required(info.parentType.getFields()[info.fieldName], "field definition");
-    const { fields, output } = compileField(lookAhead, field, lookAhead.select(definition, info.fieldNodes));
+    const { fields, output } = compile(lookAhead, definition);
     const plan = this.#engine.plan({ fields });
     return { plan, output: placeOutput(output, plan), extractParameters: inputs.extractor() };
   }

@@ -9,21 +9,21 @@ import type { Selected } from "./look-ahead.js";
 /** A plan would take the text of these for an xs:string. */
 const ITEM_PRIMITIVES = ["untypedAtomic", "QName", "NOTATION"];
 
-/** A root field's step is compiled first, so a procedure's result takes the first parameter. */
+/** A root field's step is compiled first, so the items of a `result` step take the first parameter. */
 export const RESULT_PARAMETER = 0;
 
 /** The step to a member or through a navigation. */
 export function stepTo({ origin }: Property): Step {
   if (origin.kind === "call" || origin.kind === "result")
     throw new Error("Internal error: a root step needs its operands.");
-  return origin;
+  return origin.kind === "reference" ? { kind: "self" } : origin;
 }
 
 /** The step of a selected field, which for a root field holds the function's arguments. */
 export function fieldStep(inputs: Inputs, property: Property, selected: Selected): Step {
   const { origin } = property;
   if (origin.kind === "result") return { ...origin, items: inputs.operand(undefined, undefined, () => null) };
-  if (origin.kind !== "call") return origin;
+  if (origin.kind !== "call") return stepTo(property);
   const operands = origin.parameters.map((parameter) =>
     argumentOperand(inputs, parameter, selected.args[parameter.name], `${selected.name}(${parameter.name})`),
   );

@@ -28,6 +28,10 @@ export class NameTable {
     for (const claims of unpinned) this.#settleRank(claims);
   }
 
+  isTaken(name: string): boolean {
+    return this.#taken.has(name);
+  }
+
   /** For generated names, which give way to every name from the dataspace. */
   takeFree(wanted: string): string {
     let name = wanted;

@@ -10,6 +10,8 @@ import type { Mutation } from "../mutation/describe-mutations.js";
 export interface Api {
   readonly rootFields: ReadonlyMap<string, ApiField>;
   readonly mutations: ReadonlyMap<string, Mutation>;
+  /** The types of other subgraphs that the configuration refers to. */
+  readonly foreignEntities: readonly ObjectShape[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -25,7 +27,17 @@ export type Leaf =
   | { readonly kind: "xml" };
 
 export type ScalarName =
-  "String" | "Boolean" | "Int" | "Float" | "BigInt" | "Decimal" | "Date" | "Time" | "DateTime" | "Duration";
+  | "ID"
+  | "String"
+  | "Boolean"
+  | "Int"
+  | "Float"
+  | "BigInt"
+  | "Decimal"
+  | "Date"
+  | "Time"
+  | "DateTime"
+  | "Duration";
 
 /** The types generated for a type are named by these suffixes. An earlier one has the first pick of a name. */
 export const HELPERS = [
@@ -76,6 +88,8 @@ export interface Property {
   readonly origin:
     | { readonly kind: "member"; readonly member: Member }
     | { readonly kind: "navigation"; readonly function: DataFunction }
+    /** An entity of another subgraph, whose key is in the same record. */
+    | { readonly kind: "reference" }
     | { readonly kind: "result"; readonly function: DataFunction }
     | { readonly kind: "call"; readonly function: DataFunction; readonly parameters: readonly Parameter[] };
   readonly shape: Shape;

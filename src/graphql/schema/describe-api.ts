@@ -13,6 +13,7 @@ import { scalarLeaf } from "./leaves.js";
 import { addFields, functionClaims, nameFields } from "./name-fields.js";
 import { nameTypes } from "./name-types.js";
 import { Pins } from "./pins.js";
+import { addReferences } from "./references.js";
 import { isExposed, navigationSource, ShapeFinder } from "./shape-finder.js";
 
 const XML_ITEM_KINDS = ["node", "element", "schema-element", "document-node"];
@@ -67,7 +68,14 @@ export function describeApi(model: Model, facts: Facts): Api {
   const fields = new Map(lookUps);
   addFields(fields, properties, table);
   const mutations = describeMutations(procedures, model, facts, { pins, types, report });
-  return { mutations, rootFields: new Map([...fields].sort(([a], [b]) => (a < b ? -1 : 1))), diagnostics };
+  const shapes = [...finder.sightings.keys()].filter((shape) => shape.kind === "object");
+  const foreignEntities = addReferences(model, shapes, (name) => types.isTaken(name), report);
+  return {
+    mutations,
+    foreignEntities,
+    rootFields: new Map([...fields].sort(([a], [b]) => (a < b ? -1 : 1))),
+    diagnostics,
+  };
 }
 
 function lookUpCandidates(service: DataService, { name }: ObjectShape): string[] {

@@ -27,7 +27,7 @@ export function keyArguments(shape: Shape, key: Key, report: Report): KeyArgumen
   return fields;
 }
 
-function propertiesAlong(shape: Shape, [member, ...rest]: readonly Member[]): Property[] {
+export function propertiesAlong(shape: Shape, [member, ...rest]: readonly Member[]): Property[] {
   if (shape.kind !== "object") return [];
   const property = shape.properties.find(
     ({ origin }) => origin.kind === "member" && origin.member === member,

@@ -51,7 +51,7 @@ function memberCandidates(owner: ComplexType, member: Member): string[] {
 /** Claims for those of the properties that are functions. */
 export function functionClaims(properties: readonly Property[], pins: Pins): Claim[] {
   const functions = properties.flatMap((property) =>
-    property.origin.kind === "member" ? [] : [[property, property.origin.function] as const],
+    "function" in property.origin ? [[property, property.origin.function] as const] : [],
   );
   const overloadKey = ({ service, name }: DataFunction): string => `${service.id} ${nameKey(name)}`;
   const overloads = new Map<string, number>();

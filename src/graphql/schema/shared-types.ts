@@ -75,6 +75,9 @@ export const RESERVED_TYPE_NAMES: readonly string[] = [
   "Query",
   "Mutation",
   "Subscription",
+  "_Any",
+  "_Entity",
+  "_Service",
   ...SCALAR_NAMES.flatMap((name) => [name, `${name}Filter`, `${name}ListFilter`]),
   ...Object.values(SHARED_TYPES).flatMap((sdl) => sdl.match(/(?<=^(?:enum|type|input) )\w+/gm) ?? []),
 ];

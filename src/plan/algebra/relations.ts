@@ -1,4 +1,5 @@
 import type { Column, Table } from "../../dataspace/model.js";
+import { ORDINAL } from "../../dataspace/ordinal.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { and, equalSides } from "./conditions.js";
@@ -27,7 +28,7 @@ export function over(range: Range, order: readonly OrderKey[]): Relation {
 
 /** A table's own order is by key. Without one it is by every column, so that pages and reruns agree. */
 export function scan(table: Table, id: RangeId): Relation {
-  const columns = table.key.length > 0 ? table.key : table.columns;
+  const columns = table.hasOwnOrder ? [ORDINAL] : table.key.length > 0 ? table.key : table.columns;
   return over(
     { kind: "table", id, table },
     columns.map((column) => ascending(columnTerm(id, column))),

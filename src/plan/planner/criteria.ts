@@ -2,7 +2,7 @@ import { DataspaceError } from "../../common/errors.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { memberType, simpleTypeOf } from "../../xsd/members.js";
 import type { SimpleType } from "../../xsd/schema.js";
-import { and, isIn, not, or, present, textTest } from "../algebra/conditions.js";
+import { and, FALSE, isIn, not, or, present, textTest } from "../algebra/conditions.js";
 import type { Condition, OrderKey, Term } from "../algebra/nodes.js";
 import { filtered, sliced, sorted } from "../algebra/relations.js";
 import { cast, isText } from "../algebra/terms.js";
@@ -18,6 +18,7 @@ import type { Criteria, Operand, Predicate, Step } from "../selection.js";
 
 /** The type of the simple values that a step gives, if it gives such. */
 export function simpleTypeAt(step: Step): SimpleType | undefined {
+  if (step.kind === "self") return undefined;
   if (step.kind === "member") {
     const type = memberType(step.member);
     return type && simpleTypeOf(type);
@@ -33,6 +34,8 @@ export function operandTerm({ parameter, type = XS.string }: Operand, optional =
 
 export function follow(analyser: Analyser, from: Value, step: Step): Value {
   if (step.kind === "member") return memberOf(from, step.member);
+  if (step.kind === "self") return from;
+  if (step.kind === "sameKey") return withSameKey(analyser, from, step);
   if (step.kind === "result") return { kind: "parameterItems", index: step.items.parameter };
   if (step.kind === "navigation") {
     const { relation, item } = iterate(from);
@@ -43,6 +46,25 @@ export function follow(analyser: Analyser, from: Value, step: Step): Value {
     return scalar(operandTerm(operand, step.function.parameters[index]?.type.optional));
   });
   return analyser.call(step.function, values);
+}
+
+function withSameKey(
+  analyser: Analyser,
+  holder: Value,
+  { function: read, key }: Step & { kind: "sameKey" },
+): Value {
+  const { relation, item } = iterate(analyser.call(read, []));
+  const equalities = key.map((members) => {
+    const path = members.map((member): Step => ({ kind: "member", member }));
+    return (
+      compareTerms(
+        "eq",
+        termAt(analyser, item, path, undefined),
+        termAt(analyser, holder, path, undefined),
+      ) ?? FALSE
+    );
+  });
+  return each(filtered(relation, and(...equalities)), item);
 }
 
 /** The value at the end of single-valued steps. `own` is the item's type, for a path of no steps. */
