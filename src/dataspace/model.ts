@@ -75,6 +75,8 @@ export interface DataFunction {
   readonly parameters: readonly { readonly name: string; readonly type: DataType }[];
   /** For a navigation function, `many` follows `relationshipTarget` rather than the signature. */
   readonly returns: DataType;
+  /** A navigation function whose `relationshipTarget` says that there is always a result. */
+  readonly isMandatory: boolean;
   readonly implementation: Implementation;
   readonly description: string | undefined;
 }

@@ -26,6 +26,17 @@ export function navigationType(
   return many === undefined || otherwise !== undefined ? declared : { ...declared, many };
 }
 
+/** Whether the function's `relationshipTarget` promises a result. */
+export function isMandatory(
+  functionPragma: ElementNode | undefined,
+  filePragma: ElementNode | undefined,
+): boolean {
+  const role = attribute(functionPragma, "roleName");
+  return children(filePragma, "relationshipTarget").some(
+    (target) => attribute(target, "roleName") === role && attribute(target, "minOccurs")?.trim() !== "0",
+  );
+}
+
 function isToMany(target: ElementNode): boolean {
   return !/^[01]$/.test(attribute(target, "maxOccurs")?.trim() ?? "1");
 }

@@ -11,7 +11,7 @@ import { unsupportedKind, UPDATE_MAP } from "./implementation.js";
 import { declaredKey } from "./keys.js";
 import { declaredLocking, type Locking } from "./locking.js";
 import type { Column, DataFunction, DataService, Implementation, Key, Table } from "./model.js";
-import { navigationType } from "./navigation.js";
+import { isMandatory, navigationType } from "./navigation.js";
 import { attribute, child, documentation, elementAttribute, parsePragma, xqdoc } from "./pragma.js";
 import type { ServiceContext, ServiceFile } from "./service-file.js";
 
@@ -147,6 +147,7 @@ export function buildService(
         kind === "navigate"
           ? navigationType(returns, declared.pragma, pragma, neighbours.elementAt)
           : returns,
+      isMandatory: kind === "navigate" && isMandatory(declared.pragma, pragma),
       implementation: implement(declared, outline, ownKey ?? configuredKey, tables),
       description: documentation(declared.pragma) ?? xqdoc(file.syntax.source.text, declaration),
     });

@@ -44,11 +44,8 @@ async function importOverride(url: string, path: string): Promise<WriteOverride>
       : await import(url);
   } catch (cause) {
     loaded.delete(url);
-    throw new DataspaceError(
-      "SOURCE_UNAVAILABLE",
-      `The override ${path} cannot be loaded: ${(cause as Error).message.split("\n")[0]}`,
-      { cause },
-    );
+    // Not a DataspaceError: the loader's message shows the server's folders, so it is for the log alone.
+    throw new Error(`The override ${path} cannot be loaded: ${String(cause)}`, { cause });
   }
   // A module that was compiled to CommonJS has its default export one level down.
   while (typeof exported === "object" && exported !== null && "default" in exported)

@@ -1,51 +1,13 @@
-import type { Locking } from "../dataspace/locking.js";
-import type { Column, Table } from "../dataspace/model.js";
-import {
-  samePath,
-  startsWith,
-  type FieldLineage,
-  type Place,
-  type RecordLineage,
-  type TableUse,
-} from "../plan/lineage/lineage.js";
-import type { RowMatch } from "../sources/transaction.js";
+import { samePath, type FieldLineage, type Place, type RecordLineage } from "../plan/lineage/lineage.js";
 import type { ElementNode } from "../xml/node.js";
 import { blankRecord, type ChangeSet } from "../xquery/change-set.js";
 import type { Member } from "../xsd/schema.js";
-import { keyTexts, linkMatch, referenceFields, unknownLinks } from "./links.js";
+import { linkMatch, referenceFields, unknownLinks } from "./links.js";
 import { planCreate } from "./plan-create.js";
+import { BESIDE_LINK, RowPlanner, type ChangeTarget, type OldRecord } from "./plan-rows.js";
 import type { RecordReader } from "./record-reader.js";
 import { contentAt, isNil, nodesAt, recordsAt } from "./record-values.js";
-import {
-  dependents,
-  childrenOf,
-  conflict,
-  mainTables,
-  type Known,
-  type RowWrite,
-  type TableWrite,
-} from "./table-writes.js";
-
-export interface ChangeTarget {
-  /** The written service's own, which outranks those of its tables. */
-  readonly locking: Locking | undefined;
-  lockingOf(table: Table): Locking | undefined;
-  hasRow(table: Table, match: RowMatch): Promise<boolean>;
-}
-
-const BESIDE_LINK = "cannot be set together with the field that chooses its row.";
-
-/** One record of a change, and what it held when it was read. */
-interface OldRecord {
-  readonly reader: RecordReader;
-  /** From the service's element. */
-  readonly path: readonly Member[];
-  readonly outer: Known;
-  /** With `outer`. */
-  readonly known: Known;
-  /** The stored values that each field may have stood for. */
-  readonly old: ReadonlyMap<Place, (string | null)[]>;
-}
+import { childrenOf, conflict, dependents, mainTables, type Known, type TableWrite } from "./table-writes.js";
 
 /** Whether a partial record expects nothing. */
 function isBlank(record: ElementNode, { fields }: RecordLineage): boolean {
@@ -54,11 +16,15 @@ function isBlank(record: ElementNode, { fields }: RecordLineage): boolean {
 
 /** Decomposes the update or deletion of one record into writes of rows. Nothing runs until all are known. */
 export class ChangePlanner {
+  private readonly rows: RowPlanner;
+
   constructor(
     private readonly changes: Pick<ChangeSet, "origins" | "partial">,
     private readonly target: ChangeTarget,
     private readonly writes: TableWrite[],
-  ) {}
+  ) {
+    this.rows = new RowPlanner(changes.partial, target, writes);
+  }
 
   async update(
     reader: RecordReader,
@@ -72,7 +38,7 @@ export class ChangePlanner {
     const changed = await this.changedValues(reader, before, after);
     const record = await this.readOld(reader, before, changed, outer, path);
     const start = this.writes.length;
-    for (const use of lineage.tables) this.updateRow(record, use, changed);
+    for (const use of lineage.tables) this.rows.updateRow(record, use, changed);
 
     // New children take the keys as they will be.
     const current = new Map([
@@ -84,7 +50,8 @@ export class ChangePlanner {
       if (!this.isRelinked(reader, child, changed, before, after))
         await this.updateChildren({ ...record, known: current }, child, before, after);
     }
-    if (!this.changes.partial && this.writes.length > afterOwn) this.holdInPlace(record, start, afterOwn);
+    if (!this.changes.partial && this.writes.length > afterOwn)
+      this.rows.holdInPlace(record, start, afterOwn);
   }
 
   private async updateChildren(
@@ -96,7 +63,11 @@ export class ChangePlanner {
     const { known } = parent;
     const [reader, path] = [parent.reader.child(child), [...parent.path, ...child.path]];
     const removed = new Set(recordsAt(before, child.path));
-    if (this.changes.partial && child.relationship !== "referenced" && !child.path.some(({ many }) => many)) {
+    const isList = child.path.some(({ many }) => many);
+    const isCleared = (record: ElementNode): boolean => nodesAt(record, child.path).some(isNil);
+    const isNulled = this.changes.partial && isCleared(after) && !isCleared(before);
+    if (isNulled && isList) reader.refuse("A list cannot be null. Name its items under delete.");
+    if (this.changes.partial && child.relationship !== "referenced" && !isList) {
       // A partial change need not say whether a single element was there, so the database is asked.
       const [[was], [now]] = [nodesAt(before, child.path), nodesAt(after, child.path)];
       if (!now) return;
@@ -109,11 +80,7 @@ export class ChangePlanner {
       const origin = this.changes.origins.get(inner);
       return { inner, origin: origin && removed.delete(origin) ? origin : undefined };
     });
-    const isCleared = (record: ElementNode): boolean => nodesAt(record, child.path).some(isNil);
-    if (
-      child.relationship === "referenced" &&
-      (removed.size > 0 || (isCleared(after) && !isCleared(before) && this.changes.partial))
-    )
+    if (child.relationship === "referenced" && (removed.size > 0 || isNulled))
       reader.refuse("It is shared, so it cannot be removed here. Clear the field that refers to it.");
     // Deletions come first, so that a row that stays can take the number of one that goes.
     for (const inner of removed) await this.delete(reader, inner, known, path);
@@ -154,30 +121,6 @@ export class ChangePlanner {
     return true;
   }
 
-  /** Rows below a record are written only while it exists, and is still under its own parent. */
-  private holdInPlace({ reader, known, outer }: OldRecord, start: number, end: number): void {
-    const { lineage } = reader;
-    for (const use of mainTables(lineage)) {
-      const { table } = use;
-      const match = linkMatch(lineage, use, outer);
-      const key = keyTexts(lineage, use, known);
-      const isWritten = this.writes
-        .slice(start, end)
-        .some((write) => "table" in write && write.table === table);
-      if (isWritten || key.size === 0 || key.size < table.key.length) continue;
-      for (const [column, text] of key) if (!match.has(column)) match.set(column, [text]);
-      const nameOf = (column: Column): string => reader.columnName(use, column);
-      this.writes.splice(start, 0, {
-        kind: "verify",
-        table,
-        match,
-        values: new Map(),
-        label: reader.label(known),
-        nameOf,
-      });
-    }
-  }
-
   async delete(
     reader: RecordReader,
     before: ElementNode,
@@ -199,7 +142,7 @@ export class ChangePlanner {
       for (const child of dependents(lineage))
         this.writes.push({ kind: "cascade", record: child, known: record.known, label });
     }
-    for (const use of tables.toReversed()) this.addWrite("delete", record, use, new Map());
+    for (const use of tables.toReversed()) this.rows.addWrite("delete", record, use, new Map());
   }
 
   /** A record that lacks a field which is never missing cannot be all that was read. */
@@ -292,94 +235,5 @@ export class ChangePlanner {
         remember(mapping.place, await reader.mapped(mapping, before), true);
     }
     return { reader, path, outer, known, old };
-  }
-
-  private updateRow(record: OldRecord, use: TableUse, changed: ReadonlyMap<Place, string | null>): void {
-    const { lineage } = record.reader;
-    const isRelinked =
-      !use.isMain &&
-      [...changed.keys()].some(
-        (place) => place.use !== use && lineage.equalTo(place).some((other) => other.use === use),
-      );
-    const values = new Map(
-      [...changed].filter(([place]) => place.use === use).map(([{ column }, text]) => [column, text]),
-    );
-    if (isRelinked) {
-      const [lost] = values.keys();
-      if (lost && this.changes.partial)
-        record.reader.refuse(`${record.reader.columnName(use, lost)} ${BESIDE_LINK}`);
-      return;
-    }
-    const hasExpectations =
-      (use.isMain && lineage.relationship !== "referenced") ||
-      [...record.old.keys()].some((place) => place.use === use);
-    const isGuarded = this.target.locking?.policy === "selected" && this.selected(record, use).length > 0;
-    if (values.size > 0) this.addWrite("update", record, use, values);
-    else if ((this.changes.partial && hasExpectations) || isGuarded)
-      this.addWrite("verify", record, use, values);
-  }
-
-  private selected({ reader, path }: OldRecord, use: TableUse): Place[] {
-    const service = this.target.locking;
-    const policy = service ?? this.target.lockingOf(use.table);
-    if (policy?.policy !== "selected") return [];
-    if (!service)
-      return [...use.places.values()].filter(({ column }) =>
-        policy.paths.some(([member]) => member === column.member),
-      );
-    const isSelected = (field: FieldLineage): boolean =>
-      policy.paths.some((start) => startsWith([...path, ...field.path], start));
-    return reader.lineage.fields
-      .filter((field) => field.place.use === use && isSelected(field))
-      .map(({ place }) => place);
-  }
-
-  private addWrite(
-    kind: RowWrite["kind"],
-    record: OldRecord,
-    use: TableUse,
-    values: RowWrite["values"],
-  ): void {
-    const { known, old } = record;
-    const reader: RecordReader = record.reader;
-    const { table } = use;
-    const nameOf = (column: Column): string => reader.columnName(use, column);
-    const match = linkMatch(reader.lineage, use, record.outer);
-    const demand = (column: Column, texts: readonly (string | null)[]): void => {
-      match.set(
-        column,
-        texts.filter((text) => match.get(column)?.includes(text) ?? true),
-      );
-    };
-
-    const key = keyTexts(reader.lineage, use, known);
-    for (const column of table.key) {
-      const text = key.get(column) ?? match.get(column)?.[0];
-      if (typeof text !== "string")
-        reader.refuse(`Its row in ${table.name} cannot be found without the old value of ${nameOf(column)}.`);
-      demand(column, [text]);
-    }
-    const selected = this.selected(record, use);
-    const lacking =
-      kind === "verify" && !this.target.locking ? [] : selected.filter((place) => !old.has(place));
-    if (lacking.length > 0)
-      reader.refuse(
-        `The locking policy needs the old value of ${lacking.map(({ column }) => nameOf(column)).join(" and ")}.`,
-      );
-
-    // Whatever a partial change expects is checked. A row without a key can be found by its values alone.
-    const policy =
-      this.changes.partial || table.key.length === 0
-        ? "projected"
-        : ((this.target.locking ?? this.target.lockingOf(table))?.policy ?? "projected");
-    for (const [place, texts] of old) {
-      const isChecked =
-        policy === "projected" ||
-        (policy === "updated" ? values.has(place.column) : selected.includes(place));
-      if (place.use === use && isChecked) demand(place.column, texts);
-    }
-    if (match.size === 0)
-      reader.refuse(`${table.name} has no key, so the row must be named by its old values.`);
-    this.writes.push({ kind, table, match, values, label: reader.label(known), nameOf });
   }
 }

@@ -96,10 +96,14 @@ export class RecordReader {
       : null;
   }
 
-  /** Two fields may show one column, and must then agree. */
+  /** Sets the column, and those that the record's own rows are joined by. Two fields that show one must agree. */
   assign(values: Map<Place, string | null>, place: Place, value: string | null): void {
     if (values.has(place) && values.get(place) !== value)
       this.refuse(`The fields that show ${place.column.name} are given different values.`);
     values.set(place, value);
+    for (const other of place.use.isMain ? this.lineage.equalTo(place) : []) {
+      if (other !== place && other.use.isMain && this.lineage.tables.includes(other.use))
+        values.set(other, value === null ? null : convertText(value, place.column.type, other.column.type));
+    }
   }
 }

@@ -171,7 +171,6 @@ describe("functions", () => {
     ['<javaFunction class="a.B"/>', 'nativeName="go"', "Java"],
     ['<webService wsdl="a.wsdl"/>', 'style="document"', "web service"],
     ['<delimitedFile file="a.csv"/>', 'kind="read"', "delimited file"],
-    ["<userDefinedView/>", 'kind="update"', "update map"],
   ])("load with a warning under %s %s", async (source, attributes, reason) => {
     const model = await load(
       library("A", `${xds("", source)}${pragma(attributes)} declare function f:go() external;`),

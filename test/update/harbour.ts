@@ -123,13 +123,13 @@ function clientOf(served: Served) {
       return errors ? `${errors[0].extensions.code}: ${errors[0].message}` : data.result;
     },
     /** The values in the response, or the fault's reason. */
-    async soap(operation: string, content: string) {
+    async soap(operation: string, content: string, map = "All") {
       const body = envelope(
         "1.1",
         `<m:${operation} xmlns:m="urn:harbour" ${XMLNS}>${content}</m:${operation}>`,
       );
       const headers = { "content-type": "text/xml" };
-      const response = await fetch(`${served.url}/harbour/api/All.ws`, { method: "POST", headers, body });
+      const response = await fetch(`${served.url}/harbour/api/${map}.ws`, { method: "POST", headers, body });
       const answer = read(await response.text());
       return answer.all("//faultstring")[0] ?? answer.all("/*/~Body/*//*[not(*)]");
     },

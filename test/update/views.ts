@@ -1,14 +1,14 @@
 import { readFileSync } from "node:fs";
 
-const pragma = (kind: string, content = "") =>
+export const pragma = (kind: string, content = "") =>
   `(::pragma function <f:function xmlns:f="urn:annotations.ld.bea.com" kind="${kind}" visibility="public">${content}</f:function>::)`;
 const TEMPLATE = "<implementation><updateTemplate/></implementation>";
-const TABLES = ["ship", "port", "licence", "visit", "cargo", "note", "station", "tug", "pilot"]
+const TABLES = ["ship", "port", "licence", "visit", "cargo", "note", "station", "tug", "pilot", "buoy"]
   .map((name) => `declare namespace ${name} = "ld:db/${name}";`)
   .join("\n");
 
 /** A logical service with the three procedures. */
-function view(name: string, schema: string, body: string, settings = "") {
+export function view(name: string, schema: string, body: string, settings = "") {
   return {
     [`views/${name}.xsd`]: schema,
     [`views/${name}.ds`]: `(::pragma xds <x:xds xmlns:x="urn:annotations.ld.bea.com" xmlns:t="ld:views/${name}" targetType="t:${name}">
@@ -16,6 +16,7 @@ function view(name: string, schema: string, body: string, settings = "") {
 import schema namespace t = "ld:views/${name}" at "ld:views/${name}.xsd";
 ${TABLES}
 declare namespace fee = "ld:billing/fee";
+declare namespace vessel = "ld:views/Vessel";
 ${pragma("read")} declare function t:${name}() as element(t:${name})* { ${body} };
 ${pragma("create", TEMPLATE)} declare procedure t:create${name}($p as element(t:${name})*) as element(t:${name}_KEY)* external;
 ${pragma("update", TEMPLATE)} declare procedure t:update${name}($p as changed-element(t:${name})*) as empty() external;
@@ -23,12 +24,12 @@ ${pragma("delete", TEMPLATE)} declare procedure t:delete${name}($p as element(t:
   };
 }
 
-const record = (name: string, content: string, occurs = "") =>
+export const record = (name: string, content: string, occurs = "") =>
   `<xs:element name="${name}" ${occurs}><xs:complexType><xs:sequence>${content}</xs:sequence></xs:complexType></xs:element>`;
-const field = (name: string, type = "string", minimum = 1) =>
+export const field = (name: string, type = "string", minimum = 1) =>
   `<xs:element name="${name}" type="xs:${type}" minOccurs="${minimum}"/>`;
-const MANY = 'minOccurs="0" maxOccurs="unbounded"';
-const schema = (name: string, content: string) =>
+export const MANY = 'minOccurs="0" maxOccurs="unbounded"';
+export const schema = (name: string, content: string) =>
   `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" targetNamespace="ld:views/${name}">
 ${record(name, field("Id", "int") + content)}${record(`${name}_KEY`, field("Id", "int"))}</xs:schema>`;
 

@@ -29,14 +29,14 @@ export function mutationLines(
 
 function recordType(sdl: SdlDocument, input: RecordInput, role: InputRole): string {
   const of = (other: InputRole): string => recordType(sdl, input, other);
-  const key = (): string[] => (input.key.length > 0 ? [`key: ${of("KeyInput")}!`] : []);
+  const key = (): string[] => (input.key.length > 0 ? [`key: ${of("KeyValues")}!`] : []);
   const expect = (): string =>
     described(
       "The values last read. If one has changed since, nothing is written.",
       `expect: ${of("ExpectInput")}`,
     );
   const lines: Record<InputRole, () => string[]> = {
-    KeyInput: () => input.key.map(({ name, leaf }) => `${name}: ${sdl.leaf(leaf)}!`),
+    KeyValues: () => input.key.map(({ name, leaf }) => `${name}: ${sdl.leaf(leaf)}!`),
     CreateInput: () =>
       input.fields.filter(({ creatable }) => creatable).map((field) => fieldLine(sdl, field, role)),
     SetInput: () => input.fields.map((field) => fieldLine(sdl, field, role)),

@@ -11,7 +11,7 @@ import { keyArguments } from "../schema/key-look-up.js";
 /** The input types of a record are named by these suffixes. */
 const ROLES = [
   "CreateInput",
-  "KeyInput",
+  "KeyValues",
   "SetInput",
   "ExpectInput",
   "Change",

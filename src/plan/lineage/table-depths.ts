@@ -14,12 +14,12 @@ export function tableDepths({ services }: Model): Map<Table, number> {
     ),
   );
   const sureness = new Map([...tables.values()].map((table) => [table, new Map<Table, number>()]));
-  for (const { kind, parameters, returns } of functions) {
+  for (const { kind, parameters, returns, isMandatory } of functions) {
     const from = parameters[0] && tables.get(elementOf(parameters[0].type));
     const to = tables.get(elementOf(returns));
     const targets = from && sureness.get(from);
     if (kind === "navigate" && to && !returns.many)
-      targets?.set(to, Math.max(targets.get(to) ?? 0, returns.optional ? 1 : 2));
+      targets?.set(to, Math.max(targets.get(to) ?? 0, returns.optional && !isMandatory ? 1 : 2));
   }
 
   const depths = new Map<Table, number>();

@@ -1,4 +1,5 @@
 import type { Column, DataFunction, Model, Table } from "../../dataspace/model.js";
+import { XS } from "../../xsd/builtin-types.js";
 import { membersOf } from "../../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import { equalSides } from "../algebra/conditions.js";
@@ -9,7 +10,7 @@ import { isText, unlabelled } from "../algebra/terms.js";
 import { isEmpty, type Value } from "../algebra/value.js";
 import { isStatic, iterate, type Iteration } from "../algebra/values.js";
 import { Analyser } from "../analysis/analyser.js";
-import { fieldTerm } from "../analysis/atomize.js";
+import { collapsesSpace, fieldTerm } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { placeholders } from "../analysis/placeholders.js";
 import { simpleTypeAt } from "../planner/criteria.js";
@@ -124,7 +125,12 @@ class RecordTracer {
           reason: inner ? "its items are not rows of tables" : "it is a list of values",
         });
       else if (inner && rows) this.traceMembers(rows.item, inner, path);
-      else if (!inner && simple) this.traceField(path, simple, fieldTerm(value, simple));
+      else if (!inner && simple)
+        this.traceField(
+          path,
+          simple,
+          fieldTerm(value, collapsesSpace(simple) && isText(simple) ? XS.string : simple),
+        );
       else this.refused.push({ path, reason: COMPUTED });
     }
   }
