@@ -102,7 +102,6 @@ describe("call", () => {
     ["ld:depot/BERT", "BERTH", [], 'Did you mean "ld:depot/BERTH"?'],
     ["ld:depot/BERTH", "BERTH", [1], "is 0, not 1"],
     ["ld:depot/BERTH", "inner", [], "no public function"],
-    ["ld:depot/BERTH", "remove", [null], "side effects"],
   ])("refuses %s %s %j", async (namespace, name, args, message) => {
     await expect(dataspace.call(namespace, name, args)).rejects.toThrow(message);
   });

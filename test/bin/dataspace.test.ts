@@ -21,7 +21,7 @@ const plain = writeDataspace({
 const broken = writeDataspace({
   ...tools,
   ...library("Bad", "declare function f:go($ship) {\n\t$ships };"),
-  "a.ws": "<map/>",
+  "a.ws": '<WebServicesMap targetNamespace="urn:m"/>',
 });
 const relational = writeDataspace({ ...berth(), ...BOUND });
 

@@ -59,8 +59,8 @@ describe("files as people save them", () => {
   it("may lie among leftovers", async () => {
     const model = await load({
       ...berth(),
-      "api/Port.ws": "<map/>",
-      "build/api/Port.ws": "<map/>",
+      "api/Port.ws": '<WebServicesMap targetNamespace="urn:m"/>',
+      "build/api/Port.ws": '<WebServicesMap targetNamespace="urn:m"/>',
       "build/depot/BERTH.ds": SERVICE,
       "depot/Copy of BERTH.ds": SERVICE,
       "depot/BERTH - Copy (2).ds": "half written",

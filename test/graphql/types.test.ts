@@ -31,7 +31,7 @@ const CRATE = `<t:Crate count="1" xmlns:xsi="http://www.w3.org/2001/XMLSchema-in
 
 const echo = (name: string, type: string) => declare("library", `f:${name}($v as ${type}) as ${type}`, "$v");
 
-const { data, ask, refusal, gateway, url, post } = await serveBothWays(
+const { data, ask, refusal, gateway, url } = await serveBothWays(
   writeDataspace({
     ...service(
       "Crate",

@@ -3,7 +3,6 @@ import { fingerprint } from "../algebra/fingerprint.js";
 import { formatNode } from "../algebra/format.js";
 import type { Condition, List, OrderKey, Range, RangeId, Relation, Term } from "../algebra/nodes.js";
 import { boundBy, freeRanges, refersTo } from "../algebra/ranges.js";
-import { UNIT } from "../algebra/relations.js";
 import { booleanTerm, literal } from "../algebra/terms.js";
 import {
   forEachNode,
