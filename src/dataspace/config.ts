@@ -1,27 +1,10 @@
 import { z } from "zod";
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Map);
-}
-
-/** A mapping with fixed keys. Its error for an unknown key carries the known ones, for a suggestion. */
-function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
-  return z.strictObject(shape, {
-    error: (issue) => (issue.code === "unrecognized_keys" ? Object.keys(shape).join(" ") : undefined),
-  });
-}
-
-/** A mapping whose keys are the user's names. It may be absent or empty. */
-function named<Value extends z.ZodType>(value: Value): z.ZodType<ReadonlyMap<string, z.output<Value>>> {
-  return z
-    .preprocess(
-      (input) => (isPlainObject(input) ? new Map(Object.entries(input)) : (input ?? new Map())),
-      z.map(z.string(), value),
-    )
-    .default(new Map());
-}
-
-const text = z.string().min(1, "must not be empty");
+import { accessSettings } from "./settings/access.js";
+import { connectionSettings } from "./settings/connections.js";
+import { limitSettings } from "./settings/limits.js";
+import { operationSettings } from "./settings/operations.js";
+import { milliseconds, named, section, text } from "./settings/parts.js";
+import { securitySettings } from "./settings/security.js";
 
 const graphqlName = z
   .string()
@@ -41,6 +24,7 @@ const sourceSchema = section({
   collation: z.enum(["codepoint", "database"]).default("codepoint"),
   /** The most connections to hold open. */
   poolSize: z.coerce.number().int().min(1, "must be at least 1").optional(),
+  ...connectionSettings,
 }).superRefine((source, context) => {
   const refuse = (path: string[], message: string): void =>
     context.addIssue({ code: "custom", path, message });
@@ -83,20 +67,6 @@ const serviceSchema = section({
   fieldNames: named(graphqlName),
 });
 
-/** `scrypt:logN:r:p:salt:key`, as `dataspace hash-password` writes it. */
-export const PASSWORD_HASH = /^scrypt:(1\d):([1-8]):(\d{1,2}):([\w-]{16,}):([\w-]{43})$/;
-
-const userSchema = section({
-  /** May be `${VARIABLE}`. */
-  passwordHash: z
-    .string()
-    .refine(
-      (hash) => PASSWORD_HASH.test(hash) || /^\$\{\w+\}$/.test(hash),
-      "must come from `dataspace hash-password`",
-    ),
-  roles: z.array(text).default([]),
-});
-
 const soapSchema = section({
   /** Adds a `…WithFilter` operation beside each that reads. */
   filterOperations: z.boolean().default(false),
@@ -104,21 +74,32 @@ const soapSchema = section({
   waivePolicies: z.array(text).default([]),
 });
 
-const milliseconds = z
-  .int()
-  .min(1, "must be at least 1")
-  .max(2 ** 31 - 1);
+const CONNECTION_HEADER =
+  /^(host|connection|keep-alive|upgrade|expect|transfer-encoding|content-(length|encoding))$/i;
 
 const subgraphSchema = section({
   /** It, and the values of `headers`, may hold `${VARIABLE}`. */
-  url: text,
+  url: text.regex(/^(https?:\/\/|\$\{)/i, "must be an http or https URL"),
   /** An SDL file, relative to the dataspace, to use in place of the subgraph's `_service`. */
   schema: text.optional(),
   /** Sent with every request. */
   headers: named(text),
   /** The names of the client's headers to pass on. */
-  forwardHeaders: z.array(text).default([]),
+  forwardHeaders: z
+    .array(
+      text
+        .regex(/^[\w!#$%&'*+.^`|~-]+$/, "must be the name of a header")
+        .refine(
+          (name) => !CONNECTION_HEADER.test(name),
+          "belongs to the client's connection, and cannot be passed on",
+        ),
+    )
+    .default([]),
   timeoutMs: milliseconds.default(10_000),
+  maxResponseBytes: z
+    .int()
+    .min(1, "must be at least 1")
+    .default(64 * 2 ** 20),
 });
 
 const marksSchema = section({
@@ -153,10 +134,10 @@ export const configSchema = section({
   name: text.optional(),
   /** Where clients reach the gateway, when that is through a proxy. */
   publicUrl: z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).optional(),
-  auth: z.preprocess(
-    (input) => (input === "none" ? {} : (input ?? {})),
-    section({ users: named(userSchema) }),
-  ),
+  ...securitySettings,
+  ...accessSettings,
+  ...limitSettings,
+  ...operationSettings,
   soap: z.preprocess((input) => input ?? {}, soapSchema),
   /** By `relationalDB` name. */
   sources: named(sourceSchema),

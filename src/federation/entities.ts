@@ -92,7 +92,7 @@ export async function resolveEntities(
       (error: unknown) => error,
     );
     [...keys.keys()].forEach(
-      (index, position) => (results[index] = Array.isArray(found) ? found[position] : found),
+      (index, position) => (results[index] = Array.isArray(found) ? (found[position] as unknown) : found),
     );
   };
   await Promise.all([...batches].map(load));

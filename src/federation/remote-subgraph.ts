@@ -6,6 +6,7 @@ import type { SubgraphConfig } from "../dataspace/config.js";
 import { readSourceFile } from "../dataspace/folder.js";
 import { resolveVariables } from "../dataspace/variables.js";
 import type { RequestOptions } from "../graphql/execute-operation.js";
+import { parseKeepingDigits } from "../graphql/rounded-numbers.js";
 
 const responseSchema = z
   .object({
@@ -115,8 +116,9 @@ export class RemoteSubgraph {
         signal: signal ? AbortSignal.any([timeout, signal]) : timeout,
       });
       status = response.status;
-      return responseSchema.parse(await response.json());
+      return responseSchema.parse(parseKeepingDigits(await this.read(response)));
     } catch (cause) {
+      if (cause instanceof DataspaceError) throw cause;
       if (timeout.aborted) throw this.failure("TIMEOUT", `did not answer within ${timeoutMs} ms`, cause);
       throw this.failure(
         "SOURCE_UNAVAILABLE",
@@ -124,6 +126,22 @@ export class RemoteSubgraph {
         cause,
       );
     }
+  }
+
+  private async read({ body }: Response): Promise<string> {
+    const { maxResponseBytes } = this.config;
+    const chunks: Uint8Array[] = [];
+    let size = 0;
+    for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+      size += chunk.length;
+      if (size > maxResponseBytes)
+        throw this.failure(
+          "SOURCE_UNAVAILABLE",
+          `answered with more than maxResponseBytes (${maxResponseBytes})`,
+        );
+      chunks.push(chunk);
+    }
+    return new TextDecoder().decode(Buffer.concat(chunks));
   }
 
   private failure(code: string, what: string, cause?: unknown): DataspaceError {

@@ -1,18 +1,25 @@
 import {
+  isObjectType,
   Kind,
+  OperationTypeNode,
   TypeInfo,
   validate,
   visit,
   visitWithTypeInfo,
   type DocumentNode,
+  type ExecutionResult,
   type GraphQLSchema,
 } from "graphql";
 import type { Route, Router } from "../graphql/execute-operation.js";
+import { blameSubgraph } from "./blame-subgraph.js";
+import { withAliasesRestored, withoutShadowingAliases } from "./shadowing-aliases.js";
 import type { LocalSubgraph } from "./stitch.js";
 import { withoutUnknownFields, withUnknownFieldsNull } from "./unknown-fields.js";
 
 export interface Composed {
   readonly schema: GraphQLSchema;
+  /** The same, but it reads an entity anew each time, since a mutation may have changed it. */
+  readonly writingSchema: () => GraphQLSchema;
   /** The remote subgraphs in it. */
   readonly remotes: ReadonlyMap<string, DocumentNode>;
   /** Those that are configured and not in it. */
@@ -20,8 +27,12 @@ export interface Composed {
 }
 
 /** Decides for each operation whether it needs the federated planner. */
-export function routerFor({ schema, remotes, absent }: Composed, local: LocalSubgraph): Router {
+export function routerFor(
+  { schema, writingSchema, remotes, absent }: Composed,
+  local: LocalSubgraph,
+): Router {
   const takenOver = overriddenFields(remotes, local.name);
+  const fieldNames = allFieldNames(local.schema, remotes);
   const routes = new WeakMap<DocumentNode, Route>();
 
   function decide(given: DocumentNode): Route {
@@ -37,11 +48,21 @@ export function routerFor({ schema, remotes, absent }: Composed, local: LocalSub
     const isLocal =
       !fieldsOf(local.schema, document).some(needsSupergraph) &&
       validate(local.schema, document).length === 0;
-    const finish: Route["finish"] =
-      document === given
-        ? undefined
-        : (result): ReturnType<typeof withUnknownFieldsNull> => withUnknownFieldsNull(result, absent);
-    return { document, validating: schema, executing: isLocal ? local.schema : schema, finish };
+    const finish = (result: ExecutionResult): ExecutionResult =>
+      document === given ? result : withUnknownFieldsNull(result, absent);
+    if (isLocal) return { document, validating: schema, executing: local.schema, finish };
+    const writes = document.definitions.some(
+      (node) => node.kind === Kind.OPERATION_DEFINITION && node.operation === OperationTypeNode.MUTATION,
+    );
+    const rewritten = withoutShadowingAliases(document, fieldNames);
+    return {
+      document,
+      rewritten,
+      validating: schema,
+      executing: writes ? writingSchema() : schema,
+      blame: blameSubgraph,
+      finish: (result) => finish(rewritten === document ? result : withAliasesRestored(result)),
+    };
   }
 
   return {
@@ -64,6 +85,14 @@ function fieldsOf(schema: GraphQLSchema, document: DocumentNode): string[] {
     }),
   );
   return fields;
+}
+
+function allFieldNames(local: GraphQLSchema, remotes: Composed["remotes"]): Set<string> {
+  const types = Object.values(local.getTypeMap()).filter(isObjectType);
+  const names = new Set(["__typename", ...types.flatMap((type) => Object.keys(type.getFields()))]);
+  for (const remote of remotes.values())
+    visit(remote, { FieldDefinition: ({ name }) => void names.add(name.value) });
+  return names;
 }
 
 /** The local fields that another subgraph has taken over with `@override`, under whatever name it imports that. */

@@ -1,6 +1,7 @@
 import { getStitchedSchemaFromSupergraphSdl } from "@graphql-tools/federation";
 import {
   isScalarType,
+  isSpecifiedScalarType,
   Kind,
   parse,
   print,
@@ -11,7 +12,9 @@ import {
 } from "graphql";
 import { LRUCache } from "lru-cache";
 import type { OperationContext } from "../graphql/executable-schema.js";
+import { keepDigits } from "../graphql/rounded-numbers.js";
 import { EXACT_SCALARS } from "../graphql/schema/scalars.js";
+import { checkAnswer } from "./check-answer.js";
 import type { RemoteSubgraph, SubgraphRequest } from "./remote-subgraph.js";
 
 export interface LocalSubgraph {
@@ -25,6 +28,7 @@ export function stitch(
   supergraphSdl: string,
   local: LocalSubgraph,
   remotes: readonly RemoteSubgraph[],
+  { remembersEntities }: { readonly remembersEntities: boolean },
 ): GraphQLSchema {
   // Plans are cached by the identity of syntax nodes, and the planner writes new ones each time.
   const documents = new LRUCache<string, DocumentNode>({
@@ -39,23 +43,29 @@ export function stitch(
   };
 
   const names = subgraphNames(supergraphSdl);
-  const schema = getStitchedSchemaFromSupergraphSdl({
+  const schema: GraphQLSchema = getStitchedSchemaFromSupergraphSdl({
     supergraphSdl,
+    batchDelegateOptions: { cache: remembersEntities },
     onSubschemaConfig(config) {
       const remote = remotes.find(({ name }) => name === (names.get(config.name) ?? config.name));
       const execute = (request: SubgraphRequest, context: OperationContext): Promise<ExecutionResult> =>
         remote
-          ? remote.execute(request, context.options ?? {})
+          ? remote
+              .execute(request, context.options ?? {})
+              .then((result) => checkAnswer(schema, request.document, result, remote.name))
           : local.execute({ ...request, document: canonical(request.document) }, context);
       config.executor = ((request) =>
         execute(request, (request.context ?? {}) as OperationContext)) as typeof config.executor;
     },
   });
 
-  // By default a literal would pass through `number` on its way to us.
-  for (const [name, { parseLiteral }] of EXACT_SCALARS) {
-    const type = schema.getType(name);
-    if (isScalarType(type) && local.schema.getType(name)) type.parseLiteral = parseLiteral;
+  // By default a value would pass through `number` on its way to a subgraph.
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!isScalarType(type) || isSpecifiedScalarType(type)) continue;
+    keepDigits(type);
+    // Not our `parseValue`, since the planner puts results through it too.
+    const ours = local.schema.getType(type.name) && EXACT_SCALARS.get(type.name);
+    if (ours) type.parseLiteral = ours.parseLiteral;
   }
   return schema;
 }

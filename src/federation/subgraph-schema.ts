@@ -1,6 +1,7 @@
-import type { GraphQLSchema } from "graphql";
+import { isScalarType, type GraphQLSchema } from "graphql";
 import type { Engine } from "../execute/engine.js";
 import { executableSchema } from "../graphql/executable-schema.js";
+import { keepDigits } from "../graphql/rounded-numbers.js";
 import type { Api } from "../graphql/schema/api.js";
 import { entitiesOf, resolveEntities } from "./entities.js";
 
@@ -10,7 +11,7 @@ export function subgraphSchema(api: Api, engine: Engine, sdl: () => string): Gra
   const entityTypes = `scalar _Any
     union _Entity = ${[...entities.keys()].join(" | ")}
     extend type Query { _entities(representations: [_Any!]!): [_Entity]! }`;
-  return executableSchema(api, engine, {
+  const schema = executableSchema(api, engine, {
     typeDefs: `type _Service { sdl: String! } extend type Query { _service: _Service! } ${entities.size > 0 ? entityTypes : ""}`,
     rootFields: {
       _service: () => Promise.resolve({ sdl: sdl() }),
@@ -20,4 +21,7 @@ export function subgraphSchema(api: Api, engine: Engine, sdl: () => string): Gra
       }),
     },
   });
+  const any = schema.getType("_Any");
+  if (isScalarType(any)) keepDigits(any);
+  return schema;
 }

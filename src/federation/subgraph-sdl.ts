@@ -14,9 +14,10 @@ import { didYouMean } from "../common/suggest.js";
 import type { FederationMarks } from "../dataspace/config.js";
 import type { Model } from "../dataspace/model.js";
 import { CONFIG_ERROR } from "../dataspace/read-config.js";
-import type { Api, ObjectShape } from "../graphql/schema/api.js";
+import type { Api } from "../graphql/schema/api.js";
 import { printSdl } from "../graphql/schema/print-sdl.js";
 import { entitiesOf } from "./entities.js";
+import { hiddenCoordinates } from "./hidden-coordinates.js";
 
 const LINK = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable", "@inaccessible", "@tag", "@override"])`;
 
@@ -39,7 +40,9 @@ export function subgraphSdl(model: Model, api: Api, report?: Report): string {
   for (const shape of api.foreignEntities) {
     keys.set(shape.name, directive("key", { fields: [...shape.fields.keys()].join(" "), resolvable: false }));
   }
-  const marks = withDerivedMarks(model.config.federation.marks, api);
+  const { marks } = model.config.federation;
+  const document = parse(printSdl(api), { noLocation: true });
+  const hidden = hiddenCoordinates(marks, api, document);
   const coordinates: string[] = [];
   const marked = <N extends { readonly directives?: readonly ConstDirectiveNode[] | undefined }>(
     node: N,
@@ -47,7 +50,7 @@ export function subgraphSdl(model: Model, api: Api, report?: Report): string {
     own: readonly ConstDirectiveNode[] = [],
   ): N => {
     coordinates.push(coordinate);
-    const added = directivesFor(marks.get(coordinate)).filter(
+    const added = directivesFor({ ...marks.get(coordinate), inaccessible: hidden.has(coordinate) }).filter(
       ({ name }) => name.value === "tag" || !own.some((other) => other.name.value === name.value),
     );
     return { ...node, directives: [...own, ...added] };
@@ -69,13 +72,17 @@ export function subgraphSdl(model: Model, api: Api, report?: Report): string {
         isRoot && node.name.value === "_empty" ? [directive("shareable")] : [],
       );
     const inner = visit(definition, {
-      FieldDefinition: member,
+      FieldDefinition: (field) => ({
+        ...member(field),
+        arguments: field.arguments?.map((argument) =>
+          marked(argument, `${type}.${field.name.value}(${argument.name.value}:)`),
+        ),
+      }),
       EnumValueDefinition: member,
       InputValueDefinition: definition.kind === Kind.INPUT_OBJECT_TYPE_DEFINITION ? member : undefined,
     });
     return marked(inner as DefinitionNode & { directives?: ConstDirectiveNode[] }, type, own);
   };
-  const document = parse(printSdl(api), { noLocation: true });
   const definitions = document.definitions.map(markDefinition);
 
   const known = new Set(coordinates);
@@ -104,40 +111,12 @@ function fieldSet(paths: readonly (readonly string[])[]): string {
     .join(" ");
 }
 
-/** A field that is hidden is hidden in the filters, orders and aggregates made from it too. */
-function withDerivedMarks(
-  marks: ReadonlyMap<string, FederationMarks>,
-  api: Api,
-): Map<string, Partial<FederationMarks>> {
-  const all = new Map<string, Partial<FederationMarks>>(marks);
-  const shapes = new Set<ObjectShape>();
-  const reach = (fields: Api["rootFields"]): void =>
-    fields.forEach(({ property: { shape } }) => shape.kind === "object" && shapes.add(shape));
-  reach(api.rootFields);
-  for (const shape of shapes) {
-    reach(shape.fields);
-    for (const { name } of shape.properties.filter(
-      (property) => marks.get(`${shape.name}.${property.name}`)?.inaccessible,
-    )) {
-      const helpers = (["Filter", "OrderBy", "Field", "GroupKey", "Sum", "Avg", "MinMax"] as const).map(
-        (helper) => `${shape.helpers.get(helper)}.${name}`,
-      );
-      const siblings = [...shape.fields]
-        .filter(([, { property }]) => property.name === name)
-        .map(([sibling]) => `${shape.name}.${sibling}`);
-      for (const coordinate of [...helpers, ...siblings])
-        all.set(coordinate, { ...all.get(coordinate), inaccessible: true });
-    }
-  }
-  return all;
-}
-
 function directivesFor({
   shareable,
   inaccessible,
   tags = [],
   override,
-}: Partial<FederationMarks> = {}): ConstDirectiveNode[] {
+}: Partial<FederationMarks>): ConstDirectiveNode[] {
   return [
     ...(shareable ? [directive("shareable")] : []),
     ...(inaccessible ? [directive("inaccessible")] : []),

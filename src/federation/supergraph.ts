@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { print, type DocumentNode } from "graphql";
+import { print, type DocumentNode, type GraphQLSchema } from "graphql";
 import { DataspaceError } from "../common/errors.js";
 import { InvalidDataspaceError } from "../dataspace/invalid-dataspace-error.js";
 import type { Model } from "../dataspace/model.js";
@@ -103,9 +103,11 @@ export class Supergraph {
     const composition = compose(model, localSdl, remotes);
     if ("errors" in composition) throw new InvalidDataspaceError(composition.errors, false);
     const absent = this.remotes.map(({ name }) => name).filter((name) => !remotes.has(name));
-    this.parts.publish(
-      routerFor({ schema: stitch(composition.supergraphSdl, local, this.remotes), remotes, absent }, local),
-    );
+    const stitched = (remembersEntities: boolean): GraphQLSchema =>
+      stitch(composition.supergraphSdl, local, this.remotes, { remembersEntities });
+    let forWrites: GraphQLSchema | undefined;
+    const writingSchema = (): GraphQLSchema => (forWrites ??= stitched(false));
+    this.parts.publish(routerFor({ schema: stitched(true), writingSchema, remotes, absent }, local));
   }
 
   private absent(): RemoteSubgraph[] {

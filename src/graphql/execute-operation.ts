@@ -10,12 +10,17 @@ import {
   type ExecutionResult,
   type GraphQLSchema,
 } from "graphql";
+import type { Caller } from "../access/caller.js";
 import type { Engine } from "../execute/engine.js";
+import type { RequestObserver } from "../execute/observer.js";
 import { asLimitError } from "../xquery/evaluate/failures.js";
 import { clientError, type ClientError, type ErrorPolicy } from "./client-error.js";
 import type { OperationContext } from "./executable-schema.js";
 
 export interface RequestOptions {
+  /** Without one, the operation is trusted. */
+  readonly caller?: Caller | undefined;
+  readonly observer?: RequestObserver | undefined;
   /** Adds `extensions.explain` to the result. */
   readonly explain?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
@@ -26,8 +31,12 @@ export interface RequestOptions {
 /** How one document is run. The schemas differ where a gateway answers from its dataspace alone. */
 export interface Route {
   readonly document: DocumentNode;
+  /** Runs in place of `document`, once that is valid. */
+  readonly rewritten?: DocumentNode;
   readonly validating: GraphQLSchema;
   readonly executing: GraphQLSchema;
+  /** Gives a code to the errors that are not faults of ours, though they look so. */
+  readonly blame?: ((error: GraphQLError) => GraphQLError) | undefined;
   readonly finish?: ((result: ExecutionResult) => ExecutionResult) | undefined;
 }
 
@@ -78,7 +87,14 @@ export class OperationExecutor {
     args: Omit<ExecutionArgs, "schema">,
     options: RequestOptions,
   ): Promise<ExecutionResult> {
-    const { document, validating, executing, finish } = this.router.route(args.document);
+    const {
+      document,
+      rewritten = document,
+      validating,
+      executing,
+      blame,
+      finish,
+    } = this.router.route(args.document);
     const { variableValues, operationName } = args;
     // The dataspace's own schema would accept input that the supergraph hides.
     const definitions =
@@ -86,13 +102,14 @@ export class OperationExecutor {
     const { errors } = getVariableValues(validating, definitions, variableValues ?? {});
     if (errors) return { errors: this.#forClient(errors) };
 
-    const { explain = false, signal } = options;
-    const engineRequest = this.#engine.request({ explain, signal });
+    const { explain = false, signal, caller, observer } = options;
+    const engineRequest = this.#engine.request({ explain, signal, caller, observer });
     try {
       const result = await this.executeOn(
         executing,
-        { document, variableValues, operationName },
+        { document: rewritten, variableValues, operationName },
         { engineRequest, options },
+        blame,
       );
       return {
         ...(finish?.(result) ?? result),
@@ -107,9 +124,10 @@ export class OperationExecutor {
     schema: GraphQLSchema,
     args: Omit<ExecutionArgs, "schema">,
     contextValue: OperationContext,
+    blame: Route["blame"] = (error) => error,
   ): Promise<ExecutionResult> {
     const result = await execute({ ...args, schema, contextValue });
-    return result.errors ? { ...result, errors: this.#forClient(result.errors) } : result;
+    return result.errors ? { ...result, errors: this.#forClient(result.errors.map(blame)) } : result;
   }
 
   /** One failed statement can show in thousands of cells, and is logged once. */

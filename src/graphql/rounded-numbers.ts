@@ -4,8 +4,15 @@ import {
   getOperationAST,
   GraphQLError,
   isInputType,
+  Kind,
   typeFromAST,
+  valueFromASTUntyped,
+  visit,
   type ExecutionArgs,
+  type GraphQLScalarType,
+  type FloatValueNode,
+  type IntValueNode,
+  type ValueNode,
 } from "graphql";
 
 /**
@@ -21,16 +28,41 @@ function losesDigits(token: string): boolean {
   return !Number.isFinite(number) || !new Big(token).eq(number);
 }
 
-/** Parses valid JSON with the marker for each number that loses digits. Undefined if none does. */
-export function markRoundedNumbers(json: string): unknown {
-  if (!MAY_LOSE_DIGITS.test(json)) return undefined;
+function replaceRoundedNumbers(json: string, replace: (token: string) => string): string {
+  if (!MAY_LOSE_DIGITS.test(json)) return json;
   let inString = false;
-  const marked = json.replace(TOKEN, (token) => {
+  return json.replace(TOKEN, (token) => {
     if (token === '"') inString = !inString;
-    else if (!inString && losesDigits(token)) return String(MARKER);
+    else if (!inString && losesDigits(token)) return replace(token);
     return token;
   });
+}
+
+/** Parses valid JSON with the marker for each number that loses digits. Undefined if none does. */
+export function markRoundedNumbers(json: string): unknown {
+  const marked = replaceRoundedNumbers(json, () => String(MARKER));
   return marked === json ? undefined : JSON.parse(marked);
+}
+
+/** Parses JSON with a string for each number that loses digits. */
+export function parseKeepingDigits(json: string): unknown {
+  return JSON.parse(replaceRoundedNumbers(json, (token) => `"${token}"`));
+}
+
+const HOLDS_MARKER = "The number is too large.";
+
+/** For a scalar that takes any value: a literal that would be rounded becomes text, and such a variable is refused. */
+export function keepDigits(scalar: GraphQLScalarType): void {
+  const asText = (node: IntValueNode | FloatValueNode): ValueNode | undefined =>
+    losesDigits(node.value) ? { kind: Kind.STRING, value: node.value } : undefined;
+  const holdsMarker = (value: unknown): boolean =>
+    value === MARKER || (typeof value === "object" && Object.values(value ?? {}).some(holdsMarker));
+  scalar.parseLiteral = (node, variables): unknown =>
+    valueFromASTUntyped(visit(node, { IntValue: asText, FloatValue: asText }), variables);
+  scalar.parseValue = (value): unknown => {
+    if (holdsMarker(value)) throw new GraphQLError(HOLDS_MARKER);
+    return value;
+  };
 }
 
 /** An error for the first marked number in each variable whose type there is exact. */
@@ -44,8 +76,8 @@ export function roundedNumberErrors(
     const type = typeFromAST(schema, definition.type);
     if (!isInputType(type)) return [];
     let place: string | undefined;
-    coerceInputValue(values.get(name), type, (path, value) => {
-      if (value === MARKER) place ??= [name, ...path].join(".");
+    coerceInputValue(values.get(name), type, (path, value, { message }) => {
+      if (value === MARKER || message === HOLDS_MARKER) place ??= [name, ...path].join(".");
     });
     if (place === undefined) return [];
     const message = `The JSON number at $${place} has too many digits and would be rounded. Send it as a string.`;
