@@ -74,6 +74,7 @@ const soapSchema = section({
   waivePolicies: z.array(text).default([]),
 });
 
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const CONNECTION_HEADER =
   /^(host|connection|keep-alive|upgrade|expect|transfer-encoding|content-(length|encoding))$/i;
 
@@ -83,12 +84,15 @@ const subgraphSchema = section({
   /** An SDL file, relative to the dataspace, to use in place of the subgraph's `_service`. */
   schema: text.optional(),
   /** Sent with every request. */
-  headers: named(text),
+  headers: named(text).refine(
+    (headers) => [...headers.keys()].every((name) => HEADER_NAME.test(name)),
+    "must have the names of headers as its keys",
+  ),
   /** The names of the client's headers to pass on. */
   forwardHeaders: z
     .array(
       text
-        .regex(/^[\w!#$%&'*+.^`|~-]+$/, "must be the name of a header")
+        .regex(HEADER_NAME, "must be the name of a header")
         .refine(
           (name) => !CONNECTION_HEADER.test(name),
           "belongs to the client's connection, and cannot be passed on",

@@ -1,3 +1,4 @@
+import type { Caller } from "../access/caller.js";
 import type { Limits } from "../common/limits.js";
 import type { DataFunction, Model } from "../dataspace/model.js";
 import { needsIdentity } from "../plan/analysis/identity.js";
@@ -10,10 +11,13 @@ import type { StatementRecord } from "../sources/source.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";
 import type { LinkedModule } from "../xquery/library.js";
+import type { RequestObserver } from "./observer.js";
 import { runPlan } from "./run-plan.js";
 import type { Session, Writer } from "./session.js";
 
 export interface RequestOptions {
+  readonly caller?: Caller | undefined;
+  readonly observer?: RequestObserver | undefined;
   readonly explain?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
   readonly timeoutMs?: number | undefined;

@@ -1,10 +1,15 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { DataspaceError } from "../common/errors.js";
+import type { RequestObserver } from "../execute/observer.js";
 import type { ClientError } from "../graphql/client-error.js";
 
 const MAX_BODY_BYTES = 10_000_000;
 
-export type Route = (request: IncomingMessage, response: ServerResponse) => Promise<void> | void;
+export type Route = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  observer?: RequestObserver,
+) => Promise<void> | void;
 
 /** A request that is refused before it reaches the engine. */
 export class HttpError extends DataspaceError {

@@ -1,0 +1,15 @@
+/** Who a request is from. A request without a caller comes from the program itself, and no rule applies to it. */
+export interface Caller {
+  /** A token's subject, or a user's name. */
+  readonly id: string | undefined;
+  readonly isAnonymous: boolean;
+  readonly roles: readonly string[];
+  readonly groups: readonly string[];
+  /** A token's payload, or a user's `claims` with the name as `sub`. */
+  readonly claims: Readonly<Record<string, unknown>>;
+}
+
+/** What rules call everyone, identified or not. */
+export const ANONYMOUS_ROLE = "anonymous";
+
+export const ANONYMOUS: Caller = { id: undefined, isAnonymous: true, roles: [], groups: [], claims: {} };

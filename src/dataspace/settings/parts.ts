@@ -1,0 +1,31 @@
+import { z } from "zod";
+
+function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Map);
+}
+
+/** A mapping with fixed keys. Its error for an unknown key carries the known ones, for a suggestion. */
+export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape, {
+    error: (issue) => (issue.code === "unrecognized_keys" ? Object.keys(shape).join(" ") : undefined),
+  });
+}
+
+/** A mapping whose keys are the user's names. It may be absent or empty. */
+export function named<Value extends z.ZodType>(
+  value: Value,
+): z.ZodType<ReadonlyMap<string, z.output<Value>>> {
+  return z
+    .preprocess(
+      (input) => (isPlainObject(input) ? new Map(Object.entries(input)) : (input ?? new Map())),
+      z.map(z.string(), value),
+    )
+    .default(new Map());
+}
+
+export const text = z.string().min(1, "must not be empty");
+
+export const milliseconds = z
+  .int()
+  .min(1, "must be at least 1")
+  .max(2 ** 31 - 1);
