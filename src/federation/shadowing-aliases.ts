@@ -15,7 +15,8 @@ export function withoutShadowingAliases(
       leave(node) {
         const { alias, name } = node;
         if (!alias || alias.value === name.value) return undefined;
-        const shadows = fieldNames.has(alias.value) || alias.value.startsWith(MARK);
+        const shadows =
+          fieldNames.has(alias.value) || alias.value in Object.prototype || alias.value.startsWith(MARK);
         return shadows ? { ...node, alias: { ...alias, value: MARK + alias.value } } : undefined;
       },
     },

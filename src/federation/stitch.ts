@@ -15,6 +15,7 @@ import type { OperationContext } from "../graphql/executable-schema.js";
 import { keepDigits } from "../graphql/rounded-numbers.js";
 import { EXACT_SCALARS } from "../graphql/schema/scalars.js";
 import { checkAnswer } from "./check-answer.js";
+import { mendResolvers } from "./mend-resolvers.js";
 import type { RemoteSubgraph, SubgraphRequest } from "./remote-subgraph.js";
 
 export interface LocalSubgraph {
@@ -67,6 +68,7 @@ export function stitch(
     const ours = local.schema.getType(type.name) && EXACT_SCALARS.get(type.name);
     if (ours) type.parseLiteral = ours.parseLiteral;
   }
+  mendResolvers(schema);
   return schema;
 }
 

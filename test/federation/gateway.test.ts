@@ -81,7 +81,7 @@ describe("joins", () => {
   it("are not misled by aliases with the names of keys and required fields", async () => {
     const { ask } = await gatewayFor(await shop());
     const query =
-      "{ coinByKey(id: 9007199254740992) { id: name worth: name alias__id: id __typename: name label } count: fail }";
+      "{ coinByKey(id: 9007199254740992) { id: name worth: name alias__id: id __typename: name label } count: fail constructor: count }";
     expect(await ask(query)).toMatchObject({
       data: {
         coinByKey: {
@@ -92,6 +92,7 @@ describe("joins", () => {
           label: "1",
         },
         count: null,
+        constructor: 1,
       },
       errors: [{ message: "Sold out.", path: ["count"] }],
     });
@@ -193,6 +194,14 @@ describe("a failing subgraph", () => {
     });
   });
 
+  it("has an error at each field that it leaves null", async () => {
+    const remote = await shop();
+    const { ask } = await gatewayFor(remote);
+    remote.fault = hangUp;
+    const { errors } = await ask("{ coin { label } }");
+    expect(errors).toMatchObject([{ path: ["coin", 0, "label"] }, { path: ["coin", 1, "label"] }]);
+  });
+
   it("has its own errors passed on", async () => {
     const { ask } = await gatewayFor(await shop());
     expect(await ask("{ fail count }")).toMatchObject({
@@ -242,6 +251,29 @@ describe("a subgraph's schema", () => {
   });
 });
 
+it("refuses subscriptions", async () => {
+  const remote = await shop(`${SHOP} type Subscription { tick: Int }`);
+  const { errors } = await (await gatewayFor(remote)).ask("subscription { tick }");
+  expect([errors[0].message, remote.requests]).toEqual(["This gateway does not serve subscriptions.", []]);
+});
+
+it("fills a reference whose key is an ID", async () => {
+  const remote = await mockSubgraph(
+    'type Query { open: Int } type Safe @key(fields: "id") { id: ID!, given: String }',
+    "Safe",
+    {
+      _entities: ({ representations }: { representations: { id: unknown }[] }) =>
+        representations.map((key) => ({ ...key, given: typeof key.id })),
+    },
+  );
+  onTestFinished(remote.close);
+  const references = { "Coin.safe": { type: "Safe", key: { id: { field: "vaultNo", asId: true } } } };
+  const { ask } = await gatewayFor(remote, {}, { references });
+  expect(await ask("{ coin { safe { id given } } }")).toEqual({
+    data: { coin: [{ safe: { id: "2", given: "string" } }, { safe: null }] },
+  });
+});
+
 it("forwards only the configured headers", async () => {
   vi.stubEnv("SHOP_KEY", "k");
   onTestFinished(() => void vi.unstubAllEnvs());
@@ -256,6 +288,7 @@ it("forwards only the configured headers", async () => {
   for (const { headers } of remote.requests)
     expect(Object.keys(sent).map((name) => headers[name])).toEqual(["t", "k", undefined, undefined]);
   await expect(gatewayFor(remote, { forwardHeaders: ["Host"] })).rejects.toThrow("cannot be passed on");
+  await expect(gatewayFor(remote, { headers: { "a b": "c" } })).rejects.toThrow("names of headers");
 });
 
 it("federates with another of our gateways that starts later", async () => {
