@@ -2,7 +2,7 @@ import { DataspaceError } from "../common/errors.js";
 import type { SourceConfig } from "../dataspace/config.js";
 import type { Model } from "../dataspace/model.js";
 import { resolveVariables } from "../dataspace/variables.js";
-import type { Source } from "./source.js";
+import type { PoolCounts, Source } from "./source.js";
 import { dialectOfUrl, openDatabase, type Database, type DialectName } from "./sql/database.js";
 import type { DialectKind } from "./sql/dialects/dialect.js";
 import { MYSQL } from "./sql/dialects/mysql.js";
@@ -21,6 +21,10 @@ export interface Sources {
   get(name: string): Source | undefined;
   /** Opens every configured source now rather than on first use. */
   connect(): Promise<void>;
+  /** Whether each database answers, by source. Takes a second at most, and never fails. */
+  health(): Promise<Map<string, boolean>>;
+  /** The connections of each pool that has been opened, by source. */
+  pools(): Map<string, PoolCounts>;
   /** Holds no connection until its first write or lock. */
   transaction(): Transaction;
   /** Rolls back the transactions that are still open. */
@@ -96,6 +100,12 @@ export function openSources({ config, directory }: Pick<Model, "config" | "direc
     async connect() {
       await Promise.all([...config.sources.keys()].flatMap((name) => get(name)?.connect() ?? []));
     },
+    async health() {
+      const names = [...config.sources.keys()];
+      const answers = await Promise.all(names.map((name) => find(name)?.pooled.isHealthy()));
+      return new Map(names.map((name, index) => [name, answers[index] === true]));
+    },
+    pools: () => new Map([...sources.values()].flatMap(({ pooled }) => pooled.pools())),
     transaction: () => new SqlTransaction(find, holding),
     close: () => (closing ??= close()),
   };

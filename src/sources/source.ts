@@ -18,6 +18,13 @@ export interface ReadContext {
   readonly record: ((statement: StatementRecord) => void) | undefined;
 }
 
+export interface PoolCounts {
+  readonly used: number;
+  readonly free: number;
+  /** Callers that wait for a connection. */
+  readonly waiting: number;
+}
+
 export interface Source {
   readonly capabilities: Capabilities;
   /** Opens the source now rather than on first use. Fails with `SOURCE_UNAVAILABLE`. */

@@ -1,14 +1,18 @@
 import { DataspaceError } from "../../common/errors.js";
+import type { PoolCounts } from "../source.js";
 import { DatabaseError } from "./database-error.js";
 import {
+  CONNECT_TIMEOUT_MS,
   poolOf,
   TooManyRows,
+  withSpareConnection,
   type Driver,
   type Pool,
   type PooledConnection,
   type Query,
   type TextRow,
 } from "./drivers/driver.js";
+import { within } from "./within.js";
 
 export type DialectName = "postgres" | "mysql";
 
@@ -49,6 +53,7 @@ export async function openDatabase(
 /** Runs SQL on a pool of connections. Every cell is the database's own text for it, or null. */
 export class Database {
   private readonly pool: Pool<PooledConnection>;
+  private probe: Promise<boolean> | undefined;
 
   constructor(
     readonly source: string,
@@ -73,8 +78,36 @@ export class Database {
     });
   }
 
+  /** A full pool is no sign of a dead server, so then a spare connection asks. Callers share one probe. */
+  answers(): Promise<boolean> {
+    return (this.probe ??= this.ask()
+      .then(
+        () => true,
+        () => false,
+      )
+      .finally(() => (this.probe = undefined)));
+  }
+
+  counts(): PoolCounts {
+    const { pool } = this.pool;
+    return {
+      used: pool?.numUsed() ?? 0,
+      free: pool?.numFree() ?? 0,
+      waiting: pool?.numPendingAcquires() ?? 0,
+    };
+  }
+
   close(): Promise<void> {
     return this.driver.close();
+  }
+
+  private async ask(): Promise<unknown> {
+    const query = { sql: "SELECT 1", values: [] };
+    const { used, free } = this.counts();
+    if (free > 0 || used === 0) return this.run(query, AbortSignal.timeout(CONNECT_TIMEOUT_MS));
+    return withSpareConnection(this.driver.knex, (spare: PooledConnection) =>
+      within(CONNECT_TIMEOUT_MS, this.driver.execute(spare, query)),
+    );
   }
 
   private async execute(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {

@@ -1,7 +1,7 @@
 import type { Table } from "../../dataspace/model.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
-import type { ReadContext, Source, SourceRow } from "../source.js";
+import type { PoolCounts, ReadContext, Source, SourceRow } from "../source.js";
 import { capabilitiesOf } from "./capabilities.js";
 import { Catalog, type CatalogOptions, type CatalogTable } from "./catalog.js";
 import { DatabaseError } from "./database-error.js";
@@ -12,6 +12,7 @@ import { Lazy } from "./lazy.js";
 import type { Key, Keys } from "./print/parameters.js";
 import { printStatement, type PrintedStatement, type Variant } from "./print/print-statement.js";
 import { Misfit } from "./values/codec.js";
+import { within } from "./within.js";
 
 export interface SqlSourceOptions extends CatalogOptions {
   readonly dialect: DialectKind;
@@ -21,6 +22,8 @@ export interface SqlSourceOptions extends CatalogOptions {
 
 /** A plan made without the values assumes a handful of them, and may loop over a table for each. */
 const MAX_VALUES_OF_SHARED_PLAN = 100;
+
+const PROBE_TIMEOUT_MS = 1000;
 
 const ARITHMETIC_FAULTS: ReadonlySet<Fault> = new Set(["divisionByZero", "overflow", "invalidPattern"]);
 
@@ -60,6 +63,16 @@ export class SqlSource implements Source {
       this.prepared = new WeakMap();
       return this.readChunks(statement, keys, context);
     }
+  }
+
+  isHealthy(): Promise<boolean> {
+    const answer = this.database.get().then((database) => database.answers());
+    return within(PROBE_TIMEOUT_MS, answer).catch(() => false);
+  }
+
+  pools(): [name: string, counts: PoolCounts][] {
+    const database = this.database.current;
+    return database ? [[this.options.source, database.counts()]] : [];
   }
 
   async close(): Promise<void> {

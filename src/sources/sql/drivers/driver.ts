@@ -50,6 +50,8 @@ export interface Driver<Connection extends PooledConnection = PooledConnection> 
 
 /** The members of knex's client that its type declarations leave untyped. */
 export interface Pool<Connection> {
+  /** Absent once closed. */
+  readonly pool?: { numUsed(): number; numFree(): number; numPendingAcquires(): number };
   acquireConnection(): Promise<Connection>;
   releaseConnection(connection: Connection): Promise<void>;
   acquireRawConnection(): Promise<Connection>;

@@ -1,0 +1,7 @@
+/** Stops waiting for the work after a time. The work itself goes on. */
+export function within<T>(ms: number, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new Error("it did not answer in time")), ms);
+    work.finally(() => clearTimeout(timer)).then(resolve, reject);
+  });
+}
