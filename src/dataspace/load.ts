@@ -6,6 +6,7 @@ import { formatLocation } from "../common/location.js";
 import { nameKey } from "../xml/qname.js";
 import { compareCodePoints } from "../xsd/compare.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
+import { resolveAccessRules } from "./access-rules.js";
 import { unparsedFunctions, withDependents } from "./broken-services.js";
 import { checkService } from "./check-service.js";
 import { explainFailure, Folder, readSourceFile } from "./folder.js";
@@ -83,10 +84,13 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   const maps = mapFiles.flatMap(
     (path) => readMap(path, { folder, config, services: byPath, skipped: leftOut }, report) ?? [],
   );
+  const isBroken = ({ module }: DataService): boolean => firstErrors.has(module.syntax.source.path);
+  const accessRules = resolveAccessRules(loaded, all, isBroken, reportConfig);
   return {
     name: config.name ?? basename(folder.directory).normalize("NFC"),
     directory: folder.directory,
     config,
+    accessRules,
     services,
     library,
     diagnostics: sortDiagnostics([...configErrors, ...diagnostics]),

@@ -4,6 +4,7 @@ import type { QName } from "../xml/qname.js";
 import type { Library, LinkedModule } from "../xquery/library.js";
 import type { FunctionDeclaration, Module } from "../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../xsd/schema.js";
+import type { AccessRule } from "./access-rules.js";
 import type { Config } from "./config.js";
 import type { Locking } from "./locking.js";
 import type { WebServiceMap } from "./web-service-map.js";
@@ -13,6 +14,7 @@ export interface Model {
   readonly name: string;
   readonly directory: string;
   readonly config: Config;
+  readonly accessRules: readonly AccessRule[];
   /** In code point order of `id`. */
   readonly services: readonly DataService[];
   readonly library: Library;

@@ -29,15 +29,9 @@ export function applyConfig(
   for (const [written, entry] of loaded.config.services) {
     const refuse = (path: ConfigPath, message: string, code = CONFIG_ERROR): void =>
       report({ severity: "error", code, ...loaded.locate(["services", written, ...path]), message });
-    const outline = byId.get(
-      written.normalize("NFC").replace(/\.\w+$/, (extension) => extension.toLowerCase()),
-    );
+    const outline = byId.get(serviceId(written));
     if (!outline) {
-      const completed = `ld:${written.replace(/^ld:|\.ds$/g, "")}.ds`;
-      const hint = byId.has(completed)
-        ? ` Did you mean "${completed}"?`
-        : didYouMean(written, [...byId.keys()]);
-      refuse([], `There is no service "${written}".${hint}`);
+      refuse([], noSuchService(written, [...byId.keys()]));
       continue;
     }
     services.set(outline.file.id, entry);
@@ -72,6 +66,17 @@ export function applyConfig(
     services.set(outline.file.id, { ...entry, fieldNames });
   }
   return { config: { ...loaded.config, services }, configured };
+}
+
+/** A service's id as the configuration may spell it, in its one spelling. */
+export function serviceId(written: string): string {
+  return written.normalize("NFC").replace(/\.\w+$/, (extension) => extension.toLowerCase());
+}
+
+export function noSuchService(written: string, ids: readonly string[]): string {
+  const completed = `ld:${written.replace(/^ld:|\.ds$/g, "")}.ds`;
+  const hint = ids.includes(completed) ? ` Did you mean "${completed}"?` : didYouMean(written, ids);
+  return `There is no service "${written}".${hint}`;
 }
 
 /** The key under `fieldNames` in its one spelling: a path has no prefixes, and starts below the element. */

@@ -1,5 +1,7 @@
+import { AccessPolicy } from "../access/access-policy.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model } from "../dataspace/model.js";
+import type { Restrictions } from "../plan/access/restrictions.js";
 import { inferFacts, type Facts } from "../plan/facts.js";
 import { Plan, type PlanOptions } from "../plan/plan.js";
 import type { Selection } from "../plan/selection.js";
@@ -24,9 +26,10 @@ const UNBOUND: Capabilities = { supports: () => "always", lateral: true };
 
 /** The one engine behind every front end: it plans selections and runs them against a model's sources. */
 export class Engine {
-  private readonly sources: Sources;
+  readonly access: AccessPolicy;
+  readonly sources: Sources;
   private readonly planOptions: PlanOptions;
-  private readonly evaluator: Evaluator<Session>;
+  private readonly evaluators = new WeakMap<Restrictions | Engine, Evaluator<Session>>();
   private readonly caller = new FunctionCaller((selection) => this.plan(selection));
   private inferred: Facts | undefined;
 
@@ -39,7 +42,7 @@ export class Engine {
       pushdown,
       capabilitiesOf: (name) => this.sources.get(name)?.capabilities ?? UNBOUND,
     };
-    this.evaluator = new Evaluator(model.library, new DataHost(model, this.planOptions));
+    this.access = new AccessPolicy(model);
   }
 
   get facts(): Facts {
@@ -54,8 +57,11 @@ export class Engine {
     const trace = options.explain
       ? { plans: new Set<never>(), statements: [], inMemory: new Set<string>() }
       : undefined;
-    const session = new Session(this.evaluator, (name) => this.sourceNamed(name), trace);
-    return new EngineRequest(this.model, this.evaluator.createRun({ ...options, session }));
+    const access = this.access.of(options.caller);
+    const evaluator = this.evaluatorFor(access.restrictions);
+    const session = new Session(evaluator, (name) => this.sourceNamed(name), trace, access, options.observer);
+    const limits = { ...this.model.config.limits, ...options.limits };
+    return new EngineRequest(this.model, evaluator.createRun({ ...options, limits, session }));
   }
 
   /** Gives a function's whole result. */
@@ -74,6 +80,15 @@ export class Engine {
 
   close(): Promise<void> {
     return this.sources.close();
+  }
+
+  private evaluatorFor(restrictions: Restrictions | undefined): Evaluator<Session> {
+    let evaluator = this.evaluators.get(restrictions ?? this);
+    if (!evaluator) {
+      evaluator = new Evaluator(this.model.library, new DataHost(this.model, this.planOptions, restrictions));
+      this.evaluators.set(restrictions ?? this, evaluator);
+    }
+    return evaluator;
   }
 
   private sourceNamed(name: string): Source {

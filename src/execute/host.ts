@@ -1,11 +1,15 @@
+import { callerFacts } from "../access/caller-facts.js";
+import { guardCall } from "../access/guard-call.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model, Table } from "../dataspace/model.js";
+import type { Restrictions } from "../plan/access/restrictions.js";
 import type { PlanOptions, PlanVariant } from "../plan/plan.js";
 import { planExpression, planScan } from "../plan/planner/plan-expression.js";
 import { SpeculationFailed } from "../plan/statement.js";
 import { displayName } from "../xml/qname.js";
 import type { Host, Substitution } from "../xquery/evaluate/host.js";
 import type { Run } from "../xquery/evaluate/run.js";
+import type { CallerFacts } from "../xquery/functions/builtin.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { LinkedFunction, LinkedModule } from "../xquery/library.js";
 import type { Expr } from "../xquery/syntax/ast.js";
@@ -20,7 +24,22 @@ export class DataHost implements Host<Session> {
   constructor(
     private readonly model: Model,
     private readonly options: PlanOptions,
+    /** Plans are compiled into the evaluator, so each kind of caller has a host and an evaluator of its own. */
+    private readonly restrictions: Restrictions | undefined,
   ) {}
+
+  guardCall(
+    { declaration }: LinkedFunction,
+    run: Run<Session>,
+    call: () => MaybePromise<Sequence>,
+  ): MaybePromise<Sequence> {
+    const callee = this.restrictions && this.model.functionOf(declaration);
+    return callee ? guardCall(callee, run.session.access, call) : call();
+  }
+
+  callerOf({ session }: Run<Session>): CallerFacts {
+    return callerFacts(this.model, session.access);
+  }
 
   property(name: string): string | undefined {
     return this.model.config.properties.get(name);
@@ -46,7 +65,9 @@ export class DataHost implements Host<Session> {
   }
 
   substitute(expr: Expr, module: LinkedModule): Substitution<Session> | undefined {
-    const plan = this.options.pushdown ? planExpression(this.model, this.options, expr, module) : undefined;
+    const plan = this.options.pushdown
+      ? planExpression(this.model, this.options, expr, module, this.restrictions)
+      : undefined;
     return (
       plan && {
         variables: plan.variables,

@@ -1,3 +1,4 @@
+import type { CallerAccess } from "../access/caller-access.js";
 import type { Caller } from "../access/caller.js";
 import type { Limits } from "../common/limits.js";
 import type { DataFunction, Model } from "../dataspace/model.js";
@@ -38,11 +39,20 @@ export class EngineRequest {
     private readonly evaluation: Run<Session>,
   ) {}
 
+  get access(): CallerAccess {
+    return this.evaluation.session.access;
+  }
+
+  get observer(): RequestObserver | undefined {
+    return this.evaluation.session.observer;
+  }
+
   /** Gives the root record. A field that failed holds its error. */
-  run(plan: Plan, parameters: readonly ParameterValue[]): Promise<Row> {
+  async run(plan: Plan, parameters: readonly ParameterValue[]): Promise<Row> {
     const runtime = { parameters, run: this.evaluation };
-    const result = runPlan(plan.speculative, [], runtime).catch((error: unknown) => {
-      if (error instanceof SpeculationFailed) return runPlan(plan.cautious, [], runtime);
+    const { restrictions } = this.access;
+    const result = runPlan(plan.variant(true, restrictions), [], runtime).catch((error: unknown) => {
+      if (error instanceof SpeculationFailed) return runPlan(plan.variant(false, restrictions), [], runtime);
       throw error;
     });
     return this.evaluation.cancellation.guard(result);

@@ -1,3 +1,4 @@
+import type { CallerAccess } from "../access/caller-access.js";
 import type { DataFunction, Table } from "../dataspace/model.js";
 import type { BindValue, Statement } from "../plan/statement.js";
 import type { ReadContext, Source, SourceRow, StatementRecord } from "../sources/source.js";
@@ -7,6 +8,7 @@ import type { Evaluator } from "../xquery/evaluate/evaluator.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { PlanVariant } from "../plan/plan.js";
+import type { RequestObserver } from "./observer.js";
 import { RowElements } from "./row-elements.js";
 import { createStatementLoader, type StatementLoader } from "./statement-loader.js";
 
@@ -36,11 +38,13 @@ export class Session {
     readonly evaluator: Evaluator<Session>,
     private readonly sourceNamed: (name: string) => Source,
     readonly trace: Trace | undefined,
+    readonly access: CallerAccess,
+    readonly observer: RequestObserver | undefined,
     readonly writer?: Writer,
   ) {}
 
   withWriter(writer: Writer): Session {
-    return new Session(this.evaluator, this.sourceNamed, this.trace, writer);
+    return new Session(this.evaluator, this.sourceNamed, this.trace, this.access, this.observer, writer);
   }
 
   /** After a write, what was read before it must be read again. */
@@ -50,11 +54,15 @@ export class Session {
   }
 
   readContext({ signal, limits }: Pick<Run, "signal" | "limits">): ReadContext {
-    const { trace } = this;
+    const { trace, observer } = this;
+    const record = (entry: StatementRecord): void => {
+      trace?.statements.push(entry);
+      observer?.statement(entry);
+    };
     return {
       signal,
       maxRows: limits.maxSequenceLength,
-      record: trace && ((entry): void => void trace.statements.push(entry)),
+      record: (trace ?? observer) && record,
     };
   }
 

@@ -3,6 +3,7 @@ import type { Locking } from "../dataspace/locking.js";
 import type { DataFunction, DataService, Key, Model, Table } from "../dataspace/model.js";
 import { membersOf } from "../xsd/members.js";
 import type { Member, SchemaType } from "../xsd/schema.js";
+import { Restrictions } from "./access/restrictions.js";
 import { isText, mayBeMissing } from "./algebra/terms.js";
 import { isNodeValue, type Value } from "./algebra/value.js";
 import { isStatic, mapLeaves, occurrenceOf } from "./algebra/values.js";
@@ -49,6 +50,7 @@ export function inferFacts(model: Model): Facts {
       });
     }
   }
+  for (const member of removable(model)) missing.add(member);
   const targets = findWriteTargets(model, (diagnostic) => diagnostics.push(diagnostic));
   const lockings = new Map(
     model.services.flatMap(({ functions, locking }) =>
@@ -64,6 +66,26 @@ export function inferFacts(model: Model): Facts {
     mayBeMissing: (member) => missing.has(member),
     diagnostics,
   };
+}
+
+/** The required members that some caller finds missing: those that rules remove, and those made of them. */
+function removable(model: Model): Member[] {
+  const removals = model.accessRules.flatMap((rule) =>
+    rule.kind === "element" && rule.replacement === undefined ? [rule] : [],
+  );
+  const members: Member[] = removals.flatMap(({ path }) => path.slice(-1));
+  if (removals.length === 0) return members;
+  const restrictions = new Restrictions(model, removals);
+  for (const read of model.services.flatMap(({ functions }) => functions)) {
+    const { item } = read.returns;
+    if (item.kind !== "element" || read.hasSideEffects || read.visibility !== "public") continue;
+    const result = new Analyser(model, { inline: true, speculative: false, restrictions }).call(
+      read,
+      placeholders(read),
+    );
+    findMissing(result, item.element.type, "", (member) => members.push(member));
+  }
+  return members;
 }
 
 type ReportMissing = (member: Member, path: string, how: "out" | "empty") => void;

@@ -1,5 +1,7 @@
 import { required } from "../common/errors.js";
 import type { Model } from "../dataspace/model.js";
+import { hiddenColumns } from "./access/hidden-columns.js";
+import type { Restrictions } from "./access/restrictions.js";
 import { Analyser } from "./analysis/analyser.js";
 import type { PlanContext } from "./planner/context.js";
 import { planSelection, type RootLevel } from "./planner/plan-selection.js";
@@ -13,8 +15,7 @@ export interface PlanVariant extends RootLevel {
 
 /** How to answer a selection. It holds no request's values, so it can be kept and shared. */
 export class Plan {
-  readonly speculative: PlanVariant;
-  private cautiousVariant: PlanVariant | undefined;
+  private readonly variants = new WeakMap<Restrictions | Plan, PlanVariant[]>();
   private readonly slots = new Map<Field | Measure, number>();
 
   constructor(
@@ -22,13 +23,16 @@ export class Plan {
     private readonly options: PlanOptions,
     private readonly selection: Selection,
   ) {
-    this.speculative = this.variant(true);
+    // Planning now lets a selection that cannot be planned fail before anything runs.
+    this.variant(true, undefined);
     this.number(selection.fields);
   }
 
-  /** For the rare request on whose values the first plan's guesses fail. */
-  get cautious(): PlanVariant {
-    return (this.cautiousVariant ??= this.variant(false));
+  /** The variant that is not speculative is for the rare request on whose values the other's guesses fail. */
+  variant(speculative: boolean, restrictions: Restrictions | undefined): PlanVariant {
+    let variants = this.variants.get(restrictions ?? this);
+    if (!variants) this.variants.set(restrictions ?? this, (variants = []));
+    return (variants[Number(speculative)] ??= this.build(speculative, restrictions));
   }
 
   /** A record's cells are its fields, or measures, in the order that they were asked for. */
@@ -44,11 +48,12 @@ export class Plan {
     });
   }
 
-  private variant(speculative: boolean): PlanVariant {
+  private build(speculative: boolean, restrictions: Restrictions | undefined): PlanVariant {
     const context = { ...this.options, speculative, inMemory: new Set<string>() };
     const analysers = {
-      fields: new Analyser(this.model, { inline: this.options.pushdown, speculative }),
-      pages: new Analyser(this.model, { inline: true, speculative }),
+      fields: new Analyser(this.model, { inline: this.options.pushdown, speculative, restrictions }),
+      pages: new Analyser(this.model, { inline: true, speculative, restrictions }),
+      hiddenColumns: restrictions && hiddenColumns(this.model, restrictions),
     };
     return { ...planSelection(context, analysers, this.selection), inMemory: [...context.inMemory] };
   }

@@ -1,5 +1,7 @@
+import { DataspaceError } from "../common/errors.js";
 import type { Engine } from "../execute/engine.js";
 import type { FunctionCall } from "../execute/function-caller.js";
+import type { WriteRecord } from "../execute/observer.js";
 import type { EngineRequest } from "../execute/request.js";
 import { Effects } from "../xquery/evaluate/effects.js";
 import type { Sequence } from "../xquery/item.js";
@@ -12,6 +14,7 @@ async function transact(
   engine: Engine,
   request: EngineRequest,
   options: WriteOptions,
+  subject: Omit<WriteRecord, "failure">,
   action: (request: EngineRequest) => Promise<Sequence>,
 ): Promise<Sequence> {
   const transaction = engine.transaction();
@@ -20,9 +23,12 @@ async function transact(
       request.writingWith(new ProcedureRunner(engine.model, engine.facts, transaction, options)),
     );
     await transaction.commit();
+    request.observer?.wrote({ ...subject, failure: undefined });
     return result;
   } catch (error) {
     await transaction.rollBack();
+    const failure = error instanceof DataspaceError ? error.code : "INTERNAL_SERVER_ERROR";
+    request.observer?.wrote({ ...subject, failure });
     throw error;
   } finally {
     request.forgetRows();
@@ -38,7 +44,14 @@ export function callAny(
 ): Promise<Sequence> {
   const { service, hasSideEffects } = call.function;
   if (!hasSideEffects) return engine.call(request, call);
-  return transact(engine, request, { service, nameOf }, (writing) => {
+  const subject = {
+    service: service.id,
+    procedure: call.function.name.local,
+    records: call.arguments[0]?.length ?? 0,
+  };
+  return transact(engine, request, { service, nameOf }, subject, (writing) => {
+    const { restrictions } = request.access;
+    if (restrictions && !restrictions.admits(call.function)) throw restrictions.refusal(call.function);
     checkEnabled(engine.model, service);
     return writing.evaluate(call.function, call.arguments);
   });
@@ -54,5 +67,8 @@ export function runAdHoc(
   const { body } = module.syntax;
   if (!body || new Effects(engine.model.library).of(body, module) !== "writes")
     return request.xquery(module, variables);
-  return transact(engine, request, { service: undefined }, (writing) => writing.xquery(module, variables));
+  const subject = { service: undefined, procedure: undefined, records: 0 };
+  return transact(engine, request, { service: undefined }, subject, (writing) =>
+    writing.xquery(module, variables),
+  );
 }

@@ -98,6 +98,7 @@ function compileIn({ term, list }: Condition & { kind: "in" }): Reader<boolean> 
 
 export function compileList(list: List): Reader<readonly string[]> {
   if (list.kind === "cellList") return (row) => listAt(row, list.slot);
+  if (list.kind === "ruleList") return (_row, { run }) => run.session.access.allowedBy(list.test);
   if (list.kind === "parameterList")
     return (_row, { parameters }) => parameters[list.index] as readonly string[];
   throw new Error(`Internal error: the planner left a list of kind ${list.kind} for memory.`);

@@ -30,6 +30,7 @@ const NO_CONTEXT: FunctionContext = {
   namespaces: new Map(),
   baseUri: undefined,
   limits: DEFAULT_LIMITS,
+  caller: undefined,
   property: () => undefined,
   checkDeadline: () => undefined,
 };

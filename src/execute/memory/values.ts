@@ -1,3 +1,4 @@
+import { restrictItems } from "../../access/restrict-items.js";
 import type { ElementValue, Evaluated, Value } from "../../plan/algebra/value.js";
 import { appendChild, createAttribute, type ElementNode } from "../../xml/node.js";
 import { sameName } from "../../xml/qname.js";
@@ -70,6 +71,11 @@ export function compileValue(value: Value): Reader<Sequence> {
         compileConversion(value.sequenceType, value.module, value.what),
       ];
       return (row, runtime) => convert(read(row, runtime));
+    }
+    case "restricted": {
+      const read = compileValue(value.value);
+      return (row, runtime) =>
+        restrictItems(read(row, runtime), value.restriction, runtime.run.session.access);
     }
     case "replaced": {
       const [parent, children] = [compileValue(value.parent), compileValue(value.children)];

@@ -16,6 +16,8 @@ export function formatNode(node: Node): string {
     case "parameterList":
     case "parameterItems":
       return `$${node.index + 1}`;
+    case "ruleList":
+      return "what a row rule allows";
     case "cell":
     case "cellList":
     case "cellItems":

@@ -1,3 +1,4 @@
+import type { RowTest } from "../../dataspace/access-rules.js";
 import type { Column, Table } from "../../dataspace/model.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import type { Comparison, TextTest } from "../selection.js";
@@ -166,6 +167,8 @@ export type Term = { readonly type: SimpleType } & (
 export type List = { readonly type: SimpleType } & (
   | { readonly kind: "bindList"; readonly index: number }
   | { readonly kind: "parameterList"; readonly index: number }
+  /** What a row rule allows the caller. */
+  | { readonly kind: "ruleList"; readonly test: RowTest }
   | { readonly kind: "collected"; readonly relation: Relation; readonly term: Term }
   | { readonly kind: "cellList"; readonly slot: number }
 );

@@ -3,6 +3,7 @@ import type { QName } from "../../xml/qname.js";
 import type { LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import type { Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../../xsd/schema.js";
+import type { ResultRestriction } from "../access/restrictions.js";
 import type { Condition, RangeId, Relation, Term } from "./nodes.js";
 
 /** The other half of the algebra: a sequence of items, described by the shape that it takes over tuples. */
@@ -75,6 +76,8 @@ export type DynamicValue =
       readonly member: ElementMember;
       readonly children: Value;
     }
+  /** The records that the caller's rules let through, without what they hide. */
+  | { readonly kind: "restricted"; readonly value: Value; readonly restriction: ResultRestriction }
   | { readonly kind: "cellItems"; readonly slot: number }
   | { readonly kind: "cellRow"; readonly table: Table; readonly slots: readonly number[] };
 

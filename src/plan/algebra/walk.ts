@@ -33,6 +33,7 @@ const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)
 
   bindList: [],
   parameterList: [],
+  ruleList: [],
   collected: ["relation", "term"],
   cellList: [],
 
@@ -62,6 +63,7 @@ const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)
   members: ["parent"],
   converted: ["value"],
   replaced: ["parent", "children"],
+  restricted: ["value"],
   cellItems: [],
   cellRow: [],
 };
@@ -137,9 +139,16 @@ export function isTerm(node: Node): node is Term {
   return "type" in node && !isList(node);
 }
 
+const LIST_KINDS: ReadonlySet<Node["kind"]> = new Set<List["kind"]>([
+  "bindList",
+  "parameterList",
+  "ruleList",
+  "collected",
+  "cellList",
+]);
+
 export function isList(node: Node): node is List {
-  const { kind } = node;
-  return kind === "bindList" || kind === "parameterList" || kind === "collected" || kind === "cellList";
+  return LIST_KINDS.has(node.kind);
 }
 
 const CONDITION_KINDS: ReadonlySet<Node["kind"]> = new Set<Condition["kind"]>([

@@ -6,6 +6,8 @@ import type { Call, Expr, FunctionDeclaration, VariableReference } from "../../x
 import { XS } from "../../xsd/builtin-types.js";
 import { atomicText, parseAtomic } from "../../xsd/lexical.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
+import { restrictResult } from "../access/restrict-result.js";
+import type { Restrictions } from "../access/restrictions.js";
 import type { Condition } from "../algebra/nodes.js";
 import { newRangeId } from "../algebra/ranges.js";
 import { scan } from "../algebra/relations.js";
@@ -31,8 +33,7 @@ const MAX_TREE_SIZE = 200_000;
 const MAX_STEPS = 2_000_000;
 
 /** A function without parameters reads the same wherever it is called, and most views are such. */
-const SPECULATIVE_VIEWS = new WeakMap<FunctionDeclaration, Value>();
-const CAUTIOUS_VIEWS = new WeakMap<FunctionDeclaration, Value>();
+const VIEWS = new WeakMap<Restrictions | Model, Map<FunctionDeclaration, Value>[]>();
 
 class TooLarge extends Error {}
 
@@ -41,6 +42,7 @@ export interface AnalyserOptions {
   readonly inline: boolean;
   /** Whether a value of unknown type may be assumed to compare like the column beside it. */
   readonly speculative: boolean;
+  readonly restrictions?: Restrictions | undefined;
 }
 
 /**
@@ -50,6 +52,7 @@ export interface AnalyserOptions {
  */
 export class Analyser {
   readonly library: Library;
+  private readonly views: Map<FunctionDeclaration, Value>;
   private steps = 0;
 
   constructor(
@@ -57,9 +60,17 @@ export class Analyser {
     readonly options: AnalyserOptions,
   ) {
     this.library = model.library;
+    const owner = options.restrictions ?? model;
+    const views = VIEWS.get(owner) ?? [];
+    VIEWS.set(owner, views);
+    this.views = views[Number(options.speculative)] ??= new Map<FunctionDeclaration, Value>();
   }
 
-  call({ declaration, service }: DataFunction, args: readonly Value[]): Value {
+  /** A call that the client makes. */
+  call(described: DataFunction, args: readonly Value[]): Value {
+    const { declaration, service } = described;
+    const { restrictions } = this.options;
+    if (restrictions && !restrictions.admits(described)) throw restrictions.refusal(described);
     const callee = { declaration, module: service.module };
     return (
       this.bounded(() => this.inline(callee, args, emptyScope(service.module))) ??
@@ -162,6 +173,18 @@ export class Analyser {
   }
 
   private inline(callee: LinkedFunction, args: readonly Value[], caller: Scope): Value {
+    const { restrictions } = this.options;
+    const described = restrictions && this.model.functionOf(callee.declaration);
+    if (described && restrictions.forbids(described))
+      return this.evaluated(callee, args, "the caller may not use it");
+    const result = this.inlineUnrestricted(callee, args, caller);
+    const restriction = described && restrictions.resultOf(described);
+    // The evaluator restricts the calls that it makes.
+    const isEvaluated = result.kind === "call" && result.callee.declaration === callee.declaration;
+    return restriction && !isEvaluated ? restrictResult(result, restriction) : result;
+  }
+
+  private inlineUnrestricted(callee: LinkedFunction, args: readonly Value[], caller: Scope): Value {
     const { declaration, module } = callee;
     const { body } = declaration;
     if (!this.options.inline) return this.evaluated(callee, args, "pushdown is off");
@@ -183,9 +206,9 @@ export class Analyser {
     }
 
     if (args.length > 0) return this.inlineBody(callee, body, args, caller);
-    const known = this.options.speculative ? SPECULATIVE_VIEWS : CAUTIOUS_VIEWS;
-    let view = known.get(declaration);
-    if (!view) known.set(declaration, (view = this.inlineBody(callee, body, [], { ...caller, loops: [] })));
+    let view = this.views.get(declaration);
+    if (!view)
+      this.views.set(declaration, (view = this.inlineBody(callee, body, [], { ...caller, loops: [] })));
     return view;
   }
 

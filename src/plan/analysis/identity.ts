@@ -50,6 +50,15 @@ export function needsIdentity(library: Library, module: LinkedModule, root: Synt
   return false;
 }
 
+/** The declared functions that the code itself calls. */
+export function calleesOf(
+  library: Library,
+  module: LinkedModule,
+  root: SyntaxNode,
+): readonly LinkedFunction[] {
+  return ownFacts(library, module, root).callees;
+}
+
 function ownFacts(library: Library, module: LinkedModule, root: SyntaxNode): OwnFacts {
   let facts = factsByNode.get(root);
   if (!facts) {

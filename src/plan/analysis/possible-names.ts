@@ -24,6 +24,8 @@ export function possibleNames(leaf: Value): Names {
       return "name" in leaf.member ? [leaf.member] : undefined;
     case "replaced":
       return possibleNames(leaf.parent);
+    case "restricted":
+      return possibleNames(leaf.value);
     case "converted":
       return namesOfType(leaf.sequenceType) ?? possibleNames(leaf.value);
     case "call":

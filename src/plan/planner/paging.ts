@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import type { Column } from "../../dataspace/model.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, FALSE, missing, or, present, TRUE } from "../algebra/conditions.js";
 import { formatNode } from "../algebra/format.js";
@@ -6,6 +7,7 @@ import type { Condition, OrderKey, Relation, Term } from "../algebra/nodes.js";
 import { visibleRanges } from "../algebra/ranges.js";
 import { filtered, numbered, sliced } from "../algebra/relations.js";
 import { integer, isFloating, mayBeMissing, operation } from "../algebra/terms.js";
+import { someNode, type Node } from "../algebra/walk.js";
 import { isOrdered } from "../analysis/comparison.js";
 import { POSITION_SIGNATURE, type PageGather } from "../level.js";
 import { pruneOrder } from "../rules/prune-order.js";
@@ -20,9 +22,9 @@ export interface Paging extends Omit<PageGather, "kind" | "slots" | "cursorSlots
 
 /**
  * Cuts a page from an ordered relation. A cursor holds the tuple's order keys, so a page costs the same
- * wherever it starts. Where the order does not end in keys, it holds the tuple's position instead.
+ * wherever it starts. Where the order does not end in keys, or is by hidden values, it holds the tuple's position instead.
  */
-export function page(ordered: Relation, field: PageField): Paging {
+export function page(ordered: Relation, field: PageField, hidden: ReadonlySet<Column> | undefined): Paging {
   const [first, last] = [field.first, field.last].map(
     (size) => size && operandTerm({ ...size, type: XS.integer }),
   );
@@ -38,7 +40,7 @@ export function page(ordered: Relation, field: PageField): Paging {
   };
 
   const pruned = pruneOrder(ordered);
-  const keyset = hasKeyset(pruned);
+  const keyset = hasKeyset(pruned) && !(hidden && showsAny(pruned, hidden));
   const signature = keyset ? signatureOf(pruned.order) : POSITION_SIGNATURE;
   if (!keyset && !backward && !field.before) {
     const offset = field.after && cursorValue(field.after, signature, integer(0), 0);
@@ -71,6 +73,13 @@ function hasKeyset({ from, order }: Relation): boolean {
     (term.kind === "atomized" && term.mode === "sortKey");
   const usable = ({ term }: OrderKey): boolean => isOrdered(term.type) && !isRank(term);
   return keyed && order.every(usable);
+}
+
+function showsAny(relation: Relation, columns: ReadonlySet<Column>): boolean {
+  const isAmong = (node: Node): boolean => node.kind === "column" && columns.has(node.column);
+  const mayShow = (node: Node): boolean =>
+    isAmong(node) || (node.kind === "groupKey" && someNode(relation, isAmong));
+  return relation.order.some((key) => someNode(key, mayShow));
 }
 
 /** Ties a cursor to the order that made it. */

@@ -3,6 +3,7 @@ import type { QName } from "../../xml/qname.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
 import { freeVariables } from "../../xquery/syntax/walk.js";
+import type { Restrictions } from "../access/restrictions.js";
 import { newRangeId } from "../algebra/ranges.js";
 import { scan } from "../algebra/relations.js";
 import type { Value } from "../algebra/value.js";
@@ -27,6 +28,7 @@ export function planExpression(
   options: PlanOptions,
   expr: Expr,
   module: LinkedModule,
+  restrictions: Restrictions | undefined,
 ): ExpressionPlan | undefined {
   if (needsIdentity(model.library, module, expr)) return undefined;
   const context = { ...options, speculative: true, inMemory: new Set<string>() };
@@ -39,7 +41,7 @@ export function planExpression(
     scope = withVariable(scope, name, { kind: "item", range, single: false });
   }
 
-  const analyser = new Analyser(model, { inline: true, speculative: true });
+  const analyser = new Analyser(model, { inline: true, speculative: true, restrictions });
   const value = analyser.bounded(() => analyser.expression(expr, scope));
   if (!value || !someNode(value, ({ kind }) => kind === "table")) return undefined;
   const slots = [level.slotOfValue(value)];

@@ -1,3 +1,4 @@
+import type { Column } from "../../dataspace/model.js";
 import { and, TRUE } from "../algebra/conditions.js";
 import type { Condition } from "../algebra/nodes.js";
 import { firstTuple } from "../algebra/relations.js";
@@ -25,6 +26,8 @@ export interface Analysers {
   readonly fields: Analyser;
   /** Looks into functions even with pushdown off, because a cursor is made of the keys that it finds there. */
   readonly pages: Analyser;
+  /** What the caller must not learn from a cursor. */
+  readonly hiddenColumns: ReadonlySet<Column> | undefined;
 }
 
 /** The record whose fields are being planned. */
@@ -84,7 +87,7 @@ function planField(parent: Parent, field: Field): number {
       return slot;
     }
     case "page": {
-      const { relation: cut, cursor, ...paging } = page(relation, field);
+      const { relation: cut, cursor, ...paging } = page(relation, field, analysers.hiddenColumns);
       const { child, gather } = level.nest(cut, guard);
       const cursorSlots = cursor.map((term) => child.slotOfTerm(term));
       return gather({ kind: "page", slots: planFields(field.fields, child), cursorSlots, ...paging });

@@ -1,4 +1,5 @@
 import type { QName } from "../../xml/qname.js";
+import type { CallerFacts } from "../functions/builtin.js";
 import type { MaybePromise, Sequence } from "../item.js";
 import type { LinkedFunction, LinkedModule } from "../library.js";
 import type { Expr } from "../syntax/ast.js";
@@ -28,6 +29,13 @@ export interface Host<Session> {
    * (directly or not) and no procedure.
    */
   substitute?(expr: Expr, module: LinkedModule): Substitution<Session> | undefined;
+  /** Stands around every call of a declared function, outside all else that the host does with it. */
+  guardCall?(
+    callee: LinkedFunction,
+    run: Run<Session>,
+    call: () => MaybePromise<Sequence>,
+  ): MaybePromise<Sequence>;
+  callerOf?(run: Run<Session>): CallerFacts;
   /** A configured value, for `fn-bea:get-property`. */
   property?(name: string): string | undefined;
 }

@@ -44,7 +44,8 @@ export class Program {
   call(callee: LinkedFunction, args: readonly Sequence[], run: Run): MaybePromise<Sequence> {
     let invoke = this.functions.get(callee.declaration);
     if (!invoke) this.functions.set(callee.declaration, (invoke = this.compileFunction(callee)));
-    return invoke(args, run);
+    const call = invoke;
+    return this.host.guardCall ? this.host.guardCall(callee, run, () => call(args, run)) : call(args, run);
   }
 
   private compileFunction(callee: LinkedFunction): Invoke {

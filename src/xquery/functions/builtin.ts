@@ -20,6 +20,7 @@ export interface FunctionContext {
   readonly namespaces: ReadonlyMap<string, string>;
   readonly baseUri: string | undefined;
   readonly limits: Limits;
+  readonly caller: CallerFacts | undefined;
   /** A configured property, for `fn-bea:get-property`. */
   property(name: string): string | undefined;
   /**
@@ -72,3 +73,12 @@ export interface SpecialForm extends Signature {
 }
 
 export type BuiltinFunction = EagerFunction | SpecialForm;
+
+/** What `fn-bea:userid` and its kin can ask. */
+export interface CallerFacts {
+  readonly id: string | undefined;
+  readonly roles: readonly string[];
+  readonly groups: readonly string[];
+  /** `resource` is the name of a function or the path of an element. */
+  mayAccess(resource: string, service: string): boolean;
+}

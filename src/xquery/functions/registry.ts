@@ -1,12 +1,12 @@
 import { nameKey, type QName } from "../../xml/qname.js";
 import { AGGREGATE_FUNCTIONS } from "./aggregates.js";
+import { CALLER_FUNCTIONS } from "./bea/caller.js";
 import { CHANGE_FUNCTIONS } from "./bea/changes.js";
 import { BEA_DATE_FUNCTIONS } from "./bea/dates.js";
 import { BEA_ITEM_FUNCTIONS } from "./bea/items.js";
 import { BEA_NUMBER_FUNCTIONS } from "./bea/numbers.js";
 import { SPECIAL_FORMS } from "./bea/special-forms.js";
 import { BEA_STRING_FUNCTIONS } from "./bea/strings.js";
-import { UNSUPPORTED_FUNCTIONS } from "./bea/unsupported.js";
 import type { BuiltinFunction } from "./builtin.js";
 import { DATE_FUNCTIONS } from "./dates.js";
 import { ERROR_FUNCTIONS } from "./errors.js";
@@ -35,7 +35,7 @@ const BUILTINS: readonly BuiltinFunction[] = [
   ...BEA_STRING_FUNCTIONS,
   ...SPECIAL_FORMS,
   ...CHANGE_FUNCTIONS,
-  ...UNSUPPORTED_FUNCTIONS,
+  ...CALLER_FUNCTIONS,
 ];
 
 const overloadsByName = new Map<string, BuiltinFunction[]>();

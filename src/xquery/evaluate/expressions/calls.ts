@@ -2,7 +2,7 @@ import type { Limits } from "../../../common/limits.js";
 import { displayName } from "../../../xml/qname.js";
 import { isText, type AtomicOf } from "../../../xsd/atomic.js";
 import { dateTimeAt } from "../../../xsd/values/moment.js";
-import type { EagerFunction, Focus, FunctionContext } from "../../functions/builtin.js";
+import type { CallerFacts, EagerFunction, Focus, FunctionContext } from "../../functions/builtin.js";
 import { findBuiltin } from "../../functions/registry.js";
 import type { Sequence } from "../../item.js";
 import type { Call, Namespaces } from "../../syntax/ast.js";
@@ -98,6 +98,10 @@ class CallContext implements FunctionContext {
 
   get limits(): Limits {
     return this.frame.run.limits;
+  }
+
+  get caller(): CallerFacts | undefined {
+    return this.compiler.program.host.callerOf?.(this.frame.run);
   }
 
   property(name: string): string | undefined {

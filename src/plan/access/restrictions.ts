@@ -1,0 +1,117 @@
+import { DataspaceError } from "../../common/errors.js";
+import {
+  ANONYMOUS_ROLE,
+  type AccessRule,
+  type HiddenMember,
+  type RowTest,
+} from "../../dataspace/access-rules.js";
+import { elementOf } from "../../dataspace/data-type.js";
+import type { DataFunction, DataService, Model } from "../../dataspace/model.js";
+import { sameName } from "../../xml/qname.js";
+import type { ElementDeclaration } from "../../xsd/schema.js";
+import { calleesOf } from "../analysis/identity.js";
+import { startsWith } from "../lineage/lineage.js";
+
+/** What happens to the records that one function gives: the tests come first, and see what is then hidden. */
+export interface ResultRestriction {
+  readonly element: ElementDeclaration;
+  readonly tests: readonly {
+    readonly test: RowTest;
+    /** How the tested field looks in a record that has passed already, and been hidden. That one passes again. */
+    readonly hiddenAs: Pick<HiddenMember, "replacement"> | undefined;
+  }[];
+  readonly hidden: readonly HiddenMember[];
+}
+
+/** The rules that hold against one kind of caller. Plans are made for these, and so never hold a caller's values. */
+export class Restrictions {
+  private readonly results = new Map<DataFunction, ResultRestriction | undefined>();
+  private readonly forbidden: ReadonlySet<DataFunction>;
+
+  constructor(
+    private readonly model: Model,
+    readonly rules: readonly AccessRule[],
+    /** An anonymous caller of a gateway with `auth`, who gets only what a rule grants. */
+    private readonly isStranger = false,
+  ) {
+    this.forbidden = new Set(
+      rules.flatMap((rule) =>
+        rule.kind === "service" ? rule.service.functions : rule.kind === "function" ? rule.functions : [],
+      ),
+    );
+  }
+
+  /** Whoever calls it: the client, or another function on the client's behalf. */
+  forbids(callee: DataFunction): boolean {
+    return this.forbidden.has(callee);
+  }
+
+  refusal({ name }: DataFunction): DataspaceError {
+    return this.isStranger
+      ? new DataspaceError("UNAUTHENTICATED", `${name.local}() is not open to anonymous callers.`)
+      : new DataspaceError("FORBIDDEN", `The caller may not use ${name.local}().`);
+  }
+
+  /** Whether the client may call the function itself. */
+  admits(callee: DataFunction): boolean {
+    return !this.forbids(callee) && (!this.isStranger || this.isOpenToStrangers(callee));
+  }
+
+  resultOf(callee: DataFunction): ResultRestriction | undefined {
+    if (!this.results.has(callee)) {
+      const restriction = givesRecords(callee) ? this.recordsOf(callee.service) : undefined;
+      this.results.set(callee, restriction && this.isDerived(callee) ? repeated(restriction) : restriction);
+    }
+    return this.results.get(callee);
+  }
+
+  recordsOf(service: DataService): ResultRestriction | undefined {
+    const own = this.rules.filter((rule) => "service" in rule && rule.service === service);
+    const tests = own.flatMap((rule) => (rule.kind === "rows" ? rule.tests : []));
+    const hidden = own.filter((rule) => rule.kind === "element");
+    const { element } = service;
+    if (!element || tests.length + hidden.length === 0) return undefined;
+    return { element, tests: tests.map((test) => ({ test, hiddenAs: undefined })), hidden };
+  }
+
+  /** Opening a service opens neither its writes nor the services that it navigates to. */
+  private isOpenToStrangers(callee: DataFunction): boolean {
+    const grants = this.model.accessRules.filter(({ roles }) => roles.includes(ANONYMOUS_ROLE));
+    if (grants.some((rule) => rule.kind === "function" && rule.functions.includes(callee))) return true;
+    const open = grants.flatMap((rule) => (rule.kind === "service" ? [rule.service] : []));
+    if (callee.hasSideEffects || !open.includes(callee.service)) return false;
+    const target = elementOf(callee.returns);
+    return callee.kind !== "navigate" || open.some(({ element }) => target && element === target);
+  }
+
+  /** Whether the function takes records from others of its service, to which the rules have been applied. */
+  private isDerived(start: DataFunction): boolean {
+    const { library } = this.model;
+    const reached = new Set([start]);
+    for (const { declaration, service } of reached) {
+      for (const linked of declaration.body ? calleesOf(library, service.module, declaration.body) : []) {
+        const callee = this.model.functionOf(linked.declaration);
+        if (callee?.service !== start.service) continue;
+        if (givesRecords(callee)) return true;
+        reached.add(callee);
+      }
+    }
+    return false;
+  }
+}
+
+function givesRecords({ service, returns, visibility }: DataFunction): boolean {
+  if (returns.item.kind === "any") return visibility !== "private";
+  const element = elementOf(returns);
+  return (
+    element !== undefined && service.element !== undefined && sameName(element.name, service.element.name)
+  );
+}
+
+function repeated(restriction: ResultRestriction): ResultRestriction {
+  const tests = restriction.tests.map(({ test }) => {
+    const covering = restriction.hidden.filter(({ path }) => startsWith(test.path, path));
+    return { test, hiddenAs: covering.find(({ replacement }) => replacement === undefined) ?? covering[0] };
+  });
+  return { ...restriction, tests };
+}
