@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { accessSettings } from "./settings/access.js";
-import { connectionSettings } from "./settings/connections.js";
+import { connectionSettings, serverSettingsIn } from "./settings/connections.js";
 import { limitSettings } from "./settings/limits.js";
 import { operationSettings } from "./settings/operations.js";
 import { milliseconds, named, section, text } from "./settings/parts.js";
@@ -31,6 +31,8 @@ const sourceSchema = section({
   if (source.embedded && source.url !== undefined) refuse(["url"], "cannot be given with `embedded: true`");
   if (!source.embedded && source.url === undefined) refuse([], "needs either `url` or `embedded: true`");
   if (!source.embedded && source.init !== undefined) refuse(["init"], "needs `embedded: true`");
+  if (source.embedded)
+    for (const name of serverSettingsIn(source)) refuse([name], "cannot be given with `embedded: true`");
 });
 
 const updatesSchema = section({

@@ -7,6 +7,7 @@ import { Plan, type PlanOptions } from "../plan/plan.js";
 import type { Selection } from "../plan/selection.js";
 import type { Capabilities } from "../plan/statement.js";
 import { openSources, type Sources } from "../sources/open-sources.js";
+import type { Reader } from "../sources/request-reads.js";
 import type { Source } from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import { Evaluator } from "../xquery/evaluate/evaluator.js";
@@ -59,9 +60,11 @@ export class Engine {
       : undefined;
     const access = this.access.of(options.caller);
     const evaluator = this.evaluatorFor(access.restrictions);
-    const session = new Session(evaluator, (name) => this.sourceNamed(name), trace, access, options.observer);
+    const reads = this.sources.reads();
+    const readerOf = (name: string): Reader => reads.readerOf(name) ?? this.sourceNamed(name);
+    const session = new Session(evaluator, readerOf, trace, access, options.observer);
     const limits = { ...this.model.config.limits, ...options.limits };
-    return new EngineRequest(this.model, evaluator.createRun({ ...options, limits, session }));
+    return new EngineRequest(this.model, evaluator.createRun({ ...options, limits, session }), reads);
   }
 
   /** Gives a function's whole result. */

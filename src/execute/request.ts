@@ -8,6 +8,7 @@ import type { Plan } from "../plan/plan.js";
 import type { Row } from "../plan/row.js";
 import type { ParameterValue } from "../plan/selection.js";
 import { SpeculationFailed } from "../plan/statement.js";
+import type { RequestReads } from "../sources/request-reads.js";
 import type { StatementRecord } from "../sources/source.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";
@@ -37,6 +38,7 @@ export class EngineRequest {
   constructor(
     private readonly model: Model,
     private readonly evaluation: Run<Session>,
+    private readonly reads: RequestReads,
   ) {}
 
   get access(): CallerAccess {
@@ -68,9 +70,11 @@ export class EngineRequest {
 
   /** The same request, able to run procedures. */
   writingWith(writer: Writer): EngineRequest {
+    this.reads.beginWrite();
     return new EngineRequest(
       this.model,
       this.evaluation.withSession(this.evaluation.session.withWriter(writer)),
+      this.reads,
     );
   }
 
@@ -85,7 +89,9 @@ export class EngineRequest {
     return session.evaluator.callFunction({ declaration, module }, args, this.evaluation);
   }
 
+  /** Follows a write, whether or not it was committed. */
   forgetRows(): void {
+    this.reads.endWrite();
     this.evaluation.session.forgetRows();
   }
 
@@ -100,8 +106,8 @@ export class EngineRequest {
     };
   }
 
-  /** Ends the request. Reads hold nothing open between statements, so there is nothing to release yet. */
+  /** Ends the request, and gives back the connections of its snapshots. */
   finish(): Promise<void> {
-    return Promise.resolve();
+    return this.reads.finish();
   }
 }

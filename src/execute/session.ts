@@ -1,7 +1,8 @@
 import type { CallerAccess } from "../access/caller-access.js";
 import type { DataFunction, Table } from "../dataspace/model.js";
 import type { BindValue, Statement } from "../plan/statement.js";
-import type { ReadContext, Source, SourceRow, StatementRecord } from "../sources/source.js";
+import type { Reader } from "../sources/request-reads.js";
+import type { ReadContext, SourceRow, StatementRecord } from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import type { ElementNode } from "../xml/node.js";
 import type { Evaluator } from "../xquery/evaluate/evaluator.js";
@@ -36,7 +37,7 @@ export class Session {
 
   constructor(
     readonly evaluator: Evaluator<Session>,
-    private readonly sourceNamed: (name: string) => Source,
+    private readonly sourceNamed: (name: string) => Reader,
     readonly trace: Trace | undefined,
     readonly access: CallerAccess,
     readonly observer: RequestObserver | undefined,

@@ -16,7 +16,7 @@ import { within } from "./within.js";
 
 export type DialectName = "postgres" | "mysql";
 
-const DEFAULT_POOL_SIZE = 10;
+export const DEFAULT_POOL_SIZE = 10;
 
 const DIALECTS_BY_SCHEME: ReadonlyMap<string, DialectName> = new Map([
   ["postgres:", "postgres"],
@@ -41,11 +41,17 @@ export async function openDatabase(
   url: string,
   source: string,
   poolSize = DEFAULT_POOL_SIZE,
+  { pgbouncer = false } = {},
 ): Promise<Database> {
   const dialect = dialectOfUrl(url, source);
+  if (pgbouncer && dialect !== "postgres")
+    throw new DataspaceError(
+      "SOURCE_UNAVAILABLE",
+      `Source "${source}" has \`pgbouncer: true\`, but is not PostgreSQL.`,
+    );
   const driver =
     dialect === "postgres"
-      ? (await import("./drivers/postgres-driver.js")).postgresDriver(url, poolSize)
+      ? (await import("./drivers/postgres-driver.js")).postgresDriver(url, poolSize, pgbouncer)
       : (await import("./drivers/mysql-driver.js")).mysqlDriver(url, poolSize);
   return new Database(source, dialect, driver);
 }
@@ -70,11 +76,13 @@ export class Database {
 
   /** Aborting the signal cancels the statement, and rejects at once with the signal's reason. */
   run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
-    if (!signal) return this.execute(query, undefined);
-    return new Promise((resolve, reject) => {
-      signal.throwIfAborted();
-      const forget = onAbort(signal, () => reject(signal.reason));
-      this.execute(query, signal).finally(forget).then(resolve, reject);
+    return untilAborted(signal, () => this.execute(query, signal));
+  }
+
+  /** The caller must give the connection back to the pool. */
+  acquire(): Promise<PooledConnection> {
+    return this.pool.acquireConnection().catch((cause: unknown) => {
+      throw new DatabaseError(this.source, "unavailable", cause);
     });
   }
 
@@ -111,30 +119,42 @@ export class Database {
   }
 
   private async execute(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
-    const connection = await this.pool.acquireConnection().catch((cause: unknown) => {
-      throw new DatabaseError(this.source, "unavailable", cause);
-    });
-    const forget = signal && onAbort(signal, () => this.cancel(connection));
+    const connection = await this.acquire();
+    const forget = signal && onAbort(signal, () => void this.cancel(connection));
     try {
       return signal?.aborted ? [] : await this.driver.execute(connection, query);
     } catch (cause) {
-      const fault = cause instanceof TooManyRows ? "tooManyRows" : this.driver.faultOf(cause);
-      if (fault === "tooManyRows") this.cancel(connection);
-      // After a change of schema the connection's prepared statements are stale.
-      if (fault === "unavailable" || fault === "schemaChanged") connection.__knex__disposed = fault;
-      throw new DatabaseError(this.source, fault, cause);
+      if (cause instanceof TooManyRows) void this.cancel(connection);
+      throw this.failure(connection, cause);
     } finally {
       forget?.();
       void this.pool.releaseConnection(connection);
     }
   }
 
-  private cancel(connection: PooledConnection): void {
+  protected failure(connection: PooledConnection, cause: unknown): DatabaseError {
+    const fault = cause instanceof TooManyRows ? "tooManyRows" : this.driver.faultOf(cause);
+    // After a change of schema the connection's prepared statements are stale.
+    if (fault === "unavailable" || fault === "schemaChanged") connection.__knex__disposed = fault;
+    return new DatabaseError(this.source, fault, cause);
+  }
+
+  protected cancel(connection: PooledConnection): Promise<void> {
     // The request to cancel may arrive late, and must not meet another caller's statement.
     connection.__knex__disposed = "cancelled";
     // The caller has its answer already. If the server cannot be reached, the statement ends by itself.
-    this.driver.cancel(connection).catch(() => undefined);
+    return this.driver.cancel(connection).catch(() => undefined);
   }
+}
+
+/** Rejects with the signal's reason as soon as it is aborted, whatever becomes of the work. */
+export function untilAborted<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+  if (!signal) return work();
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const forget = onAbort(signal, () => reject(signal.reason));
+    work().finally(forget).then(resolve, reject);
+  });
 }
 
 const handlersBySignal = new WeakMap<AbortSignal, Set<() => void>>();

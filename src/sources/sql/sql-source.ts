@@ -1,7 +1,7 @@
 import type { Table } from "../../dataspace/model.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
-import type { PoolCounts, ReadContext, Source, SourceRow } from "../source.js";
+import type { ReadContext, Source, SourceRow } from "../source.js";
 import { capabilitiesOf } from "./capabilities.js";
 import { Catalog, type CatalogOptions, type CatalogTable } from "./catalog.js";
 import { DatabaseError } from "./database-error.js";
@@ -12,7 +12,6 @@ import { Lazy } from "./lazy.js";
 import type { Key, Keys } from "./print/parameters.js";
 import { printStatement, type PrintedStatement, type Variant } from "./print/print-statement.js";
 import { Misfit } from "./values/codec.js";
-import { within } from "./within.js";
 
 export interface SqlSourceOptions extends CatalogOptions {
   readonly dialect: DialectKind;
@@ -23,8 +22,6 @@ export interface SqlSourceOptions extends CatalogOptions {
 /** A plan made without the values assumes a handful of them, and may loop over a table for each. */
 const MAX_VALUES_OF_SHARED_PLAN = 100;
 
-const PROBE_TIMEOUT_MS = 1000;
-
 const ARITHMETIC_FAULTS: ReadonlySet<Fault> = new Set(["divisionByZero", "overflow", "invalidPattern"]);
 
 /** A statement whose tables have been found, printed in each variant when that is first needed. */
@@ -34,10 +31,15 @@ export class SqlSource implements Source {
   readonly capabilities: Capabilities;
   readonly database: Lazy<Database>;
   private readonly catalog: Lazy<Catalog>;
-  private prepared = new WeakMap<Statement, Prepared>();
+  private readonly shared: { prepared: WeakMap<Statement, Prepared> };
 
-  constructor(readonly options: SqlSourceOptions) {
-    this.capabilities = capabilitiesOf(options.dialect.traits);
+  /** `twin` reads the same database by another way, and shares the statements that have been printed. */
+  constructor(
+    readonly options: SqlSourceOptions,
+    twin?: SqlSource,
+  ) {
+    this.shared = twin?.shared ?? { prepared: new WeakMap() };
+    this.capabilities = twin?.capabilities ?? capabilitiesOf(options.dialect.traits);
     this.database = new Lazy(() => options.open());
     this.catalog = new Lazy(
       async () =>
@@ -60,19 +62,9 @@ export class SqlSource implements Source {
     } catch (error) {
       if (!(error instanceof DatabaseError) || error.fault !== "schemaChanged") throw error;
       this.catalog.forget();
-      this.prepared = new WeakMap();
+      this.shared.prepared = new WeakMap();
       return this.readChunks(statement, keys, context);
     }
-  }
-
-  isHealthy(): Promise<boolean> {
-    const answer = this.database.get().then((database) => database.answers());
-    return within(PROBE_TIMEOUT_MS, answer).catch(() => false);
-  }
-
-  pools(): [name: string, counts: PoolCounts][] {
-    const database = this.database.current;
-    return database ? [[this.options.source, database.counts()]] : [];
   }
 
   async close(): Promise<void> {
@@ -80,7 +72,7 @@ export class SqlSource implements Source {
   }
 
   private async readChunks(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
-    const prepared = this.prepared.get(statement) ?? (await this.prepare(statement, keys));
+    const prepared = this.shared.prepared.get(statement) ?? (await this.prepare(statement, keys));
     if (keys.length === 1) return this.run(prepared, keys, context);
     const results: SourceRow[][][] = [];
     let { maxRows } = context;
@@ -115,7 +107,7 @@ export class SqlSource implements Source {
       if (!(error instanceof SpeculationFailed)) this.catalog.forget();
       throw error;
     }
-    this.prepared.set(statement, prepared);
+    this.shared.prepared.set(statement, prepared);
     return prepared;
   }
 

@@ -74,6 +74,8 @@ export function poolSettings<Connection>(
   return {
     min: 0,
     max: size,
+    // Each failed attempt answers one waiting caller, so a pause between them only keeps the rest waiting.
+    createRetryIntervalMillis: 1,
     afterCreate: (connection: Connection, done: (error?: unknown) => void) => {
       setUp(connection).then(() => done(), done);
     },

@@ -1,5 +1,5 @@
 import knex from "knex";
-import pg, { type Client, type CustomTypesConfig, type QueryArrayConfig } from "pg";
+import pg, { type CustomTypesConfig, type QueryArrayConfig } from "pg";
 import {
   CONNECT_TIMEOUT_MS,
   poolSettings,
@@ -10,9 +10,10 @@ import {
   type PooledConnection,
   type TextRow,
 } from "./driver.js";
+import { cancelThroughPgBouncer, throughPgBouncer, type KeyedClient } from "./pgbouncer.js";
 import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
 
-type Connection = Client & PooledConnection & { readonly processID: number };
+type Connection = KeyedClient & PooledConnection;
 
 const PREPARED_PER_CONNECTION = 500;
 
@@ -33,7 +34,7 @@ function statementName(connection: Connection, sql: string): string {
   return name;
 }
 
-export function postgresDriver(url: string, poolSize: number): Driver<Connection> {
+export function postgresDriver(url: string, poolSize: number, pgbouncer: boolean): Driver<Connection> {
   const database = knex({
     client: "pg",
     // Saves asking each server for it; knex needs it only to build schemas.
@@ -44,7 +45,10 @@ export function postgresDriver(url: string, poolSize: number): Driver<Connection
       keepAlive: true,
       application_name: "dataspace-gateway",
     },
-    pool: poolSettings(poolSize, (connection: Connection) => connection.query(POSTGRES_SESSION)),
+    pool: poolSettings(
+      poolSize,
+      async (connection: Connection) => pgbouncer || connection.query(POSTGRES_SESSION),
+    ),
     log: SILENT,
   });
   return {
@@ -52,7 +56,7 @@ export function postgresDriver(url: string, poolSize: number): Driver<Connection
     execute: (connection, { sql, values, planAfresh, isCommand, isOneOff, maxRows = Infinity }) =>
       new Promise((resolve, reject) => {
         const config: QueryArrayConfig = {
-          name: planAfresh || isCommand || isOneOff ? undefined : statementName(connection, sql),
+          name: pgbouncer || planAfresh || isCommand || isOneOff ? undefined : statementName(connection, sql),
           text: sql,
           values: values as TextRow,
           rowMode: "array",
@@ -60,15 +64,17 @@ export function postgresDriver(url: string, poolSize: number): Driver<Connection
         };
         const rows: TextRow[] = [];
         connection
-          .query(new pg.Query<TextRow>(config))
+          .query(pgbouncer ? throughPgBouncer(connection, config, isCommand) : new pg.Query<TextRow>(config))
           .on("row", rowCollector(rows, maxRows, reject))
           .on("error", reject)
           .on("end", () => resolve(rows));
       }),
-    cancel: ({ processID }) =>
-      withSpareConnection(database, (spare: Connection) =>
-        spare.query("SELECT pg_cancel_backend($1)", [processID]),
-      ),
+    cancel: pgbouncer
+      ? cancelThroughPgBouncer
+      : ({ processID }) =>
+          withSpareConnection(database, (spare: Connection) =>
+            spare.query("SELECT pg_cancel_backend($1)", [processID]),
+          ),
     faultOf: postgresFault,
     close: () => database.destroy(),
   };

@@ -1,17 +1,22 @@
 import { propertyOf, type Fault } from "./driver.js";
 
 /** Fixes every setting that changes how a value is written or read. Compiling a query costs more than it saves. */
-export const POSTGRES_SESSION = `
-  SET TimeZone = 'UTC';
-  SET DateStyle = 'ISO, YMD';
-  SET IntervalStyle = 'iso_8601';
-  SET extra_float_digits = 3;
-  SET bytea_output = 'hex';
-  SET client_encoding = 'UTF8';
-  SET standard_conforming_strings = on;
-  SET array_nulls = on;
-  SET transform_null_equals = off;
-  SET jit = off`;
+export const POSTGRES_SETTINGS = Object.entries({
+  TimeZone: "UTC",
+  DateStyle: "ISO, YMD",
+  IntervalStyle: "iso_8601",
+  extra_float_digits: "3",
+  bytea_output: "hex",
+  client_encoding: "UTF8",
+  standard_conforming_strings: "on",
+  array_nulls: "on",
+  transform_null_equals: "off",
+  jit: "off",
+});
+
+export const POSTGRES_SESSION = POSTGRES_SETTINGS.map(([name, value]) => `SET ${name} = '${value}'`).join(
+  "; ",
+);
 
 /** By the start of the SQLSTATE; the first match decides. */
 const FAULTS: readonly (readonly [RegExp, Fault])[] = [

@@ -30,12 +30,7 @@ export class HeldConnection {
   }
 
   static async acquire(database: Database, writes: WriteDialect): Promise<HeldConnection> {
-    const connection = await poolOf<PooledConnection>(database.driver.knex)
-      .acquireConnection()
-      .catch((cause: unknown) => {
-        throw new DatabaseError(database.source, "unavailable", cause);
-      });
-    return new HeldConnection(database, writes, connection);
+    return new HeldConnection(database, writes, await database.acquire());
   }
 
   /** Embedded sources share the connection, and each has a `database` of its own. */

@@ -54,11 +54,14 @@ export class WritableSource {
   /** The source as it is read through one connection. */
   readerOn(database: Database): SqlSource {
     const { options } = this.pooled;
-    return new SqlSource({
-      ...options,
-      dialect: { ...options.dialect, inspect: (_, trusts) => this.dialectOn(database, trusts) },
-      open: () => Promise.resolve(database),
-    });
+    return new SqlSource(
+      {
+        ...options,
+        dialect: { ...options.dialect, inspect: (_, trusts) => this.dialectOn(database, trusts) },
+        open: () => Promise.resolve(database),
+      },
+      this.pooled,
+    );
   }
 
   async find(table: Table, database: Database): Promise<WritableTable> {
