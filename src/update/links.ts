@@ -1,6 +1,7 @@
-import { required } from "../common/errors.js";
+import { DataspaceError, required } from "../common/errors.js";
 import type { Column } from "../dataspace/model.js";
 import type { FieldLineage, Place, RecordLineage, TableUse } from "../plan/lineage/lineage.js";
+import type { SimpleType } from "../xsd/schema.js";
 import { convertText } from "./record-values.js";
 import { lookUp, type Known, type Slot } from "./table-writes.js";
 
@@ -17,7 +18,24 @@ export function linkedValue(record: RecordLineage, outer: Known, place: Place): 
     : lookUp(record, outer, place);
 }
 
-/** Holds a write to the rows that belong under the enclosing record. */
+/** The values that all of the caller's row rules allow in a column, if there are any rules on it. */
+export function allowedAt(record: RecordLineage, place: Place): string[] | undefined {
+  return record.allowed
+    .get(place)
+    ?.map(({ texts, type }) => texts.flatMap((text) => storable(text, type, place.column)))
+    .reduce((all, texts) => all.filter((text) => texts.includes(text)));
+}
+
+function storable(text: string, type: SimpleType, column: Column): string[] {
+  try {
+    return [convertText(text, type, column.type)];
+  } catch (error) {
+    if (error instanceof DataspaceError) return [];
+    throw error;
+  }
+}
+
+/** Holds a write to the rows that belong under the enclosing record, and that the caller may see. */
 export function linkMatch(
   record: RecordLineage,
   use: TableUse,
@@ -27,8 +45,11 @@ export function linkMatch(
   for (const place of use.places.values()) {
     const slot = linkedValue(record, outer, place);
     const text = slot && textFor(slot, place.column);
+    const allowed = allowedAt(record, place);
     // A join finds nothing through a missing value.
-    if (text !== undefined) match.set(place.column, text === null ? [] : [text]);
+    if (text !== undefined)
+      match.set(place.column, text === null || allowed?.includes(text) === false ? [] : [text]);
+    else if (allowed) match.set(place.column, allowed);
   }
   return match;
 }

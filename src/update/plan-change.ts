@@ -7,6 +7,7 @@ import { planCreate } from "./plan-create.js";
 import { BESIDE_LINK, RowPlanner, type ChangeTarget, type OldRecord } from "./plan-rows.js";
 import type { RecordReader } from "./record-reader.js";
 import { contentAt, isNil, nodesAt, recordsAt } from "./record-values.js";
+import { checkAllowed, lockLookedUp, lockVisible } from "./row-rules.js";
 import { childrenOf, conflict, dependents, mainTables, type Known, type TableWrite } from "./table-writes.js";
 
 /** Whether a partial record expects nothing. */
@@ -20,7 +21,7 @@ export class ChangePlanner {
 
   constructor(
     private readonly changes: Pick<ChangeSet, "origins" | "partial">,
-    private readonly target: ChangeTarget,
+    target: ChangeTarget,
     private readonly writes: TableWrite[],
   ) {
     this.rows = new RowPlanner(changes.partial, target, writes);
@@ -34,9 +35,16 @@ export class ChangePlanner {
     path: readonly Member[] = [],
   ): Promise<void> {
     const { lineage } = reader;
+    const { partial } = this.changes;
+    reader.forbidHidden(
+      (field) => this.differs(field, before, after) || (partial && nodesAt(before, field).length > 0),
+    );
     this.refuseOtherChanges(reader, before, after);
     const changed = await this.changedValues(reader, before, after);
     const record = await this.readOld(reader, before, changed, outer, path);
+    for (const [place, text] of changed) checkAllowed(reader, place, text);
+    // A partial change asks the database about children, which must not answer for a record that is hidden.
+    if (partial) await lockVisible(reader, record.known, outer);
     const start = this.writes.length;
     for (const use of lineage.tables) this.rows.updateRow(record, use, changed);
 
@@ -45,13 +53,15 @@ export class ChangePlanner {
       ...record.known,
       ...[...changed].map(([place, text]) => [place, { column: place.column, text }] as const),
     ]);
+    if ([...changed.keys()].some(({ joined }) => joined)) await lockLookedUp(reader, current, outer);
     const afterOwn = this.writes.length;
     for (const child of childrenOf(lineage)) {
       if (!this.isRelinked(reader, child, changed, before, after))
         await this.updateChildren({ ...record, known: current }, child, before, after);
     }
-    if (!this.changes.partial && this.writes.length > afterOwn)
-      this.rows.holdInPlace(record, start, afterOwn);
+    if (partial) return;
+    if (this.writes.length > start) await lockVisible(reader, record.known, outer);
+    if (this.writes.length > afterOwn) this.rows.holdInPlace(record, start, afterOwn);
   }
 
   private async updateChildren(
@@ -99,7 +109,7 @@ export class ChangePlanner {
       return reader.refuse(
         "Its row cannot be found, since the enclosing record does not give the values that lead to it.",
       );
-    return this.target.hasRow(use.table, linkMatch(lineage, use, outer));
+    return reader.context.hasRow(use.table, linkMatch(lineage, use, outer));
   }
 
   /** Whether the element now describes another row, which the client did not mean to change. */
@@ -131,7 +141,9 @@ export class ChangePlanner {
     const tables = mainTables(lineage);
     if (tables.length === 0)
       reader.refuse("It cannot be deleted, since no one table has a row for each record.");
+    reader.forbidHidden((field) => this.changes.partial && nodesAt(before, field).length > 0);
     const record = await this.readOld(reader, before, new Map(), outer, path);
+    await lockVisible(reader, record.known, outer);
     const label = reader.label(record.known);
     for (const child of childrenOf(lineage).filter(({ relationship }) => relationship === "owned")) {
       for (const inner of recordsAt(before, child.path))

@@ -4,6 +4,7 @@ import type { ElementNode } from "../xml/node.js";
 import { linkedValue, textFor, unknownLinks } from "./links.js";
 import type { RecordReader } from "./record-reader.js";
 import { nodesAt, recordsAt } from "./record-values.js";
+import { allowedSlot, lockLookedUp } from "./row-rules.js";
 import { lookUp, mainTables, type Known, type Slot, type TableWrite } from "./table-writes.js";
 
 /** Leaves room between the ranks of a record and its children, for its several tables and what it refers to. */
@@ -51,7 +52,11 @@ export async function planCreate(
     const generated: Slot[] = [];
     for (const place of use.places.values()) {
       const { column } = place;
-      const slot = valueFor(reader, place, given.get(place), linkedValue(lineage, known, place));
+      const slot = allowedSlot(
+        reader,
+        place,
+        valueFor(reader, place, given.get(place), linkedValue(lineage, known, place)),
+      );
       if (slot) values.set(column, slot);
       // The database has the last word on keys, and on whatever else a child may need.
       const isWanted = place.joined || use.table.key.includes(column);
@@ -64,6 +69,7 @@ export async function planCreate(
     writes.push({ kind: "insert", table, values, generated, rank: rank + index, depth, label, nameOf });
   }
 
+  await lockLookedUp(reader, known, outer);
   for (const child of lineage.children.filter(({ relationship }) => relationship !== "referenced")) {
     const childReader = reader.child(child);
     for (const inner of recordsAt(record, child.path))
@@ -78,6 +84,7 @@ function isPlaceholder(text: string | null): boolean {
 }
 
 async function givenValues(reader: RecordReader, record: ElementNode): Promise<Map<Place, string | null>> {
+  reader.forbidHidden((path) => nodesAt(record, path).length > 0);
   const given = new Map<Place, string | null>();
   for (const field of reader.lineage.fields.filter(({ place }) => place.use.isMain)) {
     const value = reader.stored(record, field);

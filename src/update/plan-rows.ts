@@ -1,7 +1,6 @@
 import type { Locking } from "../dataspace/locking.js";
 import type { Column, Table } from "../dataspace/model.js";
 import { startsWith, type FieldLineage, type Place, type TableUse } from "../plan/lineage/lineage.js";
-import type { RowMatch } from "../sources/transaction.js";
 import type { Member } from "../xsd/schema.js";
 import { keyTexts, linkMatch } from "./links.js";
 import type { RecordReader } from "./record-reader.js";
@@ -11,7 +10,6 @@ export interface ChangeTarget {
   /** The written service's own, which outranks those of its tables. */
   readonly locking: Locking | undefined;
   lockingOf(table: Table): Locking | undefined;
-  hasRow(table: Table, match: RowMatch): Promise<boolean>;
 }
 
 export const BESIDE_LINK = "cannot be set together with the field that chooses its row.";
@@ -89,7 +87,7 @@ export class RowPlanner {
 
     const key = keyTexts(reader.lineage, use, known);
     for (const column of table.key) {
-      const text = key.get(column) ?? match.get(column)?.[0];
+      const text = key.get(column) ?? (match.get(column)?.length === 1 ? match.get(column)?.[0] : undefined);
       if (typeof text !== "string")
         reader.refuse(`Its row in ${table.name} cannot be found without the old value of ${nameOf(column)}.`);
       demand(column, [text]);
@@ -129,7 +127,8 @@ export class RowPlanner {
         .slice(start, end)
         .some((write) => "table" in write && write.table === table);
       if (isWritten || key.size === 0 || key.size < table.key.length) continue;
-      for (const [column, text] of key) if (!match.has(column)) match.set(column, [text]);
+      for (const [column, text] of key)
+        match.set(column, match.get(column)?.includes(text) === false ? [] : [text]);
       const nameOf = (column: Column): string => reader.columnName(use, column);
       this.writes.splice(start, 0, {
         kind: "verify",

@@ -1,8 +1,11 @@
+import type { CallerAccess } from "../access/caller-access.js";
 import { DataspaceError } from "../common/errors.js";
 import { elementOf } from "../dataspace/data-type.js";
 import type { DataFunction, DataService, Model } from "../dataspace/model.js";
 import type { Session, Writer } from "../execute/session.js";
 import type { Facts } from "../plan/facts.js";
+import { restrictedTarget } from "../plan/lineage/restricted-target.js";
+import type { WriteTarget } from "../plan/lineage/write-target.js";
 import type { Transaction } from "../sources/transaction.js";
 import type { ElementNode } from "../xml/node.js";
 import { changeSetOf } from "../xquery/change-set.js";
@@ -14,8 +17,10 @@ import { createdKey } from "./created-key.js";
 import { ChangePlanner } from "./plan-change.js";
 import { planCreate } from "./plan-create.js";
 import type { ChangeTarget } from "./plan-rows.js";
+import { checkTableProcedures } from "./procedure-rules.js";
 import { RecordReader, type WriteContext } from "./record-reader.js";
 import { checkMembers } from "./record-values.js";
+import { hasRowRules } from "./row-rules.js";
 import { runOverride } from "./run-override.js";
 import { lockRows, runWrites } from "./run-writes.js";
 import { sourcesWritten, type Known, type TableWrite } from "./table-writes.js";
@@ -67,7 +72,7 @@ export class ProcedureRunner implements Writer {
     run: Run<Session>,
   ): Promise<Sequence> {
     const { kind, service, implementation, returns } = procedure;
-    const target = this.facts.writeTargetOf(procedure);
+    const target = this.targetOf(procedure, run.session.access);
     const element = implementation.kind === "table" ? implementation.table.element : service.element;
     if (!target || !element) {
       throw new DataspaceError(
@@ -75,16 +80,10 @@ export class ProcedureRunner implements Writer {
         `${procedure.name.local}() cannot run: no read function shows which rows its records come from.`,
       );
     }
-    const reader = new RecordReader(
-      this.contextFor(target.mappings, element, run),
-      target.root,
-      element.name.local,
-    );
-    const context = run.session.readContext(run);
+    const reader = new RecordReader(this.contextFor(target, element, run), target.root, element.name.local);
     const tables: ChangeTarget = {
       locking: service.locking,
       lockingOf: (table) => this.facts.lockingOf(table),
-      hasRow: async (table, match) => (await lockRows(table, match, this.transaction, context)) > 0,
     };
 
     const writes: TableWrite[] = [];
@@ -112,19 +111,37 @@ export class ProcedureRunner implements Writer {
     }
 
     this.admit(sourcesWritten(writes), service);
-    await runWrites(writes, this.transaction, context);
+    const { restrictions } = run.session.access;
+    if (restrictions) checkTableProcedures(this.model, restrictions, writes);
+    await runWrites(writes, this.transaction, run.session.readContext(run));
     run.session.forgetRows();
     const keyElement = elementOf(returns);
     return keyElement ? created.map((known) => createdKey(keyElement, target.root, known)) : [];
   }
 
+  private targetOf(procedure: DataFunction, access: CallerAccess): WriteTarget | undefined {
+    const open = this.facts.writeTargetOf(procedure);
+    const { restrictions } = access;
+    if (!open || !restrictions?.rules.length) return open;
+    const target = restrictedTarget(this.model, procedure, open, {
+      restrictions,
+      allowedBy: (test) => access.allowedBy(test),
+    });
+    if (!target) throw restrictions.refusal(procedure);
+    return target;
+  }
+
   private contextFor(
-    mappings: WriteContext["mappings"],
+    { root: lineage, mappings, hidden }: WriteTarget,
     root: ElementDeclaration,
     run: Run<Session>,
   ): WriteContext {
     return {
       mappings,
+      hidden,
+      hasRowRules: hasRowRules(lineage),
+      hasRow: async (table, match) =>
+        (await lockRows(table, match, this.transaction, run.session.readContext(run))) > 0,
       nameOf: this.options.nameOf ?? ((): undefined => undefined),
       async evaluate({ expr, module, record: { path } }, record) {
         const member = path.at(-1);

@@ -1,8 +1,16 @@
 import { DataspaceError } from "../common/errors.js";
-import type { Column } from "../dataspace/model.js";
+import type { Column, Table } from "../dataspace/model.js";
 import { checkInput } from "../plan/filter/operands.js";
-import type { FieldLineage, Place, RecordLineage, TableUse } from "../plan/lineage/lineage.js";
+import {
+  startsWith,
+  type FieldLineage,
+  type Place,
+  type RecordLineage,
+  type TableUse,
+} from "../plan/lineage/lineage.js";
 import type { ColumnMapping } from "../plan/lineage/update-map.js";
+import type { WriteTarget } from "../plan/lineage/write-target.js";
+import type { RowMatch } from "../sources/transaction.js";
 import type { ElementNode } from "../xml/node.js";
 import type { Sequence } from "../xquery/item.js";
 import { atomizeOptional } from "../xquery/evaluate/conversion.js";
@@ -14,6 +22,10 @@ import { lookUp, type Known } from "./table-writes.js";
 /** What decomposition needs from around it. */
 export interface WriteContext {
   readonly mappings: readonly ColumnMapping[];
+  readonly hidden: WriteTarget["hidden"];
+  readonly hasRowRules: boolean;
+  /** Locks the rows that it finds. */
+  hasRow(table: Table, match: RowMatch): Promise<boolean>;
   /** The client's name for a member, where that is not its XML name. */
   nameOf(member: Member): string | undefined;
   evaluate(mapping: ColumnMapping, record: ElementNode): Promise<Sequence>;
@@ -24,16 +36,21 @@ export class RecordReader {
   readonly mappings: readonly ColumnMapping[];
 
   constructor(
-    private readonly context: WriteContext,
+    readonly context: WriteContext,
     readonly lineage: RecordLineage,
     /** Such as `CustomerProfile/Order`. */
     readonly name: string,
+    /** From the service's element. */
+    private readonly path: readonly Member[] = [],
   ) {
     this.mappings = context.mappings.filter(({ record }) => record === lineage);
   }
 
   child(lineage: RecordLineage): RecordReader {
-    return new RecordReader(this.context, lineage, `${this.name}/${this.pathName(lineage.path)}`);
+    return new RecordReader(this.context, lineage, `${this.name}/${this.pathName(lineage.path)}`, [
+      ...this.path,
+      ...lineage.path,
+    ]);
   }
 
   pathName(path: readonly Member[]): string {
@@ -64,6 +81,19 @@ export class RecordReader {
 
   refuse(message: string): never {
     throw new DataspaceError("BAD_USER_INPUT", `${this.name}: ${message}`);
+  }
+
+  forbid(message: string): never {
+    throw new DataspaceError("FORBIDDEN", `${this.name}: ${message}`);
+  }
+
+  /** Refuses a write that uses a hidden field. Those of nested records are left to their own readers. */
+  forbidHidden(isUsed: (path: readonly Member[]) => boolean): void {
+    for (const whole of this.context.hidden.filter((path) => startsWith(path, this.path))) {
+      const path = whole.slice(this.path.length);
+      if (!this.lineage.children.some((child) => startsWith(path, child.path)) && isUsed(path))
+        this.forbid(`${this.pathName(path)} is hidden from the caller.`);
+    }
   }
 
   /** A value as it was read. It may break a facet, as stored data can. */

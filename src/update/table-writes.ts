@@ -85,13 +85,14 @@ export function dependents(record: RecordLineage): RecordLineage[] {
   );
 }
 
-export function sourcesWritten(writes: readonly TableWrite[]): Set<string> {
+export function tablesWritten(write: TableWrite): Table[] {
   const ofRecord = (record: RecordLineage): Table[] => [
     ...mainTables(record).map(({ table }) => table),
     ...dependents(record).flatMap(ofRecord),
   ];
-  const tables = writes.flatMap((write) =>
-    write.kind === "cascade" ? ofRecord(write.record) : write.kind === "verify" ? [] : [write.table],
-  );
-  return new Set(tables.map(({ source }) => source));
+  return write.kind === "cascade" ? ofRecord(write.record) : write.kind === "verify" ? [] : [write.table];
+}
+
+export function sourcesWritten(writes: readonly TableWrite[]): Set<string> {
+  return new Set(writes.flatMap(tablesWritten).map(({ source }) => source));
 }

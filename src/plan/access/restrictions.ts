@@ -26,6 +26,7 @@ export interface ResultRestriction {
 /** The rules that hold against one kind of caller. Plans are made for these, and so never hold a caller's values. */
 export class Restrictions {
   private readonly results = new Map<DataFunction, ResultRestriction | undefined>();
+  private readonly inner = new Map<DataService, Restrictions>();
   private readonly forbidden: ReadonlySet<DataFunction>;
 
   constructor(
@@ -35,9 +36,11 @@ export class Restrictions {
     private readonly isStranger = false,
   ) {
     this.forbidden = new Set(
-      rules.flatMap((rule) =>
-        rule.kind === "service" ? rule.service.functions : rule.kind === "function" ? rule.functions : [],
-      ),
+      rules.flatMap((rule) => {
+        if (rule.kind === "service") return rule.service.functions;
+        if (rule.kind === "function") return rule.functions;
+        return rule.kind === "rows" || rule.kind === "element" ? unguardedWrites(model, rule.service) : [];
+      }),
     );
   }
 
@@ -74,6 +77,18 @@ export class Restrictions {
     return { element, tests: tests.map((test) => ({ test, hiddenAs: undefined })), hidden };
   }
 
+  /** For a procedure that the caller may use, and that needs its own service's read function to find its tables. */
+  within(service: DataService): Restrictions {
+    let inner = this.inner.get(service);
+    if (!inner) {
+      const rules = this.rules.filter(
+        (rule) => !((rule.kind === "service" || rule.kind === "function") && rule.service === service),
+      );
+      this.inner.set(service, (inner = new Restrictions(this.model, rules)));
+    }
+    return inner;
+  }
+
   /** Opening a service opens neither its writes nor the services that it navigates to. */
   private isOpenToStrangers(callee: DataFunction): boolean {
     const grants = this.model.accessRules.filter(({ roles }) => roles.includes(ANONYMOUS_ROLE));
@@ -98,6 +113,26 @@ export class Restrictions {
     }
     return false;
   }
+}
+
+/**
+ * The create, update and delete procedures whose own code decides what they write, so that the rules on the service's
+ * records cannot be applied to them. A rule that names one takes the responsibility.
+ */
+function unguardedWrites({ config, accessRules }: Model, { id, functions }: DataService): DataFunction[] {
+  const isOverridden = config.services.get(id)?.updates.override !== undefined;
+  const isPhysical = functions.some(
+    ({ implementation, hasSideEffects }) => implementation.kind === "table" && hasSideEffects,
+  );
+  return functions.filter((procedure) => {
+    const { kind } = procedure.implementation;
+    const isGuarded =
+      kind === "table" || kind === "updateMap" ? !isOverridden : kind === "xquery" && isPhysical;
+    const isNamed = accessRules.some(
+      (rule) => rule.kind === "function" && rule.functions.includes(procedure),
+    );
+    return ["create", "update", "delete"].includes(procedure.kind) && !isGuarded && !isNamed;
+  });
 }
 
 function givesRecords({ service, returns, visibility }: DataFunction): boolean {

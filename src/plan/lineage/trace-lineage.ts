@@ -2,29 +2,48 @@ import type { Column, DataFunction, Model, Table } from "../../dataspace/model.j
 import { XS } from "../../xsd/builtin-types.js";
 import { membersOf } from "../../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../../xsd/schema.js";
+import { restrictResult } from "../access/restrict-result.js";
+import type { ResultRestriction } from "../access/restrictions.js";
 import { equalSides } from "../algebra/conditions.js";
-import type { RangeId, Relation, TableRange, Term } from "../algebra/nodes.js";
+import type { Condition, RangeId, Relation, TableRange, Term } from "../algebra/nodes.js";
 import { newRangeId } from "../algebra/ranges.js";
 import { keyTerms, scan, undeterminedRanges, withoutSlices } from "../algebra/relations.js";
 import { isText, unlabelled } from "../algebra/terms.js";
 import { isEmpty, type Value } from "../algebra/value.js";
-import { isStatic, iterate, type Iteration } from "../algebra/values.js";
+import { each, isStatic, iterate, type Iteration } from "../algebra/values.js";
+import { someNode } from "../algebra/walk.js";
 import { Analyser } from "../analysis/analyser.js";
 import { collapsesSpace, fieldTerm } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { placeholders } from "../analysis/placeholders.js";
 import { simpleTypeAt } from "../planner/criteria.js";
 import { shownTerm } from "../shown-term.js";
-import type { FieldLineage, Place, RecordLineage, RefusedField, TableUse } from "./lineage.js";
+import type {
+  FieldLineage,
+  Place,
+  RecordLineage,
+  RefusedField,
+  RestrictedCaller,
+  TableUse,
+} from "./lineage.js";
 
 const COMPUTED = "it is computed";
 
-export function lineageOfTable(table: Table): RecordLineage {
+export function lineageOfTable(
+  table: Table,
+  caller?: RestrictedCaller,
+  restriction?: ResultRestriction,
+): RecordLineage | undefined {
   const range = newRangeId();
-  return new RecordTracer(scan(table, range), new Map(), undefined).trace(
-    { kind: "row", range, table },
-    table.element.type,
-    [],
+  const all = each(scan(table, range), { kind: "row", range, table });
+  const rows = tableRows(restriction ? restrictResult(all, restriction) : all);
+  return (
+    rows &&
+    new RecordTracer(rows.relation, { depths: new Map(), caller }, undefined).trace(
+      rows.item,
+      table.element.type,
+      [],
+    )
   );
 }
 
@@ -33,12 +52,18 @@ export function lineageOfRead(
   model: Model,
   read: DataFunction,
   depths: ReadonlyMap<Table, number>,
+  caller?: RestrictedCaller,
 ): RecordLineage | undefined {
   const { item: returned } = read.returns;
-  const value = new Analyser(model, { inline: true, speculative: false }).call(read, placeholders(read));
+  const options = { inline: true, speculative: false, restrictions: caller?.restrictions };
+  const value = new Analyser(model, options).call(read, placeholders(read));
   const rows = tableRows(value);
   return rows && returned.kind === "element"
-    ? new RecordTracer(rows.relation, depths, undefined).trace(rows.item, returned.element.type, [])
+    ? new RecordTracer(rows.relation, { depths, caller }, undefined).trace(
+        rows.item,
+        returned.element.type,
+        [],
+      )
     : undefined;
 }
 
@@ -47,6 +72,11 @@ function tableRows(value: Value): Iteration | undefined {
   const { relation: whole, item } = iterate(value);
   const relation = withoutSlices(whole);
   return relation.from.every(({ kind }) => kind === "table") ? { relation, item } : undefined;
+}
+
+interface TraceContext {
+  readonly depths: ReadonlyMap<Table, number>;
+  readonly caller: RestrictedCaller | undefined;
 }
 
 /** Traces the records of one relation, and those nested in them. */
@@ -58,24 +88,30 @@ class RecordTracer {
   private readonly fields: FieldLineage[] = [];
   private readonly refused: RefusedField[] = [];
   private readonly children: RecordLineage[] = [];
+  private readonly allowed = new Map<Place, { texts: readonly string[]; type: SimpleType }[]>();
   private isFiltered = false;
+  private hasUntracedRule = false;
 
   constructor(
     relation: Relation,
-    private readonly depths: ReadonlyMap<Table, number>,
+    private readonly context: TraceContext,
     private readonly outer: RecordTracer | undefined,
   ) {
     for (const range of relation.from as TableRange[]) {
       const places = new Map<Column, Place>();
       const isMain =
         relation.from.length === 1 || undeterminedRanges(relation, keyTerms(range) ?? []).length === 0;
-      const use = { table: range.table, places, isMain, depth: depths.get(range.table) ?? 0 };
+      const use = { table: range.table, places, isMain, depth: context.depths.get(range.table) ?? 0 };
       for (const column of range.table.columns) places.set(column, { use, column, joined: false });
       this.uses.set(range.id, use);
     }
 
     this.joins = [...(outer?.joins ?? [])];
     for (const condition of relation.where) {
+      if (context.caller && someNode(condition, ({ kind }) => kind === "ruleList")) {
+        this.traceRule(condition, context.caller);
+        continue;
+      }
       const sides = equalSides(condition).flatMap(([term, other]) => {
         const place = this.placeOf(shownTerm(term));
         return place ? [{ place, other: shownTerm(other) }] : [];
@@ -94,7 +130,7 @@ class RecordTracer {
 
   trace(item: Value, type: SchemaType, path: readonly Member[]): RecordLineage {
     this.traceMembers(item, type, []);
-    const { fields, refused, children, constants, isFiltered } = this;
+    const { fields, refused, children, constants, isFiltered, allowed, hasUntracedRule } = this;
     const equalTo = (place: Place): Place[] => this.equalTo(place);
     return {
       path,
@@ -105,8 +141,18 @@ class RecordTracer {
       children,
       constants,
       isFiltered,
+      allowed,
+      hasUntracedRule,
       equalTo,
     };
+  }
+
+  private traceRule(condition: Condition, { allowedBy }: RestrictedCaller): void {
+    const place = condition.kind === "in" ? this.placeOf(shownTerm(condition.term)) : undefined;
+    if (place && this.isOwn(place) && condition.kind === "in" && condition.list.kind === "ruleList") {
+      const { test, type } = condition.list;
+      this.allowed.set(place, [...(this.allowed.get(place) ?? []), { texts: allowedBy(test), type }]);
+    } else this.isFiltered = this.hasUntracedRule = true;
   }
 
   private traceMembers(item: Value, type: SchemaType, above: readonly Member[]): void {
@@ -118,7 +164,7 @@ class RecordTracer {
       const simple = simpleTypeAt({ kind: "member", member });
       const rows = inner && tableRows(value);
       if (inner && rows?.relation.from.length)
-        this.children.push(new RecordTracer(rows.relation, this.depths, this).trace(rows.item, inner, path));
+        this.children.push(new RecordTracer(rows.relation, this.context, this).trace(rows.item, inner, path));
       else if (member.many)
         this.refused.push({
           path,
@@ -140,7 +186,7 @@ class RecordTracer {
     const source = this.placeOf(shown);
     const own = source ? this.equalTo(source).filter((place) => this.isOwn(place)) : [];
     // A looked-up table's key is written where the main table holds it.
-    const place = [source, ...own].find((each) => each && this.isOwn(each) && each.use.isMain) ?? own[0];
+    const place = [source, ...own].find((one) => one && this.isOwn(one) && one.use.isMain) ?? own[0];
     if (place)
       this.fields.push({ path, type, place, blursEmpty: unlabelled(term) !== shown && isText(type) });
     else if (source)

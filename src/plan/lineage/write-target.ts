@@ -2,8 +2,9 @@ import type { Report } from "../../common/diagnostic.js";
 import { DataspaceError } from "../../common/errors.js";
 import { elementOf } from "../../dataspace/data-type.js";
 import type { DataFunction, DataService, Model, Table } from "../../dataspace/model.js";
+import type { Member } from "../../xsd/schema.js";
 import { wholeRead } from "../whole-read.js";
-import type { RecordLineage } from "./lineage.js";
+import type { RecordLineage, RestrictedCaller } from "./lineage.js";
 import { tableDepths } from "./table-depths.js";
 import { lineageOfRead, lineageOfTable } from "./trace-lineage.js";
 import { readMapping, type ColumnMapping } from "./update-map.js";
@@ -12,6 +13,8 @@ import { readMapping, type ColumnMapping } from "./update-map.js";
 export interface WriteTarget {
   readonly root: RecordLineage;
   readonly mappings: readonly ColumnMapping[];
+  /** Paths from the root that the caller's rules hide, and that can therefore be neither written nor expected. */
+  readonly hidden: readonly (readonly Member[])[];
 }
 
 /** A target for each external procedure whose records can be traced to tables. */
@@ -29,7 +32,10 @@ export function findWriteTargets(model: Model, report: Report): Map<DataFunction
       const table = implementation.kind === "table" ? implementation.table : undefined;
       if (!byRoot.has(table)) {
         const root = table ? lineageOfTable(table) : logicalLineage(model, service, depths);
-        byRoot.set(table, root && { root, mappings: readMappings(model, procedure, root, report) });
+        byRoot.set(
+          table,
+          root && { root, mappings: readMappings(model, procedure, root, report), hidden: [] },
+        );
       }
       const target = byRoot.get(table);
       const takesRecords =
@@ -49,20 +55,21 @@ export function findWriteTargets(model: Model, report: Report): Map<DataFunction
   return targets;
 }
 
-function logicalLineage(
+export function logicalLineage(
   model: Model,
   service: DataService,
   depths: ReadonlyMap<Table, number>,
+  caller?: RestrictedCaller,
 ): RecordLineage | undefined {
   const reads = service.functions.filter(
     ({ kind, returns }) => kind === "read" && elementOf(returns) === service.element,
   );
   const read = reads.find(({ isPrimary }) => isPrimary) ?? wholeRead(service) ?? reads[0];
-  const root = read && lineageOfRead(model, read, depths);
+  const root = read && lineageOfRead(model, read, depths, caller);
   return root?.tables.length ? root : undefined;
 }
 
-function readMappings(
+export function readMappings(
   model: Model,
   { service, location }: DataFunction,
   root: RecordLineage,
