@@ -7,20 +7,35 @@ import { plural, printLine } from "../output.js";
 export function importCommand(): Command {
   return new Command("import")
     .description(
-      "Write physical services for a database's tables and views. Run it again to follow changes; your edits stay.",
+      "Write physical services for a database's tables and views, or for a file. Run it again to follow changes; your edits stay.",
     )
-    .argument("<from>", "a postgres://, mysql:// or mariadb:// URL")
+    .argument("<from>", "a postgres://, mysql:// or mariadb:// URL, or a CSV, fixed-width or XML file")
     .requiredOption("--into <dir>", "the dataspace's folder, created if need be")
     .requiredOption("--source <name>", "the source's name, and the folder for its services")
     .option("--schema <schema>", "the schema to read (default: the one imported before, or the connection's)")
     .option("--tables <names>", "only these tables and views, separated by commas", addTableNames)
     .option("--writable", "make the create, update and delete procedures public")
+    .option("--header", "a file's first record names its columns, even if they look like values")
+    .option("--no-header", "a file's first record holds values")
+    .option("--delimiter <text>", "what separates a file's fields (default: found)")
+    .option("--quote <character>", "what quotes a file's fields, or nothing (default: the double quote)")
+    .option("--widths <numbers>", "a fixed-width file's column widths, separated by commas", (text) =>
+      text.split(",").map(Number),
+    )
+    .option("--skip-lines <count>", "the lines to pass over at the top of a file", Number)
+    .option("--encoding <name>", "a file's encoding (default: found)")
+    .option("--decimal-separator <mark>", "a point or a comma, where a file leaves it open")
+    .option("--date-order <order>", "DMY or MDY, where a file leaves it open")
+    .option("--null-values <texts>", "what stands for no value in a file, separated by commas", (text) =>
+      text.split(","),
+    )
     .addOption(configOption())
     .addHelpText(
       "after",
       examples(
         "dataspace import postgres://ana@localhost/shop --into shop --source db",
         "dataspace import mysql://ana@localhost/crm --into shop --source crm --tables customer,address",
+        "dataspace import shop/data/prices.csv --into shop --source files",
       ),
     )
     .action(async (from: string, options: ImportOptions) => {

@@ -1,4 +1,8 @@
-export interface ImportOptions {
+import type { FileFormat } from "../../src/dataspace/settings/files.js";
+
+export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
+  /** Whether a file has a header. */
+  readonly header?: boolean | undefined;
   /** The dataspace's folder, which need not exist. */
   readonly into: string;
   /** The source's name in the configuration, and the folder for its services. */

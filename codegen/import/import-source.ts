@@ -1,5 +1,6 @@
 import { DataspaceError } from "../../src/common/errors.js";
 import { importDatabase } from "./database/import-database.js";
+import { importFile, isDataFile } from "./files/import-file.js";
 import { ImportLog } from "./import-log.js";
 import type { ImportOptions } from "./import-options.js";
 import { Workspace } from "./project/workspace.js";
@@ -21,7 +22,7 @@ export async function importSource(from: string, options: ImportOptions): Promis
   }
   const workspace = new Workspace(options.into);
   const log = new ImportLog();
-  const services = await importDatabase(from, options, workspace, log);
+  const services = await (isDataFile(from) ? importFile : importDatabase)(from, options, workspace, log);
   workspace.commit();
   return { services, changes: log.changes, warnings: log.warnings };
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { accessSettings } from "./settings/access.js";
 import { connectionSettings, serverSettingsIn } from "./settings/connections.js";
+import { fileSettings } from "./settings/files.js";
 import { limitSettings } from "./settings/limits.js";
 import { operationSettings } from "./settings/operations.js";
 import { milliseconds, named, section, text } from "./settings/parts.js";
@@ -64,6 +65,7 @@ const serviceSchema = section({
       z.array(text).min(1, "must name at least one field"),
     )
     .optional(),
+  ...fileSettings,
   typeName: graphqlName.optional(),
   /** By function name, `name#arity`, `byKey`, or the path of an element or attribute below the service's element. */
   fieldNames: named(graphqlName),

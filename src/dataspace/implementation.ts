@@ -1,4 +1,5 @@
 import type { ElementNode } from "../xml/node.js";
+import { fileElement } from "./data-file.js";
 import { isWrite } from "./function-traits.js";
 import type { DataFunction } from "./model.js";
 import { attribute, child } from "./pragma.js";
@@ -6,10 +7,9 @@ import { attribute, child } from "./pragma.js";
 const OTHER_SOURCES: readonly [element: string, what: string][] = [
   ["javaFunction", "a Java method"],
   ["webService", "a web service operation"],
-  ["delimitedFile", "a reader of a delimited file"],
-  ["xmlFile", "a reader of an XML file"],
 ];
 
+export const ON_A_FILE = "on a file";
 export const UPDATE_MAP = "driven by an update map";
 
 /** What an external function is, when it is not the read, create, update or delete of a table. */
@@ -23,6 +23,7 @@ export function unsupportedKind(
   if (style === "storedProcedure") return "a stored procedure (storedProcedure)";
   const other = OTHER_SOURCES.find(([element]) => child(filePragma, element));
   if (other) return other[1];
+  if (fileElement(filePragma)) return ON_A_FILE;
   const isRelational = child(filePragma, "relationalDB") !== undefined;
   if (child(child(pragma, "implementation"), "updateTemplate") || (isWrite(kind) && !isRelational)) {
     return UPDATE_MAP;

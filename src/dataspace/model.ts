@@ -6,6 +6,7 @@ import type { FunctionDeclaration, Module } from "../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../xsd/schema.js";
 import type { AccessRule } from "./access-rules.js";
 import type { Config } from "./config.js";
+import type { DataFile } from "./data-file.js";
 import type { Locking } from "./locking.js";
 import type { WebServiceMap } from "./web-service-map.js";
 
@@ -101,6 +102,8 @@ export type Implementation =
   | { readonly kind: "table"; readonly table: Table }
   /** Writes a logical service's records to the tables that its read function shows. */
   | { readonly kind: "updateMap" }
+  /** Reads an XML file whose records are more than a table's rows. */
+  | { readonly kind: "xmlFile"; readonly file: DataFile }
   /** Loads with a warning, and fails with `reason` when called. */
   | { readonly kind: "unavailable"; readonly reason: string };
 
@@ -118,6 +121,8 @@ export interface Table {
   readonly key: readonly Column[];
   /** Its rows come in an order that means something, as a file's do. `ORDINAL` reads a row's place. */
   readonly hasOwnOrder?: boolean;
+  /** Set when the rows are a file's. `source` is then the table's alone. */
+  readonly file?: DataFile;
 }
 
 export interface Column {

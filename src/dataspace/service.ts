@@ -5,9 +5,10 @@ import type { QName } from "../xml/qname.js";
 import type { FunctionDeclaration } from "../xquery/syntax/ast.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
 import { readColumns } from "./columns.js";
+import { implementFile } from "./data-file.js";
 import { dataType, elementOf, type TypeScope } from "./data-type.js";
 import { isWrite, readTraits, type FunctionTraits } from "./function-traits.js";
-import { unsupportedKind, UPDATE_MAP } from "./implementation.js";
+import { ON_A_FILE, unsupportedKind, UPDATE_MAP } from "./implementation.js";
 import { declaredKey } from "./keys.js";
 import { declaredLocking, type Locking } from "./locking.js";
 import type { Column, DataFunction, DataService, Implementation, Key, Table } from "./model.js";
@@ -15,7 +16,7 @@ import { isMandatory, navigationType } from "./navigation.js";
 import { attribute, child, documentation, elementAttribute, parsePragma, xqdoc } from "./pragma.js";
 import type { ServiceContext, ServiceFile } from "./service-file.js";
 
-interface DeclaredFunction extends FunctionTraits {
+export interface DeclaredFunction extends FunctionTraits {
   readonly declaration: FunctionDeclaration;
   readonly pragma: ElementNode | undefined;
   /** Set on an external function that is no table's. */
@@ -59,6 +60,7 @@ export function outlineService(file: ServiceFile, context: ServiceContext): Serv
     first?.name === "xfl" ? undefined : (targetType(pragma, context) ?? (otherRead ? undefined : read));
   const rows = [...returned(functions.filter(readsTable))];
   if (element && rows.length === 0 && functions.some(usesTable)) rows.push(element);
+  rows.push(...returned(functions.filter(({ unsupported }) => unsupported === ON_A_FILE)));
   const columns = new Map(pragma && rows.map((row) => [row, readColumns(row, pragma, context)]));
   return { ...context, file, pragma, element, functions, columns };
 }
@@ -175,7 +177,9 @@ function implement(
   const { declaration } = declared;
   if (declaration.body) return { kind: "xquery" };
   if (declared.unsupported === UPDATE_MAP && isWrite(declared.kind)) return { kind: "updateMap" };
-  const table = declared.unsupported ?? describeTable(declared, outline, key);
+  const file = declared.unsupported === ON_A_FILE ? implementFile(declared, outline, key) : undefined;
+  if (typeof file === "object") return file;
+  const table = file ?? declared.unsupported ?? describeTable(declared, outline, key);
   if (typeof table === "string") {
     const reason = `${declaration.name.local}() cannot be called: it is ${table}, which is not supported.`;
     // After an error in its imports or its pragma, nothing certain can be said about the function.

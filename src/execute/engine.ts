@@ -12,6 +12,7 @@ import type { Source } from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import { Evaluator } from "../xquery/evaluate/evaluator.js";
 import type { Sequence } from "../xquery/item.js";
+import { fileSources } from "./files/file-sources.js";
 import { FunctionCaller, type FunctionCall } from "./function-caller.js";
 import { DataHost } from "./host.js";
 import { EngineRequest, type RequestOptions } from "./request.js";
@@ -29,6 +30,7 @@ const UNBOUND: Capabilities = { supports: () => "always", lateral: true };
 export class Engine {
   readonly access: AccessPolicy;
   readonly sources: Sources;
+  private readonly files: ReadonlyMap<string, Source>;
   private readonly planOptions: PlanOptions;
   private readonly evaluators = new WeakMap<Restrictions | Engine, Evaluator<Session>>();
   private readonly caller = new FunctionCaller((selection) => this.plan(selection));
@@ -39,9 +41,10 @@ export class Engine {
     { pushdown = true }: EngineOptions = {},
   ) {
     this.sources = openSources(model);
+    this.files = fileSources(model);
     this.planOptions = {
       pushdown,
-      capabilitiesOf: (name) => this.sources.get(name)?.capabilities ?? UNBOUND,
+      capabilitiesOf: (name) => (this.files.get(name) ?? this.sources.get(name))?.capabilities ?? UNBOUND,
     };
     this.access = new AccessPolicy(model);
   }
@@ -95,7 +98,7 @@ export class Engine {
   }
 
   private sourceNamed(name: string): Source {
-    const source = this.sources.get(name);
+    const source = this.files.get(name) ?? this.sources.get(name);
     if (source) return source;
     throw new DataspaceError(
       "SOURCE_UNAVAILABLE",

@@ -13,6 +13,7 @@ import type { CallerFacts } from "../xquery/functions/builtin.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { LinkedFunction, LinkedModule } from "../xquery/library.js";
 import type { Expr } from "../xquery/syntax/ast.js";
+import { readXmlFile } from "./files/file-sources.js";
 import { itemsAt } from "./memory/cells.js";
 import { runPlan } from "./run-plan.js";
 import type { Session } from "./session.js";
@@ -54,6 +55,7 @@ export class DataHost implements Host<Session> {
     if (implementation.kind === "unavailable")
       throw new DataspaceError("SOURCE_UNAVAILABLE", implementation.reason);
     if (implementation.kind === "table" && !hasSideEffects) return this.scan(implementation.table, run);
+    if (implementation.kind === "xmlFile") return readXmlFile(implementation.file, this.model, run);
     // A write may be declared as a function, and then no static check keeps it out of one.
     const { writer } = run.session;
     if (writer && (declaration.kind === "procedure" || run.depth === 0))

@@ -71,7 +71,8 @@ export class Session {
     let loader = this.loaders.get(statement);
     if (!loader) {
       const source = this.sourceNamed(statement.source);
-      loader = createStatementLoader(this.writer?.transaction ?? source, statement, this.readContext(run));
+      const transaction = source.isOutsideTransactions ? undefined : this.writer?.transaction;
+      loader = createStatementLoader(transaction ?? source, statement, this.readContext(run));
       this.loaders.set(statement, loader);
     }
     return loader.load({ keys, signal: run.signal });

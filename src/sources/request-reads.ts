@@ -4,7 +4,7 @@ import { Route } from "./sql/routing/route.js";
 import type { Slots } from "./sql/routing/slots.js";
 import { Snapshot } from "./sql/routing/snapshot.js";
 
-export type Reader = Pick<Source, "read">;
+export type Reader = Pick<Source, "read" | "isOutsideTransactions">;
 
 /** What the requests of a dataspace share. */
 export interface Routing {

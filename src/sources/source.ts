@@ -27,6 +27,8 @@ export interface PoolCounts {
 
 export interface Source {
   readonly capabilities: Capabilities;
+  /** Nothing writes to it, so it is read in the same way during a transaction. */
+  readonly isOutsideTransactions?: boolean;
   /** Opens the source now rather than on first use. Fails with `SOURCE_UNAVAILABLE`. */
   connect(): Promise<void>;
   /**

@@ -32,10 +32,10 @@ const READ_AS_WINDOWS_1252 = /^(iso[-_]?8859[-_]1|latin-?1)$/i;
 /** Turns a file's bytes into text with `\n` line ends. Throws `BAD_ENCODING` rather than misread. */
 export function decodeText(bytes: Uint8Array, path: string, options: DecodeOptions = {}): SourceFile {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => buffer[index] === byte));
+  const marked = markOf(buffer);
   const body = buffer.subarray(marked?.[1].length ?? 0);
 
-  const evident = marked?.[0] ?? unmarkedUtf16(body);
+  const evident = evidentEncoding(buffer);
   if (evident === "UTF-8") return decodeUtf8(body, path, options.report);
   if (evident) return decodeWide(body, path, evident);
 
@@ -54,6 +54,15 @@ export function decodeText(bytes: Uint8Array, path: string, options: DecodeOptio
   return refuseUndecoded(source, /\uFFFD/, named);
 }
 
+/** The encoding that the first bytes show beyond doubt, if they do. */
+export function evidentEncoding(head: Buffer): string | undefined {
+  return markOf(head)?.[0] ?? unmarkedUtf16(head);
+}
+
+function markOf(bytes: Buffer): (typeof BYTE_ORDER_MARKS)[number] | undefined {
+  return BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte));
+}
+
 function sourceFile(path: string, text: string): SourceFile {
   return { path, text: text.replace(/\r\n?/g, "\n") };
 }
@@ -67,7 +76,7 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
   return oddZeros > evenZeros ? "UTF-16LE" : "UTF-16BE";
 }
 
-function declaredEncoding(bytes: Buffer): string | undefined {
+export function declaredEncoding(bytes: Buffer): string | undefined {
   const head = bytes.toString("latin1", 0, 8192);
   return (XML_DECLARATION.exec(head) ?? XQUERY_DECLARATION.exec(head.replace(/\(:[^]*?:\)/g, " ")))?.[1];
 }

@@ -164,6 +164,6 @@ class TreeParser extends SaxesParser<{ xmlns: true; resolvePrefix: (prefix: stri
   }
 }
 
-function nameOf({ uri, local, prefix }: { uri: string; local: string; prefix: string }): QName {
+export function nameOf({ uri, local, prefix }: { uri: string; local: string; prefix: string }): QName {
   return prefix === "" ? { uri, local } : { uri, local, prefix };
 }

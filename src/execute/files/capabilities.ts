@@ -1,0 +1,27 @@
+import { ORDINAL } from "../../dataspace/ordinal.js";
+import type { OrderKey } from "../../plan/algebra/nodes.js";
+import { freeRanges } from "../../plan/algebra/ranges.js";
+import type { Capabilities } from "../../plan/statement.js";
+
+export function isFileOrder([first]: readonly OrderKey[]): boolean {
+  return !first || (!first.descending && first.term.kind === "column" && first.term.column === ORDINAL);
+}
+
+/** What one pass over one file can do. Whatever relates two ranges is refused, so a statement has only one. */
+export const ONE_PASS: Capabilities = {
+  lateral: false,
+  supports(node) {
+    switch (node.kind) {
+      case "slice":
+      case "exists":
+      case "aggregate":
+        return "never";
+      case "groups": {
+        const { from, order } = node.relation;
+        return from.length === 1 && from[0]?.kind === "table" && isFileOrder(order) ? "always" : "never";
+      }
+      default:
+        return freeRanges(node).size > 1 ? "never" : "always";
+    }
+  },
+};
