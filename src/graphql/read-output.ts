@@ -11,14 +11,18 @@ export class RowView {
   ) {}
 }
 
-/** The value of one response key, from its parent's row. A cell that holds an error throws it. */
-export function readOutput(output: Output, row: Row): unknown {
+/** The cell of one response key, from its parent's row. A cell that holds an error throws it. */
+export function cellOf({ path, part }: Output, row: Row): Cell {
   let cell: Cell = row;
-  for (const slot of output.path) {
+  for (const slot of path) {
     cell = (cell as Row | null | undefined)?.[slot];
     if (cell instanceof Error) throw cell;
   }
-  if (output.part) cell = pagePart(cell as Page, output.part);
+  return part ? pagePart(cell as Page, part) : cell;
+}
+
+export function readOutput(output: Output, row: Row): unknown {
+  const cell = cellOf(output, row);
   if (output.list) return readList(output, (cell ?? []) as Row);
   if (cell !== null && cell !== undefined) return readItem(output, cell);
   if (!output.required) return null;

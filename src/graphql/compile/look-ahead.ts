@@ -26,6 +26,13 @@ export interface Selected {
   readonly nodes: readonly FieldNode[];
   /** May hold placeholders and `UNSET`. */
   readonly args: InputObject;
+  /** The keys of its own object in the response's order, once `children` has found them. */
+  keys: readonly ResponseKey[];
+}
+
+export interface ResponseKey {
+  readonly key: string;
+  readonly isTypename: boolean;
 }
 
 /** Reads an operation's selections as execution will, before any of them runs. */
@@ -50,11 +57,19 @@ export class LookAhead {
     }
     const first = required(nodes[0], "field node");
     const args = getArgumentValues(definition, first, this.#variables);
-    return { key: (first.alias ?? first.name).value, name: definition.name, definition, nodes, args };
+    return {
+      key: (first.alias ?? first.name).value,
+      name: definition.name,
+      definition,
+      nodes,
+      args,
+      keys: [],
+    };
   }
 
   /** Leaves out `__typename`. The only type that is no object type is the union of entities. */
-  children({ definition, nodes }: Selected): Selected[] {
+  children(parent: Selected): Selected[] {
+    const { definition, nodes } = parent;
     const type = assertObjectType(getNamedType(definition.type));
     const applies = (condition: NamedTypeNode | undefined): boolean =>
       [undefined, type.name, "_Entity"].includes(condition?.name.value);
@@ -76,6 +91,7 @@ export class LookAhead {
     };
     for (const node of nodes) collect(node.selectionSet?.selections);
 
+    parent.keys = [...byKey].map(([key, [node]]) => ({ key, isTypename: node?.name.value === "__typename" }));
     const definitions = type.getFields();
     return [...byKey.values()].flatMap((merged) => {
       const child = definitions[required(merged[0], "field node").name.value];

@@ -1,8 +1,8 @@
-import { isNonNullType } from "graphql";
+import { getNamedType, isNonNullType } from "graphql";
 import type { Plan } from "../../plan/plan.js";
 import type { Field, Measure } from "../../plan/selection.js";
 import type { Leaf } from "../schema/api.js";
-import type { Selected } from "./look-ahead.js";
+import type { ResponseKey, Selected } from "./look-ahead.js";
 
 /** `edges` gives a row of two cells, the record and its cursor, for each record. */
 export type PagePart = "rows" | "edges" | "hasNextPage" | "hasPreviousPage" | "startCursor" | "endCursor";
@@ -16,7 +16,14 @@ export interface Output<Slot = number> {
   readonly part?: PagePart;
   readonly required: boolean;
   readonly list?: "plain" | "withNulls" | undefined;
-  readonly value: Leaf | { readonly kind: "object"; readonly fields: ReadonlyMap<string, Output<Slot>> };
+  readonly value: Leaf | ObjectOutput<Slot>;
+}
+
+interface ObjectOutput<Slot> {
+  readonly kind: "object";
+  readonly typeName: string;
+  readonly keys: readonly ResponseKey[];
+  readonly fields: ReadonlyMap<string, Output<Slot>>;
 }
 
 /** An output from before planning, when cells are known only by what they will hold. */
@@ -29,7 +36,7 @@ export interface CompiledField {
 }
 
 export function draft(
-  { key, definition }: Selected,
+  { key, definition, keys }: Selected,
   value: Leaf | readonly Draft[],
   access: Pick<Draft, "path" | "part" | "list">,
 ): Draft {
@@ -37,7 +44,14 @@ export function draft(
     key,
     required: isNonNullType(definition.type),
     value:
-      "kind" in value ? value : { kind: "object", fields: new Map(value.map((child) => [child.key, child])) },
+      "kind" in value
+        ? value
+        : {
+            kind: "object",
+            typeName: getNamedType(definition.type).name,
+            keys,
+            fields: new Map(value.map((child) => [child.key, child])),
+          },
     ...access,
   };
 }
@@ -50,7 +64,7 @@ export function placeOutput(output: Draft, plan: Plan): Output {
     value:
       value.kind === "object"
         ? {
-            kind: "object",
+            ...value,
             fields: new Map([...value.fields].map(([key, child]) => [key, placeOutput(child, plan)])),
           }
         : value,
