@@ -19,7 +19,7 @@ const SERVER_URLS = {
   mysql: process.env.TEST_MYSQL_URL ?? "mysql://root@127.0.0.1:3306/",
 };
 
-async function runOnPostgres(url: string, sql: string) {
+export async function runOnPostgres(url: string, sql: string) {
   const types = { getTypeParser: () => (text: string) => text } as pg.CustomTypesConfig;
   const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 5000, types });
   await client.connect();

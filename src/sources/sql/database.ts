@@ -88,7 +88,7 @@ export class Database {
 
   /** A full pool is no sign of a dead server, so then a spare connection asks. Callers share one probe. */
   answers(): Promise<boolean> {
-    return (this.probe ??= this.ask()
+    return (this.probe ??= within(CONNECT_TIMEOUT_MS, this.ask())
       .then(
         () => true,
         () => false,
