@@ -9,12 +9,16 @@ export function importCommand(): Command {
     .description(
       "Write physical services for a database's tables and views, or for a file. Run it again to follow changes; your edits stay.",
     )
-    .argument("<from>", "a postgres://, mysql:// or mariadb:// URL, or a CSV, fixed-width or XML file")
+    .argument(
+      "<from>",
+      "a postgres://, mysql:// or mariadb:// URL, a WSDL's file or URL, or a CSV, fixed-width or XML file",
+    )
     .requiredOption("--into <dir>", "the dataspace's folder, created if need be")
     .requiredOption("--source <name>", "the source's name, and the folder for its services")
     .option("--schema <schema>", "the schema to read (default: the one imported before, or the connection's)")
-    .option("--tables <names>", "only these tables and views, separated by commas", addTableNames)
-    .option("--writable", "make the create, update and delete procedures public")
+    .option("--tables <names>", "only these tables and views, separated by commas", addNames)
+    .option("--reads <names>", "the operations of a WSDL that only read, separated by commas", addNames)
+    .option("--writable", "make the procedures public")
     .option("--header", "a file's first record names its columns, even if they look like values")
     .option("--no-header", "a file's first record holds values")
     .option("--delimiter <text>", "what separates a file's fields (default: found)")
@@ -35,6 +39,7 @@ export function importCommand(): Command {
       examples(
         "dataspace import postgres://ana@localhost/shop --into shop --source db",
         "dataspace import mysql://ana@localhost/crm --into shop --source crm --tables customer,address",
+        "dataspace import rates.wsdl --into shop --source rates --reads getRate",
         "dataspace import shop/data/prices.csv --into shop --source files",
       ),
     )
@@ -50,10 +55,10 @@ export function importCommand(): Command {
 }
 
 /** A name that holds a comma goes in double quotes, as in SQL. */
-function addTableNames(text: string, earlier: readonly string[] = []): string[] {
+function addNames(text: string, earlier: readonly string[] = []): string[] {
   const names = [...text.matchAll(/\s*"((?:[^"]|"")+)"\s*(?=,|$)|[^,]+/g)]
     .map(([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare.trim())
     .filter((name) => name !== "");
-  if (names.length === 0) throw new InvalidArgumentError("Name at least one table.");
+  if (names.length === 0) throw new InvalidArgumentError("Give at least one name.");
   return [...earlier, ...names];
 }

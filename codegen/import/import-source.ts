@@ -4,6 +4,7 @@ import { importFile, isDataFile } from "./files/import-file.js";
 import { ImportLog } from "./import-log.js";
 import type { ImportOptions } from "./import-options.js";
 import { Workspace } from "./project/workspace.js";
+import { importWsdl, isWsdlLocation } from "./web-service/import-wsdl.js";
 
 export interface ImportResult {
   readonly services: number;
@@ -20,9 +21,14 @@ export async function importSource(from: string, options: ImportOptions): Promis
     const message = "--source becomes a folder's name. Use letters, digits and _, with - and . between them.";
     throw new DataspaceError("BAD_USER_INPUT", message);
   }
+  const isWsdl = isWsdlLocation(from);
+  if (options.reads && !isWsdl)
+    throw new DataspaceError("BAD_USER_INPUT", "--reads is for the operations of a WSDL.");
   const workspace = new Workspace(options.into);
   const log = new ImportLog();
-  const services = await (isDataFile(from) ? importFile : importDatabase)(from, options, workspace, log);
+  const services = isWsdl
+    ? await importWsdl(from, options, workspace, log)
+    : await (isDataFile(from) ? importFile : importDatabase)(from, options, workspace, log);
   workspace.commit();
   return { services, changes: log.changes, warnings: log.warnings };
 }

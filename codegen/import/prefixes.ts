@@ -14,6 +14,11 @@ export class Prefixes {
     this.pool = new NamePool([...PREDECLARED, ...taken]);
   }
 
+  /** Keeps a prefix that the service declares itself from its schemas. */
+  reserve(prefix: string): void {
+    this.pool.claim(prefix);
+  }
+
   of(namespace: string): string {
     let prefix = this.byNamespace.get(namespace);
     if (prefix === undefined) {

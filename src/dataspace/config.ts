@@ -4,8 +4,18 @@ import { connectionSettings, serverSettingsIn } from "./settings/connections.js"
 import { fileSettings } from "./settings/files.js";
 import { limitSettings } from "./settings/limits.js";
 import { operationSettings } from "./settings/operations.js";
-import { milliseconds, named, section, text } from "./settings/parts.js";
+import {
+  HEADER_NAME,
+  headers,
+  httpUrl,
+  milliseconds,
+  named,
+  responseBytes,
+  section,
+  text,
+} from "./settings/parts.js";
 import { securitySettings } from "./settings/security.js";
+import { bindings, webServices } from "./settings/services.js";
 
 const graphqlName = z
   .string()
@@ -69,6 +79,7 @@ const serviceSchema = section({
   typeName: graphqlName.optional(),
   /** By function name, `name#arity`, `byKey`, or the path of an element or attribute below the service's element. */
   fieldNames: named(graphqlName),
+  bindings,
 });
 
 const soapSchema = section({
@@ -78,20 +89,16 @@ const soapSchema = section({
   waivePolicies: z.array(text).default([]),
 });
 
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const CONNECTION_HEADER =
   /^(host|connection|keep-alive|upgrade|expect|transfer-encoding|content-(length|encoding))$/i;
 
 const subgraphSchema = section({
   /** It, and the values of `headers`, may hold `${VARIABLE}`. */
-  url: text.regex(/^(https?:\/\/|\$\{)/i, "must be an http or https URL"),
+  url: httpUrl,
   /** An SDL file, relative to the dataspace, to use in place of the subgraph's `_service`. */
   schema: text.optional(),
   /** Sent with every request. */
-  headers: named(text).refine(
-    (headers) => [...headers.keys()].every((name) => HEADER_NAME.test(name)),
-    "must have the names of headers as its keys",
-  ),
+  headers,
   /** The names of the client's headers to pass on. */
   forwardHeaders: z
     .array(
@@ -104,10 +111,7 @@ const subgraphSchema = section({
     )
     .default([]),
   timeoutMs: milliseconds.default(10_000),
-  maxResponseBytes: z
-    .int()
-    .min(1, "must be at least 1")
-    .default(64 * 2 ** 20),
+  maxResponseBytes: responseBytes,
 });
 
 const marksSchema = section({
@@ -149,6 +153,7 @@ export const configSchema = section({
   soap: z.preprocess((input) => input ?? {}, soapSchema),
   /** By `relationalDB` name. */
   sources: named(sourceSchema),
+  webServices,
   /** By service id, such as `ld:crm/CUSTOMER.ds`. */
   services: named(serviceSchema),
   federation: z.preprocess((input) => input ?? {}, federationSchema),

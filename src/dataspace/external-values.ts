@@ -5,15 +5,18 @@ import { displayName, nameKey } from "../xml/qname.js";
 import { childElements, copyNode } from "../xml/tree.js";
 import type { Item, Sequence } from "../xquery/item.js";
 import type { LinkedModule } from "../xquery/library.js";
+import { validateElement } from "../xsd/validate.js";
 import { annotate } from "../xsd/annotate.js";
 import { makeAtomic, xsBoolean, xsDouble, xsInteger, type Atomic } from "../xsd/atomic.js";
-import { XS } from "../xsd/builtin-types.js";
+import { typeName, XS } from "../xsd/builtin-types.js";
 import { castAtomic } from "../xsd/cast.js";
 import { atomicText, parseAtomic } from "../xsd/lexical.js";
+import { simpleTypeOf } from "../xsd/members.js";
 import type { SimpleType } from "../xsd/schema.js";
 import type { SequenceType } from "../xquery/syntax/ast.js";
 import { dataType } from "./data-type.js";
 import type { DataFunction, DataType } from "./model.js";
+import { isPlainObject, plainToElement } from "./plain-elements.js";
 
 /** What a program may pass as a variable or an argument. An earlier result passes its `items`. */
 export type ExternalValue =
@@ -27,8 +30,18 @@ export type ExternalValue =
   | undefined
   | Item
   | { readonly items: Sequence }
+  /** An element, in the form that `toValues` gives. */
+  | { readonly [name: string]: ExternalValue }
   | readonly ExternalValue[];
 
+const NODE_KINDS = new Set<unknown>([
+  "document",
+  "element",
+  "attribute",
+  "text",
+  "comment",
+  "processing-instruction",
+]);
 const NODE_TESTS = new Set(["element", "schema-element", "changed-element", "document-node", "node"]);
 
 /**
@@ -97,10 +110,14 @@ export function toSequence(value: ExternalValue, target: Target): Sequence {
 function toItems(value: ExternalValue, target: Target): Sequence {
   if (value === null || value === undefined) return [];
   if (isList(value)) return value.flatMap((member) => toItems(member, target));
-  if (typeof value === "object" && "items" in value && Array.isArray(value.items))
-    return value.items as Sequence;
   if (isItem(value)) return [value];
+  if (isResult(value)) return value.items;
   const { item } = target.type;
+  if (
+    item.kind === "element" &&
+    (isPlainObject(value) || (typeof value !== "string" && simpleTypeOf(item.element.type)))
+  )
+    return [validateElement(plainToElement(value, item.element, textOf), item.element)];
   const kind = target.declared?.item.kind ?? "";
   if (typeof value === "string" && NODE_TESTS.has(kind)) {
     const document = parseXml({ path: target.what, text: value }, { refuseDoctype: true });
@@ -119,11 +136,22 @@ function isList(value: ExternalValue): value is readonly ExternalValue[] {
 }
 
 function isItem(value: unknown): value is Item {
-  return (
-    typeof value === "object" &&
-    value !== null &&
-    "kind" in value &&
-    ("parent" in value || "primitive" in value)
+  if (!isPlainObject(value)) return false;
+  return value.kind === "atomic" ? "primitive" in value : NODE_KINDS.has(value.kind) && "parent" in value;
+}
+
+/** An element may have a member `items` too. */
+function isResult(value: unknown): value is { readonly items: Sequence } {
+  if (!isPlainObject(value) || !Array.isArray(value.items)) return false;
+  return value.items.length > 0 ? value.items.every(isItem) : "toXml" in value;
+}
+
+function textOf(value: unknown, type: SimpleType): string {
+  if (typeof value === "string") return value;
+  if (isPlainObject(value) || Array.isArray(value))
+    throw new DataspaceError("XPTY0004", "Expected a single value.");
+  return atomicText(
+    type.primitive === "untypedAtomic" ? naturalAtomic(value) : convert(naturalAtomic(value), type),
   );
 }
 
@@ -136,12 +164,15 @@ function naturalAtomic(value: unknown): Atomic {
     return parseAtomic(value.toISOString(), XS.dateTime);
   throw new DataspaceError(
     "BAD_USER_INPUT",
-    "Pass text, a number, a bigint, a boolean, a valid Date, bytes, null, a result, or an array of these.",
+    "Pass text, a number, a bigint, a boolean, a valid Date, bytes, null, a result, an object for a declared element, or an array of these.",
   );
 }
 
 /** Unlike a cast, this never drops digits. */
 function convert(atomic: Atomic, type: SimpleType): Atomic {
+  const isTextual = type.primitive === "string" || type.primitive === "untypedAtomic";
+  if (!isTextual && (atomic.primitive === "boolean") !== (type.primitive === "boolean"))
+    throw new DataspaceError("XPTY0004", `${atomicText(atomic)} is no ${typeName(type)}.`);
   if (atomic.primitive === "double" && (type.primitive === "integer" || type.primitive === "decimal")) {
     if (Math.abs(atomic.value) > Number.MAX_SAFE_INTEGER) {
       throw new DataspaceError(

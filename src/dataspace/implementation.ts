@@ -5,7 +5,7 @@ import type { DataFunction } from "./model.js";
 import { attribute, child } from "./pragma.js";
 
 const OTHER_SOURCES: readonly [element: string, what: string][] = [
-  ["javaFunction", "a Java method"],
+  ["javaFunction", "a Java method with no module under `bindings` in the configuration"],
   ["webService", "a web service operation"],
 ];
 

@@ -8,7 +8,9 @@ import type { AccessRule } from "./access-rules.js";
 import type { Config } from "./config.js";
 import type { DataFile } from "./data-file.js";
 import type { Locking } from "./locking.js";
+import type { Binding } from "./settings/services.js";
 import type { WebServiceMap } from "./web-service-map.js";
+import type { WebServiceOperation } from "./web-service-operation.js";
 
 /** A loaded dataspace. Nothing in it changes, and nothing in it needs a database. */
 export interface Model {
@@ -73,7 +75,7 @@ export interface DataFunction {
   readonly kind: "read" | "navigate" | "create" | "update" | "delete" | "library";
   readonly visibility: "public" | "protected" | "private";
   readonly isPrimary: boolean;
-  /** A procedure, or a 2.x function of kind `hasSideEffects`. */
+  /** A procedure, a 2.x function of kind `hasSideEffects`, or a web service operation not marked as reading. */
   readonly hasSideEffects: boolean;
   readonly parameters: readonly { readonly name: string; readonly type: DataType }[];
   /** For a navigation function, `many` follows `relationshipTarget` rather than the signature. */
@@ -104,6 +106,9 @@ export type Implementation =
   | { readonly kind: "updateMap" }
   /** Reads an XML file whose records are more than a table's rows. */
   | { readonly kind: "xmlFile"; readonly file: DataFile }
+  | { readonly kind: "webService"; readonly operation: WebServiceOperation }
+  /** An export of a TypeScript or JavaScript module. */
+  | { readonly kind: "bound"; readonly binding: Binding }
   /** Loads with a warning, and fails with `reason` when called. */
   | { readonly kind: "unavailable"; readonly reason: string };
 

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Report } from "../common/diagnostic.js";
 import { didYouMean } from "../common/suggest.js";
+import { resolveBindings } from "./bindings.js";
 import type { Config, ServiceConfig } from "./config.js";
 import { resolveKey } from "./keys.js";
 import { resolveLocking } from "./locking.js";
@@ -9,6 +10,7 @@ import { resolveMemberPath, stepName } from "./member-path.js";
 import { attribute, child } from "./pragma.js";
 import { CONFIG_ERROR, type ConfigPath, type LoadedConfig } from "./read-config.js";
 import type { Configured, ServiceOutline } from "./service.js";
+import { reportUnboundWebServices } from "./web-service-operation.js";
 
 export interface AppliedConfig {
   /** With `services` keyed by the exact ids. */
@@ -52,7 +54,13 @@ export function applyConfig(
       entry.locking &&
       element &&
       resolveLocking(element, entry.locking, (message) => refuse(["locking"], message));
-    configured.set(outline, { key, locking });
+    const bindings = resolveBindings(
+      entry.bindings,
+      outline.file.syntax.functions,
+      directory,
+      (path, message) => refuse(["bindings", ...path], message),
+    );
+    configured.set(outline, { key, bindings, locking });
     const { override } = entry.updates;
     if (override !== undefined && !existsSync(resolve(directory, override)))
       refuse(["updates", "override"], `There is no file ${override}.`);
@@ -100,6 +108,7 @@ function fieldTarget(
 
 /** One warning for each source that the configuration lacks, at the first service that uses it. */
 export function reportUnboundSources(config: Config, outlines: readonly ServiceOutline[]): void {
+  reportUnboundWebServices(config, outlines);
   const known = new Set(config.sources.keys());
   for (const { pragma, problems } of outlines) {
     const database = child(pragma, "relationalDB");

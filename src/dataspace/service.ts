@@ -4,6 +4,7 @@ import type { ElementNode } from "../xml/node.js";
 import type { QName } from "../xml/qname.js";
 import type { FunctionDeclaration } from "../xquery/syntax/ast.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
+import type { Bindings } from "./bindings.js";
 import { readColumns } from "./columns.js";
 import { implementFile } from "./data-file.js";
 import { dataType, elementOf, type TypeScope } from "./data-type.js";
@@ -15,6 +16,7 @@ import type { Column, DataFunction, DataService, Implementation, Key, Table } fr
 import { isMandatory, navigationType } from "./navigation.js";
 import { attribute, child, documentation, elementAttribute, parsePragma, xqdoc } from "./pragma.js";
 import type { ServiceContext, ServiceFile } from "./service-file.js";
+import { describeOperation, withServiceEffects } from "./web-service-operation.js";
 
 export interface DeclaredFunction extends FunctionTraits {
   readonly declaration: FunctionDeclaration;
@@ -48,7 +50,7 @@ export function outlineService(file: ServiceFile, context: ServiceContext): Serv
   const pragma = first && parsePragma(first, context);
   const functions = file.syntax.functions.map((declaration) => {
     const own = declaration.pragma && parsePragma(declaration.pragma, context);
-    const traits = readTraits(declaration, own, context);
+    const traits = withServiceEffects(readTraits(declaration, own, context), declaration, pragma);
     const unsupported = declaration.body ? undefined : unsupportedKind(traits.kind, own, pragma);
     return { ...traits, declaration, pragma: own, unsupported };
   });
@@ -99,11 +101,12 @@ function targetType(
 export interface Configured {
   readonly key?: Key | undefined;
   readonly locking?: Locking | undefined;
+  readonly bindings?: Bindings | undefined;
 }
 
 export function buildService(
   outline: ServiceOutline,
-  { key: configuredKey, locking }: Configured,
+  { key: configuredKey, bindings, locking }: Configured,
   neighbours: Neighbours,
 ): DataService {
   const { file, module, element, pragma } = outline;
@@ -135,6 +138,7 @@ export function buildService(
     const kind =
       declared.kind === "navigate" && !canNavigate(declaration, outline) ? "library" : declared.kind;
     const returns = dataType(declaration.returnType, scope);
+    const binding = bindings?.get(declaration);
     functions.push({
       service,
       name: declaration.name,
@@ -150,7 +154,9 @@ export function buildService(
           ? navigationType(returns, declared.pragma, pragma, neighbours.elementAt)
           : returns,
       isMandatory: kind === "navigate" && isMandatory(declared.pragma, pragma),
-      implementation: implement(declared, outline, ownKey ?? configuredKey, tables),
+      implementation: binding
+        ? { kind: "bound", binding }
+        : implement(declared, outline, ownKey ?? configuredKey, tables),
       description: documentation(declared.pragma) ?? xqdoc(file.syntax.source.text, declaration),
     });
   }
@@ -176,6 +182,8 @@ function implement(
 ): Implementation {
   const { declaration } = declared;
   if (declaration.body) return { kind: "xquery" };
+  const operation = describeOperation(declaration, declared.pragma, outline);
+  if (operation) return { kind: "webService", operation };
   if (declared.unsupported === UPDATE_MAP && isWrite(declared.kind)) return { kind: "updateMap" };
   const file = declared.unsupported === ON_A_FILE ? implementFile(declared, outline, key) : undefined;
   if (typeof file === "object") return file;

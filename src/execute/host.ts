@@ -16,6 +16,7 @@ import type { Expr } from "../xquery/syntax/ast.js";
 import { readXmlFile } from "./files/file-sources.js";
 import { itemsAt } from "./memory/cells.js";
 import { runPlan } from "./run-plan.js";
+import { callBound, callWebService } from "./service-calls.js";
 import type { Session } from "./session.js";
 
 /** Connects the evaluator to the sources: by plans where it can, and by whole tables where not. */
@@ -54,6 +55,10 @@ export class DataHost implements Host<Session> {
     const { implementation, hasSideEffects } = callee;
     if (implementation.kind === "unavailable")
       throw new DataspaceError("SOURCE_UNAVAILABLE", implementation.reason);
+    if (implementation.kind === "webService")
+      return callWebService(this.model, callee, implementation.operation, args, run);
+    if (implementation.kind === "bound")
+      return callBound(this.model, callee, implementation.binding, args, run);
     if (implementation.kind === "table" && !hasSideEffects) return this.scan(implementation.table, run);
     if (implementation.kind === "xmlFile") return readXmlFile(implementation.file, this.model, run);
     // A write may be declared as a function, and then no static check keeps it out of one.

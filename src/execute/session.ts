@@ -11,6 +11,7 @@ import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { PlanVariant } from "../plan/plan.js";
 import type { RequestObserver } from "./observer.js";
 import { RowElements } from "./row-elements.js";
+import type { FunctionCalls } from "./service-calls.js";
 import { createStatementLoader, type StatementLoader } from "./statement-loader.js";
 
 /** What explain gathers during a request. */
@@ -32,6 +33,8 @@ export class Session {
   keepsParents = false;
   /** Whole tables that the evaluator asked for. */
   readonly scans = new Map<Table, MaybePromise<Sequence>>();
+  /** Calls of web services and of bound functions. */
+  readonly serviceCalls = new Map<DataFunction, FunctionCalls>();
   private readonly loaders = new Map<Statement, StatementLoader>();
   private readonly rows = new Map<Table, RowElements>();
 
@@ -51,6 +54,7 @@ export class Session {
   /** After a write, what was read before it must be read again. */
   forgetRows(): void {
     this.scans.clear();
+    this.serviceCalls.clear();
     this.rows.clear();
   }
 

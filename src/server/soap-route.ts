@@ -11,7 +11,7 @@ import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import { findMap } from "../soap/addresses.js";
 import { SoapEndpoint } from "../soap/endpoint.js";
 import { faultFor } from "../soap/fault.js";
-import { MEDIA_TYPE } from "../soap/namespaces.js";
+import { MEDIA_TYPE } from "../xml/soap-namespaces.js";
 import { writeWsdl } from "../soap/wsdl/write-wsdl.js";
 import { disconnectSignal, HttpError, mediaType, readBytes, send, writeHead, type Route } from "./http.js";
 

@@ -1,4 +1,4 @@
-import { ENVELOPE_NAMESPACE, type SoapVersion } from "./namespaces.js";
+import { ENVELOPE_NAMESPACE, type SoapVersion } from "../xml/soap-namespaces.js";
 
 /** A message in pieces, so that a large one is never one string. */
 export function* envelope(

@@ -3,7 +3,7 @@ import { firstNonXmlCharacter, isNCName } from "../xml/names.js";
 import type { QName } from "../xml/qname.js";
 import { escapeAttribute, escapeText } from "../xml/write.js";
 import { envelope } from "./envelope.js";
-import { ENVELOPE_NAMESPACE, FAULT_NAMESPACE, type SoapVersion } from "./namespaces.js";
+import { ENVELOPE_NAMESPACE, FAULT_NAMESPACE, type SoapVersion } from "../xml/soap-namespaces.js";
 
 export class VersionMismatch extends DataspaceError {
   constructor(

@@ -14,7 +14,7 @@ import { XS } from "../xsd/builtin-types.js";
 import { parseAtomic } from "../xsd/lexical.js";
 import type { ElementDeclaration, SimpleType } from "../xsd/schema.js";
 import { validateElement } from "../xsd/validate.js";
-import { hasNil } from "./nil.js";
+import { hasNil } from "../xsd/nil.js";
 import { VALUE_ELEMENT, type SoapOperation, type SoapParameter } from "./operations.js";
 import { readDataGraph } from "./read-data-graph.js";
 import { readFilter } from "./read-filter.js";

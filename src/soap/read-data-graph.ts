@@ -15,7 +15,7 @@ import { changedElement, copyChangeSet } from "../xquery/change-set.js";
 import { derivesFrom, XS } from "../xsd/builtin-types.js";
 import { elementMember, membersOf, memberType, selectMember, simpleTypeOf } from "../xsd/members.js";
 import { XSI_NAMESPACE, type ElementDeclaration, type SchemaType } from "../xsd/schema.js";
-import { SDO_NAMESPACE } from "./namespaces.js";
+import { SDO_NAMESPACE } from "../xml/soap-namespaces.js";
 
 const GRAPH_PARTS = ["models", "xsd", "changeSummary"];
 

@@ -5,7 +5,7 @@ import { stringValue, type ElementNode } from "../xml/node.js";
 import { parseXml } from "../xml/parse.js";
 import { attributeValue, childElements } from "../xml/tree.js";
 import { NotUnderstood, VersionMismatch } from "./fault.js";
-import { ENVELOPE_NAMESPACE, SECURITY_NAMESPACE, type SoapVersion } from "./namespaces.js";
+import { ENVELOPE_NAMESPACE, SECURITY_NAMESPACE, type SoapVersion } from "../xml/soap-namespaces.js";
 
 const MAX_DEPTH = 200;
 

@@ -2,7 +2,7 @@ import type { WebServiceMap } from "../dataspace/web-service-map.js";
 import { escapeAttribute, escapeText, writeXml } from "../xml/write.js";
 import type { Item, Sequence } from "../xquery/item.js";
 import { atomicText } from "../xsd/lexical.js";
-import { conform } from "./conform.js";
+import { conform } from "../xsd/conform.js";
 import { envelope } from "./envelope.js";
 import { RETURN_ELEMENT, type SoapOperation } from "./operations.js";
 

@@ -1,8 +1,7 @@
-import { resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { DataspaceError } from "../common/errors.js";
 import type { ExternalValue } from "../dataspace/external-values.js";
 import type { PlainValue, QueryResult } from "../execute/query-result.js";
+import { exportedFunction, loadUserModule } from "../sources/script/user-module.js";
 
 /** What an override is given. All that it does through this is part of the caller's transaction. */
 export interface Write {
@@ -26,31 +25,13 @@ export interface Write {
 /** The default export of an override module. What it returns, else what `proceed` gave, is the procedure's result. */
 export type WriteOverride = (write: Write) => unknown;
 
-const loaded = new Map<string, Promise<WriteOverride>>();
-
-export function loadOverride(directory: string, path: string): Promise<WriteOverride> {
-  const url = pathToFileURL(resolve(directory, path)).href;
-  let override = loaded.get(url);
-  if (!override) loaded.set(url, (override = importOverride(url, path)));
-  return override;
-}
-
-async function importOverride(url: string, path: string): Promise<WriteOverride> {
-  let exported: unknown;
-  try {
-    // Node 20 cannot load TypeScript by itself.
-    exported = /\.[cm]?ts$/.test(path)
-      ? await (await import("tsx/esm/api")).tsImport(url, import.meta.url)
-      : await import(url);
-  } catch (cause) {
-    loaded.delete(url);
+export async function loadOverride(directory: string, path: string): Promise<WriteOverride> {
+  const module = await loadUserModule(directory, path).catch((cause: unknown) => {
     // Not a DataspaceError: the loader's message shows the server's folders, so it is for the log alone.
     throw new Error(`The override ${path} cannot be loaded: ${String(cause)}`, { cause });
-  }
-  // A module that was compiled to CommonJS has its default export one level down.
-  while (typeof exported === "object" && exported !== null && "default" in exported)
-    exported = exported.default;
-  if (typeof exported === "function") return exported as WriteOverride;
+  });
+  const override = exportedFunction(module, "default");
+  if (override) return override;
   throw new DataspaceError(
     "SOURCE_UNAVAILABLE",
     `The override ${path} must have a function as its default export.`,

@@ -1,4 +1,3 @@
-import { DataspaceError } from "../common/errors.js";
 import { linkQuery } from "../dataspace/ad-hoc.js";
 import {
   bindArguments,
@@ -10,6 +9,7 @@ import { findFunction } from "../dataspace/find-function.js";
 import type { DataFunction, Model } from "../dataspace/model.js";
 import { QueryResult } from "../execute/query-result.js";
 import type { Session } from "../execute/session.js";
+import { asRefusal } from "../sources/script/user-module.js";
 import type { ElementNode } from "../xml/node.js";
 import { changeSetOf } from "../xquery/change-set.js";
 import type { Run } from "../xquery/evaluate/run.js";
@@ -66,7 +66,7 @@ export async function runOverride(
   try {
     returned = await override(write);
   } catch (error) {
-    throw refusal(error);
+    throw asRefusal(error) ?? error;
   }
   const own = (await proceeded) ?? [];
   const { name, declaration, returns } = procedure;
@@ -76,13 +76,4 @@ export async function runOverride(
     declared: declaration.returnType,
     type: returns,
   });
-}
-
-/** An error with one of our codes is meant for the client, even from another copy of our error class. */
-function refusal(error: unknown): unknown {
-  if (error instanceof DataspaceError || !(error instanceof Error) || !("code" in error)) return error;
-  const isMeant =
-    error.name === "DataspaceError" ||
-    ["BAD_USER_INPUT", "CONFLICT", "FORBIDDEN"].includes(String(error.code));
-  return isMeant ? new DataspaceError(String(error.code), error.message, { cause: error }) : error;
 }

@@ -169,7 +169,6 @@ describe("functions", () => {
     ['<relationalDB name="port"/>', 'kind="read" style="sqlQuery"', "SQL query"],
     ['<relationalDB name="port"/>', 'kind="library" style="storedProcedure"', "stored procedure"],
     ['<javaFunction class="a.B"/>', 'nativeName="go"', "Java"],
-    ['<webService wsdl="a.wsdl"/>', 'style="document"', "web service"],
     ['<delimitedFile file="a.csv"/>', 'kind="read"', "delimited file"],
   ])("load with a warning under %s %s", async (source, attributes, reason) => {
     const model = await load(

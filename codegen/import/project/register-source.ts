@@ -7,27 +7,30 @@ import { NamePool } from "../names.js";
 import { readVariables, storedUrl, storeUrl } from "./env-file.js";
 import type { Workspace } from "./workspace.js";
 
+type Section = "sources" | "webServices";
+
 export interface SourceRegistration {
   /** The configuration's path, absolute or from the dataspace. */
   readonly configPath: string;
   readonly source: string;
   readonly url: string;
+  readonly section?: Section;
 }
 
 /** Names the source in the configuration, with its URL in `.env`. A source that is there stays as it is. */
 export function registerSource(
   workspace: Workspace,
-  { configPath, source, url }: SourceRegistration,
+  { configPath, source, url, section = "sources" }: SourceRegistration,
   log: ImportLog,
 ): void {
   const file = workspace.read(configPath) ?? { path: configPath, text: "" };
   const { config } = readConfigFile(file, ({ severity, code, message, ...location }) => {
     if (severity === "error") throw new DataspaceError(code, message, { location });
   });
-  const known = config.sources.get(source);
+  const known = config[section].get(source);
   if (!known) {
     const variable = freeVariable(workspace, file, source, url);
-    workspace.write(configPath, withSource(file.text, source, variable));
+    workspace.write(configPath, withSource(file.text, section, source, variable));
     log.change(configPath, `added source ${source}`);
     return storeUrl(workspace, variable, url, log);
   }
@@ -47,11 +50,11 @@ function freeVariable(workspace: Workspace, config: SourceFile, source: string, 
   return new NamePool([...mentioned, ...assigned]).claim(`${name}_URL`);
 }
 
-function withSource(text: string, source: string, variable: string): string {
+function withSource(text: string, section: Section, source: string, variable: string): string {
   const document = parseDocument(text);
   const url = Object.assign(new Scalar(`\${${variable}}`), { type: Scalar.QUOTE_DOUBLE });
   const entry = document.createNode({ url }, { flow: true });
-  const sources = document.get("sources", true);
+  const sources = document.get(section, true);
   if (isMap(sources)) {
     sources.set(source, entry);
   } else {
@@ -59,7 +62,7 @@ function withSource(text: string, source: string, variable: string): string {
     // An empty `sources:` holds the comments that follow it.
     const comments = isNode(sources) ? [sources.commentBefore, sources.comment].filter(Boolean) : [];
     if (comments.length > 0) created.commentBefore = comments.join("\n");
-    document.set("sources", created);
+    document.set(section, created);
   }
   return document.toString({ lineWidth: 0 });
 }

@@ -25,6 +25,20 @@ export function named<Value extends z.ZodType>(
 
 export const text = z.string().min(1, "must not be empty");
 
+export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
+export const httpUrl = text.regex(/^(https?:\/\/|\$\{)/i, "must be an http or https URL");
+
+export const headers = named(text).refine(
+  (given) => [...given.keys()].every((name) => HEADER_NAME.test(name)),
+  "must have the names of headers as its keys",
+);
+
+export const responseBytes = z
+  .int()
+  .min(1, "must be at least 1")
+  .default(64 * 2 ** 20);
+
 export const milliseconds = z
   .int()
   .min(1, "must be at least 1")

@@ -1,7 +1,7 @@
 import { XML_NAMESPACE } from "../../xml/names.js";
 import type { QName } from "../../xml/qname.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
-import { FILTER_NAMESPACE, SDO_NAMESPACE } from "../namespaces.js";
+import { FILTER_NAMESPACE, SDO_NAMESPACE } from "../../xml/soap-namespaces.js";
 import type { SchemaPart } from "./merge-schemas.js";
 import { tag, type Tag } from "./tag.js";
 

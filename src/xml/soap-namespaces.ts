@@ -1,6 +1,4 @@
-import type { WebServiceMap } from "../dataspace/web-service-map.js";
-
-export type SoapVersion = WebServiceMap["soapVersion"];
+export type SoapVersion = "1.1" | "1.2";
 
 export const ENVELOPE_NAMESPACE: Record<SoapVersion, string> = {
   "1.1": "http://schemas.xmlsoap.org/soap/envelope/",

@@ -9,10 +9,10 @@ import {
 } from "../xml/node.js";
 import { sameName, type QName } from "../xml/qname.js";
 import { findAttribute } from "../xml/tree.js";
-import { namedInstanceType } from "../xsd/annotate.js";
-import { derivesFrom, XS } from "../xsd/builtin-types.js";
-import { matchContent } from "../xsd/content-matcher.js";
-import { attributeMember, elementMember, simpleTypeOf } from "../xsd/members.js";
+import { namedInstanceType } from "./annotate.js";
+import { derivesFrom, XS } from "./builtin-types.js";
+import { matchContent } from "./content-matcher.js";
+import { attributeMember, elementMember, simpleTypeOf } from "./members.js";
 import {
   XSI_NAMESPACE,
   type ComplexType,
@@ -23,8 +23,8 @@ import {
   type SchemaSet,
   type SchemaType,
   type SimpleType,
-} from "../xsd/schema.js";
-import { schemaTypeOf } from "../xsd/typed-value.js";
+} from "./schema.js";
+import { schemaTypeOf } from "./typed-value.js";
 import { hasNil } from "./nil.js";
 
 const NIL = createAttribute({ uri: XSI_NAMESPACE, local: "nil", prefix: "xsi" }, "true");

@@ -1,0 +1,123 @@
+import DataLoader from "dataloader";
+import { DataspaceError } from "../common/errors.js";
+import type { DataFunction, Model } from "../dataspace/model.js";
+import type { Binding } from "../dataspace/settings/services.js";
+import type { WebServiceOperation } from "../dataspace/web-service-operation.js";
+import { BoundFunction } from "../sources/script/bound-function.js";
+import { WebService } from "../sources/web-service/web-service.js";
+import { writeArguments } from "../sources/web-service/write-request.js";
+import type { Run } from "../xquery/evaluate/run.js";
+import type { Sequence } from "../xquery/item.js";
+import { serialize } from "../xquery/serialize.js";
+import { atomicText } from "../xsd/lexical.js";
+import { QueryResult, type PlainValue } from "./query-result.js";
+import type { Session } from "./session.js";
+import { SharedCalls } from "./shared-calls.js";
+
+/** What one request remembers of one function. */
+export interface FunctionCalls {
+  readonly shared: SharedCalls;
+  batch?: DataLoader<PlainValue[], Sequence>;
+}
+
+const MAX_BATCH_SIZE = 1000;
+
+/** By model, since every kind of caller has its own host and all must share a service's limit. */
+const webServices = new WeakMap<Model, Map<string, WebService>>();
+const boundFunctions = new WeakMap<DataFunction, BoundFunction>();
+
+export function callWebService(
+  model: Model,
+  callee: DataFunction,
+  operation: WebServiceOperation,
+  args: readonly Sequence[],
+  run: Run<Session>,
+): Promise<Sequence> {
+  checkEffects(model, callee, run, ' If it only reads, mark it kind="read" in its pragma.');
+  const service = webServiceNamed(model, operation.source);
+  const parts = writeArguments(callee, args);
+  const { record } = run.session.readContext(run);
+  return dispatch(callee, JSON.stringify(parts), run, (signal) =>
+    service.call({ callee, operation, parts }, { signal, record }),
+  );
+}
+
+export function callBound(
+  model: Model,
+  callee: DataFunction,
+  binding: Binding,
+  args: readonly Sequence[],
+  run: Run<Session>,
+): Promise<Sequence> {
+  checkEffects(model, callee, run, "");
+  const bound = boundFunctions.get(callee) ?? new BoundFunction(callee, binding, model.directory);
+  boundFunctions.set(callee, bound);
+  return dispatch(callee, keyOf(args), run, () => {
+    const values = callee.parameters.map(({ type }, index) => {
+      const given = new QueryResult(args[index] ?? []).toValues();
+      return type.many && (type.item.kind !== "any" || given.length !== 1) ? given : (given[0] ?? null);
+    });
+    const { batch } = binding;
+    if (batch === undefined || callee.hasSideEffects) return bound.call(values);
+    const calls = callsOf(callee, run);
+    calls.batch ??= new DataLoader((all) => bound.callBatch(batch, all), {
+      cache: false,
+      maxBatchSize: MAX_BATCH_SIZE,
+    });
+    return calls.batch.load(values);
+  });
+}
+
+/** One that is declared as a function passes the static checks, so only a client's own call may reach it. */
+function checkEffects({ config }: Model, callee: DataFunction, run: Run<Session>, advice: string): void {
+  const { name, hasSideEffects, declaration, service } = callee;
+  if (!hasSideEffects) return;
+  if (!run.session.writer || (declaration.kind !== "procedure" && run.depth > 0)) {
+    const message = `${name.local}() may have side effects, so a query or a function cannot call it.${advice}`;
+    throw new DataspaceError("FORBIDDEN", message);
+  }
+  if (config.services.get(service.id)?.updates.enabled === false)
+    throw new DataspaceError("FORBIDDEN", `Updates of ${service.id} are turned off.`);
+}
+
+function dispatch(
+  callee: DataFunction,
+  key: string,
+  run: Run<Session>,
+  start: (signal: AbortSignal) => Promise<Sequence>,
+): Promise<Sequence> {
+  if (!callee.hasSideEffects) return callsOf(callee, run).shared.share(key, run.cancellation, start);
+  return run.cancellation.guard(start(run.signal)).finally(() => run.session.forgetRows());
+}
+
+function callsOf(callee: DataFunction, { session }: Run<Session>): FunctionCalls {
+  let calls = session.serviceCalls.get(callee);
+  if (!calls) session.serviceCalls.set(callee, (calls = { shared: new SharedCalls() }));
+  return calls;
+}
+
+function keyOf(args: readonly Sequence[]): string {
+  return JSON.stringify(
+    args.map((items) =>
+      items.map((item) => {
+        if (item.kind === "atomic") return [item.primitive, atomicText(item)];
+        return [item.kind, item.kind === "attribute" ? item.value : serialize([item])];
+      }),
+    ),
+  );
+}
+
+function webServiceNamed(model: Model, name: string): WebService {
+  let services = webServices.get(model);
+  if (!services) {
+    const configured = [...model.config.webServices];
+    services = new Map(
+      configured.map(([key, config]) => [key, new WebService(key, config, model.directory)]),
+    );
+    webServices.set(model, services);
+  }
+  const service = services.get(name);
+  if (service) return service;
+  const message = `The web service "${name}" is not bound: add it under "webServices" in the configuration.`;
+  throw new DataspaceError("SOURCE_UNAVAILABLE", message);
+}

@@ -1,0 +1,41 @@
+import type { Cancellation } from "../xquery/evaluate/cancellation.js";
+import type { Sequence } from "../xquery/item.js";
+
+interface SharedCall {
+  readonly result: Promise<Sequence>;
+  readonly controller: AbortController;
+  waiting: number;
+  hasSucceeded: boolean;
+}
+
+/** One request's reads of one function. Equal ones are made once. */
+export class SharedCalls {
+  private readonly calls = new Map<string, SharedCall>();
+
+  /** A call stops when no branch waits for it any more. A failure is not kept, so that a retry can succeed. */
+  async share(
+    key: string,
+    cancellation: Cancellation,
+    start: (signal: AbortSignal) => Promise<Sequence>,
+  ): Promise<Sequence> {
+    let call = this.calls.get(key);
+    if (!call) {
+      const controller = new AbortController();
+      this.calls.set(
+        key,
+        (call = { result: start(controller.signal), controller, waiting: 0, hasSucceeded: false }),
+      );
+    }
+    call.waiting++;
+    try {
+      const items = await cancellation.guard(call.result);
+      call.hasSucceeded = true;
+      return items;
+    } finally {
+      if (--call.waiting === 0 && !call.hasSucceeded) {
+        this.calls.delete(key);
+        call.controller.abort();
+      }
+    }
+  }
+}
