@@ -5,6 +5,7 @@ import { bindArguments, bindVariables, type ExternalValue } from "./dataspace/ex
 import { findFunction } from "./dataspace/find-function.js";
 import { refuseErrors } from "./dataspace/invalid-dataspace-error.js";
 import { loadSoundModel, type LoadOptions } from "./dataspace/load.js";
+import type { PurgeTarget } from "./execute/cache/function-cache.js";
 import { Engine } from "./execute/engine.js";
 import type { EngineRequest } from "./execute/request.js";
 import type { FilterData } from "./plan/filter/filter-xquery.js";
@@ -20,6 +21,8 @@ export interface OpenOptions extends LoadOptions {
 export interface RequestOptions {
   readonly timeoutMs?: number | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** Computes cached functions anew, and replaces their entries. */
+  readonly currentData?: boolean | undefined;
 }
 
 export interface XQueryOptions extends RequestOptions {
@@ -73,17 +76,22 @@ export class Dataspace {
     return this.perform(options, (request) => callAny(this.engine, request, call));
   }
 
+  /** Drops cached results: all, those of a service, or those of one of its functions. */
+  purge(target?: PurgeTarget): Promise<void> {
+    return this.engine.cache.purge(target);
+  }
+
   /** Closes the sources' connections. */
   close(): Promise<void> {
     return (this.closing ??= this.engine.close());
   }
 
   private async perform(
-    { timeoutMs, signal }: RequestOptions,
+    { timeoutMs, signal, currentData }: RequestOptions,
     run: (request: EngineRequest) => Promise<Sequence>,
   ): Promise<QueryResult> {
     if (this.closing) throw new DataspaceError("SOURCE_UNAVAILABLE", `The dataspace ${this.name} is closed.`);
-    const request = this.engine.request({ timeoutMs, signal });
+    const request = this.engine.request({ timeoutMs, signal, currentData });
     try {
       return new QueryResult(await run(request));
     } finally {

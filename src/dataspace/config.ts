@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { accessSettings } from "./settings/access.js";
+import { cacheSettings } from "./settings/cache.js";
 import { connectionSettings, serverSettingsIn } from "./settings/connections.js";
 import { fileSettings } from "./settings/files.js";
 import { limitSettings } from "./settings/limits.js";
@@ -149,6 +150,7 @@ export const configSchema = section({
   ...securitySettings,
   ...accessSettings,
   ...limitSettings,
+  ...cacheSettings,
   ...operationSettings,
   soap: z.preprocess((input) => input ?? {}, soapSchema),
   /** By `relationalDB` name. */

@@ -8,6 +8,7 @@ import { compareCodePoints } from "../xsd/compare.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
 import { resolveAccessRules } from "./access-rules.js";
 import { unparsedFunctions, withDependents } from "./broken-services.js";
+import { resolveCachedFunctions } from "./cached-functions.js";
 import { checkService } from "./check-service.js";
 import { explainFailure, Folder, readSourceFile } from "./folder.js";
 import { FunctionLibrary } from "./function-library.js";
@@ -86,11 +87,13 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   );
   const isBroken = ({ module }: DataService): boolean => firstErrors.has(module.syntax.source.path);
   const accessRules = resolveAccessRules(loaded, all, isBroken, reportConfig);
+  const cached = resolveCachedFunctions(loaded, outlines, reportConfig);
   return {
     name: config.name ?? basename(folder.directory).normalize("NFC"),
     directory: folder.directory,
     config,
     accessRules,
+    cached,
     services,
     library,
     diagnostics: sortDiagnostics([...configErrors, ...diagnostics]),

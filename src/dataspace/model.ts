@@ -5,6 +5,7 @@ import type { Library, LinkedModule } from "../xquery/library.js";
 import type { FunctionDeclaration, Module } from "../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../xsd/schema.js";
 import type { AccessRule } from "./access-rules.js";
+import type { CachedFunctions } from "./cached-functions.js";
 import type { Config } from "./config.js";
 import type { DataFile } from "./data-file.js";
 import type { Locking } from "./locking.js";
@@ -18,6 +19,7 @@ export interface Model {
   readonly directory: string;
   readonly config: Config;
   readonly accessRules: readonly AccessRule[];
+  readonly cached: CachedFunctions;
   /** In code point order of `id`. */
   readonly services: readonly DataService[];
   readonly library: Library;

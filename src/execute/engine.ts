@@ -12,6 +12,9 @@ import type { Source } from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import { Evaluator } from "../xquery/evaluate/evaluator.js";
 import type { Sequence } from "../xquery/item.js";
+import { FunctionCache } from "./cache/function-cache.js";
+import { invalidating } from "./cache/invalidating-transaction.js";
+import { RequestCache } from "./cache/request-cache.js";
 import { fileSources } from "./files/file-sources.js";
 import { FunctionCaller, type FunctionCall } from "./function-caller.js";
 import { DataHost } from "./host.js";
@@ -30,6 +33,7 @@ const UNBOUND: Capabilities = { supports: () => "always", lateral: true };
 export class Engine {
   readonly access: AccessPolicy;
   readonly sources: Sources;
+  readonly cache: FunctionCache;
   private readonly files: ReadonlyMap<string, Source>;
   private readonly planOptions: PlanOptions;
   private readonly evaluators = new WeakMap<Restrictions | Engine, Evaluator<Session>>();
@@ -46,6 +50,7 @@ export class Engine {
       pushdown,
       capabilitiesOf: (name) => (this.files.get(name) ?? this.sources.get(name))?.capabilities ?? UNBOUND,
     };
+    this.cache = new FunctionCache(model);
     this.access = new AccessPolicy(model);
   }
 
@@ -65,7 +70,12 @@ export class Engine {
     const evaluator = this.evaluatorFor(access.restrictions);
     const reads = this.sources.reads();
     const readerOf = (name: string): Reader => reads.readerOf(name) ?? this.sourceNamed(name);
-    const session = new Session(evaluator, readerOf, trace, access, options.observer);
+    const cache = new RequestCache({
+      shared: this.cache,
+      currentData: options.currentData ?? false,
+      primaryOf: (name) => this.sourceNamed(name),
+    });
+    const session = new Session(evaluator, readerOf, trace, access, options.observer, cache);
     const limits = { ...this.model.config.limits, ...options.limits };
     return new EngineRequest(this.model, evaluator.createRun({ ...options, limits, session }), reads);
   }
@@ -76,7 +86,10 @@ export class Engine {
   }
 
   transaction(): Transaction {
-    return this.sources.transaction();
+    const transaction = this.sources.transaction();
+    // Other gateways may cache what this one does not.
+    const { cached, config } = this.model;
+    return cached.size > 0 || config.cache.redis ? invalidating(transaction, this.cache) : transaction;
   }
 
   /** Opens every source now, so that a wrong address shows at start. */
@@ -84,8 +97,9 @@ export class Engine {
     return this.sources.connect();
   }
 
-  close(): Promise<void> {
-    return this.sources.close();
+  async close(): Promise<void> {
+    await this.sources.close();
+    await this.cache.store.close();
   }
 
   private evaluatorFor(restrictions: Restrictions | undefined): Evaluator<Session> {

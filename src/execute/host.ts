@@ -7,12 +7,13 @@ import type { PlanOptions, PlanVariant } from "../plan/plan.js";
 import { planExpression, planScan } from "../plan/planner/plan-expression.js";
 import { SpeculationFailed } from "../plan/statement.js";
 import { displayName } from "../xml/qname.js";
-import type { Host, Substitution } from "../xquery/evaluate/host.js";
+import type { Host, Invoke, Substitution, Wrapper } from "../xquery/evaluate/host.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { CallerFacts } from "../xquery/functions/builtin.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { LinkedFunction, LinkedModule } from "../xquery/library.js";
 import type { Expr } from "../xquery/syntax/ast.js";
+import { withCache } from "./cache/with-cache.js";
 import { readXmlFile } from "./files/file-sources.js";
 import { itemsAt } from "./memory/cells.js";
 import { runPlan } from "./run-plan.js";
@@ -37,6 +38,10 @@ export class DataHost implements Host<Session> {
   ): MaybePromise<Sequence> {
     const callee = this.restrictions && this.model.functionOf(declaration);
     return callee ? guardCall(callee, run.session.access, call) : call();
+  }
+
+  wrapFunction(callee: LinkedFunction, invoke: Invoke): Wrapper<Session> | undefined {
+    return withCache(this.model, callee, invoke);
   }
 
   callerOf({ session }: Run<Session>): CallerFacts {

@@ -21,6 +21,8 @@ export interface RequestOptions {
   readonly caller?: Caller | undefined;
   readonly observer?: RequestObserver | undefined;
   readonly explain?: boolean | undefined;
+  /** Computes cached functions anew, and replaces their entries. */
+  readonly currentData?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
   readonly timeoutMs?: number | undefined;
   readonly limits?: Partial<Limits> | undefined;

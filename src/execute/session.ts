@@ -9,6 +9,7 @@ import type { Evaluator } from "../xquery/evaluate/evaluator.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { PlanVariant } from "../plan/plan.js";
+import type { RequestCache } from "./cache/request-cache.js";
 import type { RequestObserver } from "./observer.js";
 import { RowElements } from "./row-elements.js";
 import type { FunctionCalls } from "./service-calls.js";
@@ -44,11 +45,40 @@ export class Session {
     readonly trace: Trace | undefined,
     readonly access: CallerAccess,
     readonly observer: RequestObserver | undefined,
+    readonly cache: RequestCache,
     readonly writer?: Writer,
   ) {}
 
   withWriter(writer: Writer): Session {
-    return new Session(this.evaluator, this.sourceNamed, this.trace, this.access, this.observer, writer);
+    return new Session(
+      this.evaluator,
+      this.sourceNamed,
+      this.trace,
+      this.access,
+      this.observer,
+      this.cache,
+      writer,
+    );
+  }
+
+  /** For the same caller, with nothing read yet. */
+  forCacheMisses(keepsParents: boolean): Session {
+    const cache = this.cache.forMisses();
+    const session = new Session(
+      this.evaluator,
+      cache.use.primaryOf,
+      this.trace,
+      this.access,
+      this.observer,
+      cache,
+    );
+    session.keepsParents = keepsParents;
+    return session;
+  }
+
+  /** Sessions share a function's cached results when this is equal. With undefined, the cache is passed by. */
+  cacheScope(callee: DataFunction): string | undefined {
+    return this.writer || this.cache.asksAboutCaller(callee) ? undefined : this.access.scope;
   }
 
   /** After a write, what was read before it must be read again. */
@@ -56,6 +86,7 @@ export class Session {
     this.scans.clear();
     this.serviceCalls.clear();
     this.rows.clear();
+    this.cache.forget();
   }
 
   readContext({ signal, limits }: Pick<Run, "signal" | "limits">): ReadContext {

@@ -50,9 +50,10 @@ export class Plan {
 
   private build(speculative: boolean, restrictions: Restrictions | undefined): PlanVariant {
     const context = { ...this.options, speculative, inMemory: new Set<string>() };
+    const options = { speculative, restrictions, usesCache: true };
     const analysers = {
-      fields: new Analyser(this.model, { inline: this.options.pushdown, speculative, restrictions }),
-      pages: new Analyser(this.model, { inline: true, speculative, restrictions }),
+      fields: new Analyser(this.model, { ...options, inline: this.options.pushdown }),
+      pages: new Analyser(this.model, { ...options, inline: true }),
       hiddenColumns: restrictions && hiddenColumns(this.model, restrictions),
     };
     return { ...planSelection(context, analysers, this.selection), inMemory: [...context.inMemory] };

@@ -139,7 +139,9 @@ export function openSources({ config, directory }: Pick<Model, "config" | "direc
         poolSize = DEFAULT_POOL_SIZE,
       } = config.sources.get(name) ?? {};
       const servers = snapshot || replicas.length > 0 ? serversOf(name) : undefined;
-      return servers && { servers, snapshot, poolSize };
+      // A request may hold a snapshot while it waits for a cache miss, which reads outside it.
+      const spare = config.cache.functions.size > 0 ? 1 : 0;
+      return servers && { servers, snapshot, poolSize: poolSize - spare };
     },
     slots: new Slots(),
     holding: new Set(),

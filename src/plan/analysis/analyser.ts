@@ -43,6 +43,8 @@ export interface AnalyserOptions {
   /** Whether a value of unknown type may be assumed to compare like the column beside it. */
   readonly speculative: boolean;
   readonly restrictions?: Restrictions | undefined;
+  /** Leaves calls of cached functions to the evaluator. Plans do; what only learns about a function looks inside. */
+  readonly usesCache?: boolean;
 }
 
 /**
@@ -63,7 +65,8 @@ export class Analyser {
     const owner = options.restrictions ?? model;
     const views = VIEWS.get(owner) ?? [];
     VIEWS.set(owner, views);
-    this.views = views[Number(options.speculative)] ??= new Map<FunctionDeclaration, Value>();
+    const variant = Number(options.speculative) + (options.usesCache ? 2 : 0);
+    this.views = views[variant] ??= new Map<FunctionDeclaration, Value>();
   }
 
   /** A call that the client makes. */
@@ -187,6 +190,8 @@ export class Analyser {
   private inlineUnrestricted(callee: LinkedFunction, args: readonly Value[], caller: Scope): Value {
     const { declaration, module } = callee;
     const { body } = declaration;
+    if (this.options.usesCache && this.model.cached.has(declaration))
+      return this.evaluated(callee, args, "it is cached");
     if (!this.options.inline) return this.evaluated(callee, args, "pushdown is off");
     const described = this.model.functionOf(declaration);
     if (described?.implementation.kind === "table" && !described.hasSideEffects) {

@@ -41,7 +41,7 @@ export function planExpression(
     scope = withVariable(scope, name, { kind: "item", range, single: false });
   }
 
-  const analyser = new Analyser(model, { inline: true, speculative: true, restrictions });
+  const analyser = new Analyser(model, { inline: true, speculative: true, restrictions, usesCache: true });
   const value = analyser.bounded(() => analyser.expression(expr, scope));
   if (!value || !someNode(value, ({ kind }) => kind === "table")) return undefined;
   const slots = [level.slotOfValue(value)];

@@ -5,6 +5,12 @@ import type { LinkedFunction, LinkedModule } from "../library.js";
 import type { Expr } from "../syntax/ast.js";
 import type { Run } from "./run.js";
 
+export type Invoke = (args: Sequence[], run: Run) => MaybePromise<Sequence>;
+
+export interface Wrapper<Session> {
+  call(args: Sequence[], run: Run<Session>): MaybePromise<Sequence>;
+}
+
 /** The host's own way to evaluate an expression, such as one SQL statement. */
 export interface Substitution<Session> {
   /** Free variables of the expression, local or from the prolog, whose values `evaluate` wants. */
@@ -35,6 +41,8 @@ export interface Host<Session> {
     run: Run<Session>,
     call: () => MaybePromise<Sequence>,
   ): MaybePromise<Sequence>;
+  /** Asked once for each function. What it gives is called in place of `invoke`, with converted arguments. */
+  wrapFunction?(callee: LinkedFunction, invoke: Invoke): Wrapper<Session> | undefined;
   callerOf?(run: Run<Session>): CallerFacts;
   /** A configured value, for `fn-bea:get-property`. */
   property?(name: string): string | undefined;

@@ -10,11 +10,11 @@ import { Effects } from "./effects.js";
 import { compileByKind } from "./expressions/dispatch.js";
 import { compileVariable } from "./expressions/variables.js";
 import { declare, startFrame, type Evaluate, type Scope } from "./frame.js";
-import type { Host, Substitution } from "./host.js";
+import type { Host, Invoke, Substitution } from "./host.js";
 import type { Run } from "./run.js";
 import { compileBody } from "./statements.js";
 
-type Invoke = (args: readonly Sequence[], run: Run) => MaybePromise<Sequence>;
+type Call = (args: readonly Sequence[], run: Run) => MaybePromise<Sequence>;
 
 /** Every so many nested calls the next one starts on an empty stack, so recursion cannot overflow it. */
 const CALLS_PER_STACK = 50;
@@ -24,7 +24,7 @@ export class Program {
   readonly effects: Effects;
   /** The expressions that the host has taken over. */
   readonly substituted = new WeakSet<Expr>();
-  private readonly functions = new WeakMap<FunctionDeclaration, Invoke>();
+  private readonly functions = new WeakMap<FunctionDeclaration, Call>();
 
   constructor(
     library: Library,
@@ -48,7 +48,7 @@ export class Program {
     return this.host.guardCall ? this.host.guardCall(callee, run, () => call(args, run)) : call(args, run);
   }
 
-  private compileFunction(callee: LinkedFunction): Invoke {
+  private compileFunction(callee: LinkedFunction): Call {
     const { declaration, module } = callee;
     const name = displayName(declaration.name);
     const conversions = declaration.parameters.map((parameter) =>
@@ -64,10 +64,18 @@ export class Program {
       for (const argument of args) run.spend(argument.length >> 3);
       return conversions.map((conversion, index) => conversion(nth(args, index)));
     };
+    const invoke = this.compileDefinition(callee, name);
+    const wrapper = this.host.wrapFunction?.(callee, invoke);
+    if (wrapper) return (args, run) => wrapper.call(convert(args, run), run);
+    return (args, run) => invoke(convert(args, run), run);
+  }
+
+  private compileDefinition(callee: LinkedFunction, name: string): Invoke {
+    const { declaration, module } = callee;
     if (!declaration.body) {
       return (args, run) => {
         run.cancellation.check();
-        return this.host.callExternal(callee, convert(args, run), run);
+        return this.host.callExternal(callee, args, run);
       };
     }
 
@@ -78,10 +86,7 @@ export class Program {
     const evaluate = returnType
       ? compiler.unary(returnType, body, compileConversion(returnType, module, `The result of ${name}()`))
       : body;
-    return (args, caller) => {
-      const values = convert(args, caller);
-      return descend(caller, (run) => evaluate(startFrame(run, values)));
-    };
+    return (args, caller) => descend(caller, (run) => evaluate(startFrame(run, args)));
   }
 }
 

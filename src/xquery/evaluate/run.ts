@@ -30,6 +30,8 @@ export class RunState {
   readonly variables = new Map<object, MaybePromise<Sequence>>();
   /** The `fn-bea:fail-over` calls that have switched to their alternative. */
   readonly failedOver = new Set<object>();
+  /** Whether `fn-bea:fail-over`, `fn-bea:timeout` or one of their kin has given its alternative. */
+  tookAlternative = false;
   work = 0;
   nodes = 0;
   pendingCalls = 0;
@@ -108,6 +110,12 @@ export class Run<Session = unknown> {
   /** The same evaluation, for a host that works differently in a part of it. */
   withSession(session: Session): Run<Session> {
     return new Run(session, this.state, this.cancellation, this.depth);
+  }
+
+  /** A new evaluation at this depth and with these limits. It has no deadline, and goes on when this one stops. */
+  detached(session: Session): Run<Session> {
+    const cancellation = new Cancellation(Infinity);
+    return new Run(session, new RunState(this.limits, cancellation), cancellation, this.depth);
   }
 
   under(cancellation: Cancellation): Run<Session> {

@@ -90,6 +90,7 @@ function attempt(
   const recover = (error: unknown): MaybePromise<Sequence> => {
     cancellation.stop(new DataspaceError("CANCELLED", "The result is no longer needed."));
     if (!isCatchable(error, run)) throw error;
+    run.state.tookAlternative = true;
     return alternative(frame);
   };
   try {

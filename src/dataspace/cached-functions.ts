@@ -1,0 +1,60 @@
+import type { Report } from "../common/diagnostic.js";
+import { didYouMean } from "../common/suggest.js";
+import type { FunctionDeclaration } from "../xquery/syntax/ast.js";
+import { child } from "./pragma.js";
+import { CONFIG_ERROR, type LoadedConfig } from "./read-config.js";
+import { noSuchService, serviceId } from "./service-config.js";
+import type { ServiceOutline } from "./service.js";
+
+/** The time to live, in milliseconds, of each function that the configuration caches. */
+export type CachedFunctions = ReadonlyMap<FunctionDeclaration, number>;
+
+/** `name` means every arity, and `name#2` one. */
+export function isNamed({ name, parameters }: FunctionDeclaration, written: string): boolean {
+  return [name.local, `${name.local}#${parameters.length}`].includes(written.normalize("NFC"));
+}
+
+export function resolveCachedFunctions(
+  loaded: LoadedConfig,
+  outlines: readonly ServiceOutline[],
+  report: Report,
+): CachedFunctions {
+  const cached = new Map<FunctionDeclaration, number>();
+  const byId = new Map(outlines.map((outline) => [outline.file.id, outline]));
+  for (const [service, entries] of loaded.config.cache.functions) {
+    const refuse = (path: string[], message: string): void => {
+      const location = loaded.locate(["cache", "functions", service, ...path]);
+      report({ severity: "error", code: CONFIG_ERROR, ...location, message });
+    };
+    const outline = byId.get(serviceId(service));
+    if (!outline) refuse([], noSuchService(service, [...byId.keys()]));
+    // The entries of a broken file may be right, and its own errors are reported already.
+    if (!outline || outline.file.diagnostics.some(({ severity }) => severity === "error")) continue;
+
+    for (const [name, { ttlMs }] of entries) {
+      const named = outline.functions.filter(({ declaration }) => isNamed(declaration, name));
+      if (named.length === 0) {
+        const known = outline.functions.map(({ declaration }) => declaration.name.local);
+        refuse([name], `${outline.file.id} has no function "${name}".${didYouMean(name, known)}`);
+      }
+      for (const { declaration, pragma, hasSideEffects } of named) {
+        const cannot = `${declaration.name.local}() cannot be cached`;
+        if (hasSideEffects) refuse([name], `${cannot}: it has side effects.`);
+        else if (child(pragma, "nonCacheable")) refuse([name], `${cannot}: its pragma says <nonCacheable/>.`);
+        else if (name.includes("#") || !cached.has(declaration)) cached.set(declaration, ttlMs);
+      }
+    }
+  }
+  for (const [name, { snapshot, poolSize }] of cached.size > 0 ? loaded.config.sources : []) {
+    if (!snapshot || poolSize !== 1) continue;
+    const message =
+      "With snapshots and cached functions, poolSize must be at least 2: misses need a connection of their own.";
+    report({
+      severity: "error",
+      code: CONFIG_ERROR,
+      ...loaded.locate(["sources", name, "poolSize"]),
+      message,
+    });
+  }
+  return cached;
+}

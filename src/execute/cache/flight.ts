@@ -1,0 +1,26 @@
+import { DataspaceError } from "../../common/errors.js";
+import type { Cancellation } from "../../xquery/evaluate/cancellation.js";
+
+/** Work that several callers wait for. It goes on for as long as any of them wants it. */
+export class Flight<Result> {
+  private waiters = 0;
+  private hasLanded = false;
+
+  constructor(
+    private readonly result: Promise<Result>,
+    private readonly abandon: (reason: Error) => void,
+  ) {
+    const land = (): boolean => (this.hasLanded = true);
+    result.then(land, land);
+  }
+
+  async wait(cancellation: Cancellation): Promise<Result> {
+    this.waiters++;
+    try {
+      return await cancellation.guard(this.result);
+    } finally {
+      if (--this.waiters === 0 && !this.hasLanded)
+        this.abandon(new DataspaceError("CANCELLED", "Nobody waits for the result any more."));
+    }
+  }
+}

@@ -1,0 +1,85 @@
+import { DataspaceError } from "../../common/errors.js";
+import { didYouMean } from "../../common/suggest.js";
+import { isNamed } from "../../dataspace/cached-functions.js";
+import type { DataFunction, Model } from "../../dataspace/model.js";
+import { noSuchService, serviceId } from "../../dataspace/service-config.js";
+import type { Flight } from "./flight.js";
+import { MemoryStore } from "./memory-store.js";
+import type { Outcome } from "./misses.js";
+import { profileOf, type Profile } from "./profile.js";
+import { RedisStore } from "./redis-store.js";
+import type { CacheStore } from "./store.js";
+import { EVERYTHING, functionTag, tagsOfWrite, type Touched } from "./tags.js";
+
+export interface CacheCounts {
+  /** Calls that reached no source of their own: answered by an entry, or by another call's miss. */
+  hits: number;
+  misses: number;
+  /** Calls that went to the sources because Redis could not be used. */
+  unavailable: number;
+}
+
+export interface PurgeTarget {
+  /** A service's id or namespace. Without one, everything is purged. */
+  readonly service?: string | undefined;
+  /** `name` or `name#arity`. Without one, all of the service's functions are purged. */
+  readonly function?: string | undefined;
+}
+
+/** The results of a dataspace's cached functions, and what all its requests share to get them. */
+export class FunctionCache {
+  readonly counts: CacheCounts = { hits: 0, misses: 0, unavailable: 0 };
+  readonly store: CacheStore;
+  /** The misses under way, by key and stamp. */
+  readonly flights = new Map<string, Flight<Outcome>>();
+  private readonly profiles = new Map<DataFunction, Profile>();
+
+  constructor(private readonly model: Model) {
+    const { redis, maxBytes } = model.config.cache;
+    this.store = redis === undefined ? new MemoryStore(maxBytes) : new RedisStore(model, redis);
+  }
+
+  /** What the entries take in this process. */
+  get bytes(): number {
+    return this.store instanceof MemoryStore ? this.store.bytes : 0;
+  }
+
+  profileOf(cached: DataFunction): Profile {
+    let profile = this.profiles.get(cached);
+    if (!profile) this.profiles.set(cached, (profile = profileOf(this.model, cached)));
+    return profile;
+  }
+
+  /** Never fails: the write has happened, whatever becomes of the cache. */
+  async invalidate(written: readonly Touched[]): Promise<void> {
+    if (written.length > 0) await this.store.invalidate(written.flatMap(tagsOfWrite));
+  }
+
+  /** Also drops the results that were built from those of the target. */
+  async purge(target: PurgeTarget = {}): Promise<void> {
+    const problem = await this.store.invalidate(this.tagsOf(target));
+    if (problem !== undefined)
+      throw new DataspaceError("SOURCE_UNAVAILABLE", `The cache in Redis could not be purged: ${problem}`);
+  }
+
+  private tagsOf({ service: written, function: name }: PurgeTarget): string[] {
+    const refusal = (message: string): Error => new DataspaceError("BAD_USER_INPUT", message);
+    if (written === undefined) {
+      if (name !== undefined) throw refusal(`Name the service that ${name}() belongs to.`);
+      return [EVERYTHING];
+    }
+    const { services, cached } = this.model;
+    const service = services.find(({ id, namespace }) => id === serviceId(written) || namespace === written);
+    const ids = services.map(({ id }) => id);
+    if (!service) throw refusal(noSuchService(written, ids));
+    const candidates = service.functions.filter(({ declaration }) => cached.has(declaration));
+    const chosen = candidates.filter(({ declaration }) => name === undefined || isNamed(declaration, name));
+    if (chosen.length > 0) return chosen.map(functionTag);
+    const known = candidates.map((candidate) => candidate.name.local);
+    throw refusal(
+      name === undefined
+        ? `${service.id} has no cached function.`
+        : `${service.id} has no cached function "${name}".${didYouMean(name, known)}`,
+    );
+  }
+}

@@ -1,0 +1,28 @@
+import type { Transaction } from "../../sources/transaction.js";
+import type { FunctionCache } from "./function-cache.js";
+import type { Touched } from "./tags.js";
+
+/** Notes what the transaction writes, and invalidates the results that depend on it before `commit` returns. */
+export function invalidating(inner: Transaction, cache: FunctionCache): Transaction {
+  const written = new Set<Touched>();
+  const noted = <T extends Touched>(touched: T): T => {
+    written.add(touched);
+    return touched;
+  };
+  // A commit that fails may be partial, and some tables cannot roll back, so every end invalidates.
+  const invalidate = async (): Promise<void> => {
+    const touched = [...written];
+    written.clear();
+    await cache.invalidate(touched);
+  };
+  return {
+    read: (...args) => inner.read(...args),
+    lock: (...args) => inner.lock(...args),
+    attempt: (action) => inner.attempt(action),
+    insert: (table, ...rest) => inner.insert(noted(table), ...rest),
+    update: (table, ...rest) => inner.update(noted(table), ...rest),
+    delete: (table, ...rest) => inner.delete(noted(table), ...rest),
+    commit: () => inner.commit().finally(invalidate),
+    rollBack: () => inner.rollBack().finally(invalidate),
+  };
+}

@@ -1,0 +1,131 @@
+import { createHash, randomUUID } from "node:crypto";
+import { DataspaceError } from "../../common/errors.js";
+import type { DataFunction, Model } from "../../dataspace/model.js";
+import { resolveVariables } from "../../dataspace/variables.js";
+import { calleesOf, needsIdentity } from "../../plan/analysis/identity.js";
+import { CALLER_FUNCTIONS } from "../../xquery/functions/bea/caller.js";
+import { findBuiltin } from "../../xquery/functions/registry.js";
+import type { LinkedModule } from "../../xquery/library.js";
+import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
+import { ENCODING_VERSION } from "./item-codec.js";
+import { EVERYTHING, functionTag, tagsOfRead, type Touched } from "./tags.js";
+import { TypeTable } from "./type-table.js";
+
+/** What the cache needs to know about a function, from all that it can reach through calls. */
+export interface Profile {
+  /** Differs when the function, anything that it reaches, or the configuration does. */
+  readonly fingerprint: string;
+  readonly tags: readonly string[];
+  readonly types: TypeTable;
+  readonly asksAboutCaller: boolean;
+  readonly needsIdentity: boolean;
+  readonly isRecursive: boolean;
+  /** It reaches no source. The evaluator takes such a function's nodes as its own, without a copy. */
+  readonly isPure: boolean;
+}
+
+export function digest(parts: readonly unknown[]): string {
+  return createHash("sha256").update(JSON.stringify(parts)).digest("base64url");
+}
+
+export function profileOf(model: Model, start: DataFunction): Profile {
+  const { functions, code, isRecursive } = reach(model, start);
+  const modules = [...new Set(functions.map(({ service }) => service.module))];
+  const touched = functions.flatMap((reached) => touchedBy(reached) ?? []);
+  const cached = functions.filter(({ declaration }) => model.cached.has(declaration));
+  const schemaPaths = modules.flatMap(({ schemas }) => schemas.documents().map(({ path }) => path));
+  // An embedded database is this gateway's own.
+  const isPrivate = touched.some(
+    (read) => model.config.sources.get(typeof read === "string" ? read : read.source)?.embedded,
+  );
+  return {
+    fingerprint: digest([
+      ENCODING_VERSION,
+      functionTag(start),
+      start.name.uri,
+      model.cached.get(start.declaration),
+      modules.map(({ syntax }) => syntax.source.text),
+      [...new Set(schemaPaths)].map((path) => model.sourceOf(path)?.text),
+      settingsOf(model),
+      isPrivate && randomUUID(),
+    ]),
+    tags: [...new Set([EVERYTHING, ...cached.map(functionTag), ...touched.flatMap(tagsOfRead)])],
+    types: new TypeTable(modules.map(({ schemas }) => schemas)),
+    asksAboutCaller: [...code.keys()].some(asksAboutCaller),
+    needsIdentity: [...code].some(([node, module]) => needsIdentity(model.library, module, node)),
+    isRecursive,
+    isPure: functions.every(({ declaration }) => declaration.body),
+  };
+}
+
+/** What an external function reads or writes. */
+export function touchedBy({ implementation, service }: DataFunction): Touched | undefined {
+  switch (implementation.kind) {
+    case "table":
+      return implementation.table;
+    case "webService":
+      return implementation.operation.source;
+    case "bound":
+      return service.id;
+    case "xquery":
+    case "updateMap":
+    case "xmlFile":
+    case "unavailable":
+      return undefined;
+  }
+}
+
+interface Reach {
+  readonly functions: readonly DataFunction[];
+  /** Their bodies, and the values of the prolog variables that those use. */
+  readonly code: ReadonlyMap<SyntaxNode, LinkedModule>;
+  readonly isRecursive: boolean;
+}
+
+function reach(model: Model, start: DataFunction): Reach {
+  const functions = new Set([start]);
+  const code = new Map<SyntaxNode, LinkedModule>();
+  if (start.declaration.body) code.set(start.declaration.body, start.service.module);
+  let isRecursive = false;
+  for (const [root, module] of code) {
+    const used = descendants(root).flatMap((node) => (node.kind === "variable" ? node.name.local : []));
+    for (const { name, value } of module.syntax.variables)
+      if (value && used.includes(name.local)) code.set(value, module);
+    for (const { declaration, module: home } of calleesOf(model.library, module, root)) {
+      const callee = model.functionOf(declaration);
+      if (callee) functions.add(callee);
+      if (declaration.body) code.set(declaration.body, home);
+      isRecursive ||= callee === start;
+    }
+  }
+  return { functions: [...functions], code, isRecursive };
+}
+
+function descendants(root: SyntaxNode): SyntaxNode[] {
+  const nodes = [root];
+  for (const node of nodes) for (const child of childNodes(node)) nodes.push(child);
+  return nodes;
+}
+
+function asksAboutCaller(root: SyntaxNode): boolean {
+  return descendants(root).some((node) => {
+    const builtin = node.kind === "call" && findBuiltin(node.name, node.args.length);
+    return CALLER_FUNCTIONS.some((asking) => asking === builtin);
+  });
+}
+
+/** With the variables' values, so that the same files over different databases do not share entries. */
+function settingsOf({ config, directory }: Model): string[] {
+  const settings = JSON.stringify({ ...config, cache: undefined }, (_, value: unknown) =>
+    value instanceof Map ? [...value] : value,
+  );
+  const values = (settings.match(/\$\{\w+\}/g) ?? []).map((variable) => {
+    try {
+      return resolveVariables(variable, directory, "The cache");
+    } catch (error) {
+      if (error instanceof DataspaceError) return variable;
+      throw error;
+    }
+  });
+  return [settings, ...values];
+}

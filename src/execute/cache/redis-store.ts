@@ -1,0 +1,141 @@
+import { randomBytes } from "node:crypto";
+import type { Redis } from "ioredis";
+import { required } from "../../common/errors.js";
+import type { Model } from "../../dataspace/model.js";
+import { resolveVariables } from "../../dataspace/variables.js";
+import type { CacheStore, Entry, Found, Wish } from "./store.js";
+import { EVERYTHING } from "./tags.js";
+
+/** The pause between attempts to reach Redis, during which nobody waits for it. */
+const RETRY_MS = 250;
+
+/** Unlike a counter's values, these never come round again after Redis has lost data. */
+const newGeneration = (): string => randomBytes(9).toString("base64url");
+
+/** Entries are strings that expire. The generations of a dataspace are one hash, so they are evicted together. */
+export class RedisStore implements CacheStore {
+  private readonly prefix: string;
+  private readonly generationsKey: string;
+  /** The invalidations that Redis has not confirmed. Nothing is read from it before they are sent. */
+  private readonly owed = new Map<string, symbol>();
+  private opening: Promise<Redis | undefined> | undefined;
+  private problem: string | undefined;
+  private retry: NodeJS.Timeout | undefined;
+  private isClosed = false;
+
+  constructor(
+    private readonly model: Model,
+    private readonly url: string,
+  ) {
+    this.prefix = `${model.config.cache.keyPrefix}:${encodeURIComponent(model.name)}`;
+    this.generationsKey = `${this.prefix}:generations`;
+  }
+
+  async look(wishes: readonly Wish[]): Promise<Found[] | undefined> {
+    if (this.retry) return undefined;
+    const tags = [...new Set(wishes.flatMap((wish) => wish.tags))];
+    const replies = await this.send((redis) =>
+      Promise.all([
+        redis.hsetnx(this.generationsKey, EVERYTHING, newGeneration()),
+        redis.hmget(this.generationsKey, ...tags),
+        redis.mget(wishes.map(({ key }) => `${this.prefix}:${key}`)),
+      ]),
+    );
+    if (!replies) return undefined;
+    const [, values, entries] = replies;
+    const generations = new Map(tags.map((tag, index) => [tag, values[index]]));
+    if (!generations.get(EVERYTHING)) return undefined;
+    return wishes.map((wish, index) => {
+      const stamp = wish.tags.map((tag) => generations.get(tag) ?? "").join();
+      const entry = entries[index];
+      return { stamp, payload: entry?.startsWith(`${stamp} `) ? entry.slice(stamp.length + 1) : undefined };
+    });
+  }
+
+  async put(key: string, { stamp, payload }: Entry, ttlMs: number): Promise<void> {
+    if (this.retry || Buffer.byteLength(payload) > this.model.config.cache.maxBytes) return;
+    await this.send((redis) => redis.set(`${this.prefix}:${key}`, `${stamp} ${payload}`, "PX", ttlMs));
+  }
+
+  async invalidate(tags: readonly string[]): Promise<string | undefined> {
+    for (const tag of tags) this.owed.set(tag, Symbol());
+    return (await this.settle()) ? undefined : required(this.problem, "reason why Redis failed");
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.retry);
+    this.isClosed = true;
+    if (this.owed.size > 0) await this.settle();
+    (await this.opening)?.disconnect();
+  }
+
+  private async settle(): Promise<boolean> {
+    return (await this.send((redis) => redis.ping())) !== undefined;
+  }
+
+  /** Commands run in the order that they are sent, so `action` sees the invalidations that go before it. */
+  private async send<T>(action: (redis: Redis) => Promise<T>): Promise<T | undefined> {
+    const redis = await (this.opening ??= this.open());
+    if (!redis) return undefined;
+    if (redis.status !== "ready") return this.fail(this.problem ?? "it is not connected");
+    const paying = new Map(this.owed);
+    const generations = new Map([...paying.keys()].map((tag) => [tag, newGeneration()]));
+    try {
+      const [, result] = await Promise.all([
+        paying.size > 0 && redis.hset(this.generationsKey, generations),
+        action(redis),
+      ]);
+      for (const [tag, debt] of paying) if (this.owed.get(tag) === debt) this.owed.delete(tag);
+      this.problem = undefined;
+      return result;
+    } catch (error) {
+      return this.fail(error);
+    }
+  }
+
+  private fail(cause: unknown): undefined {
+    const reason =
+      cause instanceof Error ? cause.message || String((cause as { code?: string }).code) : cause;
+    if (this.problem === undefined && !this.isClosed)
+      process.emitWarning(`Redis cannot be used, so results come from the sources: ${String(reason)}`);
+    this.problem = String(reason);
+    if (this.retry || this.isClosed) return;
+    const attempt = async (): Promise<void> => {
+      if (await this.settle()) this.retry = undefined;
+      else if (!this.isClosed) this.retry?.refresh();
+    };
+    this.retry = setTimeout(() => void attempt(), RETRY_MS).unref();
+  }
+
+  private async open(): Promise<Redis | undefined> {
+    const { timeoutMs } = this.model.config.cache;
+    const { Redis } = await import("ioredis");
+    let redis: Redis;
+    try {
+      const url = resolveVariables(this.url, this.model.directory, "The cache");
+      if (!/^rediss?:\/\//i.test(url) || !URL.canParse(url))
+        return this.fail("cache.redis is not a Redis URL");
+      redis = new Redis(url, {
+        lazyConnect: true,
+        enableOfflineQueue: false,
+        autoResendUnfulfilledCommands: false,
+        maxRetriesPerRequest: 0,
+        connectTimeout: timeoutMs,
+        commandTimeout: timeoutMs,
+        disconnectTimeout: 0,
+        retryStrategy: () => RETRY_MS,
+      });
+    } catch (error) {
+      return this.fail(error);
+    }
+    redis.on("error", (error) => this.fail(error));
+    redis.on("close", () => {
+      if (this.isClosed) return;
+      // While Redis is away, another gateway may write and end before it can say so.
+      this.owed.set(EVERYTHING, Symbol());
+      this.fail(this.problem ?? "the connection was lost");
+    });
+    await redis.connect().catch((error: unknown) => this.fail(this.problem ?? error));
+    return redis;
+  }
+}

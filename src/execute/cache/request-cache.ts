@@ -1,0 +1,119 @@
+import DataLoader from "dataloader";
+import { required } from "../../common/errors.js";
+import type { DataFunction } from "../../dataspace/model.js";
+import type { MaybePromise, Sequence } from "../../xquery/item.js";
+import type { Reader } from "../../sources/request-reads.js";
+import type { Flight } from "./flight.js";
+import type { FunctionCache } from "./function-cache.js";
+import { decodeItems, encodeItems } from "./item-codec.js";
+import { flightName, Misses, type CachedCall, type Outcome } from "./misses.js";
+import { digest } from "./profile.js";
+
+export interface CacheUse {
+  readonly shared: FunctionCache;
+  /** Computes each result anew, and replaces its entry. */
+  readonly currentData: boolean;
+  /** Where misses read. A replica or a snapshot could show them rows from before their stamp. */
+  readonly primaryOf: (source: string) => Reader;
+}
+
+interface Lookup extends CachedCall {
+  readonly keepsParents: boolean;
+}
+
+/** Wrapped, since a batch must not wait for its slowest miss. Without an outcome the store is unavailable. */
+interface Answer {
+  readonly outcome: Promise<Outcome> | undefined;
+}
+
+/** One session's use of the cache. The calls that meet in a tick make one look in the store. */
+export class RequestCache {
+  private readonly results = new Map<string, Sequence>();
+  private readonly refreshed = new Map<string, Flight<Outcome>>();
+  private loader: DataLoader<Lookup, Answer> | undefined;
+
+  constructor(
+    readonly use: CacheUse,
+    private readonly isForMisses = false,
+  ) {}
+
+  forMisses(): RequestCache {
+    return new RequestCache(this.use, true);
+  }
+
+  asksAboutCaller(callee: DataFunction): boolean {
+    return this.use.shared.profileOf(callee).asksAboutCaller;
+  }
+
+  forget(): void {
+    this.results.clear();
+    this.refreshed.clear();
+  }
+
+  call(
+    callee: DataFunction,
+    args: readonly Sequence[],
+    { ttlMs, run, compute }: Pick<CachedCall, "ttlMs" | "run" | "compute">,
+  ): MaybePromise<Sequence> {
+    const { shared } = this.use;
+    const scope = run.session.cacheScope(callee);
+    const { fingerprint, tags, types, needsIdentity, isRecursive, isPure } = shared.profileOf(callee);
+    const keepsParents = run.session.keepsParents || needsIdentity;
+    // An entry cannot stand for the very nodes that were passed.
+    const tellsNodesApart = keepsParents && args.some((items) => items.some(({ kind }) => kind !== "atomic"));
+    // A miss that waited for its own function could wait for itself.
+    if (scope === undefined || tellsNodesApart || (isRecursive && this.isForMisses)) return compute(run);
+    const encodedArgs = args.map((items) => encodeItems(items, types, false));
+    if (encodedArgs.includes(undefined)) return compute(run);
+
+    const key = digest([fingerprint, scope, keepsParents, encodedArgs]);
+    const known = this.results.get(key);
+    if (known) {
+      shared.counts.hits++;
+      return known;
+    }
+    const encode = (items: Sequence): string | undefined => encodeItems(items, types, keepsParents);
+    this.loader ??= new DataLoader((lookups) => this.look(lookups), { cache: false });
+    const answer = this.loader.load({ key, tags, ttlMs, run, compute, encode, keepsParents });
+    return run.cancellation.guard(answer).then(async ({ outcome }) => {
+      const { payload, isMakeshift = false } = (await outcome) ?? {};
+      if (payload === undefined) return compute(run);
+      run.state.tookAlternative ||= isMakeshift;
+      const items = this.results.get(key) ?? decodeItems(payload, types);
+      run.checkLength(items.length);
+      if (!isPure) this.results.set(key, items);
+      return items;
+    });
+  }
+
+  private async look(lookups: readonly Lookup[]): Promise<Answer[]> {
+    const { shared, currentData } = this.use;
+    const wishes = [...new Map(lookups.map((lookup) => [lookup.key, lookup])).values()];
+    const found = await shared.store.look(wishes);
+    if (!found) {
+      shared.counts.unavailable += lookups.length;
+      return lookups.map(() => ({ outcome: undefined }));
+    }
+    const byKey = new Map(wishes.map(({ key }, index) => [key, found[index]]));
+    const misses = [new Misses(shared, false), new Misses(shared, true)] as const;
+    return lookups.map((lookup) => {
+      if (lookup.run.cancellation.poll()) return { outcome: undefined };
+      const { stamp, payload } = required(byKey.get(lookup.key), "answer of the store");
+      if (payload !== undefined && !currentData) {
+        shared.counts.hits++;
+        return { outcome: Promise.resolve({ payload, isMakeshift: false }) };
+      }
+      const name = flightName(lookup, stamp);
+      const underWay = shared.flights.get(name);
+      // Another request's miss may have read the source before this request began.
+      const joined = currentData && underWay !== this.refreshed.get(name) ? undefined : underWay;
+      shared.counts[joined ? "hits" : "misses"]++;
+      const flight = joined ?? misses[lookup.keepsParents ? 1 : 0].start(lookup, stamp);
+      if (currentData) this.refreshed.set(name, flight);
+      const outcome = flight.wait(lookup.run.cancellation);
+      // A caller that is cancelled meanwhile never comes to await it.
+      outcome.catch(() => undefined);
+      return { outcome };
+    });
+  }
+}
