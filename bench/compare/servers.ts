@@ -1,0 +1,48 @@
+/** Starts each server as one process, all on the Node version that PostGraphile needs. */
+import { execFileSync, fork } from "node:child_process";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import type { Shop } from "./shop.js";
+
+export type ServerName = "gateway" | "postgraphile" | "floor";
+
+export interface Server {
+  readonly url: string;
+  probe(): Promise<{ statements: number; bytes: number; peakBytes: number }>;
+  stop(): Promise<unknown>;
+}
+
+const at = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+const NODE = at("../postgraphile/node_modules/node/bin/node");
+
+export async function startServer(name: ServerName, shop: Shop): Promise<Server> {
+  if (!existsSync(NODE)) execFileSync("npm", ["ci"], { cwd: at("../postgraphile"), stdio: "inherit" });
+  const [script = "", ...args] = {
+    gateway: [at("../../dist/bin/dataspace.js"), "serve", shop.directory, "--port", "0"],
+    postgraphile: [at("../postgraphile/server.js")],
+    floor: [at("floor.js")],
+  }[name];
+  const child = fork(script, args, {
+    execPath: NODE,
+    execArgv: ["--import", at("probe.js")],
+    env: { ...process.env, ...shop.environment, NODE_ENV: "production", GRAPHILE_ENV: "production" },
+    stdio: ["ignore", "pipe", "ignore", "ipc"],
+  });
+  const ended = once(child, "exit");
+  const url = await new Promise<string>((resolve, reject) => {
+    void ended.then(([code]) => reject(new Error(`${name} ended with ${code}. Run ${script} to see why.`)));
+    const read = (text: Buffer): void => {
+      const found = /http:\/\/127\.0\.0\.1:\d+/.exec(String(text));
+      if (!found) return;
+      child.stdout?.off("data", read).resume();
+      resolve(found[0]);
+    };
+    child.stdout?.on("data", read);
+  });
+  return {
+    url,
+    probe: async () => (child.send("probe"), (await once(child, "message"))[0]),
+    stop: () => (child.kill("SIGKILL"), ended),
+  };
+}

@@ -1,0 +1,255 @@
+import type { ServerName } from "./servers.js";
+import { ALBUMS, TRACKS } from "./shop.js";
+
+type Variables = Record<string, unknown>;
+
+export interface Call {
+  readonly path: string;
+  readonly type: string;
+  body(variables: Variables): string;
+}
+
+export interface Workload {
+  readonly title: string;
+  /** Those of the nth request. */
+  variables(n: number): Variables;
+  readonly calls: Partial<Record<ServerName, Call>>;
+}
+
+const JSON_TYPE = "application/json";
+const graphql = (query: string): Call => ({
+  path: "/graphql",
+  type: JSON_TYPE,
+  body: (variables) => JSON.stringify({ query, variables }),
+});
+const byHand = (name: string): Call => ({ path: `/${name}`, type: JSON_TYPE, body: JSON.stringify });
+
+const album = (n: number): Variables => ({ id: 1 + ((n * 31) % ALBUMS) });
+const SONG = "{ name milliseconds unitPrice }";
+
+/** Aliases make the answers equal. */
+function albumCalls(operationName: string, floor: string): Workload["calls"] {
+  const query = `query ${operationName}($id: Int!)`;
+  return {
+    gateway: graphql(`${query} { album: albumByKey(albumId: $id) { title tracks: getTrack ${SONG} } }`),
+    postgraphile: graphql(
+      `${query} { album: albumByAlbumId(albumId: $id) { title tracks: tracksByAlbumIdList ${SONG} } }`,
+    ),
+    floor: byHand(floor),
+  };
+}
+
+export const WORKLOADS: Readonly<Record<string, Workload>> = {
+  point: { title: "Point read with children", variables: album, calls: albumCalls("Album", "point") },
+  nested: {
+    title: "Four-level nested read",
+    variables: (n) => ({ offset: n % 200 }),
+    calls: {
+      gateway: graphql(`
+        query ($offset: Int) {
+          artists: artist(limit: 50, offset: $offset) {
+            name
+            albums: getAlbum {
+              title
+              tracks: getTrack {
+                name
+                genre: getGenre {
+                  name
+                }
+              }
+            }
+          }
+        }
+      `),
+      postgraphile: graphql(`
+        query ($offset: Int) {
+          artists: allArtistsList(first: 50, offset: $offset) {
+            name
+            albums: albumsByArtistIdList {
+              title
+              tracks: tracksByAlbumIdList {
+                name
+                genre: genreByGenreId {
+                  name
+                }
+              }
+            }
+          }
+        }
+      `),
+      floor: byHand("nested"),
+    },
+  },
+  wide: {
+    title: "Wide list",
+    variables: (n) => ({ offset: n % 10 }),
+    calls: {
+      gateway: graphql(`
+        query ($offset: Int) {
+          tracks: track(offset: $offset) {
+            trackId
+            name
+            composer
+            milliseconds
+            unitPrice
+            genre: getGenre {
+              name
+            }
+          }
+        }
+      `),
+      postgraphile: graphql(`
+        query ($offset: Int) {
+          tracks: allTracksList(offset: $offset) {
+            trackId
+            name
+            composer
+            milliseconds
+            unitPrice
+            genre: genreByGenreId {
+              name
+            }
+          }
+        }
+      `),
+      floor: byHand("wide"),
+    },
+  },
+  filter: {
+    title: "Filter through relationships",
+    variables: (n) => ({ length: 500_000 + n * 311 }),
+    calls: {
+      gateway: graphql(`
+        query ($length: Int) {
+          artists: artist(
+            limit: 20
+            where: { getAlbum: { some: { getTrack: { some: { milliseconds: { gt: $length } } } } } }
+          ) {
+            name
+          }
+        }
+      `),
+      postgraphile: graphql(`
+        query ($length: Int) {
+          artists: allArtistsList(
+            first: 20
+            filter: {
+              albumsByArtistId: {
+                some: { tracksByAlbumId: { some: { milliseconds: { greaterThan: $length } } } }
+              }
+            }
+          ) {
+            name
+          }
+        }
+      `),
+      floor: byHand("filter"),
+    },
+  },
+  top: {
+    title: "Top three per parent",
+    variables: (n) => ({ offset: n % 250 }),
+    calls: {
+      gateway: graphql(`
+        query ($offset: Int) {
+          albums: album(limit: 50, offset: $offset) {
+            title
+            tracks: getTrack(orderBy: [{ milliseconds: DESC }], limit: 3) {
+              name
+              milliseconds
+            }
+          }
+        }
+      `),
+      postgraphile: graphql(`
+        query ($offset: Int) {
+          albums: allAlbumsList(first: 50, offset: $offset) {
+            title
+            tracks: tracksByAlbumIdList(orderBy: [MILLISECONDS_DESC], first: 3) {
+              name
+              milliseconds
+            }
+          }
+        }
+      `),
+      floor: byHand("top"),
+    },
+  },
+  first: { title: "First sight of a query", variables: album, calls: albumCalls("AlbumNUMBER", "first") },
+  mutation: {
+    title: "Mutation",
+    variables: (n) => ({ id: 1 + ((n * 31) % TRACKS), bytes: n }),
+    calls: {
+      gateway: graphql(`
+        mutation ($id: Int!, $bytes: Int) {
+          updateTrack(changes: [{ key: { trackId: $id }, set: { bytes: $bytes } }])
+        }
+      `),
+      postgraphile: graphql(`
+        mutation ($id: Int!, $bytes: Int) {
+          updateTrackByTrackId(input: { trackId: $id, trackPatch: { bytes: $bytes } }) {
+            clientMutationId
+          }
+        }
+      `),
+      floor: byHand("mutation"),
+    },
+  },
+  logical: {
+    title: "Logical service",
+    variables: album,
+    calls: {
+      gateway: graphql(`query ($id: Int!) { album: releaseByKey(id: $id) { title tracks: song ${SONG} } }`),
+      floor: byHand("logical"),
+    },
+  },
+  across: {
+    title: "Cross-database join",
+    variables: album,
+    calls: {
+      gateway: graphql(`
+        query ($id: Int!) {
+          album: releaseByKey(id: $id) {
+            title
+            reviews: opinion {
+              stars
+              words
+            }
+          }
+        }
+      `),
+      floor: byHand("across"),
+    },
+  },
+  entities: {
+    title: "20 entities",
+    variables: (n) => ({
+      keys: Array.from({ length: 20 }, (_, index) => ({ __typename: "Album", albumId: album(n + index).id })),
+    }),
+    calls: {
+      gateway: graphql(`
+        query ($keys: [_Any!]!) {
+          albums: _entities(representations: $keys) {
+            ... on Album {
+              title
+            }
+          }
+        }
+      `),
+      floor: byHand("entities"),
+    },
+  },
+  soap: {
+    title: "SOAP",
+    variables: album,
+    calls: {
+      gateway: {
+        path: "/shop/api/Releases.ws",
+        type: "text/xml",
+        body: ({ id }) =>
+          `<e:Envelope xmlns:e="http://schemas.xmlsoap.org/soap/envelope/"><e:Body><getTrackList xmlns="urn:releases"><id>${id}</id></getTrackList></e:Body></e:Envelope>`,
+      },
+      floor: byHand("logical"),
+    },
+  },
+};
