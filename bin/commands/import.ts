@@ -33,6 +33,7 @@ export function importCommand(): Command {
     .option("--null-values <texts>", "what stands for no value in a file, separated by commas", (text) =>
       text.split(","),
     )
+    .option("--total-row <skip|keep>", "what to do with a file's last row where it looks like a total")
     .addOption(configOption())
     .addHelpText(
       "after",

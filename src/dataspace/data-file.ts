@@ -111,6 +111,7 @@ function readFormat(
     trim: flag(described, "trim"),
     decimalSeparator: written("decimalSeparator"),
     dateOrder: written("dateOrder")?.toUpperCase(),
+    totalRow: written("totalRow"),
     nullValues: written("nullValues")?.split("|"),
   });
   const [issue] = error?.issues ?? [];

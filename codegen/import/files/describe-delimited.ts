@@ -1,4 +1,4 @@
-import { DataspaceError } from "../../../src/common/errors.js";
+import { DataspaceError, required } from "../../../src/common/errors.js";
 import { readLaidOut, type Layout } from "../../../src/sources/files/layout.js";
 import { faultIn, type OpenedFile } from "../../../src/sources/files/opened-file.js";
 import { AmbiguousValue } from "../../../src/sources/files/spellings.js";
@@ -12,6 +12,15 @@ import type { FileDescription, FileService } from "./file-service.js";
 import { guessLayout } from "./find-header.js";
 import { kindOfSpelled, widen, type Kind } from "./value-kinds.js";
 
+interface Tally {
+  kind?: Kind;
+  /** By how many the values of other types outnumber the texts. */
+  lead: number;
+  odd?: { readonly text: string; readonly line: number };
+}
+
+const HOPELESS_LEAD = -1_000;
+
 export async function describeDelimited(
   file: OpenedFile,
   { name, namespace }: FileService,
@@ -19,7 +28,7 @@ export async function describeDelimited(
 ): Promise<FileDescription> {
   const layout = await guessLayout(file, log);
   const headings = layout.positions.map((at) => layout.header?.[at]?.trim() ?? `column${at + 1}`);
-  const kinds = await inferKinds(file, layout);
+  const kinds = await inferKinds(file, layout, headings, log);
   while (await demoteMisfit(file, layout, headings, kinds, log));
 
   const pool = new NamePool();
@@ -69,12 +78,29 @@ async function forEachValue(
   }
 }
 
-async function inferKinds(file: OpenedFile, layout: Layout): Promise<Kind[]> {
-  const kinds: (Kind | undefined)[] = layout.positions.map(() => undefined);
-  await forEachValue(file, layout, (text, column) => {
-    if (kinds[column] !== "string") kinds[column] = widen(kinds[column], kindOfSpelled(text));
+/** Warns where a few odd values, such as a row of units or an "n/a", make text of a column. */
+async function inferKinds(
+  file: OpenedFile,
+  layout: Layout,
+  headings: readonly string[],
+  log: ImportLog,
+): Promise<Kind[]> {
+  const tallies = headings.map((): Tally => ({ lead: 0 }));
+  await forEachValue(file, layout, (text, column, line) => {
+    const tally = required(tallies[column], "column");
+    if (tally.lead < HOPELESS_LEAD) return;
+    const kind = kindOfSpelled(text);
+    tally.kind = widen(tally.kind, kind);
+    tally.lead += kind === "string" ? -1 : 1;
+    if (kind === "string" && !/^\d+$/.test(text)) tally.odd ??= { text, line };
   });
-  return kinds.map((kind) => kind ?? "string");
+  return tallies.map(({ kind = "string", lead, odd }, column) => {
+    if (odd && lead > 0) {
+      const problem = `"${odd.text}" makes text of the column "${headings[column]}". If it stands for no value, pass --null-values.`;
+      log.warn(faultIn(file, odd.line, problem).message);
+    }
+    return kind;
+  });
 }
 
 /** Reads the file as its service will. Columns that cannot be read so become text; true if there were any. */

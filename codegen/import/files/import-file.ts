@@ -4,7 +4,6 @@ import { isMap, parseDocument } from "yaml";
 import { z } from "zod";
 import { DataspaceError } from "../../../src/common/errors.js";
 import { Folder } from "../../../src/dataspace/folder.js";
-import { readConfigFile } from "../../../src/dataspace/read-config.js";
 import { fileFormatSchema, type FileFormat } from "../../../src/dataspace/settings/files.js";
 import { openFile, pathInside, type OpenedFile } from "../../../src/sources/files/opened-file.js";
 import { detectEncoding, readText } from "../../../src/sources/files/text-stream.js";
@@ -12,6 +11,7 @@ import type { ImportLog } from "../import-log.js";
 import type { ImportOptions } from "../import-options.js";
 import { fileStem, xmlName } from "../names.js";
 import { readRecord, writeRecord } from "../project/import-record.js";
+import { configIn } from "../project/config-in.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices } from "../project/write-services.js";
 import { describeDelimited } from "./describe-delimited.js";
@@ -36,6 +36,11 @@ export async function importFile(
   const base = basename(fileName, extname(fileName)).replace(/\s+/g, "_");
   const stem = fileStem(base);
   const path = `${source}/${stem}.ds`;
+  if (configIn(workspace, config).sources.has(source))
+    throw new DataspaceError(
+      "IMPORT_CONFLICT",
+      `The source ${source} is a database. Choose another --source.`,
+    );
   const recorded = readRecord(workspace, source, originSchema);
   const earlier = recorded.filter(({ origin }) => origin.service.toLowerCase() === path.toLowerCase());
   const rival = earlier.find(({ origin }) => origin.file !== fileName && workspace.read(origin.service));
@@ -75,31 +80,11 @@ export async function importFile(
   return 1;
 }
 
-function formatOf({
-  header,
-  encoding,
-  delimiter,
-  quote,
-  skipLines,
-  widths,
-  decimalSeparator,
-  dateOrder,
-  nullValues,
-}: ImportOptions): FileFormat {
-  const given = {
-    hasHeader: header,
-    encoding,
-    delimiter,
-    quote,
-    skipLines,
-    widths,
-    decimalSeparator,
-    dateOrder,
-    nullValues,
-  };
-  const { data, error } = fileFormatSchema.safeParse(
-    Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+function formatOf(options: ImportOptions): FileFormat {
+  const given = Object.entries({ ...options, hasHeader: options.header }).filter(
+    ([name, value]) => Object.hasOwn(fileFormatSchema.shape, name) && value !== undefined,
   );
+  const { data, error } = fileFormatSchema.safeParse(Object.fromEntries(given));
   if (data) return data;
   const problems = error.issues.map(
     ({ path, message }) => `The option for ${String(path[0])} is wrong: ${message}.`,
@@ -129,17 +114,13 @@ function registerPath(
   path: string | undefined,
   log: ImportLog,
 ): void {
-  const file = workspace.read(configPath) ?? { path: configPath, text: "" };
-  const { config } = readConfigFile(file, ({ severity, code, message, ...location }) => {
-    if (severity === "error") throw new DataspaceError(code, message, { location });
-  });
-  const known = config.services.get(service)?.file?.path;
+  const known = configIn(workspace, configPath).services.get(service)?.file?.path;
   if (known === path) return;
   if (known !== undefined)
     return log.warn(
       `${configPath} has its own file.path for ${service}, which is still the file that is read.`,
     );
-  const document = parseDocument(file.text);
+  const document = parseDocument(workspace.read(configPath)?.text ?? "");
   const keys = ["services", service, "file"];
   for (let depth = 1; depth <= keys.length; depth++) {
     if (!isMap(document.getIn(keys.slice(0, depth))))

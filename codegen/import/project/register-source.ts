@@ -1,9 +1,8 @@
 import { isMap, isNode, parseDocument, Scalar } from "yaml";
-import { DataspaceError } from "../../../src/common/errors.js";
 import type { SourceFile } from "../../../src/common/location.js";
-import { readConfigFile } from "../../../src/dataspace/read-config.js";
 import type { ImportLog } from "../import-log.js";
 import { NamePool } from "../names.js";
+import { configIn } from "./config-in.js";
 import { readVariables, storedUrl, storeUrl } from "./env-file.js";
 import type { Workspace } from "./workspace.js";
 
@@ -24,10 +23,7 @@ export function registerSource(
   log: ImportLog,
 ): void {
   const file = workspace.read(configPath) ?? { path: configPath, text: "" };
-  const { config } = readConfigFile(file, ({ severity, code, message, ...location }) => {
-    if (severity === "error") throw new DataspaceError(code, message, { location });
-  });
-  const known = config[section].get(source);
+  const known = configIn(workspace, configPath)[section].get(source);
   if (!known) {
     const variable = freeVariable(workspace, file, source, url);
     workspace.write(configPath, withSource(file.text, section, source, variable));

@@ -19,6 +19,8 @@ export const fileFormatSchema = section({
   trim: z.boolean().optional(),
   decimalSeparator: z.enum([".", ","], 'must be "." or ","').optional(),
   dateOrder: z.enum(["DMY", "MDY"], "must be DMY or MDY").optional(),
+  /** What a last row that starts with "Total" is. */
+  totalRow: z.enum(["skip", "keep"], "must be skip or keep").optional(),
   /** Texts that stand for a missing value. */
   nullValues: z.array(text).optional(),
 });

@@ -20,6 +20,7 @@ export interface Candidate extends Framing {
 }
 
 const DELIMITERS = [",", ";", "\t", "|"];
+const TOTAL = /^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|totale|totaal):?$/i;
 const HEAD_LINES = 50;
 const HEADER_LINES = 10;
 
@@ -120,7 +121,7 @@ export function namedWidth(fields: readonly string[]): number {
 /** The records, each checked to have a field for every column and no more. */
 export async function* readLaidOut(file: OpenedFile, layout: Layout): AsyncGenerator<TextRecord[]> {
   const { width, header } = layout;
-  for await (const batch of readRecords(file, layout)) {
+  for await (const batch of withoutTotal(file, readRecords(file, layout))) {
     for (const { line, fields } of batch) {
       if (fields.length < width || (fields.length > width && namedWidth(fields) > width)) {
         const advice = fields.length > width ? " Quote values that hold the delimiter." : "";
@@ -131,4 +132,21 @@ export async function* readLaidOut(file: OpenedFile, layout: Layout): AsyncGener
     }
     yield batch;
   }
+}
+
+/** A spreadsheet's sum at the end would pass for one more record. */
+async function* withoutTotal(
+  file: OpenedFile,
+  batches: AsyncIterable<TextRecord[]>,
+): AsyncGenerator<TextRecord[]> {
+  const { totalRow } = file.format;
+  let suspect: TextRecord | undefined;
+  for await (const batch of batches) {
+    if (suspect) batch.unshift(suspect);
+    const label = batch.at(-1)?.fields.find((field) => field.trim() !== "") ?? "";
+    suspect = totalRow !== "keep" && TOTAL.test(label.trim()) ? batch.pop() : undefined;
+    yield batch;
+  }
+  if (suspect && !totalRow)
+    throw faultIn(file, suspect.line, "The last row looks like a total. Set totalRow to skip or keep.");
 }

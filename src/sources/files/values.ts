@@ -1,3 +1,4 @@
+import Big from "big.js";
 import { DataspaceError } from "../../common/errors.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { atomicText, parseAtomic } from "../../xsd/lexical.js";
@@ -16,8 +17,9 @@ import {
 
 const SURVEYED_RECORDS = 10_000;
 const NUMERIC = new Set(["integer", "decimal", "double", "float"]);
-/** A spreadsheet writes a long number so, and drops its last digits. */
-const EXPONENT = /^[+-]?[\d.]+e[+-]?\d+$/i;
+const EXPONENT = /^[+-]?\d*\.?\d+e[+-]?\d{1,3}$/i;
+/** From this power of ten on, a spreadsheet writes a number with an exponent, and drops its last digits. */
+const ROUNDED_FROM = 11;
 
 /** What is not set is taken from the first value that proves it. Values that contradict it are then errors. */
 export async function findConventions(
@@ -62,6 +64,8 @@ function respelling(
   const exact = (text: string): string => {
     const plain = number(text);
     if (!EXPONENT.test(plain)) return plain;
+    const value = new Big(plain.replace(/^\+/, ""));
+    if (value.e < ROUNDED_FROM || value.c.length > value.e) return value.toFixed();
     throw new DataspaceError(
       "BAD_SOURCE_DATA",
       `"${text}" has an exponent, so digits may have been lost. Write it in full.`,
