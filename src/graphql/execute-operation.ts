@@ -3,7 +3,9 @@ import {
   getOperationAST,
   getVariableValues,
   GraphQLError,
-  parse,
+  NoFragmentCyclesRule,
+  OperationTypeNode,
+  UniqueFragmentNamesRule,
   validate,
   type DocumentNode,
   type ExecutionArgs,
@@ -13,9 +15,11 @@ import {
 import type { Caller } from "../access/caller.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestObserver } from "../execute/observer.js";
-import { asLimitError } from "../xquery/evaluate/failures.js";
 import { clientError, type ClientError, type ErrorPolicy } from "./client-error.js";
 import type { OperationContext } from "./executable-schema.js";
+import { argumentSizesOf } from "./limits/check-document.js";
+import { checkVariables } from "./limits/check-variables.js";
+import { asRequestError, Documents } from "./limits/documents.js";
 
 export interface RequestOptions {
   /** Without one, the operation is trusted. */
@@ -52,41 +56,85 @@ export interface Operation extends RequestOptions {
   readonly operationName?: string | undefined;
 }
 
+const FRAGMENT_RULES = [UniqueFragmentNamesRule, NoFragmentCyclesRule];
+
 /** Runs operations: all root fields of one share an engine request, and every error gets a code. */
 export class OperationExecutor {
   /** A gateway replaces it whenever its supergraph changes. */
   router: Router;
   readonly #engine: Engine;
   readonly #policy: ErrorPolicy;
+  readonly #documents: Documents;
+  readonly #validFor = new WeakMap<DocumentNode, Router>();
 
   constructor(engine: Engine, schema: GraphQLSchema, policy: ErrorPolicy) {
     this.#engine = engine;
     this.router = { schema, route: (document) => ({ document, validating: schema, executing: schema }) };
     this.#policy = policy;
+    this.#documents = new Documents(engine.model.config.limits);
+  }
+
+  /** Throws a `GraphQLError` for bad syntax, and for a document that is past a limit. */
+  parse(text: string): DocumentNode {
+    return this.#documents.parse(text);
   }
 
   async executeText({ query, variables, operationName, ...options }: Operation): Promise<ExecutionResult> {
     let document: DocumentNode;
     try {
-      document = parse(query);
+      document = this.parse(query);
     } catch (error) {
-      if (!(error instanceof GraphQLError)) throw asLimitError(error);
-      return { errors: [withCode(error, "GRAPHQL_PARSE_FAILED")] };
+      return observed({ errors: [withCode(asRequestError(error), "GRAPHQL_PARSE_FAILED")] }, options);
     }
     const errors = this.validate(document).map((error) => withCode(error, "GRAPHQL_VALIDATION_FAILED"));
-    if (errors.length > 0) return { errors };
+    if (errors.length > 0) return observed({ errors }, options);
     return this.executeValidated({ document, variableValues: variables, operationName }, options);
   }
 
   validate(document: DocumentNode): readonly GraphQLError[] {
-    const route = this.router.route(document);
-    return validate(route.validating, route.document);
+    const { router } = this;
+    if (this.#validFor.get(document) === router) return [];
+    // The other rules can take exponential time over fragments that spread each other.
+    const tangles = document.definitions.length > 1 ? validate(router.schema, document, FRAGMENT_RULES) : [];
+    if (tangles.length > 0) return tangles;
+    const route = router.route(document);
+    const errors = validate(route.validating, route.document);
+    if (errors.length === 0) this.#validFor.set(document, router);
+    return errors;
+  }
+
+  /** The error for variables that are past a limit, if they are. */
+  checkVariables({
+    document,
+    operationName,
+    variableValues,
+  }: Omit<ExecutionArgs, "schema">): GraphQLError | undefined {
+    if (!variableValues) return undefined;
+    const operation = getOperationAST(document, operationName);
+    try {
+      checkVariables(
+        variableValues,
+        operation ? argumentSizesOf(operation) : undefined,
+        this.#engine.model.config.limits,
+      );
+      return undefined;
+    } catch (error) {
+      return asRequestError(error);
+    }
   }
 
   async executeValidated(
     args: Omit<ExecutionArgs, "schema">,
     options: RequestOptions,
   ): Promise<ExecutionResult> {
+    const operation = getOperationAST(args.document, args.operationName);
+    const kind = operation?.operation === OperationTypeNode.MUTATION ? "mutation" : "query";
+    options.observer?.operation(kind, operation?.name?.value);
+    const refusal = this.checkVariables(args);
+    return observed(refusal ? { errors: [refusal] } : await this.#execute(args, options), options);
+  }
+
+  async #execute(args: Omit<ExecutionArgs, "schema">, options: RequestOptions): Promise<ExecutionResult> {
     const {
       document,
       rewritten = document,
@@ -126,8 +174,10 @@ export class OperationExecutor {
     contextValue: OperationContext,
     blame: Route["blame"] = (error) => error,
   ): Promise<ExecutionResult> {
-    const result = await execute({ ...args, schema, contextValue });
-    return result.errors ? { ...result, errors: this.#forClient(result.errors.map(blame)) } : result;
+    const lostLists: GraphQLError[] = [];
+    const result = await execute({ ...args, schema, contextValue: { ...contextValue, lostLists } });
+    const errors = [...(result.errors ?? []), ...lostLists];
+    return errors.length > 0 ? { ...result, errors: this.#forClient(errors.map(blame)) } : result;
   }
 
   /** One failed statement can show in thousands of cells, and is logged once. */
@@ -143,6 +193,13 @@ export class OperationExecutor {
       return new GraphQLError(shown.message, { nodes, path, extensions: { ...shown.extensions } });
     });
   }
+}
+
+function observed(result: ExecutionResult, { observer }: RequestOptions): ExecutionResult {
+  if (!observer || !result.errors) return result;
+  for (const code of new Set(result.errors.map(({ extensions }) => String(extensions.code))))
+    observer.failed(code);
+  return result;
 }
 
 function withCode(

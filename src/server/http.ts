@@ -1,9 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { DataspaceError } from "../common/errors.js";
+import { DEFAULT_LIMITS, limitMessage } from "../common/limits.js";
 import type { RequestObserver } from "../execute/observer.js";
 import type { ClientError } from "../graphql/client-error.js";
-
-const MAX_BODY_BYTES = 10_000_000;
 
 export type Route = (
   request: IncomingMessage,
@@ -50,24 +49,44 @@ export function refuseCrossSite(request: IncomingMessage): void {
   }
 }
 
-export async function readBytes(request: IncomingMessage): Promise<Buffer> {
+const meters = new WeakMap<IncomingMessage, (size: number) => void>();
+
+/** `meter` is told the size of the body so far as it is read, and may throw to refuse it. */
+export function meterBody(request: IncomingMessage, meter: (size: number) => void): void {
+  meters.set(request, meter);
+}
+
+export async function readBytes(
+  request: IncomingMessage,
+  maxBytes = DEFAULT_LIMITS.maxBodyBytes,
+): Promise<Buffer> {
+  const checkSize = (size: number): void => {
+    if (size <= maxBytes) return;
+    throw new HttpError(
+      413,
+      "LIMIT_EXCEEDED",
+      limitMessage("maxBodyBytes", `The body is larger than ${maxBytes} bytes`),
+    );
+  };
   const chunks: Buffer[] = [];
   let size = 0;
-  // Leaving the stream open lets the refusal reach the client.
-  for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > MAX_BODY_BYTES) break;
-    chunks.push(chunk);
-  }
-  if (size > MAX_BODY_BYTES) {
+  try {
+    checkSize(Number(request.headers["content-length"] ?? 0));
+    // Leaving the stream open lets the refusal reach the client.
+    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      checkSize((size += chunk.length));
+      meters.get(request)?.(size);
+      chunks.push(chunk);
+    }
+  } catch (error) {
     request.resume();
-    throw new HttpError(413, "LIMIT_EXCEEDED", `The body is larger than ${MAX_BODY_BYTES} bytes.`);
+    throw error;
   }
   return Buffer.concat(chunks);
 }
 
-export async function readBody(request: IncomingMessage): Promise<string> {
-  const bytes = await readBytes(request);
+export async function readBody(request: IncomingMessage, maxBytes?: number): Promise<string> {
+  const bytes = await readBytes(request, maxBytes);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
