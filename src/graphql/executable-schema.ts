@@ -1,5 +1,11 @@
 import { makeExecutableSchema } from "@graphql-tools/schema";
-import { parse, type GraphQLFieldResolver, type GraphQLResolveInfo, type GraphQLSchema } from "graphql";
+import {
+  parse,
+  type GraphQLError,
+  type GraphQLFieldResolver,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+} from "graphql";
 import { DataspaceError } from "../common/errors.js";
 import { formatLocation } from "../common/location.js";
 import type { Engine } from "../execute/engine.js";
@@ -7,8 +13,9 @@ import type { EngineRequest } from "../execute/request.js";
 import type { InputObject } from "./compile/inputs.js";
 import { RootCompiler } from "./compile/root-compiler.js";
 import type { RequestOptions } from "./execute-operation.js";
+import { readKeepingParent } from "./lost-lists.js";
 import { mutationResolver } from "./mutation/mutation-resolver.js";
-import { readOutput, RowView } from "./read-output.js";
+import { RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
 import { printSdl } from "./schema/print-sdl.js";
 import { EXACT_SCALARS } from "./schema/scalars.js";
@@ -17,6 +24,8 @@ import { EXACT_SCALARS } from "./schema/scalars.js";
 export interface OperationContext {
   readonly engineRequest?: EngineRequest;
   readonly options?: RequestOptions;
+  /** Collects the errors of lists that a failed source has left empty. */
+  readonly lostLists?: GraphQLError[];
 }
 
 type ResolveRoot = (
@@ -24,6 +33,7 @@ type ResolveRoot = (
   request: EngineRequest,
   info: GraphQLResolveInfo,
   compiler: RootCompiler,
+  context?: OperationContext,
 ) => Promise<unknown>;
 
 /** Types and root fields that do not come from the dataspace. */
@@ -44,15 +54,15 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
     async (_source, args: InputObject, context, info) => {
       const request = context?.engineRequest ?? engine.request({});
       try {
-        return await resolve(args, request, info, compiler);
+        return await resolve(args, request, info, compiler, context);
       } finally {
         if (request !== context?.engineRequest) await request.finish();
       }
     };
   const rootResolver = (field: ApiField): Resolver =>
-    resolver(async (_args, request, info) => {
+    resolver(async (_args, request, info, _compiler, context) => {
       const { plan, parameters, output } = compiler.prepare(field, info);
-      return readOutput(output, await request.run(plan, parameters));
+      return readKeepingParent(output, await request.run(plan, parameters), info, context?.lostLists);
     });
   const mutations = [...api.mutations].map(
     ([name, mutation]) => [name, resolver(mutationResolver(engine, compiler, mutation))] as const,
@@ -75,8 +85,9 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
   });
 }
 
-const readNested: Resolver = (source, _args, _context, { path, fieldName }) => {
+const readNested: Resolver = (source, _args, context, info) => {
+  const { path, fieldName } = info;
   if (!(source instanceof RowView)) return (source as InputObject | null | undefined)?.[fieldName] ?? null;
   const output = source.fields.get(path.key as string);
-  return output ? readOutput(output, source.row) : null;
+  return output ? readKeepingParent(output, source.row, info, context?.lostLists) : null;
 };

@@ -14,7 +14,7 @@ import type { DocumentReader } from "./read-location.js";
 
 export interface SchemaFile extends SourceFile {
   readonly namespace: string;
-  /** One that the WSDL itself holds or imports, and not only another schema. */
+  /** Whether a service imports it. One with no namespace that only schemas name may take on theirs. */
   readonly isRoot: boolean;
 }
 
@@ -55,7 +55,7 @@ export function schemaFiles(
       const namespace = attributeValue(root, "targetNamespace")?.trim() ?? "";
       const stem =
         namespace.match(/[A-Za-z][\w-]*/g)?.findLast((word) => !/^(xsd|wsdl|v\d+)$/i.test(word)) ?? "types";
-      const isRoot = isWsdl(document) || wsdlImports.includes(document.source.path);
+      const isRoot = namespace !== "" || isWsdl(document) || wsdlImports.includes(document.source.path);
       return { document, root, namespace, isRoot, name: `${names.claim(fileStem(stem))}.xsd` };
     }),
   );

@@ -62,9 +62,9 @@ function fieldType(sdl: SdlDocument, field: ApiField): string {
     case "byKey":
       return outputType(sdl, shape);
     case "connection":
-      return `${connectionType(sdl, field.shape)}!`;
+      return connectionType(sdl, field.shape);
     case "aggregate":
-      return `${aggregateType(sdl, field.shape)}!`;
+      return aggregateType(sdl, field.shape);
   }
 }
 

@@ -90,9 +90,10 @@ export class ShapeFinder {
     const { item, many, optional } = returns;
     const shape = this.ofDataType(returns, name.local);
     // A filter or a dangling reference can take away even an element that the signature promises.
+    // An external function can fail with its source, which must not null the other fields.
     const nullable = many
       ? shape.kind !== "object" && item.kind === "element" && item.element.nillable
-      : optional || item.kind !== "atomic";
+      : optional || item.kind !== "atomic" || !origin.function.declaration.body;
     return { name: "", description, origin, shape, many, nullable };
   }
 
