@@ -6,6 +6,7 @@ import { demoCommand } from "./commands/demo.js";
 import { hashPasswordCommand } from "./commands/hash-password.js";
 import { importCommand } from "./commands/import.js";
 import { mapCommand } from "./commands/map.js";
+import { purgeCommand } from "./commands/purge.js";
 import { queryCommand } from "./commands/query.js";
 import { schemaCommand } from "./commands/schema.js";
 import { serveCommand } from "./commands/serve.js";
@@ -36,6 +37,7 @@ for (const create of [
   checkCommand,
   serveCommand,
   queryCommand,
+  purgeCommand,
   schemaCommand,
   wsdlCommand,
   mapCommand,

@@ -5,6 +5,7 @@ export type { Diagnostic } from "./common/diagnostic.js";
 export { DataspaceError } from "./common/errors.js";
 export type { ExternalValue } from "./dataspace/external-values.js";
 export { InvalidDataspaceError } from "./dataspace/invalid-dataspace-error.js";
+export type { PurgeTarget } from "./execute/cache/function-cache.js";
 export { openDataspace } from "./open-dataspace.js";
 export type { CallOptions, Dataspace, OpenOptions, XQueryOptions } from "./open-dataspace.js";
 export { FilterXQuery } from "./plan/filter/filter-xquery.js";

@@ -13,6 +13,7 @@ import {
   type GraphQLSchema,
 } from "graphql";
 import type { Caller } from "../access/caller.js";
+import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestObserver } from "../execute/observer.js";
 import { clientError, type ClientError, type ErrorPolicy } from "./client-error.js";
@@ -27,6 +28,8 @@ export interface RequestOptions {
   readonly observer?: RequestObserver | undefined;
   /** Adds `extensions.explain` to the result. */
   readonly explain?: boolean | undefined;
+  /** Computes cached functions anew. By default `headers` say whether to. */
+  readonly currentData?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
   /** The client's, by lower-case name. Subgraphs get only those that the configuration lists. */
   readonly headers?: Readonly<Record<string, string | string[] | undefined>> | undefined;
@@ -151,7 +154,8 @@ export class OperationExecutor {
     if (errors) return { errors: this.#forClient(errors) };
 
     const { explain = false, signal, caller, observer } = options;
-    const engineRequest = this.#engine.request({ explain, signal, caller, observer });
+    const { currentData = asksForCurrentData(options.headers) } = options;
+    const engineRequest = this.#engine.request({ currentData, explain, signal, caller, observer });
     try {
       const result = await this.executeOn(
         executing,

@@ -15,6 +15,7 @@ import type { Operation } from "../graphql/execute-operation.js";
 import { graphiqlPage } from "./graphiql.js";
 import { graphqlRoute } from "./graphql-route.js";
 import { HttpError, send, sendError, type Route } from "./http.js";
+import { purgeRoute } from "./purge-route.js";
 import { soapRoutes } from "./soap-route.js";
 import { startGraphql } from "./start-graphql.js";
 import { xqueryRoute } from "./xquery-route.js";
@@ -70,6 +71,7 @@ export async function createGateway(
   const routes = new Map<string, Route>([
     ["/", (_request, response) => void response.writeHead(302, { location: "graphql" }).end()],
     ["/graphql", graphqlRoute({ executor, policy, graphiql })],
+    ["/cache/purge", purgeRoute(engine, policy.dev)],
     ["/healthz", (_request, response) => send(response, 200, "application/json", '{"status":"ok"}')],
   ]);
   if (dev) routes.set("/xquery", xqueryRoute(engine));

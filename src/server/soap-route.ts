@@ -6,6 +6,7 @@ import { basicCredentials, PasswordChecker } from "../access/passwords.js";
 import { DataspaceError } from "../common/errors.js";
 import { percentDecoded } from "../dataspace/folder.js";
 import type { WebServiceMap } from "../dataspace/web-service-map.js";
+import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import { findMap } from "../soap/addresses.js";
@@ -39,6 +40,7 @@ export function soapRoutes(engine: Engine, policy: ErrorPolicy): (path: string) 
         const pieces = await endpoint.answer({
           body: await readBytes(request),
           charset,
+          currentData: asksForCurrentData(request.headers),
           credentials,
           signal,
         });

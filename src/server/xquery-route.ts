@@ -3,6 +3,7 @@ import { z } from "zod";
 import { DEFAULT_LIMITS } from "../common/limits.js";
 import { linkQuery } from "../dataspace/ad-hoc.js";
 import { bindVariables } from "../dataspace/external-values.js";
+import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
 import { runAdHoc } from "../update/transact.js";
 import { serialize } from "../xquery/serialize.js";
@@ -46,6 +47,7 @@ export function xqueryRoute(engine: Engine): Route {
     const module = linkQuery(engine.model, query);
     const bound = bindVariables(module, new Map(Object.entries(variables ?? {})));
     const engineRequest = engine.request({
+      currentData: asksForCurrentData(request.headers),
       signal,
       timeoutMs: Math.min(timeoutMs, DEFAULT_LIMITS.timeoutMs),
     });

@@ -15,6 +15,7 @@ export interface SoapRequest {
   /** From HTTP Basic. */
   readonly credentials: Credentials | undefined;
   readonly signal: AbortSignal;
+  readonly currentData: boolean;
 }
 
 /** Answers the calls to one map. */
@@ -37,7 +38,7 @@ export class SoapEndpoint {
     const operation = this.operationFor(message);
     checkUnderstood(message, (header) => operation.parameters.some((parameter) => holds(header, parameter)));
     const call = readCall(operation, message);
-    const engineRequest = this.engine.request({ signal: request.signal });
+    const engineRequest = this.engine.request({ currentData: request.currentData, signal: request.signal });
     try {
       return writeResponse(this.map, operation, await callAny(this.engine, engineRequest, call));
     } finally {

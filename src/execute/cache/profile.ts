@@ -1,4 +1,6 @@
 import { createHash, randomUUID } from "node:crypto";
+import { readFileSync, statSync } from "node:fs";
+import { resolve } from "node:path";
 import { DataspaceError } from "../../common/errors.js";
 import type { DataFunction, Model } from "../../dataspace/model.js";
 import { resolveVariables } from "../../dataspace/variables.js";
@@ -46,6 +48,7 @@ export function profileOf(model: Model, start: DataFunction): Profile {
       model.cached.get(start.declaration),
       modules.map(({ syntax }) => syntax.source.text),
       [...new Set(schemaPaths)].map((path) => model.sourceOf(path)?.text),
+      functions.map((reached) => boundCode(model, reached)),
       settingsOf(model),
       isPrivate && randomUUID(),
     ]),
@@ -73,6 +76,12 @@ export function touchedBy({ implementation, service }: DataFunction): Touched | 
     case "unavailable":
       return undefined;
   }
+}
+
+/** Only the module itself: what it imports is not followed. */
+function boundCode({ directory }: Model, { implementation }: DataFunction): string | undefined {
+  const path = implementation.kind === "bound" && resolve(directory, implementation.binding.module);
+  return path && statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "utf8") : undefined;
 }
 
 interface Reach {

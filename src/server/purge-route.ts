@@ -1,0 +1,40 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import { resolveVariables } from "../dataspace/variables.js";
+import type { Engine } from "../execute/engine.js";
+import { HttpError, refuseCrossSite, type Route } from "./http.js";
+
+const TARGET_PARTS = ["service", "function"];
+
+/** Purges for a client that has the configured token. Without a token, only a development server purges. */
+export function purgeRoute({ model, cache }: Engine, dev: boolean): Route {
+  const { purgeToken } = model.config.cache;
+  return async (request, response) => {
+    if (request.method !== "POST") {
+      response.setHeader("allow", "POST");
+      throw new HttpError(405, "BAD_USER_INPUT", "Purge with POST.");
+    }
+    refuseCrossSite(request);
+    if (purgeToken !== undefined) {
+      const expected = resolveVariables(purgeToken, model.directory, "cache.purgeToken");
+      const given = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? "")?.[1];
+      if (given === undefined || !timingSafeEqual(hash(given), hash(expected))) {
+        response.setHeader("www-authenticate", "Bearer");
+        throw new HttpError(401, "UNAUTHENTICATED", "Purging needs cache.purgeToken as a bearer token.");
+      }
+    } else if (!dev) throw new HttpError(403, "FORBIDDEN", "To purge over HTTP, set cache.purgeToken.");
+
+    const query = new URLSearchParams((request.url ?? "").replace(/^[^?]*/, ""));
+    const unknown = [...query.keys()].find((name) => !TARGET_PARTS.includes(name));
+    if (unknown !== undefined)
+      throw new HttpError(400, "BAD_USER_INPUT", `Purging takes "service" and "function", not "${unknown}".`);
+    await cache.purge({
+      service: query.get("service") ?? undefined,
+      function: query.get("function") ?? undefined,
+    });
+    response.writeHead(204).end();
+  };
+}
+
+function hash(text: string): Buffer {
+  return createHash("sha256").update(text).digest();
+}
