@@ -15,6 +15,7 @@ interface Cost {
 /** 32 MB, in one of the settings that OWASP counts as equal to its minimum. */
 const COST: Cost = { logN: 15, r: 8, p: 3 };
 const KEY_BYTES = 32;
+const MAX_WAITING_CHECKS = 32;
 
 function derive(password: string, salt: Buffer, { logN, r, p }: Cost): Promise<Buffer> {
   const options = { N: 2 ** logN, r, p, maxmem: 2 ** 30 };
@@ -42,40 +43,64 @@ export interface Credentials {
 /** Checks passwords against `auth.users`. */
 export class PasswordChecker {
   /** Clients send their password with every call, and scrypt is slow on purpose. Only keyed digests are held. */
-  private readonly checks = new LRUCache<string, Promise<boolean>>({ max: 1000 });
+  private readonly accepted = new Set<string>();
+  /** Apart from the accepted, so that guesses cannot push those out. */
+  private readonly recent = new LRUCache<string, Promise<boolean>>({ max: 1000 });
   private readonly secret = randomBytes(32);
+  private lastCheck: Promise<unknown> = Promise.resolve();
+  private waiting = 0;
 
   constructor(private readonly model: Model) {}
 
   async accepts(credentials: Credentials): Promise<boolean> {
     const digest = createHmac("sha256", this.secret)
-      .update(JSON.stringify([credentials.user, credentials.password]))
+      .update(JSON.stringify([credentials.user, credentials.password.normalize("NFC")]))
       .digest("base64");
-    let check = this.checks.get(digest);
-    if (!check) this.checks.set(digest, (check = this.verify(credentials)));
-    let accepted = false;
+    if (this.accepted.has(digest)) return true;
+    let check = this.recent.get(digest);
+    if (!check) this.recent.set(digest, (check = this.verifyInTurn(credentials)));
     try {
-      return (accepted = await check);
-    } finally {
-      if (!accepted) this.checks.delete(digest);
+      if (!(await check)) return false;
+    } catch (error) {
+      this.recent.delete(digest);
+      throw error;
     }
+    this.accepted.add(digest);
+    return true;
+  }
+
+  /** Throws if a hash's variable is unset or holds something else. */
+  checkSettings(): void {
+    for (const { passwordHash } of this.model.config.auth.users.values()) this.partsOf(passwordHash);
+  }
+
+  /** One at a time, since scrypt shares its few threads with file reads and name look-ups. */
+  private verifyInTurn(credentials: Credentials): Promise<boolean> {
+    if (this.waiting >= MAX_WAITING_CHECKS)
+      throw new DataspaceError("LIMIT_EXCEEDED", "Too many passwords are being checked. Try again shortly.");
+    this.waiting++;
+    const check = this.lastCheck.then(() => this.verify(credentials)).finally(() => this.waiting--);
+    this.lastCheck = check.catch(() => undefined);
+    return check;
+  }
+
+  private partsOf(configured: string): readonly string[] {
+    const parts = PASSWORD_HASH.exec(resolveVariables(configured, this.model.directory, "A password hash"));
+    if (parts) return parts;
+    throw new DataspaceError(
+      "BAD_CONFIG",
+      "A password hash in the configuration was not made by `dataspace hash-password`.",
+    );
   }
 
   private async verify({ user, password }: Credentials): Promise<boolean> {
-    const { config, directory } = this.model;
-    const configured = config.auth.users.get(user)?.passwordHash;
+    const configured = this.model.config.auth.users.get(user)?.passwordHash;
     if (configured === undefined) {
       // Takes as long as a wrong password, so that timing does not show which users exist.
       await derive(password, this.secret, COST);
       return false;
     }
-    const parts = PASSWORD_HASH.exec(resolveVariables(configured, directory, "A password hash"));
-    if (!parts)
-      throw new DataspaceError(
-        "BAD_CONFIG",
-        "A password hash in the configuration was not made by `dataspace hash-password`.",
-      );
-    const [, logN, r, p, salt = "", key = ""] = parts;
+    const [, logN, r, p, salt = "", key = ""] = this.partsOf(configured);
     const derived = await derive(password, Buffer.from(salt, "base64url"), {
       logN: Number(logN),
       r: Number(r),
