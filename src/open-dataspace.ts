@@ -16,6 +16,8 @@ import type { Sequence } from "./xquery/item.js";
 export interface OpenOptions extends LoadOptions {
   /** With `false`, sources are only scanned and everything else happens in memory. */
   readonly pushdown?: boolean | undefined;
+  /** An earlier version that is still open. Embedded sources whose scripts are unchanged keep its data. */
+  readonly inherit?: Dataspace | undefined;
 }
 
 export interface RequestOptions {
@@ -37,10 +39,15 @@ export interface CallOptions extends RequestOptions {
 /** Loads a dataspace, and refuses one with errors. Sources are opened when they are first read. */
 export async function openDataspace(directory: string, options: OpenOptions = {}): Promise<Dataspace> {
   const model = await loadSoundModel(directory, options);
-  const engine = new Engine(model, { pushdown: options.pushdown ?? true });
+  const engine = new Engine(model, { pushdown: options.pushdown ?? true, inherit: options.inherit?.engine });
   // Only analysis can check an update map, and it otherwise waits until it is needed.
-  if ([...model.config.services.values()].some(({ updates }) => updates.map.size > 0))
-    refuseErrors(engine.facts.diagnostics);
+  try {
+    if ([...model.config.services.values()].some(({ updates }) => updates.map.size > 0))
+      refuseErrors(engine.facts.diagnostics);
+  } catch (error) {
+    await engine.close();
+    throw error;
+  }
   return new Dataspace(engine);
 }
 

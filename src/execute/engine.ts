@@ -24,6 +24,8 @@ import { Session } from "./session.js";
 export interface EngineOptions {
   /** With false, sources are only scanned and the evaluator does the rest. Results are the same. */
   readonly pushdown?: boolean | undefined;
+  /** An earlier version of the dataspace, whose embedded data is kept. */
+  readonly inherit?: Engine | undefined;
 }
 
 /** For a source that the configuration does not bind: planning goes ahead, and reading fails. */
@@ -42,9 +44,9 @@ export class Engine {
 
   constructor(
     readonly model: Model,
-    { pushdown = true }: EngineOptions = {},
+    { pushdown = true, inherit }: EngineOptions = {},
   ) {
-    this.sources = openSources(model);
+    this.sources = openSources(model, inherit?.sources);
     this.files = fileSources(model);
     this.planOptions = {
       pushdown,

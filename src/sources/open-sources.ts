@@ -26,6 +26,8 @@ import { WritableSource } from "./sql/write/writable-source.js";
 import type { Transaction } from "./transaction.js";
 
 export interface Sources {
+  /** For the next version of the dataspace to take over. */
+  readonly embedded: EmbeddedDatabases;
   /** Undefined when the configuration does not bind the name. */
   get(name: string): Source | undefined;
   /** Opens every configured source now rather than on first use. */
@@ -80,10 +82,13 @@ function sameKindAs(primary: Access, replica: Access, label: string): Access {
 }
 
 /** Resolves no variable, loads no driver and opens no connection until a source is used. */
-export function openSources({ config, directory }: Pick<Model, "config" | "directory">): Sources {
+export function openSources(
+  { config, directory }: Pick<Model, "config" | "directory">,
+  previous?: Sources,
+): Sources {
   const sources = new Map<string, ReplicaSet>();
   const holding = new Set<Sessions>();
-  const embedded = new EmbeddedDatabases(directory);
+  const embedded = new EmbeddedDatabases(directory, previous?.embedded);
   let closing: Promise<void> | undefined;
 
   function create(name: string, settings: SourceConfig): ReplicaSet {
@@ -156,6 +161,7 @@ export function openSources({ config, directory }: Pick<Model, "config" | "direc
   }
 
   return {
+    embedded,
     get,
     async connect() {
       await Promise.all([...config.sources.keys()].flatMap((name) => serversOf(name)?.connect() ?? []));

@@ -1,26 +1,51 @@
-import { readFile } from "node:fs/promises";
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { DataspaceError } from "../../common/errors.js";
 import { formatLocation, locate, type SourceFile } from "../../common/location.js";
 import { decodeText } from "../../xml/decode.js";
 import { Database } from "./database.js";
-import { propertyOf } from "./drivers/driver.js";
+import { propertyOf, type Driver } from "./drivers/driver.js";
 import type { EmbeddedServer } from "./drivers/embedded-driver.js";
 import { Lazy } from "./lazy.js";
 
-/** The embedded sources of one dataspace. They share a server, as each would cost seconds and 700 MB. */
-export class EmbeddedDatabases {
-  private readonly server = new Lazy<EmbeddedServer>(async () =>
+interface Filled {
+  readonly init: string | undefined;
+  readonly text: string;
+  readonly driver: Driver;
+}
+
+/** A server and what it holds. It lasts as long as any version of its dataspace is open. */
+class SharedServer {
+  users = 0;
+  readonly filled = new Map<string, Filled>();
+  readonly server = new Lazy<EmbeddedServer>(async () =>
     (await import("./drivers/embedded-driver.js")).startEmbeddedServer(),
   );
+}
 
-  constructor(private readonly directory: string) {}
+/** The embedded sources of one dataspace. They share a server, as each would cost seconds and 700 MB. */
+export class EmbeddedDatabases {
+  private readonly shared: SharedServer;
+
+  /** Sources whose scripts have not changed keep the data that they have in `previous`. */
+  constructor(
+    private readonly directory: string,
+    previous?: EmbeddedDatabases,
+  ) {
+    this.shared = previous?.isWorthKeeping() ? previous.shared : new SharedServer();
+    this.shared.users++;
+  }
 
   async open(source: string, init: string | undefined): Promise<Database> {
-    const script = init === undefined ? { path: "", text: "" } : await this.readScript(source, init);
-    const server = await this.server.get();
+    const script = this.readScript(source, init);
+    const { text } = script;
+    const known = this.shared.filled.get(source);
+    if (known?.text === text) return new Database(source, "postgres", known.driver);
+    const server = await this.shared.server.get();
     try {
-      return new Database(source, "postgres", await server.createSchema(source, script.text));
+      const driver = await server.createSchema(source, text, known !== undefined);
+      this.shared.filled.set(source, { init, text, driver });
+      return new Database(source, "postgres", driver);
     } catch (cause) {
       // The server counts characters from 1.
       const position = Number(propertyOf(cause, "position"));
@@ -35,18 +60,34 @@ export class EmbeddedDatabases {
   }
 
   async close(): Promise<void> {
-    await (await this.server.settled())?.close();
+    if (--this.shared.users === 0) await (await this.shared.server.settled())?.close();
   }
 
-  private async readScript(source: string, path: string): Promise<SourceFile> {
-    const bytes = await readFile(resolve(this.directory, path)).catch((cause: unknown) => {
+  /** If every script has changed, a new server is the cleaner start. */
+  private isWorthKeeping(): boolean {
+    const isUnchanged = ([source, { init, text }]: [string, Filled]): boolean => {
+      try {
+        return this.readScript(source, init).text === text;
+      } catch {
+        return false;
+      }
+    };
+    return this.shared.users > 0 && [...this.shared.filled].some(isUnchanged);
+  }
+
+  private readScript(source: string, path: string | undefined): SourceFile {
+    if (path === undefined) return { path: "", text: "" };
+    let bytes: Buffer;
+    try {
+      bytes = readFileSync(resolve(this.directory, path));
+    } catch (cause) {
       const reason = propertyOf(cause, "code") === "ENOENT" ? "does not exist" : "cannot be read";
       throw new DataspaceError(
         "SOURCE_UNAVAILABLE",
         `The init script of source "${source}", ${path}, ${reason}.`,
         { cause },
       );
-    });
+    }
     return decodeText(bytes, path);
   }
 }

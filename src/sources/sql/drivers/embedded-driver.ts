@@ -19,8 +19,8 @@ interface Connection extends PooledConnection {
 
 /** One PostgreSQL in this process's memory, with a schema for each source. */
 export interface EmbeddedServer {
-  /** Creates the schema and runs the script in it, all or nothing. */
-  createSchema(schema: string, script: string): Promise<Driver>;
+  /** Creates the schema and runs the script in it, all or nothing. With `replaces`, what it held is dropped. */
+  createSchema(schema: string, script: string, replaces: boolean): Promise<Driver>;
   close(): Promise<void>;
 }
 
@@ -75,10 +75,11 @@ function schemaDriver(database: Knex, schema: string): Driver<Connection> {
   };
 }
 
-async function fill(instance: PGlite, schema: string, script: string): Promise<void> {
+async function fill(instance: PGlite, schema: string, script: string, replaces: boolean): Promise<void> {
   const create = `CREATE SCHEMA IF NOT EXISTS ${quote(schema)}`;
   const runInTurn = (...scripts: string[]): Promise<void> =>
     instance.transaction(async (transaction) => {
+      if (replaces) await transaction.exec(`DROP SCHEMA IF EXISTS ${quote(schema)} CASCADE`);
       for (const each of scripts) await transaction.exec(each);
     });
   try {
@@ -100,12 +101,12 @@ export async function startEmbeddedServer(): Promise<EmbeddedServer> {
   const database = singleConnectionPool({ instance, schema: undefined });
   const pool = poolOf<Connection>(database);
   return {
-    async createSchema(schema, script) {
+    async createSchema(schema, script, replaces) {
       const connection = await pool.acquireConnection();
       try {
         connection.schema = undefined;
         await instance.exec(`${POSTGRES_SESSION}; ${searchPath(schema)}`);
-        await fill(instance, schema, script);
+        await fill(instance, schema, script, replaces);
         await instance.exec("ANALYZE");
       } finally {
         await instance.exec(`RESET ALL; ${POSTGRES_SESSION}`);
