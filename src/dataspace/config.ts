@@ -43,6 +43,8 @@ const sourceSchema = section({
   if (source.embedded && source.url !== undefined) refuse(["url"], "cannot be given with `embedded: true`");
   if (!source.embedded && source.url === undefined) refuse([], "needs either `url` or `embedded: true`");
   if (!source.embedded && source.init !== undefined) refuse(["init"], "needs `embedded: true`");
+  if (source.snapshot && source.poolSize === 1)
+    refuse(["poolSize"], "must be at least 2 with `snapshot: true`");
   if (source.embedded)
     for (const name of serverSettingsIn(source)) refuse([name], "cannot be given with `embedded: true`");
 });

@@ -65,7 +65,8 @@ export class RequestReads {
   private snapshotOn(route: Route, poolSize: number): Snapshot {
     let snapshot = this.snapshots.get(route);
     if (!snapshot) {
-      snapshot = new Snapshot(route, (server) => this.routing.slots.claim(this, server, poolSize));
+      // One connection is left for what a snapshot's request may wait for: a write, or a read that fills the cache.
+      snapshot = new Snapshot(route, (server) => this.routing.slots.claim(this, server, poolSize - 1));
       this.snapshots.set(route, snapshot);
       this.routing.holding.add(this);
     }

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { describeWith, type Server, type TestDatabase } from "../support/databases.js";
 import { createLeague, serveLeague } from "./league.js";
 
@@ -81,9 +81,15 @@ onPostgres("replicas on PostgreSQL", () => {
 
   test("is healthy while its pool is full", async () => {
     const { url } = await createLeague("postgres");
-    const league = await serveLeague({ sources: { db: { url, poolSize: 1, snapshot: true } } });
-    await league.request().ask(PLACE);
-    expect(league.sources.pools().get("db")).toEqual({ used: 1, free: 0, waiting: 0 });
+    const league = await serveLeague({ sources: { db: { url, poolSize: 1 } } });
+    const controller = new AbortController();
+    onTestFinished(() => controller.abort());
+    await league.xquery(PLACE);
+    league
+      .request({ signal: controller.signal })
+      .ask("slow:slow()")
+      .catch(() => undefined);
+    await expect.poll(() => league.sources.pools().get("db")).toEqual({ used: 1, free: 0, waiting: 0 });
     expect(await league.sources.health()).toEqual(new Map([["db", true]]));
   });
 

@@ -15,3 +15,9 @@ test("pgbouncer is refused for MySQL", async () => {
     'Source "db" has `pgbouncer: true`, but is not PostgreSQL.',
   );
 });
+
+test("snapshots need a connection to spare", () => {
+  expect(() => open({ db: { url: "postgres://unused.invalid/db", snapshot: true, poolSize: 1 } })).toThrow(
+    "must be at least 2 with `snapshot: true`",
+  );
+});

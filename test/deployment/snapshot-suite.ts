@@ -17,11 +17,11 @@ export const busySessions = async (database: TestDatabase) =>
 
 /** `reach` gives the settings by which a source gets to the database. */
 export function snapshotSuite(server: Server, reach: (url: string) => Promise<object>) {
-  async function setUp(settings: object = {}) {
+  async function setUp(settings: object = {}, config: object = {}) {
     const database = await createLeague(server);
     await database.run("CREATE VIEW rival AS SELECT id FROM team");
     const source = { ...(await reach(database.url)), snapshot: true, ...settings };
-    const league = await serveLeague({ sources: { db: source, other: source } });
+    const league = await serveLeague({ sources: { db: source, other: source }, ...config });
     async function expectReleased() {
       const held = () =>
         [...league.sources.pools().values()].filter(({ used, waiting }) => used + waiting > 0);
@@ -77,7 +77,7 @@ export function snapshotSuite(server: Server, reach: (url: string) => Promise<ob
   });
 
   test("a request that is given up releases its connection, or its place in the queue", async () => {
-    const { database, league, expectReleased } = await setUp({ poolSize: 1 });
+    const { database, league, expectReleased } = await setUp({ poolSize: 2 });
     const controller = new AbortController();
     const abandoned = [1, 2, 3].map(async () => {
       const request = league.request({ signal: controller.signal });
@@ -90,7 +90,7 @@ export function snapshotSuite(server: Server, reach: (url: string) => Promise<ob
     expect(await league.xquery(PLAYERS)).toBe("3");
   });
 
-  test.each([1, 3])("requests that take two sources in either order share pools of %i", async (poolSize) => {
+  test.each([2, 4])("requests that take two sources in either order share pools of %i", async (poolSize) => {
     const { league, expectReleased } = await setUp({ poolSize });
     const counts = Array.from({ length: 20 }, async (_, index) => {
       const queries = [PLAYERS, "count(rival:rival())"];
@@ -105,8 +105,20 @@ export function snapshotSuite(server: Server, reach: (url: string) => Promise<ob
     await expectReleased();
   });
 
-  test("each mutation's result sees its write, on a pool of one", async () => {
-    const { league, expectReleased } = await setUp({ poolSize: 1 });
+  test("requests that hold snapshots can still fill the cache", async () => {
+    const cache = { functions: { "ld:db/team.ds": { team: { ttlMs: 60_000 } } } };
+    const { league, expectReleased } = await setUp({ poolSize: 2 }, { cache });
+    const counts = [1, 2, 3, 4].map(async () => {
+      const request = league.request({ timeoutMs: 10_000 });
+      await request.ask(PLAYERS);
+      return request.ask("count(team:team())").finally(request.finish);
+    });
+    expect(await Promise.all(counts)).toEqual(["2", "2", "2", "2"]);
+    await expectReleased();
+  });
+
+  test("each mutation's result sees its write, on the smallest pool", async () => {
+    const { league, expectReleased } = await setUp({ poolSize: 2 });
     const players = (...ids: number[]) => [{ players: ids.map((id) => ({ id })) }];
     expect(
       await league.graphql(
@@ -117,7 +129,7 @@ export function snapshotSuite(server: Server, reach: (url: string) => Promise<ob
   });
 
   test("a change of schema between requests is followed", async () => {
-    const { database, league } = await setUp({ poolSize: 1 });
+    const { database, league } = await setUp({ poolSize: 2 });
     const query = "{ team { name } }";
     const before = await league.graphql(query);
     await database.run(`ALTER TABLE team RENAME COLUMN name TO ${server === "postgres" ? '"NAME"' : "NAME"}`);

@@ -13,7 +13,7 @@ interface Entry {
 
 /**
  * Rations the connections that snapshots keep. Requests that each held one pool's connection and wanted another's
- * could wait for each other for ever. So the last connection of every pool goes to one request at a time, which
+ * could wait for each other for ever. So the last slot of every pool goes to one request at a time, which
  * can therefore always finish.
  */
 export class Slots {
