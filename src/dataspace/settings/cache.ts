@@ -8,7 +8,8 @@ const cacheSchema = section({
   /** How long to wait for Redis before going to the sources. */
   timeoutMs: milliseconds.default(1_000),
   /** Bounds all entries in memory, or one entry in Redis. */
-  maxBytes: z
+  maxBytes: z.coerce
+    .number()
     .int()
     .min(1, "must be at least 1")
     .default(64 * 2 ** 20),

@@ -34,12 +34,14 @@ export const headers = named(text).refine(
   "must have the names of headers as its keys",
 );
 
-export const responseBytes = z
+export const responseBytes = z.coerce
+  .number()
   .int()
   .min(1, "must be at least 1")
   .default(64 * 2 ** 20);
 
-export const milliseconds = z
+export const milliseconds = z.coerce
+  .number()
   .int()
   .min(1, "must be at least 1")
   .max(2 ** 31 - 1);
