@@ -13,7 +13,10 @@ const directory = writeDataspace({
         <xs:element name="items" type="xs:string" minOccurs="0" maxOccurs="unbounded"/>
       </xs:sequence>
       <xs:attribute name="id" type="xs:long"/>
-    </xs:complexType></xs:element></xs:schema>`,
+    </xs:complexType></xs:element>
+    <xs:element name="Label"><xs:complexType><xs:sequence>
+      <xs:element name="text" type="xs:string"/>
+    </xs:sequence></xs:complexType></xs:element></xs:schema>`,
   "Code.ds": `(::pragma xfl <xfl><javaFunction class="a.B"/></xfl>::)
     import schema namespace c = "ld:Code" at "ld:box.xsd";
     declare function c:same($box as element(c:Box)) as element(c:Box) external;
@@ -26,7 +29,7 @@ const directory = writeDataspace({
     declare function c:broken() as xs:int* external;
     declare function c:missing() as xs:int external;
     declare function c:old($n as xs:int) as xs:int external;
-    declare function c:boxes() as element(c:Box)* { <c:Box><weight>{c:double(xs:int(13))}</weight></c:Box> };`,
+    declare function c:labels() as element(c:Label)* { <c:Label><text>{c:double(xs:int(13))}</text></c:Label> };`,
   "code.ts": `const seen: string[] = [];
     export const same = (box: unknown): unknown => box;
     export const parse = async (json: string) => JSON.parse(json);
@@ -112,11 +115,11 @@ it("runs a procedure once for each call, as a mutation", async () => {
 });
 
 it("fails only its own field, without showing the server's folders", async () => {
-  const { data, errors } = await served.graphql("{ broken missing boxes { weight } old(n: 1) }");
-  expect(data).toEqual({ broken: [], missing: null, boxes: [], old: 2 });
+  const { data, errors } = await served.graphql("{ broken missing labels { text } old(n: 1) }");
+  expect(data).toEqual({ broken: [], missing: null, labels: [], old: 2 });
   expect(errors.map(({ path }: { path: string[] }) => path.join()).sort()).toEqual([
-    "boxes",
     "broken",
+    "labels",
     "missing",
   ]);
   expect(JSON.stringify(errors)).toMatch(/broken.mjs does not load/);
@@ -127,7 +130,7 @@ it("fails only its own field, without showing the server's folders", async () =>
 it("reports bindings that name nothing, without running any code", async () => {
   const bindings = {
     smae: "code.ts",
-    boxes: "code.ts",
+    labels: "code.ts",
     old: "gone.js",
     note: { module: "code.ts", batch: "none" },
   };
