@@ -41,7 +41,7 @@ export class FunctionCaller {
         ? { parameter: addParameter(atomicText(first)), type: item.type }
         : { parameter: addParameter({ items }) };
     });
-    const refinement = filter && compileFilter(filter, callee, addParameter);
+    const refinement = filter && compileFilter(filter, callee, addParameter, request.limits);
     const selection: Selection = {
       fields: [{ kind: "items", step: { kind: "call", function: callee, arguments: operands }, refinement }],
     };

@@ -1,6 +1,7 @@
 import type { CallerAccess } from "../access/caller-access.js";
 import type { Caller } from "../access/caller.js";
 import type { Limits } from "../common/limits.js";
+import type { ResponseSize } from "../common/response-size.js";
 import type { DataFunction, Model } from "../dataspace/model.js";
 import { needsIdentity } from "../plan/analysis/identity.js";
 import { describeLevel, type PlanNode } from "../plan/describe.js";
@@ -49,6 +50,20 @@ export class EngineRequest {
 
   get observer(): RequestObserver | undefined {
     return this.evaluation.session.observer;
+  }
+
+  get limits(): Limits {
+    return this.evaluation.limits;
+  }
+
+  /** Adds a part to the size of the response. Past a limit, the whole request stops. */
+  measure(addPart: (size: ResponseSize) => void): void {
+    const { state } = this.evaluation;
+    try {
+      addPart(state.response);
+    } catch (error) {
+      state.fail(error as Error);
+    }
   }
 
   /** Gives the root record. A field that failed holds its error. */

@@ -4,6 +4,7 @@ import { KeyIndex } from "./key-index.js";
 import { compileCondition } from "./memory/conditions.js";
 import type { Batch, RunCall, RunStep, Runtime } from "./runtime.js";
 import { compileFills } from "./steps/fill.js";
+import { keepRows } from "./steps/filter.js";
 import { compileGroup } from "./steps/group.js";
 import { compileJoin, compileUnfold } from "./steps/join.js";
 import { compileQuery } from "./steps/query.js";
@@ -60,7 +61,7 @@ function compileRowStep(step: Exclude<RowStep, { kind: "pad" }>): RunStep {
       return compileSlice(step);
     case "filter": {
       const holds = compileCondition(step.condition);
-      return (batch, runtime) => batch.map((rows) => rows.filter((row) => holds(row, runtime)));
+      return (batch, runtime) => keepRows(batch, runtime, (row) => [row], holds);
     }
   }
 }

@@ -5,6 +5,7 @@ import type { RootCompiler } from "../graphql/compile/root-compiler.js";
 import { RESULT_PARAMETER } from "../graphql/compile/steps.js";
 import { draft } from "../graphql/compile/output.js";
 import type { InputObject } from "../graphql/compile/inputs.js";
+import { measured } from "../graphql/limits/measure-output.js";
 import { RowView } from "../graphql/read-output.js";
 import type { Api, KeyArgument, ObjectShape } from "../graphql/schema/api.js";
 import { propertiesAlong } from "../graphql/schema/key-look-up.js";
@@ -139,6 +140,8 @@ async function loadEntities(
 
   const [rows] = await request.run(plan, parameters.with(RESULT_PARAMETER, { items }));
   if (rows instanceof Error) throw rows;
+  const entityOutput = { ...output, path: [0], required: false };
+  for (const row of rows as Row[]) measured(request, entityOutput, row);
   const fields = output.value.kind === "object" ? output.value.fields : new Map<string, never>();
   return (rows as Row[]).map(([record]) =>
     Array.isArray(record) ? new EntityView(record as Row, fields, shape.name) : record,

@@ -11,12 +11,16 @@ import {
   type GraphQLSchema,
 } from "graphql";
 import { LRUCache } from "lru-cache";
+import { CACHE_BYTES } from "../common/limits.js";
 import type { OperationContext } from "../graphql/executable-schema.js";
 import { keepDigits } from "../graphql/rounded-numbers.js";
 import { EXACT_SCALARS } from "../graphql/schema/scalars.js";
 import { checkAnswer } from "./check-answer.js";
 import { mendResolvers } from "./mend-resolvers.js";
 import type { RemoteSubgraph, SubgraphRequest } from "./remote-subgraph.js";
+
+/** Of a printed document, with its syntax tree. */
+const BYTES_PER_CHARACTER = 30;
 
 export interface LocalSubgraph {
   readonly name: string;
@@ -33,8 +37,8 @@ export function stitch(
 ): GraphQLSchema {
   // Plans are cached by the identity of syntax nodes, and the planner writes new ones each time.
   const documents = new LRUCache<string, DocumentNode>({
-    maxSize: 5_000_000,
-    sizeCalculation: (_, text) => text.length,
+    maxSize: CACHE_BYTES,
+    sizeCalculation: (_, text) => BYTES_PER_CHARACTER * text.length,
   });
   const canonical = (document: DocumentNode): DocumentNode => {
     const text = print(document);

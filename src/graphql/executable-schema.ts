@@ -14,6 +14,7 @@ import type { InputObject } from "./compile/inputs.js";
 import { RootCompiler } from "./compile/root-compiler.js";
 import type { RequestOptions } from "./execute-operation.js";
 import { readKeepingParent } from "./lost-lists.js";
+import { measured } from "./limits/measure-output.js";
 import { mutationResolver } from "./mutation/mutation-resolver.js";
 import { RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
@@ -62,7 +63,8 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
   const rootResolver = (field: ApiField): Resolver =>
     resolver(async (_args, request, info, _compiler, context) => {
       const { plan, parameters, output } = compiler.prepare(field, info);
-      return readKeepingParent(output, await request.run(plan, parameters), info, context?.lostLists);
+      const row = measured(request, output, await request.run(plan, parameters));
+      return readKeepingParent(output, row, info, context?.lostLists);
     });
   const mutations = [...api.mutations].map(
     ([name, mutation]) => [name, resolver(mutationResolver(engine, compiler, mutation))] as const,

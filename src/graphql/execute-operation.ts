@@ -21,6 +21,7 @@ import type { OperationContext } from "./executable-schema.js";
 import { argumentSizesOf } from "./limits/check-document.js";
 import { checkVariables } from "./limits/check-variables.js";
 import { asRequestError, Documents } from "./limits/documents.js";
+import { FieldMeter, meterFields } from "./limits/measure-fields.js";
 
 export interface RequestOptions {
   /** Without one, the operation is trusted. */
@@ -107,7 +108,7 @@ export class OperationExecutor {
   }
 
   /** The error for variables that are past a limit, if they are. */
-  checkVariables({
+  #checkVariables({
     document,
     operationName,
     variableValues,
@@ -133,19 +134,14 @@ export class OperationExecutor {
     const operation = getOperationAST(args.document, args.operationName);
     const kind = operation?.operation === OperationTypeNode.MUTATION ? "mutation" : "query";
     options.observer?.operation(kind, operation?.name?.value);
-    const refusal = this.checkVariables(args);
+    const refusal = this.#checkVariables(args);
     return observed(refusal ? { errors: [refusal] } : await this.#execute(args, options), options);
   }
 
   async #execute(args: Omit<ExecutionArgs, "schema">, options: RequestOptions): Promise<ExecutionResult> {
-    const {
-      document,
-      rewritten = document,
-      validating,
-      executing,
-      blame,
-      finish,
-    } = this.router.route(args.document);
+    const route = this.router.route(args.document);
+    const { document, rewritten = document, validating, executing, blame, finish } = route;
+    const spansSubgraphs = route.rewritten !== undefined;
     const { variableValues, operationName } = args;
     // The dataspace's own schema would accept input that the supergraph hides.
     const definitions =
@@ -156,11 +152,14 @@ export class OperationExecutor {
     const { explain = false, signal, caller, observer } = options;
     const { currentData = asksForCurrentData(options.headers) } = options;
     const engineRequest = this.#engine.request({ currentData, explain, signal, caller, observer });
+    const meter = spansSubgraphs ? new FieldMeter(this.#engine.model.config.limits) : undefined;
+    if (meter) meterFields(executing);
     try {
+      const context = { engineRequest, options, meter };
       const result = await this.executeOn(
         executing,
         { document: rewritten, variableValues, operationName },
-        { engineRequest, options },
+        context,
         blame,
       );
       return {
@@ -175,11 +174,14 @@ export class OperationExecutor {
   async executeOn(
     schema: GraphQLSchema,
     args: Omit<ExecutionArgs, "schema">,
-    contextValue: OperationContext,
+    contextValue: OperationContext & { readonly meter?: FieldMeter | undefined },
     blame: Route["blame"] = (error) => error,
   ): Promise<ExecutionResult> {
     const lostLists: GraphQLError[] = [];
     const result = await execute({ ...args, schema, contextValue: { ...contextValue, lostLists } });
+    const refusal = contextValue.meter?.refusal;
+    if (refusal)
+      return { data: null, errors: [new GraphQLError(refusal.message, { extensions: refusal.extensions })] };
     const errors = [...(result.errors ?? []), ...lostLists];
     return errors.length > 0 ? { ...result, errors: this.#forClient(errors.map(blame)) } : result;
   }

@@ -1,9 +1,11 @@
 import type { Credentials } from "../access/passwords.js";
 import { DataspaceError } from "../common/errors.js";
+import { DEFAULT_LIMITS, type Limits } from "../common/limits.js";
 import { decodeText } from "../xml/decode.js";
 import { stringValue, type ElementNode } from "../xml/node.js";
 import { parseXml } from "../xml/parse.js";
 import { attributeValue, childElements } from "../xml/tree.js";
+import { checkLists, checkMarkup } from "./check-size.js";
 import { NotUnderstood, VersionMismatch } from "./fault.js";
 import { ENVELOPE_NAMESPACE, SECURITY_NAMESPACE, type SoapVersion } from "../xml/soap-namespaces.js";
 
@@ -29,12 +31,15 @@ export function readMessage(
   bytes: Uint8Array,
   charset: string | undefined,
   version: SoapVersion,
+  limits: Limits = DEFAULT_LIMITS,
 ): SoapMessage {
+  checkMarkup(bytes, limits);
   const root = parse(bytes, charset);
   const namespace = ENVELOPE_NAMESPACE[version];
   if (root?.name.local !== "Envelope")
     throw new DataspaceError("BAD_USER_INPUT", "The request is not a SOAP envelope.");
   if (root.name.uri !== namespace) throw new VersionMismatch(version, root.name.uri);
+  checkLists(root, limits);
 
   const contentOf = (part: string): ElementNode[] =>
     childElements(root, part)

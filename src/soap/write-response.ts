@@ -1,8 +1,10 @@
+import { DEFAULT_LIMITS, type Limits } from "../common/limits.js";
 import type { WebServiceMap } from "../dataspace/web-service-map.js";
 import { escapeAttribute, escapeText, writeXml } from "../xml/write.js";
 import type { Item, Sequence } from "../xquery/item.js";
 import { atomicText } from "../xsd/lexical.js";
 import { conform } from "../xsd/conform.js";
+import { checkResult } from "./check-size.js";
 import { envelope } from "./envelope.js";
 import { RETURN_ELEMENT, type SoapOperation } from "./operations.js";
 
@@ -11,7 +13,9 @@ export function writeResponse(
   map: WebServiceMap,
   operation: SoapOperation,
   result: Sequence,
+  limits: Limits = DEFAULT_LIMITS,
 ): Iterable<string> {
+  checkResult(result, limits);
   const bindings = new Map([["op", map.targetNamespace]]);
   const { item: declared } = operation.returns;
   const { schemas } = operation.mapped.function.service.module;

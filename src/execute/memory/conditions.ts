@@ -49,11 +49,7 @@ export function compileCondition(condition: Condition): Reader<boolean> {
     case "in":
       return compileIn(condition);
     case "text":
-      return onBoth(
-        compileTerm(condition.term),
-        compileTerm(condition.pattern),
-        TEXT_TESTS[condition.operator],
-      );
+      return compileText(condition);
     case "truth": {
       const read = compileValue(condition.value);
       return (row, runtime) => effectiveBooleanValue(read(row, runtime));
@@ -61,6 +57,19 @@ export function compileCondition(condition: Condition): Reader<boolean> {
     case "exists":
       throw new Error("Internal error: the planner left a subquery for memory.");
   }
+}
+
+function compileText({ term, pattern, operator }: TextCondition): Reader<boolean> {
+  const holds = onBoth(compileTerm(term), compileTerm(pattern), TEXT_TESTS[operator]);
+  if (operator === "startsWith" || operator === "endsWith") return holds;
+  return (row, runtime) => {
+    const started = performance.now();
+    try {
+      return holds(row, runtime);
+    } finally {
+      runtime.run.state.countMatch(performance.now() - started);
+    }
+  };
 }
 
 function onBoth<T>(

@@ -1,10 +1,13 @@
 import { isList } from "../../plan/algebra/walk.js";
 import type { QueryStep } from "../../plan/level.js";
+import type { Row } from "../../plan/row.js";
 import type { BindValue } from "../../plan/statement.js";
+import type { SourceRow } from "../../sources/source.js";
 import { compileList } from "../memory/conditions.js";
 import { compileTerm } from "../memory/terms.js";
 import type { Reader, RunStep } from "../runtime.js";
 import { allRows, extendRows } from "./extend.js";
+import { keepRows } from "./filter.js";
 
 export function compileQuery(
   { statement, binds, slots }: QueryStep,
@@ -13,16 +16,25 @@ export function compileQuery(
   const readers = binds.map((bind): Reader<BindValue> =>
     isList(bind) ? compileList(bind) : compileTerm(bind),
   );
+  const extended = (row: Row, cells: SourceRow): Row => {
+    const copy = row.slice();
+    for (let column = 0; column < slots.length; column++) copy[slots[column] ?? 0] = cells[column];
+    return copy;
+  };
   return async (batch, runtime) => {
     const keys = allRows(batch).map((row) => readers.map((read) => read(row, runtime)));
     if (keys.length === 0) return batch;
     const found = await runtime.run.session.read(statement, keys, runtime.run);
-    return extendRows(batch, runtime, (row, index, into) => {
-      for (const cells of found[index] ?? []) {
-        const extended = row.slice();
-        for (let column = 0; column < slots.length; column++) extended[slots[column] ?? 0] = cells[column];
-        if (!keep || keep(extended, runtime)) into.push(extended);
-      }
-    });
+    // A join in memory tries the same rows for each parent, and keeps few of them.
+    for (const rows of keep ? new Set(found) : found) runtime.run.countRows(rows.length);
+    if (!keep) {
+      return extendRows(batch, runtime, (row, index, into) => {
+        for (const cells of found[index] ?? []) into.push(extended(row, cells));
+      });
+    }
+    function* candidates(row: Row, index: number): Iterable<Row> {
+      for (const cells of found[index] ?? []) yield extended(row, cells);
+    }
+    return keepRows(batch, runtime, candidates, keep);
   };
 }

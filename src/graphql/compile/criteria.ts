@@ -26,6 +26,7 @@ export class CriteriaReader {
   orderBy(shape: ObjectShape): Ordering[] | undefined {
     return this.#read("orderBy", (entries, label) =>
       (this.inputs.inspect(entries) as unknown[]).flatMap((entry, index) => {
+        this.inputs.countCondition();
         const orderings = this.#orderings(shape, entry);
         // The fields of an input object have no order, so their priority would be a guess.
         if (orderings.length > 1)
@@ -52,7 +53,7 @@ export class CriteriaReader {
     return this.#read("filter", (template) => {
       this.inputs.inspectExcept(template, ["value", "max"]);
       return this.inputs.bind(template, (filter, add) =>
-        checkInput(name, () => compileFilter(filter as FilterData, origin.function, add)),
+        checkInput(name, () => compileFilter(filter as FilterData, origin.function, add, this.inputs.limits)),
       );
     });
   }

@@ -1,9 +1,7 @@
-import { DataspaceError } from "../../common/errors.js";
+import type { Limits } from "../../common/limits.js";
+import { checkConditionCount } from "../../plan/filter/check-size.js";
 import type { Operand, ParameterValue } from "../../plan/selection.js";
 import type { SimpleType } from "../../xsd/schema.js";
-
-/** Planning cannot be interrupted, and its cost grows faster than the number of conditions. */
-const MAX_CONDITIONS = 1_000;
 
 /** Stands in arguments for a variable that the request left out. */
 export const UNSET = Symbol("unset");
@@ -81,19 +79,20 @@ export function isGiven(value: unknown): boolean {
 export class Inputs {
   /** What is compiled holds only for requests that agree on the values at these indexes. */
   readonly inspected = new Set<number>();
-  readonly #values: readonly unknown[];
+  conditionCount = 0;
+  #values: readonly unknown[];
   readonly #constants: ParameterValue[] = [];
   readonly #replays: ((values: readonly unknown[], parameters: ParameterValue[]) => void)[] = [];
-  #conditionCount = 0;
 
-  constructor(values: readonly unknown[]) {
+  constructor(
+    values: readonly unknown[],
+    readonly limits: Limits,
+  ) {
     this.#values = values;
   }
 
   countCondition(): void {
-    if (++this.#conditionCount <= MAX_CONDITIONS) return;
-    const message = `A root field may have at most ${MAX_CONDITIONS} conditions. Use "in" for a long list of values.`;
-    throw new DataspaceError("LIMIT_EXCEEDED", message);
+    checkConditionCount(++this.conditionCount, this.limits);
   }
 
   /** For a value that decides the plan, such as a direction. What it contains may still be placeholders. */
@@ -143,7 +142,9 @@ export class Inputs {
     return type ? { parameter, type } : { parameter };
   }
 
+  /** Ends the compiling. What is compiled outlives the request, and must not hold on to its values. */
   extractor(): ParameterExtractor {
+    this.#values = [];
     const [constants, replays] = [this.#constants, this.#replays];
     return (values) => {
       const parameters = constants.slice();

@@ -12,11 +12,9 @@ import {
   type NamedTypeNode,
   type SelectionNode,
 } from "graphql";
-import { DataspaceError, required } from "../../common/errors.js";
+import { required } from "../../common/errors.js";
+import { limitExceeded } from "../../common/limits.js";
 import { UNSET, type InputObject, type Inputs } from "./inputs.js";
-
-/** Fragments that spread each other can ask for exponentially many fields in a short text. */
-const MAX_FIELDS = 20_000;
 
 /** One key of the response, with every node that was merged into it. */
 export interface Selected {
@@ -40,7 +38,7 @@ export class LookAhead {
   readonly inputs: Inputs;
   readonly #fragments: GraphQLResolveInfo["fragments"];
   readonly #variables = Object.create(null) as Record<string, unknown>;
-  #fieldCount = 0;
+  fieldCount = 0;
 
   constructor(info: GraphQLResolveInfo, template: InputObject, inputs: Inputs) {
     this.inputs = inputs;
@@ -52,9 +50,10 @@ export class LookAhead {
   }
 
   select(definition: GraphQLField<unknown, unknown>, nodes: readonly FieldNode[]): Selected {
-    if (++this.#fieldCount > MAX_FIELDS) {
-      throw new DataspaceError("LIMIT_EXCEEDED", `A root field may select at most ${MAX_FIELDS} fields.`);
-    }
+    // Another server may run the schema, without the checks of documents.
+    const { maxFields } = this.inputs.limits;
+    if (++this.fieldCount > maxFields)
+      throw limitExceeded("maxFields", `A root field selects more than ${maxFields} fields`);
     const first = required(nodes[0], "field node");
     const args = getArgumentValues(definition, first, this.#variables);
     return {

@@ -75,6 +75,7 @@ export class WhereCompiler {
         operands.map((operand, index) => this.#entries(operand, `${at}[${index}]`, compileEntry)),
       );
     });
+    if (conditions.length === 0) this.#inputs.countCondition();
     return combine("and", conditions);
   }
 

@@ -6,6 +6,7 @@ import type { Member } from "../../xsd/schema.js";
 import type { InputObject } from "../compile/inputs.js";
 import type { RootCompiler } from "../compile/root-compiler.js";
 import { RESULT_PARAMETER } from "../compile/steps.js";
+import { measured } from "../limits/measure-output.js";
 import { readOutput } from "../read-output.js";
 import type { Mutation } from "./describe-mutations.js";
 import type { RecordInput } from "./record-input.js";
@@ -36,7 +37,11 @@ export function mutationResolver(
     if (!selected) return result === "count" ? values[0]?.length : true;
     return readOutput(
       selected.output,
-      await request.run(selected.plan, selected.parameters.with(RESULT_PARAMETER, { items })),
+      measured(
+        request,
+        selected.output,
+        await request.run(selected.plan, selected.parameters.with(RESULT_PARAMETER, { items })),
+      ),
     );
   };
 }

@@ -1,8 +1,10 @@
+import type { Limits } from "../../common/limits.js";
 import type { DataFunction } from "../../dataspace/model.js";
 import { typeName, XS } from "../../xsd/builtin-types.js";
 import { membersOf } from "../../xsd/members.js";
 import type { ElementDeclaration, Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import type { Comparison, Operand, Ordering, ParameterValue, Predicate, Refinement } from "../selection.js";
+import { checkFilterSize } from "./check-size.js";
 import { absolutePath, relativePath, valueBelow, type FilterPath } from "./filter-path.js";
 import { filterValueText } from "./filter-value.js";
 import { FilterXQuery, type Filter, type FilterData } from "./filter-xquery.js";
@@ -52,7 +54,9 @@ export function compileFilter(
   filter: FilterData,
   dataFunction: DataFunction,
   addParameter: (value: ParameterValue) => number,
+  sizeLimits: Limits,
 ): Refinement {
+  checkFilterSize(filter, sizeLimits);
   const top: Draft = { members: new Map() };
   const { filters, orderBy, limits, variables } = filter;
   if (!filters?.length && !orderBy?.length && !limits?.length) return top;

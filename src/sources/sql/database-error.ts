@@ -6,7 +6,7 @@ const REPORTS: Readonly<Record<Exclude<Fault, "unavailable">, readonly [code: st
   timeout: ["TIMEOUT", "cancelled a statement"],
   tooManyRows: [
     "LIMIT_EXCEEDED",
-    "has more rows for one read than the gateway holds at once. Add a condition or a limit",
+    "has more rows for one read than the gateway holds at once (limits.maxSequenceLength, or its memory). Add a condition or a limit",
   ],
   divisionByZero: ["FOAR0001", "met a division by zero"],
   overflow: ["FOAR0002", "met a number that is out of range"],

@@ -1,6 +1,7 @@
-import { getHeapStatistics } from "node:v8";
 import { DataspaceError } from "../../common/errors.js";
-import { DEFAULT_LIMITS, type Limits } from "../../common/limits.js";
+import { HeapWatch } from "../../common/heap-watch.js";
+import { DEFAULT_LIMITS, limitExceeded, type Limits } from "../../common/limits.js";
+import { ResponseSize } from "../../common/response-size.js";
 import type { MaybePromise, Sequence } from "../item.js";
 import { Cancellation } from "./cancellation.js";
 
@@ -18,10 +19,8 @@ const SLICE_MS = 20;
 /** A pause while concurrent branches gather their source calls splits a batch, so it comes later. */
 const BATCHING_SLICE_MS = 500;
 const CHARACTERS_PER_NODE = 100;
-const HEAP_CHECK_INTERVAL_MS = 10;
-/** A run is stopped when this share of the heap is in use, and it has itself seen the second share added. */
-const HEAP_FULL = 0.7;
-const HEAP_GROWTH = 0.1;
+/** A match that takes longer is followed by a look at the clock. */
+const QUICK_MATCH_MS = 0.2;
 
 /** What all branches of one evaluation share. */
 export class RunState {
@@ -32,37 +31,47 @@ export class RunState {
   readonly failedOver = new Set<object>();
   /** Whether `fn-bea:fail-over`, `fn-bea:timeout` or one of their kin has given its alternative. */
   tookAlternative = false;
+  readonly response: ResponseSize;
   work = 0;
+  rows = 0;
   nodes = 0;
   pendingCalls = 0;
   pendingBranches = 0;
   private busySince: number | undefined;
-  private leastHeapUsed = Infinity;
-  private heapCheckedAt = performance.now();
+  private patternMs = 0;
+  private readonly heap = new HeapWatch();
 
   constructor(
     readonly limits: Limits,
     readonly cancellation: Cancellation,
-  ) {}
+  ) {
+    this.response = new ResponseSize(limits);
+  }
+
+  exceed(setting: keyof Limits, excess: string): never {
+    return this.fail(limitExceeded(setting, excess));
+  }
 
   /** Stops every branch, so that none goes on using up what has run out. */
-  exceed(message: string): never {
-    const error = new DataspaceError("LIMIT_EXCEEDED", message);
+  fail(error: Error): never {
     this.cancellation.stop(error);
     throw error;
   }
 
-  /** The last defence, against many values that each keep within their limit. */
   checkHeap(): void {
-    const now = performance.now();
-    if (now - this.heapCheckedAt < HEAP_CHECK_INTERVAL_MS) return;
-    this.heapCheckedAt = now;
-    const { used_heap_size: used, heap_size_limit: size } = getHeapStatistics();
-    // A heap that was full from the start holds another query's garbage.
-    this.leastHeapUsed = Math.min(this.leastHeapUsed, used);
-    if (used > size * HEAP_FULL && used - this.leastHeapUsed > size * HEAP_GROWTH) {
-      this.exceed("The query needs more memory than the process has left.");
-    }
+    if (this.heap.isRunningOut())
+      this.fail(
+        new DataspaceError("LIMIT_EXCEEDED", "The query needs more memory than the process has left."),
+      );
+  }
+
+  /** Counts the time of a match against what patterns may take in one turn of the event loop. */
+  countMatch(ms: number): void {
+    if (ms > QUICK_MATCH_MS) this.work += WORK_BETWEEN_CHECKS;
+    if (this.patternMs === 0) setImmediate(() => (this.patternMs = 0));
+    const { maxPatternMs } = this.limits;
+    if ((this.patternMs += ms) > maxPatternMs)
+      this.exceed("maxPatternMs", `Matching patterns takes more than ${maxPatternMs} ms at a stretch`);
   }
 
   hasUsedItsSlice(): boolean {
@@ -102,7 +111,7 @@ export class Run<Session = unknown> {
   deeper(): Run<Session> {
     const { maxCallDepth } = this.state.limits;
     if (this.depth >= maxCallDepth) {
-      this.state.exceed(`Function calls are nested more than ${maxCallDepth} deep.`);
+      this.state.exceed("maxCallDepth", `Function calls are nested more than ${maxCallDepth} deep`);
     }
     return new Run(this.session, this.state, this.cancellation, this.depth + 1);
   }
@@ -144,12 +153,21 @@ export class Run<Session = unknown> {
 
   checkLength(length: number | bigint): void {
     const { maxSequenceLength } = this.state.limits;
-    if (length > maxSequenceLength) this.state.exceed(`A sequence has more than ${maxSequenceLength} items.`);
+    if (length > maxSequenceLength)
+      this.state.exceed("maxSequenceLength", `A sequence has more than ${maxSequenceLength} items`);
+  }
+
+  /** For rows that a source has given. */
+  countRows(count: number): void {
+    const { state } = this;
+    if ((state.rows += count) > state.limits.maxRows)
+      state.exceed("maxRows", `The request reads more than ${state.limits.maxRows} rows`);
   }
 
   checkString(length: number): void {
     const { maxStringLength } = this.state.limits;
-    if (length > maxStringLength) this.state.exceed(`A string has more than ${maxStringLength} characters.`);
+    if (length > maxStringLength)
+      this.state.exceed("maxStringLength", `A string has more than ${maxStringLength} characters`);
   }
 
   /** Long text weighs as many nodes: copies share it in memory, but not when they are written. */
@@ -158,7 +176,7 @@ export class Run<Session = unknown> {
     const weight = 1 + Math.floor(textLength / CHARACTERS_PER_NODE);
     state.nodes += weight;
     if (state.nodes > state.limits.maxNodes) {
-      state.exceed(`The query builds more than ${state.limits.maxNodes} nodes, or as much text.`);
+      state.exceed("maxNodes", `The query builds more than ${state.limits.maxNodes} nodes, or as much text`);
     }
     this.spend(weight);
   }
@@ -168,7 +186,10 @@ export class Run<Session = unknown> {
     const settle = (): number => state.pendingCalls--;
     result.then(settle, settle);
     if (++state.pendingCalls > state.limits.maxPendingCalls) {
-      state.exceed(`More than ${state.limits.maxPendingCalls} function calls are waiting at once.`);
+      state.exceed(
+        "maxPendingCalls",
+        `More than ${state.limits.maxPendingCalls} function calls are waiting at once`,
+      );
     }
   }
 

@@ -14,11 +14,11 @@ export interface RegexEngine {
   findAll(text: string): Iterable<RegexMatch>;
 }
 
-const BUDGET_MS = 1000;
+const BUDGET_MS = 400;
 
 /** Linear time can still be long. A large program on a long text runs against the clock too. */
 const SMALL_PROGRAM = 100;
-const MAX_UNTIMED_STEPS = 5_000_000;
+const MAX_UNTIMED_STEPS = 2_000_000;
 const MAX_PROGRAM = 50_000;
 
 function* linearMatches(compiled: RE2JS, text: string): Iterable<RegexMatch> {

@@ -9,7 +9,8 @@ export interface Regex extends RegexEngine {
   readonly groupCount: number;
 }
 
-const compiled = new LRUCache<string, Regex>({ max: 200 });
+/** Sizes are in instructions and characters. */
+const compiled = new LRUCache<string, Regex>({ max: 200, maxSize: 200_000 });
 
 /** About how many instructions RE2 needs, as it writes out counted repeats. */
 function programSize(node: RegexNode): number {
@@ -28,11 +29,15 @@ function programSize(node: RegexNode): number {
 function build({ root, groupCount, hasBackReferences }: ParsedRegex, flags: string): Regex {
   const multiline = flags.includes("m");
   const source = printRegex(root, re2Target(multiline));
-  const linear = hasBackReferences ? undefined : linearEngine(source, programSize(root));
+  let linear: RegexEngine | undefined;
+  let triesLinear = !hasBackReferences;
   const hasLineAnchors = source.includes("(?m:");
   let backtracking: RegexEngine | undefined;
 
   function engineFor(text: string): RegexEngine {
+    // Compiling waits for the first text, since a pattern that goes to a database is only checked here.
+    if (triesLinear) linear = linearEngine(source, programSize(root));
+    triesLinear = false;
     // RE2 sees an empty last line after a final line break, and XQuery does not.
     if (linear && !(hasLineAnchors && text.endsWith("\n"))) return linear;
     return (backtracking ??= backtrackingEngine(
@@ -59,8 +64,9 @@ export function compileRegex(pattern: string, flags = ""): Regex {
   const key = `${flags}/${pattern}`;
   let regex = compiled.get(key);
   if (!regex) {
-    regex = build(parseRegex(pattern, { language: "xquery", flags }), flags);
-    compiled.set(key, regex);
+    const parsed = parseRegex(pattern, { language: "xquery", flags });
+    regex = build(parsed, flags);
+    compiled.set(key, regex, { size: key.length + Math.min(programSize(parsed.root), 50_000) });
   }
   return regex;
 }

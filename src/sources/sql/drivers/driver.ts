@@ -1,4 +1,5 @@
 import type { Knex } from "knex";
+import { HeapWatch } from "../../../common/heap-watch.js";
 
 export type TextRow = (string | null)[];
 
@@ -14,6 +15,20 @@ export interface Query {
   readonly isCommand?: boolean;
   /** Too big to be worth keeping prepared. */
   readonly isOneOff?: boolean;
+  /** Told of each result's columns, and of where its rows start. The statement may then be of any kind. */
+  readonly onResult?: (columns: readonly ResultColumn[], firstRow: number) => unknown;
+}
+
+export interface ResultColumn {
+  readonly name: string;
+  /** MySQL's name for the type, or for the nearest to it. */
+  readonly type: string;
+  /** PostgreSQL's own account of the type. */
+  readonly typeId?: number;
+  readonly modifier?: number | undefined;
+  /** MySQL's. */
+  readonly digits?: { readonly whole: number; readonly fraction: number };
+  readonly attributes?: readonly string[];
 }
 
 /** The statement may still be running. */
@@ -96,16 +111,22 @@ export async function withSpareConnection<Connection>(
   }
 }
 
+const ROWS_BETWEEN_HEAP_CHECKS = 8;
+
 /** Takes rows as they arrive. On one too many it lets go of them all, and ignores the rest. */
 export function rowCollector<Row>(
   rows: Row[],
   maxRows: number,
   reject: (error: TooManyRows) => void,
 ): (row: Row) => void {
-  let count = 0;
+  const heap = new HeapWatch();
+  let refused = false;
   return (row) => {
-    if (++count <= maxRows) rows.push(row);
-    else if (count === maxRows + 1) {
+    if (refused) return;
+    // A few rows of long text can fill the heap as well as many short ones.
+    refused = rows.length >= maxRows || (rows.length % ROWS_BETWEEN_HEAP_CHECKS === 0 && heap.isRunningOut());
+    if (!refused) rows.push(row);
+    else {
       rows.length = 0;
       reject(new TooManyRows());
     }

@@ -5,7 +5,11 @@ import { codePointLength, quote } from "../../../xsd/values/text.js";
 
 const MAX_PATTERN_LENGTH = 10_000;
 
-const compiled = new LRUCache<string, readonly RegExp[]>({ max: 200 });
+const compiled = new LRUCache<string, readonly RegExp[]>({
+  max: 200,
+  maxSize: 100_000,
+  sizeCalculation: (_, key) => key.length,
+});
 
 /** The stretches between `%` signs, as regular expressions that repeat nothing and so cannot backtrack. */
 function compile(pattern: string, escape: string): RegExp[] {

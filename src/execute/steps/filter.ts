@@ -1,0 +1,30 @@
+import type { Row } from "../../plan/row.js";
+import type { Batch, Reader, Runtime } from "../runtime.js";
+
+/** Keeps those of each row's candidates that pass. A test can be slow, so other requests get their turns. */
+export async function keepRows(
+  batch: Batch,
+  runtime: Runtime,
+  candidatesOf: (row: Row, index: number) => Iterable<Row>,
+  holds: Reader<boolean>,
+): Promise<Batch> {
+  const { run } = runtime;
+  const kept: Batch = [];
+  let index = 0;
+  let total = 0;
+  for (const rows of batch) {
+    const passing: Row[] = [];
+    for (const row of rows) {
+      for (const candidate of candidatesOf(row, index++)) {
+        if (holds(candidate, runtime)) {
+          run.checkLength(++total);
+          passing.push(candidate);
+        }
+        const pause = run.tick();
+        if (pause) await pause;
+      }
+    }
+    kept.push(passing);
+  }
+  return kept;
+}
