@@ -45,16 +45,5 @@ export function resolveCachedFunctions(
       }
     }
   }
-  for (const [name, { snapshot, poolSize }] of cached.size > 0 ? loaded.config.sources : []) {
-    if (!snapshot || poolSize !== 1) continue;
-    const message =
-      "With snapshots and cached functions, poolSize must be at least 2: misses need a connection of their own.";
-    report({
-      severity: "error",
-      code: CONFIG_ERROR,
-      ...loaded.locate(["sources", name, "poolSize"]),
-      message,
-    });
-  }
   return cached;
 }

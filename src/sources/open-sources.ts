@@ -144,9 +144,7 @@ export function openSources(
         poolSize = DEFAULT_POOL_SIZE,
       } = config.sources.get(name) ?? {};
       const servers = snapshot || replicas.length > 0 ? serversOf(name) : undefined;
-      // A request may hold a snapshot while it waits for a cache miss, which reads outside it.
-      const spare = config.cache.functions.size > 0 ? 1 : 0;
-      return servers && { servers, snapshot, poolSize: poolSize - spare };
+      return servers && { servers, snapshot, poolSize };
     },
     slots: new Slots(),
     holding: new Set(),

@@ -7,6 +7,8 @@ export class Flight<Result> {
   private hasLanded = false;
 
   constructor(
+    /** The generations from before it began. */
+    readonly stamp: string,
     private readonly result: Promise<Result>,
     private readonly abandon: (reason: Error) => void,
   ) {

@@ -30,7 +30,7 @@ export interface PurgeTarget {
 export class FunctionCache {
   readonly counts: CacheCounts = { hits: 0, misses: 0, unavailable: 0 };
   readonly store: CacheStore;
-  /** The misses under way, by key and stamp. */
+  /** The misses under way, by key. */
   readonly flights = new Map<string, Flight<Outcome>>();
   private readonly profiles = new Map<DataFunction, Profile>();
 

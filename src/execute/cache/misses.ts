@@ -33,35 +33,31 @@ export class Misses {
     private readonly keepsParents: boolean,
   ) {}
 
-  /** Takes the place of any flight for the same key and stamp, which then stores nothing. */
+  /** Takes the place of any flight for the same key, which then stores nothing. */
   start(call: CachedCall, stamp: string): Flight<Outcome> {
     const { flights, store } = this.cache;
     const shared = (this.run ??= call.run.detached(call.run.session.forCacheMisses(this.keepsParents)));
     const cancellation = new Cancellation(Infinity, shared.cancellation);
-    const name = flightName(call, stamp);
+    const { key } = call;
     const expiry = performance.now() + call.ttlMs;
-    const leave = (): boolean => flights.get(name) === flight && flights.delete(name);
+    const leave = (): boolean => flights.get(key) === flight && flights.delete(key);
 
     const compute = async (): Promise<Sequence> => call.compute(shared.under(cancellation));
     const fill = async (): Promise<Outcome> => {
       const payload = call.encode(await cancellation.guard(compute()));
       const isMakeshift = shared.state.tookAlternative;
       const ttlMs = Math.floor(expiry - performance.now());
-      if (payload !== undefined && !isMakeshift && ttlMs > 0 && flights.get(name) === flight)
-        await store.put(call.key, { stamp, payload }, ttlMs);
+      if (payload !== undefined && !isMakeshift && ttlMs > 0 && flights.get(key) === flight)
+        await store.put(key, { stamp, payload }, ttlMs);
       return { payload, isMakeshift };
     };
     this.wanted++;
-    const flight: Flight<Outcome> = new Flight(fill().finally(leave), (reason) => {
+    const flight: Flight<Outcome> = new Flight(stamp, fill().finally(leave), (reason) => {
       leave();
       cancellation.stop(reason);
       if (--this.wanted === 0) shared.cancellation.stop(reason);
     });
-    flights.set(name, flight);
+    flights.set(key, flight);
     return flight;
   }
-}
-
-export function flightName({ key }: Wish, stamp: string): string {
-  return `${key} ${stamp}`;
 }

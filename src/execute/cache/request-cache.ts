@@ -6,7 +6,7 @@ import type { Reader } from "../../sources/request-reads.js";
 import type { Flight } from "./flight.js";
 import type { FunctionCache } from "./function-cache.js";
 import { decodeItems, encodeItems } from "./item-codec.js";
-import { flightName, Misses, type CachedCall, type Outcome } from "./misses.js";
+import { Misses, type CachedCall, type Outcome } from "./misses.js";
 import { digest } from "./profile.js";
 
 export interface CacheUse {
@@ -103,13 +103,13 @@ export class RequestCache {
         shared.counts.hits++;
         return { outcome: Promise.resolve({ payload, isMakeshift: false }) };
       }
-      const name = flightName(lookup, stamp);
-      const underWay = shared.flights.get(name);
+      const underWay = shared.flights.get(lookup.key);
       // Another request's miss may have read the source before this request began.
-      const joined = currentData && underWay !== this.refreshed.get(name) ? undefined : underWay;
+      const isRecent = !currentData || underWay === this.refreshed.get(lookup.key);
+      const joined = isRecent && underWay?.stamp === stamp ? underWay : undefined;
       shared.counts[joined ? "hits" : "misses"]++;
       const flight = joined ?? misses[lookup.keepsParents ? 1 : 0].start(lookup, stamp);
-      if (currentData) this.refreshed.set(name, flight);
+      if (currentData) this.refreshed.set(lookup.key, flight);
       const outcome = flight.wait(lookup.run.cancellation);
       // A caller that is cancelled meanwhile never comes to await it.
       outcome.catch(() => undefined);
