@@ -1,12 +1,11 @@
 /**
  * Shows that a query's time grows in step with a CSV file, and that its memory does not. Run with
- * `npm run bench:files`. Each size is measured in a process of its own.
+ * `npm run bench:files`. Each size is measured in a process of its own, in CPU time.
  */
 import { execFileSync } from "node:child_process";
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { importSource } from "../codegen/import/import-source.js";
 import { openDataspace } from "../src/index.js";
 
 const SIZES = [100_000, 1_000_000];
@@ -29,9 +28,10 @@ async function measure(directory: string): Promise<Figures> {
   for (const query of Object.values(QUERIES)) {
     const rounds: number[] = [];
     for (let round = 0; round < ROUNDS; round++) {
-      const started = performance.now();
+      const started = process.cpuUsage();
       await dataspace.xquery(`declare namespace f = "ld:files/prices"; ${query}`, { timeoutMs: 120_000 });
-      rounds.push(performance.now() - started);
+      const { user, system } = process.cpuUsage(started);
+      rounds.push((user + system) / 1000);
     }
     times.push(rounds.sort((a, b) => a - b)[ROUNDS >> 1] ?? NaN);
   }
@@ -49,6 +49,7 @@ async function measureSize(size: number): Promise<Figures> {
   try {
     const file = join(into, "prices.csv");
     writeFileSync(file, `id,name,currency,price,since\n${block(0)}`);
+    const { importSource } = await import("../codegen/import/import-source.js");
     await importSource(file, { into, source: "files" });
     for (let first = BLOCK; first < size; first += BLOCK) appendFileSync(file, block(first));
     const output = execFileSync(process.execPath, [...process.execArgv, ...process.argv.slice(1), into], {

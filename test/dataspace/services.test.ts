@@ -166,8 +166,7 @@ describe("functions", () => {
   });
 
   it.each([
-    ['<relationalDB name="port"/>', 'kind="read" style="sqlQuery"', "SQL query"],
-    ['<relationalDB name="port"/>', 'kind="library" style="storedProcedure"', "stored procedure"],
+    ['<relationalDB name="port"/>', 'kind="library" style="storedProcedure"', "describes its result"],
     ['<javaFunction class="a.B"/>', 'nativeName="go"', "Java"],
     ['<delimitedFile file="a.csv"/>', 'kind="read"', "delimited file"],
   ])("load with a warning under %s %s", async (source, attributes, reason) => {

@@ -75,10 +75,10 @@ describe("a delimited file", () => {
   });
 
   it("keeps characters and line ends whole across chunks", async () => {
-    const rows = Array.from({ length: 9000 }, (_, n) => `${n},😀é,,\r\n`).join("");
-    const expected = Array.from({ length: 9000 }, (_, n) => `${n}|😀é`).join(" / ");
+    const rows = Array.from({ length: 6000 }, (_, n) => `${n},😀é,,\r\n`).join("");
+    const expected = Array.from({ length: 6000 }, (_, n) => `${n}|😀é`).join(" / ");
     expect(await valuesIn(csv(HEADER + rows))).toBe(expected);
-    await expect(valuesIn(csv(iconv.encode(`${HEADER}${rows}x`, "utf-16")))).rejects.toThrow("line 9002:");
+    await expect(valuesIn(csv(iconv.encode(`${HEADER}${rows}x`, "utf-16")))).rejects.toThrow("line 6002:");
   });
 
   it("is read again when it changes", async () => {

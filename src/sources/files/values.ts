@@ -21,6 +21,13 @@ const EXPONENT = /^[+-]?\d*\.?\d+e[+-]?\d{1,3}$/i;
 /** From this power of ten on, a spreadsheet writes a number with an exponent, and drops its last digits. */
 const ROUNDED_FROM = 11;
 
+/** Most values are canonical as they stand, and need no parsing. These match only such values, though not all. */
+const CANONICAL = new Map<SimpleType, RegExp>([
+  ...[XS.int, XS.long, XS.integer, XS.decimal].map((type) => [type, /^(?:0|-?[1-9]\d{0,8})$/] as const),
+  [XS.date, /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])$/],
+]);
+const CANONICAL_DECIMAL = /^(?:0|-?[1-9]\d{0,17})(?:\.\d{0,17}[1-9])?$/;
+
 /** What is not set is taken from the first value that proves it. Values that contradict it are then errors. */
 export async function findConventions(
   file: OpenedFile,
@@ -51,7 +58,9 @@ export function valueReader(
 ): (text: string) => string {
   if (type === XS.string) return (text) => text;
   const respell = respelling(type, conventions, delimiter === "," || delimiter === "");
-  return (text) => atomicText(parseAtomic(respell(text), type));
+  const canonical =
+    type === XS.decimal && conventions.decimalSeparator === "." ? CANONICAL_DECIMAL : CANONICAL.get(type);
+  return (text) => (canonical?.test(text) ? text : atomicText(parseAtomic(respell(text), type)));
 }
 
 function respelling(
