@@ -98,21 +98,21 @@ class MapReader {
   }
 
   private warnOfUnmetNeeds(root: ElementNode, needsHttps: boolean, needsPassword: boolean): void {
-    const { auth, publicUrl } = this.context.config;
+    const { auth, publicUrl, tls } = this.context.config;
     const warn = (code: string, attribute: string, message: string): void =>
       this.problems.warn(code, findAttribute(root, attribute)?.offset, message);
-    if (needsPassword && auth.users.size === 0) {
+    if (needsPassword && !auth.enabled) {
       warn(
         "NO_USERS",
         "basicAuthRequired",
         "The map requires a password, and the configuration has no auth.users, so every call gets 401. Add a user; `dataspace hash-password` makes the hash.",
       );
     }
-    if (needsHttps && !publicUrl?.startsWith("https:")) {
+    if (needsHttps && !tls && !publicUrl?.startsWith("https:")) {
       warn(
         "NEEDS_HTTPS",
         "transportType",
-        "The map requires HTTPS, so calls over plain HTTP are refused. Behind a proxy that ends TLS, set an https publicUrl.",
+        "The map requires HTTPS, so calls over plain HTTP are refused. Set tls or, behind a proxy that ends TLS, an https publicUrl.",
       );
     }
     if (this.flag(root, "ADODotNETEnabled")) {

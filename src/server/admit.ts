@@ -14,8 +14,8 @@ export function admitRequests(model: Model): (request: IncomingMessage, response
 
   return (request, response) => {
     if (listensOnLoopback(request.socket)) checkHost(request, hosts);
-    const { origin, "access-control-request-method": method } = request.headers;
-    const isPreflight = request.method === "OPTIONS" && method !== undefined;
+    const { origin } = request.headers;
+    const isPreflight = request.method === "OPTIONS" && "access-control-request-method" in request.headers;
     if (cors.origins.length > 0) response.appendHeader("vary", "Origin");
     if (origin === undefined) return true;
     if (!isListed(model, origin)) {
@@ -28,7 +28,7 @@ export function admitRequests(model: Model): (request: IncomingMessage, response
     if (!isPreflight) return true;
     response.writeHead(204, {
       "access-control-allow-methods": "GET, POST",
-      "access-control-allow-headers": request.headers["access-control-request-headers"] ?? "",
+      "access-control-allow-headers": String(request.headers["access-control-request-headers"] ?? ""),
       "access-control-max-age": PREFLIGHT_SECONDS,
     });
     response.end();

@@ -1,26 +1,47 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { GraphQLError, type DocumentNode, type ExecutionArgs, type ExecutionResult } from "graphql";
 import { createYoga, type Plugin, type YogaInitialContext } from "graphql-yoga";
+import type { Engine } from "../execute/engine.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
 import { markRoundedNumbers, roundedNumberErrors } from "../graphql/rounded-numbers.js";
-import { disconnectSignal, HttpError, mediaType, readBody, type Route } from "./http.js";
+import { anonymousGraphiqlPage } from "./graphiql.js";
+import { disconnectSignal, HttpError, mediaType, readBody, send, type Route } from "./http.js";
+import { challenge, identify, isStranger, maySeeMetadata, unauthenticated } from "./identify.js";
+import { asksForData, asksForMetadata, withoutHints } from "./metadata.js";
+import { useLimits } from "./use-limits.js";
+
+/** A page on another site can send none of these without asking first. */
+const POST_TYPES = ["application/json", "application/graphql+json", "application/graphql"];
 
 interface ServerContext {
   readonly requestOptions: RequestOptions;
   /** Absent for a GET, and where a framework in front of the handler has parsed the body. */
   readonly body: string | undefined;
+  /** Anonymous, though `auth` is set. */
+  readonly stranger: boolean;
+  readonly hidesMetadata: boolean;
+  readonly reply: ServerResponse;
 }
 
 interface RouteParts {
+  readonly engine: Engine;
   readonly executor: OperationExecutor;
   readonly policy: ErrorPolicy;
   graphiql(): Promise<string>;
 }
 
-export function graphqlRoute({ executor, policy, graphiql }: RouteParts): Route {
+export function graphqlRoute({ engine, executor, policy, graphiql }: RouteParts): Route {
+  const { model } = engine;
   const yoga = createYoga<ServerContext>({
     schema: () => executor.router.schema,
-    plugins: [useReadBody(), useExecutor(executor)],
+    plugins: [
+      useReadBody(),
+      useLimits(executor),
+      useExecutor(executor),
+      useAnonymousAccess(engine, executor),
+    ],
+    parserAndValidationCache: false,
     cors: false,
     landingPage: false,
     multipart: false,
@@ -30,16 +51,56 @@ export function graphqlRoute({ executor, policy, graphiql }: RouteParts): Route 
     renderGraphiQL: graphiql,
   });
 
-  return async (request, response) => {
+  return async (request, response, observer) => {
+    const signal = disconnectSignal(response);
+    const caller = await identify(model, request, response);
+    observer?.identified(caller);
+    const hidesMetadata = !maySeeMetadata(model, caller);
+    if (asksForPage(request)) {
+      if (hidesMetadata) return send(response, 200, "text/html", await anonymousGraphiqlPage());
+    } else if (hidesMetadata && !engine.access.admitsAnonymous) throw unauthenticated(model, response);
+
     const isPost = request.method === "POST";
-    // A page on any site can post a form without asking first.
-    if (isPost && mediaType(request).includes("application/x-www-form-urlencoded")) {
+    if (isPost && !POST_TYPES.includes(mediaType(request)))
       throw new HttpError(415, "BAD_USER_INPUT", "Send the request as application/json.");
-    }
-    const explain = policy.dev && request.headers["x-dataspace-explain"] === "true";
-    const requestOptions = { explain, signal: disconnectSignal(response), headers: request.headers };
-    const body = isPost && !request.readableEnded ? await readBody(request) : undefined;
-    await yoga(request, response, { requestOptions, body });
+    const stranger = isStranger(model, caller);
+    const explain = policy.dev && !stranger && request.headers["x-dataspace-explain"] === "true";
+    const requestOptions = { caller, observer, explain, signal, headers: request.headers };
+    const { maxBodyBytes } = model.config.limits;
+    const body = isPost && !request.readableEnded ? await readBody(request, maxBodyBytes) : undefined;
+    await yoga(request, response, { requestOptions, body, stranger, hidesMetadata, reply: response });
+  };
+}
+
+function asksForPage({ method, headers }: IncomingMessage): boolean {
+  return method === "GET" && headers.accept?.includes("text/html") === true;
+}
+
+function useAnonymousAccess(
+  { model, access }: Engine,
+  executor: OperationExecutor,
+): Plugin<ServerContext, ServerContext> {
+  const refusalOf = (document: DocumentNode, hidesMetadata: boolean): string | undefined => {
+    if (hidesMetadata && asksForMetadata(document)) return "The schema is not shown to anonymous callers.";
+    if (!asksForData(document)) return undefined;
+    if (!access.admitsAnonymous) return "Only the schema is open to anonymous callers.";
+    // No rule can name a subgraph's field, so none grants it.
+    const reachesSubgraphs = executor.router.route(document).rewritten !== undefined;
+    return reachesSubgraphs ? "Other subgraphs are not open to anonymous callers." : undefined;
+  };
+  return {
+    onExecute({ args: { document, contextValue }, setResultAndStopExecution }) {
+      const { stranger, hidesMetadata, reply, requestOptions } = contextValue;
+      const refusal = stranger ? refusalOf(document as DocumentNode, hidesMetadata) : undefined;
+      if (refusal === undefined) return;
+      challenge(model, reply);
+      requestOptions.observer?.failed("UNAUTHENTICATED");
+      const extensions = { code: "UNAUTHENTICATED", http: { status: 401 } };
+      setResultAndStopExecution({ errors: [new GraphQLError(refusal, { extensions })] });
+    },
+    onExecutionResult({ result, setResult, context }) {
+      if (context.hidesMetadata && result && "errors" in result) setResult(withoutHints(result));
+    },
   };
 }
 

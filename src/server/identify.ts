@@ -19,7 +19,7 @@ export async function identify(
   if (model.config.auth.enabled) response.appendHeader("vary", "Authorization");
   try {
     const caller = await authenticatorFor(model).identify(request.headers.authorization);
-    if (!caller.isAnonymous) response.setHeader("cache-control", "private, no-store");
+    keepPrivate(response, caller);
     return caller;
   } catch (error) {
     if (!(error instanceof DataspaceError)) throw error;
@@ -37,6 +37,10 @@ export async function requireIdentity(
   const caller = await identify(model, request, response);
   if (isStranger(model, caller)) throw unauthenticated(model, response);
   return caller;
+}
+
+export function keepPrivate(response: ServerResponse, caller: Caller): void {
+  if (!caller.isAnonymous) response.setHeader("cache-control", "private, no-store");
 }
 
 export function isStranger({ config }: Model, caller: Caller): boolean {

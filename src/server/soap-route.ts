@@ -2,9 +2,10 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { TLSSocket } from "node:tls";
-import { basicCredentials, PasswordChecker } from "../access/passwords.js";
+import { ANONYMOUS, type Caller } from "../access/caller.js";
 import { DataspaceError } from "../common/errors.js";
 import { percentDecoded } from "../dataspace/folder.js";
+import type { Model } from "../dataspace/model.js";
 import type { WebServiceMap } from "../dataspace/web-service-map.js";
 import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
@@ -15,6 +16,8 @@ import { faultFor } from "../soap/fault.js";
 import { MEDIA_TYPE } from "../xml/soap-namespaces.js";
 import { writeWsdl } from "../soap/wsdl/write-wsdl.js";
 import { disconnectSignal, HttpError, mediaType, readBytes, send, writeHead, type Route } from "./http.js";
+import { challenge, identify, keepPrivate, maySeeMetadata, unauthenticated } from "./identify.js";
+import { withoutHint } from "./metadata.js";
 
 /** None of these can be sent by a form on another site. */
 const XML_TYPES = [...Object.values(MEDIA_TYPE), "application/xml"];
@@ -25,29 +28,37 @@ const CHUNK_LENGTH = 256 * 1024;
 /** A route for each map: its WSDL on GET, its operations on POST. */
 export function soapRoutes(engine: Engine, policy: ErrorPolicy): (path: string) => Route | undefined {
   const { model } = engine;
-  const passwords = new PasswordChecker(model);
   const routeFor = (map: WebServiceMap): Route => {
-    const endpoint = new SoapEndpoint(engine, map, passwords);
-    return async (request, response) => {
+    const endpoint = new SoapEndpoint(engine, map);
+    return async (request, response, observer) => {
       const origin = model.config.publicUrl ?? originOf(request);
-      if (request.method === "GET" || request.method === "HEAD")
+      const signal = disconnectSignal(response);
+      let caller = ANONYMOUS;
+      const identified = (known: Caller): void => {
+        keepPrivate(response, (caller = known));
+        observer?.identified(known);
+      };
+      if (request.method === "GET" || request.method === "HEAD") {
+        identified(await identify(model, request, response));
+        if (!maySeeMetadata(model, caller)) throw unauthenticated(model, response);
         return send(response, 200, "text/xml", writeWsdl(model, map, origin));
+      }
       try {
         checkTransport(request, response, map, origin);
-        const signal = disconnectSignal(response);
-        const charset = /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(request.headers["content-type"] ?? "")?.[1];
-        const credentials = basicCredentials(request.headers.authorization);
-        const pieces = await endpoint.answer({
-          body: await readBytes(request),
-          charset,
-          currentData: asksForCurrentData(request.headers),
-          credentials,
-          signal,
+        const admitted = await endpoint.admit({
+          caller: await identify(model, request, response),
+          readBody: () => readBytes(request, model.config.limits.maxBodyBytes),
+          charset: /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(request.headers["content-type"] ?? "")?.[1],
         });
+        identified(admitted.caller);
+        const currentData = asksForCurrentData(request.headers);
+        const pieces = await endpoint.answer(admitted.message, { caller, observer, currentData, signal });
         await sendPieces(response, MEDIA_TYPE[map.soapVersion], pieces);
       } catch (error) {
         if (response.headersSent || response.destroyed) throw error;
-        sendFault(response, map, error, policy);
+        const shown = shownError(error, policy, maySeeMetadata(model, caller));
+        observer?.failed(shown.code);
+        sendFault(response, model, map, shown);
       }
     };
   };
@@ -77,13 +88,17 @@ function checkTransport(
     throw new HttpError(415, "BAD_USER_INPUT", `Send the request as ${MEDIA_TYPE[map.soapVersion]}.`);
 }
 
-function sendFault(response: ServerResponse, map: WebServiceMap, error: unknown, policy: ErrorPolicy): void {
+function shownError(error: unknown, policy: ErrorPolicy, showsHints: boolean): DataspaceError {
   const { message, extensions } = clientError(error, policy);
-  const { version, status, xml } = faultFor(
-    error instanceof DataspaceError ? error : new DataspaceError(extensions.code, message),
-    map.soapVersion,
-  );
-  if (status === 401) response.setHeader("www-authenticate", 'Basic realm="dataspace", charset="UTF-8"');
+  const shown = showsHints ? message : withoutHint(message);
+  return error instanceof DataspaceError && shown === message
+    ? error
+    : new DataspaceError(extensions.code, shown);
+}
+
+function sendFault(response: ServerResponse, model: Model, map: WebServiceMap, error: DataspaceError): void {
+  const { version, status, xml } = faultFor(error, map.soapVersion);
+  if (status === 401) challenge(model, response);
   send(response, error instanceof HttpError ? error.status : status, MEDIA_TYPE[version], xml);
 }
 

@@ -1,21 +1,17 @@
 import type { IncomingMessage } from "node:http";
 import { z } from "zod";
-import { DEFAULT_LIMITS } from "../common/limits.js";
+import { DataspaceError } from "../common/errors.js";
 import { linkQuery } from "../dataspace/ad-hoc.js";
 import { bindVariables } from "../dataspace/external-values.js";
 import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
+import type { RequestOptions } from "../execute/request.js";
 import { runAdHoc } from "../update/transact.js";
 import { serialize } from "../xquery/serialize.js";
-import {
-  disconnectSignal,
-  HttpError,
-  mediaType,
-  readBody,
-  refuseCrossSite,
-  send,
-  type Route,
-} from "./http.js";
+import { refuseOtherOrigins } from "./admit.js";
+import { disconnectSignal, HttpError, mediaType, readBody, send, type Route } from "./http.js";
+import { challenge, identify, isStranger, maySeeMetadata, unauthenticated } from "./identify.js";
+import { withoutHint } from "./metadata.js";
 
 const TEXT_TYPES = ["text/plain", "application/xquery"];
 
@@ -34,34 +30,67 @@ const bodySchema = z.strictObject({
   timeoutMs: z.int().positive().optional(),
 });
 
+type Query = z.output<typeof bodySchema>;
+
 /** Runs an ad hoc query over the public functions, and answers with its XML. */
-export function xqueryRoute(engine: Engine): Route {
-  return async (request, response) => {
+export function xqueryRoute(engine: Engine, { dev }: { readonly dev: boolean }): Route {
+  const { model, access } = engine;
+  return async (request, response, observer) => {
+    if (!dev && !access.grantsXQuery)
+      throw new HttpError(404, "NOT_FOUND", "There is nothing at /xquery. GraphQL is at /graphql.");
+    const signal = disconnectSignal(response);
+    const caller = await identify(model, request, response);
+    observer?.identified(caller);
+    if (!access.mayRunXQuery(caller)) {
+      if (isStranger(model, caller)) throw unauthenticated(model, response);
+      if (!dev) throw new HttpError(403, "FORBIDDEN", "The caller may not run ad hoc queries.");
+    }
     if (request.method !== "POST") {
       response.setHeader("allow", "POST");
       throw new HttpError(405, "BAD_USER_INPUT", "Send the query with POST.");
     }
-    refuseCrossSite(request);
-    const signal = disconnectSignal(response);
-    const { query, variables, timeoutMs = DEFAULT_LIMITS.timeoutMs } = await readQuery(request);
-    const module = linkQuery(engine.model, query);
-    const bound = bindVariables(module, new Map(Object.entries(variables ?? {})));
-    const engineRequest = engine.request({
-      currentData: asksForCurrentData(request.headers),
-      signal,
-      timeoutMs: Math.min(timeoutMs, DEFAULT_LIMITS.timeoutMs),
-    });
+    refuseOtherOrigins(model, request);
+    observer?.operation("xquery", undefined);
+    const query = await readQuery(request, model.config.limits.maxBodyBytes);
+    const currentData = asksForCurrentData(request.headers);
     try {
-      send(response, 200, "application/xml", serialize(await runAdHoc(engine, engineRequest, module, bound)));
-    } finally {
-      await engineRequest.finish();
+      send(
+        response,
+        200,
+        "application/xml",
+        await run(engine, query, { caller, observer, signal, currentData }),
+      );
+    } catch (error) {
+      if (!(error instanceof DataspaceError)) throw error;
+      if (error.code === "UNAUTHENTICATED") challenge(model, response);
+      throw maySeeMetadata(model, caller)
+        ? error
+        : new DataspaceError(error.code, withoutHint(error.message));
     }
   };
 }
 
-async function readQuery(request: IncomingMessage): Promise<z.output<typeof bodySchema>> {
+async function run(
+  engine: Engine,
+  { query, variables, timeoutMs = Infinity }: Query,
+  options: RequestOptions,
+): Promise<string> {
+  const module = linkQuery(engine.model, query);
+  const bound = bindVariables(module, new Map(Object.entries(variables ?? {})));
+  const engineRequest = engine.request({
+    ...options,
+    timeoutMs: Math.min(timeoutMs, engine.model.config.limits.timeoutMs),
+  });
+  try {
+    return serialize(await runAdHoc(engine, engineRequest, module, bound));
+  } finally {
+    await engineRequest.finish();
+  }
+}
+
+async function readQuery(request: IncomingMessage, maxBytes: number): Promise<Query> {
   const type = mediaType(request);
-  if (TEXT_TYPES.includes(type)) return { query: await readBody(request) };
+  if (TEXT_TYPES.includes(type)) return { query: await readBody(request, maxBytes) };
   if (type !== "application/json") {
     throw new HttpError(
       415,
@@ -69,7 +98,7 @@ async function readQuery(request: IncomingMessage): Promise<z.output<typeof body
       `Send the query as application/json, ${TEXT_TYPES.join(" or ")}.`,
     );
   }
-  const body = bodySchema.safeParse(parseJson(await readBody(request)));
+  const body = bodySchema.safeParse(parseJson(await readBody(request, maxBytes)));
   if (body.success) return body.data;
   const problems = body.error.issues.map(({ path, message }) => `${path.join(".") || "body"}: ${message}`);
   throw new HttpError(400, "BAD_USER_INPUT", `The body must be {query, variables}. ${problems.join("; ")}.`);

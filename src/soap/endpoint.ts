@@ -1,8 +1,10 @@
-import type { Credentials, PasswordChecker } from "../access/passwords.js";
+import { authenticatorFor } from "../access/authenticate.js";
+import type { Caller } from "../access/caller.js";
 import { DataspaceError } from "../common/errors.js";
 import { didYouMean } from "../common/suggest.js";
 import type { WebServiceMap } from "../dataspace/web-service-map.js";
 import type { Engine } from "../execute/engine.js";
+import type { RequestOptions } from "../execute/request.js";
 import { callAny } from "../update/transact.js";
 import { soapOperations, type SoapOperation } from "./operations.js";
 import { holds, readCall } from "./read-arguments.js";
@@ -10,12 +12,10 @@ import { checkUnderstood, readMessage, tokenCredentials, type SoapMessage } from
 import { writeResponse } from "./write-response.js";
 
 export interface SoapRequest {
-  readonly body: Uint8Array;
+  /** By the Authorization header. */
+  readonly caller: Caller;
   readonly charset: string | undefined;
-  /** From HTTP Basic. */
-  readonly credentials: Credentials | undefined;
-  readonly signal: AbortSignal;
-  readonly currentData: boolean;
+  readBody(): Promise<Uint8Array>;
 }
 
 /** Answers the calls to one map. */
@@ -25,7 +25,6 @@ export class SoapEndpoint {
   constructor(
     private readonly engine: Engine,
     private readonly map: WebServiceMap,
-    private readonly passwords: PasswordChecker,
   ) {
     this.operations = new Map(
       soapOperations(map, engine.model.config).map((operation) => [operation.name, operation]),
@@ -33,12 +32,12 @@ export class SoapEndpoint {
   }
 
   /** Gives the response in pieces, or throws what becomes a fault. */
-  async answer(request: SoapRequest): Promise<Iterable<string>> {
-    const message = await this.admit(request);
+  async answer(message: SoapMessage, options: RequestOptions): Promise<Iterable<string>> {
     const operation = this.operationFor(message);
+    options.observer?.operation("soap", operation.name);
     checkUnderstood(message, (header) => operation.parameters.some((parameter) => holds(header, parameter)));
     const call = readCall(operation, message);
-    const engineRequest = this.engine.request({ currentData: request.currentData, signal: request.signal });
+    const engineRequest = this.engine.request(options);
     try {
       return writeResponse(this.map, operation, await callAny(this.engine, engineRequest, call));
     } finally {
@@ -47,21 +46,24 @@ export class SoapEndpoint {
   }
 
   /** A caller who gives no password learns nothing else, not even that the message is malformed. */
-  private async admit({ body, charset, credentials }: SoapRequest): Promise<SoapMessage> {
+  async admit({ caller, charset, readBody }: SoapRequest): Promise<{ caller: Caller; message: SoapMessage }> {
+    const { model, access } = this.engine;
+    const { enabled, users } = model.config.auth;
+    const mayStay = !caller.isAnonymous || !(this.map.needsPassword || (enabled && !access.admitsAnonymous));
+    const mayLogIn = caller.isAnonymous && users.size > 0;
+    if (!mayStay && !mayLogIn) throw needsCredentials();
+    const body = await readBody();
     const read = (): SoapMessage => readMessage(body, charset, this.map.soapVersion);
-    if (!this.map.needsPassword) return read();
-    let message: SoapMessage | undefined;
+    let message: SoapMessage;
     try {
-      if (!credentials) message = read();
+      message = read();
     } catch (error) {
-      if (!(error instanceof DataspaceError)) throw error;
+      throw !mayStay && error instanceof DataspaceError ? needsCredentials() : error;
     }
-    const given = credentials ?? (message && tokenCredentials(message));
-    if (given && (await this.passwords.accepts(given))) return message ?? read();
-    throw new DataspaceError(
-      "UNAUTHENTICATED",
-      given ? "The user name or the password is wrong." : "This service needs a user name and a password.",
-    );
+    const credentials = mayLogIn ? tokenCredentials(message) : undefined;
+    if (credentials) return { caller: await authenticatorFor(model).logIn(credentials), message };
+    if (!mayStay) throw needsCredentials();
+    return { caller, message };
   }
 
   /** The body's element decides. `soapAction` adds nothing to it, and clients get it wrong. */
@@ -91,4 +93,8 @@ export class SoapEndpoint {
     }
     return operation;
   }
+}
+
+function needsCredentials(): DataspaceError {
+  return new DataspaceError("UNAUTHENTICATED", "This service needs credentials.");
 }
