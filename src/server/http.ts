@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { DataspaceError } from "../common/errors.js";
-import { DEFAULT_LIMITS, limitMessage } from "../common/limits.js";
+import { limitMessage } from "../common/limits.js";
 import type { RequestObserver } from "../execute/observer.js";
 import type { ClientError } from "../graphql/client-error.js";
 
@@ -56,10 +56,7 @@ export function meterBody(request: IncomingMessage, meter: (size: number) => voi
   meters.set(request, meter);
 }
 
-export async function readBytes(
-  request: IncomingMessage,
-  maxBytes = DEFAULT_LIMITS.maxBodyBytes,
-): Promise<Buffer> {
+export async function readBytes(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
   const checkSize = (size: number): void => {
     if (size <= maxBytes) return;
     throw new HttpError(
@@ -85,7 +82,7 @@ export async function readBytes(
   return Buffer.concat(chunks);
 }
 
-export async function readBody(request: IncomingMessage, maxBytes?: number): Promise<string> {
+export async function readBody(request: IncomingMessage, maxBytes: number): Promise<string> {
   const bytes = await readBytes(request, maxBytes);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);

@@ -39,7 +39,12 @@ export class SoapEndpoint {
     const call = readCall(operation, message);
     const engineRequest = this.engine.request(options);
     try {
-      return writeResponse(this.map, operation, await callAny(this.engine, engineRequest, call));
+      return writeResponse(
+        this.map,
+        operation,
+        await callAny(this.engine, engineRequest, call),
+        engineRequest.limits,
+      );
     } finally {
       await engineRequest.finish();
     }
@@ -53,7 +58,8 @@ export class SoapEndpoint {
     const mayLogIn = caller.isAnonymous && users.size > 0;
     if (!mayStay && !mayLogIn) throw needsCredentials();
     const body = await readBody();
-    const read = (): SoapMessage => readMessage(body, charset, this.map.soapVersion);
+    const read = (): SoapMessage =>
+      readMessage(body, charset, this.map.soapVersion, this.engine.model.config.limits);
     let message: SoapMessage;
     try {
       message = read();

@@ -1,6 +1,6 @@
 import type { Credentials } from "../access/passwords.js";
 import { DataspaceError } from "../common/errors.js";
-import { DEFAULT_LIMITS, type Limits } from "../common/limits.js";
+import type { Limits } from "../common/limits.js";
 import { decodeText } from "../xml/decode.js";
 import { stringValue, type ElementNode } from "../xml/node.js";
 import { parseXml } from "../xml/parse.js";
@@ -31,7 +31,7 @@ export function readMessage(
   bytes: Uint8Array,
   charset: string | undefined,
   version: SoapVersion,
-  limits: Limits = DEFAULT_LIMITS,
+  limits: Limits,
 ): SoapMessage {
   checkMarkup(bytes, limits);
   const root = parse(bytes, charset);

@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, type Limits } from "../common/limits.js";
+import type { Limits } from "../common/limits.js";
 import type { WebServiceMap } from "../dataspace/web-service-map.js";
 import { escapeAttribute, escapeText, writeXml } from "../xml/write.js";
 import type { Item, Sequence } from "../xquery/item.js";
@@ -13,7 +13,7 @@ export function writeResponse(
   map: WebServiceMap,
   operation: SoapOperation,
   result: Sequence,
-  limits: Limits = DEFAULT_LIMITS,
+  limits: Limits,
 ): Iterable<string> {
   checkResult(result, limits);
   const bindings = new Map([["op", map.targetNamespace]]);

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { DEFAULT_LIMITS, type Limits } from "../../common/limits.js";
 import { milliseconds, section } from "./parts.js";
 
-const count = z.int().min(1, "must be at least 1");
+const count = z.coerce.number().int().min(1, "must be at least 1");
 
 const requestLimits = Object.fromEntries(
   Object.entries(DEFAULT_LIMITS).map(([name, value]: [string, number]) => [
