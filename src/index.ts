@@ -10,6 +10,7 @@ export { openDataspace } from "./open-dataspace.js";
 export type { CallOptions, Dataspace, OpenOptions, XQueryOptions } from "./open-dataspace.js";
 export { FilterXQuery } from "./plan/filter/filter-xquery.js";
 export type { PlainValue, QueryResult } from "./execute/query-result.js";
+export type { LogDestination } from "./server/operations/log.js";
 export type { Write, WriteOverride } from "./update/override.js";
 export type { Gateway, GatewayOptions };
 

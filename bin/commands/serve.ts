@@ -2,9 +2,11 @@ import type { Command } from "commander";
 import type { Gateway } from "../../src/index.js";
 import type { Dataspace, OpenOptions } from "../../src/open-dataspace.js";
 import { shortAddressOf } from "../../src/soap/addresses.js";
+import { logOutput } from "../log-output.js";
 import { open } from "../open.js";
 import { examples, openingCommand, hostOption, portOption } from "../options.js";
 import { plural, printLine } from "../output.js";
+import { Reloader } from "../reload.js";
 
 export interface ServeOptions extends OpenOptions {
   readonly port: number;
@@ -19,7 +21,7 @@ export function serveCommand(): Command {
     .description("serve a dataspace as GraphQL")
     .addOption(portOption())
     .addOption(hostOption())
-    .option("--dev", "add explain, ad hoc XQuery and detailed errors")
+    .option("--dev", "add explain, ad hoc XQuery, detailed errors and reload on change")
     .addHelpText(
       "after",
       examples(
@@ -33,17 +35,27 @@ export function serveCommand(): Command {
 export async function serve(directory: string, options: ServeOptions): Promise<void> {
   const dataspace = await open(directory, options);
   let gateway: Gateway | undefined;
+  let reloader: Reloader | undefined;
   try {
-    const { createGateway } = await import("../../src/index.js");
-    gateway = await createGateway(dataspace, { dev: options.dev });
+    const { createGateway } = await import("../../src/server/gateway.js");
+    const { checkExposure } = await import("../../src/server/listen.js");
+    const { host, dev = false } = options;
+    checkExposure(dataspace.engine.model, { host, dev });
+    gateway = await createGateway(dataspace, { dev, log: logOutput(), processMetrics: true });
     await dataspace.engine.connect();
     const url = await gateway.listen(options);
+    reloader = new Reloader(gateway, dataspace, options);
+    await reloader.start();
     const stopped = stopSignal();
     announce(dataspace, url, options);
-    await stopped;
-  } finally {
+    const signal = await stopped;
+    // Whoever presses Ctrl-C has no load balancer to wait for.
+    await Promise.all([reloader.stop(), signal === "SIGTERM" ? gateway.drain() : gateway.close()]);
+  } catch (error) {
     await gateway?.close();
-    await dataspace.close();
+    throw error;
+  } finally {
+    await (reloader?.dataspace ?? dataspace).close();
   }
 }
 
@@ -61,11 +73,11 @@ function announce({ name, diagnostics, engine }: Dataspace, url: string, { dev }
 }
 
 /** Handles only the first signal, so that a second one ends the process at once. */
-function stopSignal(): Promise<void> {
+function stopSignal(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
-    const stop = (): void => {
+    const stop = (received: NodeJS.Signals): void => {
       for (const signal of STOP_SIGNALS) process.off(signal, stop);
-      resolve();
+      resolve(received);
     };
     for (const signal of STOP_SIGNALS) process.on(signal, stop);
   });

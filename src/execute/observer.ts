@@ -13,6 +13,7 @@ export interface WriteRecord {
 
 /** Told what one request does, for metrics, logs and traces. */
 export interface RequestObserver {
+  readonly requestId?: string;
   identified(caller: Caller): void;
   /** A GraphQL name is the client's own text. */
   operation(kind: "query" | "mutation" | "soap" | "xquery", name: string | undefined): void;

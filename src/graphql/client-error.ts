@@ -1,12 +1,13 @@
 import { DataspaceError } from "../common/errors.js";
 import type { Location } from "../common/location.js";
+import type { RequestObserver } from "../execute/observer.js";
 import { asLimitError } from "../xquery/evaluate/failures.js";
 
 export interface ErrorPolicy {
   /** Shows clients where in the dataspace a fault arose, and the message of unexpected ones. */
   readonly dev: boolean;
   /** Receives the errors that are faults of ours, and partial commits. */
-  logError(error: unknown): void;
+  logError(error: unknown, requestId?: string): void;
 }
 
 export interface ClientError {
@@ -15,15 +16,19 @@ export interface ClientError {
 }
 
 /** What a client may know of an error. */
-export function clientError(thrown: unknown, { dev, logError }: ErrorPolicy): ClientError {
+export function clientError(
+  thrown: unknown,
+  { dev, logError }: ErrorPolicy,
+  observer?: RequestObserver,
+): ClientError {
   const error = asLimitError(thrown);
   if (error instanceof DataspaceError) {
     const { code, message, location } = error;
     // Someone has to repair the data, and the client may never say.
-    if (code === "PARTIAL_COMMIT") logError(error);
+    if (code === "PARTIAL_COMMIT") logError(error, observer?.requestId);
     return { message, extensions: dev && location ? { code, source: location } : { code } };
   }
-  logError(error);
+  logError(error, observer?.requestId);
   const message = dev && error instanceof Error ? error.message : "Unexpected error.";
   return { message, extensions: { code: "INTERNAL_SERVER_ERROR" } };
 }

@@ -1,45 +1,32 @@
-import { once } from "node:events";
-import {
-  createServer,
-  type IncomingMessage,
-  type RequestListener,
-  type Server,
-  type ServerResponse,
-} from "node:http";
-import { isIPv6, type AddressInfo } from "node:net";
+import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { ExecutionResult, GraphQLSchema } from "graphql";
 import { DataspaceError } from "../common/errors.js";
-import type { Engine } from "../execute/engine.js";
-import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import type { Operation } from "../graphql/execute-operation.js";
-import { graphiqlPage } from "./graphiql.js";
-import { graphqlRoute } from "./graphql-route.js";
-import { HttpError, send, sendError, type Route } from "./http.js";
-import { purgeRoute } from "./purge-route.js";
-import { soapRoutes } from "./soap-route.js";
-import { startGraphql } from "./start-graphql.js";
-import { xqueryRoute } from "./xquery-route.js";
+import { forgetUserModules } from "../sources/script/user-module.js";
+import { limitInFlight } from "./in-flight.js";
+import { checkExposure, listen } from "./listen.js";
+import { addGauges } from "./operations/gauges.js";
+import { Log, type LogDestination } from "./operations/log.js";
+import { Metrics } from "./operations/metrics.js";
+import { Observation } from "./operations/observation.js";
+import { Traffic } from "./operations/traffic.js";
+import { ServedModel, type Servable, type Surroundings } from "./served-model.js";
 
-/** How long `close` lets running requests finish. */
-const CLOSE_GRACE_MS = 5_000;
+/** How long `drain` waits for a request that may be on its way over an idle connection. */
+const LINGER_MS = 250;
 
-const LISTEN_FAULTS = new Map([
-  ["EADDRINUSE", "the port is in use"],
-  ["EACCES", "permission is denied"],
-  ["EADDRNOTAVAIL", "that is not an address of this machine"],
-]);
-
-const STATUS_BY_CODE = new Map([
-  ["INTERNAL_SERVER_ERROR", 500],
-  ["SOURCE_UNAVAILABLE", 503],
-  ["TIMEOUT", 504],
-]);
+/** What nginx logs for a client that left before its answer. */
+const CLIENT_CLOSED = 499;
 
 export interface GatewayOptions {
-  /** Adds explain, `POST /xquery` and detailed errors. */
+  /** Adds explain, ad hoc XQuery for everyone, and detailed errors. */
   readonly dev?: boolean | undefined;
-  /** Receives unexpected errors. By default they go to standard error. */
+  /** Receives the JSON log and the audit lines. Without it, only errors are logged, to standard error. */
+  readonly log?: LogDestination | undefined;
+  /** Receives unexpected errors, in place of the log. */
   readonly logError?: ((error: unknown) => void) | undefined;
+  /** Adds the process's memory, CPU time and event loop to `/metrics`. */
+  readonly processMetrics?: boolean | undefined;
 }
 
 export interface ListenOptions {
@@ -56,88 +43,143 @@ export interface Gateway {
   execute(operation: Operation): Promise<ExecutionResult>;
   /** Resolves to the server's URL, such as `http://127.0.0.1:4000`, to which `/graphql` is added. */
   listen(options?: ListenOptions): Promise<string>;
-  /** Stops listening. The dataspace stays open. */
+  /**
+   * Serves what `open` gives from now on, and closes the former dataspace after its last request. If the new
+   * one cannot be served, it is closed, the former stays, and this rejects with the reason.
+   */
+  reload(open: () => Promise<Servable>): Promise<void>;
+  /** Stops listening once running requests have finished. The dataspace stays open. */
   close(): Promise<void>;
+  /** Like `close`, after giving load balancers and idle clients the time to go elsewhere. */
+  drain(): Promise<void>;
 }
 
-export async function createGateway(
-  { engine }: { readonly engine: Engine },
-  { dev = false, logError = console.error }: GatewayOptions = {},
-): Promise<Gateway> {
-  const policy: ErrorPolicy = { dev, logError };
-  const { api, executor, stop: stopComposing } = await startGraphql(engine, policy);
-  const graphiql = (): Promise<string> => graphiqlPage(engine.model.directory, api);
+export async function createGateway(dataspace: Servable, options: GatewayOptions = {}): Promise<Gateway> {
+  const { dev = false, logError } = options;
+  const log = new Log(options.log, dev);
+  const metrics = new Metrics();
+  const traffic = new Traffic();
+  const surroundings: Surroundings = {
+    log,
+    metrics,
+    traffic,
+    policy: {
+      dev,
+      logError: (error, requestId) => (logError ? logError(error) : log.fault(error, requestId)),
+    },
+    report: (problem) => (logError ? logError(problem.message) : log.fault(problem)),
+  };
+  const hosts = new Set<string>();
+  const retiring = new Set<Promise<void>>();
+  let reloading: Promise<unknown> = Promise.resolve();
 
-  const routes = new Map<string, Route>([
-    ["/", (_request, response) => void response.writeHead(302, { location: "graphql" }).end()],
-    ["/graphql", graphqlRoute({ executor, policy, graphiql })],
-    ["/cache/purge", purgeRoute(engine, policy.dev)],
-    ["/healthz", (_request, response) => send(response, 200, "application/json", '{"status":"ok"}')],
-  ]);
-  if (dev) routes.set("/xquery", xqueryRoute(engine));
-  const mapRoutes = soapRoutes(engine, policy);
-  const routeAt = (path: string): Route | undefined => routes.get(path) ?? mapRoutes(path);
-  const handler: RequestListener = (request, response) => void dispatch(routeAt, policy, request, response);
+  let { config } = dataspace.engine.model;
+  configure();
+  let limit = limitInFlight(config.limits.maxInFlight);
+  let current = await ServedModel.start(dataspace, surroundings, limit);
+  addGauges(metrics, traffic, () => current);
+  if (options.processMetrics) metrics.addProcessMetrics();
 
-  const servers: Server[] = [];
+  function configure(): void {
+    log.configure(config.log);
+    metrics.configure(config.metrics);
+  }
+
+  function handler(request: IncomingMessage, response: ServerResponse): void {
+    const served = current.hold();
+    const { name, route } = served.routeOf(request);
+    const observation = new Observation(surroundings, config, name, request);
+    response.setHeader("x-request-id", observation.requestId);
+    traffic.begin(response);
+    // A write can outlast its client, and a response its route.
+    let unfinished = 2;
+    const finish = (): void => {
+      if (--unfinished > 0) return;
+      observation.finish(response.writableFinished ? response.statusCode : CLIENT_CLOSED);
+      traffic.end(response);
+      served.release();
+    };
+    if (response.closed) finish();
+    else response.once("close", finish);
+    void observation.within(() => served.answer(route, request, response, observation)).then(finish);
+  }
+
+  async function execute(operation: Operation): Promise<ExecutionResult> {
+    const served = current.hold();
+    const observer = new Observation(surroundings, config, "library");
+    if (operation.caller) observer.identified(operation.caller);
+    try {
+      return await observer.within(() => served.graphql.executor.executeText({ observer, ...operation }));
+    } finally {
+      observer.finish();
+      served.release();
+    }
+  }
+
+  async function replaceWith(next: Servable): Promise<void> {
+    const { model } = next.engine;
+    const { maxInFlight } = model.config.limits;
+    const nextLimit = maxInFlight === config.limits.maxInFlight ? limit : limitInFlight(maxInFlight);
+    let served: ServedModel | undefined;
+    try {
+      for (const host of hosts) checkExposure(model, { host, dev });
+      if (hosts.size > 0 && JSON.stringify(model.config.tls) !== JSON.stringify(config.tls))
+        throw new DataspaceError("BAD_CONFIG", 'A change to "tls" needs a restart.');
+      served = await ServedModel.start(next, surroundings, nextLimit);
+      await next.engine.connect();
+    } catch (error) {
+      await (served?.retire() ?? next.close());
+      throw error;
+    }
+    const former = current;
+    [current, config, limit] = [served, model.config, nextLimit];
+    configure();
+    forgetUserModules();
+    const retired = former.retire().catch(surroundings.policy.logError);
+    retiring.add(retired);
+    void retired.then(() => retiring.delete(retired));
+  }
+
+  async function reload(open: () => Promise<Servable>): Promise<void> {
+    try {
+      await replaceWith(await open());
+    } catch (error) {
+      metrics.reload(false);
+      if (!dev) log.refusedReload(error);
+      throw error;
+    }
+    metrics.reload(true);
+    log.write("info", "reloaded", { services: current.engine.model.services.length });
+  }
+
+  async function stop(delayMs: number, lingerMs: number): Promise<void> {
+    if (hosts.size > 0) log.write("info", "stopping", { running: traffic.running });
+    const cutOff = await traffic.stop({ delayMs, lingerMs, graceMs: config.shutdown.graceMs });
+    if (cutOff > 0) log.write("warn", "requests were cut off", { count: cutOff });
+    await reloading;
+    hosts.clear();
+    current.graphql.stop();
+    await Promise.all(retiring);
+  }
+
   return {
     get schema() {
-      return executor.router.schema;
+      return current.graphql.executor.router.schema;
     },
     handler,
-    execute: (operation) => executor.executeText(operation),
+    execute,
     async listen({ port = 4000, host = "127.0.0.1" } = {}) {
-      const server = await listen(createServer(handler), port, host);
-      servers.push(server);
-      return `http://${isIPv6(host) ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+      const { server, url } = await listen(current.engine.model, handler, { port, host, dev });
+      hosts.add(host);
+      traffic.add(server);
+      return url;
     },
-    async close() {
-      stopComposing();
-      await Promise.all(servers.splice(0).map(stop));
+    reload(open) {
+      const turn = reloading.then(() => reload(open));
+      reloading = turn.catch(() => undefined);
+      return turn;
     },
+    close: () => stop(0, 0),
+    drain: () => stop(config.shutdown.delayMs, LINGER_MS),
   };
-}
-
-async function dispatch(
-  routeAt: (path: string) => Route | undefined,
-  policy: ErrorPolicy,
-  request: IncomingMessage,
-  response: ServerResponse,
-): Promise<void> {
-  try {
-    const path = (request.url ?? "").replace(/\?.*/s, "");
-    const route = routeAt(path);
-    if (!route) throw new HttpError(404, "NOT_FOUND", `There is nothing at ${path}. GraphQL is at /graphql.`);
-    await route(request, response);
-  } catch (error) {
-    if (response.destroyed) return;
-    const shown = clientError(error, policy);
-    const status = error instanceof HttpError ? error.status : STATUS_BY_CODE.get(shown.extensions.code);
-    if (response.headersSent) response.destroy();
-    else sendError(response, status ?? 400, shown);
-  }
-}
-
-async function listen(server: Server, port: number, host: string): Promise<Server> {
-  try {
-    await once(server.listen(port, host), "listening");
-    return server;
-  } catch (cause) {
-    const { code = "LISTEN_FAILED", message } = cause as NodeJS.ErrnoException;
-    throw new DataspaceError(
-      code,
-      `Cannot listen on ${host}:${port}: ${LISTEN_FAULTS.get(code) ?? message}.`,
-      { cause },
-    );
-  }
-}
-
-async function stop(server: Server): Promise<void> {
-  const closed = once(server.close(), "close");
-  // Connections that are busy now stay open after their response, unless they are closed once idle.
-  const sweep = setInterval(() => server.closeIdleConnections(), 20);
-  const deadline = setTimeout(() => server.closeAllConnections(), CLOSE_GRACE_MS);
-  await closed;
-  clearInterval(sweep);
-  clearTimeout(deadline);
 }

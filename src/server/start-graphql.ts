@@ -1,3 +1,4 @@
+import type { DataspaceError } from "../common/errors.js";
 import { refuseErrors } from "../dataspace/invalid-dataspace-error.js";
 import type { Engine } from "../execute/engine.js";
 import type { LocalSubgraph } from "../federation/stitch.js";
@@ -16,7 +17,11 @@ export interface GraphqlService {
 }
 
 /** The dataspace as a subgraph, and as their gateway if the configuration names others. */
-export async function startGraphql(engine: Engine, policy: ErrorPolicy): Promise<GraphqlService> {
+export async function startGraphql(
+  engine: Engine,
+  policy: ErrorPolicy,
+  report: (problem: DataspaceError) => void,
+): Promise<GraphqlService> {
   const { model } = engine;
   const api = describeApi(model, engine.facts);
   refuseErrors([...engine.facts.diagnostics, ...api.diagnostics, ...checkMarks(model, api)]);
@@ -38,7 +43,7 @@ export async function startGraphql(engine: Engine, policy: ErrorPolicy): Promise
     local,
     localSdl: localSdl(),
     publish: (router) => (executor.router = router),
-    log: ({ message }) => policy.logError(message),
+    log: report,
   });
   await supergraph.start();
   return { api, executor, stop: () => supergraph.stop() };

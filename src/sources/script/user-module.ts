@@ -1,3 +1,4 @@
+import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DataspaceError } from "../../common/errors.js";
@@ -17,10 +18,17 @@ export function loadUserModule(directory: string, path: string): Promise<unknown
   return module;
 }
 
+/** Makes the next call of each module load it again. */
+export function forgetUserModules(): void {
+  loaded.clear();
+}
+
 async function importModule(url: string): Promise<unknown> {
   // Node 20 cannot load TypeScript by itself.
   if (/\.[cm]?ts$/.test(url)) return (await import("tsx/esm/api")).tsImport(url, import.meta.url);
-  return import(url);
+  // Node keeps a module for good, by its URL.
+  const stats = await stat(new URL(url)).catch(() => undefined);
+  return import(stats ? `${url}?version=${stats.mtimeMs}` : url);
 }
 
 /** A module that was compiled to CommonJS has its exports one level down. */

@@ -1,0 +1,29 @@
+import type { ServerResponse } from "node:http";
+import type { Model } from "../../dataspace/model.js";
+import { send, type Route } from "../http.js";
+import { requireIdentity } from "../identify.js";
+import type { Metrics } from "./metrics.js";
+import type { SourceHealth } from "./source-health.js";
+import type { Traffic } from "./traffic.js";
+
+function sendStatus(response: ServerResponse, status: "ok" | "draining" | "unavailable"): void {
+  response.setHeader("cache-control", "no-store");
+  send(response, status === "ok" ? 200 : 503, "application/json", JSON.stringify({ status }));
+}
+
+export const healthRoute: Route = (_request, response) => sendStatus(response, "ok");
+
+/** Anyone may ask, so it does not say which source is down. The log and the metrics do. */
+export function readinessRoute(traffic: Traffic, health: SourceHealth): Route {
+  return async (_request, response) => {
+    const isReachable = !traffic.isDraining && [...(await health.states()).values()].every(Boolean);
+    sendStatus(response, traffic.isDraining ? "draining" : isReachable ? "ok" : "unavailable");
+  };
+}
+
+export function metricsRoute(model: Model, { registry }: Metrics): Route {
+  return async (request, response) => {
+    if (!model.config.metrics.public) await requireIdentity(model, request, response);
+    send(response, 200, "text/plain; version=0.0.4", await registry.metrics());
+  };
+}
