@@ -10,8 +10,11 @@ import { DataspaceError } from "../common/errors.js";
 import { formatLocation } from "../common/location.js";
 import type { Engine } from "../execute/engine.js";
 import type { EngineRequest } from "../execute/request.js";
+import type { Row } from "../plan/row.js";
 import type { InputObject } from "./compile/inputs.js";
+import type { Output } from "./compile/output.js";
 import { RootCompiler } from "./compile/root-compiler.js";
+import type { ResponseWriter } from "./direct/response-writer.js";
 import type { RequestOptions } from "./execute-operation.js";
 import { readKeepingParent } from "./lost-lists.js";
 import { measured } from "./limits/measure-output.js";
@@ -25,6 +28,7 @@ import { EXACT_SCALARS } from "./schema/scalars.js";
 export interface OperationContext {
   readonly engineRequest?: EngineRequest;
   readonly options?: RequestOptions;
+  readonly writer?: ResponseWriter | undefined;
   /** Collects the errors of lists that a failed source has left empty. */
   readonly lostLists?: GraphQLError[];
 }
@@ -64,7 +68,7 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
     resolver(async (_args, request, info, _compiler, context) => {
       const { plan, parameters, output } = compiler.prepare(field, info);
       const row = measured(request, output, await request.run(plan, parameters));
-      return readKeepingParent(output, row, info, context?.lostLists);
+      return valueOf(output, row, info, context);
     });
   const mutations = [...api.mutations].map(
     ([name, mutation]) => [name, resolver(mutationResolver(engine, compiler, mutation))] as const,
@@ -91,5 +95,15 @@ const readNested: Resolver = (source, _args, context, info) => {
   const { path, fieldName } = info;
   if (!(source instanceof RowView)) return (source as InputObject | null | undefined)?.[fieldName] ?? null;
   const output = source.fields.get(path.key as string);
-  return output ? readKeepingParent(output, source.row, info, context?.lostLists) : null;
+  return output ? valueOf(output, source.row, info, context) : null;
 };
+
+function valueOf(
+  output: Output,
+  row: Row,
+  info: GraphQLResolveInfo,
+  context: OperationContext | undefined,
+): unknown {
+  const standIn = context?.writer?.write(output, row, info.path);
+  return standIn === undefined ? readKeepingParent(output, row, info, context?.lostLists) : standIn;
+}

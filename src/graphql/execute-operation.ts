@@ -17,6 +17,7 @@ import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestObserver } from "../execute/observer.js";
 import { clientError, type ClientError, type ErrorPolicy } from "./client-error.js";
+import type { ResponseWriter } from "./direct/response-writer.js";
 import type { OperationContext } from "./executable-schema.js";
 import { argumentSizesOf } from "./limits/check-document.js";
 import { checkVariables } from "./limits/check-variables.js";
@@ -32,6 +33,8 @@ export interface RequestOptions {
   /** Computes cached functions anew. By default `headers` say whether to. */
   readonly currentData?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** Takes the bulk of the data as JSON. The result then has empty values in its place. */
+  readonly writer?: ResponseWriter | undefined;
   /** The client's, by lower-case name. Subgraphs get only those that the configuration lists. */
   readonly headers?: Readonly<Record<string, string | string[] | undefined>> | undefined;
 }
@@ -155,7 +158,7 @@ export class OperationExecutor {
     const meter = spansSubgraphs ? new FieldMeter(this.#engine.model.config.limits) : undefined;
     if (meter) meterFields(executing);
     try {
-      const context = { engineRequest, options, meter };
+      const context = { engineRequest, options, meter, writer: spansSubgraphs ? undefined : options.writer };
       const result = await this.executeOn(
         executing,
         { document: rewritten, variableValues, operationName },

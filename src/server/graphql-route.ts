@@ -5,6 +5,7 @@ import type { Engine } from "../execute/engine.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
 import { markRoundedNumbers, roundedNumberErrors } from "../graphql/rounded-numbers.js";
+import { answerDirectly, directRequest } from "./answer-directly.js";
 import { anonymousGraphiqlPage } from "./graphiql.js";
 import { disconnectSignal, HttpError, mediaType, readBody, send, type Route } from "./http.js";
 import { challenge, identify, isStranger, maySeeMetadata, unauthenticated } from "./identify.js";
@@ -68,6 +69,9 @@ export function graphqlRoute({ engine, executor, policy, graphiql }: RouteParts)
     const requestOptions = { caller, observer, explain, signal, headers: request.headers };
     const { maxBodyBytes } = model.config.limits;
     const body = isPost && !request.readableEnded ? await readBody(request, maxBodyBytes) : undefined;
+    const direct =
+      body === undefined || stranger || explain ? undefined : directRequest(executor, request, body);
+    if (direct) return answerDirectly(executor, direct, requestOptions, response);
     await yoga(request, response, { requestOptions, body, stranger, hidesMetadata, reply: response });
   };
 }
