@@ -28,8 +28,8 @@ export function admitRequests(model: Model): (request: IncomingMessage, response
     if (!isPreflight) return true;
     response.writeHead(204, {
       "access-control-allow-methods": "GET, POST",
-      "access-control-allow-headers": String(request.headers["access-control-request-headers"] ?? ""),
-      "access-control-max-age": PREFLIGHT_SECONDS,
+      "access-control-allow-headers": request.headers["access-control-request-headers"] ?? "",
+      "access-control-max-age": String(PREFLIGHT_SECONDS),
     });
     response.end();
     return false;

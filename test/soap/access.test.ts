@@ -6,7 +6,7 @@ import { serve } from "../support/served.js";
 import { DEPOT, map, mapped } from "./depot.js";
 import { connect } from "./wire.js";
 
-const users = { zoë: { passwordHash: await hashPassword("på:ss") } };
+const auth = { users: { zoë: { passwordHash: await hashPassword("på:ss") } }, publicMetadata: true };
 const policy = (name: string) => `<policies><policy locator="${name}"/></policies>`;
 
 async function open(attributes: string, config: object, functions = mapped("echo"), policies = "") {
@@ -28,7 +28,7 @@ async function open(attributes: string, config: object, functions = mapped("echo
 }
 
 test("Basic authentication takes the right password only", async () => {
-  const client = await open('soapVersion="SOAP_1.2" basicAuthRequired="true"', { auth: { users } });
+  const client = await open('soapVersion="SOAP_1.2" basicAuthRequired="true"', { auth });
   expect(client.address).toMatch(/:\d+\/depotBasicAuth\/ALDSPWebServiceSOAP12BasicAuth\/M\.ws$/);
   expect((await client.basic("zoë:på:ss")).all("//~return")).toEqual(["a"]);
   expect((await client.basic("zoë:på:ss", "latin1")).status).toBe(200);
@@ -43,7 +43,7 @@ test("Basic authentication takes the right password only", async () => {
 });
 
 test("a UsernameToken is accepted with a text password", async () => {
-  const soap = await createClientAsync((await open('basicAuthRequired="true"', { auth: { users } })).url);
+  const soap = await createClientAsync((await open('basicAuthRequired="true"', { auth })).url);
   const callWith = (password: string, passwordType: string) => {
     soap.setSecurity(new WSSecurity("zoë", password, { passwordType, mustUnderstand: true }));
     return soap.echoAsync({ text: "a" });
