@@ -40,7 +40,7 @@ export function readColumns(
     }
     const used = mayAmend ? wanted : member;
     const type = simpleTypeOf(used.element.type);
-    if (type) columns.push(column(used, type, field));
+    if (type) columns.push(memberColumn(used, type, field));
     return used;
   });
   if (element.type.kind === "complex" && members.some((member, index) => member !== declared[index])) {
@@ -85,7 +85,11 @@ function restricts(type: SimpleType | undefined, wanted: SimpleType): boolean {
   return restricts(type.base, wanted);
 }
 
-function column(member: ElementMember, type: SimpleType, field: ElementNode | undefined): Column {
+export function memberColumn(
+  member: ElementMember,
+  type: SimpleType,
+  field: ElementNode | undefined,
+): Column {
   const extension = child(field, "extension");
   return {
     name: attribute(extension, "nativeXpath") ?? member.name.local,

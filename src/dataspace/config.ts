@@ -79,6 +79,8 @@ const serviceSchema = section({
     )
     .optional(),
   ...fileSettings,
+  /** SQL in place of the pragma's, by function name or `name#arity`. */
+  statements: named(text),
   typeName: graphqlName.optional(),
   /** By function name, `name#arity`, `byKey`, or the path of an element or attribute below the service's element. */
   fieldNames: named(graphqlName),

@@ -9,6 +9,7 @@ const OTHER_SOURCES: readonly [element: string, what: string][] = [
   ["webService", "a web service operation"],
 ];
 
+export const IN_SQL = "an SQL query or a stored procedure";
 export const ON_A_FILE = "on a file";
 export const UPDATE_MAP = "driven by an update map";
 
@@ -19,8 +20,7 @@ export function unsupportedKind(
   filePragma: ElementNode | undefined,
 ): string | undefined {
   const style = attribute(pragma, "style");
-  if (style === "sqlQuery" || child(pragma, "sql")) return "an SQL query (sqlQuery)";
-  if (style === "storedProcedure") return "a stored procedure (storedProcedure)";
+  if (style === "sqlQuery" || style === "storedProcedure" || child(pragma, "sql")) return IN_SQL;
   const other = OTHER_SOURCES.find(([element]) => child(filePragma, element));
   if (other) return other[1];
   if (fileElement(filePragma)) return ON_A_FILE;
@@ -31,5 +31,5 @@ export function unsupportedKind(
   if (!isRelational) return "external with no known source";
   const isTable =
     style === undefined ? kind === "read" || isWrite(kind) : style === "table" || style === "view";
-  return isTable ? undefined : "a database routine";
+  return isTable ? undefined : "a database function of no known style";
 }

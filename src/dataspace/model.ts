@@ -9,6 +9,7 @@ import type { CachedFunctions } from "./cached-functions.js";
 import type { Config } from "./config.js";
 import type { DataFile } from "./data-file.js";
 import type { Locking } from "./locking.js";
+import type { Routine } from "./routines/routine.js";
 import type { Binding } from "./settings/services.js";
 import type { WebServiceMap } from "./web-service-map.js";
 import type { WebServiceOperation } from "./web-service-operation.js";
@@ -111,6 +112,10 @@ export type Implementation =
   | { readonly kind: "webService"; readonly operation: WebServiceOperation }
   /** An export of a TypeScript or JavaScript module. */
   | { readonly kind: "bound"; readonly binding: Binding }
+  /** An SQL statement that other SQL can be put around. */
+  | { readonly kind: "subquery"; readonly table: Table }
+  /** Any other statement, or a stored procedure or function. */
+  | { readonly kind: "routine"; readonly routine: Routine }
   /** Loads with a warning, and fails with `reason` when called. */
   | { readonly kind: "unavailable"; readonly reason: string };
 
@@ -130,6 +135,8 @@ export interface Table {
   readonly hasOwnOrder?: boolean;
   /** Set when the rows are a file's. `source` is then the table's alone. */
   readonly file?: DataFile;
+  /** Set when the rows are a statement's, which has a `?` for each parameter. */
+  readonly statement?: { readonly text: string; readonly parameters: readonly SimpleType[] };
 }
 
 export interface Column {

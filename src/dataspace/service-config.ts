@@ -9,6 +9,7 @@ import { resolveLocking } from "./locking.js";
 import { resolveMemberPath, stepName } from "./member-path.js";
 import { attribute, child } from "./pragma.js";
 import { CONFIG_ERROR, type ConfigPath, type LoadedConfig } from "./read-config.js";
+import { resolveStatements } from "./routines/implement-routine.js";
 import type { Configured, ServiceOutline } from "./service.js";
 import { reportUnboundWebServices } from "./web-service-operation.js";
 
@@ -60,7 +61,10 @@ export function applyConfig(
       directory,
       (path, message) => refuse(["bindings", ...path], message),
     );
-    configured.set(outline, { key, bindings, locking });
+    const statements = resolveStatements(entry.statements, outline.functions, (name, message) =>
+      refuse(["statements", name], message),
+    );
+    configured.set(outline, { key, statements, bindings, locking });
     const { override } = entry.updates;
     if (override !== undefined && !existsSync(resolve(directory, override)))
       refuse(["updates", "override"], `There is no file ${override}.`);

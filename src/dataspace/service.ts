@@ -9,12 +9,13 @@ import { readColumns } from "./columns.js";
 import { implementFile } from "./data-file.js";
 import { dataType, elementOf, type TypeScope } from "./data-type.js";
 import { isWrite, readTraits, type FunctionTraits } from "./function-traits.js";
-import { ON_A_FILE, unsupportedKind, UPDATE_MAP } from "./implementation.js";
+import { IN_SQL, ON_A_FILE, unsupportedKind, UPDATE_MAP } from "./implementation.js";
 import { declaredKey } from "./keys.js";
 import { declaredLocking, type Locking } from "./locking.js";
 import type { Column, DataFunction, DataService, Implementation, Key, Table } from "./model.js";
 import { isMandatory, navigationType } from "./navigation.js";
 import { attribute, child, documentation, elementAttribute, parsePragma, xqdoc } from "./pragma.js";
+import { describedRows, implementRoutine, type Statements } from "./routines/implement-routine.js";
 import type { ServiceContext, ServiceFile } from "./service-file.js";
 import { describeOperation, withServiceEffects } from "./web-service-operation.js";
 
@@ -63,6 +64,7 @@ export function outlineService(file: ServiceFile, context: ServiceContext): Serv
   const rows = [...returned(functions.filter(readsTable))];
   if (element && rows.length === 0 && functions.some(usesTable)) rows.push(element);
   rows.push(...returned(functions.filter(({ unsupported }) => unsupported === ON_A_FILE)));
+  if (rows.length === 0) rows.push(...describedRows(functions, element, context));
   const columns = new Map(pragma && rows.map((row) => [row, readColumns(row, pragma, context)]));
   return { ...context, file, pragma, element, functions, columns };
 }
@@ -100,13 +102,14 @@ function targetType(
 /** What the configuration says in place of a service's pragma. */
 export interface Configured {
   readonly key?: Key | undefined;
+  readonly statements?: Statements | undefined;
   readonly locking?: Locking | undefined;
   readonly bindings?: Bindings | undefined;
 }
 
 export function buildService(
   outline: ServiceOutline,
-  { key: configuredKey, bindings, locking }: Configured,
+  { key: configuredKey, statements, bindings, locking }: Configured,
   neighbours: Neighbours,
 ): DataService {
   const { file, module, element, pragma } = outline;
@@ -156,7 +159,7 @@ export function buildService(
       isMandatory: kind === "navigate" && isMandatory(declared.pragma, pragma),
       implementation: binding
         ? { kind: "bound", binding }
-        : implement(declared, outline, ownKey ?? configuredKey, tables),
+        : implement(declared, outline, ownKey ?? configuredKey, tables, statements),
       description: documentation(declared.pragma) ?? xqdoc(file.syntax.source.text, declaration),
     });
   }
@@ -179,9 +182,12 @@ function implement(
   outline: ServiceOutline,
   key: Key | undefined,
   tables: Table[],
+  statements: Statements | undefined,
 ): Implementation {
   const { declaration } = declared;
   if (declaration.body) return { kind: "xquery" };
+  if (declared.unsupported === IN_SQL)
+    return implementRoutine(declared, outline, key, statements?.get(declaration));
   const operation = describeOperation(declaration, declared.pragma, outline);
   if (operation) return { kind: "webService", operation };
   if (declared.unsupported === UPDATE_MAP && isWrite(declared.kind)) return { kind: "updateMap" };

@@ -16,6 +16,7 @@ import type { Expr } from "../xquery/syntax/ast.js";
 import { withCache } from "./cache/with-cache.js";
 import { readXmlFile } from "./files/file-sources.js";
 import { itemsAt } from "./memory/cells.js";
+import { readRoutine } from "./routine-calls.js";
 import { runPlan } from "./run-plan.js";
 import { callBound, callWebService } from "./service-calls.js";
 import type { Session } from "./session.js";
@@ -65,6 +66,9 @@ export class DataHost implements Host<Session> {
     if (implementation.kind === "bound")
       return callBound(this.model, callee, implementation.binding, args, run);
     if (implementation.kind === "table" && !hasSideEffects) return this.scan(implementation.table, run);
+    if (implementation.kind === "subquery") return itemsOf(this.scanPlan(implementation.table), args, run);
+    if (implementation.kind === "routine" && !hasSideEffects)
+      return readRoutine(callee, implementation.routine, args, run);
     if (implementation.kind === "xmlFile") return readXmlFile(implementation.file, this.model, run);
     // A write may be declared as a function, and then no static check keeps it out of one.
     const { writer } = run.session;
@@ -97,14 +101,18 @@ export class DataHost implements Host<Session> {
     );
   }
 
+  private scanPlan(table: Table): PlanVariant {
+    let plan = this.scanPlans.get(table);
+    if (!plan) this.scanPlans.set(table, (plan = planScan(this.options, table)));
+    return plan;
+  }
+
   private scan(table: Table, run: Run<Session>): MaybePromise<Sequence> {
     const { scans } = run.session;
     const known = scans.get(table);
     if (known) return known;
-    let plan = this.scanPlans.get(table);
-    if (!plan) this.scanPlans.set(table, (plan = planScan(this.options, table)));
     // Other branches share the rows, so this branch's timeout must not stop the read.
-    const pending = itemsOf(plan, [], run.under(run.state.cancellation));
+    const pending = itemsOf(this.scanPlan(table), [], run.under(run.state.cancellation));
     scans.set(table, pending);
     // Once the rows are there, loops over them need not wait. A failure is not kept, so that a retry can succeed.
     pending.then(

@@ -90,7 +90,7 @@ function dispatch(
   return run.cancellation.guard(start(run.signal)).finally(() => run.session.forgetRows());
 }
 
-function callsOf(callee: DataFunction, { session }: Run<Session>): FunctionCalls {
+export function callsOf(callee: DataFunction, { session }: Run<Session>): FunctionCalls {
   let calls = session.serviceCalls.get(callee);
   if (!calls) session.serviceCalls.set(callee, (calls = { shared: new SharedCalls() }));
   return calls;

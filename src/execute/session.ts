@@ -1,8 +1,15 @@
 import type { CallerAccess } from "../access/caller-access.js";
+import { required } from "../common/errors.js";
 import type { DataFunction, Table } from "../dataspace/model.js";
 import type { BindValue, Statement } from "../plan/statement.js";
 import type { Reader } from "../sources/request-reads.js";
-import type { ReadContext, SourceRow, StatementRecord } from "../sources/source.js";
+import type {
+  ReadContext,
+  RoutineCall,
+  RoutineOutcome,
+  SourceRow,
+  StatementRecord,
+} from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import type { ElementNode } from "../xml/node.js";
 import type { Evaluator } from "../xquery/evaluate/evaluator.js";
@@ -111,6 +118,12 @@ export class Session {
       this.loaders.set(statement, loader);
     }
     return loader.load({ keys, signal: run.signal });
+  }
+
+  readRoutine(call: RoutineCall, { limits }: Run, signal: AbortSignal): Promise<RoutineOutcome> {
+    const source = this.sourceNamed(call.routine.source);
+    const reader = this.writer?.transaction ?? source;
+    return required(reader.readRoutine?.(call, this.readContext({ signal, limits })), "database");
   }
 
   rowElement(table: Table, cells: readonly (string | null)[]): ElementNode {

@@ -4,7 +4,7 @@ import { Route } from "./sql/routing/route.js";
 import type { Slots } from "./sql/routing/slots.js";
 import { Snapshot } from "./sql/routing/snapshot.js";
 
-export type Reader = Pick<Source, "read" | "isOutsideTransactions">;
+export type Reader = Pick<Source, "read" | "readRoutine" | "isOutsideTransactions">;
 
 /** What the requests of a dataspace share. */
 export interface Routing {
@@ -34,6 +34,10 @@ export class RequestReads {
         found.snapshot && this.state === "reading"
           ? this.snapshotOn(route, found.poolSize).read(...args)
           : route.follow(({ pooled }) => pooled.read(...args)),
+      readRoutine: (...args) =>
+        found.snapshot && this.state === "reading"
+          ? this.snapshotOn(route, found.poolSize).readRoutine(...args)
+          : route.follow(({ pooled }) => pooled.readRoutine(...args)),
     };
   }
 

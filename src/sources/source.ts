@@ -1,4 +1,6 @@
+import type { Routine } from "../dataspace/routines/routine.js";
 import type { BindValue, Capabilities, Statement } from "../plan/statement.js";
+import type { SimpleType } from "../xsd/schema.js";
 
 /** A statement's outputs in order, as canonical XSD text. It may carry further cells after them. */
 export type SourceRow = (string | null)[];
@@ -25,6 +27,35 @@ export interface PoolCounts {
   readonly waiting: number;
 }
 
+export interface RoutineArgument {
+  /** Canonical. */
+  readonly text: string | null;
+  readonly type: SimpleType;
+}
+
+export interface RoutineCall {
+  readonly routine: Routine;
+  readonly args: readonly RoutineArgument[];
+}
+
+export interface RowSet {
+  readonly name: string | undefined;
+  readonly columns: readonly {
+    readonly name: string;
+    readonly nativeType: string;
+    /** To canonical text. Gives `undefined` for a value that the type cannot hold. */
+    readonly decode: (text: string, type: SimpleType) => string | null | undefined;
+  }[];
+  /** In the source's own texts. */
+  readonly rows: readonly SourceRow[];
+}
+
+export interface RoutineOutcome {
+  /** The return value and the simple outputs, as one row. */
+  readonly values: RowSet | undefined;
+  readonly rowSets: readonly RowSet[];
+}
+
 export interface Source {
   readonly capabilities: Capabilities;
   /** Nothing writes to it, so it is read in the same way during a transaction. */
@@ -40,5 +71,7 @@ export interface Source {
     keys: readonly (readonly BindValue[])[],
     context: ReadContext,
   ): Promise<SourceRow[][]>;
+  /** Runs a routine so that it cannot write. Only databases have this. */
+  readRoutine?(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome>;
   close(): Promise<void>;
 }

@@ -1,6 +1,6 @@
 import type { Column, Table } from "../dataspace/model.js";
 import type { BindValue, Statement } from "../plan/statement.js";
-import type { ReadContext, SourceRow } from "./source.js";
+import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "./source.js";
 
 /** Values are the canonical text of the column's declared type. */
 export type Assignments = ReadonlyMap<Column, string | null>;
@@ -35,6 +35,10 @@ export interface Transaction {
   delete(table: Table, match: RowMatch, context: ReadContext): Promise<number>;
   /** Reads the latest state of the rows, and keeps others from changing them until the end. */
   lock(table: Table, columns: readonly Column[], match: RowMatch, context: ReadContext): Promise<SourceRow[]>;
+  /** Like `Source.readRoutine`, and sees what has been written. */
+  readRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome>;
+  /** Runs a routine that may write anything in its source. */
+  runRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome>;
   /** If `action` fails, what it wrote is undone and the transaction can go on. */
   attempt<T>(action: () => Promise<T>): Promise<T>;
   /**

@@ -2,6 +2,9 @@ import type { CallerAccess } from "../access/caller-access.js";
 import { DataspaceError } from "../common/errors.js";
 import { elementOf } from "../dataspace/data-type.js";
 import type { DataFunction, DataService, Model } from "../dataspace/model.js";
+import type { Routine } from "../dataspace/routines/routine.js";
+import { routineCall } from "../execute/routine-calls.js";
+import { RoutineResults } from "../execute/routine-results.js";
 import type { Session, Writer } from "../execute/session.js";
 import type { Facts } from "../plan/facts.js";
 import { restrictedTarget } from "../plan/lineage/restricted-target.js";
@@ -44,18 +47,17 @@ export class ProcedureRunner implements Writer {
   ) {}
 
   /** A procedure that fails leaves nothing behind, even where a `catch` goes on. */
-  async call(
-    procedure: DataFunction,
-    [items = []]: readonly Sequence[],
-    run: Run<Session>,
-  ): Promise<Sequence> {
-    const { service } = procedure;
+  async call(procedure: DataFunction, args: readonly Sequence[], run: Run<Session>): Promise<Sequence> {
+    const { service, implementation } = procedure;
     checkEnabled(this.model, service);
-    const records = items.filter((item) => item.kind === "element");
-    const proceed = (): Promise<Sequence> => this.write(procedure, records, run);
+    const records = (args[0] ?? []).filter((item) => item.kind === "element");
+    const proceed = (): Promise<Sequence> =>
+      implementation.kind === "routine"
+        ? this.runRoutine(procedure, implementation.routine, args, run)
+        : this.write(procedure, records, run);
     const override = this.model.config.services.get(service.id)?.updates.override;
     const action =
-      override === undefined
+      override === undefined || implementation.kind === "routine"
         ? proceed
         : (): Promise<Sequence> => runOverride(this.model, override, { procedure, records, run, proceed });
     try {
@@ -64,6 +66,18 @@ export class ProcedureRunner implements Writer {
     } finally {
       run.session.forgetRows();
     }
+  }
+
+  private async runRoutine(
+    procedure: DataFunction,
+    routine: Routine,
+    args: readonly Sequence[],
+    run: Run<Session>,
+  ): Promise<Sequence> {
+    this.admit(new Set([routine.source]), procedure.service);
+    const call = routineCall(procedure, routine, args);
+    const outcome = await this.transaction.runRoutine(call, run.session.readContext(run));
+    return new RoutineResults(routine, outcome).items(procedure.returns);
   }
 
   private async write(

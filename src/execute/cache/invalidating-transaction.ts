@@ -17,6 +17,11 @@ export function invalidating(inner: Transaction, cache: FunctionCache): Transact
   };
   return {
     read: (...args) => inner.read(...args),
+    readRoutine: (...args) => inner.readRoutine(...args),
+    runRoutine(call, context) {
+      noted(call.routine.source);
+      return inner.runRoutine(call, context);
+    },
     lock: (...args) => inner.lock(...args),
     attempt: (action) => inner.attempt(action),
     insert: (table, ...rest) => inner.insert(noted(table), ...rest),

@@ -66,6 +66,10 @@ export function touchedBy({ implementation, service }: DataFunction): Touched | 
   switch (implementation.kind) {
     case "table":
       return implementation.table;
+    case "subquery":
+      return implementation.table.source;
+    case "routine":
+      return implementation.routine.source;
     case "webService":
       return implementation.operation.source;
     case "bound":

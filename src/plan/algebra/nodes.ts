@@ -32,6 +32,8 @@ export interface TableRange {
   readonly kind: "table";
   readonly id: RangeId;
   readonly table: Table;
+  /** For the markers of a table that is a statement. They reach a source as literals and binds. */
+  readonly arguments?: readonly Term[] | undefined;
 }
 
 /** A run of the relation's tuples, in its order. The relation's own ranges stay visible outside. */

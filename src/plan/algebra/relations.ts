@@ -27,10 +27,10 @@ export function over(range: Range, order: readonly OrderKey[]): Relation {
 }
 
 /** A table's own order is by key. Without one it is by every column, so that pages and reruns agree. */
-export function scan(table: Table, id: RangeId): Relation {
+export function scan(table: Table, id: RangeId, args?: readonly Term[]): Relation {
   const columns = table.hasOwnOrder ? [ORDINAL] : table.key.length > 0 ? table.key : table.columns;
   return over(
-    { kind: "table", id, table },
+    { kind: "table", id, table, ...(args && { arguments: args }) },
     columns.map((column) => ascending(columnTerm(id, column))),
   );
 }

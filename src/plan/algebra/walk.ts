@@ -9,7 +9,7 @@ type NodeOfKind<K, N = Node> = N extends { kind: infer Kind } ? (K extends Kind 
 const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)[] } = {
   relation: ["from", "where", "order"],
   orderKey: ["term"],
-  table: [],
+  table: ["arguments"],
   slice: ["relation", "offset", "limit"],
   groups: ["relation", "keys", "measures"],
   items: ["value"],

@@ -9,11 +9,9 @@ import { XS_NAMESPACE } from "../../xsd/schema.js";
 import { restrictResult } from "../access/restrict-result.js";
 import type { Restrictions } from "../access/restrictions.js";
 import type { Condition } from "../algebra/nodes.js";
-import { newRangeId } from "../algebra/ranges.js";
-import { scan } from "../algebra/relations.js";
 import { booleanTerm, literal } from "../algebra/terms.js";
 import type { Value } from "../algebra/value.js";
-import { each, ifValue, scalar, sequence } from "../algebra/values.js";
+import { ifValue, scalar, sequence } from "../algebra/values.js";
 import { treeSize } from "../algebra/walk.js";
 import { analyseArithmetic, analyseCast, analyseUnary } from "./arithmetic.js";
 import { analyseBuiltin } from "./builtins.js";
@@ -27,6 +25,7 @@ import { opaque } from "./opaque.js";
 import { analyseFilter, analysePath, analyseStep } from "./paths.js";
 import { namesOfType } from "./possible-names.js";
 import { emptyScope, withVariable, type Scope } from "./scope.js";
+import { callSubquery, rowsOf } from "./subquery.js";
 
 /** Inlining copies, so a few lines can describe a tree that no plan should hold. */
 const MAX_TREE_SIZE = 200_000;
@@ -194,11 +193,9 @@ export class Analyser {
       return this.evaluated(callee, args, "it is cached");
     if (!this.options.inline) return this.evaluated(callee, args, "pushdown is off");
     const described = this.model.functionOf(declaration);
-    if (described?.implementation.kind === "table" && !described.hasSideEffects) {
-      const { table } = described.implementation;
-      const range = newRangeId();
-      return each(scan(table, range), { kind: "row", range, table });
-    }
+    const implementation = described?.hasSideEffects ? undefined : described?.implementation;
+    if (implementation?.kind === "table") return rowsOf(implementation.table);
+    if (implementation?.kind === "subquery") return callSubquery(implementation.table, callee, args);
     if (!body) return this.evaluated(callee, args, "it is external");
     if (body.kind === "block") return this.evaluated(callee, args, "its body is an XQSE block");
     if (caller.calls.includes(declaration)) return this.evaluated(callee, args, "it is recursive");

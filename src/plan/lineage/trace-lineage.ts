@@ -71,7 +71,10 @@ function tableRows(value: Value): Iteration | undefined {
   if (!isStatic(value) || isEmpty(value)) return undefined;
   const { relation: whole, item } = iterate(value);
   const relation = withoutSlices(whole);
-  return relation.from.every(({ kind }) => kind === "table") ? { relation, item } : undefined;
+  // Nothing says where the rows of a statement come from.
+  return relation.from.every((range) => range.kind === "table" && !range.table.statement)
+    ? { relation, item }
+    : undefined;
 }
 
 interface TraceContext {

@@ -5,13 +5,13 @@ import type { Expr } from "../../xquery/syntax/ast.js";
 import { freeVariables } from "../../xquery/syntax/walk.js";
 import type { Restrictions } from "../access/restrictions.js";
 import { newRangeId } from "../algebra/ranges.js";
-import { scan } from "../algebra/relations.js";
 import type { Value } from "../algebra/value.js";
-import { each, everyLeaf } from "../algebra/values.js";
+import { everyLeaf } from "../algebra/values.js";
 import { someNode } from "../algebra/walk.js";
 import { Analyser } from "../analysis/analyser.js";
 import { needsIdentity } from "../analysis/identity.js";
 import { emptyScope, withVariable } from "../analysis/scope.js";
+import { rowsOf } from "../analysis/subquery.js";
 import type { PlanOptions, PlanVariant } from "../plan.js";
 import { LevelBuilder } from "./level-builder.js";
 
@@ -35,11 +35,7 @@ export function planExpression(
   const level = new LevelBuilder(context);
   const variables = [...freeVariables(expr).values()];
   let scope = emptyScope(module);
-  for (const name of variables) {
-    const [range, slot] = [newRangeId(), level.newInput()];
-    level.provide([range], { supply: () => slot });
-    scope = withVariable(scope, name, { kind: "item", range, single: false });
-  }
+  for (const name of variables) scope = withVariable(scope, name, newInput(level));
 
   const analyser = new Analyser(model, { inline: true, speculative: true, restrictions, usesCache: true });
   const value = analyser.bounded(() => analyser.expression(expr, scope));
@@ -54,6 +50,12 @@ export function planExpression(
   };
 }
 
+function newInput(level: LevelBuilder): Value {
+  const [range, slot] = [newRangeId(), level.newInput()];
+  level.provide([range], { supply: () => slot });
+  return { kind: "item", range, single: false };
+}
+
 function isWhole(leaf: Value): boolean {
   return (
     leaf.kind === "scalar" ||
@@ -63,11 +65,11 @@ function isWhole(leaf: Value): boolean {
   );
 }
 
-/** Plans reading a whole table as elements. */
+/** Plans reading a whole table as elements. The inputs are a statement's arguments. */
 export function planScan(options: PlanOptions, table: Table): PlanVariant {
   const context = { ...options, speculative: false, inMemory: new Set<string>() };
   const level = new LevelBuilder(context);
-  const range = newRangeId();
-  const slots = [level.slotOfValue(each(scan(table, range), { kind: "row", range, table }))];
+  const args = table.statement?.parameters.map(() => newInput(level));
+  const slots = [level.slotOfValue(rowsOf(table, args))];
   return { level, slots, inMemory: [`table ${table.name}: the evaluator reads all of it`] };
 }

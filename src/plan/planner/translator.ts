@@ -117,6 +117,8 @@ export class Translator {
     }
     switch (node.kind) {
       case "table":
+        if (refersTo(node, this.local))
+          throw new Refusal(`the arguments of ${node.table.name} differ from row to row`);
         if (node.table.source === this.source) return;
         throw new Refusal(`${node.table.name} is in another source, "${node.table.source}"`);
       case "slice":

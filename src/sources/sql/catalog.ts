@@ -24,6 +24,7 @@ type Tables = ReadonlyMap<string, ReadonlyMap<string, CatalogColumn>>;
 /** Finds the tables that pragmas name. A schema's columns are read when its first table is wanted. */
 export class Catalog {
   private readonly tablesBySchema = new Map<string, Promise<Tables>>();
+  private readonly columnsByStatement = new Map<Table, Promise<CatalogColumn[]>>();
 
   constructor(
     readonly dialect: Dialect,
@@ -31,7 +32,7 @@ export class Catalog {
   ) {}
 
   async find(table: Table): Promise<CatalogTable> {
-    const schemas = this.schemasFor(table);
+    const schemas = this.schemasFor(table.schema, `table "${table.name}"`);
     const listings = await Promise.all(schemas.map((schema) => this.tablesIn(schema)));
     for (const [index, tables] of listings.entries()) {
       const name = this.match(table.name, tables.keys(), "table");
@@ -53,17 +54,36 @@ export class Catalog {
     );
   }
 
-  private schemasFor({ schema: named, name }: Table): readonly string[] {
-    const { schemas: mapping, fallsBack } = this.options;
-    const { schemas, defaultSchemas } = this.dialect;
+  /** A statement as a table. It is described once. */
+  async derived(table: Table, describe: () => Promise<CatalogColumn[]>): Promise<CatalogTable> {
+    const { name } = table;
+    const described = this.columnsByStatement.get(table) ?? describe();
+    this.columnsByStatement.set(table, described);
+    const columns = new Map((await described).map((column) => [column.name, column]));
+    return { schema: "", name, sql: "", column: (column) => this.column(column, name, columns) };
+  }
+
+  /** The database's schema for one that a pragma names, if it has it. */
+  schemaNamed(named: string): string | undefined {
+    return this.match(this.mapped(named), this.dialect.schemas, "schema");
+  }
+
+  /** Where to look for `what`. */
+  schemasFor(named: string | undefined, what: string): readonly string[] {
+    const { fallsBack } = this.options;
+    const { defaultSchemas } = this.dialect;
     if (named === undefined) return defaultSchemas;
-    const wanted = mapping.get(this.match(named, mapping.keys(), "mapped schema") ?? named) ?? named;
-    const found = this.match(wanted, schemas, "schema");
+    const found = this.schemaNamed(named);
     if (fallsBack) return [...new Set([found ?? [], defaultSchemas].flat())];
     if (found !== undefined) return [found];
     throw this.lacks(
-      `schema "${wanted}", where table "${name}" should be. The source's \`schemas\` setting can name another.`,
+      `schema "${this.mapped(named)}", where ${what} should be. The source's \`schemas\` setting can name another.`,
     );
+  }
+
+  private mapped(named: string): string {
+    const { schemas } = this.options;
+    return schemas.get(this.match(named, schemas.keys(), "mapped schema") ?? named) ?? named;
   }
 
   private tablesIn(schema: string): Promise<Tables> {
@@ -83,7 +103,7 @@ export class Catalog {
   }
 
   /** The name itself, or else the only one that differs from it in letter case. */
-  private match(name: string, candidates: Iterable<string>, what: string): string | undefined {
+  match(name: string, candidates: Iterable<string>, what: string): string | undefined {
     const alike = [...candidates].filter((candidate) => candidate.toLowerCase() === name.toLowerCase());
     if (alike.includes(name)) return name;
     if (alike.length < 2) return alike[0];

@@ -12,11 +12,21 @@ import {
   type Query,
   type TextRow,
 } from "./drivers/driver.js";
+import type { RunQuery } from "./routines/outcome.js";
 import { within } from "./within.js";
 
 export type DialectName = "postgres" | "mysql";
 
 export const DEFAULT_POOL_SIZE = 10;
+
+/** A MySQL procedure can commit, so there the whole session is made read-only. */
+const READ_ONLY: Readonly<Record<DialectName, Readonly<Record<"begin" | "end", readonly string[]>>>> = {
+  postgres: { begin: ["BEGIN READ ONLY"], end: ["ROLLBACK"] },
+  mysql: {
+    begin: ["SET SESSION TRANSACTION READ ONLY", "START TRANSACTION"],
+    end: ["ROLLBACK", "SET SESSION TRANSACTION READ WRITE"],
+  },
+};
 
 const DIALECTS_BY_SCHEME: ReadonlyMap<string, DialectName> = new Map([
   ["postgres:", "postgres"],
@@ -77,6 +87,34 @@ export class Database {
   /** Aborting the signal cancels the statement, and rejects at once with the signal's reason. */
   run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
     return untilAborted(signal, () => this.execute(query, signal));
+  }
+
+  /** Gives `work` a connection to itself, on which nothing can be written. */
+  readOnly<T>(work: (run: RunQuery) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    const { begin, end } = READ_ONLY[this.dialect];
+    return untilAborted(signal, async () => {
+      const connection = await this.acquire();
+      const forget = signal && onAbort(signal, () => void this.cancel(connection));
+      const run: RunQuery = (query) => {
+        signal?.throwIfAborted();
+        return this.driver.execute(connection, query).catch((cause: unknown) => {
+          if (cause instanceof TooManyRows) void this.cancel(connection);
+          throw this.failure(connection, cause);
+        });
+      };
+      try {
+        for (const sql of begin) await run({ sql, values: [], isCommand: true });
+        return await work(run);
+      } finally {
+        forget?.();
+        try {
+          for (const sql of end) await this.driver.execute(connection, { sql, values: [], isCommand: true });
+        } catch {
+          connection.__knex__disposed = "abandoned";
+        }
+        void this.pool.releaseConnection(connection);
+      }
+    });
   }
 
   /** The caller must give the connection back to the pool. */

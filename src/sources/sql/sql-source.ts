@@ -1,7 +1,7 @@
 import type { Table } from "../../dataspace/model.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
-import type { ReadContext, Source, SourceRow } from "../source.js";
+import type { ReadContext, RoutineCall, RoutineOutcome, Source, SourceRow } from "../source.js";
 import { capabilitiesOf } from "./capabilities.js";
 import { Catalog, type CatalogOptions, type CatalogTable } from "./catalog.js";
 import { DatabaseError } from "./database-error.js";
@@ -10,7 +10,12 @@ import type { DialectKind } from "./dialects/dialect.js";
 import type { Fault } from "./drivers/driver.js";
 import { Lazy } from "./lazy.js";
 import type { Key, Keys } from "./print/parameters.js";
-import { printStatement, type PrintedStatement, type Variant } from "./print/print-statement.js";
+import { printStatement, type PrintedStatement } from "./print/print-statement.js";
+import { copiesSubqueries } from "./print/subqueries.js";
+import { callRoutine } from "./routines/call-routine.js";
+import { describeSubquery } from "./routines/describe-subquery.js";
+import { failureOf } from "./routines/failures.js";
+import type { RunQuery } from "./routines/outcome.js";
 import { Misfit } from "./values/codec.js";
 
 export interface SqlSourceOptions extends CatalogOptions {
@@ -22,10 +27,15 @@ export interface SqlSourceOptions extends CatalogOptions {
 /** A plan made without the values assumes a handful of them, and may loop over a table for each. */
 const MAX_VALUES_OF_SHARED_PLAN = 100;
 
+const MAX_COPIES_OF_SUBQUERY = 100;
+
 const ARITHMETIC_FAULTS: ReadonlySet<Fault> = new Set(["divisionByZero", "overflow", "invalidPattern"]);
 
 /** A statement whose tables have been found, printed in each variant when that is first needed. */
-type Prepared = (variant: Variant) => PrintedStatement;
+interface Prepared {
+  readonly maxKeys: number;
+  print(keyCount: number, general: boolean): PrintedStatement;
+}
 
 export class SqlSource implements Source {
   readonly capabilities: Capabilities;
@@ -67,6 +77,31 @@ export class SqlSource implements Source {
     }
   }
 
+  async readRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome> {
+    const database = await this.database.get();
+    try {
+      return await this.runRoutine(call, context, (work) => database.readOnly(work, context.signal));
+    } catch (error) {
+      throw failureOf(call.routine.label, error);
+    }
+  }
+
+  /** `hold` provides the connection. */
+  async runRoutine(
+    call: RoutineCall,
+    context: ReadContext,
+    hold: (work: (run: RunQuery) => Promise<RoutineOutcome>) => Promise<RoutineOutcome>,
+  ): Promise<RoutineOutcome> {
+    const catalog = await this.catalog.get();
+    try {
+      return await hold((run) => callRoutine(call, catalog, run, context));
+    } catch (error) {
+      // What is missing now may be there next time.
+      if (!(error instanceof DatabaseError) && !context.signal?.aborted) this.catalog.forget();
+      throw error;
+    }
+  }
+
   async close(): Promise<void> {
     await (await this.database.settled())?.close();
   }
@@ -76,7 +111,7 @@ export class SqlSource implements Source {
     if (keys.length === 1) return this.run(prepared, keys, context);
     const results: SourceRow[][][] = [];
     let { maxRows } = context;
-    for (const chunk of this.chunks(keys)) {
+    for (const chunk of this.chunks(keys, prepared)) {
       const groups = await this.run(prepared, chunk, { ...context, maxRows });
       for (const rows of groups) maxRows -= rows.length;
       results.push(groups);
@@ -92,16 +127,24 @@ export class SqlSource implements Source {
     }
     const tables = new Map<Table, CatalogTable>();
     const variants: PrintedStatement[] = [];
-    const prepared: Prepared = (variant) =>
-      (variants[Number(variant.batch) * 2 + Number(variant.general)] ??= printStatement(
-        statement,
-        catalog.dialect,
-        tables,
-        variant,
-      ));
+    const { dialect } = catalog;
+    const copies = copiesSubqueries(statement, dialect);
+    const prepared: Prepared = {
+      maxKeys: copies ? MAX_COPIES_OF_SUBQUERY : dialect.maxKeys,
+      print(count, general) {
+        const keyCount = copies ? count : Math.min(count, 2);
+        const variant = { batch: count > 1, general, keyCount };
+        return (variants[keyCount * 2 + Number(general)] ??= printStatement(
+          statement,
+          dialect,
+          tables,
+          variant,
+        ));
+      },
+    };
     try {
-      for (const table of wanted) tables.set(table, await catalog.find(table));
-      prepared({ batch: keys.length > 1, general: false });
+      for (const table of wanted) tables.set(table, await this.find(table, catalog));
+      prepared.print(Math.min(keys.length, prepared.maxKeys), false);
     } catch (error) {
       // What is missing now may be there next time.
       if (!(error instanceof SpeculationFailed)) this.catalog.forget();
@@ -111,8 +154,14 @@ export class SqlSource implements Source {
     return prepared;
   }
 
-  private *chunks(keys: Keys): Generator<Keys> {
-    const { maxKeys, maxKeyCharacters } = this.options.dialect.traits;
+  private async find(table: Table, catalog: Catalog): Promise<CatalogTable> {
+    if (!table.statement) return catalog.find(table);
+    const database = await this.database.get();
+    return catalog.derived(table, () => describeSubquery(table, catalog.dialect, database));
+  }
+
+  private *chunks(keys: Keys, { maxKeys }: Prepared): Generator<Keys> {
+    const { maxKeyCharacters } = this.options.dialect.traits;
     let start = 0;
     let characters = 0;
     for (const [index, key] of keys.entries()) {
@@ -160,7 +209,7 @@ function bind(
   keys: Keys,
   general = false,
 ): { printed: PrintedStatement; values: (string | null)[] } {
-  const printed = prepared({ batch: keys.length > 1, general });
+  const printed = prepared.print(keys.length, general);
   try {
     return { printed, values: printed.values(keys) };
   } catch (error) {

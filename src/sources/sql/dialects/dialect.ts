@@ -1,5 +1,6 @@
 import type { SimpleType } from "../../../xsd/schema.js";
-import type { Database } from "../database.js";
+import type { Database, DialectName } from "../database.js";
+import type { ResultColumn, TextRow } from "../drivers/driver.js";
 import type { Collation, Digits, Form, Scalar, Stored } from "../print/scalar.js";
 import type { Codec } from "../values/codec.js";
 import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
@@ -68,11 +69,22 @@ export interface Collections {
 
 /** Where one server's SQL departs from what the printer writes. Operands and results need no parentheses. */
 export interface Dialect extends DialectTraits {
+  readonly name: DialectName;
   readonly schemas: readonly string[];
   /** Where a table without a schema is looked for. */
   readonly defaultSchemas: readonly string[];
   /** Asks the database that was inspected, unless another way to it is given. */
   columnsIn(schema: string, through?: Database): Promise<CatalogColumn[]>;
+  /** The columns of a statement, given what `collationOf` gives for each. */
+  resultColumns(
+    table: string,
+    columns: readonly ResultColumn[],
+    collations: TextRow,
+    through: Database,
+  ): Promise<CatalogColumn[]>;
+  collationOf(sql: string): string;
+  /** Counts a subquery's rows in the order in which they come. */
+  readonly rowNumber: string;
 
   quote(name: string): string;
   /** Placeholders are numbered from 1. An unnumbered one needs its value again each time that it appears. */

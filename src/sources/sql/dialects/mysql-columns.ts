@@ -1,4 +1,5 @@
 import type { Database } from "../database.js";
+import type { ResultColumn, TextRow } from "../drivers/driver.js";
 import { isPlaceholder } from "../print/parameters.js";
 import {
   UNKNOWN_COLLATION,
@@ -181,6 +182,28 @@ export async function mysqlColumns(
       typeName: definition,
       indexed: false,
       read: (sql) => ({ ...read(sql, type, rules), nullable: isNullable === "YES" }),
+    };
+  });
+}
+
+export function mysqlResultColumns(
+  table: string,
+  columns: readonly ResultColumn[],
+  collations: TextRow,
+  rules: TextRules,
+): CatalogColumn[] {
+  return columns.map(({ name, type: kind, digits = BOUND_DIGITS, attributes = [] }, index) => {
+    const collation = collations[index]?.replace(/^binary$/, "") ?? "";
+    const definition = [kind, ...attributes].join(" ");
+    // The labels of an enumeration are not known, so it is compared with no other as it is.
+    const own = kind === "enum" || kind === "set" ? `${definition} ${table} ${name}` : definition;
+    const type = { kind, definition: own, digits, characterSet: collation.replace(/_.*/, ""), collation };
+    return {
+      table,
+      name,
+      typeName: definition,
+      indexed: false,
+      read: (sql) => ({ ...read(sql, type, rules), nullable: true }),
     };
   });
 }

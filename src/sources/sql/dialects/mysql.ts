@@ -3,7 +3,7 @@ import type { Database } from "../database.js";
 import { isExact, UNKNOWN_COLLATION, type Collation, type Form, type Scalar } from "../print/scalar.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../values/letter-case.js";
 import type { Cells, Collections, Dialect, DialectKind, DialectTraits } from "./dialect.js";
-import { BOUND_DIGITS, MAX_DIGITS, mysqlCodec, mysqlColumns } from "./mysql-columns.js";
+import { BOUND_DIGITS, MAX_DIGITS, mysqlCodec, mysqlColumns, mysqlResultColumns } from "./mysql-columns.js";
 
 /** A chunk of keys stays well within the default `max_allowed_packet`, even when it is sent several times. */
 const TRAITS: DialectTraits = {
@@ -116,9 +116,15 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
 
   return {
     ...TRAITS,
+    name: "mysql",
     schemas: schemas.map(([schema]) => schema ?? ""),
     defaultSchemas: current ? [current] : [],
     columnsIn: (schema, through = database) => mysqlColumns(through, schema, { codePoints, trusted }),
+    resultColumns: (table, columns, collations) =>
+      Promise.resolve(mysqlResultColumns(table, columns, collations, { codePoints, trusted })),
+    collationOf: (sql) => `COLLATION(${sql})`,
+    // MariaDB sorts the rows of an empty window as it likes.
+    rowNumber: version?.includes("MariaDB") ? "ROWNUM()" : "ROW_NUMBER() OVER ()",
 
     quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
     placeholder: "?",

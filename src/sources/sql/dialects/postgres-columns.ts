@@ -1,4 +1,5 @@
 import type { Database } from "../database.js";
+import type { Query, ResultColumn, TextRow } from "../drivers/driver.js";
 import {
   UNKNOWN_COLLATION,
   type Collation,
@@ -42,15 +43,22 @@ const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 /** `char(n)` ignores trailing spaces, and its values have none. */
 const UNPADDED = /(?<! )$/;
 
-/** Domains are followed down to their base types. */
-const COLUMNS = `
-  WITH RECURSIVE typed AS (
+const OF_SCHEMA = `
     SELECT r.oid AS relation, r.relname, a.attname, a.attnum, a.attnotnull, a.attcollation,
       a.atttypid AS type, a.atttypmod AS modifier
     FROM pg_class r
     JOIN pg_namespace n ON n.oid = r.relnamespace
     JOIN pg_attribute a ON a.attrelid = r.oid AND a.attnum > 0 AND NOT a.attisdropped
-    WHERE n.nspname = $1 AND r.relkind IN ('r', 'p', 'v', 'm', 'f')
+    WHERE n.nspname = $1 AND r.relkind IN ('r', 'p', 'v', 'm', 'f')`;
+
+const OF_RESULT = `
+    SELECT 0::oid AS relation, $1::text AS relname, attname, 0 AS attnum, false AS attnotnull, attcollation, type, modifier
+    FROM json_to_recordset($2::json) c(attname text, attcollation oid, type oid, modifier integer)`;
+
+/** Domains are followed down to their base types. */
+const columnsSql = (origin: string): string => `
+  WITH RECURSIVE typed AS (
+    ${origin}
     UNION ALL
     SELECT relation, relname, attname, attnum, attnotnull, attcollation, t.typbasetype, t.typtypmod
     FROM typed JOIN pg_type t ON t.oid = type AND t.typtype = 'd'
@@ -222,14 +230,28 @@ function read(sql: string, type: ColumnType): Reading {
   }
 }
 
+export function schemaQuery(schema: string): Query {
+  return { sql: columnsSql(OF_SCHEMA), values: [schema] };
+}
+
+export function resultQuery(table: string, columns: readonly ResultColumn[], collations: TextRow): Query {
+  const described = columns.map(({ name, typeId, modifier = -1 }, index) => ({
+    attname: name,
+    attcollation: collations[index],
+    type: typeId,
+    modifier,
+  }));
+  return { sql: columnsSql(OF_RESULT), values: [table, JSON.stringify(described)] };
+}
+
 /** `sortsBytewise` says that the database's encoding has bytes in the order of code points. */
 export async function postgresColumns(
   database: Database,
-  schema: string,
+  query: Query,
   trusted: boolean,
   sortsBytewise: boolean,
 ): Promise<CatalogColumn[]> {
-  const rows = await database.query(COLUMNS, [schema]);
+  const rows = await database.run(query, undefined);
   return rows.map((row) => {
     const [
       table = "",

@@ -4,7 +4,7 @@ import type { Database } from "../database.js";
 import { isExact, type Form, type Scalar, type Stored } from "../print/scalar.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../values/letter-case.js";
 import type { Cells, Collections, Dialect, DialectKind, DialectTraits } from "./dialect.js";
-import { CODECS, postgresColumns } from "./postgres-columns.js";
+import { CODECS, postgresColumns, resultQuery, schemaQuery } from "./postgres-columns.js";
 
 const TRAITS: DialectTraits = {
   lateral: true,
@@ -109,10 +109,15 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
 
   return {
     ...TRAITS,
+    name: "postgres",
     schemas: JSON.parse(schemas ?? "[]") as string[],
     defaultSchemas: JSON.parse(searchPath ?? "[]") as string[],
     columnsIn: (schema, through = database) =>
-      postgresColumns(through, schema, trustsCollations, sortsBytewise),
+      postgresColumns(through, schemaQuery(schema), trustsCollations, sortsBytewise),
+    resultColumns: (table, columns, collations, through) =>
+      postgresColumns(through, resultQuery(table, columns, collations), trustsCollations, sortsBytewise),
+    collationOf: (sql) => `coalesce(pg_collation_for(${sql}::text), '"default"')::regcollation::oid`,
+    rowNumber: "row_number() OVER ()",
 
     quote: (name) => `"${name.replaceAll('"', '""')}"`,
     placeholder: (position) => `$${position}`,

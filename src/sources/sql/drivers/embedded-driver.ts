@@ -11,6 +11,7 @@ import {
 } from "./driver.js";
 import { startEmptyCluster } from "./empty-cluster.js";
 import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
+import { postgresColumn } from "./result-columns.js";
 
 interface Connection extends PooledConnection {
   readonly instance: PGlite;
@@ -51,7 +52,7 @@ function singleConnectionPool(connection: Connection): Knex {
 function schemaDriver(database: Knex, schema: string): Driver<Connection> {
   return {
     knex: database,
-    async execute(connection, { sql, values, isCommand, maxRows = Infinity }) {
+    async execute(connection, { sql, values, isCommand, onResult, maxRows = Infinity }) {
       const { instance } = connection;
       if (isCommand) {
         // Rolling back brings an earlier search path back, and a failed transaction cannot set one.
@@ -63,9 +64,12 @@ function schemaDriver(database: Knex, schema: string): Driver<Connection> {
       connection.schema = schema;
       // The rows arrive all at once, so the server has to do the counting.
       const bounded =
-        maxRows < Number.MAX_SAFE_INTEGER ? `SELECT * FROM (${sql}) bounded LIMIT ${maxRows + 1}` : sql;
-      const { rows } = await instance.query<TextRow>(bounded, [...values], { rowMode: "array" });
+        maxRows < Number.MAX_SAFE_INTEGER && !onResult
+          ? `SELECT * FROM (${sql}) bounded LIMIT ${maxRows + 1}`
+          : sql;
+      const { rows, fields } = await instance.query<TextRow>(bounded, [...values], { rowMode: "array" });
       if (rows.length > maxRows) throw new TooManyRows();
+      onResult?.(fields.map(postgresColumn), 0);
       return rows;
     },
     // A statement holds the only thread, so it has ended by the time that anything can ask.

@@ -1,5 +1,5 @@
 import knex from "knex";
-import type { Connection as MysqlConnection, ResultSetHeader } from "mysql2";
+import type { Connection as MysqlConnection, FieldPacket, ResultSetHeader } from "mysql2";
 import {
   CONNECT_TIMEOUT_MS,
   poolSettings,
@@ -13,6 +13,7 @@ import {
   type Query,
   type TextRow,
 } from "./driver.js";
+import { mysqlColumn } from "./result-columns.js";
 
 type Connection = MysqlConnection & PooledConnection;
 
@@ -54,12 +55,17 @@ function faultOf(error: unknown): Fault {
   return FAULTS.find(([, numbers]) => numbers.includes(number))?.[0] ?? "other";
 }
 
+function numberText(value: number): string {
+  return Object.is(value, -0) ? "-0" : String(value);
+}
+
 /** The binary protocol gives small integers and doubles as numbers, which hold them exactly. */
-function toText(rows: (string | number | Buffer | null)[][]): TextRow[] {
+function toText(rows: (string | number | Buffer | null)[][], bytes: "utf8" | "hex"): TextRow[] {
   for (const row of rows) {
     for (let index = 0; index < row.length; index++) {
       const cell = row[index];
-      if (cell !== null && typeof cell !== "string") row[index] = Object.is(cell, -0) ? "-0" : String(cell);
+      if (cell === null || cell === undefined || typeof cell === "string") continue;
+      row[index] = typeof cell === "number" ? numberText(cell) : cell.toString(bytes);
     }
   }
   return rows as TextRow[];
@@ -72,7 +78,7 @@ function rowOf(result: TextRow | ResultSetHeader): TextRow {
 
 function execute(
   connection: Connection,
-  { sql, values, isCommand, isOneOff, maxRows = Infinity }: Query,
+  { sql, values, isCommand, isOneOff, onResult, maxRows = Infinity }: Query,
 ): Promise<TextRow[]> {
   return new Promise((resolve, reject) => {
     const rows: TextRow[] = [];
@@ -81,12 +87,18 @@ function execute(
     connection.once("error", reject);
     const options = { sql, rowsAsArray: true };
     (isCommand ? connection.query(sql) : connection.execute(options, values as TextRow))
-      .on("result", (result: unknown) => collect(rowOf(result as TextRow | ResultSetHeader)))
+      .on(
+        "fields",
+        (fields: FieldPacket[] | undefined) => fields && onResult?.(fields.map(mysqlColumn), rows.length),
+      )
+      .on("result", (result: unknown) => {
+        if (!onResult || Array.isArray(result)) collect(rowOf(result as TextRow | ResultSetHeader));
+      })
       .on("error", reject)
       .on("end", () => {
         connection.off("error", reject);
         if (isOneOff) connection.unprepare(options as unknown as string);
-        resolve(toText(rows));
+        resolve(toText(rows, onResult ? "hex" : "utf8"));
       });
   });
 }

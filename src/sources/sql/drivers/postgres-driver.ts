@@ -12,6 +12,7 @@ import {
 } from "./driver.js";
 import { cancelThroughPgBouncer, throughPgBouncer, type KeyedClient } from "./pgbouncer.js";
 import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
+import { postgresColumn } from "./result-columns.js";
 
 type Connection = KeyedClient & PooledConnection;
 
@@ -53,7 +54,7 @@ export function postgresDriver(url: string, poolSize: number, pgbouncer: boolean
   });
   return {
     knex: database,
-    execute: (connection, { sql, values, planAfresh, isCommand, isOneOff, maxRows = Infinity }) =>
+    execute: (connection, { sql, values, planAfresh, isCommand, isOneOff, onResult, maxRows = Infinity }) =>
       new Promise((resolve, reject) => {
         const config: QueryArrayConfig = {
           name: pgbouncer || planAfresh || isCommand || isOneOff ? undefined : statementName(connection, sql),
@@ -67,7 +68,10 @@ export function postgresDriver(url: string, poolSize: number, pgbouncer: boolean
           .query(pgbouncer ? throughPgBouncer(connection, config, isCommand) : new pg.Query<TextRow>(config))
           .on("row", rowCollector(rows, maxRows, reject))
           .on("error", reject)
-          .on("end", () => resolve(rows));
+          .on("end", ({ fields }) => {
+            onResult?.(fields.map(postgresColumn), 0);
+            resolve(rows);
+          });
       }),
     cancel: pgbouncer
       ? cancelThroughPgBouncer

@@ -4,6 +4,7 @@ import { unlabelled } from "../../../plan/algebra/terms.js";
 import { someNode, type Node } from "../../../plan/algebra/walk.js";
 import { variesByKey } from "./bound.js";
 import type { Scope } from "./scope.js";
+import { copiesSubqueries } from "./subqueries.js";
 
 export function usesKeys(node: Node, scope: Scope): boolean {
   return (
@@ -32,6 +33,7 @@ function isReachedByIndexes({ from, where }: Relation, scope: Scope): boolean {
     if (term.kind !== "column" || range?.kind !== "table" || reached.has(range.id)) return false;
     if (!refersOnlyTo(other, reached) || (freeRanges(other).size === 0 && !usesKeys(other, scope)))
       return false;
+    if (range.table.statement) return false;
     const isIndexed = scope.printer.tables.get(range.table)?.column(term.column).indexed === true;
     if (isIndexed) reached.add(range.id);
     return isIndexed;
@@ -46,6 +48,8 @@ function isReachedByIndexes({ from, where }: Relation, scope: Scope): boolean {
  */
 export function runsPerKey({ relation }: SliceRange, scope: Scope): boolean {
   if (!scope.printer.dialect.lateral) return false;
+  // A copy of a subquery for each key is better joined once.
+  if (copiesSubqueries(scope.printer.statement, scope.printer.dialect)) return false;
   const onlyTables = relation.from.every(({ kind }) => kind === "table");
   const isJoin = equalities(relation.where).some(([term]) => usesKeys(term, scope));
   return (onlyTables && !isJoin) || isReachedByIndexes(relation, scope);

@@ -35,7 +35,12 @@ export class Parameters {
 
   /** A placeholder for a value that all keys share. Values of one `id` share the placeholder too. */
   shared(id: string, write: (key: Key) => string | null): string {
-    return this.add(id, (keys) => write(keys[0] ?? []));
+    return this.ofKey(0, id, write);
+  }
+
+  /** A placeholder for a value of one key of the batch. */
+  ofKey(index: number, id: string, write: (key: Key) => string | null): string {
+    return this.add(`${index} ${id}`, (keys) => write(keys[index] ?? []));
   }
 
   /** The name of a column of the key table. */

@@ -22,6 +22,8 @@ export interface Variant {
   /** For many keys. Each row then ends with the number of its key, counted from 1. */
   readonly batch: boolean;
   readonly general: boolean;
+  /** The size of the batch, where the text depends on it. */
+  readonly keyCount?: number;
 }
 
 export interface CellDecoder {
@@ -68,6 +70,7 @@ export function createPrinter(
   dialect: Dialect,
   tables: ReadonlyMap<Table, CatalogTable>,
   general: boolean,
+  keyCount = 0,
 ): Printer {
   const counts = { t: 0, k: 0 };
   return {
@@ -75,6 +78,7 @@ export function createPrinter(
     dialect,
     tables,
     general,
+    keyCount,
     parameters: new Parameters(dialect, general),
     guesses: false,
     alias: (prefix) => `${prefix}${++counts[prefix]}`,
@@ -88,9 +92,9 @@ export function printStatement(
   statement: Statement,
   dialect: Dialect,
   tables: ReadonlyMap<Table, CatalogTable>,
-  { batch, general }: Variant,
+  { batch, general, keyCount }: Variant,
 ): PrintedStatement {
-  const printer = createPrinter(statement, dialect, tables, general);
+  const printer = createPrinter(statement, dialect, tables, general, keyCount);
   const relation = batch ? slicedPerKey(statement) : statement.relation;
   const block = printRelation(relation, { printer, ranges: new Map(), key: undefined }, batch);
   const { scope } = block;

@@ -1,4 +1,5 @@
 import { required } from "../../../common/errors.js";
+import { ORDINAL } from "../../../dataspace/ordinal.js";
 import type { Range, Relation, TableRange } from "../../../plan/algebra/nodes.js";
 import { boundBy, freeRanges, refersTo } from "../../../plan/algebra/ranges.js";
 import { conjuncts } from "../../../plan/algebra/terms.js";
@@ -6,21 +7,28 @@ import { columnValue } from "./conversions.js";
 import { clauses, groupsEntry, sliceEntry, type Entry } from "./derived-tables.js";
 import { runsPerKey, usesKeys } from "./key-strategy.js";
 import { join, maybe, TRUE, type Test } from "./scalar.js";
-import type { Block, Printer, RangeAccess, Scope } from "./scope.js";
+import type { Block, RangeAccess, Scope } from "./scope.js";
+import { ROW_NUMBER, subqueryEntry } from "./subqueries.js";
 
-function tableEntry({ id, table }: TableRange, printer: Printer): Entry {
+function tableEntry(range: TableRange, scope: Scope): Entry {
+  const { id, table } = range;
+  const { printer } = scope;
   const actual = required(printer.tables.get(table), `table ${table.name}`);
   const alias = printer.alias("t");
   const access: RangeAccess = (term, lift) => {
     const declared = required(term.kind === "column" ? term.column : undefined, "column");
+    if (declared === ORDINAL)
+      return { sql: lift(`${alias}.${printer.dialect.quote(ROW_NUMBER)}`), form: "integer", nullable: false };
     const column = actual.column(declared);
     return columnValue(lift(`${alias}.${printer.dialect.quote(column.name)}`), declared, column, printer);
   };
-  return { ranges: new Map([[id, access]]), sql: () => `${actual.sql} ${alias}` };
+  const ranges = new Map([[id, access]]);
+  if (table.statement) return { ranges, ...subqueryEntry(range, alias, scope) };
+  return { ranges, sql: () => `${actual.sql} ${alias}` };
 }
 
 function enter(range: Range, scope: Scope): Entry {
-  if (range.kind === "table") return tableEntry(range, scope.printer);
+  if (range.kind === "table") return tableEntry(range, scope);
   if (range.kind !== "slice" && range.kind !== "groups")
     throw new Error(`Internal error: a ${range.kind} range reached a source.`);
   const needsKeys = usesKeys(range, scope);

@@ -36,6 +36,8 @@ export interface Printer {
   readonly tables: ReadonlyMap<Table, CatalogTable>;
   /** Print the form that takes any bound value, rather than the plainest. */
   readonly general: boolean;
+  /** The size of the batch, where the text depends on it. */
+  readonly keyCount: number;
   /** Set when an arithmetic error from the database would be a failed guess, not XQuery's own error. */
   guesses: boolean;
   alias(prefix: "t" | "k"): string;

@@ -8,6 +8,7 @@ import {
   type Query,
   type TextRow,
 } from "../drivers/driver.js";
+import type { RunQuery } from "../routines/outcome.js";
 import { within } from "../within.js";
 
 /** `recover` makes the transaction usable after a failed statement, and keeps its view of the data. */
@@ -46,6 +47,10 @@ export class SnapshotDatabase extends Database {
 
   override run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
     return untilAborted(signal, () => this.inTurn(() => this.perform(query, signal)));
+  }
+
+  override readOnly<T>(work: (run: RunQuery) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    return untilAborted(signal, () => this.inTurn(() => work((query) => this.perform(query, signal))));
   }
 
   /** Stops what is running and gives the connection back. Never fails. */

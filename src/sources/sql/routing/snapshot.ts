@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../../common/errors.js";
 import type { Statement } from "../../../plan/statement.js";
-import type { ReadContext, SourceRow } from "../../source.js";
+import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import { untilAborted } from "../database.js";
 import type { Keys } from "../print/parameters.js";
 import type { SqlSource } from "../sql-source.js";
@@ -21,10 +21,18 @@ export class Snapshot {
     private readonly claimSlot: (server: WritableSource) => Claim,
   ) {}
 
-  async read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
+  read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
+    return this.using(context, (reader) => reader.read(statement, keys, context));
+  }
+
+  readRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome> {
+    return this.using(context, (reader) => reader.readRoutine(call, context));
+  }
+
+  private async using<T>(context: ReadContext, use: (reader: SqlSource) => Promise<T>): Promise<T> {
     const { server, reader } = await untilAborted(context.signal, () => this.open());
     try {
-      return await reader.read(statement, keys, context);
+      return await use(reader);
     } catch (error) {
       if (!(error instanceof DataspaceError) || error.code !== "SOURCE_ERROR") throw error;
       // What is missing now may be there next time.

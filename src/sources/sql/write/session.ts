@@ -1,11 +1,13 @@
 import { DataspaceError, required } from "../../../common/errors.js";
 import type { Table } from "../../../dataspace/model.js";
 import type { Statement } from "../../../plan/statement.js";
-import type { ReadContext, SourceRow } from "../../source.js";
+import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import { DatabaseError } from "../database-error.js";
 import { Database } from "../database.js";
 import type { Query, TextRow } from "../drivers/driver.js";
 import type { Keys } from "../print/parameters.js";
+import { failureOf } from "../routines/failures.js";
+import type { RunQuery } from "../routines/outcome.js";
 import type { SqlSource } from "../sql-source.js";
 import { HeldConnection } from "./held-connection.js";
 import { TableAccess } from "./table-access.js";
@@ -25,14 +27,35 @@ class HeldDatabase extends Database {
   }
 
   override run(query: Query): Promise<TextRow[]> {
-    const result = this.turn.then(() => this.runGuarded(query));
-    this.turn = result.catch(() => undefined);
-    return result;
+    return this.inTurn(() => this.runGuarded(query));
+  }
+
+  /** MySQL cannot make a running transaction read-only, so there a write is only undone. */
+  override readOnly<T>(work: (run: RunQuery) => Promise<T>): Promise<T> {
+    const { connection } = this;
+    return this.inTurn(async () => {
+      await connection.command("SAVEPOINT reading");
+      try {
+        if (this.dialect === "postgres") await connection.command("SET LOCAL transaction_read_only = on");
+        return await work((query) => connection.run(query, this.pooled));
+      } finally {
+        if (!connection.broken) {
+          await connection.command("ROLLBACK TO SAVEPOINT reading");
+          await connection.command("RELEASE SAVEPOINT reading");
+        }
+      }
+    });
   }
 
   /** Settles once every statement asked for so far has. */
   idle(): Promise<unknown> {
     return this.turn;
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.turn.then(work);
+    this.turn = result.catch(() => undefined);
+    return result;
   }
 
   private async runGuarded(query: Query): Promise<TextRow[]> {
@@ -92,6 +115,27 @@ export class Session {
     return this.using(source, ({ reader }) => reader.read(statement, keys, context));
   }
 
+  readRoutine(source: WritableSource, call: RoutineCall, context: ReadContext): Promise<RoutineOutcome> {
+    return this.using(source, ({ reader }) => reader.readRoutine(call, context));
+  }
+
+  /** Runs a routine that may write, inside `depth` savepoints. */
+  runRoutine(
+    source: WritableSource,
+    call: RoutineCall,
+    { depth, context }: { readonly depth: number; readonly context: ReadContext },
+  ): Promise<RoutineOutcome> {
+    return this.using(source, async ({ reader }, pooled) => {
+      await this.enter(depth);
+      const run: RunQuery = (query) => this.connection.run(query, pooled);
+      return reader
+        .runRoutine(call, context, (work) => work(run))
+        .catch((error: unknown) => {
+          throw failureOf(call.routine.label, this.explained(error, []));
+        });
+    });
+  }
+
   /** Runs `work` on the table, inside `depth` savepoints. */
   access<T>(
     source: WritableSource,
@@ -99,12 +143,9 @@ export class Session {
     { depth, context }: { readonly depth: number; readonly context: ReadContext },
     work: (access: TableAccess) => Promise<T>,
   ): Promise<T> {
-    const { connection, levels } = this;
+    const { connection } = this;
     return this.using(source, async ({ database }, pooled) => {
-      while (levels.length <= depth) {
-        await connection.command(`SAVEPOINT attempt_${levels.length}`);
-        levels.push(new Set());
-      }
+      await this.enter(depth);
       const found = await source.find(table, database);
       this.tables.add(found);
       const run = (query: Query): Promise<TextRow[]> => connection.run(query, pooled);
@@ -141,6 +182,14 @@ export class Session {
       await this.connection.commit();
     } catch (error) {
       throw this.explained(error, this.tables);
+    }
+  }
+
+  private async enter(depth: number): Promise<void> {
+    const { connection, levels } = this;
+    while (levels.length <= depth) {
+      await connection.command(`SAVEPOINT attempt_${levels.length}`);
+      levels.push(new Set());
     }
   }
 

@@ -1,7 +1,7 @@
 import { DataspaceError } from "../../../common/errors.js";
 import type { Column, Table } from "../../../dataspace/model.js";
 import type { Statement } from "../../../plan/statement.js";
-import type { ReadContext, SourceRow } from "../../source.js";
+import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import type { Assignments, RowMatch, Transaction } from "../../transaction.js";
 import type { Keys } from "../print/parameters.js";
 import { insertRows } from "./insert-rows.js";
@@ -30,15 +30,24 @@ export class SqlTransaction implements Transaction {
     dropped.register(this, this.sessions);
   }
 
-  async read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
-    const source = this.source(statement.source);
-    const { rows } = await this.sessions.inTurn(async () => {
-      const session = this.sessionOf(source);
-      if (!session) return { rows: this.readPooled(source, statement, keys, context) };
-      this.requireNoFailure();
-      return { rows: await session.read(source, statement, keys, context) };
-    }, context.signal);
-    return rows;
+  read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
+    return this.reading(statement.source, context, (source, session) =>
+      session ? session.read(source, statement, keys, context) : source.pooled.read(statement, keys, context),
+    );
+  }
+
+  readRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome> {
+    return this.reading(call.routine.source, context, (source, session) =>
+      session ? session.readRoutine(source, call, context) : source.pooled.readRoutine(call, context),
+    );
+  }
+
+  runRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome> {
+    return this.writing(call.routine.source, context, async (source, session, depth) => {
+      const outcome = await session.runRoutine(source, call, { depth, context });
+      session.noteWrite(source);
+      return outcome;
+    });
   }
 
   insert(
@@ -124,13 +133,23 @@ export class SqlTransaction implements Transaction {
     if (this.failure) throw this.failure.error;
   }
 
-  private readPooled(
-    source: WritableSource,
-    statement: Statement,
-    keys: Keys,
+  /** `read` gets no session while the source has not been written. */
+  private async reading<T>(
+    name: string,
     context: ReadContext,
-  ): Promise<SourceRow[][]> {
-    const rows = source.pooled.read(statement, keys, context);
+    read: (source: WritableSource, session?: Session) => Promise<T>,
+  ): Promise<T> {
+    const source = this.source(name);
+    const { rows } = await this.sessions.inTurn(async (): Promise<{ rows: T | Promise<T> }> => {
+      const session = this.sessionOf(source);
+      if (!session) return { rows: this.notePooled(source, read(source)) };
+      this.requireNoFailure();
+      return { rows: await read(source, session) };
+    }, context.signal);
+    return rows;
+  }
+
+  private notePooled<T>(source: WritableSource, rows: Promise<T>): Promise<T> {
     const forget = (): boolean => this.pooledReads.delete(settled);
     const settled: Promise<unknown> = rows.then(forget, forget);
     this.pooledReads.set(settled, source);
@@ -149,16 +168,26 @@ export class SqlTransaction implements Transaction {
     work: (access: TableAccess) => Promise<T>,
     hasWritten: (result: T) => boolean,
   ): Promise<T> {
+    return this.writing(table.source, context, async (source, session, depth) => {
+      const result = await session.access(source, table, { depth, context }, work);
+      if (hasWritten(result)) session.noteWrite(source);
+      return result;
+    });
+  }
+
+  private writing<T>(
+    name: string,
+    context: ReadContext,
+    work: (source: WritableSource, session: Session, depth: number) => Promise<T>,
+  ): Promise<T> {
     this.sessions.watch(context.signal);
     return this.sessions.inTurn(async () => {
       this.requireNoFailure();
       const { depth } = this;
       try {
-        const source = this.source(table.source);
+        const source = this.source(name);
         const session = this.sessionOf(source) ?? (await this.begin(source));
-        const result = await session.access(source, table, { depth, context }, work);
-        if (hasWritten(result)) session.noteWrite(source);
-        return result;
+        return await work(source, session, depth);
       } catch (error) {
         this.failure = { error, depth };
         throw error;

@@ -1,0 +1,77 @@
+/** A statement that a person wrote, cut at its `?` markers. */
+export interface SqlText {
+  /** One more than there are markers. Trailing semicolons and comments are left out. */
+  readonly pieces: readonly string[];
+  /** For each marker, whether it is the count of a LIMIT or OFFSET. */
+  readonly isCount: readonly boolean[];
+  /** Outside all parentheses. */
+  readonly hasOrder: boolean;
+  readonly hasLimit: boolean;
+}
+
+const WORD = String.raw`[\p{L}\p{N}_][\p{L}\p{N}_$]*`;
+const escaped = (mark: string): string => String.raw`${mark}(?:[^${mark}\\]|\\.)*${mark}`;
+
+/** A doubled quote reads as two quoted tokens, which comes to the same. */
+const TOKENS = {
+  postgres: new RegExp(
+    String.raw`(?<blank>\s+|--[^\n\r]*)|[eE](?:${escaped("'")})+|'[^']*'|"[^"]*"|(?<tag>\$(?:[\p{L}_][\p{L}\p{N}_]*)?\$).*?\k<tag>|${WORD}|\?\?|/\*|.`,
+    "suy",
+  ),
+  mysql: new RegExp(
+    String.raw`(?<blank>\s+|(?:#|--(?=\s|$))[^\n]*|/\*.*?\*/)|${escaped("'")}|${escaped('"')}|\x60[^\x60]*\x60|${WORD}|.`,
+    "suy",
+  ),
+};
+
+export type SqlSyntax = keyof typeof TOKENS;
+
+/** PostgreSQL's comments nest. */
+function commentEnd(text: string, start: number): number {
+  let depth = 0;
+  for (const { 0: mark, index } of text.slice(start).matchAll(/\/\*|\*\//g)) {
+    depth += mark === "/*" ? 1 : -1;
+    if (depth === 0) return start + index + mark.length;
+  }
+  return text.length;
+}
+
+function* tokensOf(text: string, syntax: SqlSyntax): Generator<{ token: string; isBlank: boolean }> {
+  const pattern = new RegExp(TOKENS[syntax]);
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    const isComment = match[0] === "/*";
+    if (isComment) pattern.lastIndex = commentEnd(text, match.index);
+    const isBlank = isComment || match.groups?.blank !== undefined;
+    yield { token: text.slice(match.index, pattern.lastIndex), isBlank };
+  }
+}
+
+/** On PostgreSQL `??` stands for the question mark of an operator, as it does in JDBC. */
+export function readSqlText(text: string, syntax: SqlSyntax): SqlText {
+  const tokens = [...tokensOf(text, syntax)];
+  const end = tokens.findLastIndex(({ token, isBlank }) => !isBlank && token !== ";") + 1;
+  const pieces: string[] = [];
+  const isCount: boolean[] = [];
+  const seen: string[] = [];
+  const outermost = new Set<string>();
+  let piece = "";
+  let depth = 0;
+  for (const { token, isBlank } of tokens.slice(0, end)) {
+    if (token === "?") {
+      pieces.push(piece);
+      isCount.push(/(^| )(LIMIT|OFFSET|FIRST|NEXT|LIMIT \S+ ,)$/.test(seen.slice(-3).join(" ")));
+      piece = "";
+    } else piece += token === "??" ? "?" : token;
+    if (isBlank) continue;
+    depth += Number(token === "(") - Number(token === ")");
+    const word = token.toUpperCase();
+    if (depth === 0) outermost.add(word === "BY" ? `${seen.at(-1)} BY` : word);
+    seen.push(word);
+  }
+  return {
+    pieces: [...pieces, piece],
+    isCount,
+    hasOrder: outermost.has("ORDER BY"),
+    hasLimit: outermost.has("LIMIT") || outermost.has("FETCH"),
+  };
+}

@@ -1,0 +1,72 @@
+import { required } from "../../../common/errors.js";
+import { ORDINAL } from "../../../dataspace/ordinal.js";
+import type { TableRange } from "../../../plan/algebra/nodes.js";
+import { forEachNode } from "../../../plan/algebra/walk.js";
+import type { Statement } from "../../../plan/statement.js";
+import type { Dialect } from "../dialects/dialect.js";
+import { argumentCodec, encodeArgument, fillMarkers, statementText } from "../routines/arguments.js";
+import { asBound, boundId, textIn, variesByKey } from "./bound.js";
+import { clauses, type Entry } from "./derived-tables.js";
+import type { Key } from "./parameters.js";
+import type { Scope } from "./scope.js";
+
+/** The columns that are added to a statement's own. */
+export const ROW_NUMBER = `dataspace ${ORDINAL.name}`;
+const KEY_NUMBER = "dataspace key";
+
+/** What would hide the table of keys from the markers, or take them for the outer query's. */
+const CAPTURES_KEYS = /\bk\d+\b|\(\s*\?\s*\)/i;
+
+function isCopied(
+  { table, arguments: args = [] }: TableRange,
+  { binds }: Statement,
+  lateral: boolean,
+): boolean {
+  const varies = args.map(asBound).some((bound) => bound?.kind === "bind" && binds[bound.index]?.perKey);
+  return varies && (!lateral || CAPTURES_KEYS.test(table.statement?.text ?? ""));
+}
+
+/** Whether a batch holds a copy of a subquery for each key, so that its text depends on how many there are. */
+export function copiesSubqueries(statement: Statement, { lateral }: Pick<Dialect, "lateral">): boolean {
+  let copies = false;
+  for (const root of [statement.relation, ...statement.outputs])
+    forEachNode(root, (node) => (copies ||= node.kind === "table" && isCopied(node, statement, lateral)));
+  return copies;
+}
+
+/** With `keyIndex`, for that key of the batch alone. */
+function printSubquery({ table, arguments: args = [] }: TableRange, scope: Scope, keyIndex?: number): string {
+  const { dialect, parameters, general } = scope.printer;
+  const { text, parameters: types } = required(table.statement, "statement");
+  const read = statementText(text, types.length, dialect, table.name);
+  const sql = fillMarkers(read, dialect, (index) => {
+    const type = required(types[index], "parameter");
+    const bound = required(asBound(required(args[index], "argument")), "bound argument");
+    const codec = argumentCodec(type, dialect, general);
+    const id = `argument ${boundId(bound)} ${type.primitive} ${codec.sqlType}`;
+    const write = (key: Key): string | null => encodeArgument(textIn(key, bound), type, codec, table.name);
+    if (keyIndex === undefined && scope.key && variesByKey(bound, scope))
+      return [scope.key(parameters.perKey(id, codec.sqlType, write))];
+    return [parameters.ofKey(keyIndex ?? 0, id, write), codec.sqlType];
+  });
+  if (!table.hasOwnOrder) return sql;
+  // MySQL ignores the order of a subquery that has no limit.
+  const ordered = clauses(sql, read.hasLimit ? "" : dialect.noLimit);
+  return `SELECT q.*, ${dialect.rowNumber} AS ${dialect.quote(ROW_NUMBER)} FROM (${ordered}) q`;
+}
+
+/** A statement that a person wrote, as a derived table. */
+export function subqueryEntry(range: TableRange, alias: string, scope: Scope): Omit<Entry, "ranges"> {
+  const { dialect, statement, keyCount } = scope.printer;
+  if (scope.key && isCopied(range, statement, dialect.lateral)) {
+    const column = dialect.quote(KEY_NUMBER);
+    const copies = Array.from(
+      { length: keyCount },
+      (_, index) => `SELECT q.*, ${index + 1} AS ${column} FROM (${printSubquery(range, scope, index)}) q`,
+    );
+    return { keyNumber: `${alias}.${column}`, sql: () => `(${copies.join(" UNION ALL ")}) ${alias}` };
+  }
+  const varies = range.arguments?.map(asBound).some((bound) => bound && variesByKey(bound, scope));
+  const sql = clauses(varies ? "LATERAL" : "", `(${printSubquery(range, scope)}) ${alias}`);
+  return { sql: () => sql };
+}

@@ -1,0 +1,70 @@
+import { DataspaceError } from "../../../common/errors.js";
+import { XS } from "../../../xsd/builtin-types.js";
+import { castAtomic } from "../../../xsd/cast.js";
+import { atomicText, parseStored } from "../../../xsd/lexical.js";
+import type { SimpleType } from "../../../xsd/schema.js";
+import type { RowSet } from "../../source.js";
+import { formOf, isExact, isTemporal, type Form } from "../print/scalar.js";
+import { decoderOf } from "../values/decoders.js";
+
+/** By the names that the drivers give types. Any other is text. */
+const FORMS: readonly (readonly [RegExp, Form])[] = [
+  [/^(tiny|small|medium|big)?int$|^(year|decimal|money|bit)$/, "decimal"],
+  [/^float$/, "float"],
+  [/^double$/, "double"],
+  [/^boolean$/, "boolean"],
+  [/^date$/, "date"],
+  [/^(datetime|timestamp)$/, "dateTime"],
+  [/^time$/, "time"],
+  [/^interval$/, "duration"],
+  [/binary$|blob$/, "binary"],
+];
+
+/** As a table's column of that type would be selected. */
+function tidy(text: string, kind: string): string {
+  if (kind === "bit") return BigInt(`0x0${text}`).toString();
+  if (kind === "money") return text.replace(/[^-\d.]/g, "");
+  if (kind === "timetz") return text.replace(/[-+]\d\d$/, "$&:00");
+  return kind === "char" ? text.replace(/ +$/, "") : text;
+}
+
+function decodeAs(
+  text: string,
+  form: Form,
+  zone: "utc" | undefined,
+  type: SimpleType,
+): string | null | undefined {
+  const decoder = decoderOf({ sql: "", form, nullable: true, zone, mayBeNaN: true }, type);
+  return decoder ? decoder(text) : text;
+}
+
+function converted(text: string, from: SimpleType, type: SimpleType): string | null | undefined {
+  try {
+    const value = parseStored(text, from);
+    // A cast to an integer would drop the fraction unseen.
+    if (isExact(formOf(type)))
+      return decodeAs(atomicText(castAtomic(value, XS.decimal)), "decimal", undefined, type);
+    return atomicText(castAtomic(value, XS[type.primitive]));
+  } catch (error) {
+    if (error instanceof DataspaceError) return undefined;
+    throw error;
+  }
+}
+
+/** From the database's text for a value of that kind to the canonical text of whatever type is declared. */
+export function cellDecoder(kind: string): RowSet["columns"][number]["decode"] {
+  const form = FORMS.find(([pattern]) => pattern.test(kind))?.[1] ?? "text";
+  const own = form === "binary" ? XS.hexBinary : form === "text" ? XS.string : XS[form];
+  return (stored, type) => {
+    const wanted = formOf(type);
+    const text = tidy(stored, kind);
+    const zone = kind === "timestamp" && wanted !== "date" ? "utc" : undefined;
+    if (form === "text" && isTemporal(wanted))
+      return decodeAs(text.replace(/(?<=\d) (?=\d)/, "T"), form, zone, type);
+    if (form === "text" || form === wanted) return decodeAs(text, form, zone, type);
+    if (form === "time" && wanted === "duration") return decodeAs(text, wanted, zone, type);
+    if (wanted === "text" && form !== "boolean" && form !== "binary") return text;
+    const canonical = decodeAs(text, form, zone, own);
+    return typeof canonical === "string" ? converted(canonical, own, type) : canonical;
+  };
+}
