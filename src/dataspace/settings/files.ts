@@ -13,9 +13,9 @@ export const fileFormatSchema = section({
   /** Empty when no character quotes. */
   quote: z.string().max(1, "must be one character, or empty").optional(),
   hasHeader: z.boolean().optional(),
-  skipLines: z.int().min(0, "must not be negative").optional(),
+  skipLines: z.coerce.number().int().min(0, "must not be negative").optional(),
   /** In characters. They make the file fixed-width. */
-  widths: z.array(z.int().min(1, "must be at least 1")).min(1).optional(),
+  widths: z.array(z.coerce.number().int().min(1, "must be at least 1")).min(1).optional(),
   trim: z.boolean().optional(),
   decimalSeparator: z.enum([".", ","], 'must be "." or ","').optional(),
   dateOrder: z.enum(["DMY", "MDY"], "must be DMY or MDY").optional(),

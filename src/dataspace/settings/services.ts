@@ -12,9 +12,9 @@ const webServiceSchema = section({
   /** For one attempt, from when it has its turn. */
   timeoutMs: milliseconds.default(10_000),
   /** The most calls under way at once, for all requests together. */
-  concurrency: z.int().min(1, "must be at least 1").default(8),
+  concurrency: z.coerce.number().int().min(1, "must be at least 1").default(8),
   /** Further attempts at a read that did not reach the service. */
-  retries: z.int().min(0, "must be at least 0").max(10, "must be at most 10").default(2),
+  retries: z.coerce.number().int().min(0, "must be at least 0").max(10, "must be at most 10").default(2),
   maxResponseBytes: responseBytes,
 }).refine(({ username, password }) => password === undefined || username !== undefined, {
   path: ["password"],
