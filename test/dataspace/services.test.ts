@@ -168,7 +168,7 @@ describe("functions", () => {
   it.each([
     ['<relationalDB name="port"/>', 'kind="library" style="storedProcedure"', "describes its result"],
     ['<javaFunction class="a.B"/>', 'nativeName="go"', "Java"],
-    ['<delimitedFile file="a.csv"/>', 'kind="read"', "delimited file"],
+    ['<delimitedFile file="a.csv"/>', 'kind="read"', "file whose records no imported schema describes"],
   ])("load with a warning under %s %s", async (source, attributes, reason) => {
     const model = await load(
       library("A", `${xds("", source)}${pragma(attributes)} declare function f:go() external;`),

@@ -55,3 +55,22 @@ test("the change functions leave their argument as it is", async () => {
   ).toBe("<a><b>1</b><c/></a><a><b>1</b><c/></a><a><b>2</b><d/></a>");
   await expect(retail.xquery("fn-bea:old-value(<a/>)")).rejects.toMatchObject({ code: "XPTY0004" });
 });
+
+test("the price list navigates to products, and the stores come from their file", async () => {
+  expect(
+    await data(`{ prices(where: {currency: {eq: "GBP"}}, limit: 2) { sku price getProduct { name } }
+      stores(where: {code: {eq: "BOS"}}) { postalCode stock { quantity } } }`),
+  ).toEqual({
+    prices: [
+      { sku: "00101", price: "265", getProduct: { name: "Two-person tent" } },
+      { sku: "00102", price: "199", getProduct: { name: "Down sleeping bag" } },
+    ],
+    stores: [{ postalCode: "02116", stock: [{ quantity: 4 }, { quantity: 25 }] }],
+  });
+});
+
+test("a block, which is a transaction, reads a file", async () => {
+  const block =
+    'declare namespace p = "ld:files/prices"; { return value count(p:prices()[CURRENCY eq "GBP"]); }';
+  expect(await retail.xquery(block)).toBe("4");
+});
