@@ -104,8 +104,8 @@ it("writes requests that libxml2 finds valid, with header parts in the header", 
     record("ask", members) + record("answer", "") + record("tenant", field("id", "xs:int")),
     "",
   );
-  const { graphql, xquery, requests } = await asking(xsd, "", "tenant");
-  await graphql('{ ask(request: {day: "2020-02-29", code: ["a", "<b>"]}, tenant: {id: 7}) { _empty } }');
+  const { graphqlOnce, xquery, requests } = await asking(xsd, "", "tenant");
+  await graphqlOnce('{ ask(request: {day: "2020-02-29", code: ["a", "<b>"]}, tenant: {id: 7}) { _empty } }');
   await xquery(`declare namespace op = "ld:rates/Rates"; declare namespace r = "urn:rates";
     op:ask(<r:ask><r:day>2020-02-29</r:day><code>a</code><code>&lt;b></code></r:ask>, <r:tenant><id>7</id></r:tenant>)`);
   const validator = XsdValidator.fromDoc(XmlDocument.fromString(xsd));

@@ -112,7 +112,7 @@ describeOnBoth("PostgreSQL, MariaDB, a CSV file and a SOAP service in one query"
   });
 
   it("waits for slow sources at the same time", async () => {
-    const { graphql } = await open();
+    const { graphqlOnce } = await open();
     const holder = new pg.Client(crm.url);
     await holder.connect();
     onTestFinished(() => holder.end());
@@ -121,7 +121,7 @@ describeOnBoth("PostgreSQL, MariaDB, a CSV file and a SOAP service in one query"
     let release = () => {};
     const released = new Promise<void>((resolve) => (release = resolve));
     rates.state.wait = () => released;
-    const pending = graphql(`
+    const pending = graphqlOnce(`
       {
         a: getRate(request: { currency: "GBP" }) {
           rate

@@ -1,3 +1,4 @@
+import { expect } from "vitest";
 import { linkQuery } from "../../src/dataspace/ad-hoc.js";
 import { createGateway, openDataspace, type OpenOptions } from "../../src/index.js";
 import { serialize } from "../../src/xquery/serialize.js";
@@ -22,7 +23,16 @@ export async function serve(directory: string, options: OpenOptions = {}) {
     url,
     dataspace,
     schema: gateway.schema,
-    graphql: (query: string, variables?: object) => post(query, variables, {}),
+    /** Asking for explain has graphql-js write all of the response, which must be what the compiled writer gives. */
+    async graphql(query: string, variables?: object) {
+      const response = await post(query, variables, {});
+      if (!/^\s*(query|\{)/.test(query) || !response.data) return response;
+      const { data, errors } = await post(query, variables, { "x-dataspace-explain": "true" });
+      expect(JSON.stringify(response)).toBe(JSON.stringify({ errors, data }));
+      return response;
+    },
+    /** For tests that count calls. */
+    graphqlOnce: (query: string) => post(query, undefined, {}),
     xquery: async (query: string) => (await dataspace.xquery(query)).toXml(),
     /** The response's data and errors, beside what explain says. */
     async explain(query: string, variables?: object) {

@@ -95,7 +95,7 @@ it("gathers the distinct calls of a loop into one batch, where each can fail alo
   await ask("c:history()");
   expect(await ask("sum(for $n in 1 to 100 return c:double(xs:int($n mod 10)))")).toBe("900");
   expect(await ask("c:history()")).toBe("batch of 10");
-  const { data, errors } = await served.graphql("{ a: double(n: 13) b: double(n: 2) }");
+  const { data, errors } = await served.graphqlOnce("{ a: double(n: 13) b: double(n: 2) }");
   expect(data).toEqual({ a: null, b: 4 });
   expect(errors).toMatchObject([
     { message: "double() failed: Unlucky", extensions: { code: "FUNCTION_FAILED" } },

@@ -8,7 +8,11 @@ import { envelope, imported, listen, rateOf, RATES, RATES_PROLOG, startRates, ws
 async function open(directory: string, settings?: object) {
   const served = await serve(directory, settings && { config: { webServices: { rates: settings } } });
   onTestFinished(served.close);
-  return { ...served, ask: (query: string) => served.xquery(RATES_PROLOG + query) };
+  return {
+    ...served,
+    graphql: served.graphqlOnce,
+    ask: (query: string) => served.xquery(RATES_PROLOG + query),
+  };
 }
 
 const GET = '{ getRate(request: {currency: "EUR"}) { rate } }';
