@@ -1,5 +1,6 @@
 import type { Knex } from "knex";
 import { HeapWatch } from "../../../common/heap-watch.js";
+import { fitHeap } from "../../../common/limits.js";
 
 export type TextRow = (string | null)[];
 
@@ -111,6 +112,8 @@ export async function withSpareConnection<Connection>(
   }
 }
 
+/** A few rows of long text can fill the heap as well as many short ones. */
+const MAX_READ_CHARACTERS = fitHeap(Infinity, 6);
 const ROWS_BETWEEN_HEAP_CHECKS = 8;
 
 /** Takes rows as they arrive. On one too many it lets go of them all, and ignores the rest. */
@@ -120,11 +123,15 @@ export function rowCollector<Row>(
   reject: (error: TooManyRows) => void,
 ): (row: Row) => void {
   const heap = new HeapWatch();
+  let characters = 0;
   let refused = false;
   return (row) => {
     if (refused) return;
-    // A few rows of long text can fill the heap as well as many short ones.
-    refused = rows.length >= maxRows || (rows.length % ROWS_BETWEEN_HEAP_CHECKS === 0 && heap.isRunningOut());
+    if (Array.isArray(row)) for (const cell of row) if (typeof cell === "string") characters += cell.length;
+    refused =
+      rows.length >= maxRows ||
+      characters > MAX_READ_CHARACTERS ||
+      (rows.length % ROWS_BETWEEN_HEAP_CHECKS === 0 && heap.isRunningOut());
     if (!refused) rows.push(row);
     else {
       rows.length = 0;
