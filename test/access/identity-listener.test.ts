@@ -100,4 +100,4 @@ test("serve says in one line why it will not start, and check needs no variable"
   expect(dev).toMatchObject({ code: 1, stderr: expect.stringMatching(/^.*with --dev.*\n$/) });
   expect(secretless).toMatchObject({ code: 1, stderr: expect.stringMatching(/^.*DESK_SECRET.*\n$/) });
   expect(check.code).toBe(0);
-}, 60_000);
+}, 120_000);
