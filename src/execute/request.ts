@@ -68,7 +68,7 @@ export class EngineRequest {
 
   /** Gives the root record. A field that failed holds its error. */
   async run(plan: Plan, parameters: readonly ParameterValue[]): Promise<Row> {
-    const runtime = { parameters, run: this.evaluation };
+    const runtime = { parameters, run: this.evaluation, prefetched: new Map() };
     const { restrictions } = this.access;
     const result = runPlan(plan.variant(true, restrictions), [], runtime).catch((error: unknown) => {
       if (error instanceof SpeculationFailed) return runPlan(plan.variant(false, restrictions), [], runtime);

@@ -1,5 +1,7 @@
 import type { Row } from "../plan/row.js";
 import type { ParameterValue } from "../plan/selection.js";
+import type { Statement } from "../plan/statement.js";
+import type { SourceRow } from "../sources/source.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Session } from "./session.js";
 
@@ -8,6 +10,8 @@ export interface Runtime {
   readonly parameters: readonly ParameterValue[];
   /** Carries the deadline and the signal, which `fn-bea:timeout` may have narrowed. */
   readonly run: Run<Session>;
+  /** The rows of statements that came with their one parent. */
+  readonly prefetched?: Map<Statement, SourceRow[]>;
 }
 
 export type Reader<T> = (row: Row, runtime: Runtime) => T;

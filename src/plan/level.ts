@@ -47,6 +47,15 @@ export interface QueryStep {
   readonly binds: readonly (Term | List)[];
   /** One per output. */
   readonly slots: readonly number[];
+  fold?: Fold | undefined;
+}
+
+/** Reads a step's one row together with the rows of a child level. */
+export interface Fold {
+  /** Gives the child's outputs, then the step's own, then one that is missing if there is no child. */
+  readonly statement: Statement;
+  readonly binds: readonly (Term | List)[];
+  readonly child: Statement;
 }
 
 export interface CellCopy {

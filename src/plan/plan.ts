@@ -5,6 +5,7 @@ import type { Restrictions } from "./access/restrictions.js";
 import { Analyser } from "./analysis/analyser.js";
 import type { PlanContext } from "./planner/context.js";
 import { planSelection, type RootLevel } from "./planner/plan-selection.js";
+import { foldLookUps } from "./rules/fold-look-up.js";
 import type { Field, Measure, Selection } from "./selection.js";
 
 export type PlanOptions = Pick<PlanContext, "capabilitiesOf" | "pushdown">;
@@ -56,6 +57,8 @@ export class Plan {
       pages: new Analyser(this.model, { ...options, inline: true }),
       hiddenColumns: restrictions && hiddenColumns(this.model, restrictions),
     };
-    return { ...planSelection(context, analysers, this.selection), inMemory: [...context.inMemory] };
+    const root = planSelection(context, analysers, this.selection);
+    if (this.options.pushdown) foldLookUps(root.level, (source) => this.options.capabilitiesOf(source));
+    return { ...root, inMemory: [...context.inMemory] };
   }
 }

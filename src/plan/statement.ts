@@ -1,11 +1,13 @@
 import type { SimpleType } from "../xsd/schema.js";
-import type { Condition, OrderKey, Range, Relation, Term } from "./algebra/nodes.js";
+import type { Condition, OrderKey, Range, RangeId, Relation, Term } from "./algebra/nodes.js";
 
 /** One flat read from one source: the part of a level that the source can do. */
 export interface Statement {
   readonly source: string;
   /** Has at least one range. */
   readonly relation: Relation;
+  /** The last range, when it is joined as by an outer join, on all the conditions that refer to it. */
+  readonly optional?: RangeId;
   /** Applied for each key, after the relation's order. Literals or shared binds. */
   readonly offset: Term | undefined;
   readonly limit: Term | undefined;
@@ -30,6 +32,8 @@ export interface Capabilities {
   supports(node: Term | Condition | OrderKey | Range): Support;
   /** Whether a slice or groups range may refer to the statement's ranges outside it. It may always use binds. */
   readonly lateral: boolean;
+  /** Whether a statement may have an `optional` range. */
+  readonly outerJoin?: boolean;
 }
 
 /** A plan assumed something of a value that proved untrue. The engine runs a cautious plan instead. */

@@ -8,23 +8,31 @@ import { compileTerm } from "../memory/terms.js";
 import type { Reader, RunStep } from "../runtime.js";
 import { allRows, extendRows } from "./extend.js";
 import { keepRows } from "./filter.js";
+import { readFolded } from "./fold.js";
 
 export function compileQuery(
-  { statement, binds, slots }: QueryStep,
+  { statement, binds, slots, fold }: QueryStep,
   keep: Reader<boolean> | undefined,
 ): RunStep {
-  const readers = binds.map((bind): Reader<BindValue> =>
-    isList(bind) ? compileList(bind) : compileTerm(bind),
-  );
+  const readKey = compileKey(binds);
+  const readFoldKey = fold && compileKey(fold.binds);
   const extended = (row: Row, cells: SourceRow): Row => {
     const copy = row.slice();
     for (let column = 0; column < slots.length; column++) copy[slots[column] ?? 0] = cells[column];
     return copy;
   };
   return async (batch, runtime) => {
-    const keys = allRows(batch).map((row) => readers.map((read) => read(row, runtime)));
-    if (keys.length === 0) return batch;
-    const found = await runtime.run.session.read(statement, keys, runtime.run);
+    const parents = allRows(batch);
+    if (parents.length === 0) return batch;
+    const prefetched = runtime.prefetched?.get(statement);
+    const found = prefetched
+      ? [prefetched]
+      : ((readFoldKey && (await readFolded(fold, readFoldKey([], runtime), runtime))) ??
+        (await runtime.run.session.read(
+          statement,
+          parents.map((row) => readKey(row, runtime)),
+          runtime.run,
+        )));
     // A join in memory tries the same rows for each parent, and keeps few of them.
     for (const rows of keep ? new Set(found) : found) runtime.run.countRows(rows.length);
     if (!keep) {
@@ -37,4 +45,11 @@ export function compileQuery(
     }
     return keepRows(batch, runtime, candidates, keep);
   };
+}
+
+function compileKey(binds: QueryStep["binds"]): Reader<BindValue[]> {
+  const readers = binds.map((bind): Reader<BindValue> =>
+    isList(bind) ? compileList(bind) : compileTerm(bind),
+  );
+  return (row, runtime) => readers.map((read) => read(row, runtime));
 }

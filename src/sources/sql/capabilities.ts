@@ -137,5 +137,5 @@ export function capabilitiesOf({ lateral, maxDigits }: DialectTraits): Capabilit
         return "never";
     }
   }
-  return { supports, lateral };
+  return { supports, lateral, outerJoin: true };
 }

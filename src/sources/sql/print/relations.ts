@@ -74,12 +74,22 @@ export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys:
     const { keyNumber } = entry;
     const lendsNumber = keyNumber !== undefined && keyTable?.borrow(keyNumber) === true;
     const on = keyNumber && !lendsNumber ? [maybe(`${keyNumber} = ${required(scope.key, "key")("n")}`)] : [];
-    return { entry, on, lendsNumber, own: boundBy([range]), before: boundBy(from.slice(0, index)) };
+    const isOptional = range.id === printer.statement.optional;
+    return {
+      entry,
+      on,
+      lendsNumber,
+      isOptional,
+      own: boundBy([range]),
+      before: boundBy(from.slice(0, index)),
+    };
   });
 
   for (const condition of where.flatMap(conjuncts)) {
     const last = joins.findLast(({ own }) => refersTo(condition, own));
-    const isJoin = last && (refersTo(condition, last.before) || (keyTable && usesKeys(condition, scope)));
+    const isJoin =
+      last &&
+      (last.isOptional || refersTo(condition, last.before) || (keyTable && usesKeys(condition, scope)));
     (isJoin ? last.on : filters).push(printer.condition(condition, scope));
   }
 
@@ -88,15 +98,15 @@ export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys:
     clauses() {
       const items = keyTable?.used ? [printer.parameters.keyTable(keyTable.alias)] : [];
       const rest: Test[] = [];
-      for (const { entry, on, lendsNumber } of joins) {
+      for (const { entry, on, lendsNumber, isOptional } of joins) {
         const tests =
           lendsNumber && keyTable?.used ? [maybe(`${entry.keyNumber} = ${keyTable.alias}.n`), ...on] : on;
         if (items.length === 0) rest.push(...tests);
         if (items.length === 0) items.push(entry.sql());
         else
           items.push(
-            tests.length > 0
-              ? `JOIN ${entry.sql()} ON ${join("AND", tests).sql}`
+            tests.length > 0 || isOptional
+              ? `${isOptional ? "LEFT " : ""}JOIN ${entry.sql()} ON ${join("AND", tests).sql}`
               : `CROSS JOIN ${entry.sql()}`,
           );
       }
