@@ -3,9 +3,11 @@ import type { Dataspace, Gateway, OpenOptions } from "../src/index.js";
 import { formatDiagnostic } from "./format-diagnostic.js";
 import { open } from "./open.js";
 import { plural, printLine } from "./output.js";
+import { checkShareable } from "./workers.js";
 
 interface ReloadOptions extends OpenOptions {
   readonly dev?: boolean;
+  readonly workers?: number;
 }
 
 /** Loads a served dataspace again: on SIGHUP, or under `--dev` on each change, which it then reports in plain lines. */
@@ -56,7 +58,11 @@ export class Reloader {
     const { directory } = former.engine.model;
     let next = former;
     try {
-      await this.gateway.reload(async () => (next = await open(directory, { ...options, inherit: former })));
+      await this.gateway.reload(async () => {
+        next = await open(directory, { ...options, inherit: former });
+        if ((options.workers ?? 1) > 1) await checkShareable(next);
+        return next;
+      });
     } catch (error) {
       if (options.dev) printRefusal(error);
       return;

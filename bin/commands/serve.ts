@@ -1,4 +1,5 @@
-import type { Command } from "commander";
+import cluster from "node:cluster";
+import { InvalidArgumentError, Option, type Command } from "commander";
 import type { Gateway } from "../../src/index.js";
 import type { Dataspace, OpenOptions } from "../../src/open-dataspace.js";
 import { shortAddressOf } from "../../src/soap/addresses.js";
@@ -7,11 +8,13 @@ import { open } from "../open.js";
 import { examples, openingCommand, hostOption, portOption } from "../options.js";
 import { plural, printLine } from "../output.js";
 import { Reloader } from "../reload.js";
+import { checkShareable, reportReady, shareMetrics, superviseWorkers } from "../workers.js";
 
 export interface ServeOptions extends OpenOptions {
   readonly port: number;
   readonly host: string;
   readonly dev?: boolean;
+  readonly workers?: number;
 }
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
@@ -22,6 +25,7 @@ export function serveCommand(): Command {
     .addOption(portOption())
     .addOption(hostOption())
     .option("--dev", "add explain, ad hoc XQuery, detailed errors and reload on change")
+    .addOption(workersOption())
     .addHelpText(
       "after",
       examples(
@@ -32,7 +36,27 @@ export function serveCommand(): Command {
     .action(serve);
 }
 
+function workersOption(): Option {
+  return new Option("--workers <count>", "serve from this many processes")
+    .conflicts("dev")
+    .argParser((text) => {
+      if (/^[1-9]\d{0,2}$/.test(text)) return Number(text);
+      throw new InvalidArgumentError("A count is a number from 1 to 999.");
+    });
+}
+
 export async function serve(directory: string, options: ServeOptions): Promise<void> {
+  const { workers = 1 } = options;
+  if (workers > 1 && cluster.isPrimary) return superviseWorkers(workers);
+  try {
+    await serveHere(directory, options, workers > 1);
+  } finally {
+    // The channel to the supervisor would keep a worker alive.
+    if (workers > 1) process.channel?.unref();
+  }
+}
+
+async function serveHere(directory: string, options: ServeOptions, isWorker: boolean): Promise<void> {
   const dataspace = await open(directory, options);
   let gateway: Gateway | undefined;
   let reloader: Reloader | undefined;
@@ -41,13 +65,21 @@ export async function serve(directory: string, options: ServeOptions): Promise<v
     const { checkExposure } = await import("../../src/server/listen.js");
     const { host, dev = false } = options;
     checkExposure(dataspace.engine.model, { host, dev });
-    gateway = await createGateway(dataspace, { dev, log: logOutput(), processMetrics: true });
+    if (isWorker) await checkShareable(dataspace);
+    const sharing = isWorker ? shareMetrics : undefined;
+    gateway = await createGateway(dataspace, {
+      dev,
+      log: logOutput(),
+      processMetrics: true,
+      shareMetrics: sharing,
+    });
     await dataspace.engine.connect();
     const url = await gateway.listen(options);
     reloader = new Reloader(gateway, dataspace, options);
     await reloader.start();
-    const stopped = stopSignal();
-    announce(dataspace, url, options);
+    const stopped = stopSignal(isWorker);
+    if (!isWorker || cluster.worker?.id === 1) announce(dataspace, url, options);
+    if (isWorker) reportReady();
     const signal = await stopped;
     // Whoever presses Ctrl-C has no load balancer to wait for.
     await Promise.all([reloader.stop(), signal === "SIGTERM" ? gateway.drain() : gateway.close()]);
@@ -72,11 +104,11 @@ function announce({ name, diagnostics, engine }: Dataspace, url: string, { dev }
   process.stdout.write(`${lines.join("\n")}\n`);
 }
 
-/** Handles only the first signal, so that a second one ends the process at once. */
-function stopSignal(): Promise<NodeJS.Signals> {
+/** A second signal ends the process at once, except a worker, which may get one both directly and from its supervisor. */
+function stopSignal(isWorker: boolean): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     const stop = (received: NodeJS.Signals): void => {
-      for (const signal of STOP_SIGNALS) process.off(signal, stop);
+      if (!isWorker) for (const signal of STOP_SIGNALS) process.off(signal, stop);
       resolve(received);
     };
     for (const signal of STOP_SIGNALS) process.on(signal, stop);

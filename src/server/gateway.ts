@@ -7,7 +7,7 @@ import { limitInFlight } from "./in-flight.js";
 import { checkExposure, listen } from "./listen.js";
 import { addGauges } from "./operations/gauges.js";
 import { Log, type LogDestination } from "./operations/log.js";
-import { Metrics } from "./operations/metrics.js";
+import { Metrics, type MetricsSharing } from "./operations/metrics.js";
 import { Observation } from "./operations/observation.js";
 import { Traffic } from "./operations/traffic.js";
 import { ServedModel, type Servable, type Surroundings } from "./served-model.js";
@@ -27,6 +27,8 @@ export interface GatewayOptions {
   readonly logError?: ((error: unknown) => void) | undefined;
   /** Adds the process's memory, CPU time and event loop to `/metrics`. */
   readonly processMetrics?: boolean | undefined;
+  /** Has `/metrics` show the sums of several processes. */
+  readonly shareMetrics?: MetricsSharing | undefined;
 }
 
 export interface ListenOptions {
@@ -57,7 +59,7 @@ export interface Gateway {
 export async function createGateway(dataspace: Servable, options: GatewayOptions = {}): Promise<Gateway> {
   const { dev = false, logError } = options;
   const log = new Log(options.log, dev);
-  const metrics = new Metrics();
+  const metrics = new Metrics(options.shareMetrics);
   const traffic = new Traffic();
   const surroundings: Surroundings = {
     log,

@@ -1,4 +1,4 @@
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
+import { AggregatorRegistry, collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Config } from "../../dataspace/config.js";
 import type { CacheCounts } from "../../execute/cache/function-cache.js";
 import type { WriteRecord } from "../../execute/observer.js";
@@ -9,6 +9,11 @@ const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5
 const MAX_ERROR_CODES = 100;
 
 export type Sample = readonly [labels: Readonly<Record<string, string>>, value: number];
+
+export type MetricsSnapshot = readonly object[];
+
+/** Is given a way to read this gateway's metrics, and gives a way to read those of all that count as one with it. */
+export type MetricsSharing = (readOwn: () => Promise<MetricsSnapshot>) => () => Promise<MetricsSnapshot[]>;
 
 /** One gateway's Prometheus metrics. They outlive its models. */
 export class Metrics {
@@ -30,7 +35,10 @@ export class Metrics {
   readonly #reloads = this.#counter("reloads_total", "Attempts to load the dataspace again.", ["outcome"]);
   readonly #caches: Readonly<CacheCounts>[] = [];
 
-  constructor() {
+  readonly #readAll: ReturnType<MetricsSharing> | undefined;
+
+  constructor(share?: MetricsSharing) {
+    this.#readAll = share?.(() => this.registry.getMetricsAsJSON());
     const caches = this.#caches;
     new Counter({
       ...this.#describe("cache_calls_total", "Calls of cached functions.", ["result"]),
@@ -43,6 +51,11 @@ export class Metrics {
         }
       },
     });
+  }
+
+  /** In Prometheus's text format. */
+  async text(): Promise<string> {
+    return (this.#readAll ? AggregatorRegistry.aggregate(await this.#readAll()) : this.registry).metrics();
   }
 
   configure({ maxOperations }: Config["metrics"]): void {
@@ -58,6 +71,8 @@ export class Metrics {
   gauge(name: string, help: string, labelNames: string[], read: () => Sample[] | Promise<Sample[]>): void {
     new Gauge({
       ...this.#describe(name, help, labelNames),
+      // Among several workers, a source is up if all of them reach it.
+      aggregator: name.endsWith("_up") ? "min" : "sum",
       async collect() {
         const samples = await read();
         this.reset();

@@ -21,9 +21,9 @@ export function readinessRoute(traffic: Traffic, health: SourceHealth): Route {
   };
 }
 
-export function metricsRoute(model: Model, { registry }: Metrics): Route {
+export function metricsRoute(model: Model, metrics: Metrics): Route {
   return async (request, response) => {
     if (!model.config.metrics.public) await requireIdentity(model, request, response);
-    send(response, 200, "text/plain; version=0.0.4", await registry.metrics());
+    send(response, 200, "text/plain; version=0.0.4", await metrics.text());
   };
 }
