@@ -36,13 +36,16 @@ const comparable = ({ data, errors }: Reply) => ({
   errors: errors?.map(({ path, extensions, message }) => `${path} ${extensions.code} ${message}`).sort(),
 });
 
-/** Sends every operation over HTTP with pushdown on and off, and demands the same reply. */
+/** Sends every operation over HTTP with pushdown on and off and through both writers, and demands the same reply. */
 export async function serveBothWays(directory: string, options: OpenOptions = {}) {
   const pushed = await serve(directory, { ...options, dev: true });
   const plain = await serve(directory, { ...options, dev: true, pushdown: false });
   const ask = async (query: string, variables?: object) => {
     const reply = await pushed.post(query, variables);
     expect(comparable(await plain.post(query, variables))).toEqual(comparable(reply));
+    // Asking for explain has graphql-js write all of the reply, in place of the compiled writer.
+    const written = await pushed.post(query, variables, { "x-dataspace-explain": "true" });
+    expect(JSON.stringify(comparable(written))).toBe(JSON.stringify(comparable(reply)));
     return reply;
   };
   return {

@@ -28,7 +28,9 @@ export async function serve(directory: string, options: OpenOptions = {}) {
       const response = await post(query, variables, {});
       if (!/^\s*(query|\{)/.test(query) || !response.data) return response;
       const { data, errors } = await post(query, variables, { "x-dataspace-explain": "true" });
-      expect(JSON.stringify(response)).toBe(JSON.stringify({ errors, data }));
+      expect(JSON.stringify(response.data)).toBe(JSON.stringify(data));
+      // Errors come in the order that they happen.
+      expect(new Set(response.errors)).toEqual(new Set(errors));
       return response;
     },
     /** For tests that count calls. */
