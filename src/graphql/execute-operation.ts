@@ -186,18 +186,20 @@ export class OperationExecutor {
     if (refusal)
       return { data: null, errors: [new GraphQLError(refusal.message, { extensions: refusal.extensions })] };
     const errors = [...(result.errors ?? []), ...lostLists];
-    return errors.length > 0 ? { ...result, errors: this.#forClient(errors.map(blame)) } : result;
+    return errors.length > 0
+      ? { ...result, errors: this.#forClient(errors.map(blame), contextValue.options?.observer) }
+      : result;
   }
 
   /** One failed statement can show in thousands of cells, and is logged once. */
-  #forClient(errors: readonly GraphQLError[]): GraphQLError[] {
+  #forClient(errors: readonly GraphQLError[], observer?: RequestObserver): GraphQLError[] {
     const seen = new Map<Error, ClientError>();
     return errors.map((error) => {
       const { nodes, path, originalError } = error;
       // Only what is wrong with the request itself, such as a variable, has no path or is graphql-js's own error.
       if (!path || !originalError || originalError instanceof GraphQLError)
         return withCode(error, "BAD_USER_INPUT");
-      const shown = seen.get(originalError) ?? clientError(originalError, this.#policy);
+      const shown = seen.get(originalError) ?? clientError(originalError, this.#policy, observer);
       seen.set(originalError, shown);
       return new GraphQLError(shown.message, { nodes, path, extensions: { ...shown.extensions } });
     });

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { GraphQLError, type DocumentNode, type ExecutionArgs, type ExecutionResult } from "graphql";
 import { createYoga, type Plugin, type YogaInitialContext } from "graphql-yoga";
 import type { Engine } from "../execute/engine.js";
+import type { RequestObserver } from "../execute/observer.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
 import { markRoundedNumbers, roundedNumberErrors } from "../graphql/rounded-numbers.js";
@@ -39,7 +40,7 @@ export function graphqlRoute({ engine, executor, policy, graphiql }: RouteParts)
     plugins: [
       useReadBody(),
       useLimits(executor),
-      useExecutor(executor),
+      useExecutor(executor, policy),
       useAnonymousAccess(engine, executor),
     ],
     parserAndValidationCache: false,
@@ -109,14 +110,15 @@ function useAnonymousAccess(
 }
 
 /** For errors from outside execution, such as a stack that overflows in the parser. */
-function codedError(error: unknown, policy: ErrorPolicy): GraphQLError {
+function codedError(error: unknown, policy: ErrorPolicy, observer?: RequestObserver): GraphQLError {
   let cause = error;
   while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
   if (error instanceof GraphQLError && cause instanceof GraphQLError) {
     error.extensions.code ??= "BAD_USER_INPUT";
     return error;
   }
-  const { message, extensions } = clientError(cause, policy);
+  const { message, extensions } = clientError(cause, policy, observer);
+  observer?.failed(extensions.code);
   const status = extensions.code === "INTERNAL_SERVER_ERROR" ? 500 : 400;
   return new GraphQLError(message, { extensions: { ...extensions, http: { status } } });
 }
@@ -131,13 +133,19 @@ function useReadBody(): Plugin<object, ServerContext> {
   };
 }
 
-function useExecutor(executor: OperationExecutor): Plugin {
+function useExecutor(executor: OperationExecutor, policy: ErrorPolicy): Plugin {
   const execute = async (args: ExecutionArgs): Promise<ExecutionResult> => {
     const context = args.contextValue as ServerContext & YogaInitialContext;
     const marked = markedVariables(context);
     const errors = marked ? roundedNumberErrors(args, marked) : [];
+    const { observer } = context.requestOptions;
+    if (errors.length > 0) observer?.failed("BAD_USER_INPUT");
     const result =
-      errors.length > 0 ? { errors } : await executor.executeValidated(args, context.requestOptions);
+      errors.length > 0
+        ? { errors }
+        : await executor.executeValidated(args, context.requestOptions).catch((error: unknown) => {
+            throw codedError(error, policy, observer);
+          });
     // Without data the request itself was wrong, which GraphQL over HTTP answers with 400.
     if (!("data" in result)) {
       for (const error of result.errors ?? []) error.extensions.http = { status: 400, spec: true };

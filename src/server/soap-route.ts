@@ -9,6 +9,7 @@ import type { Model } from "../dataspace/model.js";
 import type { WebServiceMap } from "../dataspace/web-service-map.js";
 import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
+import type { RequestObserver } from "../execute/observer.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import { findMap } from "../soap/addresses.js";
 import { SoapEndpoint } from "../soap/endpoint.js";
@@ -56,7 +57,7 @@ export function soapRoutes(engine: Engine, policy: ErrorPolicy): (path: string) 
         await sendPieces(response, MEDIA_TYPE[map.soapVersion], pieces);
       } catch (error) {
         if (response.headersSent || response.destroyed) throw error;
-        const shown = shownError(error, policy, maySeeMetadata(model, caller));
+        const shown = shownError(error, policy, maySeeMetadata(model, caller), observer);
         observer?.failed(shown.code);
         sendFault(response, model, map, shown);
       }
@@ -88,8 +89,13 @@ function checkTransport(
     throw new HttpError(415, "BAD_USER_INPUT", `Send the request as ${MEDIA_TYPE[map.soapVersion]}.`);
 }
 
-function shownError(error: unknown, policy: ErrorPolicy, showsHints: boolean): DataspaceError {
-  const { message, extensions } = clientError(error, policy);
+function shownError(
+  error: unknown,
+  policy: ErrorPolicy,
+  showsHints: boolean,
+  observer: RequestObserver | undefined,
+): DataspaceError {
+  const { message, extensions } = clientError(error, policy, observer);
   const shown = showsHints ? message : withoutHint(message);
   return error instanceof DataspaceError && shown === message
     ? error

@@ -92,8 +92,11 @@ describe("the log", () => {
       throw new TypeError(`bad value\n    at ${SECRET}`);
     });
     await post(url, "{ version }", { "x-request-id": "r1" });
-    const [{ error, requestId }] = lines("unexpected error");
-    expect([requestId, error.type, error.message]).toEqual(["r1", "TypeError", message]);
+    await post(url, "{ __schema { description } }", { "x-request-id": "r2" });
+    const logged = lines("unexpected error");
+    const [{ error }] = logged;
+    expect(logged.map(({ requestId }) => requestId)).toEqual(["r1", "r2"]);
+    expect([error.type, error.message]).toEqual(["TypeError", message]);
     expect(error.stack[0]).toContain("operations.test.ts");
   });
 
