@@ -11,7 +11,9 @@ export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
   readonly config?: string | undefined;
   readonly schema?: string | undefined;
   readonly tables?: readonly string[] | undefined;
-  /** The operations of a WSDL that only read. */
+  /** Imports a database's stored functions and procedures too. */
+  readonly routines?: boolean | undefined;
+  /** The operations of a WSDL, or the routines, that only read. */
   readonly reads?: readonly string[] | undefined;
   /** Makes the create, update and delete procedures public. */
   readonly writable?: boolean | undefined;

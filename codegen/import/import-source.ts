@@ -22,8 +22,13 @@ export async function importSource(from: string, options: ImportOptions): Promis
     throw new DataspaceError("BAD_USER_INPUT", message);
   }
   const isWsdl = isWsdlLocation(from);
-  if (options.reads && !isWsdl)
-    throw new DataspaceError("BAD_USER_INPUT", "--reads is for the operations of a WSDL.");
+  if (options.reads && !isWsdl && !options.routines)
+    throw new DataspaceError(
+      "BAD_USER_INPUT",
+      "--reads is for the operations of a WSDL, or goes with --routines.",
+    );
+  if (options.routines && (isWsdl || isDataFile(from)))
+    throw new DataspaceError("BAD_USER_INPUT", "--routines is for a database.");
   const workspace = new Workspace(options.into);
   const log = new ImportLog();
   const services = isWsdl

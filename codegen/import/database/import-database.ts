@@ -7,12 +7,13 @@ import { readRecord, writeRecord } from "../project/import-record.js";
 import { registerSource } from "../project/register-source.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices } from "../project/write-services.js";
+import { importRoutines } from "../routines/import-routines.js";
 import type { CatalogReader } from "./catalog.js";
 import { mysqlCatalog } from "./mysql-catalog.js";
 import { navigationsOf } from "./navigations.js";
 import { placeTables, tableOriginSchema } from "./place-tables.js";
 import { postgresCatalog } from "./postgres-catalog.js";
-import { readTables } from "./read-tables.js";
+import { readTables, type Tables } from "./read-tables.js";
 import { tableFiles } from "./table-files.js";
 
 const READERS: Readonly<Record<DialectName, CatalogReader>> = {
@@ -35,15 +36,18 @@ export async function importDatabase(
   const database = await openDatabase(url, source, 1);
   const reader = READERS[database.dialect];
   const schemas = new Set(earlier.map(({ schema }) => schema));
-  const tables = await readTables(
-    reader,
-    (sql, values) => database.query(sql, values),
-    options,
-    schemas,
-  ).finally(() => database.close());
+  let tables: Tables;
+  let routines = 0;
+  try {
+    tables = await readTables(reader, (sql, values) => database.query(sql, values), options, schemas);
+    const from = { ...tables, database, providerId: reader.providerId };
+    if (options.routines) routines = await importRoutines(from, options, workspace, log);
+  } finally {
+    await database.close();
+  }
 
   const placed = placeTables(tables, earlier, { source, writable }, log);
-  if (placed.size === 0)
+  if (placed.size + routines === 0)
     throw new DataspaceError(
       "BAD_USER_INPUT",
       "None of the tables has a column that this database user may read.",
@@ -63,5 +67,5 @@ export async function importDatabase(
   });
   writeRecord(workspace, source, writeServices(workspace, imported, recorded, log));
   registerSource(workspace, { configPath, source, url }, log);
-  return services.length;
+  return services.length + routines;
 }

@@ -20,7 +20,7 @@ interface TableRow {
 }
 
 /** Follows the domains of column `a` down to a base type. */
-const TYPE = `
+export const TYPE = `
   with recursive chain (id, modifier) as (
     select a.atttypid, a.atttypmod
     union all

@@ -7,9 +7,13 @@ export interface TableChoice {
   readonly schema?: string | undefined;
   /** All of the schema's when absent. */
   readonly tables?: readonly string[] | undefined;
+  /** Routines are wanted too, so a schema without tables will do. */
+  readonly routines?: boolean | undefined;
 }
 
 export interface Tables {
+  /** The one that was chosen. */
+  readonly schema: string;
   /** The schema that a service stands on if it names none. */
   readonly impliedSchema: string | undefined;
   /** Every table of the chosen schema and of those imported before, in order of name. */
@@ -35,7 +39,7 @@ export async function readTables(
     throw refusal(`There is no schema "${wanted}".${didYouMean(wanted, schemas) || known}`);
 
   const own = await reader.tables(query, schema);
-  if (own.length === 0) {
+  if (own.length === 0 && !choice.routines) {
     throw refusal(
       `Schema "${schema}" has no tables or views.${schemas.length > 1 ? ` Choose another with --schema.${known}` : ""}`,
     );
@@ -56,7 +60,12 @@ export async function readTables(
     if (other !== undefined && other !== schema) all.push(...(await reader.tables(query, other)));
   }
   all.sort((a, b) => compareCodePoints(a.name, b.name) || compareCodePoints(a.schema, b.schema));
-  return { impliedSchema: reader.urlNamesSchema ? current : undefined, all, chosen: new Set(chosen ?? own) };
+  return {
+    schema,
+    impliedSchema: reader.urlNamesSchema ? current : undefined,
+    all,
+    chosen: new Set(chosen ?? own),
+  };
 }
 
 /** The item of that name, or else the only one that has it in another letter case. */

@@ -34,6 +34,8 @@ const ARITHMETIC_FAULTS: ReadonlySet<Fault> = new Set(["divisionByZero", "overfl
 /** A statement whose tables have been found, printed in each variant when that is first needed. */
 interface Prepared {
   readonly maxKeys: number;
+  /** The functions whose own SQL is in it. That SQL may call anything, so it is kept from writing. */
+  readonly subqueries: readonly string[];
   print(keyCount: number, general: boolean): PrintedStatement;
 }
 
@@ -131,6 +133,7 @@ export class SqlSource implements Source {
     const copies = copiesSubqueries(statement, dialect);
     const prepared: Prepared = {
       maxKeys: copies ? MAX_COPIES_OF_SUBQUERY : dialect.maxKeys,
+      subqueries: [...wanted].flatMap((table) => (table.statement ? table.name : [])),
       print(count, general) {
         const keyCount = copies ? count : Math.min(count, 2);
         const variant = { batch: count > 1, general, keyCount };
@@ -181,16 +184,22 @@ export class SqlSource implements Source {
   ): Promise<SourceRow[][]> {
     const { printed, values } = bind(prepared, keys);
     const { sql } = printed;
+    const { subqueries } = prepared;
     const planAfresh = keys.length > MAX_VALUES_OF_SHARED_PLAN || hasLongList(keys[0] ?? []);
     const database = await this.database.get();
     const started = record ? performance.now() : 0;
     let rows: SourceRow[];
     try {
-      rows = await database.run({ sql, values, planAfresh, maxRows }, signal);
+      const query = { sql, values, planAfresh, maxRows };
+      rows = await (subqueries.length > 0
+        ? database.readOnly((run) => run(query), signal)
+        : database.run(query, signal));
     } catch (cause) {
       const guessedWrong =
         printed.guesses && cause instanceof DatabaseError && ARITHMETIC_FAULTS.has(cause.fault);
-      throw guessedWrong ? new SpeculationFailed(cause.message, { cause }) : cause;
+      if (guessedWrong) throw new SpeculationFailed(cause.message, { cause });
+      const isRetried = cause instanceof DatabaseError && cause.fault === "schemaChanged";
+      throw subqueries.length > 0 && !isRetried ? failureOf(subqueries.join(" or "), cause) : cause;
     }
     record?.({ source: this.options.source, sql, rows: rows.length, ms: performance.now() - started });
     decode(rows, printed);

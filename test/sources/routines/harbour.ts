@@ -37,8 +37,9 @@ export const SCRIPTS = {
     CREATE FUNCTION flip(b blob) RETURNS blob NO SQL RETURN CONCAT(b, 0xff);`,
 };
 
-const simple = (name: string, type: string) => `<xs:element name="${name}" type="xs:${type}" minOccurs="0"/>`;
-const complex = (name: string, content: string, more = "") =>
+export const simple = (name: string, type: string) =>
+  `<xs:element name="${name}" type="xs:${type}" minOccurs="0"/>`;
+export const complex = (name: string, content: string, more = "") =>
   `<xs:element name="${name}" ${more}><xs:complexType><xs:sequence>${content}</xs:sequence></xs:complexType></xs:element>`;
 const MANY = 'minOccurs="0" maxOccurs="unbounded"';
 
@@ -54,14 +55,14 @@ const SCHEMA = `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:h="
   )}
 </xs:schema>`;
 
-const service = (target: string, fields: string, functions: string) => `xquery version "1.0";
+export const service = (target: string, fields: string, functions: string) => `xquery version "1.0";
   (::pragma xds <x:xds xmlns:x="urn:annotations.ld.bea.com" xmlns:h="urn:harbour" targetType="h:${target}">
     <relationalDB name="db"/>${fields}</x:xds>::)
   import schema namespace h = "urn:harbour" at "ld:harbour.xsd";
   declare namespace f = "ld:${target}";
   ${functions}`;
 
-const pragma = (attributes: string, content = "") =>
+export const pragma = (attributes: string, content = "") =>
   `(::pragma function <f:function xmlns:f="urn:annotations.ld.bea.com" visibility="public" ${attributes}>${content}</f:function>::)`;
 
 const SHIPS = "schema-element(h:SHIP)*";
@@ -91,6 +92,7 @@ const FUNCTIONS = [
   query("names()", "SELECT name FROM port ORDER BY id", false, "xs:string*"),
   query("half()", "SELECT tons FROM ship WHERE id = 1", false, "xs:integer"),
   query("migrated($id as xs:int)", "SELECT * FROM ship WHERE ROWNUM = NVL(?, 0)"),
+  query("sinking()", "SELECT sink() AS id, name, NULL AS tons, NULL AS built FROM port"),
   query("narrow()", "SELECT id FROM ship"),
   stored("SHIP_COUNT", "function f:count($port as xs:integer) as xs:long", [
     "return RETURN_VALUE",

@@ -5,7 +5,7 @@ const PROLOG = 'declare namespace s = "ld:SHIP"; declare namespace p = "ld:PORT"
 const joined = (expression: string) =>
   `${PROLOG} string-join(for $x in (${expression}) return string($x), "|")`;
 
-export const RESULTS = [
+const RESULTS = [
   ["s:at(1)/NAME", "Tern|auk|Auk"],
   ["s:at(())/NAME", ""],
   ["s:at(1)[NAME eq 'auk']/TONS", "12345678901234567890.25"],
@@ -42,6 +42,8 @@ export function resultCases(served: () => Served) {
 
   it.each([
     ["s:sink()", "sink() tried to write"],
+    ["s:sinking()", "sinking() tried to write"],
+    ["s:at('1')", /xs:integer/],
     ["s:absent()", /no routine "SINKK".*Did you mean "sink"/],
     ["s:narrow()", 'no column "NAME"'],
     ["s:half()", /"30.50" in "tons", which xs:integer cannot hold/],
@@ -62,7 +64,7 @@ export function pushdownCases(served: () => Served) {
 
   it("reads a subquery for all parents at once", async () => {
     const { data, errors, statements } = await served().explain(
-      "{ port { ships: getShips(first: 2) { id } } }",
+      "{ port { ships: getShips(limit: 2) { id } } }",
     );
     expect(errors).toBeUndefined();
     expect(data.port).toEqual([{ ships: [{ id: 2 }, { id: 1 }] }, { ships: [{ id: 3 }] }, { ships: [] }]);

@@ -21,13 +21,12 @@ export async function describeSubquery(
   const values = sqlTypes.map((sqlType, index) => (read.isCount[index] || sqlType === "TEXT" ? "0" : null));
   let columns: readonly ResultColumn[] = [];
   try {
-    await database.run(
-      { sql: empty, values, isOneOff: true, onResult: (each) => (columns = each) },
-      undefined,
-    );
-    const asked = columns.map((column) => dialect.collationOf(`q.${dialect.quote(column.name)}`));
-    const sql = `SELECT ${asked.join(", ")} FROM (SELECT 1) one LEFT JOIN (${empty}) q ON TRUE`;
-    const [collations = []] = await database.run({ sql, values, isOneOff: true }, undefined);
+    const [collations = []] = await database.readOnly(async (run) => {
+      await run({ sql: empty, values, isOneOff: true, onResult: (each) => (columns = each) });
+      const asked = columns.map((column) => dialect.collationOf(`q.${dialect.quote(column.name)}`));
+      const sql = `SELECT ${asked.join(", ")} FROM (SELECT 1) one LEFT JOIN (${empty}) q ON TRUE`;
+      return run({ sql, values, isOneOff: true });
+    }, undefined);
     return await dialect.resultColumns(name, columns, collations, database);
   } catch (error) {
     throw failureOf(name, error);

@@ -1,0 +1,102 @@
+import { isXmlText } from "../../../src/xml/names.js";
+import { element, pragma, textElement } from "../markup.js";
+import { NamePool, xmlName } from "../names.js";
+import type { Prefixes } from "../prefixes.js";
+import type { ImportedFile } from "../project/write-services.js";
+import type { CatalogRoutine, RowSetColumns, TypedName } from "./catalog-routine.js";
+
+const ANNOTATIONS = "urn:annotations.ld.bea.com";
+
+export interface RoutineService {
+  readonly routine: CatalogRoutine;
+  readonly rowSets: readonly RowSetColumns[];
+  readonly source: string;
+  readonly providerId: string;
+  /** Undefined where the URL names it. */
+  readonly schema: string | undefined;
+  readonly isPublic: boolean;
+  readonly files: { readonly service: string; readonly schema: string };
+}
+
+function valueElement({ name, type }: TypedName): string {
+  return element("xs:element", { name: xmlName(name), type: `xs:${type.base}`, minOccurs: 0 });
+}
+
+function complexElement(name: string, content: readonly string[], isRepeated = false): string {
+  const occurs = isRepeated ? { minOccurs: 0, maxOccurs: "unbounded" } : {};
+  return element("xs:element", { name: xmlName(name), ...occurs }, [
+    element("xs:complexType", {}, [element("xs:sequence", {}, content)]),
+  ]);
+}
+
+/** A lone value is returned bare, a lone row set as its rows, and anything more in one element. */
+function resultOf(
+  { routine, rowSets }: RoutineService,
+  name: string,
+): { type: string; content?: string[]; isRows?: true } {
+  const values = routine.parameters.filter(({ mode }) => mode !== "in");
+  const rows =
+    routine.rows ?? (values.length === 0 && rowSets.length === 1 ? rowSets[0]?.columns : undefined);
+  if (rows) return { type: `schema-element(${name})*`, content: rows.map(valueElement), isRows: true };
+  const [only, other] = values;
+  if (rowSets.length === 0 && !other) return { type: only ? `xs:${only.type.base}?` : "empty()" };
+  const names = new NamePool(values.map((value) => value.name));
+  const sets = rowSets.map((set) =>
+    complexElement(names.claim(set.name), set.columns.map(valueElement), true),
+  );
+  return { type: `schema-element(${name})`, content: [...values.map(valueElement), ...sets] };
+}
+
+function params({ routine, rowSets }: RoutineService): string {
+  return element("params", {}, [
+    ...routine.parameters.map(({ name, mode, type: { base, nativeType, jdbcCode } }) =>
+      element("param", { name, kind: mode, xqueryType: `xs:${base}`, nativeType, nativeTypeCode: jdbcCode }),
+    ),
+    ...(routine.rows ? [{ name: "rows" }] : rowSets).map(({ name }) =>
+      element("param", { name, kind: "out", nativeType: "RowSet" }),
+    ),
+  ]);
+}
+
+/** The service of one routine, and the schema of its result if that is an element. */
+export function routineFiles(service: RoutineService, prefixes: Prefixes): ImportedFile[] {
+  const { routine, source, providerId, schema, isPublic, files } = service;
+  const namespace = `ld:${files.service.replace(/\.ds$/, "")}`;
+  const prefix = prefixes.of(namespace);
+  const local = xmlName(routine.name);
+  const { type, content, isRows } = resultOf(service, `${prefix}:${local}`);
+  const target = content && { "xmlns:t": namespace, targetType: `t:${local}` };
+  const metadata = element("x:xds", { "xmlns:x": ANNOTATIONS, ...target }, [
+    element("relationalDB", { name: source, providerId }),
+  ]);
+  const traits = {
+    "xmlns:f": ANNOTATIONS,
+    kind: isRows && routine.onlyReads ? "read" : "library",
+    visibility: isPublic ? "public" : "protected",
+    nativeName: routine.name,
+    nativeLevel2Container: schema,
+    style: "storedProcedure",
+  };
+  const { comment } = routine;
+  const documentation =
+    comment !== undefined && isXmlText(comment) ? textElement("documentation", comment) : undefined;
+  const inputs = routine.parameters.filter(({ mode }) => mode.startsWith("in"));
+  const signature = inputs.map((input) => `$${xmlName(input.name)} as xs:${input.type.base}?`).join(", ");
+  const blocks = [
+    'xquery version "1.0" encoding "UTF-8";',
+    pragma("xds", metadata),
+    content
+      ? `import schema namespace ${prefix} = "${namespace}" at "ld:${files.schema}";`
+      : `declare namespace ${prefix} = "${namespace}";`,
+    `${pragma("function", element("f:function", traits, [documentation, params(service)]))}
+declare ${routine.onlyReads ? "function" : "procedure"} ${prefix}:${local}(${signature}) as ${type} external;`,
+  ];
+  const written = [{ path: files.service, text: `${blocks.join("\n\n")}\n` }];
+  if (!content) return written;
+  const root = element(
+    "xs:schema",
+    { "xmlns:xs": "http://www.w3.org/2001/XMLSchema", targetNamespace: namespace },
+    [complexElement(routine.name, content)],
+  );
+  return [...written, { path: files.schema, text: `<?xml version="1.0" encoding="UTF-8"?>\n${root}\n` }];
+}
