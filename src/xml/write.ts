@@ -79,6 +79,9 @@ function writeChild(node: ChildNode, outer: Bindings): string {
 }
 
 function writeElement(element: ElementNode, declared: Bindings | undefined, outer: Bindings): string {
+  // Most elements have nothing to do with namespaces.
+  if (element.name.uri === "" && !declared && element.attributes.length === 0 && !outer.get(""))
+    return withContent(`<${element.name.local}`, element.name.local, element, outer);
   const tag = new TagScope(outer, declared);
   const name = tag.elementName(element.name);
   let attributes = "";
@@ -93,10 +96,13 @@ function writeElement(element: ElementNode, declared: Bindings | undefined, oute
     start += ` xmlns${prefix && ":"}${prefix}="${escapeAttribute(uri)}"`;
     if (scope === outer) scope = new Map([...outer, ...tag.bindings]);
   }
+  return withContent(start + attributes, name, element, scope);
+}
 
+function withContent(openTag: string, name: string, { children }: ElementNode, scope: Bindings): string {
   let content = "";
-  for (const child of element.children) content += writeChild(child, scope);
-  return content === "" ? `${start}${attributes}/>` : `${start}${attributes}>${content}</${name}>`;
+  for (const child of children) content += writeChild(child, scope);
+  return content === "" ? `${openTag}/>` : `${openTag}>${content}</${name}>`;
 }
 
 /** Chooses the prefixes of one start tag. A name's own prefix is kept unless the tag needs it for another use. */

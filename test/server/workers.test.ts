@@ -27,7 +27,7 @@ it("serves from several processes, sums their metrics, reloads and replaces them
 
   const [first] = (await askEach("version")).keys();
   const counted = async () =>
-    (await scrape(url)).get('dataspace_http_requests_total{route="graphql",status="200"}');
+    (await scrape(url)).get('dataspace_http_requests_total{route="/graphql",status="200"}');
   await expect.poll(counted, WAIT).toBe(sent);
 
   shop.write(version(2));
