@@ -26,8 +26,11 @@ const OPTIONS = { ...OWNER, cwd: tmpdir(), env: { PATH, LC_ALL: "C" } };
 
 const servers: PrivateServer[] = [];
 const folders: string[] = [];
+/** A test that has timed out runs on, and must start nothing more. */
+let isOver = false;
 
 afterAll(async () => {
+  isOver = true;
   await Promise.all(servers.splice(0).map((server) => server.stop()));
   for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
 });
@@ -73,6 +76,7 @@ export class PrivateServer {
   }
 
   async start() {
+    if (isOver) throw new Error("The test file has ended.");
     const [program, ...args] = this.command;
     const child = (this.child = spawn(program!, args, OPTIONS));
     let log = "";

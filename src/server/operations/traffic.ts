@@ -1,8 +1,9 @@
 import type { Server, ServerResponse } from "node:http";
 import { Server as NetServer } from "node:net";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as afterPoll, setTimeout as sleep } from "node:timers/promises";
 
 const POLL_MS = 10;
+const SHORT_TURN_MS = 1;
 
 export interface StopTimes {
   /** How long new connections are still accepted. */
@@ -39,20 +40,48 @@ export class Traffic {
 
   /** Resolves to the number of requests that were cut off. */
   async stop({ delayMs, lingerMs, graceMs }: StopTimes): Promise<number> {
-    this.isDraining = true;
-    this.#owed.forEach(askToClose);
-    if (delayMs > 0) await sleep(delayMs);
     const servers = this.#servers.splice(0);
+    if (delayMs > 0) {
+      this.#startDraining();
+      await sleep(delayMs);
+    }
+    await acceptBacklog(servers, lingerMs);
+    // Not sooner than need be: a client that is asked to close connects anew, just as the listener goes.
+    this.#startDraining();
     let open = servers.length;
     // An HTTP server's own `close` would cut the idle connections at once.
     for (const server of servers) NetServer.prototype.close.call(server, () => open--);
     const started = performance.now();
     const isBusy = (ms: number): boolean => ms < graceMs && (this.running > 0 || (open > 0 && ms < lingerMs));
-    while (isBusy(performance.now() - started)) await sleep(POLL_MS);
+    while (isBusy(performance.now() - started)) await sleep(POLL_MS).then(() => afterPoll());
     const cutOff = this.running;
     for (const server of servers) server.close().closeAllConnections();
     return cutOff;
   }
+
+  #startDraining(): void {
+    this.isDraining = true;
+    this.#owed.forEach(askToClose);
+  }
+}
+
+/**
+ * Closing a listener resets the connections that wait to be accepted, and their requests may have been sent. Node
+ * accepts one in each turn of its loop, so this waits for a short turn that brings none.
+ */
+async function acceptBacklog(servers: readonly Server[], atMostMs: number): Promise<void> {
+  if (atMostMs === 0) return;
+  let accepted = 0;
+  const count = (): number => accepted++;
+  for (const server of servers) server.on("connection", count);
+  await afterPoll();
+  const deadline = performance.now() + atMostMs;
+  for (let isQuiet = false; !isQuiet && performance.now() < deadline;) {
+    const [before, started] = [accepted, performance.now()];
+    await afterPoll();
+    isQuiet = accepted === before && performance.now() - started < SHORT_TURN_MS;
+  }
+  for (const server of servers) server.off("connection", count);
 }
 
 function askToClose(response: ServerResponse): void {
