@@ -1,3 +1,4 @@
+import type { Caller } from "./access/caller.js";
 import type { Diagnostic } from "./common/diagnostic.js";
 import { DataspaceError } from "./common/errors.js";
 import { linkQuery } from "./dataspace/ad-hoc.js";
@@ -21,6 +22,8 @@ export interface OpenOptions extends LoadOptions {
 }
 
 export interface RequestOptions {
+  /** Whose access rules apply. Without one, none does. */
+  readonly caller?: Caller | undefined;
   readonly timeoutMs?: number | undefined;
   readonly signal?: AbortSignal | undefined;
   /** Computes cached functions anew, and replaces their entries. */
@@ -94,11 +97,11 @@ export class Dataspace {
   }
 
   private async perform(
-    { timeoutMs, signal, currentData }: RequestOptions,
+    { caller, timeoutMs, signal, currentData }: RequestOptions,
     run: (request: EngineRequest) => Promise<Sequence>,
   ): Promise<QueryResult> {
     if (this.closing) throw new DataspaceError("SOURCE_UNAVAILABLE", `The dataspace ${this.name} is closed.`);
-    const request = this.engine.request({ timeoutMs, signal, currentData });
+    const request = this.engine.request({ caller, timeoutMs, signal, currentData });
     try {
       return new QueryResult(await run(request));
     } finally {

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
-import { ANONYMOUS_ROLE, AUTHENTICATED_ROLE, type AccessRule } from "../dataspace/access-rules.js";
+import { ANONYMOUS_ROLE, type AccessRule } from "../dataspace/access-rules.js";
 import type { Model } from "../dataspace/model.js";
 import { Restrictions } from "../plan/access/restrictions.js";
 import { CallerAccess } from "./caller-access.js";
-import type { Caller } from "./caller.js";
+import { rolesOf, type Caller } from "./caller.js";
 
 /** Each keeps plans and compiled functions of its own. */
 const MAX_KINDS_OF_CALLER = 200;
@@ -49,8 +49,6 @@ export class AccessPolicy {
   }
 }
 
-function meets({ isAnonymous, roles: held }: Caller, { roles }: AccessRule): boolean {
-  return roles.some(
-    (role) => role === ANONYMOUS_ROLE || (role === AUTHENTICATED_ROLE ? !isAnonymous : held.includes(role)),
-  );
+function meets(caller: Caller, { roles }: AccessRule): boolean {
+  return rolesOf(caller).some((role) => roles.includes(role));
 }

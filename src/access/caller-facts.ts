@@ -4,12 +4,13 @@ import type { Model } from "../dataspace/model.js";
 import { startsWith } from "../plan/lineage/lineage.js";
 import type { CallerFacts } from "../xquery/functions/builtin.js";
 import type { CallerAccess } from "./caller-access.js";
+import { rolesOf } from "./caller.js";
 
 /** What XQuery can ask about its caller. */
 export function callerFacts(model: Model, { caller, restrictions }: CallerAccess): CallerFacts {
   return {
     id: caller?.id,
-    roles: caller?.roles ?? [],
+    roles: caller ? rolesOf(caller) : [],
     groups: caller?.groups ?? [],
     mayAccess(resource, serviceName) {
       const service = model.services.find(

@@ -1,3 +1,5 @@
+import { ANONYMOUS_ROLE, AUTHENTICATED_ROLE } from "../dataspace/access-rules.js";
+
 /** Who a request is from. A request without a caller comes from the program itself, and no rule applies to it. */
 export interface Caller {
   /** A token's subject, or a user's name. */
@@ -9,7 +11,9 @@ export interface Caller {
   readonly claims: Readonly<Record<string, unknown>>;
 }
 
-/** What rules call everyone, identified or not. */
-export const ANONYMOUS_ROLE = "anonymous";
+/** The caller's own roles, and the built-in ones that apply. */
+export function rolesOf({ isAnonymous, roles }: Caller): string[] {
+  return [...roles, ANONYMOUS_ROLE, ...(isAnonymous ? [] : [AUTHENTICATED_ROLE])];
+}
 
 export const ANONYMOUS: Caller = { id: undefined, isAnonymous: true, roles: [], groups: [], claims: {} };

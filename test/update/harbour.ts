@@ -49,7 +49,7 @@ function edit(directory: string, path: string, pattern: RegExp, replacement: str
 }
 
 /** Two databases, imported, with logical services above them. Each test starts from the same rows. */
-function harbour(server: Server, files: Files) {
+export function harbour(server: Server, files: Files) {
   const databases: TestDatabase[] = [];
   const opened: Served[] = [];
   const rowsOf = (index: number) => async (text: string) =>
