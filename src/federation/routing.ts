@@ -45,15 +45,16 @@ export function routerFor(
     const document = absent.length > 0 ? withoutUnknownFields(schema, given) : given;
     const needsSupergraph = (field: string): boolean =>
       takenOver.has(field) || field === "Query.__schema" || field === "Query.__type";
+    const has = (kind: OperationTypeNode): boolean =>
+      document.definitions.some((node) => node.kind === Kind.OPERATION_DEFINITION && node.operation === kind);
     const isLocal =
+      !has(OperationTypeNode.SUBSCRIPTION) &&
       !fieldsOf(local.schema, document).some(needsSupergraph) &&
       validate(local.schema, document).length === 0;
     const finish = (result: ExecutionResult): ExecutionResult =>
       document === given ? result : withUnknownFieldsNull(result, absent);
     if (isLocal) return { document, validating: schema, executing: local.schema, finish };
-    const writes = document.definitions.some(
-      (node) => node.kind === Kind.OPERATION_DEFINITION && node.operation === OperationTypeNode.MUTATION,
-    );
+    const writes = has(OperationTypeNode.MUTATION);
     const rewritten = withoutShadowingAliases(document, fieldNames);
     return {
       document,

@@ -158,7 +158,9 @@ export class OperationExecutor {
     const meter = spansSubgraphs ? new FieldMeter(this.#engine.model.config.limits) : undefined;
     if (meter) meterFields(executing);
     try {
-      const context = { engineRequest, options, meter, writer: spansSubgraphs ? undefined : options.writer };
+      // What is written directly cannot be changed by `finish`.
+      const writer = spansSubgraphs || document !== args.document ? undefined : options.writer;
+      const context = { engineRequest, options, meter, writer };
       const result = await this.executeOn(
         executing,
         { document: rewritten, variableValues, operationName },
