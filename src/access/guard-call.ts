@@ -1,11 +1,8 @@
-import { DataspaceError } from "../common/errors.js";
 import type { DataFunction } from "../dataspace/model.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { CallerAccess } from "./caller-access.js";
 import { restrictItems } from "./restrict-items.js";
-
-/** The standard codes, such as FORG0001, whose messages quote the value that was wrong. */
-const QUOTES_VALUES = /^(FO[A-Z]{2}|X[PQ](TY|DY))\d{4}$/;
+import { withholdValues } from "./withhold-values.js";
 
 /** Applies the caller's rules to a call that the evaluator makes. */
 export function guardCall(
@@ -20,12 +17,7 @@ export function guardCall(
 
   const restrict = (items: Sequence): Sequence => restrictItems(items, restriction, access);
   const withhold = (error: unknown): never => {
-    if (!(error instanceof DataspaceError) || !QUOTES_VALUES.test(error.code)) throw error;
-    throw new DataspaceError(
-      error.code,
-      `${callee.name.local}() failed. The details may hold values that the caller may not see.`,
-      { cause: error },
-    );
+    throw withholdValues(error, `${callee.name.local}()`);
   };
   let result: MaybePromise<Sequence>;
   try {

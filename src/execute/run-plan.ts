@@ -1,3 +1,4 @@
+import { withholdValues } from "../access/withhold-values.js";
 import type { PlanVariant } from "../plan/plan.js";
 import type { Cell, Row } from "../plan/row.js";
 import { compileLevel, type RunLevel } from "./run-level.js";
@@ -11,6 +12,11 @@ export async function runPlan(plan: PlanVariant, inputs: readonly Cell[], runtim
   let run = compiledPlans.get(plan);
   if (!run) compiledPlans.set(plan, (run = compileLevel(plan.level)));
   runtime.run.session.trace?.plans.add(plan);
-  const [rows] = await run([inputs], runtime);
-  return project(rows?.[0] ?? [], plan.slots);
+  const { seesHiddenValues } = plan;
+  try {
+    const [rows] = await run([inputs], seesHiddenValues ? { ...runtime, seesHiddenValues } : runtime);
+    return project(rows?.[0] ?? [], plan.slots);
+  } catch (error) {
+    throw seesHiddenValues ? withholdValues(error) : error;
+  }
 }

@@ -12,6 +12,8 @@ export interface Runtime {
   readonly run: Run<Session>;
   /** The rows of statements that came with their one parent. */
   readonly prefetched?: Map<Statement, SourceRow[]>;
+  /** As the plan says. */
+  readonly seesHiddenValues?: boolean;
 }
 
 export type Reader<T> = (row: Row, runtime: Runtime) => T;

@@ -12,6 +12,8 @@ export type PlanOptions = Pick<PlanContext, "capabilitiesOf" | "pushdown">;
 
 export interface PlanVariant extends RootLevel {
   readonly inMemory: readonly string[];
+  /** Its errors must then quote no value. */
+  readonly seesHiddenValues?: boolean;
 }
 
 /** How to answer a selection. It holds no request's values, so it can be kept and shared. */
@@ -59,6 +61,7 @@ export class Plan {
     };
     const root = planSelection(context, analysers, this.selection);
     if (this.options.pushdown) foldLookUps(root.level, (source) => this.options.capabilitiesOf(source));
-    return { ...root, inMemory: [...context.inMemory] };
+    const seesHiddenValues = analysers.fields.seesHiddenValues || analysers.pages.seesHiddenValues;
+    return { ...root, inMemory: [...context.inMemory], seesHiddenValues };
   }
 }

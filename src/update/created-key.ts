@@ -1,9 +1,25 @@
 import type { RecordLineage } from "../plan/lineage/lineage.js";
 import { appendChild, appendText, createElement, type ElementNode } from "../xml/node.js";
 import { membersOf, simpleTypeOf } from "../xsd/members.js";
-import type { ElementDeclaration } from "../xsd/schema.js";
+import type { ElementDeclaration, Member } from "../xsd/schema.js";
+import type { RecordReader } from "./record-reader.js";
 import { convertText } from "./record-values.js";
 import { lookUp, type Known } from "./table-writes.js";
+
+/** A create procedure returns the key, so it is of no use to a caller who may not see that. */
+export function checkKeyIsVisible(declaration: ElementDeclaration, reader: RecordReader): void {
+  for (const member of membersOf(declaration.type)) {
+    if (member.kind !== "element") continue;
+    const { local } = member.name;
+    const isShown = reader.lineage.fields.some(({ path }) => isNamed(path, local));
+    if (!isShown && reader.context.hidden.some((path) => isNamed(path, local)))
+      reader.forbid(`It cannot be created, since its key ${local} is hidden from the caller.`);
+  }
+}
+
+function isNamed(path: readonly Member[], local: string): boolean {
+  return path.findLast((step) => "name" in step)?.name.local === local;
+}
 
 /** What a create procedure returns for one record. A key element names its fields as the record does. */
 export function createdKey(
@@ -16,9 +32,7 @@ export function createdKey(
     const type = member.kind === "element" ? simpleTypeOf(member.element.type) : undefined;
     if (member.kind !== "element" || !type) continue;
     const { local } = member.name;
-    const fields = record.fields.filter(
-      ({ path }) => path.findLast((step) => "name" in step)?.name.local === local,
-    );
+    const fields = record.fields.filter(({ path }) => isNamed(path, local));
     const columns = record.tables
       .flatMap(({ places }) => [...places.values()])
       .filter(({ column }) => column.member.name.local === local);

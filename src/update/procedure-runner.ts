@@ -16,7 +16,7 @@ import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";
 import { annotate } from "../xsd/annotate.js";
 import type { ElementDeclaration, Member } from "../xsd/schema.js";
-import { createdKey } from "./created-key.js";
+import { checkKeyIsVisible, createdKey } from "./created-key.js";
 import { ChangePlanner } from "./plan-change.js";
 import { planCreate } from "./plan-create.js";
 import type { ChangeTarget } from "./plan-rows.js";
@@ -100,6 +100,9 @@ export class ProcedureRunner implements Writer {
       lockingOf: (table) => this.facts.lockingOf(table),
     };
 
+    const keyElement = elementOf(returns);
+    if (kind === "create" && keyElement) checkKeyIsVisible(keyElement, reader);
+
     const writes: TableWrite[] = [];
     const created: Known[] = [];
     for (const record of records) {
@@ -129,7 +132,6 @@ export class ProcedureRunner implements Writer {
     if (restrictions) checkTableProcedures(this.model, restrictions, writes);
     await runWrites(writes, this.transaction, run.session.readContext(run));
     run.session.forgetRows();
-    const keyElement = elementOf(returns);
     return keyElement ? created.map((known) => createdKey(keyElement, target.root, known)) : [];
   }
 

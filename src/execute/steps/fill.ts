@@ -1,3 +1,4 @@
+import { withholdValues } from "../../access/withhold-values.js";
 import { isTrue } from "../../plan/algebra/conditions.js";
 import { forEachNode, someNode, type Node } from "../../plan/algebra/walk.js";
 import type { FillStep, LevelCall } from "../../plan/level.js";
@@ -63,9 +64,9 @@ function reads(step: FillStep): number[] {
 }
 
 /** A failure belongs to its cell, unless it is the whole plan that is void. */
-function asCell(error: unknown): Error {
+function asCell(error: unknown, { seesHiddenValues }: Runtime): Error {
   if (error instanceof SpeculationFailed || !(error instanceof Error)) throw error;
-  return error;
+  return seesHiddenValues ? withholdValues(error) : error;
 }
 
 function guarded(step: FillStep, fill: Fill): Fill {
@@ -77,7 +78,7 @@ function guarded(step: FillStep, fill: Fill): Fill {
       try {
         return holds(row, runtime);
       } catch (error) {
-        for (const slot of slots) row[slot] = asCell(error);
+        for (const slot of slots) row[slot] = asCell(error, runtime);
         return false;
       }
     });
@@ -115,12 +116,14 @@ function fillEach(slot: number, read: Reader<Cell | Promise<Cell>>): Fill {
       try {
         const cell = read(row, runtime);
         if (cell instanceof Promise)
-          pending.push(cell.catch(asCell).then((settled) => (row[slot] = settled)));
+          pending.push(
+            cell.catch((error: unknown) => asCell(error, runtime)).then((settled) => (row[slot] = settled)),
+          );
         else row[slot] = cell;
       } catch (error) {
         if (error instanceof SpeculationFailed)
           return Promise.allSettled(pending).then(() => Promise.reject(error));
-        row[slot] = asCell(error);
+        row[slot] = asCell(error, runtime);
       }
     }
     return pending.length > 0 ? Promise.all(pending).then(() => undefined) : undefined;
@@ -137,13 +140,13 @@ function compileNest({ results: wanted }: FillStep & { kind: "nest" }, load: Run
           try {
             return gather(children, runtime);
           } catch (error) {
-            return asCell(error);
+            return asCell(error, runtime);
           }
         });
         rows.forEach((row, index) => (row[slot] = cells[resultOf[index] ?? 0]));
       }
     } catch (error) {
-      for (const row of rows) for (const { slot } of gatherers) row[slot] = asCell(error);
+      for (const row of rows) for (const { slot } of gatherers) row[slot] = asCell(error, runtime);
     }
   };
 }

@@ -31,8 +31,13 @@ import { callSubquery, rowsOf } from "./subquery.js";
 const MAX_TREE_SIZE = 200_000;
 const MAX_STEPS = 2_000_000;
 
+interface View {
+  readonly value: Value;
+  readonly isRestricted: boolean;
+}
+
 /** A function without parameters reads the same wherever it is called, and most views are such. */
-const VIEWS = new WeakMap<Restrictions | Model, Map<FunctionDeclaration, Value>[]>();
+const VIEWS = new WeakMap<Restrictions | Model, Map<FunctionDeclaration, View>[]>();
 
 class TooLarge extends Error {}
 
@@ -53,8 +58,9 @@ export interface AnalyserOptions {
  */
 export class Analyser {
   readonly library: Library;
-  private readonly views: Map<FunctionDeclaration, Value>;
+  private readonly views: Map<FunctionDeclaration, View>;
   private steps = 0;
+  private restrictedCalls = 0;
 
   constructor(
     private readonly model: Model,
@@ -65,7 +71,12 @@ export class Analyser {
     const views = VIEWS.get(owner) ?? [];
     VIEWS.set(owner, views);
     const variant = Number(options.speculative) + (options.usesCache ? 2 : 0);
-    this.views = views[variant] ??= new Map<FunctionDeclaration, Value>();
+    this.views = views[variant] ??= new Map<FunctionDeclaration, View>();
+  }
+
+  /** Whether it has inlined a function that works on values which the caller may not see. */
+  get seesHiddenValues(): boolean {
+    return this.restrictedCalls > 0;
   }
 
   /** A call that the client makes. */
@@ -183,7 +194,9 @@ export class Analyser {
     const restriction = described && restrictions.resultOf(described);
     // The evaluator restricts the calls that it makes.
     const isEvaluated = result.kind === "call" && result.callee.declaration === callee.declaration;
-    return restriction && !isEvaluated ? restrictResult(result, restriction) : result;
+    if (!restriction || isEvaluated) return result;
+    this.restrictedCalls++;
+    return restrictResult(result, restriction);
   }
 
   private inlineUnrestricted(callee: LinkedFunction, args: readonly Value[], caller: Scope): Value {
@@ -209,9 +222,13 @@ export class Analyser {
 
     if (args.length > 0) return this.inlineBody(callee, body, args, caller);
     let view = this.views.get(declaration);
-    if (!view)
-      this.views.set(declaration, (view = this.inlineBody(callee, body, [], { ...caller, loops: [] })));
-    return view;
+    if (!view) {
+      const before = this.restrictedCalls;
+      const value = this.inlineBody(callee, body, [], { ...caller, loops: [] });
+      this.views.set(declaration, (view = { value, isRestricted: this.restrictedCalls > before }));
+    }
+    if (view.isRestricted) this.restrictedCalls++;
+    return view.value;
   }
 
   private inlineBody(

@@ -46,6 +46,7 @@ export function planExpression(
     slots,
     variables,
     inMemory: [...context.inMemory],
+    seesHiddenValues: analyser.seesHiddenValues,
     detachesNodes: !everyLeaf(value, isWhole),
   };
 }
