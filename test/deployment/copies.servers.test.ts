@@ -31,8 +31,9 @@ withServers("two copies behind nginx, with a streaming replica", () => {
       ),
     );
     const url = `${nginx.url}/graphql`;
-    const place = async () => (await post(url, "{ place { name } }")).body.data.place[0].name;
-    expect(await place()).toBe("replica");
+    const place = async () => (await post(url, "{ place { name } }")).body.data;
+    const at = (name: string) => ({ place: [{ name }] });
+    expect(await place()).toEqual(at("replica"));
 
     const load = startLoad(url, 8, (turn) => (turn % 3 ? ROSTERS : signing(turn)));
     await load.next(150);
@@ -46,9 +47,9 @@ withServers("two copies behind nginx, with a streaming replica", () => {
 
     await replica.stop();
     await load.next(100);
-    expect(await place()).toBe("primary");
+    expect(await place()).toEqual(at("primary"));
     await replica.start();
-    await expect.poll(place, { timeout: 5000 }).toBe("replica");
+    await expect.poll(place, { timeout: 5000 }).toEqual(at("replica"));
     await load.stop();
 
     expect(load.outcomes.filter((each) => !isRight(each))).toEqual([]);

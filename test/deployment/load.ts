@@ -4,8 +4,12 @@ import { onTestFinished, vi } from "vitest";
 export interface Outcome {
   readonly query: string;
   readonly status: number;
-  /** For a request that got no JSON answer, the text or the error. */
-  readonly body: any;
+  readonly body: {
+    readonly data?: unknown;
+    readonly errors?: readonly { path: (string | number)[]; extensions?: { code: string } }[];
+    /** The text or the error of a request that got no JSON answer. */
+    readonly failure?: unknown;
+  };
 }
 
 export async function post(url: string, query: string): Promise<Outcome> {
@@ -16,10 +20,11 @@ export async function post(url: string, query: string): Promise<Outcome> {
       body: JSON.stringify({ query }),
       signal: AbortSignal.timeout(45_000),
     });
+    const text = await response.text();
     const isJson = response.headers.get("content-type")?.includes("json");
-    return { query, status: response.status, body: await (isJson ? response.json() : response.text()) };
+    return { query, status: response.status, body: isJson ? JSON.parse(text) : { failure: text } };
   } catch (error) {
-    return { query, status: 0, body: error };
+    return { query, status: 0, body: { failure: error } };
   }
 }
 
@@ -71,11 +76,11 @@ export const isRight = ({ query, status, body }: Outcome) =>
 
 /** Each field is right, or else empty beside an error that says that its source is away. */
 export function isOutage({ query, body: { data, errors = [] } }: Outcome) {
-  const expected: any = rightAnswer(query).data;
+  const expected: object = rightAnswer(query).data;
   for (const { path, extensions } of errors) {
     if (extensions?.code !== "SOURCE_UNAVAILABLE") return false;
-    const parent = path.slice(0, -1).reduce((value: any, step: string) => value[step], expected);
-    parent[path.at(-1)] = signedId(query) ? null : [];
+    const parent = path.slice(0, -1).reduce((value, step) => Reflect.get(value, step), expected);
+    Reflect.set(parent, path.at(-1)!, signedId(query) ? null : []);
   }
   return errors.length > 0 && isDeepStrictEqual(data, expected);
 }
