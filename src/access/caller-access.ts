@@ -1,6 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
 import type { RowTest } from "../dataspace/access-rules.js";
-import type { Restrictions } from "../plan/access/restrictions.js";
+import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { isXmlText } from "../xml/names.js";
 import { atomicText, parseAtomic } from "../xsd/lexical.js";
 import type { Caller } from "./caller.js";

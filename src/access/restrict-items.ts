@@ -1,6 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
 import type { HiddenMember, NamedMember, RowTest } from "../dataspace/access-rules.js";
-import type { ResultRestriction } from "../plan/access/restrictions.js";
+import type { ResultRestriction } from "../plan/restrictions/restrictions.js";
 import {
   appendAttribute,
   appendText,

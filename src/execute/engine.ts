@@ -1,7 +1,7 @@
 import { AccessPolicy } from "../access/access-policy.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model } from "../dataspace/model.js";
-import type { Restrictions } from "../plan/access/restrictions.js";
+import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { inferFacts, type Facts } from "../plan/facts.js";
 import { Plan, type PlanOptions } from "../plan/plan.js";
 import type { Selection } from "../plan/selection.js";

@@ -2,7 +2,7 @@ import { callerFacts } from "../access/caller-facts.js";
 import { guardCall } from "../access/guard-call.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model, Table } from "../dataspace/model.js";
-import type { Restrictions } from "../plan/access/restrictions.js";
+import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import type { PlanOptions, PlanVariant } from "../plan/plan.js";
 import { planExpression, planScan } from "../plan/planner/plan-expression.js";
 import { SpeculationFailed } from "../plan/statement.js";

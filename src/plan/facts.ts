@@ -3,7 +3,7 @@ import type { Locking } from "../dataspace/locking.js";
 import type { DataFunction, DataService, Key, Model, Table } from "../dataspace/model.js";
 import { membersOf } from "../xsd/members.js";
 import type { Member, SchemaType } from "../xsd/schema.js";
-import { Restrictions } from "./access/restrictions.js";
+import { Restrictions } from "./restrictions/restrictions.js";
 import { isText, mayBeMissing } from "./algebra/terms.js";
 import { isNodeValue, type Value } from "./algebra/value.js";
 import { isStatic, mapLeaves, occurrenceOf } from "./algebra/values.js";

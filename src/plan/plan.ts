@@ -1,7 +1,7 @@
 import { required } from "../common/errors.js";
 import type { Model } from "../dataspace/model.js";
-import { hiddenColumns } from "./access/hidden-columns.js";
-import type { Restrictions } from "./access/restrictions.js";
+import { hiddenColumns } from "./restrictions/hidden-columns.js";
+import type { Restrictions } from "./restrictions/restrictions.js";
 import { Analyser } from "./analysis/analyser.js";
 import type { PlanContext } from "./planner/context.js";
 import { planSelection, type RootLevel } from "./planner/plan-selection.js";

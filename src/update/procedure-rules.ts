@@ -1,5 +1,5 @@
 import type { Model } from "../dataspace/model.js";
-import type { Restrictions } from "../plan/access/restrictions.js";
+import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { tablesWritten, type TableWrite } from "./table-writes.js";
 
 const PROCEDURE_KINDS = {

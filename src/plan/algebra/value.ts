@@ -3,7 +3,7 @@ import type { QName } from "../../xml/qname.js";
 import type { LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import type { Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../../xsd/schema.js";
-import type { ResultRestriction } from "../access/restrictions.js";
+import type { ResultRestriction } from "../restrictions/restrictions.js";
 import type { Condition, RangeId, Relation, Term } from "./nodes.js";
 
 /** The other half of the algebra: a sequence of items, described by the shape that it takes over tuples. */

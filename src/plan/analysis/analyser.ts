@@ -6,8 +6,8 @@ import type { Call, Expr, FunctionDeclaration, VariableReference } from "../../x
 import { XS } from "../../xsd/builtin-types.js";
 import { atomicText, parseAtomic } from "../../xsd/lexical.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
-import { restrictResult } from "../access/restrict-result.js";
-import type { Restrictions } from "../access/restrictions.js";
+import { restrictResult } from "../restrictions/restrict-result.js";
+import type { Restrictions } from "../restrictions/restrictions.js";
 import type { Condition } from "../algebra/nodes.js";
 import { booleanTerm, literal } from "../algebra/terms.js";
 import type { Value } from "../algebra/value.js";

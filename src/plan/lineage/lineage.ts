@@ -1,7 +1,7 @@
 import type { RowTest } from "../../dataspace/access-rules.js";
 import type { Column, Table } from "../../dataspace/model.js";
 import type { Member, SimpleType } from "../../xsd/schema.js";
-import type { Restrictions } from "../access/restrictions.js";
+import type { Restrictions } from "../restrictions/restrictions.js";
 
 /** Where the fields of a service's records come from, and so where a change to them goes. */
 export interface RecordLineage {

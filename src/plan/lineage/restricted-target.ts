@@ -1,6 +1,6 @@
 import type { DataFunction, Model } from "../../dataspace/model.js";
 import type { Member } from "../../xsd/schema.js";
-import { hiddenColumns } from "../access/hidden-columns.js";
+import { hiddenColumns } from "../restrictions/hidden-columns.js";
 import { samePath, startsWith, type RecordLineage, type RestrictedCaller } from "./lineage.js";
 import { tableDepths } from "./table-depths.js";
 import { lineageOfTable } from "./trace-lineage.js";

@@ -2,8 +2,8 @@ import type { Column, DataFunction, Model, Table } from "../../dataspace/model.j
 import { XS } from "../../xsd/builtin-types.js";
 import { membersOf } from "../../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../../xsd/schema.js";
-import { restrictResult } from "../access/restrict-result.js";
-import type { ResultRestriction } from "../access/restrictions.js";
+import { restrictResult } from "../restrictions/restrict-result.js";
+import type { ResultRestriction } from "../restrictions/restrictions.js";
 import { equalSides } from "../algebra/conditions.js";
 import type { Condition, RangeId, Relation, TableRange, Term } from "../algebra/nodes.js";
 import { newRangeId } from "../algebra/ranges.js";

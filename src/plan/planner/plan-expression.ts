@@ -3,7 +3,7 @@ import type { QName } from "../../xml/qname.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
 import { freeVariables } from "../../xquery/syntax/walk.js";
-import type { Restrictions } from "../access/restrictions.js";
+import type { Restrictions } from "../restrictions/restrictions.js";
 import { newRangeId } from "../algebra/ranges.js";
 import type { Value } from "../algebra/value.js";
 import { everyLeaf } from "../algebra/values.js";
