@@ -62,7 +62,8 @@ describe("the cost of a logical service", () => {
   test("a look-up by key reads only that key's rows", async () => {
     const { data, statements } = await explain("profile-by-key");
     const read = statements.reduce((sum, { rows }) => sum + rows, 0);
-    expect(read).toBe(1 + data.customerProfileByKey.address.length + 1);
+    // The customer comes in the rows of the addresses.
+    expect(read).toBe(data.customerProfileByKey.address.length + 1);
   });
 });
 
