@@ -4,6 +4,9 @@ import { limitMessage } from "../common/limits.js";
 import type { RequestObserver } from "../execute/observer.js";
 import type { ClientError } from "../graphql/client-error.js";
 
+const DISCONNECTED = "The client has disconnected.";
+const UTF8 = new TextDecoder("utf-8", { fatal: true });
+
 export type Route = (
   request: IncomingMessage,
   response: ServerResponse,
@@ -65,27 +68,38 @@ export async function readBytes(request: IncomingMessage, maxBytes: number): Pro
       limitMessage("maxBodyBytes", `The body is larger than ${maxBytes} bytes`),
     );
   };
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    checkSize(Number(request.headers["content-length"] ?? 0));
-    // Leaving the stream open lets the refusal reach the client.
-    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-      checkSize((size += chunk.length));
-      meters.get(request)?.(size);
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    request.resume();
-    throw error;
-  }
-  return Buffer.concat(chunks);
+  checkSize(Number(request.headers["content-length"] ?? 0));
+  if (request.readableEnded) return Buffer.alloc(0);
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const take = (chunk: Buffer): void => {
+      try {
+        checkSize((size += chunk.length));
+        meters.get(request)?.(size);
+        chunks.push(chunk);
+      } catch (error) {
+        // The rest flows on unread, so that the refusal can reach the client.
+        request.off("data", take);
+        chunks.length = 0;
+        reject(error as Error);
+      }
+    };
+    const leave = (): void => {
+      if (!request.readableEnded) reject(new DataspaceError("CANCELLED", DISCONNECTED));
+    };
+    if (request.destroyed) leave();
+    request
+      .on("data", take)
+      .on("close", leave)
+      .on("end", () => resolve(Buffer.concat(chunks)));
+  });
 }
 
 export async function readBody(request: IncomingMessage, maxBytes: number): Promise<string> {
   const bytes = await readBytes(request, maxBytes);
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return UTF8.decode(bytes);
   } catch {
     throw new HttpError(400, "BAD_USER_INPUT", "The body is not UTF-8.");
   }
@@ -95,8 +109,7 @@ export async function readBody(request: IncomingMessage, maxBytes: number): Prom
 export function disconnectSignal(response: ServerResponse): AbortSignal {
   const controller = new AbortController();
   response.once("close", () => {
-    if (!response.writableEnded)
-      controller.abort(new DataspaceError("CANCELLED", "The client has disconnected."));
+    if (!response.writableEnded) controller.abort(new DataspaceError("CANCELLED", DISCONNECTED));
   });
   return controller.signal;
 }

@@ -9,8 +9,9 @@ import { compileCount } from "./sort.js";
 export type Gatherer = (rows: readonly Row[], runtime: Runtime) => Cell;
 
 export function project(row: Row, slots: readonly number[]): Row {
-  const record: Row = [];
-  for (const slot of slots) record.push(row[slot]);
+  // An array that grows gets room for 17 cells, which most records would leave empty.
+  const record: Row = new Array<Cell>(slots.length);
+  for (let index = 0; index < slots.length; index++) record[index] = row[slots[index] ?? 0];
   return record;
 }
 
