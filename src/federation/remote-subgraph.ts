@@ -7,6 +7,7 @@ import { readSourceFile } from "../dataspace/folder.js";
 import { resolveVariables } from "../dataspace/variables.js";
 import type { RequestOptions } from "../graphql/execute-operation.js";
 import { parseKeepingDigits } from "../graphql/rounded-numbers.js";
+import { readBody } from "../sources/web-service/http.js";
 
 const responseSchema = z
   .object({
@@ -128,20 +129,14 @@ export class RemoteSubgraph {
     }
   }
 
-  private async read({ body }: Response): Promise<string> {
+  private async read(response: Response): Promise<string> {
     const { maxResponseBytes } = this.config;
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
-      size += chunk.length;
-      if (size > maxResponseBytes)
-        throw this.failure(
-          "SOURCE_UNAVAILABLE",
-          `answered with more than maxResponseBytes (${maxResponseBytes})`,
-        );
-      chunks.push(chunk);
-    }
-    return new TextDecoder().decode(Buffer.concat(chunks));
+    const bytes = await readBody(response, maxResponseBytes);
+    if (bytes) return new TextDecoder().decode(bytes);
+    throw this.failure(
+      "SOURCE_UNAVAILABLE",
+      `answered with more than maxResponseBytes (${maxResponseBytes})`,
+    );
   }
 
   private failure(code: string, what: string, cause?: unknown): DataspaceError {

@@ -50,9 +50,9 @@ function parseWithComputedName(parser: Parser, kind: "element" | "attribute", st
   const { names } = parser;
   const name = parseBetween(parser, "{", "}");
   const node = { name, content: parseContent(parser), namespaces: NO_NAMESPACES, start, end: parser.end };
-  if (kind === "attribute") return names.withNamespaces({ kind: "computedAttribute", ...node });
+  if (kind === "attribute") return names.withNamespaces({ kind: "computedAttribute" as const, ...node });
   return names.withDeclaredNamespaces(
-    names.withNamespaces({ kind: "computedElement", ...node, declaredNamespaces: NO_NAMESPACES }),
+    names.withNamespaces({ kind: "computedElement" as const, ...node, declaredNamespaces: NO_NAMESPACES }),
   );
 }
 

@@ -105,6 +105,6 @@ test.each([
 });
 
 test("the deadline is looked at after each costly match", async () => {
-  const loop = String.raw`for $i in 1 to 20 return matches("${"a".repeat(24)}", "^(a+)+\1b$")`;
+  const loop = String.raw`for $i in 1 to 100 return matches("${"a".repeat(19)}", "^(a+)+\1b$")`;
   expect((await failure(loop, { timeoutMs: 50 })).code).toBe("TIMEOUT");
 });

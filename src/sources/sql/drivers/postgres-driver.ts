@@ -64,9 +64,14 @@ export function postgresDriver(url: string, poolSize: number, pgbouncer: boolean
           types: TEXT_ONLY,
         };
         const rows: TextRow[] = [];
+        const query = pgbouncer
+          ? throughPgBouncer(connection, config, isCommand)
+          : new pg.Query<TextRow>(config);
+        const collect = rowCollector(rows, maxRows, reject);
+        // As pg's cursors do. A row arrives as an array of text, which pg would only copy.
+        Object.assign(query, { handleDataRow: ({ fields }: { fields: TextRow }) => collect(fields) });
         connection
-          .query(pgbouncer ? throughPgBouncer(connection, config, isCommand) : new pg.Query<TextRow>(config))
-          .on("row", rowCollector(rows, maxRows, reject))
+          .query(query)
           .on("error", reject)
           .on("end", ({ fields }) => {
             onResult?.(fields.map(postgresColumn), 0);
