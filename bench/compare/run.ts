@@ -16,7 +16,8 @@ import { WORKLOADS, type Call, type Workload } from "./workloads.js";
 
 const CONNECTIONS = 16;
 const DIFFERENT_REQUESTS = 300;
-const WARM_UP_SECONDS = 2;
+/** On busy cores, the compiler needs several seconds to optimise either server. */
+const WARM_UP_SECONDS = { gateway: 8, postgraphile: 8, floor: 1 };
 
 const { values: options } = parseArgs({
   options: {
@@ -79,7 +80,7 @@ async function measure(workload: Workload): Promise<Map<ServerName, number>> {
     const call = workload.calls[name];
     return call ? [{ name, server, call, rounds: [] as Figures[] }] : [];
   });
-  for (const { server, call } of entrants) await load(server, call, workload, WARM_UP_SECONDS);
+  for (const { name, server, call } of entrants) await load(server, call, workload, WARM_UP_SECONDS[name]);
   for (let round = 0; round < Number(options.rounds); round++)
     for (const { server, call, rounds } of entrants)
       rounds.push(await load(server, call, workload, Number(options.seconds)));

@@ -19,7 +19,7 @@ interface Trip {
   readonly keys: Key[];
 }
 
-/** Merges the reads of one statement that meet in a tick, and sends each distinct key once. */
+/** Merges the reads of one statement that meet in a turn of the event loop, and sends each distinct key once. */
 export function createStatementLoader(
   source: Pick<Source, "read">,
   statement: Statement,
@@ -47,7 +47,8 @@ export function createStatementLoader(
     const rows = await Promise.all(trips.map(({ keys }) => source.read(statement, keys, context)));
     return places.map((keys) => keys.map(([trip, key]) => rows[trip]?.[key] ?? []));
   };
-  return new DataLoader(load, { cache: false });
+  // Sending after all waiting sockets have been read wakes the database once for many requests.
+  return new DataLoader(load, { cache: false, batchScheduleFn: setImmediate });
 }
 
 /** Makes equal lists from different callers one object. */

@@ -59,6 +59,8 @@ export async function answerDirectly(
   const writer = new ResponseWriter();
   const result = await executor.executeValidated(args, { ...options, writer });
   const pieces = writer.body(result);
+  // Writing the responses of one turn together is cheaper than waking the clients between them.
+  await new Promise((resume) => setImmediate(resume));
   response.setHeader(
     "content-length",
     pieces.reduce((length, piece) => length + Buffer.byteLength(piece), 0),

@@ -14,7 +14,7 @@ await onBothServers((h) => {
   const urls = () => h.databases.map(({ url }) => url) as [string, string];
 
   test("20 clients, half by SOAP, lose none of 50 increments each", { timeout: 180_000 }, async () => {
-    const { graphql, mutate, soap } = h.main;
+    const { graphqlOnce: graphql, mutate, soap } = h.main;
     async function byGraphql() {
       const { version } = (await graphql("{ shipByKey(id: 2) { version } }")).data.shipByKey;
       return mutate(
@@ -99,7 +99,7 @@ await onBothServers((h) => {
   test.each(["GraphQL", "SOAP"])(
     "a failure between commits is reported by %s, and logged",
     async (protocol) => {
-      const log = vi.spyOn(console, "error").mockImplementation(() => undefined);
+      const log = vi.spyOn(process.stderr, "write").mockReturnValue(true);
       onTestFinished(() => log.mockRestore());
       const relay = await relayUntil(urls()[1], /COMMIT(?!TED)/);
       void relay.reached.then((cut) => cut());
@@ -115,7 +115,9 @@ await onBothServers((h) => {
         : client.mutate('createAccount(input: [{name: "Auk", fee: [{no: 2}]}]) { id }'));
       const message = 'The write was committed in "db", and failed in "billing".';
       expect(answer).toBe(`PARTIAL_COMMIT: ${message}`);
-      expect(log.mock.calls).toEqual([[expect.objectContaining({ message })]]);
+      expect(log.mock.calls.map(([line]) => JSON.parse(String(line)))).toMatchObject([
+        { code: "PARTIAL_COMMIT", msg: message },
+      ]);
       expect([
         await h.sql("SELECT name FROM ship WHERE id > 2"),
         await h.billing("SELECT id FROM fee"),

@@ -12,6 +12,9 @@ import {
 import { violation } from "./violations.js";
 import type { WriteDialect } from "./write-dialect.js";
 
+/** Made once, since a stack trace for each transaction is costly. */
+const COMMITTED = new Error("Internal error: the transaction has been committed.");
+
 /** A connection that is kept from its pool for one transaction. Its user runs one statement at a time. */
 export class HeldConnection {
   /** Why the server's transaction can no longer be counted on. */
@@ -55,7 +58,7 @@ export class HeldConnection {
 
   async commit(): Promise<void> {
     await this.command("COMMIT");
-    this.broken = new Error("Internal error: the transaction has been committed.");
+    this.broken = COMMITTED;
     await (this.releasing ??= this.pool.releaseConnection(this.connection));
   }
 

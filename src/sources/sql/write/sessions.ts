@@ -4,6 +4,9 @@ import { onAbort } from "../database.js";
 import { Session } from "./session.js";
 import type { WritableSource } from "./writable-source.js";
 
+/** Made once, since a stack trace for each transaction is costly. */
+const ENDED = new Error("Internal error: the transaction has ended.");
+
 /** The sessions of one transaction, and how they end. They take their work in turn. */
 export class Sessions {
   private readonly all: Session[] = [];
@@ -70,7 +73,7 @@ export class Sessions {
   }
 
   /** Ends what has not been committed. Commits that are under way are left to finish. Never fails. */
-  async rollBack(reason: Error = new Error("Internal error: the transaction has ended.")): Promise<void> {
+  async rollBack(reason: Error = ENDED): Promise<void> {
     if (this.committing) await this.committing.catch(() => undefined);
     if (!this.ended) {
       const released = Promise.all(this.all.map(({ connection }) => connection.rollBack(reason)));
@@ -87,7 +90,7 @@ export class Sessions {
 
   private requireOpen(): void {
     if (this.ended) throw this.ended.reason;
-    if (this.committing) throw new Error("Internal error: the transaction has ended.");
+    if (this.committing) throw ENDED;
   }
 
   private async perform<T>(work: () => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
