@@ -75,7 +75,10 @@ function medians(rounds: readonly Figures[]): Figures {
 }
 
 /** Prints a row for each server, and gives their requests per second. */
-async function measure(workload: Workload): Promise<Map<ServerName, number>> {
+async function measure(
+  workload: Workload,
+  servers: ReadonlyMap<ServerName, Server>,
+): Promise<Map<ServerName, number>> {
   const entrants = [...servers].flatMap(([name, server]) => {
     const call = workload.calls[name];
     return call ? [{ name, server, call, rounds: [] as Figures[] }] : [];
@@ -101,26 +104,37 @@ async function measure(workload: Workload): Promise<Map<ServerName, number>> {
   return rates;
 }
 
+/** Each workload gets new processes, so that none inherits the heap of the one before. */
+async function withServers<T>(
+  workload: Workload,
+  use: (servers: ReadonlyMap<ServerName, Server>) => Promise<T>,
+): Promise<T> {
+  const servers = new Map<ServerName, Server>();
+  try {
+    for (const name of ["floor", "gateway", "postgraphile"] as const)
+      if (workload.calls[name]) servers.set(name, await startServer(name, shop));
+    await checkAnswers(workload, servers, shop);
+    return await use(servers);
+  } finally {
+    await Promise.all([...servers.values()].map((server) => server.stop()));
+  }
+}
+
 const chosen = Object.entries(WORKLOADS).filter(([name]) => options.only?.split(",").includes(name) ?? true);
 const shop = await createShop(options);
-const servers = new Map<ServerName, Server>();
 try {
-  for (const name of ["floor", "gateway", "postgraphile"] as const)
-    servers.set(name, await startServer(name, shop));
-  for (const [, workload] of chosen) await checkAnswers(workload, servers, shop);
   console.log(
     "| Workload | Server | Requests/s | p50 ms | p99 ms | Memory MB | Statements | Gateway's ratio |",
   );
   console.log("|---|---|--:|--:|--:|--:|--:|--:|");
   const ratios = [];
   for (const [, workload] of chosen) {
-    const rates = await measure(workload);
+    const rates = await withServers(workload, (servers) => measure(workload, servers));
     const [ours = NaN, theirs] = [rates.get("gateway"), rates.get("postgraphile")];
     if (theirs) ratios.push({ label: workload.title, ratio: ours / theirs });
   }
   if (options.chart)
     writeFileSync(options.chart, ratioChart("Requests per second, as a multiple of PostGraphile's", ratios));
 } finally {
-  await Promise.all([...servers.values()].map((server) => server.stop()));
   await shop.remove();
 }
