@@ -7,6 +7,7 @@ export const ENVELOPE_NAMESPACE: Record<SoapVersion, string> = {
 
 export const MEDIA_TYPE: Record<SoapVersion, string> = { "1.1": "text/xml", "1.2": "application/soap+xml" };
 
+export const WSDL_NAMESPACE = "http://schemas.xmlsoap.org/wsdl/";
 export const SECURITY_NAMESPACE =
   "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss-wssecurity-secext-1.0.xsd";
 export const SDO_NAMESPACE = "commonj.sdo";

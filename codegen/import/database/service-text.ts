@@ -1,11 +1,10 @@
+import { ANNOTATIONS } from "../annotations.js";
 import { element, pragma, textElement, type Attributes } from "../markup.js";
 import { namePart, xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
 import { keyOf, type CatalogColumn, type UniqueKey } from "./catalog.js";
 import type { Navigation } from "./navigations.js";
 import { namespaceOf, type TableService } from "./table-service.js";
-
-const ANNOTATIONS = "urn:annotations.ld.bea.com";
 
 /** The `.ds` file of a table or view. */
 export function serviceText(

@@ -1,8 +1,7 @@
 import type { QName } from "../../../src/xml/qname.js";
 import { escapeAttribute } from "../../../src/xml/write.js";
+import { ANNOTATIONS } from "../annotations.js";
 import { element, pragma, type Attributes } from "../markup.js";
-
-const ANNOTATIONS = "urn:annotations.ld.bea.com";
 
 export interface FileService {
   /** Of the service and its read function. */

@@ -1,11 +1,10 @@
 import type { Operation, Port } from "../../../src/sources/web-service/wsdl.js";
 import type { QName } from "../../../src/xml/qname.js";
+import { ANNOTATIONS } from "../annotations.js";
 import { element, pragma, textElement } from "../markup.js";
 import { NamePool, xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
 import type { SchemaFile } from "./schema-files.js";
-
-const ANNOTATIONS = "urn:annotations.ld.bea.com";
 
 export interface PortService {
   /** The key under `webServices` in the configuration. */

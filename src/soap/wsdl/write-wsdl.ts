@@ -3,6 +3,7 @@ import type { Model } from "../../dataspace/model.js";
 import type { WebServiceMap } from "../../dataspace/web-service-map.js";
 import { isNCName, XML_NAMESPACE } from "../../xml/names.js";
 import type { QName } from "../../xml/qname.js";
+import { WSDL_NAMESPACE } from "../../xml/soap-namespaces.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
 import { addressOf } from "../addresses.js";
 import { soapOperations, type SoapOperation } from "../operations.js";
@@ -11,7 +12,6 @@ import { jaxwsBindings } from "./jaxws-bindings.js";
 import { allTags, namesIn, printTag, tag, textTag, type Tag } from "./tag.js";
 import { schemasOf } from "./types.js";
 
-const WSDL_NAMESPACE = "http://schemas.xmlsoap.org/wsdl/";
 const BINDING_NAMESPACE = { "1.1": `${WSDL_NAMESPACE}soap/`, "1.2": `${WSDL_NAMESPACE}soap12/` };
 
 /** A self-contained document/literal WSDL 1.1. `origin` is the address's scheme and host, and any proxy's path. */

@@ -1,12 +1,11 @@
 import { DataspaceError } from "../../common/errors.js";
 import { locate, type SourceFile } from "../../common/location.js";
-import type { SoapVersion } from "../../xml/soap-namespaces.js";
+import { WSDL_NAMESPACE, type SoapVersion } from "../../xml/soap-namespaces.js";
 import { stringValue, type ElementNode } from "../../xml/node.js";
 import { parseXml } from "../../xml/parse.js";
 import { nameKey, type QName } from "../../xml/qname.js";
 import { attributeValue, childElements, resolveQName } from "../../xml/tree.js";
 
-const WSDL_NAMESPACE = "http://schemas.xmlsoap.org/wsdl/";
 const VERSIONS = new Map<string, SoapVersion>([
   [`${WSDL_NAMESPACE}soap/`, "1.1"],
   [`${WSDL_NAMESPACE}soap12/`, "1.2"],

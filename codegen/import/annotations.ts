@@ -1,0 +1,2 @@
+/** The namespace of the pragmas that import writes. */
+export const ANNOTATIONS = "urn:annotations.ld.bea.com";
