@@ -36,8 +36,9 @@ function usesToCheck(reader: RecordReader): readonly TableUse[] {
 async function lock(reader: RecordReader, use: TableUse, known: Known, outer: Known): Promise<boolean> {
   const { lineage } = reader;
   const places = [...use.places.values()];
+  const checked = usesToCheck(reader);
   const isLink = (place: Place): boolean =>
-    lineage.equalTo(place).some((other) => other.use !== use && usesToCheck(reader).includes(other.use));
+    lineage.equalTo(place).some((other) => other.use !== use && checked.includes(other.use));
   const key = keyTexts(lineage, use, known);
   const lacking = [
     ...unknownLinks(lineage, use, outer).map(({ column }) => column),
