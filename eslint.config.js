@@ -48,7 +48,7 @@ export default tseslint.config(
   js.configs.recommended,
   tseslint.configs.strict,
   {
-    files: ["src/**/*.ts", "codegen/**/*.ts", "bin/**/*.ts"],
+    files: ["src/**/*.{ts,tsx}", "codegen/**/*.ts", "bin/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
