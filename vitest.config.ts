@@ -8,6 +8,7 @@ export default defineConfig({
   test: {
     // A zone far from UTC, with a half hour, shows any value that passes through `Date`.
     env: { TZ: "America/St_Johns" },
+    globalSetup: "test/support/transpile.ts",
     maxWorkers: 2,
     testTimeout: 60_000,
     hookTimeout: 120_000,

@@ -1,13 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
-
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+import { commandLine, ROOT } from "../support/command-line.js";
 
 /** Starts the command as a child process, which is ended with the test at the latest. */
 export function start(...args: string[]) {
-  const child = spawn(process.execPath, ["--import", "tsx", "bin/dataspace.ts", ...args], { cwd: ROOT });
+  const child = spawn(process.execPath, commandLine(...args), { cwd: ROOT });
   onTestFinished(() => void child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const) {

@@ -1,16 +1,14 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, expect, it } from "vitest";
+import { commandLine } from "../support/command-line.js";
 import { createDatabase, describeWith, type TestDatabase } from "../support/databases.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { read } from "./folder.js";
 
-const COMMAND = fileURLToPath(new URL("../../bin/dataspace.ts", import.meta.url));
-
 function dataspace(...args: string[]) {
-  return spawnSync(process.execPath, ["--import", "tsx", COMMAND, ...args], { encoding: "utf8" });
+  return spawnSync(process.execPath, commandLine(...args), { encoding: "utf8" });
 }
 
 (await describeWith("postgres"))("dataspace import", () => {

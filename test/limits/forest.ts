@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { fileURLToPath } from "node:url";
+import { commandLine, ROOT } from "../support/command-line.js";
 import { physicalServices } from "../support/physical-services.js";
 
 export const TREES = 100;
@@ -45,17 +45,8 @@ export function forestSql(leaves: number): string {
 
 /** The real command, under a heap of 512 MB. */
 export async function serveOnSmallHeap(directory: string) {
-  const args = [
-    "--max-old-space-size=512",
-    "--import",
-    "tsx",
-    "bin/dataspace.ts",
-    "serve",
-    directory,
-    "--port",
-    "0",
-  ];
-  const child = spawn(process.execPath, args, { cwd: fileURLToPath(new URL("../..", import.meta.url)) });
+  const args = ["--max-old-space-size=512", ...commandLine("serve", directory, "--port", "0")];
+  const child = spawn(process.execPath, args, { cwd: ROOT });
   let output = "";
   const url = await new Promise<string>((resolve, reject) => {
     const read = (chunk: Buffer) => {

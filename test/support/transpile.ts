@@ -1,0 +1,32 @@
+import { copyFileSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { build } from "esbuild";
+import type { TestProject } from "vitest/node";
+import { ROOT } from "./command-line.js";
+
+/**
+ * Vitest's global set-up. It lays the command out as a package in a temporary folder, without checking types,
+ * since under tsx each start would cost more than twice as much.
+ */
+export default async function transpile(project: TestProject) {
+  // Each project inherits this set-up, and one copy serves them all.
+  if (process.env.TRANSPILED_COMMAND) return undefined;
+  const folder = mkdtempSync(join(tmpdir(), "dataspace-command-"));
+  copyFileSync(join(ROOT, "package.json"), join(folder, "package.json"));
+  for (const name of ["node_modules", "dataspaces"])
+    symlinkSync(join(ROOT, name), join(folder, name), "junction");
+  const write = async () => {
+    await build({
+      absWorkingDir: ROOT,
+      entryPoints: ["bin/**/*.ts", "codegen/**/*.ts", "src/**/*.ts"],
+      outdir: join(folder, "dist"),
+      format: "esm",
+      target: "node20",
+    });
+  };
+  await write();
+  project.onTestsRerun(write);
+  process.env.TRANSPILED_COMMAND = join(folder, "dist/bin/dataspace.js");
+  return () => rmSync(folder, { recursive: true, force: true });
+}
