@@ -10,6 +10,7 @@ const LAYERS = [
   ["dataspace"],
   ["plan"],
   ["access"],
+  ["catalog"],
   ["sources"],
   ["execute"],
   ["update"],

@@ -125,15 +125,17 @@ function loadConfig(folder: Folder, given: LoadOptions["config"], report: Report
 }
 
 function indexNeighbours(folder: Folder, outlines: readonly ServiceOutline[]): Neighbours {
-  const byPath = new Map(outlines.map(({ file, element }) => [file.path, element]));
+  const byPath = new Map(outlines.map((outline) => [outline.file.path, outline]));
   const byName = new Map<string, ElementDeclaration | undefined>();
   for (const { element } of outlines) {
     if (!element) continue;
     const key = nameKey(element.name);
     byName.set(key, byName.has(key) && byName.get(key) !== element ? undefined : element);
   }
+  const at = (location: string): ServiceOutline | undefined => byPath.get(folder.resolve(location) ?? "");
   return {
-    elementAt: (location) => byPath.get(folder.resolve(location) ?? ""),
+    idAt: (location) => at(location)?.file.id,
+    elementAt: (location) => at(location)?.element,
     elementNamed: (name) => byName.get(nameKey(name)),
   };
 }

@@ -9,6 +9,8 @@ import type { CachedFunctions } from "./cached-functions.js";
 import type { Config } from "./config.js";
 import type { DataFile } from "./data-file.js";
 import type { Locking } from "./locking.js";
+import type { Role } from "./navigation.js";
+import type { Notes, Origin, UserProperty } from "./notes.js";
 import type { Routine } from "./routines/routine.js";
 import type { Binding } from "./settings/services.js";
 import type { WebServiceMap } from "./web-service-map.js";
@@ -63,6 +65,8 @@ export interface DataService {
   readonly locking: Locking | undefined;
   readonly functions: readonly DataFunction[];
   readonly description: string | undefined;
+  readonly origin: Origin;
+  readonly notes: Notes;
 }
 
 /** Each field is a path of single-valued members, from the service's element down to a simple value. */
@@ -85,8 +89,11 @@ export interface DataFunction {
   readonly returns: DataType;
   /** A navigation function whose `relationshipTarget` says that there is always a result. */
   readonly isMandatory: boolean;
+  /** Set on a navigation function whose pragma names one. */
+  readonly role: Role | undefined;
   readonly implementation: Implementation;
   readonly description: string | undefined;
+  readonly properties: readonly UserProperty[];
 }
 
 /** A declared sequence type, resolved against the service's schemas. */
@@ -116,6 +123,8 @@ export type Implementation =
   | { readonly kind: "subquery"; readonly table: Table }
   /** Any other statement, or a stored procedure or function. */
   | { readonly kind: "routine"; readonly routine: Routine }
+  /** Gives the catalog's records of the function's return type, as the caller sees them. */
+  | { readonly kind: "catalog" }
   /** Loads with a warning, and fails with `reason` when called. */
   | { readonly kind: "unavailable"; readonly reason: string };
 

@@ -3,6 +3,29 @@ import type { ElementDeclaration } from "../xsd/schema.js";
 import { elementOf } from "./data-type.js";
 import type { DataType } from "./model.js";
 import { attribute, children } from "./pragma.js";
+import type { Neighbours } from "./service.js";
+
+/** One direction of a relationship, as the pragmas state it. */
+export interface Role {
+  readonly name: string;
+  /** The id of the service that it leads to. */
+  readonly target: string | undefined;
+  /** The role that leads back. */
+  readonly opposite: string | undefined;
+}
+
+export function roleOf(
+  declared: DataType,
+  functionPragma: ElementNode | undefined,
+  filePragma: ElementNode | undefined,
+  neighbours: Neighbours,
+): Role | undefined {
+  const name = attribute(functionPragma, "roleName");
+  if (name === undefined) return undefined;
+  const [target] = targetsOf(declared, functionPragma, filePragma, neighbours.elementAt);
+  const location = attribute(target, "XDS");
+  return { name, target: location && neighbours.idAt(location), opposite: attribute(target, "opposite") };
+}
 
 /**
  * Generated navigation functions return `*` in both directions, so the `relationshipTarget` of the same
@@ -14,15 +37,9 @@ export function navigationType(
   filePragma: ElementNode | undefined,
   elementOfService: (location: string) => ElementDeclaration | undefined,
 ): DataType {
-  const role = attribute(functionPragma, "roleName");
-  if (role === undefined) return declared;
-  const named = children(filePragma, "relationshipTarget").filter(
-    (target) => attribute(target, "roleName") === role,
+  const [many, otherwise] = new Set(
+    targetsOf(declared, functionPragma, filePragma, elementOfService).map(isToMany),
   );
-  const leading = named.filter(
-    (target) => elementOfService(attribute(target, "XDS") ?? "") === elementOf(declared),
-  );
-  const [many, otherwise] = new Set((leading.length > 0 ? leading : named).map(isToMany));
   return many === undefined || otherwise !== undefined ? declared : { ...declared, many };
 }
 
@@ -35,6 +52,24 @@ export function isMandatory(
   return children(filePragma, "relationshipTarget").some(
     (target) => attribute(target, "roleName") === role && attribute(target, "minOccurs")?.trim() !== "0",
   );
+}
+
+/** The `relationshipTarget`s of the function's role, narrowed to those that lead to its return type if any does. */
+function targetsOf(
+  declared: DataType,
+  functionPragma: ElementNode | undefined,
+  filePragma: ElementNode | undefined,
+  elementOfService: (location: string) => ElementDeclaration | undefined,
+): ElementNode[] {
+  const role = attribute(functionPragma, "roleName");
+  if (role === undefined) return [];
+  const named = children(filePragma, "relationshipTarget").filter(
+    (target) => attribute(target, "roleName") === role,
+  );
+  const leading = named.filter(
+    (target) => elementOfService(attribute(target, "XDS") ?? "") === elementOf(declared),
+  );
+  return leading.length > 0 ? leading : named;
 }
 
 function isToMany(target: ElementNode): boolean {

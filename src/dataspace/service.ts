@@ -13,7 +13,8 @@ import { IN_SQL, ON_A_FILE, unsupportedKind, UPDATE_MAP } from "./implementation
 import { declaredKey } from "./keys.js";
 import { declaredLocking, type Locking } from "./locking.js";
 import type { Column, DataFunction, DataService, Implementation, Key, Table } from "./model.js";
-import { isMandatory, navigationType } from "./navigation.js";
+import { isMandatory, navigationType, roleOf } from "./navigation.js";
+import { readNotes, readOrigin, readProperties } from "./notes.js";
 import { attribute, child, documentation, elementAttribute, parsePragma, xqdoc } from "./pragma.js";
 import { describedRows, implementRoutine, type Statements } from "./routines/implement-routine.js";
 import type { ServiceContext, ServiceFile } from "./service-file.js";
@@ -37,6 +38,8 @@ export interface ServiceOutline extends ServiceContext {
 }
 
 export interface Neighbours {
+  /** The id of the service at an `ld:` location. */
+  idAt(location: string): string | undefined;
   /** The target type of the service at an `ld:` location. */
   elementAt(location: string): ElementDeclaration | undefined;
   /** A service's target type, for signatures that name it without importing its schema. */
@@ -126,6 +129,8 @@ export function buildService(
     locking: locking ?? (element && declaredLocking(element, pragma, outline.problems)),
     functions,
     description: documentation(pragma),
+    origin: readOrigin(outline),
+    notes: readNotes(pragma),
   };
   const scope: TypeScope = {
     element: (name) => module.schemas.element(name) ?? neighbours.elementNamed(name),
@@ -157,10 +162,12 @@ export function buildService(
           ? navigationType(returns, declared.pragma, pragma, neighbours.elementAt)
           : returns,
       isMandatory: kind === "navigate" && isMandatory(declared.pragma, pragma),
+      role: kind === "navigate" ? roleOf(returns, declared.pragma, pragma, neighbours) : undefined,
       implementation: binding
         ? { kind: "bound", binding }
         : implement(declared, outline, ownKey ?? configuredKey, tables, statements),
       description: documentation(declared.pragma) ?? xqdoc(file.syntax.source.text, declaration),
+      properties: readProperties(declared.pragma),
     });
   }
   return service;

@@ -76,7 +76,7 @@ function readBinding(
   return { version: version === "1.2" ? version : "1.1", action: attribute(soap, "action") ?? "", headers };
 }
 
-function sourceName({ pragma, file }: ServiceOutline): string | undefined {
+export function sourceName({ pragma, file }: ServiceOutline): string | undefined {
   const webService = child(pragma, "webService");
   return webService && (attribute(webService, "name") ?? file.name);
 }

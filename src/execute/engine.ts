@@ -1,4 +1,5 @@
 import { AccessPolicy } from "../access/access-policy.js";
+import { Catalogs } from "../catalog/catalogs.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model } from "../dataspace/model.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
@@ -36,6 +37,7 @@ export class Engine {
   readonly access: AccessPolicy;
   readonly sources: Sources;
   readonly cache: FunctionCache;
+  readonly catalogs: Catalogs;
   private readonly files: ReadonlyMap<string, Source>;
   private readonly planOptions: PlanOptions;
   private readonly evaluators = new WeakMap<Restrictions | Engine, Evaluator<Session>>();
@@ -54,6 +56,7 @@ export class Engine {
     };
     this.cache = new FunctionCache(model);
     this.access = new AccessPolicy(model);
+    this.catalogs = new Catalogs(model, () => this.facts);
   }
 
   get facts(): Facts {

@@ -77,6 +77,7 @@ export function touchedBy({ implementation, service }: DataFunction): Touched | 
     case "xquery":
     case "updateMap":
     case "xmlFile":
+    case "catalog":
     case "unavailable":
       return undefined;
   }

@@ -1,0 +1,108 @@
+import type { NamedMember } from "../dataspace/access-rules.js";
+import { elementOf } from "../dataspace/data-type.js";
+import { append } from "../dataspace/function-library.js";
+import type { DataFunction, DataService, Key, Model } from "../dataspace/model.js";
+import { calleesOf } from "../plan/analysis/identity.js";
+import type { Facts } from "../plan/facts.js";
+import { startsWith } from "../plan/lineage/lineage.js";
+import type { Restrictions } from "../plan/restrictions/restrictions.js";
+import type { ElementDeclaration } from "../xsd/schema.js";
+
+/** Decides what of a model one kind of caller is shown. */
+export class View {
+  /** The services that are shown, each with its functions that are. */
+  readonly services = new Map<DataService, readonly DataFunction[]>();
+  private readonly byElement = new Map<ElementDeclaration | undefined, DataService[]>();
+  private readonly hidden = new Map<ElementDeclaration | undefined, (readonly NamedMember[])[]>();
+
+  constructor(
+    private readonly model: Model,
+    private readonly facts: Facts,
+    private readonly restrictions: Restrictions | undefined,
+    private readonly internals: boolean,
+  ) {
+    for (const service of model.services)
+      if (service.element) append(this.byElement, service.element, service);
+    for (const rule of restrictions?.rules ?? [])
+      if (rule.kind === "element") append(this.hidden, rule.service.element, rule.path);
+    for (const service of model.services) {
+      const functions = service.functions.filter((each) => this.shows(each));
+      if (functions.length > 0) this.services.set(service, functions);
+    }
+  }
+
+  /** The paths below an element that rules remove or replace. */
+  hiddenIn(element: ElementDeclaration | undefined): readonly (readonly NamedMember[])[] {
+    return this.hidden.get(element) ?? [];
+  }
+
+  keyOf(service: DataService): Key | undefined {
+    return this.hidesKey(service) ? undefined : this.facts.keyOf(service);
+  }
+
+  /** The services between which a navigation function leads, whether or not they are shown. */
+  endsOf(navigation: DataFunction): { from: DataService; to: DataService | undefined } {
+    const { service, parameters, returns, role } = navigation;
+    const owners = this.byElement.get(parameters[0] && elementOf(parameters[0].type)) ?? [];
+    const targets = this.byElement.get(elementOf(returns)) ?? [];
+    const called = this.calledBy(service, [navigation]).map((callee) => callee.service);
+    return {
+      from: owners.includes(service) ? service : (owners[0] ?? service),
+      to:
+        targets.find(({ id }) => id === role?.target) ??
+        targets.find((target) => called.includes(target)) ??
+        targets[0],
+    };
+  }
+
+  /** What the functions call, directly or through others of their own service. Prolog variables count for all. */
+  calledBy(service: DataService, functions: readonly DataFunction[]): DataFunction[] {
+    const { module } = service;
+    const code = new Set([
+      ...functions.flatMap(({ declaration }) => declaration.body ?? []),
+      ...module.syntax.variables.flatMap(({ value }) => value ?? []),
+    ]);
+    const called = new Set<DataFunction>();
+    for (const node of code) {
+      for (const { declaration, module: home } of calleesOf(this.model.library, module, node)) {
+        const callee = this.model.functionOf(declaration);
+        if (callee) called.add(callee);
+        if (home === module && declaration.body) code.add(declaration.body);
+      }
+    }
+    return [...called];
+  }
+
+  /** A service's text names its own parts, and those of all that lies under it. */
+  showsTextOf(start: DataService): boolean {
+    if (!this.internals || !this.restrictions) return this.internals;
+    const reached = new Set([start]);
+    for (const service of reached) {
+      const isWhole = this.services.get(service)?.length === service.functions.length;
+      if (!isWhole || this.hiddenIn(service.element).length > 0) return false;
+      for (const callee of this.calledBy(service, service.functions))
+        if (this.model.services.includes(callee.service)) reached.add(callee.service);
+    }
+    return true;
+  }
+
+  private shows(candidate: DataFunction): boolean {
+    const { restrictions, internals, model } = this;
+    const { service, kind, visibility, hasSideEffects } = candidate;
+    const isTurnedOff = hasSideEffects && model.config.services.get(service.id)?.updates.enabled === false;
+    if (!internals && (visibility !== "public" || isTurnedOff)) return false;
+    if (!restrictions) return true;
+    if (!restrictions.admits(candidate)) return false;
+    // These two are refused when called, and their results would describe what is hidden.
+    if (kind === "create") return !this.hidesKey(service);
+    return (
+      kind !== "navigate" ||
+      !this.calledBy(service, [candidate]).some((callee) => restrictions.forbids(callee))
+    );
+  }
+
+  private hidesKey(service: DataService): boolean {
+    const fields = this.facts.keyOf(service)?.fields ?? [];
+    return this.hiddenIn(service.element).some((path) => fields.some((field) => startsWith(field, path)));
+  }
+}
