@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError } from "commander";
 import type { ImportOptions } from "../../codegen/import/import-options.js";
 import { configOption, examples } from "../options.js";
 import { plural, printLine } from "../output.js";
+import { withProgress } from "../progress.js";
 
 export function importCommand(): Command {
   return new Command("import")
@@ -48,7 +49,9 @@ export function importCommand(): Command {
     .action(async (from: string, options: ImportOptions) => {
       const { importSource } = await import("../../codegen/import/import-source.js");
       const config = options.config && resolve(options.config);
-      const { services, changes, warnings } = await importSource(from, { ...options, config });
+      const { services, changes, warnings } = await withProgress((onProgress) =>
+        importSource(from, { ...options, config, onProgress }),
+      );
       for (const warning of warnings) printLine(`warning: ${warning}`);
       const outcome = changes.length > 0 ? "." : "; nothing changed.";
       const summary = `Imported ${plural(services, "service")} into ${options.into}${outcome}`;

@@ -1,3 +1,4 @@
+import type { OnProgress } from "../../src/common/progress.js";
 import type { FileFormat } from "../../src/dataspace/settings/files.js";
 
 export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
@@ -17,4 +18,5 @@ export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
   readonly reads?: readonly string[] | undefined;
   /** Makes the create, update and delete procedures public. */
   readonly writable?: boolean | undefined;
+  readonly onProgress?: OnProgress | undefined;
 }

@@ -31,9 +31,11 @@ export async function importSource(from: string, options: ImportOptions): Promis
     throw new DataspaceError("BAD_USER_INPUT", "--routines is for a database.");
   const workspace = new Workspace(options.into);
   const log = new ImportLog();
+  options.onProgress?.(`Reading the ${isWsdl ? "WSDL" : isDataFile(from) ? "file" : "database"}`);
   const services = isWsdl
     ? await importWsdl(from, options, workspace, log)
     : await (isDataFile(from) ? importFile : importDatabase)(from, options, workspace, log);
+  options.onProgress?.("Writing files");
   workspace.commit();
   return { services, changes: log.changes, warnings: log.warnings };
 }

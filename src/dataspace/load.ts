@@ -3,6 +3,7 @@ import { basename, resolve } from "node:path";
 import type { Diagnostic, Report } from "../common/diagnostic.js";
 import { DataspaceError } from "../common/errors.js";
 import { formatLocation } from "../common/location.js";
+import { mapWithProgress, type OnProgress } from "../common/progress.js";
 import { nameKey } from "../xml/qname.js";
 import { compareCodePoints } from "../xsd/compare.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
@@ -28,6 +29,7 @@ export interface LoadOptions {
   readonly config?: string | object | undefined;
   /** Leaves out services with errors, and those that depend on them. */
   readonly skipBroken?: boolean | undefined;
+  readonly onProgress?: OnProgress | undefined;
 }
 
 /** Problems in the files become diagnostics. Only a folder or a named configuration that cannot be read throws. */
@@ -43,9 +45,11 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   const reportConfig: Report = (diagnostic) => configErrors.push(diagnostic);
   const loaded = loadConfig(folder, options.config, reportConfig);
 
-  const parsed = paths
-    .filter((path) => SERVICE_EXTENSION.test(path))
-    .map((path) => readServiceFile(folder, path));
+  const { onProgress } = options;
+  const servicePaths = paths.filter((path) => SERVICE_EXTENSION.test(path));
+  const parsed = mapWithProgress(servicePaths, "Reading services", onProgress, (path) =>
+    readServiceFile(folder, path),
+  );
   const files = withoutLeftovers(parsed, report).sort((a, b) => compareCodePoints(a.id, b.id));
   const imports = new SchemaImports(folder, paths);
   const firstErrors = new Map<string, Diagnostic>();
@@ -55,7 +59,7 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
       report(diagnostic);
       if (diagnostic.severity === "error" && !firstErrors.has(path)) firstErrors.set(path, diagnostic);
     };
-  const outlines = files.map((file) => {
+  const outlines = mapWithProgress(files, "Reading schemas", onProgress, (file) => {
     const reportOwn = reportFor(file.path);
     file.diagnostics.forEach(reportOwn);
     const { module, lacksSchemas } = imports.link(file.syntax, reportOwn);
@@ -73,7 +77,9 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   const fullLibrary = new FunctionLibrary(all);
   fullLibrary.reportDuplicates((diagnostic) => reportFor(diagnostic.file)(diagnostic));
   const unparsed = unparsedFunctions(all);
-  for (const outline of outlines) checkService(outline, fullLibrary, unparsed);
+  mapWithProgress(outlines, "Checking services", onProgress, (outline) =>
+    checkService(outline, fullLibrary, unparsed),
+  );
 
   const skipped = options.skipBroken ? withDependents(reasonsOf(all, firstErrors), all, fullLibrary) : [];
   const leftOut = new Set(skipped.map(({ service }) => service));

@@ -1,4 +1,5 @@
 import { DataspaceError } from "../../../src/common/errors.js";
+import { mapWithProgress } from "../../../src/common/progress.js";
 import { openDatabase, type DialectName } from "../../../src/sources/sql/database.js";
 import type { ImportLog } from "../import-log.js";
 import type { ImportOptions } from "../import-options.js";
@@ -28,7 +29,7 @@ export async function importDatabase(
   workspace: Workspace,
   log: ImportLog,
 ): Promise<number> {
-  const { source, writable = false, config: configPath = "dataspace.yaml" } = options;
+  const { source, writable = false, onProgress, config: configPath = "dataspace.yaml" } = options;
   const recorded = readRecord(workspace, source, tableOriginSchema(source));
   // Deleting a service is how a table leaves a source that is imported with --tables.
   const earlier = recorded.map(({ origin }) => origin).filter(({ files }) => workspace.read(files.service));
@@ -41,7 +42,10 @@ export async function importDatabase(
   try {
     tables = await readTables(reader, (sql, values) => database.query(sql, values), options, schemas);
     const from = { ...tables, database, providerId: reader.providerId };
-    if (options.routines) routines = await importRoutines(from, options, workspace, log);
+    if (options.routines) {
+      onProgress?.("Reading routines");
+      routines = await importRoutines(from, options, workspace, log);
+    }
   } finally {
     await database.close();
   }
@@ -58,13 +62,15 @@ export async function importDatabase(
     source,
     providerId: reader.providerId,
   }));
-  const imported = [...navigationsOf(services, log)].map(([service, navigations]) => {
+  const linked = [...navigationsOf(services, log)];
+  const imported = mapWithProgress(linked, "Describing tables", onProgress, ([service, navigations]) => {
     const { origin } = service;
     return {
       origin,
       files: tableFiles(service, navigations, prefixesFor(workspace.read(origin.files.service))),
     };
   });
+  onProgress?.("Comparing with the dataspace");
   writeRecord(workspace, source, writeServices(workspace, imported, recorded, log));
   registerSource(workspace, { configPath, source, url }, log);
   return services.length + routines;

@@ -1,4 +1,5 @@
 import { DataspaceError } from "../../../src/common/errors.js";
+import type { OnProgress } from "../../../src/common/progress.js";
 import { didYouMean } from "../../../src/common/suggest.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
 import type { CatalogReader, CatalogTable, Query } from "./catalog.js";
@@ -9,6 +10,7 @@ export interface TableChoice {
   readonly tables?: readonly string[] | undefined;
   /** Routines are wanted too, so a schema without tables will do. */
   readonly routines?: boolean | undefined;
+  readonly onProgress?: OnProgress | undefined;
 }
 
 export interface Tables {
@@ -38,6 +40,7 @@ export async function readTables(
   if (schema === undefined)
     throw refusal(`There is no schema "${wanted}".${didYouMean(wanted, schemas) || known}`);
 
+  choice.onProgress?.("Reading tables, columns and keys");
   const own = await reader.tables(query, schema);
   if (own.length === 0 && !choice.routines) {
     throw refusal(
