@@ -2,6 +2,7 @@ import type { Dataspace } from "./open-dataspace.js";
 import type { Gateway, GatewayOptions } from "./server/gateway.js";
 
 export type { Caller } from "./access/caller.js";
+export type * from "./catalog/catalog.js";
 export type { Diagnostic } from "./common/diagnostic.js";
 export { DataspaceError } from "./common/errors.js";
 export type { ExternalValue } from "./dataspace/external-values.js";

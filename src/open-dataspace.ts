@@ -1,4 +1,5 @@
 import type { Caller } from "./access/caller.js";
+import type { Catalog } from "./catalog/catalog.js";
 import type { Diagnostic } from "./common/diagnostic.js";
 import { DataspaceError } from "./common/errors.js";
 import { linkQuery } from "./dataspace/ad-hoc.js";
@@ -84,6 +85,11 @@ export class Dataspace {
     const callee = findFunction(this.engine.model, { uri: namespace, local: name }, args.length);
     const call = { function: callee, arguments: bindArguments(callee, args), filter: options.filter };
     return this.perform(options, (request) => callAny(this.engine, request, call));
+  }
+
+  /** The services, functions, relationships and schemas that the caller may use, as a copy of its own. */
+  catalog({ caller }: Pick<RequestOptions, "caller"> = {}): Catalog {
+    return structuredClone(this.engine.catalogs.of(this.engine.access.of(caller)));
   }
 
   /** Drops cached results: all, those of a service, or those of one of its functions. */

@@ -4,6 +4,7 @@ import { stepName } from "../dataspace/member-path.js";
 import type { DataFunction, DataService, Model } from "../dataspace/model.js";
 import type { Facts } from "../plan/facts.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
+import { calledBy } from "./calls.js";
 import type { Catalog, CatalogFunction, CatalogService } from "./catalog.js";
 import { describeElement } from "./describe-element.js";
 import { describeFolders } from "./describe-folders.js";
@@ -34,7 +35,7 @@ export function describeCatalog(
   const elements = new Map([...named].map((element) => [element, describeElement(element, view)]));
   const dependencies = new Map(
     shown.map(([service, functions]) => {
-      const called = view.calledBy(service, functions).map((callee) => callee.service);
+      const called = calledBy(model, service, functions).map((callee) => callee.service);
       const others = called.filter((other) => other !== service && view.services.has(other));
       return [service.id, sortedIds(others.map(({ id }) => id))];
     }),

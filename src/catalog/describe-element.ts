@@ -1,5 +1,6 @@
 import type { NamedMember } from "../dataspace/access-rules.js";
 import { stepName } from "../dataspace/member-path.js";
+import { sameName } from "../xml/qname.js";
 import { membersOf, simpleTypeOf } from "../xsd/members.js";
 import type { ElementDeclaration, SchemaType, SimpleType } from "../xsd/schema.js";
 import type { CatalogElement, CatalogField } from "./catalog.js";
@@ -24,7 +25,9 @@ export function describeElement(element: ElementDeclaration, view: View): Descri
 
   function addMembers(owner: SchemaType, prefix: string, hidden: Paths, around: readonly SchemaType[]): void {
     for (const member of namedMembers(owner)) {
-      const below = hidden.filter(([first]) => first === member).map((path) => path.slice(1));
+      const below = hidden
+        .filter(([first]) => first?.kind === member.kind && sameName(first.name, member.name))
+        .map((path) => path.slice(1));
       if (below.some((path) => path.length === 0)) continue;
       const declaration = member.kind === "element" ? member.element : undefined;
       const type = member.kind === "element" ? member.element.type : member.type;

@@ -2,18 +2,20 @@ import type { NamedMember } from "../dataspace/access-rules.js";
 import { elementOf } from "../dataspace/data-type.js";
 import { append } from "../dataspace/function-library.js";
 import type { DataFunction, DataService, Key, Model } from "../dataspace/model.js";
-import { calleesOf } from "../plan/analysis/identity.js";
 import type { Facts } from "../plan/facts.js";
 import { startsWith } from "../plan/lineage/lineage.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
+import { nameKey } from "../xml/qname.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
+import { calledBy, recordSources } from "./calls.js";
 
 /** Decides what of a model one kind of caller is shown. */
 export class View {
   /** The services that are shown, each with its functions that are. */
   readonly services = new Map<DataService, readonly DataFunction[]>();
   private readonly byElement = new Map<ElementDeclaration | undefined, DataService[]>();
-  private readonly hidden = new Map<ElementDeclaration | undefined, (readonly NamedMember[])[]>();
+  /** By the name of the element, which is how the rules recognise its records. */
+  private readonly hidden = new Map<string, (readonly NamedMember[])[]>();
 
   constructor(
     private readonly model: Model,
@@ -24,7 +26,8 @@ export class View {
     for (const service of model.services)
       if (service.element) append(this.byElement, service.element, service);
     for (const rule of restrictions?.rules ?? [])
-      if (rule.kind === "element") append(this.hidden, rule.service.element, rule.path);
+      if (rule.kind === "element" && rule.service.element)
+        append(this.hidden, nameKey(rule.service.element.name), rule.path);
     for (const service of model.services) {
       const functions = service.functions.filter((each) => this.shows(each));
       if (functions.length > 0) this.services.set(service, functions);
@@ -33,7 +36,7 @@ export class View {
 
   /** The paths below an element that rules remove or replace. */
   hiddenIn(element: ElementDeclaration | undefined): readonly (readonly NamedMember[])[] {
-    return this.hidden.get(element) ?? [];
+    return element?.global ? (this.hidden.get(nameKey(element.name)) ?? []) : [];
   }
 
   keyOf(service: DataService): Key | undefined {
@@ -45,7 +48,7 @@ export class View {
     const { service, parameters, returns, role } = navigation;
     const owners = this.byElement.get(parameters[0] && elementOf(parameters[0].type)) ?? [];
     const targets = this.byElement.get(elementOf(returns)) ?? [];
-    const called = this.calledBy(service, [navigation]).map((callee) => callee.service);
+    const called = calledBy(this.model, service, [navigation]).map((callee) => callee.service);
     return {
       from: owners.includes(service) ? service : (owners[0] ?? service),
       to:
@@ -55,24 +58,6 @@ export class View {
     };
   }
 
-  /** What the functions call, directly or through others of their own service. Prolog variables count for all. */
-  calledBy(service: DataService, functions: readonly DataFunction[]): DataFunction[] {
-    const { module } = service;
-    const code = new Set([
-      ...functions.flatMap(({ declaration }) => declaration.body ?? []),
-      ...module.syntax.variables.flatMap(({ value }) => value ?? []),
-    ]);
-    const called = new Set<DataFunction>();
-    for (const node of code) {
-      for (const { declaration, module: home } of calleesOf(this.model.library, module, node)) {
-        const callee = this.model.functionOf(declaration);
-        if (callee) called.add(callee);
-        if (home === module && declaration.body) code.add(declaration.body);
-      }
-    }
-    return [...called];
-  }
-
   /** A service's text names its own parts, and those of all that lies under it. */
   showsTextOf(start: DataService): boolean {
     if (!this.internals || !this.restrictions) return this.internals;
@@ -80,8 +65,8 @@ export class View {
     for (const service of reached) {
       const isWhole = this.services.get(service)?.length === service.functions.length;
       if (!isWhole || this.hiddenIn(service.element).length > 0) return false;
-      for (const callee of this.calledBy(service, service.functions))
-        if (this.model.services.includes(callee.service)) reached.add(callee.service);
+      for (const callee of calledBy(this.model, service, service.functions))
+        if (!this.model.catalogServices.includes(callee.service)) reached.add(callee.service);
     }
     return true;
   }
@@ -93,12 +78,11 @@ export class View {
     if (!internals && (visibility !== "public" || isTurnedOff)) return false;
     if (!restrictions) return true;
     if (!restrictions.admits(candidate)) return false;
-    // These two are refused when called, and their results would describe what is hidden.
-    if (kind === "create") return !this.hidesKey(service);
-    return (
-      kind !== "navigate" ||
-      !this.calledBy(service, [candidate]).some((callee) => restrictions.forbids(callee))
-    );
+    // These pass their own rules and are refused further in, and their results would describe what is hidden.
+    if (kind === "create" && this.hidesKey(service)) return false;
+    const joined = kind === "navigate" ? calledBy(model, service, [candidate]) : [];
+    const needed = [candidate, ...joined].flatMap((each) => recordSources(model, each));
+    return !needed.some((callee) => restrictions.forbids(callee));
   }
 
   private hidesKey(service: DataService): boolean {

@@ -10,7 +10,8 @@ export function findFunction(
   arity: number,
   visible: readonly DataFunction["visibility"][] = ["public"],
 ): DataFunction {
-  const uri = model.services.find(({ id }) => id === name.uri)?.namespace ?? name.uri;
+  const services = [...model.services, ...model.catalogServices];
+  const uri = services.find(({ id }) => id === name.uri)?.namespace ?? name.uri;
   const candidates = model.library
     .functionsIn(uri)
     .flatMap(({ declaration }) => model.functionOf(declaration) ?? [])
@@ -34,7 +35,7 @@ export function findFunction(
         )
       : didYouMean(
           uri,
-          model.services.map(({ namespace }) => namespace).filter((other) => other !== uri),
+          services.map(({ namespace }) => namespace).filter((other) => other !== uri),
         );
   throw new DataspaceError("XPST0017", `${uri} has no public function ${name.local}().${hint}`);
 }

@@ -10,8 +10,9 @@ import type { ElementDeclaration } from "../xsd/schema.js";
 import { resolveAccessRules } from "./access-rules.js";
 import { unparsedFunctions, withDependents } from "./broken-services.js";
 import { resolveCachedFunctions } from "./cached-functions.js";
+import { buildCatalogServices, FolderWithCatalog } from "./catalog/catalog-services.js";
 import { checkService } from "./check-service.js";
-import { explainFailure, Folder, readSourceFile } from "./folder.js";
+import { explainFailure, readSourceFile, type Folder } from "./folder.js";
 import { FunctionLibrary } from "./function-library.js";
 import { refuseErrors } from "./invalid-dataspace-error.js";
 import { isNamedLikeCopy, withoutLeftovers } from "./leftovers.js";
@@ -37,7 +38,7 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   if (!explainFailure(`the folder ${directory}`, () => statSync(directory)).isDirectory()) {
     throw new DataspaceError("UNREADABLE_FILE", `${directory} is a file, and a dataspace is a folder.`);
   }
-  const folder = new Folder(resolve(directory));
+  const folder = new FolderWithCatalog(resolve(directory));
   const diagnostics: Diagnostic[] = [];
   const report: Report = (diagnostic) => diagnostics.push(diagnostic);
   const paths = folder.list(report);
@@ -74,7 +75,8 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   if (loaded.isValid) reportUnboundSources(config, outlines);
   const neighbours = indexNeighbours(folder, outlines);
   const all = outlines.map((outline) => buildService(outline, configured.get(outline) ?? {}, neighbours));
-  const fullLibrary = new FunctionLibrary(all);
+  const catalogServices = buildCatalogServices(folder, imports, all, neighbours);
+  const fullLibrary = new FunctionLibrary([...all, ...catalogServices]);
   fullLibrary.reportDuplicates((diagnostic) => reportFor(diagnostic.file)(diagnostic));
   const unparsed = unparsedFunctions(all);
   mapWithProgress(outlines, "Checking services", onProgress, (outline) =>
@@ -84,7 +86,7 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   const skipped = options.skipBroken ? withDependents(reasonsOf(all, firstErrors), all, fullLibrary) : [];
   const leftOut = new Set(skipped.map(({ service }) => service));
   const services = all.filter((service) => !leftOut.has(service));
-  const library = skipped.length > 0 ? new FunctionLibrary(services) : fullLibrary;
+  const library = skipped.length > 0 ? new FunctionLibrary([...services, ...catalogServices]) : fullLibrary;
   const mapPaths = new Set(paths.filter((path) => /\.ws$/i.test(path)));
   const mapFiles = [...mapPaths].filter((path) => !isNamedLikeCopy(path, mapPaths));
   const byPath = new Map(all.map((service) => [service.module.syntax.source.path, service]));
@@ -101,6 +103,7 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
     accessRules,
     cached,
     services,
+    catalogServices,
     library,
     diagnostics: sortDiagnostics([...configErrors, ...diagnostics]),
     configErrors,

@@ -25,6 +25,8 @@ export interface Model {
   readonly cached: CachedFunctions;
   /** In code point order of `id`. */
   readonly services: readonly DataService[];
+  /** Built in. They are in `library`, and get no GraphQL field or WSDL. */
+  readonly catalogServices: readonly DataService[];
   readonly library: Library;
   readonly diagnostics: readonly Diagnostic[];
   /** Those of `diagnostics` that concern the configuration, which skipping services does not mend. */

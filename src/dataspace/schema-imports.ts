@@ -8,6 +8,7 @@ import type { Module, SchemaImport } from "../xquery/syntax/ast.js";
 import { describeNamespace } from "../xml/names.js";
 import { EMPTY_SCHEMAS, SchemaLoader } from "../xsd/loader.js";
 import { XS_NAMESPACE } from "../xsd/schema.js";
+import { CATALOG_NAMESPACE, CATALOG_SCHEMA_PATH } from "./catalog/catalog-schema.js";
 import type { Folder } from "./folder.js";
 import { append } from "./function-library.js";
 import { isNamedLikeCopy } from "./leftovers.js";
@@ -100,7 +101,9 @@ export class SchemaImports {
         if (root) append(this.pathsByNamespace, attributeValue(root, "targetNamespace")?.trim() ?? "", path);
       }
     }
-    return this.pathsByNamespace.get(namespace) ?? [];
+    return (
+      this.pathsByNamespace.get(namespace) ?? (namespace === CATALOG_NAMESPACE ? [CATALOG_SCHEMA_PATH] : [])
+    );
   }
 }
 

@@ -108,11 +108,13 @@ export interface Configured {
   readonly statements?: Statements | undefined;
   readonly locking?: Locking | undefined;
   readonly bindings?: Bindings | undefined;
+  /** For a built-in service: what implements its external functions. */
+  readonly external?: Implementation | undefined;
 }
 
 export function buildService(
   outline: ServiceOutline,
-  { key: configuredKey, statements, bindings, locking }: Configured,
+  { key: configuredKey, statements, bindings, locking, external }: Configured,
   neighbours: Neighbours,
 ): DataService {
   const { file, module, element, pragma } = outline;
@@ -147,6 +149,7 @@ export function buildService(
       declared.kind === "navigate" && !canNavigate(declaration, outline) ? "library" : declared.kind;
     const returns = dataType(declaration.returnType, scope);
     const binding = bindings?.get(declaration);
+    const given: Implementation | undefined = binding ? { kind: "bound", binding } : external;
     functions.push({
       service,
       name: declaration.name,
@@ -163,9 +166,10 @@ export function buildService(
           : returns,
       isMandatory: kind === "navigate" && isMandatory(declared.pragma, pragma),
       role: kind === "navigate" ? roleOf(returns, declared.pragma, pragma, neighbours) : undefined,
-      implementation: binding
-        ? { kind: "bound", binding }
-        : implement(declared, outline, ownKey ?? configuredKey, tables, statements),
+      implementation:
+        given && !declaration.body
+          ? given
+          : implement(declared, outline, ownKey ?? configuredKey, tables, statements),
       description: documentation(declared.pragma) ?? xqdoc(file.syntax.source.text, declaration),
       properties: readProperties(declared.pragma),
     });

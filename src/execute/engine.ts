@@ -110,7 +110,10 @@ export class Engine {
   private evaluatorFor(restrictions: Restrictions | undefined): Evaluator<Session> {
     let evaluator = this.evaluators.get(restrictions ?? this);
     if (!evaluator) {
-      evaluator = new Evaluator(this.model.library, new DataHost(this.model, this.planOptions, restrictions));
+      evaluator = new Evaluator(
+        this.model.library,
+        new DataHost(this.model, this.planOptions, this.catalogs, restrictions),
+      );
       this.evaluators.set(restrictions ?? this, evaluator);
     }
     return evaluator;

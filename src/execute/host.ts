@@ -1,5 +1,6 @@
 import { callerFacts } from "../access/caller-facts.js";
 import { guardCall } from "../access/guard-call.js";
+import type { Catalogs } from "../catalog/catalogs.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model, Table } from "../dataspace/model.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
@@ -18,7 +19,7 @@ import { readXmlFile } from "./files/file-sources.js";
 import { itemsAt } from "./memory/cells.js";
 import { readRoutine } from "./routine-calls.js";
 import { runPlan } from "./run-plan.js";
-import { callBound, callWebService } from "./service-calls.js";
+import { callBound, callCatalog, callWebService } from "./service-calls.js";
 import type { Session } from "./session.js";
 
 /** Connects the evaluator to the sources: by plans where it can, and by whole tables where not. */
@@ -28,6 +29,7 @@ export class DataHost implements Host<Session> {
   constructor(
     private readonly model: Model,
     private readonly options: PlanOptions,
+    private readonly catalogs: Catalogs,
     /** Plans are compiled into the evaluator, so each kind of caller has a host and an evaluator of its own. */
     private readonly restrictions: Restrictions | undefined,
   ) {}
@@ -70,6 +72,7 @@ export class DataHost implements Host<Session> {
     if (implementation.kind === "routine" && !hasSideEffects)
       return readRoutine(callee, implementation.routine, args, run);
     if (implementation.kind === "xmlFile") return readXmlFile(implementation.file, this.model, run);
+    if (implementation.kind === "catalog") return callCatalog(this.catalogs, callee, run);
     // A write may be declared as a function, and then no static check keeps it out of one.
     const { writer } = run.session;
     if (writer && (declaration.kind === "procedure" || run.depth === 0))

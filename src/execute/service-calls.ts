@@ -1,4 +1,6 @@
 import DataLoader from "dataloader";
+import { catalogElements } from "../catalog/catalog-elements.js";
+import type { Catalogs } from "../catalog/catalogs.js";
 import { DataspaceError } from "../common/errors.js";
 import type { DataFunction, Model } from "../dataspace/model.js";
 import type { Binding } from "../dataspace/settings/services.js";
@@ -66,6 +68,12 @@ export function callBound(
     });
     return calls.batch.load(values);
   });
+}
+
+export function callCatalog(catalogs: Catalogs, callee: DataFunction, run: Run<Session>): Promise<Sequence> {
+  return dispatch(callee, "", run, () =>
+    Promise.resolve(catalogElements(catalogs.of(run.session.access), callee)),
+  );
 }
 
 /** One that is declared as a function passes the static checks, so only a client's own call may reach it. */

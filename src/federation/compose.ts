@@ -3,11 +3,12 @@ import { parse, type DocumentNode } from "graphql";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model } from "../dataspace/model.js";
+import { catalogSdl } from "../graphql/schema/catalog-sdl.js";
 import { RemoteSubgraph } from "./remote-subgraph.js";
 
 export type Composition = { readonly supergraphSdl: string } | { readonly errors: readonly Diagnostic[] };
 
-/** The dataspace is the subgraph of its own name. */
+/** The dataspace is the subgraph of its own name. Only here, for its own clients, does it bring its catalog. */
 export function compose(
   model: Model,
   localSdl: string,
@@ -21,11 +22,13 @@ export function compose(
   });
   if (remotes.has(model.name))
     return { errors: [problem(`A subgraph has the dataspace's own name, "${model.name}".`)] };
-  const services = [[model.name, parse(localSdl)] as const, ...remotes].map(([name, typeDefs]) => ({
-    name,
-    url: name,
-    typeDefs,
-  }));
+  const services = [[model.name, parse(localSdl + catalogSdl())] as const, ...remotes].map(
+    ([name, typeDefs]) => ({
+      name,
+      url: name,
+      typeDefs,
+    }),
+  );
   try {
     const result = composeServices(services);
     return compositionHasErrors(result)

@@ -6,6 +6,7 @@ import {
   type GraphQLResolveInfo,
   type GraphQLSchema,
 } from "graphql";
+import type { Catalog } from "../catalog/catalog.js";
 import { DataspaceError } from "../common/errors.js";
 import { formatLocation } from "../common/location.js";
 import type { Engine } from "../execute/engine.js";
@@ -21,6 +22,7 @@ import { measured } from "./limits/measure-output.js";
 import { mutationResolver } from "./mutation/mutation-resolver.js";
 import { RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
+import { CATALOG_FIELD, CATALOG_TYPE, catalogSdl } from "./schema/catalog-sdl.js";
 import { printSdl } from "./schema/print-sdl.js";
 import { EXACT_SCALARS } from "./schema/scalars.js";
 
@@ -75,13 +77,15 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
   );
 
   return makeExecutableSchema({
-    typeDefs: parse(printSdl(api) + extension.typeDefs, { noLocation: true }),
+    typeDefs: parse(printSdl(api) + catalogSdl() + extension.typeDefs, { noLocation: true }),
     resolvers: {
       ...Object.fromEntries(EXACT_SCALARS),
       Query: Object.fromEntries([
         ...[...api.rootFields].map(([name, field]) => [name, rootResolver(field)] as const),
         ...Object.entries(extension.rootFields).map(([name, resolve]) => [name, resolver(resolve)] as const),
+        [CATALOG_FIELD, resolver((_args, { access }) => Promise.resolve(engine.catalogs.of(access)))],
       ]),
+      [CATALOG_TYPE]: { service: byId("services"), schema: byId("schemas") },
       ...(mutations.length > 0 && { Mutation: Object.fromEntries(mutations) }),
     },
     defaultFieldResolver: readNested,
@@ -89,6 +93,10 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
     assumeValidSDL: true,
     updateResolversInPlace: true,
   });
+}
+
+function byId(list: "services" | "schemas"): GraphQLFieldResolver<Catalog, unknown, { id: string }> {
+  return (catalog, { id }) => catalog[list].find((record) => record.id === id);
 }
 
 const readNested: Resolver = (source, _args, context, info) => {

@@ -32,7 +32,12 @@ export function digest(parts: readonly unknown[]): string {
 
 export function profileOf(model: Model, start: DataFunction): Profile {
   const { functions, code, isRecursive } = reach(model, start);
-  const modules = [...new Set(functions.map(({ service }) => service.module))];
+  // What the catalog says changes with any service.
+  const described = functions.some(({ implementation }) => implementation.kind === "catalog")
+    ? model.services
+    : [];
+  const services = new Set([...functions.map(({ service }) => service), ...described]);
+  const modules = [...services].map(({ module }) => module);
   const touched = functions.flatMap((reached) => touchedBy(reached) ?? []);
   const cached = functions.filter(({ declaration }) => model.cached.has(declaration));
   const schemaPaths = modules.flatMap(({ schemas }) => schemas.documents().map(({ path }) => path));
@@ -49,6 +54,7 @@ export function profileOf(model: Model, start: DataFunction): Profile {
       modules.map(({ syntax }) => syntax.source.text),
       [...new Set(schemaPaths)].map((path) => model.sourceOf(path)?.text),
       functions.map((reached) => boundCode(model, reached)),
+      described.length > 0 && [model.name, ...described.map(({ id }) => id)],
       settingsOf(model),
       isPrivate && randomUUID(),
     ]),

@@ -16,6 +16,7 @@ import { checkInputDepth, checkInputValues, checkListLength } from "./check-vari
 const STEPS_PER_FIELD = 25;
 /** What describes the schema is as large as the schema, and no row limit sees it. */
 const MAX_SCHEMA_ALIASES = 20;
+const WHOLE_SCHEMA_FIELDS = new Set(["__schema", "_service", "_catalog"]);
 const MAX_REPEATED_NAMES = 20;
 
 /** What an operation's arguments hold, with its fragments written out. */
@@ -112,7 +113,7 @@ class Expansion {
           const weight = this.field(node, inSchema);
           this.spend(passes * (merged.weight + merged.count++ * (weight - 1)));
           merged.weight += weight;
-          merged.describesSchema ||= ["__schema", "__type", "_service"].includes(node.name.value);
+          merged.describesSchema ||= node.name.value === "__type" || WHOLE_SCHEMA_FIELDS.has(node.name.value);
           if (node.selectionSet) merged.children.push({ set: node.selectionSet, within });
         } else if (node.kind === Kind.INLINE_FRAGMENT) {
           collect({ set: node.selectionSet, within }, passes + 1);
@@ -147,7 +148,7 @@ class Expansion {
       throw limitExceeded("maxFields", `The operation selects more than ${maxFields} fields`);
     if (node.alias && ++this.aliases > maxAliases)
       throw limitExceeded("maxAliases", `The operation has more than ${maxAliases} aliases`);
-    const copiesSchema = inSchema || node.name.value === "__schema" || node.name.value === "_service";
+    const copiesSchema = inSchema || WHOLE_SCHEMA_FIELDS.has(node.name.value);
     if (node.alias && copiesSchema && ++this.schemaAliases > MAX_SCHEMA_ALIASES)
       throw new DataspaceError(
         "LIMIT_EXCEEDED",

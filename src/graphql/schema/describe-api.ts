@@ -8,6 +8,7 @@ import { describeMutations, isMutation } from "../mutation/describe-mutations.js
 import { NameTable, qualifiers, type Claim } from "../naming/name-table.js";
 import { camelCase, ownSpelling } from "../naming/spelling.js";
 import type { Api, ApiField, ObjectShape, Parameter, Property } from "./api.js";
+import { CATALOG_FIELD } from "./catalog-sdl.js";
 import { keyArguments } from "./key-look-up.js";
 import { scalarLeaf } from "./leaves.js";
 import { addFields, functionClaims, nameFields } from "./name-fields.js";
@@ -62,7 +63,7 @@ export function describeApi(model: Model, facts: Facts): Api {
     return [{ candidates, identity: service.id, pin, grant: (name) => lookUps.set(name, field) }];
   });
 
-  const table = new NameTable(report);
+  const table = new NameTable(report, [CATALOG_FIELD]);
   const properties = [...roots.values()];
   table.settle(functionClaims(properties, pins), lookUpClaims);
   const fields = new Map(lookUps);

@@ -1,0 +1,55 @@
+import type { DataFunction, DataService, Model } from "../dataspace/model.js";
+import { calleesOf } from "../plan/analysis/identity.js";
+import { resolveFunction } from "../xquery/library.js";
+import type { Call, FunctionDeclaration } from "../xquery/syntax/ast.js";
+
+/** What the functions call, directly or through others of their own service. Prolog variables count for all. */
+export function calledBy(
+  model: Model,
+  { module }: DataService,
+  functions: readonly DataFunction[],
+): DataFunction[] {
+  const code = new Set([
+    ...functions.flatMap(({ declaration }) => declaration.body ?? []),
+    ...module.syntax.variables.flatMap(({ value }) => value ?? []),
+  ]);
+  const called = new Set<DataFunction>();
+  for (const node of code) {
+    for (const { declaration, module: home } of calleesOf(model.library, module, node)) {
+      const callee = model.functionOf(declaration);
+      if (callee) called.add(callee);
+      if (home === module && declaration.body) code.add(declaration.body);
+    }
+  }
+  return [...called];
+}
+
+/** The function, the one that it takes its records from, and so on down. No result comes without them all. */
+export function recordSources(model: Model, start: DataFunction): DataFunction[] {
+  const chain = new Set([start]);
+  for (const { declaration, service } of chain) {
+    const call = leadingCall(declaration.body);
+    const linked = call && resolveFunction(model.library, service.module, call.name, call.args.length);
+    const callee = linked && model.functionOf(linked.declaration);
+    if (callee) chain.add(callee);
+  }
+  return [...chain];
+}
+
+function leadingCall(code: FunctionDeclaration["body"]): Call | undefined {
+  switch (code?.kind) {
+    case "call":
+      return code;
+    case "path":
+      return leadingCall(code.left);
+    case "filter":
+      return leadingCall(code.base);
+    case "flwor": {
+      const first = code.clauses.find(({ kind }) => kind !== "let");
+      if (!first) return leadingCall(code.result);
+      return first.kind === "for" ? leadingCall(first.value) : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
