@@ -4,13 +4,11 @@ import type { Model } from "../src/dataspace/model.js";
 import { sortDiagnostics } from "../src/dataspace/sort-diagnostics.js";
 import { checkMarks, subgraphSdl } from "../src/federation/subgraph-sdl.js";
 import { describeApi } from "../src/graphql/schema/describe-api.js";
-import { inferFacts } from "../src/plan/facts.js";
+import type { Facts } from "../src/plan/facts.js";
 import { checkWsdls } from "../src/soap/wsdl/write-wsdl.js";
 
 /** The problems that each stage finds, from loading to composition. */
-export async function diagnose(model: Model, onProgress?: OnProgress): Promise<Diagnostic[]> {
-  onProgress?.("Analysing functions");
-  const facts = inferFacts(model);
+export async function diagnose(model: Model, facts: Facts, onProgress?: OnProgress): Promise<Diagnostic[]> {
   onProgress?.("Checking the GraphQL schema and the WSDLs");
   const api = describeApi(model, facts);
   const diagnostics = [

@@ -1,40 +1,75 @@
 import { Command } from "commander";
+import type { MigrationReport } from "../../codegen/report/migration-report.js";
 import type { Diagnostic } from "../../src/common/diagnostic.js";
+import type { OnProgress } from "../../src/common/progress.js";
 import type { Model } from "../../src/dataspace/model.js";
 import { formatDiagnostic, formatExcerpt } from "../format-diagnostic.js";
+import { formatReport } from "../format-report.js";
 import { configOption, directoryArgument, examples } from "../options.js";
 import { plural } from "../output.js";
+import { withProgress } from "../progress.js";
 
 interface CheckOptions {
   readonly config?: string;
   readonly json?: boolean;
+  readonly report?: boolean;
+}
+
+interface Findings {
+  readonly model: Model;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly report?: MigrationReport;
 }
 
 export function checkCommand(): Command {
   return new Command("check")
     .description("report every problem in a dataspace; no database is needed")
     .addArgument(directoryArgument())
-    .option("--json", "print the counts and the diagnostics as JSON")
+    .option(
+      "--report",
+      "say what runs as it is, what needs a binding and what scans a whole table, and print a starting dataspace.yaml",
+    )
+    .option("--json", "print the counts, the diagnostics and the report as JSON")
     .addOption(configOption())
     .addHelpText("after", "\nThe exit code is 1 if there are errors. Warnings do not change it.")
-    .addHelpText("after", examples("dataspace check shop", "dataspace check shop --json | jq .diagnostics"))
+    .addHelpText(
+      "after",
+      examples(
+        "dataspace check shop",
+        "dataspace check legacy --report",
+        "dataspace check shop --json | jq .diagnostics",
+      ),
+    )
     .action(check);
 }
 
-async function check(directory: string, options: CheckOptions): Promise<void> {
-  const [{ loadModel }, { diagnose }] = await Promise.all([
+async function examine(directory: string, options: CheckOptions, onProgress?: OnProgress): Promise<Findings> {
+  onProgress?.("Starting");
+  const [{ loadModel }, { inferFacts }, { diagnose }] = await Promise.all([
     import("../../src/dataspace/load.js"),
+    import("../../src/plan/facts.js"),
     import("../diagnose.js"),
   ]);
   // The later stages take their input to be sound, so they look at the services that have no errors.
-  const model = await loadModel(directory, { config: options.config, skipBroken: true });
-  const diagnostics = await diagnose(model);
+  const model = await loadModel(directory, { config: options.config, skipBroken: true, onProgress });
+  onProgress?.("Analysing functions");
+  const facts = inferFacts(model);
+  const diagnostics = await diagnose(model, facts, onProgress);
+  if (!options.report) return { model, diagnostics };
+  const { migrationReport } = await import("../../codegen/report/migration-report.js");
+  return { model, diagnostics, report: await migrationReport(model, facts, onProgress) };
+}
+
+async function check(directory: string, options: CheckOptions): Promise<void> {
+  const { model, diagnostics, report } = await withProgress((onProgress) =>
+    examine(directory, options, onProgress),
+  );
   const all = [...model.services, ...model.skipped.map(({ service }) => service)];
   const services = all.length;
   const functions = all.flatMap((service) => service.functions).length;
   const maps = model.mapFiles.length;
-  const errors = diagnostics.filter(({ severity }) => severity === "error").length;
-  if (errors > 0) process.exitCode = 1;
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  if (errors.length > 0) process.exitCode = 1;
 
   if (options.json) {
     const entries = diagnostics.map(({ severity, code, file, line, column, message }) => ({
@@ -45,12 +80,19 @@ async function check(directory: string, options: CheckOptions): Promise<void> {
       column,
       message,
     }));
-    process.stdout.write(`${JSON.stringify({ services, functions, maps, diagnostics: entries }, null, 2)}\n`);
+    process.stdout.write(
+      `${JSON.stringify({ services, functions, maps, diagnostics: entries, report }, null, 2)}\n`,
+    );
     return;
   }
   const counts = `${plural(services, "service")}, ${plural(functions, "function")}, ${plural(maps, "map")}`;
-  const summary = `${counts}: ${plural(errors, "error")}, ${plural(diagnostics.length - errors, "warning")}`;
-  process.stdout.write(`${[...withExcerpts(diagnostics, model), summary].join("\n\n")}\n`);
+  const summary = `${counts}: ${plural(errors.length, "error")}, ${plural(diagnostics.length - errors.length, "warning")}`;
+  // Most warnings of an old dataspace are what the report says in fewer words.
+  const hint = errors.length < diagnostics.length ? " (check without --report lists them)" : "";
+  const paragraphs = report
+    ? [...withExcerpts(errors, model), summary + hint, ...formatReport(report)]
+    : [...withExcerpts(diagnostics, model), summary];
+  process.stdout.write(`${paragraphs.join("\n\n")}\n`);
 }
 
 /** The model gives no text of the configuration, whose lines may hold passwords. */

@@ -1,0 +1,52 @@
+import { append } from "../../src/dataspace/function-library.js";
+import type { DataFunction, Model } from "../../src/dataspace/model.js";
+import { resolveFunction, type LinkedModule } from "../../src/xquery/library.js";
+import type { Block, Expr } from "../../src/xquery/syntax/ast.js";
+import { childNodes, freeVariables, type SyntaxNode } from "../../src/xquery/syntax/walk.js";
+import { nameKey } from "../../src/xml/qname.js";
+
+/** The body, and the values of the prolog's variables that it uses. */
+export function withPrologValues(body: Expr | Block, { syntax }: LinkedModule): Set<Expr | Block> {
+  const parts = new Set([body]);
+  if (syntax.variables.length === 0) return parts;
+  for (const part of parts) {
+    const used = freeVariables(part);
+    for (const { name, value } of syntax.variables) if (value && used.has(nameKey(name))) parts.add(value);
+  }
+  return parts;
+}
+
+/** Gives a function that adds to some functions all that call them, directly or not. */
+export function callerFinder(model: Model): (functions: readonly DataFunction[]) => Set<DataFunction> {
+  const callers = new Map<DataFunction, DataFunction[]>();
+  for (const caller of model.services.flatMap(({ functions }) => functions))
+    for (const callee of calleesOf(caller, model)) append(callers, callee, caller);
+  return (functions) => {
+    const reached = new Set(functions);
+    for (const callee of reached) for (const caller of callers.get(callee) ?? []) reached.add(caller);
+    return reached;
+  };
+}
+
+function calleesOf(caller: DataFunction, model: Model): Set<DataFunction> {
+  const { declaration, service, implementation } = caller;
+  // An update map writes to what the service's reads show.
+  if (implementation.kind === "updateMap") {
+    const reads = service.functions.filter(({ kind }) => kind === "read");
+    return new Set(
+      reads.some(({ isPrimary }) => isPrimary) ? reads.filter(({ isPrimary }) => isPrimary) : reads,
+    );
+  }
+  const callees = new Set<DataFunction>();
+  const pending: SyntaxNode[] = declaration.body
+    ? [...withPrologValues(declaration.body, service.module)]
+    : [];
+  for (const node of pending) {
+    const linked =
+      node.kind === "call" && resolveFunction(model.library, service.module, node.name, node.args.length);
+    const callee = linked && model.functionOf(linked.declaration);
+    if (callee) callees.add(callee);
+    for (const child of childNodes(node)) pending.push(child);
+  }
+  return callees;
+}

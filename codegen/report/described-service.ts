@@ -1,0 +1,35 @@
+import { locate, type Location } from "../../src/common/location.js";
+import type { DataFunction, DataService } from "../../src/dataspace/model.js";
+import { child, parsePragma } from "../../src/dataspace/pragma.js";
+import { Problems } from "../../src/dataspace/service-file.js";
+import type { ElementNode } from "../../src/xml/node.js";
+import type { Pragma } from "../../src/xquery/syntax/ast.js";
+
+/** A service with its pragmas, which say more of the old server than the model keeps. */
+export class DescribedService {
+  private readonly pragma: ElementNode | undefined;
+
+  constructor(readonly service: DataService) {
+    this.pragma = this.parse(service.module.syntax.pragmas[0]);
+  }
+
+  /** A child of the file's pragma. */
+  part(name: string): ElementNode | undefined {
+    return child(this.pragma, name);
+  }
+
+  pragmaOf({ declaration }: DataFunction): ElementNode | undefined {
+    return this.parse(declaration.pragma);
+  }
+
+  locate(element: ElementNode | undefined): Location {
+    return locate(this.service.module.syntax.source, element?.offset ?? 0);
+  }
+
+  private parse(pragma: Pragma | undefined): ElementNode | undefined {
+    const { module } = this.service;
+    // Loading has reported what is wrong with it.
+    const problems = new Problems(module.syntax.source, () => undefined);
+    return pragma && parsePragma(pragma, { module, problems, lacksSchemas: false });
+  }
+}

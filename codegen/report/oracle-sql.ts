@@ -1,0 +1,61 @@
+import type { DialectName } from "../../src/sources/sql/database.js";
+
+/** Comments, strings in both of Oracle's forms, and quoted names. */
+const NOT_CODE =
+  /--.*|\/\*[^]*?\*\/|\bn?q'(?:\[[^]*?\]|\{[^]*?\}|\([^]*?\)|<[^]*?>|(\S)[^]*?\1)'|'[^']*'|"[^"]*"/gi;
+
+interface Construct {
+  readonly name: string;
+  readonly pattern: RegExp;
+  readonly instead: string;
+  /** Where it means the same. */
+  readonly worksOn?: DialectName | undefined;
+}
+
+/** Not the column of that name in `t.NAME`, nor a part of a longer name. */
+const word = (pattern: string): RegExp => new RegExp(String.raw`(?<![\w$#.])(?:${pattern})(?![\w$#])`, "i");
+
+function keyword(name: string, instead: string, worksOn?: DialectName): Construct {
+  return { name, pattern: word(name.replaceAll(" ", String.raw`\s+`)), instead, worksOn };
+}
+
+function call(name: string, instead: string, worksOn?: DialectName): Construct {
+  return { name, pattern: word(String.raw`${name}(?=\s*\()`), instead, worksOn };
+}
+
+const CONSTRUCTS: readonly Construct[] = [
+  { name: "(+)", pattern: /\(\s*\+\s*\)/, instead: "LEFT JOIN" },
+  keyword("CONNECT BY", "WITH RECURSIVE"),
+  keyword("ROWNUM", "LIMIT or ROW_NUMBER()"),
+  keyword("ROWID", "the key"),
+  keyword("MINUS", "EXCEPT"),
+  keyword("SYSDATE", "LOCALTIMESTAMP(0)"),
+  keyword("SYSTIMESTAMP", "CURRENT_TIMESTAMP"),
+  keyword("FROM DUAL", "no FROM", "mysql"),
+  { name: "NEXTVAL", pattern: /\.\s*(NEXTVAL|CURRVAL)\b(?!\s*\()/i, instead: "nextval()" },
+  { name: "VARCHAR2", pattern: word("N?VARCHAR2"), instead: "VARCHAR" },
+  { name: "NUMBER", pattern: word(String.raw`AS\s+NUMBER(?=\s*[()])`), instead: "DECIMAL" },
+  { name: "||", pattern: /\|\|/, instead: "CONCAT", worksOn: "postgres" },
+  call("NVL", "COALESCE"),
+  call("NVL2", "CASE"),
+  // Both databases have a DECODE of two arguments, which is another function.
+  { name: "DECODE", pattern: /(?<![\w$#.])DECODE\s*\((?![^(),]*,[^(),]*\))/i, instead: "CASE" },
+  call("LISTAGG", "STRING_AGG or GROUP_CONCAT"),
+  call("ADD_MONTHS", "an INTERVAL"),
+  call("MONTHS_BETWEEN", "AGE or TIMESTAMPDIFF"),
+  call("SYS_GUID", "a UUID function"),
+  call("SYS_CONTEXT", "a parameter"),
+  call("INSTR", "POSITION", "mysql"),
+  call("LAST_DAY", "DATE_TRUNC and an INTERVAL", "mysql"),
+  call("TO_DATE", "STR_TO_DATE", "postgres"),
+  call("TO_NUMBER", "CAST", "postgres"),
+  call("TRUNC", "TRUNCATE or DATE", "postgres"),
+];
+
+/** What a statement holds of Oracle's SQL that the database lacks, each with what to write instead. */
+export function oracleConstructs(statement: string, dialect: DialectName): string[] {
+  const code = statement.replace(NOT_CODE, (text) => (/^(--|\/\*)/.test(text) ? " " : " _ "));
+  return CONSTRUCTS.filter(({ pattern, worksOn }) => worksOn !== dialect && pattern.test(code)).map(
+    ({ name, instead }) => `${name} → ${instead}`,
+  );
+}

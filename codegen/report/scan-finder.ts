@@ -1,0 +1,146 @@
+import type { DataFunction, Model, Table } from "../../src/dataspace/model.js";
+import { fileSources } from "../../src/execute/files/file-sources.js";
+import { isTermType } from "../../src/plan/analysis/atomize.js";
+import type { Level, LevelStep } from "../../src/plan/level.js";
+import { Plan, type PlanOptions, type PlanVariant } from "../../src/plan/plan.js";
+import { planExpression } from "../../src/plan/planner/plan-expression.js";
+import type { Operand } from "../../src/plan/selection.js";
+import { openSources } from "../../src/sources/open-sources.js";
+import { capabilitiesOf } from "../../src/sources/sql/capabilities.js";
+import { POSTGRES } from "../../src/sources/sql/dialects/postgres.js";
+import { Effects } from "../../src/xquery/evaluate/effects.js";
+import type { LinkedFunction, LinkedModule } from "../../src/xquery/library.js";
+import type { CatchClause, Expr, FunctionDeclaration, Statement } from "../../src/xquery/syntax/ast.js";
+import { childExpressions, childNodes } from "../../src/xquery/syntax/walk.js";
+import { XS } from "../../src/xsd/builtin-types.js";
+import { withPrologValues } from "./callers.js";
+import { wholeTables } from "./whole-tables.js";
+
+export interface Scan {
+  /** Those of which every row is fetched. */
+  readonly tables: readonly Table[];
+  /** What the planner left in memory, as explain words it. */
+  readonly reasons: readonly string[];
+  /** It only gives all that there is, and a client's limit reaches the source. */
+  readonly isAvoidable: boolean;
+}
+
+/** Plans calls as the engine does, for arguments that nobody has given yet. It opens no source. */
+export class ScanFinder {
+  private readonly options: PlanOptions;
+  private readonly effects: Effects;
+
+  constructor(private readonly model: Model) {
+    const [files, databases] = [fileSources(model), openSources(model)];
+    const unbound = capabilitiesOf(POSTGRES.traits);
+    this.options = {
+      pushdown: true,
+      capabilitiesOf: (name) => (files.get(name) ?? databases.get(name))?.capabilities ?? unbound,
+    };
+    this.effects = new Effects(model.library);
+  }
+
+  scanOf(callee: DataFunction): Scan | undefined {
+    const whole = this.search(callee, undefined);
+    if (whole.tables.size === 0) return undefined;
+    const limit = { parameter: callee.parameters.length, type: XS.integer };
+    const limited = callee.returns.many ? this.search(callee, limit) : whole;
+    const isAvoidable = limited.tables.size === 0;
+    return { tables: [...(isAvoidable ? whole : limited).tables], reasons: [...whole.reasons], isAvoidable };
+  }
+
+  private search(callee: DataFunction, limit: Operand | undefined): Search {
+    const operands = callee.parameters.map(({ type: { item, many } }, parameter): Operand =>
+      item.kind === "atomic" && isTermType(item.type) && !many
+        ? { parameter, type: item.type }
+        : { parameter },
+    );
+    const step = { kind: "call", function: callee, arguments: operands } as const;
+    const plan = new Plan(this.model, this.options, { fields: [{ kind: "items", step, limit }] });
+    const search = new Search(this.model, this.options, this.effects);
+    search.plan(plan.variant(true, undefined));
+    return search;
+  }
+}
+
+/** Follows one plan into the pieces that the evaluator runs, and into the plans that the evaluator asks for. */
+class Search {
+  readonly tables = new Set<Table>();
+  readonly reasons = new Set<string>();
+  private readonly entered = new Set<FunctionDeclaration>();
+  private readonly offered = new Set<Expr>();
+
+  constructor(
+    private readonly model: Model,
+    private readonly options: PlanOptions,
+    private readonly effects: Effects,
+  ) {}
+
+  plan({ level, inMemory }: PlanVariant): void {
+    const before = this.tables.size;
+    this.level(level);
+    if (this.tables.size > before) for (const reason of inMemory) this.reasons.add(reason);
+  }
+
+  private level({ steps }: Level): void {
+    for (const step of steps) this.step(step);
+  }
+
+  private step(step: LevelStep): void {
+    if (step.kind === "query") {
+      for (const table of wholeTables(step.statement.relation, step.statement.limit)) this.tables.add(table);
+    } else if (step.kind === "evaluate") {
+      const { piece } = step;
+      if (piece.kind === "call") this.call(piece.callee);
+      else this.body(piece.expr, piece.module);
+    } else if (step.kind === "join") for (const { call } of step.branches) this.level(call.level);
+    else if ("call" in step) this.level(step.call.level);
+  }
+
+  private call({ declaration, module }: LinkedFunction): void {
+    if (this.entered.has(declaration)) return;
+    this.entered.add(declaration);
+    const { implementation, hasSideEffects } = this.model.functionOf(declaration) ?? {};
+    if (declaration.body) this.body(declaration.body, module);
+    else if (implementation?.kind === "table" && !hasSideEffects) this.tables.add(implementation.table);
+  }
+
+  private body(body: NonNullable<FunctionDeclaration["body"]>, module: LinkedModule): void {
+    for (const part of withPrologValues(body, module)) this.syntax(part, module);
+  }
+
+  /** The evaluator offers the planner each expression that only reads, outermost first. */
+  private syntax(node: Expr | Statement | CatchClause, module: LinkedModule): void {
+    const effect = this.effects.of(node, module);
+    if (!isExpression(node)) {
+      for (const child of childNodes(node)) this.syntax(child as typeof node | Expr, module);
+      return;
+    }
+    if (effect === "pure" || this.offered.has(node)) return;
+    this.offered.add(node);
+    const plan = effect === "reads" && planExpression(this.model, this.options, node, module, undefined);
+    if (plan) return this.plan(plan);
+    const callee = node.kind === "call" && this.effects.callee(node, module);
+    if (callee) this.call(callee);
+    for (const child of childExpressions(node)) this.syntax(child, module);
+  }
+}
+
+const STATEMENT_KINDS: Readonly<Record<(Statement | CatchClause)["kind"], true>> = {
+  block: true,
+  declare: true,
+  set: true,
+  ifStatement: true,
+  while: true,
+  iterate: true,
+  try: true,
+  catch: true,
+  return: true,
+  break: true,
+  continue: true,
+  expressionStatement: true,
+};
+
+function isExpression(node: Expr | Statement | CatchClause): node is Expr {
+  return !(node.kind in STATEMENT_KINDS);
+}
