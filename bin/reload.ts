@@ -1,5 +1,6 @@
 import { InvalidDataspaceError } from "../src/dataspace/invalid-dataspace-error.js";
 import type { Dataspace, Gateway, OpenOptions } from "../src/index.js";
+import { noteRefusal } from "../src/server/refused-reload.js";
 import { formatDiagnostic } from "./format-diagnostic.js";
 import { open } from "./open.js";
 import { plural, printLine } from "./output.js";
@@ -64,7 +65,9 @@ export class Reloader {
         return next;
       });
     } catch (error) {
-      if (options.dev) printRefusal(error);
+      if (!options.dev) return;
+      noteRefusal(former.engine.model, error);
+      printRefusal(error);
       return;
     }
     this.dataspace = next;

@@ -24,7 +24,7 @@ export function serveCommand(): Command {
     .description("serve a dataspace as GraphQL")
     .addOption(portOption())
     .addOption(hostOption())
-    .option("--dev", "add explain, ad hoc XQuery, detailed errors and reload on change")
+    .option("--dev", "add the console, explain, ad hoc XQuery, detailed errors and reload on change")
     .addOption(workersOption())
     .addHelpText(
       "after",
@@ -98,7 +98,7 @@ function announce({ name, diagnostics, engine }: Dataspace, url: string, { dev }
     `Serving ${name} (${plural(engine.model.services.length, "service")})`,
     `  GraphQL  ${url}/graphql`,
   ];
-  if (dev) lines.push(`  XQuery   ${url}/xquery`);
+  if (dev) lines.push(`  Console  ${url}/console`, `  XQuery   ${url}/xquery`);
   for (const map of engine.model.maps)
     lines.push(`  SOAP     ${url}${shortAddressOf(engine.model, map)}?WSDL`);
   process.stdout.write(`${lines.join("\n")}\n`);

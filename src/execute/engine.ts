@@ -21,6 +21,7 @@ import { FunctionCaller, type FunctionCall } from "./function-caller.js";
 import { DataHost } from "./host.js";
 import { EngineRequest, type RequestOptions } from "./request.js";
 import { Session } from "./session.js";
+import { StepTrace } from "./step-trace.js";
 
 export interface EngineOptions {
   /** With false, sources are only scanned and the evaluator does the rest. Results are the same. */
@@ -67,18 +68,20 @@ export class Engine {
     return new Plan(this.model, this.planOptions, selection);
   }
 
-  request(options: RequestOptions = {}): EngineRequest {
-    const trace = options.explain
-      ? { plans: new Set<never>(), statements: [], inMemory: new Set<string>() }
-      : undefined;
+  /** A caller that brings its own `trace` can ask it what each step of a plan did. */
+  request(
+    options: RequestOptions = {},
+    trace = options.explain ? new StepTrace() : undefined,
+  ): EngineRequest {
     const access = this.access.of(options.caller);
     const evaluator = this.evaluatorFor(access.restrictions);
     const reads = this.sources.reads();
-    const readerOf = (name: string): Reader => reads.readerOf(name) ?? this.sourceNamed(name);
+    const traced = (reader: Reader): Reader => trace?.watch(reader) ?? reader;
+    const readerOf = (name: string): Reader => traced(reads.readerOf(name) ?? this.sourceNamed(name));
     const cache = new RequestCache({
       shared: this.cache,
       currentData: options.currentData ?? false,
-      primaryOf: (name) => this.sourceNamed(name),
+      primaryOf: (name) => traced(this.sourceNamed(name)),
     });
     const session = new Session(evaluator, readerOf, trace, access, options.observer, cache);
     const limits = { ...this.model.config.limits, ...options.limits };

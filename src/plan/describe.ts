@@ -11,7 +11,8 @@ export function describeLevel(level: Level): PlanNode[] {
   return level.steps.flatMap(describeStep);
 }
 
-function describeStep(step: LevelStep): PlanNode[] {
+/** Steps that only move cells about give nothing. */
+export function describeStep(step: LevelStep): PlanNode[] {
   switch (step.kind) {
     case "query": {
       const { source, relation, limit, offset, binds } = step.statement;

@@ -4,6 +4,7 @@ import type { Engine } from "../execute/engine.js";
 import type { RequestObserver } from "../execute/observer.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import { admitRequests } from "./admit.js";
+import { consoleRoutes } from "./console-routes.js";
 import { graphiqlPage } from "./graphiql.js";
 import { graphqlRoute } from "./graphql-route.js";
 import { HttpError, sendError, type Route } from "./http.js";
@@ -80,6 +81,7 @@ export class ServedModel {
       ["/", (_request, response) => void response.writeHead(302, { location: "graphql" }).end()],
       ["/graphql", limit(graphqlRoute({ engine, executor, policy, graphiql }))],
       ["/xquery", limit(xqueryRoute(engine, { dev: policy.dev }))],
+      ...consoleRoutes(engine, policy.dev, limit),
       ["/cache/purge", limit(purgeRoute(engine, policy.dev))],
       ["/healthz", healthRoute],
       ["/readyz", readinessRoute(traffic, this.health)],

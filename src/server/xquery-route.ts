@@ -12,6 +12,7 @@ import { refuseOtherOrigins } from "./admit.js";
 import { disconnectSignal, HttpError, mediaType, readBody, send, type Route } from "./http.js";
 import { challenge, identify, isStranger, maySeeMetadata, unauthenticated } from "./identify.js";
 import { withoutHint } from "./metadata.js";
+import { readJson } from "./read-json.js";
 
 const TEXT_TYPES = ["text/plain", "application/xquery"];
 
@@ -98,16 +99,5 @@ async function readQuery(request: IncomingMessage, maxBytes: number): Promise<Qu
       `Send the query as application/json, ${TEXT_TYPES.join(" or ")}.`,
     );
   }
-  const body = bodySchema.safeParse(parseJson(await readBody(request, maxBytes)));
-  if (body.success) return body.data;
-  const problems = body.error.issues.map(({ path, message }) => `${path.join(".") || "body"}: ${message}`);
-  throw new HttpError(400, "BAD_USER_INPUT", `The body must be {query, variables}. ${problems.join("; ")}.`);
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new HttpError(400, "BAD_USER_INPUT", `The body is not JSON: ${(error as Error).message}.`);
-  }
+  return readJson(request, maxBytes, bodySchema, "{query, variables}");
 }

@@ -1,3 +1,6 @@
 import { render } from "preact";
+import { App } from "./app.js";
+import { restoreTheme } from "./theme.js";
 
-render(<h1>Dataspace Gateway</h1>, document.body);
+restoreTheme();
+render(<App />, document.body);

@@ -1,8 +1,16 @@
 import { displayName } from "../../xml/qname.js";
 import { childrenOf, type Node } from "./walk.js";
 
+/** Gives the text of the nodes that it spells in a way of its own. */
+type Spelling = (node: Node, format: (child: Node) => string) => string | undefined;
+
 /** A node in a line, for explain. It shows names and the function's own literals, never a request's values. */
-export function formatNode(node: Node): string {
+export function formatNode(root: Node, spell?: Spelling): string {
+  const format = (node: Node): string => spell?.(node, format) ?? usualText(node, format);
+  return format(root);
+}
+
+function usualText(node: Node, format: (child: Node) => string): string {
   switch (node.kind) {
     case "literal":
       return node.value === null ? "()" : JSON.stringify(node.value);
@@ -23,23 +31,23 @@ export function formatNode(node: Node): string {
     case "cellItems":
       return `#${node.slot}`;
     case "orderKey":
-      return formatNode(node.term) + (node.descending ? " descending" : "");
+      return format(node.term) + (node.descending ? " descending" : "");
     case "compare":
-      return `${formatNode(node.left)} ${node.operator} ${formatNode(node.right)}`;
+      return `${format(node.left)} ${node.operator} ${format(node.right)}`;
     case "and":
     case "or":
       if (node.operands.length === 0) return String(node.kind === "and");
-      return `(${node.operands.map(formatNode).join(` ${node.kind} `)})`;
+      return `(${node.operands.map(format).join(` ${node.kind} `)})`;
     case "relation": {
-      const where = node.where.length > 0 ? ` where ${node.where.map(formatNode).join(" and ")}` : "";
-      return node.from.map(formatNode).join(", ") + where;
+      const where = node.where.length > 0 ? ` where ${node.where.map(format).join(" and ")}` : "";
+      return node.from.map(format).join(", ") + where;
     }
     case "scalar":
-      return formatNode(node.term);
+      return format(node.term);
     case "atomized":
     case "truth":
     case "converted":
-      return formatNode(node.value);
+      return format(node.value);
     case "element":
       return `<${displayName(node.name)}>`;
     case "members":
@@ -49,7 +57,7 @@ export function formatNode(node: Node): string {
     case "expression":
       return "{…}";
     default:
-      return `${nameOf(node)}(${childrenOf(node).map(formatNode).join(", ")})`;
+      return `${nameOf(node)}(${childrenOf(node).map(format).join(", ")})`;
   }
 }
 

@@ -35,7 +35,7 @@ export function layOut(level: LevelBuilder, whole: Relation): void {
   }
   if (sortKeys.length > 0) {
     level.context.inMemory.add(
-      `order by ${sortKeys.map(formatNode).join(", ")}: no one source can sort by it`,
+      `order by ${sortKeys.map((key) => formatNode(key)).join(", ")}: no one source can sort by it`,
     );
     level.add({ kind: "sort", keys: sortKeys.map((key) => ({ ...key, term: level.resolve(key.term) })) });
   }

@@ -1,0 +1,67 @@
+import { z } from "zod";
+import { bindArguments } from "../dataspace/external-values.js";
+import { findFunction } from "../dataspace/find-function.js";
+import type { Engine } from "../execute/engine.js";
+import { QueryResult } from "../execute/query-result.js";
+import type { RequestOptions } from "../execute/request.js";
+import { StepTrace } from "../execute/step-trace.js";
+import type { Filter } from "../plan/filter/filter-xquery.js";
+import { callAny } from "../update/transact.js";
+import { jsonText, xmlText } from "./format-result.js";
+import { planGraph } from "./plan-graph.js";
+import type { RunRequest, RunResult } from "./protocol.js";
+
+const comparison = {
+  field: z.string(),
+  operator: z.string(),
+  value: z.string(),
+  everyChild: z.boolean().optional(),
+} satisfies Partial<Record<keyof Filter, unknown>>;
+const appliesTo = z.string();
+
+export const runRequestSchema = z.strictObject({
+  service: z.string(),
+  function: z.string(),
+  arguments: z.array(z.array(z.string())).default([]),
+  filter: z
+    .strictObject({
+      filters: z.array(z.strictObject({ appliesTo, ...comparison })).default([]),
+      orderBy: z.array(z.strictObject({ appliesTo, field: z.string(), sort: z.string() })).default([]),
+      limits: z.array(z.strictObject({ appliesTo, max: z.string() })).default([]),
+    })
+    .optional(),
+}) satisfies z.ZodType<RunRequest>;
+
+/** Calls a function, or a procedure as one transaction, and tells how the answer came about. */
+export async function runFunction(
+  engine: Engine,
+  call: RunRequest,
+  options: RequestOptions,
+): Promise<RunResult> {
+  const callee = findFunction(
+    engine.model,
+    { uri: call.service, local: call.function },
+    call.arguments.length,
+  );
+  const trace = new StepTrace();
+  const request = engine.request(options, trace);
+  try {
+    const { restrictions } = request.access;
+    // Errors in arguments and filters would describe a function that is closed to the caller.
+    if (restrictions && !restrictions.admits(callee)) throw restrictions.refusal(callee);
+    const args = bindArguments(callee, call.arguments);
+    const started = performance.now();
+    const items = await callAny(engine, request, { function: callee, arguments: args, filter: call.filter });
+    const ms = performance.now() - started;
+    return {
+      items: items.length,
+      ms,
+      json: jsonText(new QueryResult(items).toValues()),
+      xml: xmlText(items),
+      steps: planGraph(`${callee.name.local}()`, trace),
+      inMemory: request.explanation().inMemory,
+    };
+  } finally {
+    await request.finish();
+  }
+}

@@ -1,0 +1,29 @@
+import type { Diagnostic } from "./common/diagnostic.js";
+import type { OnProgress } from "./common/progress.js";
+import type { Model } from "./dataspace/model.js";
+import { sortDiagnostics } from "./dataspace/sort-diagnostics.js";
+import { checkMarks, subgraphSdl } from "./federation/subgraph-sdl.js";
+import { describeApi } from "./graphql/schema/describe-api.js";
+import { inferFacts } from "./plan/facts.js";
+import { checkWsdls } from "./soap/wsdl/write-wsdl.js";
+
+/** The problems that each stage finds, from loading to composition. */
+export async function diagnose(model: Model, onProgress?: OnProgress): Promise<Diagnostic[]> {
+  onProgress?.("Analysing functions");
+  const facts = inferFacts(model);
+  onProgress?.("Checking the GraphQL schema and the WSDLs");
+  const api = describeApi(model, facts);
+  const diagnostics = [
+    ...model.diagnostics,
+    ...facts.diagnostics,
+    ...api.diagnostics,
+    ...checkMarks(model, api),
+    ...checkWsdls(model),
+  ];
+  if (model.config.subgraphs.size > 0) {
+    onProgress?.("Composing with the subgraphs");
+    const { checkComposition } = await import("./federation/compose.js");
+    diagnostics.push(...(await checkComposition(model, subgraphSdl(model, api))));
+  }
+  return sortDiagnostics(diagnostics);
+}
