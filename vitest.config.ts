@@ -1,6 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 const SERVER_SUITES = "test/**/*.servers.test.ts";
+const PACKAGE_SUITES = "test/**/*.package.test.ts";
 
 export default defineConfig({
   // Vitest would otherwise load graphql twice, once as ESM and once as CommonJS.
@@ -13,8 +14,12 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 120_000,
     projects: [
-      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [SERVER_SUITES] } },
+      {
+        extends: true,
+        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [SERVER_SUITES, PACKAGE_SUITES] },
+      },
       { extends: true, test: { name: "servers", include: [SERVER_SUITES] } },
+      { extends: true, test: { name: "package", include: [PACKAGE_SUITES], hookTimeout: 600_000 } },
     ],
   },
 });

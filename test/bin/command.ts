@@ -1,11 +1,14 @@
-import { spawn } from "node:child_process";
+import { spawn, type SpawnOptionsWithoutStdio } from "node:child_process";
 import { once } from "node:events";
 import { onTestFinished } from "vitest";
 import { commandLine, ROOT } from "../support/command-line.js";
 
-/** Starts the command as a child process, which is ended with the test at the latest. */
-export function start(...args: string[]) {
-  const child = spawn(process.execPath, commandLine(...args), { cwd: ROOT });
+export const start = (...args: string[]) =>
+  startProgram(process.execPath, commandLine(...args), { cwd: ROOT });
+
+/** Starts a child process, which is ended with the test at the latest. */
+export function startProgram(program: string, args: string[], options: SpawnOptionsWithoutStdio) {
+  const child = spawn(program, args, options);
   onTestFinished(() => void child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const) {

@@ -1,8 +1,9 @@
-import { copyFileSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
 import type { TestProject } from "vitest/node";
+import { bundlePage } from "../../src/console/bundle-page.js";
 import { ROOT } from "./command-line.js";
 
 /**
@@ -24,6 +25,9 @@ export default async function transpile(project: TestProject) {
       format: "esm",
       target: "node20",
     });
+    const assets = join(folder, "dist/src/console/assets");
+    mkdirSync(assets, { recursive: true });
+    for (const [name, text] of await bundlePage()) writeFileSync(join(assets, name), text);
   };
   await write();
   project.onTestsRerun(write);
