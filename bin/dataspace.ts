@@ -2,10 +2,12 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { checkCommand } from "./commands/check.js";
+import { codegenCommand } from "./commands/codegen.js";
 import { demoCommand } from "./commands/demo.js";
 import { hashPasswordCommand } from "./commands/hash-password.js";
 import { importCommand } from "./commands/import.js";
 import { mapCommand } from "./commands/map.js";
+import { newCommand } from "./commands/new.js";
 import { purgeCommand } from "./commands/purge.js";
 import { queryCommand } from "./commands/query.js";
 import { schemaCommand } from "./commands/schema.js";
@@ -34,6 +36,7 @@ const program = new Command("dataspace")
 for (const create of [
   demoCommand,
   importCommand,
+  newCommand,
   checkCommand,
   serveCommand,
   queryCommand,
@@ -41,9 +44,12 @@ for (const create of [
   schemaCommand,
   wsdlCommand,
   mapCommand,
+  codegenCommand,
   hashPasswordCommand,
 ]) {
-  program.addCommand(create().configureOutput(program.configureOutput()));
+  const command = create();
+  for (const each of [command, ...command.commands]) each.configureOutput(program.configureOutput());
+  program.addCommand(command);
 }
 
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -29,6 +29,14 @@ export function hostOption(): Option {
   return new Option("--host <host>", "the address to listen on").default("127.0.0.1");
 }
 
+export function urlOption(): Option {
+  const description = "where the server is, for WSDLs (default: publicUrl, else http://127.0.0.1:4000)";
+  return new Option("--url <url>", description).argParser((text) => {
+    if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text;
+    throw new InvalidArgumentError("It must be an http or https URL.");
+  });
+}
+
 /** A command that takes a folder and the options of `openDataspace`. */
 export function openingCommand(name: string): Command {
   return new Command(name)

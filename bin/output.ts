@@ -10,6 +10,10 @@ export function printLine(message: string): void {
   process.stderr.write(`${masked.trim().replace(/\s*\n\s*/g, " ")}\n`);
 }
 
+export function printResult(lines: readonly string[]): void {
+  process.stdout.write(lines.map((line) => `${line}\n`).join(""));
+}
+
 export function printFailure(error: unknown): void {
   process.exitCode = 1;
   if (error instanceof InvalidDataspaceError) {

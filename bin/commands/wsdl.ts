@@ -1,9 +1,9 @@
-import { Command, InvalidArgumentError } from "commander";
+import { Command } from "commander";
 import { DataspaceError } from "../../src/common/errors.js";
 import { didYouMean } from "../../src/common/suggest.js";
 import type { LoadOptions } from "../../src/dataspace/load.js";
 import { printSkipped } from "../open.js";
-import { configOption, directoryArgument, examples, skipBrokenOption } from "../options.js";
+import { configOption, directoryArgument, examples, skipBrokenOption, urlOption } from "../options.js";
 
 interface WsdlOptions extends LoadOptions {
   readonly url?: string;
@@ -14,7 +14,7 @@ export function wsdlCommand(): Command {
     .description("print the WSDL of a web service map; no database is needed")
     .addArgument(directoryArgument())
     .argument("<map>", "the .ws file, relative to the dataspace")
-    .option("--url <url>", "where the server is (default: publicUrl, else http://127.0.0.1:4000)", parseUrl)
+    .addOption(urlOption())
     .addOption(configOption())
     .addOption(skipBrokenOption())
     .addHelpText(
@@ -24,16 +24,11 @@ export function wsdlCommand(): Command {
     .action(printWsdl);
 }
 
-function parseUrl(text: string): string {
-  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text;
-  throw new InvalidArgumentError("It must be an http or https URL.");
-}
-
 async function printWsdl(directory: string, path: string, options: WsdlOptions): Promise<void> {
-  const [{ loadSoundModel }, { mapNamed }, { writeWsdl }] = await Promise.all([
+  const [{ loadSoundModel }, { mapNamed }, { publishedWsdl }] = await Promise.all([
     import("../../src/dataspace/load.js"),
     import("../../src/soap/addresses.js"),
-    import("../../src/soap/wsdl/write-wsdl.js"),
+    import("../../codegen/generate/published-wsdl.js"),
   ]);
   const model = await loadSoundModel(directory, options);
   printSkipped(model);
@@ -54,7 +49,5 @@ async function printWsdl(directory: string, path: string, options: WsdlOptions):
       `${directory} has no map ${path}. The path is relative to the dataspace.${hint}`,
     );
   }
-  process.stdout.write(
-    writeWsdl(model, map, options.url ?? model.config.publicUrl ?? "http://127.0.0.1:4000"),
-  );
+  process.stdout.write(publishedWsdl(model, map, options.url));
 }

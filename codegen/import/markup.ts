@@ -1,4 +1,5 @@
 import { escapeAttribute, escapeText } from "../../src/xml/write.js";
+import { ANNOTATIONS } from "./annotations.js";
 
 /** An attribute whose value is undefined is left out. */
 export type Attributes = Readonly<Record<string, string | number | boolean | undefined>>;
@@ -27,6 +28,16 @@ export function textElement(name: string, text: string): string {
 }
 
 /** Comment brackets in names and documentation become references, so that they cannot end the pragma. */
+export function pragmaSafe(xml: string): string {
+  return xml.replaceAll(":)", ":&#41;").replaceAll("(:", "&#40;:");
+}
+
 export function pragma(name: "xds" | "function", xml: string): string {
-  return `(::pragma ${name} ${xml.replaceAll(":)", ":&#41;").replaceAll("(:", "&#40;:")}::)`;
+  return `(::pragma ${name} ${pragmaSafe(xml)}::)`;
+}
+
+/** The lines of a function's declaration, below a pragma with the attributes. */
+export function declared(attributes: Attributes, ...lines: string[]): string {
+  const xml = element("f:function", { "xmlns:f": ANNOTATIONS, ...attributes });
+  return [pragma("function", xml), ...lines].join("\n");
 }

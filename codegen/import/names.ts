@@ -43,17 +43,17 @@ export class NamePool {
   private readonly taken = new Set<string>();
 
   constructor(reserved: Iterable<string> = []) {
-    for (const name of reserved) this.taken.add(fold(name));
+    for (const name of reserved) this.taken.add(foldName(name));
   }
 
   claim(wanted: string): string {
     let name = wanted;
-    for (let number = 2; this.taken.has(fold(name)); number++) name = `${wanted}_${number}`;
-    this.taken.add(fold(name));
+    for (let number = 2; this.taken.has(foldName(name)); number++) name = `${wanted}_${number}`;
+    this.taken.add(foldName(name));
     return name;
   }
 }
 
-function fold(name: string): string {
+export function foldName(name: string): string {
   return name.normalize("NFC").toLowerCase();
 }

@@ -32,17 +32,17 @@ export function schemaText({ namespace, name, fields, documentation }: FlatEleme
 }
 
 function fieldElement({ name, type, optional, documentation }: Field): string {
-  const base = `xs:${type.base}`;
-  const facets = type.facets.map(([facet, value]) => element(`xs:${facet}`, { value }));
-  const restricted = facets.length > 0;
+  const restricted = type.facets.length > 0;
   return element(
     "xs:element",
-    { name, type: restricted ? undefined : base, minOccurs: optional ? 0 : undefined },
-    [
-      annotation(documentation),
-      restricted ? element("xs:simpleType", {}, [element("xs:restriction", { base }, facets)]) : undefined,
-    ],
+    { name, type: restricted ? undefined : `xs:${type.base}`, minOccurs: optional ? 0 : undefined },
+    [annotation(documentation), restricted ? element("xs:simpleType", {}, [restriction(type)]) : undefined],
   );
+}
+
+export function restriction({ base, facets }: FieldType): string {
+  const children = facets.map(([facet, value]) => element(`xs:${facet}`, { value }));
+  return element("xs:restriction", { base: `xs:${base}` }, children);
 }
 
 function annotation(documentation: string | undefined): string | undefined {

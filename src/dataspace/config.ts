@@ -13,7 +13,9 @@ import {
   named,
   responseBytes,
   section,
+  singleValue,
   text,
+  withShortForm,
 } from "./settings/parts.js";
 import { securitySettings } from "./settings/security.js";
 import { bindings, webServices } from "./settings/services.js";
@@ -26,16 +28,22 @@ const graphqlName = z
   );
 
 const sourceSchema = section({
-  /** May hold `${VARIABLE}`; see `resolveVariables`. Absent exactly when `embedded` is true. */
-  url: text.optional(),
-  embedded: z.boolean().default(false),
-  /** An SQL script that fills an embedded database, relative to the dataspace. */
-  init: text.optional(),
-  /** From the schema that the pragmas name to the one in the database. */
-  schemas: named(text),
-  collation: z.enum(["codepoint", "database"]).default("codepoint"),
-  /** The most connections to hold open. */
-  poolSize: z.coerce.number().int().min(1, "must be at least 1").optional(),
+  url: text
+    .optional()
+    .describe("A postgres:// or mysql:// URL, unless the source is embedded. May hold `${VARIABLE}`."),
+  embedded: z.boolean().default(false).describe("Runs PostgreSQL inside the process, in place of a `url`."),
+  init: text.optional().describe("An SQL script that fills an embedded database, relative to the dataspace."),
+  schemas: named(text).describe("From the schema that the pragmas name to the one in the database."),
+  collation: z
+    .enum(["codepoint", "database"])
+    .default("codepoint")
+    .describe("`codepoint` compares and sorts text by code point. `database` uses the database's own rules."),
+  poolSize: z.coerce
+    .number()
+    .int()
+    .min(1, "must be at least 1")
+    .optional()
+    .describe("The most connections to hold open."),
   ...connectionSettings,
 }).superRefine((source, context) => {
   const refuse = (path: string[], message: string): void =>
@@ -50,61 +58,61 @@ const sourceSchema = section({
 });
 
 const updatesSchema = section({
-  enabled: z.boolean().default(true),
-  /** Accepts that a write to several sources can commit in some and fail in others. */
-  acrossSources: z.boolean().default(false),
-  /** XQuery over the record, by `TABLE/COLUMN`. */
-  map: named(text),
-  /** A TypeScript or JavaScript module, relative to the dataspace. */
-  override: text.optional(),
+  enabled: z.boolean().default(true).describe("Whether clients may write."),
+  acrossSources: z
+    .boolean()
+    .default(false)
+    .describe("Accepts that a write to several sources can commit in some and fail in others."),
+  map: named(text).describe("XQuery over the record, by `TABLE/COLUMN`."),
+  override: text
+    .optional()
+    .describe("A TypeScript or JavaScript module that takes over writes, relative to the dataspace."),
 });
 
 const serviceSchema = section({
-  updates: z.preprocess(
-    (input) => (typeof input === "boolean" ? { enabled: input } : (input ?? {})),
+  updates: withShortForm(
+    z.boolean().nullish(),
+    (enabled) => ({ enabled: enabled ?? true }),
     updatesSchema,
-  ),
-  /** A policy, or the selected fields. */
+  ).describe("How the service is written, or `false` to refuse writes."),
   locking: z
     .union(
       [z.enum(["projected", "updated"]), z.array(text).min(1)],
       "must be projected, updated or a list of fields",
     )
-    .optional(),
-  /** Paths below the service's element, such as `CustomerID` or `Header/@id`. */
-  key: z
-    .preprocess(
-      (input) => (typeof input === "string" ? [input] : input),
-      z.array(text).min(1, "must name at least one field"),
-    )
-    .optional(),
+    .optional()
+    .describe("What must be unchanged for a write to succeed: a policy, or the selected fields."),
+  key: withShortForm(z.string(), (path) => [path], z.array(text).min(1, "must name at least one field"))
+    .optional()
+    .describe("The key's fields, as paths below the service's element such as `CustomerID` or `Header/@id`."),
   ...fileSettings,
-  /** SQL in place of the pragma's, by function name or `name#arity`. */
-  statements: named(text),
-  typeName: graphqlName.optional(),
-  /** By function name, `name#arity`, `byKey`, or the path of an element or attribute below the service's element. */
-  fieldNames: named(graphqlName),
-  bindings,
+  statements: named(text).describe("SQL in place of the pragma's, by function name or `name#arity`."),
+  typeName: graphqlName.optional().describe("The GraphQL name of the service's type."),
+  fieldNames: named(graphqlName).describe(
+    "GraphQL names by function name, `name#arity`, `byKey`, or the path of an element or attribute.",
+  ),
+  bindings: bindings.describe(
+    "The modules that implement external functions, by function name or `name#arity`.",
+  ),
 });
 
 const soapSchema = section({
-  /** Adds a `…WithFilter` operation beside each that reads. */
-  filterOperations: z.boolean().default(false),
-  /** The locators of policies to serve operations without. */
-  waivePolicies: z.array(text).default([]),
+  filterOperations: z
+    .boolean()
+    .default(false)
+    .describe("Adds a `…WithFilter` operation beside each that reads."),
+  waivePolicies: z.array(text).default([]).describe("The locators of policies to serve operations without."),
 });
 
 const CONNECTION_HEADER =
   /^(host|connection|keep-alive|upgrade|expect|transfer-encoding|content-(length|encoding))$/i;
 
 const subgraphSchema = section({
-  /** It, and the values of `headers`, may hold `${VARIABLE}`. */
-  url: httpUrl,
-  /** An SDL file, relative to the dataspace, to use in place of the subgraph's `_service`. */
-  schema: text.optional(),
-  /** Sent with every request. */
-  headers,
-  /** The names of the client's headers to pass on. */
+  url: httpUrl.describe("The subgraph's GraphQL endpoint. May hold `${VARIABLE}`."),
+  schema: text
+    .optional()
+    .describe("An SDL file, relative to the dataspace, to use in place of the subgraph's `_service`."),
+  headers: headers.describe("Sent with every request. The values may hold `${VARIABLE}`."),
   forwardHeaders: z
     .array(
       text
@@ -114,61 +122,65 @@ const subgraphSchema = section({
           "belongs to the client's connection, and cannot be passed on",
         ),
     )
-    .default([]),
-  timeoutMs: milliseconds.default(10_000),
-  maxResponseBytes: responseBytes,
+    .default([])
+    .describe("The names of the client's headers to pass on."),
+  timeoutMs: milliseconds.default(10_000).describe("How long to wait for each answer."),
+  maxResponseBytes: responseBytes.describe("The most bytes in one answer."),
 });
 
 const marksSchema = section({
-  shareable: z.boolean().default(false),
-  inaccessible: z.boolean().default(false),
-  tags: z.array(text).default([]),
-  /** The subgraph to take the field over from. */
-  override: text.optional(),
+  shareable: z.boolean().default(false).describe("Adds `@shareable`."),
+  inaccessible: z.boolean().default(false).describe("Adds `@inaccessible`."),
+  tags: z.array(text).default([]).describe("Adds a `@tag` for each name."),
+  override: text.optional().describe("The subgraph to take the field over from."),
 });
 
 const referenceSchema = section({
-  type: graphqlName,
-  /** By the entity's key field, the field that holds its value here. `asId` is for a key of type `ID`. */
+  type: graphqlName.describe("The entity type in the other subgraph."),
   key: named(
-    z.preprocess(
-      (input) => (typeof input === "string" ? { field: input } : input),
-      section({ field: text, asId: z.boolean().default(false) }),
+    withShortForm(
+      z.string(),
+      (field) => ({ field }),
+      section({
+        field: text.describe("The field that holds the value."),
+        asId: z.boolean().default(false).describe("The entity's key field has the type `ID`."),
+      }),
     ),
-  ),
+  ).describe("By the entity's key field, the field that holds its value here."),
 });
 
 const federationSchema = section({
-  /** By `Type` or `Type.field`. */
-  marks: named(marksSchema),
-  /** By `Type.newField`. */
-  references: named(referenceSchema),
-  /** How often the subgraphs' schemas are read again. */
-  pollMs: milliseconds.default(5_000),
+  marks: named(marksSchema).describe("Federation's directives, by `Type` or `Type.field`."),
+  references: named(referenceSchema).describe(
+    "Fields that lead to the entities of other subgraphs, by `Type.newField`.",
+  ),
+  pollMs: milliseconds.default(5_000).describe("How often the subgraphs' schemas are read again."),
 });
 
 export const configSchema = section({
-  name: text.optional(),
-  /** Where clients reach the gateway, when that is through a proxy. */
-  publicUrl: z.url({ protocol: /^https?$/, error: "must be an http or https URL" }).optional(),
+  name: text.optional().describe("The dataspace's name. By default the folder's."),
+  publicUrl: z
+    .url({ protocol: /^https?$/, error: "must be an http or https URL" })
+    .optional()
+    .describe("Where clients reach the gateway, when that is through a proxy."),
   ...securitySettings,
   ...accessSettings,
   ...limitSettings,
   ...cacheSettings,
   ...operationSettings,
-  soap: z.preprocess((input) => input ?? {}, soapSchema),
-  /** By `relationalDB` name. */
-  sources: named(sourceSchema),
-  webServices,
-  /** By service id, such as `ld:crm/CUSTOMER.ds`. */
-  services: named(serviceSchema),
-  federation: z.preprocess((input) => input ?? {}, federationSchema),
-  /** Remote subgraphs to compose the dataspace with. */
-  subgraphs: named(subgraphSchema),
-  /** What `fn-bea:get-property` reads. */
-  properties: named(
-    z.union([z.string(), z.number(), z.boolean()], "must be a single value").transform(String),
+  soap: z.preprocess((input) => input ?? {}, soapSchema).describe("Settings of all web service maps."),
+  sources: named(sourceSchema).describe("Databases, by the name of `relationalDB` in the services' pragmas."),
+  webServices: webServices.describe(
+    "SOAP services to call, by the name in a `webService` pragma, else that of its file.",
   ),
+  services: named(serviceSchema).describe(
+    "Settings of single services, by id, such as `ld:crm/CUSTOMER.ds`.",
+  ),
+  federation: z
+    .preprocess((input) => input ?? {}, federationSchema)
+    .describe("Settings of the subgraph schema, and of composition."),
+  subgraphs: named(subgraphSchema).describe("Remote subgraphs to compose the dataspace with."),
+  properties: named(singleValue.transform(String)).describe("What `fn-bea:get-property` reads."),
 });
 
 export type Config = Readonly<z.output<typeof configSchema>>;

@@ -100,11 +100,15 @@ export class Folder {
     return found;
   }
 
-  private nativePath(path: string): string {
+  /** Where a file is, or would be. The file system may spell its accents otherwise. */
+  nativePath(path: string): string {
     if (path === "" || path === ".") return this.directory;
     const parent = posix.dirname(path).replace(/^\.$/, "");
     const name = posix.basename(path);
-    return join(this.nativePath(parent), this.entries(parent).get(name)?.name ?? name);
+    const folder = this.nativePath(parent);
+    const entry =
+      this.listings.has(parent) || isReadable(folder) ? this.entries(parent).get(name) : undefined;
+    return join(folder, entry?.name ?? name);
   }
 
   private entries(path: string): ReadonlyMap<string, Entry> {
@@ -112,6 +116,10 @@ export class Folder {
     if (!listing) this.listings.set(path, (listing = readEntries(this.nativePath(path), this.directory)));
     return listing;
   }
+}
+
+export function isIgnored(name: string): boolean {
+  return IGNORED.test(name);
 }
 
 function isReadable(directory: string): boolean {
@@ -127,7 +135,7 @@ function readEntries(directory: string, root: string): Map<string, Entry> {
   const entries = new Map<string, Entry>();
   const found = explainFailure(directory, () => readdirSync(directory, { withFileTypes: true }));
   for (const entry of found.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    if (IGNORED.test(entry.name)) continue;
+    if (isIgnored(entry.name)) continue;
     const isLink = entry.isSymbolicLink();
     const kind = isLink ? linkTarget(join(directory, entry.name), root) : entry;
     if (!kind?.isFile() && !kind?.isDirectory()) continue;

@@ -41,7 +41,7 @@ export function resolveKey(
   return fields.length > 0 && fields.length === paths.length ? { fields } : undefined;
 }
 
-function sameMembers(a: readonly Member[], b: readonly Member[]): boolean {
+export function sameMembers(a: readonly Member[], b: readonly Member[]): boolean {
   return a.length === b.length && a.every((member, index) => member === b[index]);
 }
 

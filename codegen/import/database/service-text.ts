@@ -1,5 +1,5 @@
 import { ANNOTATIONS } from "../annotations.js";
-import { element, pragma, textElement, type Attributes } from "../markup.js";
+import { declared, element, pragma, textElement } from "../markup.js";
 import { namePart, xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
 import { keyOf, type CatalogColumn, type UniqueKey } from "./catalog.js";
@@ -123,9 +123,4 @@ function navigationFunction({ from, to, role, pairs }: Navigation, prefixes: Pre
 /** The name of the row element, and of the function that reads the table. */
 function rowName(service: TableService, prefixes: Prefixes): string {
   return `${prefixes.of(namespaceOf(service))}:${xmlName(service.table.name)}`;
-}
-
-function declared(attributes: Attributes, ...lines: string[]): string {
-  const xml = element("f:function", { "xmlns:f": ANNOTATIONS, ...attributes });
-  return [pragma("function", xml), ...lines].join("\n");
 }

@@ -106,6 +106,6 @@ function pragmaSpan(text: string, { start, end }: Pragma): Span {
   return { start: text.lastIndexOf("(::", start), end: text.indexOf("::)", end) + "::)".length };
 }
 
-function withSemicolon(text: string, { start, end }: Span): Span {
+export function withSemicolon(text: string, { start, end }: Span): Span {
   return { start, end: text.indexOf(";", end - 1) + 1 };
 }

@@ -9,6 +9,8 @@ interface Change {
   /** Undefined removes the file. */
   readonly text: string | undefined;
   readonly mode: number | undefined;
+  /** The text as it is to be stored, where that is not UTF-8 with the file's line ends. */
+  readonly bytes?: Buffer;
 }
 
 type Undo = () => void;
@@ -38,6 +40,10 @@ export class Workspace {
     const file = resolve(this.directory, path);
     const hasMode = mode === undefined || modeOf(file) === mode || process.platform === "win32";
     if (this.read(path)?.text !== text || !hasMode) this.changes.set(path, { text, mode });
+  }
+
+  writeBytes(path: string, text: string, bytes: Buffer): void {
+    this.changes.set(path, { text, mode: undefined, bytes });
   }
 
   remove(path: string): void {
@@ -74,13 +80,13 @@ function modeOf(file: string): number | undefined {
   return fs.existsSync(file) ? fs.statSync(file).mode & 0o777 : undefined;
 }
 
-function stage(file: string, { text, mode }: Change, undos: Undo[]): string | undefined {
+function stage(file: string, { text, mode, bytes }: Change, undos: Undo[]): string | undefined {
   if (text === undefined) return undefined;
   const created = fs.mkdirSync(dirname(file), { recursive: true });
   if (created !== undefined) undos.push(() => fs.rmSync(created, { recursive: true }));
   const temporary = `${file}.${process.pid}.new`;
   undos.push(() => fs.rmSync(temporary, { force: true }));
-  fs.writeFileSync(temporary, encode(file, text), { mode: mode ?? modeOf(file) });
+  fs.writeFileSync(temporary, bytes ?? encode(file, text), { mode: mode ?? modeOf(file) });
   return temporary;
 }
 

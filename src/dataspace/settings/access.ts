@@ -1,8 +1,7 @@
 import { z } from "zod";
-import { named, section, text } from "./parts.js";
+import { named, section, singleValue, text, withShortForm } from "./parts.js";
 
-const value = z
-  .union([z.string(), z.number(), z.boolean()], "must be a single value")
+const value = singleValue
   .refine(
     (given) => typeof given !== "number" || Math.abs(given) <= Number.MAX_SAFE_INTEGER,
     "may have been rounded; put it in quotes",
@@ -10,8 +9,8 @@ const value = z
   .transform(String);
 
 const rowTestSchema = section({
-  claim: text.optional(),
-  values: z.array(value).optional(),
+  claim: text.optional().describe("The caller's claim that the field must equal. May be a dotted path."),
+  values: z.array(value).optional().describe("The values that the field may have."),
 }).refine(
   ({ claim, values }) => (claim === undefined) !== (values === undefined),
   "needs either `claim` or `values`",
@@ -19,23 +18,26 @@ const rowTestSchema = section({
 
 /** Which keys go together is checked where the rule's names are looked up. */
 const ruleSchema = section({
-  service: text.optional(),
-  function: text.optional(),
-  element: text.optional(),
-  /** By the path of a field. */
-  rows: named(rowTestSchema),
-  xquery: z.literal(true).optional(),
-  roles: z.array(text).optional(),
-  /** The roles that a row rule does not bind. */
-  except: z.array(text).optional(),
-  /** No `value` removes the element. */
-  otherwise: z.preprocess(
-    (input) =>
-      input === "remove" ? {} : input === undefined || typeof input === "object" ? input : { value: input },
-    section({ value: value.optional() }).optional(),
-  ),
+  service: text.optional().describe("The id of the service that the rule guards."),
+  function: text.optional().describe("One of its functions, by name or `name#arity`."),
+  element: text.optional().describe("The path of one of its elements or attributes."),
+  rows: named(rowTestSchema).describe("The tests that a record must pass, by the path of a field."),
+  xquery: z.literal(true).optional().describe("Makes this the rule for ad hoc XQuery."),
+  roles: z.array(text).optional().describe("The roles that are allowed."),
+  except: z.array(text).optional().describe("The roles that a row rule does not bind."),
+  otherwise: withShortForm(
+    singleValue,
+    (given) => (given === "remove" ? {} : { value: given }),
+    section({
+      value: value.optional().describe("Replaces the element's value. Without it, the element is removed."),
+    }).optional(),
+  ).describe("What other callers get for the element: `remove`, or a value."),
 });
 
-export const accessSettings = { access: z.preprocess((input) => input ?? [], z.array(ruleSchema)) };
+export const accessSettings = {
+  access: z
+    .preprocess((input) => input ?? [], z.array(ruleSchema))
+    .describe("Rules on services, functions, elements and rows."),
+};
 
 export type RuleConfig = Readonly<z.output<typeof ruleSchema>>;

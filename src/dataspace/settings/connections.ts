@@ -2,12 +2,12 @@ import { z } from "zod";
 import { text } from "./parts.js";
 
 export const connectionSettings = {
-  /** The URLs of copies to read from. They may hold `${VARIABLE}`. */
-  replicas: z.array(text).default([]),
-  /** All of a request's reads see one state of the database. */
-  snapshot: z.boolean().default(false),
-  /** The URLs lead to PgBouncer in transaction mode. */
-  pgbouncer: z.boolean().default(false),
+  replicas: z
+    .array(text)
+    .default([])
+    .describe("The URLs of copies to read from. They may hold `${VARIABLE}`."),
+  snapshot: z.boolean().default(false).describe("All of a request's reads see one state of the database."),
+  pgbouncer: z.boolean().default(false).describe("The URLs lead to PgBouncer in transaction mode."),
 };
 
 /** Those of the settings that are in use, and so need a server. */

@@ -1,5 +1,17 @@
 import { z } from "zod";
 
+/** A setting that may also be written in a short form, which `expand` turns into the full one. */
+export function withShortForm<Short, Full extends z.ZodType>(
+  short: z.ZodType<Short>,
+  expand: (given: Short) => unknown,
+  full: Full,
+): z.ZodType<z.output<Full>> {
+  return z.preprocess((input) => {
+    const { success, data } = short.safeParse(input);
+    return success ? expand(data) : input;
+  }, full);
+}
+
 function isPlainObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Map);
 }
@@ -24,6 +36,8 @@ export function named<Value extends z.ZodType>(
 }
 
 export const text = z.string().min(1, "must not be empty");
+
+export const singleValue = z.union([z.string(), z.number(), z.boolean()], "must be a single value");
 
 export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 

@@ -1,21 +1,20 @@
 import { z } from "zod";
-import { httpUrl, named, section, text } from "./parts.js";
+import { httpUrl, named, section, text, withShortForm } from "./parts.js";
 
 /** `scrypt:logN:r:p:salt:key`, as `dataspace hash-password` writes it. */
 export const PASSWORD_HASH = /^scrypt:(1\d):([1-8]):(\d{1,2}):([\w-]{16,}):([\w-]{43})$/;
 
 const userSchema = section({
-  /** May be `${VARIABLE}`. */
   passwordHash: z
     .string()
     .refine(
       (hash) => PASSWORD_HASH.test(hash) || /^\$\{\w+\}$/.test(hash),
       "must come from `dataspace hash-password`",
-    ),
-  roles: z.array(text).default([]),
-  groups: z.array(text).default([]),
-  /** What row rules read, as they read a token's payload. */
-  claims: named(z.json()),
+    )
+    .describe("The output of `dataspace hash-password`, or a `${VARIABLE}` that holds it."),
+  roles: z.array(text).default([]).describe("The user's roles."),
+  groups: z.array(text).default([]).describe("The user's groups."),
+  claims: named(z.json()).describe("What row rules read, as they read a token's payload."),
 });
 
 /** RFC 7518, section 3.2. A shorter secret can be guessed from one token. */
@@ -29,28 +28,33 @@ const PUBLIC_KEY_ALGORITHMS = [
 ];
 
 function oneOrMore(value: z.ZodType<string>): z.ZodType<string[]> {
-  return z.preprocess(
-    (input) => (typeof input === "string" ? [input] : input),
-    z.array(value).min(1, "must not be empty"),
-  );
+  return withShortForm(z.string(), (one) => [one], z.array(value).min(1, "must not be empty"));
 }
 
 const jwtSchema = section({
-  /** It, `jwksUrl`, `issuer` and `audience` may hold `${VARIABLE}`. */
   secret: z
     .string()
     .refine(
       (secret) => /\$\{\w+\}/.test(secret) || Buffer.byteLength(secret) >= MIN_SECRET_BYTES,
       `must be at least ${MIN_SECRET_BYTES} bytes long`,
     )
-    .optional(),
-  jwksUrl: httpUrl.optional(),
-  issuer: oneOrMore(text).optional(),
-  audience: oneOrMore(text).optional(),
-  algorithms: oneOrMore(text).optional(),
-  rolesClaim: text.default("roles"),
-  groupsClaim: text.default("groups"),
-  clockToleranceSeconds: z.coerce.number().min(0, "must not be negative").default(0),
+    .optional()
+    .describe("A shared key of at least 32 bytes. May hold `${VARIABLE}`."),
+  jwksUrl: httpUrl
+    .optional()
+    .describe("Where the issuer publishes its keys, in place of a `secret`. May hold `${VARIABLE}`."),
+  issuer: oneOrMore(text).optional().describe("The accepted issuers. May hold `${VARIABLE}`."),
+  audience: oneOrMore(text).optional().describe("The accepted audiences. May hold `${VARIABLE}`."),
+  algorithms: oneOrMore(text)
+    .optional()
+    .describe("The accepted algorithms. By default all that fit the kind of key."),
+  rolesClaim: text.default("roles").describe("The name or dotted path of the claim with the roles."),
+  groupsClaim: text.default("groups").describe("The name or dotted path of the claim with the groups."),
+  clockToleranceSeconds: z.coerce
+    .number()
+    .min(0, "must not be negative")
+    .default(0)
+    .describe("Leeway for `exp` and `nbf`."),
 }).transform((jwt, context) => {
   const refuse = (path: PropertyKey[], message: string): void =>
     context.addIssue({ code: "custom", path, message });
@@ -64,11 +68,10 @@ const jwtSchema = section({
   return { ...jwt, algorithms };
 });
 
-const authSchema = section({
-  jwt: jwtSchema.optional(),
-  users: named(userSchema),
-  /** Shows the schema and the WSDLs to anonymous callers. */
-  publicMetadata: z.boolean().default(false),
+export const authSchema = section({
+  jwt: jwtSchema.optional().describe("Accepts bearer tokens."),
+  users: named(userSchema).describe("Accepts passwords, by user name."),
+  publicMetadata: z.boolean().default(false).describe("Shows the schema and the WSDLs to anonymous callers."),
 });
 
 /** Not a union with "none", whose error would hide the one within the section. */
@@ -98,23 +101,35 @@ const origin = text
   .transform((given) => (given === "*" ? given : new URL(given).origin));
 
 const corsSchema = section({
-  origins: z.array(origin).default([]),
-  /** Lets those origins use the Basic credentials that a browser remembers. */
-  credentials: z.boolean().default(false),
+  origins: z
+    .array(origin)
+    .default([])
+    .describe("The origins whose pages may call, such as `https://app.example`, or `*`."),
+  credentials: z
+    .boolean()
+    .default(false)
+    .describe("Lets those origins use the Basic credentials that a browser remembers."),
 }).refine(({ origins, credentials }) => !(credentials && origins.includes("*")), {
   path: ["credentials"],
   message: 'cannot be given with the origin "*"',
 });
 
 export const securitySettings = {
-  auth,
-  cors: z.preprocess((input) => input ?? {}, corsSchema),
-  /** Further names by which a loopback listener may be called, as it is by a proxy on the same machine. */
+  auth: auth.describe("Who may call, or `none` to let anyone."),
+  cors: z.preprocess((input) => input ?? {}, corsSchema).describe("Calls from pages of other origins."),
   allowedHosts: z
-    .array(text.regex(/^([\w.-]+|\[[\da-f:.]+\])$/i, "must be a host name, without a scheme or a port"))
-    .default([]),
-  /** PEM files, relative to the dataspace. All three may hold `${VARIABLE}`. */
-  tls: section({ cert: text, key: text, passphrase: text.optional() }).optional(),
+    .array(text.regex(/^([\w.-]+|\[[\da-fA-F:.]+\])$/, "must be a host name, without a scheme or a port"))
+    .default([])
+    .describe(
+      "Further names by which a loopback listener may be called, as it is by a proxy on the same machine.",
+    ),
+  tls: section({
+    cert: text.describe("The certificate's PEM file, relative to the dataspace. May hold `${VARIABLE}`."),
+    key: text.describe("The key's PEM file, relative to the dataspace. May hold `${VARIABLE}`."),
+    passphrase: text.optional().describe("Unlocks the key. May hold `${VARIABLE}`."),
+  })
+    .optional()
+    .describe("Serves HTTPS."),
 };
 
 export type JwtConfig = Readonly<z.output<typeof jwtSchema>>;

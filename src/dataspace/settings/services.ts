@@ -1,42 +1,55 @@
 import { z } from "zod";
-import { headers, httpUrl, milliseconds, named, responseBytes, section, text } from "./parts.js";
+import {
+  headers,
+  httpUrl,
+  milliseconds,
+  named,
+  responseBytes,
+  section,
+  text,
+  withShortForm,
+} from "./parts.js";
 
 const webServiceSchema = section({
-  /** It, the credentials and the values of `headers` may hold `${VARIABLE}`. */
-  url: httpUrl,
-  username: text.optional(),
-  password: z.string().optional(),
-  /** How the credentials travel: by HTTP Basic, or as a WS-Security UsernameToken. */
-  auth: z.enum(["basic", "wsSecurity"]).default("basic"),
-  headers,
-  /** For one attempt, from when it has its turn. */
-  timeoutMs: milliseconds.default(10_000),
-  /** The most calls under way at once, for all requests together. */
-  concurrency: z.coerce.number().int().min(1, "must be at least 1").default(8),
-  /** Further attempts at a read that did not reach the service. */
-  retries: z.coerce.number().int().min(0, "must be at least 0").max(10, "must be at most 10").default(2),
-  maxResponseBytes: responseBytes,
+  url: httpUrl.describe("The service's endpoint. May hold `${VARIABLE}`."),
+  username: text.optional().describe("The user to call as. May hold `${VARIABLE}`."),
+  password: z.string().optional().describe("That user's password. May hold `${VARIABLE}`."),
+  auth: z
+    .enum(["basic", "wsSecurity"])
+    .default("basic")
+    .describe("How the credentials travel: by HTTP Basic, or as a WS-Security UsernameToken."),
+  headers: headers.describe("Sent with every call. The values may hold `${VARIABLE}`."),
+  timeoutMs: milliseconds.default(10_000).describe("The time for one attempt, from when it has its turn."),
+  concurrency: z.coerce
+    .number()
+    .int()
+    .min(1, "must be at least 1")
+    .default(8)
+    .describe("The most calls under way at once, for all requests together."),
+  retries: z.coerce
+    .number()
+    .int()
+    .min(0, "must be at least 0")
+    .max(10, "must be at most 10")
+    .default(2)
+    .describe("Further attempts at a read that did not reach the service."),
+  maxResponseBytes: responseBytes.describe("The most bytes in one answer."),
 }).refine(({ username, password }) => password === undefined || username !== undefined, {
   path: ["password"],
   message: "needs a `username`",
 });
 
 const bindingSchema = section({
-  /** A TypeScript or JavaScript module, relative to the dataspace. */
-  module: text,
-  /** By default the function's own name, else the default export. */
-  export: text.optional(),
-  /** An export that answers many calls at once. */
-  batch: text.optional(),
+  module: text.describe("A TypeScript or JavaScript module, relative to the dataspace."),
+  export: text
+    .optional()
+    .describe("The export to call. By default the function's own name, else the default export."),
+  batch: text.optional().describe("An export that answers many calls at once."),
 });
 
-/** By the name in a `webService` pragma, else that of its file. */
 export const webServices = named(webServiceSchema);
 
-/** By function name or `name#arity`. */
-export const bindings = named(
-  z.preprocess((input) => (typeof input === "string" ? { module: input } : input), bindingSchema),
-);
+export const bindings = named(withShortForm(z.string(), (module) => ({ module }), bindingSchema));
 
 export type WebServiceConfig = Readonly<z.output<typeof webServiceSchema>>;
 export type Binding = Readonly<z.output<typeof bindingSchema>>;

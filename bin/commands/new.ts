@@ -1,0 +1,101 @@
+import { Command, InvalidArgumentError } from "commander";
+import type { RelationshipOptions } from "../../codegen/scaffold/new-relationship.js";
+import type { ServiceOptions } from "../../codegen/scaffold/new-service.js";
+import type { Model } from "../../src/dataspace/model.js";
+import { configOption, directoryArgument, examples } from "../options.js";
+import { plural, printLine, printResult } from "../output.js";
+
+interface Configured {
+  readonly config?: string;
+}
+
+export function newCommand(): Command {
+  return new Command("new")
+    .description("write a logical service, or a relationship between two services")
+    .addCommand(serviceCommand())
+    .addCommand(relationshipCommand());
+}
+
+function serviceCommand(): Command {
+  return new Command("service")
+    .description("write a logical service with its XSD and key")
+    .addArgument(directoryArgument())
+    .argument("<service>", "the new service's path in the dataspace, such as views/Client")
+    .option("--from <service>", "the service to read its records from")
+    .option(
+      "--fields <list>",
+      "with --from, each is PATH or NAME=PATH; without, NAME:TYPE or NAME:TYPE?",
+      addItems,
+    )
+    .option("--key <list>", "the key's fields (default: the key of --from, else the first field)", addItems)
+    .addOption(configOption())
+    .addHelpText(
+      "after",
+      examples(
+        "dataspace new service shop views/Client --from crm/CUSTOMER --fields Id=CUSTOMER_ID,Name=LAST_NAME",
+        "dataspace new service shop views/Rate --fields 'Code:string,Day:date,Value:decimal?' --key Code,Day",
+      ),
+    )
+    .action(async (directory: string, path: string, options: ServiceOptions & Configured) => {
+      const { newService } = await import("../../codegen/scaffold/new-service.js");
+      await scaffold(directory, options, (model) => newService(model, path, options));
+    });
+}
+
+function relationshipCommand(): Command {
+  return new Command("relationship")
+    .description("add a navigation function to each of two services")
+    .addArgument(directoryArgument())
+    .argument("<from>", "a service's path in the dataspace")
+    .argument("<to>", "the other service's path")
+    .requiredOption(
+      "--on <list>",
+      "the fields that match: each is FROM_FIELD=TO_FIELD, or one name for both",
+      addItems,
+    )
+    .option("--name <role>", "names the first service's function get<role> (default: the other's name)")
+    .option("--inverse-name <role>", "names the second service's function likewise")
+    .addOption(configOption())
+    .addHelpText(
+      "after",
+      examples(
+        "dataspace new relationship shop views/Client orders/CUSTOMER_ORDER --on Id=CUSTOMER_ID --name Orders",
+      ),
+    )
+    .action(
+      async (directory: string, from: string, to: string, options: RelationshipOptions & Configured) => {
+        const { newRelationship } = await import("../../codegen/scaffold/new-relationship.js");
+        await scaffold(directory, options, (model) => newRelationship(model, from, to, options));
+      },
+    );
+}
+
+function addItems(text: string, earlier: readonly string[] = []): string[] {
+  const items = text.split(",").flatMap((item) => item.trim() || []);
+  if (items.length === 0) throw new InvalidArgumentError("Give at least one field.");
+  return [...earlier, ...items];
+}
+
+/** A new name can take a GraphQL name from an old one, so the schemas before and after are compared. */
+async function scaffold(
+  directory: string,
+  { config }: Configured,
+  write: (model: Model) => string[],
+): Promise<void> {
+  const [{ loadSoundModel }, { describeSchemas }, { breakingChanges }] = await Promise.all([
+    import("../../src/dataspace/load.js"),
+    import("../../codegen/generate/describe-schemas.js"),
+    import("../../codegen/generate/breaking-changes.js"),
+  ]);
+  const load = async (): Promise<ReturnType<typeof describeSchemas>> =>
+    describeSchemas(await loadSoundModel(directory, { config, skipBroken: true }));
+  const before = await load();
+  printResult(write(before.model));
+  const breaking = breakingChanges(before.sdl, (await load()).sdl) ?? [];
+  const example = breaking.find((change) => change.startsWith("Query.")) ?? breaking[0];
+  if (example === undefined) return;
+  const advice = "To keep the old names, pin them with typeName and fieldNames.";
+  printLine(
+    `warning: This makes ${plural(breaking.length, "breaking change")} in GraphQL, such as: ${example} ${advice}`,
+  );
+}

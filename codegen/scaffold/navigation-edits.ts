@@ -1,0 +1,78 @@
+import { required } from "../../src/common/errors.js";
+import type { DataService } from "../../src/dataspace/model.js";
+import type { Module } from "../../src/xquery/syntax/ast.js";
+import { declared, element, pragmaSafe } from "../import/markup.js";
+import { insertion, type Edit } from "../import/merge/edits.js";
+import { PlacedElement } from "../import/merge/placed-element.js";
+import { withSemicolon } from "../import/merge/service-outline.js";
+import type { Entity, Value } from "./look-up.js";
+import { Prolog } from "./prolog.js";
+
+/** One direction of a relationship. */
+export interface Direction {
+  readonly from: Entity;
+  readonly to: Entity;
+  readonly pairs: readonly (readonly [from: Value, to: Value])[];
+  readonly role: string;
+  readonly oppositeRole: string;
+  readonly roleNumber: 1 | 2;
+  readonly many: boolean;
+}
+
+/** What a service's file gains for the directions that start at it. */
+export function navigationEdits({ module }: DataService, directions: readonly Direction[]): Edit[] {
+  const { syntax } = module;
+  const prolog = new Prolog(module);
+  const functions = directions.map((direction) => `\n\n${navigationFunction(direction, prolog)}`);
+  return [
+    ...pragmaEdits(syntax, directions.map(relationshipTarget)),
+    insertion(afterImports(syntax), prolog.declarations.map((line) => `\n${line}`).join("")),
+    insertion(syntax.source.text.trimEnd().length, functions.join("")),
+  ];
+}
+
+function navigationFunction({ from, to, pairs, role, many }: Direction, prolog: Prolog): string {
+  const [own, target] = [prolog.element(from), prolog.element(to)];
+  const name = prolog.name({ uri: from.service.namespace, local: `get${role}` });
+  const conditions = pairs.map(
+    ([a, b]) => `${prolog.path("$to", b.path)} eq ${prolog.path("$from", a.path)}`,
+  );
+  return declared(
+    // Clients must not reach records through it that they cannot read directly.
+    { kind: "navigate", visibility: to.read.visibility, roleName: role },
+    `declare function ${name}($from as element(${own})) as element(${target})${many ? "*" : "?"} {`,
+    `  for $to in ${prolog.name(to.read.name)}()`,
+    `  where ${conditions.join(" and ")}`,
+    "  return $to",
+    "};",
+  );
+}
+
+function relationshipTarget({ to, role, oppositeRole, roleNumber, many }: Direction): string {
+  return element("relationshipTarget", {
+    roleName: role,
+    roleNumber,
+    XDS: to.service.id,
+    opposite: oppositeRole,
+    minOccurs: 0,
+    maxOccurs: many ? "unbounded" : undefined,
+  });
+}
+
+/** Without a file-level pragma, the signatures say how many results there are. */
+function pragmaEdits({ source, pragmas: [pragma] }: Module, children: readonly string[]): Edit[] {
+  if (!pragma) return [];
+  const root = PlacedElement.parse(source, pragma);
+  const written = source.text.slice(root.start, root.end);
+  const text = children.map((child) => `\n  ${pragmaSafe(child)}`).join("");
+  if (!written.endsWith("/>"))
+    return [insertion(root.start + written.slice(0, written.lastIndexOf("</")).trimEnd().length, text)];
+  const name = /[^\s</]+/.exec(written)?.[0] ?? "";
+  return [{ start: root.end - "/>".length, end: root.end, text: `>${text}\n</${name}>` }];
+}
+
+function afterImports({ source: { text }, schemaImports }: Module): number {
+  const { end } = withSemicolon(text, required(schemaImports.at(-1), "schema import"));
+  // A comment on the same line stays with its import.
+  return end + (/^[ \t]*\(:(?!:)[^\n()]*:\)(?=[ \t]*\n)/.exec(text.slice(end))?.[0].length ?? 0);
+}
