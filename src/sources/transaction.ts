@@ -8,6 +8,12 @@ export type Assignments = ReadonlyMap<Column, string | null>;
 /** The rows in which each column holds exactly one of its values, as a read would show it. Null matches NULL. */
 export type RowMatch = ReadonlyMap<Column, readonly (string | null)[]>;
 
+/** An update, or without `values` a delete. */
+export interface RowChange {
+  readonly match: RowMatch;
+  readonly values: Assignments | undefined;
+}
+
 /**
  * The work of one mutation or SOAP operation, on whichever sources it touches. A source's own transaction
  * begins with its first write or lock. Once this has ended, every method but `rollBack` throws.
@@ -33,6 +39,11 @@ export interface Transaction {
   /** Gives the number of rows matched, whether or not a value changed. */
   update(table: Table, values: Assignments, match: RowMatch, context: ReadContext): Promise<number>;
   delete(table: Table, match: RowMatch, context: ReadContext): Promise<number>;
+  /**
+   * For a change that is all the transaction will write. Gives true if it has matched one row and is committed
+   * already. With false nothing is written, and `update` or `delete` has to do it.
+   */
+  commitAlone(table: Table, change: RowChange, context: ReadContext): Promise<boolean>;
   /** Reads the latest state of the rows, and keeps others from changing them until the end. */
   lock(table: Table, columns: readonly Column[], match: RowMatch, context: ReadContext): Promise<SourceRow[]>;
   /** Like `Source.readRoutine`, and sees what has been written. */

@@ -32,3 +32,10 @@ export class PartialCommit extends DataspaceError {
     );
   }
 }
+
+/** For a failure that came while the source was committing. */
+export function inDoubt(cause: DataspaceError): DataspaceError {
+  return new DataspaceError(cause.code, `${cause.message} The write may or may not have been committed.`, {
+    cause,
+  });
+}

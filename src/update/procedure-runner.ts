@@ -25,7 +25,7 @@ import { RecordReader, type WriteContext } from "./record-reader.js";
 import { checkMembers } from "./record-values.js";
 import { hasRowRules } from "./row-rules.js";
 import { runOverride } from "./run-override.js";
-import { lockRows, runWrites } from "./run-writes.js";
+import { commitWrites, lockRows, runAlone, runWrites } from "./run-writes.js";
 import { sourcesWritten, type Known, type TableWrite } from "./table-writes.js";
 
 export interface WriteOptions {
@@ -37,7 +37,10 @@ export interface WriteOptions {
 
 /** Runs the external create, update and delete procedures that one transaction calls. */
 export class ProcedureRunner implements Writer {
+  /** A write that commits by itself, once it has begun. It gives false if nothing was written. */
+  loneWrite: Promise<boolean> | undefined;
   private readonly written = new Set<string>();
+  private readonly writes: TableWrite[] = [];
 
   constructor(
     private readonly model: Model,
@@ -51,21 +54,26 @@ export class ProcedureRunner implements Writer {
     const { service, implementation } = procedure;
     checkEnabled(this.model, service);
     const records = (args[0] ?? []).filter((item) => item.kind === "element");
+    const override = this.model.config.services.get(service.id)?.updates.override;
+    const isOutermost = run.depth === 0 && this.options.service !== undefined;
     const proceed = (): Promise<Sequence> =>
       implementation.kind === "routine"
         ? this.runRoutine(procedure, implementation.routine, args, run)
-        : this.write(procedure, records, run);
-    const override = this.model.config.services.get(service.id)?.updates.override;
+        : this.write(procedure, records, run, isOutermost && override === undefined);
     const action =
       override === undefined || implementation.kind === "routine"
         ? proceed
         : (): Promise<Sequence> => runOverride(this.model, override, { procedure, records, run, proceed });
     try {
       // Nothing can catch an error of the procedure that the client called, so it needs no savepoint.
-      return await (run.depth === 0 && this.options.service ? action() : this.transaction.attempt(action));
+      return await (isOutermost ? action() : this.transaction.attempt(action));
     } finally {
       run.session.forgetRows();
     }
+  }
+
+  commit(): Promise<void> {
+    return commitWrites(this.writes, this.transaction);
   }
 
   private async runRoutine(
@@ -84,6 +92,7 @@ export class ProcedureRunner implements Writer {
     procedure: DataFunction,
     records: readonly ElementNode[],
     run: Run<Session>,
+    isWholeTransaction: boolean,
   ): Promise<Sequence> {
     const { kind, service, implementation, returns } = procedure;
     const target = this.targetOf(procedure, run.session.access);
@@ -130,7 +139,10 @@ export class ProcedureRunner implements Writer {
     this.admit(sourcesWritten(writes), service);
     const { restrictions } = run.session.access;
     if (restrictions) checkTableProcedures(this.model, restrictions, writes);
-    await runWrites(writes, this.transaction, run.session.readContext(run));
+    const context = run.session.readContext(run);
+    if (isWholeTransaction && kind !== "create") this.loneWrite = runAlone(writes, this.transaction, context);
+    if (!(await this.loneWrite)) await runWrites(writes, this.transaction, context);
+    for (const write of writes) this.writes.push(write);
     run.session.forgetRows();
     return keyElement ? created.map((known) => createdKey(keyElement, target.root, known)) : [];
   }

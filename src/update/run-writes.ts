@@ -38,6 +38,32 @@ export async function runWrites(
     await explaining(batch, () => insertRows(batch, transaction, context));
 }
 
+/** Commits a lone update or delete without a transaction around it, where the source can. See `commitAlone`. */
+export async function runAlone(
+  [write, ...others]: readonly TableWrite[],
+  transaction: Transaction,
+  context: ReadContext,
+): Promise<boolean> {
+  if (others.length > 0 || (write?.kind !== "update" && write?.kind !== "delete")) return false;
+  const { kind, table, match, values } = write;
+  const change = { match, values: kind === "update" ? values : undefined };
+  return explaining([write], () => transaction.commitAlone(table, change, context));
+}
+
+/** A deferred constraint fails only here, where the database no longer says which of the writes broke it. */
+export async function commitWrites(writes: readonly TableWrite[], transaction: Transaction): Promise<void> {
+  try {
+    await transaction.commit();
+  } catch (error) {
+    if (!(error instanceof ConstraintViolation)) throw error;
+    const [subject, ...others] = writes
+      .filter((write) => write.kind !== "cascade")
+      .filter(({ table }) => error.columns.some((column) => table.columns.includes(column)));
+    if (!subject) throw error;
+    throw explained(error, subject, others.length > 0 ? `A row of ${subject.table.name}` : subject.label);
+  }
+}
+
 function canMatch(match: RowMatch): boolean {
   return [...match.values()].every((texts) => texts.length > 0);
 }
@@ -137,19 +163,20 @@ interface Subject {
 }
 
 /** Adds the record and the fields to what a database says of a broken constraint. */
-async function explaining(
-  [subject, ...others]: readonly Subject[],
-  write: () => Promise<unknown>,
-): Promise<void> {
+async function explaining<T>([subject, ...others]: readonly Subject[], write: () => Promise<T>): Promise<T> {
   try {
-    await write();
+    return await write();
   } catch (error) {
     if (!(error instanceof ConstraintViolation) || !subject) throw error;
     const record =
       others.length > 0 ? `One of ${others.length + 1} new rows of ${subject.table.name}` : subject.label;
-    const fields = error.columns.map((column) => subject.nameOf(column)).join(" and ");
-    throw new DataspaceError(error.code, `${record}${fields && `, field ${fields}`}: ${error.message}`, {
-      cause: error,
-    });
+    throw explained(error, subject, record);
   }
+}
+
+function explained(cause: ConstraintViolation, subject: Subject, record: string): DataspaceError {
+  const fields = cause.columns.map((column) => subject.nameOf(column)).join(" and ");
+  return new DataspaceError(cause.code, `${record}${fields && `, field ${fields}`}: ${cause.message}`, {
+    cause,
+  });
 }

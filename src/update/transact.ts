@@ -18,11 +18,14 @@ async function transact(
   action: (request: EngineRequest) => Promise<Sequence>,
 ): Promise<Sequence> {
   const transaction = engine.transaction();
+  const runner = new ProcedureRunner(engine.model, engine.facts, transaction, options);
   try {
-    const result = await action(
-      request.writingWith(new ProcedureRunner(engine.model, engine.facts, transaction, options)),
-    );
-    await transaction.commit();
+    const result = await action(request.writingWith(runner)).catch(async (error: unknown) => {
+      // A request stops at once, but its lone write may have committed, and the caller must hear the truth.
+      if (await runner.loneWrite) return [];
+      throw error;
+    });
+    await runner.commit();
     request.observer?.wrote({ ...subject, failure: undefined });
     return result;
   } catch (error) {

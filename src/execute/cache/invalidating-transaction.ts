@@ -27,6 +27,7 @@ export function invalidating(inner: Transaction, cache: FunctionCache): Transact
     insert: (table, ...rest) => inner.insert(noted(table), ...rest),
     update: (table, ...rest) => inner.update(noted(table), ...rest),
     delete: (table, ...rest) => inner.delete(noted(table), ...rest),
+    commitAlone: (table, ...rest) => inner.commitAlone(noted(table), ...rest),
     commit: () => inner.commit().finally(invalidate),
     rollBack: () => inner.rollBack().finally(invalidate),
   };

@@ -1,17 +1,19 @@
-import { DataspaceError } from "../../common/errors.js";
-import type { PoolCounts } from "../source.js";
+import { DataspaceError, required } from "../../common/errors.js";
+import type { PoolCounts, ReadContext } from "../source.js";
 import { DatabaseError } from "./database-error.js";
 import {
   CONNECT_TIMEOUT_MS,
   poolOf,
   TooManyRows,
   withSpareConnection,
+  type Binding,
   type Driver,
   type Pool,
   type PooledConnection,
   type Query,
   type TextRow,
 } from "./drivers/driver.js";
+import { Pipelines, type Pace } from "./pipelines.js";
 import type { RunQuery } from "./routines/outcome.js";
 import { within } from "./within.js";
 
@@ -68,7 +70,10 @@ export async function openDatabase(
 
 /** Runs SQL on a pool of connections. Every cell is the database's own text for it, or null. */
 export class Database {
+  /** False where all statements go to one held connection. */
+  protected readonly isPooled: boolean = true;
   private readonly pool: Pool<PooledConnection>;
+  private pipelines: Pipelines | undefined;
   private probe: Promise<boolean> | undefined;
 
   constructor(
@@ -87,6 +92,14 @@ export class Database {
   /** Aborting the signal cancels the statement, and rejects at once with the signal's reason. */
   run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
     return untilAborted(signal, () => this.execute(query, signal));
+  }
+
+  /** Like `run`, for a statement that writes nothing. While it is quick, its runs share round trips. */
+  read(query: Query, pace: Pace, context: Pick<ReadContext, "signal">): Promise<TextRow[]> {
+    const alone = (): Promise<TextRow[]> => this.run(query, context.signal);
+    if (!this.isPooled || !this.driver.executeEach || query.planAfresh) return alone();
+    this.pipelines ??= new Pipelines((...args) => this.executeEach(...args));
+    return this.pipelines.read(query.sql, query, pace, alone);
   }
 
   /** Gives `work` a connection to itself, on which nothing can be written. */
@@ -170,6 +183,23 @@ export class Database {
     }
   }
 
+  private async executeEach(
+    sql: string,
+    bindings: readonly Binding[],
+    watch: (cancel: () => void) => void,
+  ): Promise<TextRow[][]> {
+    const connection = await this.acquire();
+    try {
+      watch(() => void this.cancel(connection));
+      return await required(this.driver.executeEach?.(connection, sql, bindings), "pipeline");
+    } catch (cause) {
+      if (cause instanceof TooManyRows) void this.cancel(connection);
+      throw this.failure(connection, cause);
+    } finally {
+      void this.pool.releaseConnection(connection);
+    }
+  }
+
   protected failure(connection: PooledConnection, cause: unknown): DatabaseError {
     const fault = cause instanceof TooManyRows ? "tooManyRows" : this.driver.faultOf(cause);
     // After a change of schema the connection's prepared statements are stale.
@@ -177,7 +207,7 @@ export class Database {
     return new DatabaseError(this.source, fault, cause);
   }
 
-  protected cancel(connection: PooledConnection): Promise<void> {
+  cancel(connection: PooledConnection): Promise<void> {
     // The request to cancel may arrive late, and must not meet another caller's statement.
     connection.__knex__disposed = "cancelled";
     // The caller has its answer already. If the server cannot be reached, the statement ends by itself.

@@ -9,6 +9,7 @@ import type { Database } from "./database.js";
 import type { DialectKind } from "./dialects/dialect.js";
 import type { Fault } from "./drivers/driver.js";
 import { Lazy } from "./lazy.js";
+import { Pace } from "./pipelines.js";
 import type { Key, Keys } from "./print/parameters.js";
 import { printStatement, type PrintedStatement } from "./print/print-statement.js";
 import { copiesSubqueries } from "./print/subqueries.js";
@@ -36,8 +37,10 @@ interface Prepared {
   readonly maxKeys: number;
   /** The functions whose own SQL is in it. That SQL may call anything, so it is kept from writing. */
   readonly subqueries: readonly string[];
-  print(keyCount: number, general: boolean): PrintedStatement;
+  print(keyCount: number, general: boolean): Variant;
 }
+
+type Variant = PrintedStatement & { readonly pace: Pace };
 
 export class SqlSource implements Source {
   readonly capabilities: Capabilities;
@@ -110,11 +113,16 @@ export class SqlSource implements Source {
 
   private async readChunks(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
     const prepared = this.shared.prepared.get(statement) ?? (await this.prepare(statement, keys));
-    if (keys.length === 1) return this.run(prepared, keys, context);
+    const chunks = keys.length === 1 ? [keys] : this.chunks(keys, prepared);
+    if (chunks.length === 1) return this.run(prepared, keys, context);
     const results: SourceRow[][][] = [];
     let { maxRows } = context;
-    for (const chunk of this.chunks(keys, prepared)) {
-      const groups = await this.run(prepared, chunk, { ...context, maxRows });
+    for (const chunk of chunks) {
+      const groups = await this.run(prepared, chunk, {
+        signal: context.signal,
+        record: context.record,
+        maxRows,
+      });
       for (const rows of groups) maxRows -= rows.length;
       results.push(groups);
     }
@@ -128,7 +136,7 @@ export class SqlSource implements Source {
       forEachNode(root, (node) => node.kind === "table" && wanted.add(node.table));
     }
     const tables = new Map<Table, CatalogTable>();
-    const variants: PrintedStatement[] = [];
+    const variants: Variant[] = [];
     const { dialect } = catalog;
     const copies = copiesSubqueries(statement, dialect);
     const prepared: Prepared = {
@@ -137,12 +145,10 @@ export class SqlSource implements Source {
       print(count, general) {
         const keyCount = copies ? count : Math.min(count, 2);
         const variant = { batch: count > 1, general, keyCount };
-        return (variants[keyCount * 2 + Number(general)] ??= printStatement(
-          statement,
-          dialect,
-          tables,
-          variant,
-        ));
+        return (variants[keyCount * 2 + Number(general)] ??= {
+          ...printStatement(statement, dialect, tables, variant),
+          pace: new Pace(),
+        });
       },
     };
     try {
@@ -163,25 +169,23 @@ export class SqlSource implements Source {
     return catalog.derived(table, () => describeSubquery(table, catalog.dialect, database));
   }
 
-  private *chunks(keys: Keys, { maxKeys }: Prepared): Generator<Keys> {
+  private chunks(keys: Keys, { maxKeys }: Prepared): Keys[] {
     const { maxKeyCharacters } = this.options.dialect.traits;
+    const chunks: Keys[] = [];
     let start = 0;
     let characters = 0;
-    for (const [index, key] of keys.entries()) {
+    keys.forEach((key, index) => {
       if (index - start >= maxKeys || characters > maxKeyCharacters) {
-        yield keys.slice(start, index);
+        chunks.push(keys.slice(start, index));
         [start, characters] = [index, 0];
       }
       for (const value of key) if (typeof value === "string") characters += value.length;
-    }
-    yield keys.slice(start);
+    });
+    return [...chunks, keys.slice(start)];
   }
 
-  private async run(
-    prepared: Prepared,
-    keys: Keys,
-    { signal, maxRows, record }: ReadContext,
-  ): Promise<SourceRow[][]> {
+  private async run(prepared: Prepared, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
+    const { maxRows, record } = context;
     const { printed, values } = bind(prepared, keys);
     const { sql } = printed;
     const { subqueries } = prepared;
@@ -192,8 +196,8 @@ export class SqlSource implements Source {
     try {
       const query = { sql, values, planAfresh, maxRows };
       rows = await (subqueries.length > 0
-        ? database.readOnly((run) => run(query), signal)
-        : database.run(query, signal));
+        ? database.readOnly((run) => run(query), context.signal)
+        : database.read(query, printed.pace, context));
     } catch (cause) {
       const guessedWrong =
         printed.guesses && cause instanceof DatabaseError && ARITHMETIC_FAULTS.has(cause.fault);
@@ -217,7 +221,7 @@ function bind(
   prepared: Prepared,
   keys: Keys,
   general = false,
-): { printed: PrintedStatement; values: (string | null)[] } {
+): { printed: Variant; values: (string | null)[] } {
   const printed = prepared.print(keys.length, general);
   try {
     return { printed, values: printed.values(keys) };
@@ -237,8 +241,18 @@ function decode(rows: SourceRow[], { decoders }: PrintedStatement): void {
   }
 }
 
+const NO_ROWS: readonly SourceRow[] = Object.freeze([]);
+
 function byKey(rows: readonly SourceRow[], count: number): SourceRow[][] {
-  const groups = Array.from({ length: count }, (): SourceRow[] => []);
-  for (const row of rows) groups[Number(row[row.length - 1]) - 1]?.push(row);
+  const groups = new Array<readonly SourceRow[]>(count).fill(NO_ROWS) as SourceRow[][];
+  // The rows of a key mostly come together, and an array that is cut to size is smaller than one that has grown.
+  for (let start = 0, end = 0; start < rows.length; start = end) {
+    const number = rows[start]?.at(-1);
+    while (end < rows.length && rows[end]?.at(-1) === number) end++;
+    const index = Number(number) - 1;
+    const [earlier, run] = [groups[index], rows.slice(start, end)];
+    if (earlier === NO_ROWS) groups[index] = run;
+    else for (const row of run) earlier?.push(row);
+  }
   return groups;
 }

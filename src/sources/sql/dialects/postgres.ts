@@ -19,7 +19,12 @@ const SERVER = `
     (SELECT oid::regcollation FROM pg_collation WHERE collname IN ('pg_unicode_fast', 'und-x-icu') ORDER BY collname LIMIT 1)`;
 
 function arrayText(cells: Cells = []): string {
-  return `{${cells.map((cell) => (cell === null ? "NULL" : `"${cell.replace(/["\\]/g, "\\$&")}"`)).join()}}`;
+  return `{${cells.map(arrayElement).join()}}`;
+}
+
+function arrayElement(cell: string | null): string {
+  if (cell === null) return "NULL";
+  return `"${cell.includes('"') || cell.includes("\\") ? cell.replace(/["\\]/g, "\\$&") : cell}"`;
 }
 
 const collections: Collections = {

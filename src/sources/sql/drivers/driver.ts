@@ -4,14 +4,18 @@ import { fitHeap } from "../../../common/limits.js";
 
 export type TextRow = (string | null)[];
 
-export interface Query {
-  /** With the driver's own placeholders: `$1` on PostgreSQL, `?` on MySQL. */
-  readonly sql: string;
+/** What one run of a statement is given. */
+export interface Binding {
   readonly values: readonly (string | null)[];
-  /** Plan for these very values, rather than reuse a prepared statement. */
-  readonly planAfresh?: boolean;
   /** For a `SELECT`. The driver keeps no more rows than this, and rejects with `TooManyRows` at the next. */
   readonly maxRows?: number;
+}
+
+export interface Query extends Binding {
+  /** With the driver's own placeholders: `$1` on PostgreSQL, `?` on MySQL. */
+  readonly sql: string;
+  /** Plan for these very values, rather than reuse a prepared statement. */
+  readonly planAfresh?: boolean;
   /** Controls a transaction. It has no values, and cannot be prepared. */
   readonly isCommand?: boolean;
   /** Too big to be worth keeping prepared. */
@@ -58,6 +62,8 @@ export interface PooledConnection {
 export interface Driver<Connection extends PooledConnection = PooledConnection> {
   readonly knex: Knex;
   execute(connection: Connection, query: Query): Promise<TextRow[]>;
+  /** Runs a prepared statement once for each binding in one round trip, where the protocol can. */
+  executeEach?(connection: Connection, sql: string, bindings: readonly Binding[]): Promise<TextRow[][]>;
   /** Stops what the connection is running. */
   cancel(connection: Connection): Promise<void>;
   faultOf(error: unknown): Fault;

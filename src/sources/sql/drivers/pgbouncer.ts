@@ -1,7 +1,8 @@
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import pg, { type Client, type Query, type QueryArrayConfig } from "pg";
-import { CONNECT_TIMEOUT_MS, type TextRow } from "./driver.js";
+import type { Client } from "pg";
+import { CONNECT_TIMEOUT_MS, type Query } from "./driver.js";
+import { Exchange } from "./postgres-exchange.js";
 import { POSTGRES_SETTINGS } from "./postgres-session.js";
 
 /** Behind PgBouncer in transaction mode, each transaction may run in a different session of the server. */
@@ -15,33 +16,18 @@ const assignments = POSTGRES_SETTINGS.map(([name, value]) => `set_config('${name
 /** Gives no row, and lasts until the transaction ends. */
 const LOCAL_SETTINGS = `SELECT WHERE concat(${assignments.join(", ")}) IS NULL`;
 
-const running = new WeakMap<Client, object>();
+const latest = new WeakMap<Client, Exchange>();
 
 /** A statement brings the settings with it, in the same round trip and so in the same transaction. */
-export function throughPgBouncer(
-  client: Client,
-  config: QueryArrayConfig,
-  isCommand = false,
-): Query<TextRow> {
-  const query = new pg.Query<TextRow>(
-    isCommand ? config : ({ ...config, queryMode: "extended" } as QueryArrayConfig),
+export function throughPgBouncer(client: Client, query: Query): Exchange {
+  const { sql, isCommand, onResult } = query;
+  const exchange = new Exchange(
+    sql,
+    [query],
+    isCommand ? { isSimple: true } : { prelude: LOCAL_SETTINGS, onResult },
   );
-  const submit = query.submit.bind(query);
-  query.submit = (connection) => {
-    running.set(client, query);
-    if (isCommand) return submit(connection);
-    connection.stream.cork();
-    try {
-      connection.parse({ name: "", text: LOCAL_SETTINGS, types: [] }, true);
-      connection.bind({}, true);
-      connection.execute({}, true);
-      return submit(connection);
-    } finally {
-      connection.stream.uncork();
-    }
-  };
-  const ended = (): boolean => running.get(client) === query && running.delete(client);
-  return query.on("end", ended).on("error", ended);
+  latest.set(client, exchange);
+  return exchange;
 }
 
 /**
@@ -49,8 +35,8 @@ export function throughPgBouncer(
  * PgBouncer drops that request while the statement waits for a session, so it is repeated.
  */
 export async function cancelThroughPgBouncer(client: KeyedClient): Promise<void> {
-  const query = running.get(client);
-  const isRunning = (): boolean => query !== undefined && running.get(client) === query;
+  const exchange = latest.get(client);
+  const isRunning = (): boolean => exchange?.isRunning === true;
   for (let pause = 10; isRunning(); pause = Math.min(pause * 2, CANCEL_AGAIN_MS)) {
     await requestCancel(client);
     if (isRunning()) await sleep(pause);

@@ -1,25 +1,19 @@
 import knex from "knex";
-import pg, { type CustomTypesConfig, type QueryArrayConfig } from "pg";
 import {
   CONNECT_TIMEOUT_MS,
   poolSettings,
-  rowCollector,
   SILENT,
   withSpareConnection,
   type Driver,
   type PooledConnection,
-  type TextRow,
 } from "./driver.js";
 import { cancelThroughPgBouncer, throughPgBouncer, type KeyedClient } from "./pgbouncer.js";
+import { Exchange } from "./postgres-exchange.js";
 import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
-import { postgresColumn } from "./result-columns.js";
 
 type Connection = KeyedClient & PooledConnection;
 
 const PREPARED_PER_CONNECTION = 500;
-
-const asText = (text: string): string => text;
-const TEXT_ONLY = { getTypeParser: () => asText } as CustomTypesConfig;
 
 const namesByConnection = new WeakMap<Connection, Map<string, string>>();
 
@@ -54,30 +48,19 @@ export function postgresDriver(url: string, poolSize: number, pgbouncer: boolean
   });
   return {
     knex: database,
-    execute: (connection, { sql, values, planAfresh, isCommand, isOneOff, onResult, maxRows = Infinity }) =>
-      new Promise((resolve, reject) => {
-        const config: QueryArrayConfig = {
-          name: pgbouncer || planAfresh || isCommand || isOneOff ? undefined : statementName(connection, sql),
-          text: sql,
-          values: values as TextRow,
-          rowMode: "array",
-          types: TEXT_ONLY,
-        };
-        const rows: TextRow[] = [];
-        const query = pgbouncer
-          ? throughPgBouncer(connection, config, isCommand)
-          : new pg.Query<TextRow>(config);
-        const collect = rowCollector(rows, maxRows, reject);
-        // As pg's cursors do. A row arrives as an array of text, which pg would only copy.
-        Object.assign(query, { handleDataRow: ({ fields }: { fields: TextRow }) => collect(fields) });
-        connection
-          .query(query)
-          .on("error", reject)
-          .on("end", ({ fields }) => {
-            onResult?.(fields.map(postgresColumn), 0);
-            resolve(rows);
-          });
-      }),
+    async execute(connection, query) {
+      const { sql, values, planAfresh, isCommand, isOneOff, onResult } = query;
+      const name =
+        pgbouncer || planAfresh || isCommand || isOneOff ? undefined : statementName(connection, sql);
+      const exchange = pgbouncer
+        ? throughPgBouncer(connection, query)
+        : new Exchange(sql, [query], { name, onResult, isSimple: name === undefined && values.length === 0 });
+      return (await connection.query(exchange).results)[0] ?? [];
+    },
+    ...(!pgbouncer && {
+      executeEach: (connection, sql, bindings) =>
+        connection.query(new Exchange(sql, bindings, { name: statementName(connection, sql) })).results,
+    }),
     cancel: pgbouncer
       ? cancelThroughPgBouncer
       : ({ processID }) =>

@@ -28,6 +28,7 @@ const COMMANDS: Readonly<Record<DialectName, Readonly<Record<"begin" | "recover"
 
 /** A database as one read-only transaction sees it. Statements take turns, and may fail or be cancelled singly. */
 export class SnapshotDatabase extends Database {
+  protected override readonly isPooled = false;
   private turn: Promise<unknown> = Promise.resolve();
   /** Why nothing more can be read. Another connection would see other data. */
   private lost: Error | undefined;

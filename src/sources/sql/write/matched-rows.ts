@@ -1,6 +1,6 @@
 import type { Column } from "../../../dataspace/model.js";
 import type { SourceRow } from "../../source.js";
-import type { Assignments, RowMatch } from "../../transaction.js";
+import type { Assignments, RowChange, RowMatch } from "../../transaction.js";
 import { DatabaseError } from "../database-error.js";
 import { formOf } from "../print/scalar.js";
 import type { TableAccess } from "./table-access.js";
@@ -51,11 +51,10 @@ async function narrowed(access: TableAccess, match: RowMatch): Promise<RowMatch>
   );
 }
 
-async function change(
-  access: TableAccess,
-  parts: readonly RowMatch[],
-  head: (printer: TablePrinter) => string,
-): Promise<number> {
+/** Prints a statement up to its WHERE. */
+type Head = (printer: TablePrinter) => string;
+
+async function change(access: TableAccess, parts: readonly RowMatch[], head: Head): Promise<number> {
   const { table, writes } = access;
   const run = async (match: RowMatch): Promise<number> => {
     const query = TablePrinter.print(table, (printer) =>
@@ -78,7 +77,11 @@ async function change(
 }
 
 export function deleteRows(access: TableAccess, match: RowMatch): Promise<number> {
-  return change(access, split(match), () => `DELETE FROM ${access.table.actual.sql}`);
+  return change(access, split(match), deleteHead(access));
+}
+
+function deleteHead({ table }: TableAccess): Head {
+  return () => `DELETE FROM ${table.actual.sql}`;
 }
 
 /** Whether a read shows several stored values as one, as it does the times of a day that is declared a date. */
@@ -93,6 +96,24 @@ function hidesDetail(table: WritableTable, column: Column): boolean {
 
 export async function updateRows(access: TableAccess, values: Assignments, match: RowMatch): Promise<number> {
   if (values.size === 0) return (await lockRows(access, [], match)).length;
+  return change(access, split(match, values), await updateHead(access, values));
+}
+
+/** Fails unless exactly one row changes. Gives false, having done nothing, where one statement cannot do it. */
+export async function changeOneRow(access: TableAccess, { match, values }: RowChange): Promise<boolean> {
+  const { exactlyOne } = access.writes;
+  if (!exactlyOne || values?.size === 0) return false;
+  for (const { length } of match.values()) if (length === 0 || length > MAX_ALTERNATIVES) return false;
+  const head = values ? await updateHead(access, values) : deleteHead(access);
+  await access.run(
+    TablePrinter.print(access.table, (printer) =>
+      exactlyOne(`${head(printer)} WHERE ${printer.matches(match).sql}`),
+    ),
+  );
+  return true;
+}
+
+async function updateHead(access: TableAccess, values: Assignments): Promise<Head> {
   const { table } = access;
   const [encoded = values] = await access.encode([values]);
   const assignment = (column: Column, text: string | null, printer: TablePrinter): string => {
@@ -102,8 +123,8 @@ export async function updateRows(access: TableAccess, values: Assignments, match
     const isUnchanged = printer.holds(column, values.get(column) ?? null);
     return `${sql} = CASE WHEN ${isUnchanged.sql} THEN ${sql} ELSE ${written} END`;
   };
-  return change(access, split(match, values), (printer) => {
+  return (printer) => {
     const assignments = Array.from(encoded, ([column, text]) => assignment(column, text, printer));
     return `UPDATE ${table.actual.sql} SET ${assignments.join(", ")}`;
-  });
+  };
 }

@@ -43,6 +43,9 @@ const CONSTRAINTS = `
       ORDER BY array_position(numbers, attnum)))
   FROM found`;
 
+/** A table with rules, or a view, may not be written from a WITH clause. */
+const HAS_RULES = `SELECT relhasrules FROM pg_class WHERE oid = ${RELATION}`;
+
 const MICROSECONDS = 6;
 /** The modifiers of texts and numbers count a header of this size. */
 const HEADER = 4;
@@ -129,7 +132,9 @@ function columnFacts(row: readonly (string | null)[]): ColumnFacts {
 async function describe(database: Database, schema: string, table: string): Promise<TableFacts> {
   const columns = await database.query(COLUMNS, [schema, table]);
   const constraints = await database.query(CONSTRAINTS, [schema, table]);
+  const [[hasRules] = []] = await database.query(HAS_RULES, [schema, table]);
   return {
+    canChangeAlone: hasRules === "f",
     columns: columns.map(columnFacts),
     constraints: constraints.map(([name, owner, role, names]) => ({
       name: name ?? "",
@@ -181,6 +186,9 @@ export const POSTGRES_WRITES: WriteDialect = {
   maxCharacters: 16_000_000,
   counting: (sql) => `${sql} RETURNING 1`,
   matched: (rows) => rows.length,
+  // Plain SQL cannot raise an error, so a cast fails instead, with the reason in the server's log.
+  exactlyOne: (sql) =>
+    `WITH changed AS (${sql} RETURNING 1) SELECT (CASE count(*) WHEN 1 THEN '1' ELSE 'not one row' END)::int FROM changed`,
   describe,
   sequences: `
     SELECT nspname, relname, format('nextval(%L)', format('%I.%I', nspname, relname))

@@ -16,6 +16,7 @@ import type { WritableSource, WritableTable } from "./writable-source.js";
 
 /** A source's database as one transaction sees it. A statement that fails here leaves the transaction usable. */
 class HeldDatabase extends Database {
+  protected override readonly isPooled = false;
   private turn: Promise<unknown> = Promise.resolve();
 
   constructor(

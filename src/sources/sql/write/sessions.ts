@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../../common/errors.js";
-import { PartialCommit } from "../../write-errors.js";
+import { inDoubt, PartialCommit } from "../../write-errors.js";
 import { onAbort } from "../database.js";
 import { Session } from "./session.js";
 import type { WritableSource } from "./writable-source.js";
@@ -21,6 +21,10 @@ export class Sessions {
 
   get begun(): readonly Session[] {
     return this.all;
+  }
+
+  get isOpen(): boolean {
+    return !this.ended && !this.committing;
   }
 
   /** Runs `work` after all that was asked for before. Rejects at once when the transaction ends. */
@@ -119,11 +123,7 @@ export class Sessions {
         if (index > 0)
           throw new PartialCommit(names(writers.slice(0, index)), names(writers.slice(index)), cause);
         if (!(cause instanceof DataspaceError) || cause.code !== "SOURCE_UNAVAILABLE") throw cause;
-        throw new DataspaceError(
-          cause.code,
-          `${cause.message} The write may or may not have been committed.`,
-          { cause },
-        );
+        throw inDoubt(cause);
       }
     }
   }

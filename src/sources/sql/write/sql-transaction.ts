@@ -2,9 +2,10 @@ import { DataspaceError } from "../../../common/errors.js";
 import type { Column, Table } from "../../../dataspace/model.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
-import type { Assignments, RowMatch, Transaction } from "../../transaction.js";
+import type { Assignments, RowChange, RowMatch, Transaction } from "../../transaction.js";
 import type { Keys } from "../print/parameters.js";
 import { insertRows } from "./insert-rows.js";
+import { changeAlone } from "./lone-write.js";
 import { deleteRows, lockRows, updateRows } from "./matched-rows.js";
 import type { Session } from "./session.js";
 import { Sessions } from "./sessions.js";
@@ -27,7 +28,6 @@ export class SqlTransaction implements Transaction {
     holding: Set<Sessions>,
   ) {
     this.sessions = new Sessions(holding);
-    dropped.register(this, this.sessions);
   }
 
   read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
@@ -80,6 +80,11 @@ export class SqlTransaction implements Transaction {
       (access) => deleteRows(access, match),
       (count) => count > 0,
     );
+  }
+
+  async commitAlone(table: Table, change: RowChange, context: ReadContext): Promise<boolean> {
+    const isUnused = this.sessions.isOpen && this.sessions.begun.length === 0 && !this.failure;
+    return isUnused && changeAlone(this.source(table.source), table, change, context);
   }
 
   lock(
@@ -159,6 +164,7 @@ export class SqlTransaction implements Transaction {
   private async begin(source: WritableSource): Promise<Session> {
     const sharers = source.sharers();
     for (const [settled, reader] of this.pooledReads) if (sharers.includes(reader)) await settled;
+    if (this.sessions.begun.length === 0) dropped.register(this, this.sessions);
     return this.sessions.begin(source);
   }
 

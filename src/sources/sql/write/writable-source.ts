@@ -64,6 +64,11 @@ export class WritableSource {
     );
   }
 
+  /** Without asking the database. */
+  known(table: Table): WritableTable | undefined {
+    return this.tables.get(table);
+  }
+
   async find(table: Table, database: Database): Promise<WritableTable> {
     const found = this.tables.get(table) ?? (await this.describe(table, database));
     this.tables.set(table, found);

@@ -35,6 +35,8 @@ export interface TableFacts {
   readonly columns: readonly ColumnFacts[];
   readonly constraints: readonly Constraint[];
   readonly canRollBack: boolean;
+  /** Whether `WriteDialect.exactlyOne` works on it. */
+  readonly canChangeAlone?: boolean;
   /** Whether an insert can have RETURNING. */
   readonly returns: boolean;
 }
@@ -53,6 +55,8 @@ export interface WriteDialect {
   /** A statement that changes rows, made to report what `matched` counts. */
   counting(sql: string): string;
   matched(rows: readonly TextRow[]): number;
+  /** A statement that changes rows, made to fail unless it matches exactly one. */
+  exactlyOne?(sql: string): string;
 
   describe(database: Database, schema: string, table: string): Promise<TableFacts>;
   /** Selects each sequence's schema and name, and the SQL of its next value. */

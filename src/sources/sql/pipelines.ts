@@ -1,0 +1,116 @@
+import { performance } from "node:perf_hooks";
+import type { Binding, TextRow } from "./drivers/driver.js";
+
+/** A longer pipeline saves little more, and the gateway and the database would take turns instead of overlapping. */
+const MAX_MEMBERS = 8;
+/** The last member of a pipeline is expected to wait no longer than this for those before it. */
+const BUDGET_MS = 4;
+/** A pipeline that takes this long is given up, since one slow member holds up the rest. */
+const STALL_MS = 250;
+/** After a pipeline has failed, its statement runs singly for this long. */
+const REST_MS = 10_000;
+
+/** What is known of the time that a statement takes. */
+export class Pace {
+  private ms = Infinity;
+  private restsUntil = 0;
+
+  /** How many runs of it may share a round trip. */
+  get room(): number {
+    if (this.restsUntil > 0 && performance.now() < this.restsUntil) return 1;
+    return Math.max(1, Math.min(MAX_MEMBERS, Math.floor(BUDGET_MS / this.ms)));
+  }
+
+  /** A busy process reads a reply late, so a trip proves only that it took longer than the process sat idle. */
+  async time<T>(runs: number, trip: () => Promise<T>): Promise<T> {
+    const [started, idle] = [performance.now(), performance.nodeTiming.idleTime];
+    const result = await trip();
+    const [least, most] = [performance.nodeTiming.idleTime - idle, performance.now() - started];
+    this.ms = Math.min(Math.max(this.ms, least / runs), most / runs);
+    return result;
+  }
+
+  rest(): void {
+    this.restsUntil = performance.now() + REST_MS;
+  }
+}
+
+interface Member {
+  readonly binding: Binding;
+  readonly alone: () => Promise<TextRow[]>;
+  readonly settle: (rows: TextRow[] | Promise<TextRow[]>) => void;
+}
+
+/** Runs a statement once for each binding in one round trip. `watch` is given a way to cancel it, once it is sent. */
+export type RunEach = (
+  sql: string,
+  bindings: readonly Binding[],
+  watch: (cancel: () => void) => void,
+) => Promise<TextRow[][]>;
+
+/**
+ * Sends the runs of one quick statement that meet in a turn of the event loop down one connection together, since a
+ * round trip costs both ends more than such a statement does. Each run keeps its own values and rows. If anything
+ * goes wrong, every member runs again alone, and so gets its own error and can be cancelled singly.
+ */
+export class Pipelines {
+  private readonly forming = new Map<Pace, Member[]>();
+
+  constructor(private readonly runEach: RunEach) {}
+
+  /** Only for a statement that writes nothing. `pace` belongs to it. */
+  read(sql: string, binding: Binding, pace: Pace, runAlone: () => Promise<TextRow[]>): Promise<TextRow[]> {
+    const alone = (): Promise<TextRow[]> => pace.time(1, runAlone);
+    if (pace.room === 1) return alone();
+    return new Promise((settle) => {
+      const member = { binding, alone, settle };
+      if (this.forming.get(pace)?.push(member)) return;
+      this.forming.set(pace, [member]);
+      // This comes after all the promise jobs that are waiting, which bring the others.
+      process.nextTick(() => this.depart(sql, pace));
+    });
+  }
+
+  private depart(sql: string, pace: Pace): void {
+    const members = this.forming.get(pace) ?? [];
+    this.forming.delete(pace);
+    for (let trips = Math.ceil(members.length / pace.room); trips > 0; trips--) {
+      const some = members.splice(0, Math.ceil(members.length / trips));
+      if (some.length > 1) void this.send(sql, pace, some);
+      else runSingly(some);
+    }
+  }
+
+  private async send(sql: string, pace: Pace, members: readonly Member[]): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    let isOver = false;
+    const giveUp = (): void => {
+      if (isOver) return;
+      isOver = true;
+      pace.rest();
+      runSingly(members);
+    };
+    const watch = (cancel: () => void): void => {
+      const stalled = (): void => {
+        if (!isOver) cancel();
+        giveUp();
+      };
+      // Timers run before sockets are read, and the reply may be waiting in one.
+      timer = setTimeout(() => setImmediate(stalled), STALL_MS);
+    };
+    try {
+      const bindings = members.map(({ binding }) => binding);
+      const results = await pace.time(members.length, () => this.runEach(sql, bindings, watch));
+      isOver = true;
+      members.forEach(({ settle }, index) => settle(results[index] ?? []));
+    } catch {
+      giveUp();
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+}
+
+function runSingly(members: readonly Member[]): void {
+  for (const { alone, settle } of members) settle(alone());
+}

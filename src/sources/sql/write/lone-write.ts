@@ -1,0 +1,98 @@
+import type { DataspaceError } from "../../../common/errors.js";
+import type { Table } from "../../../dataspace/model.js";
+import type { ReadContext } from "../../source.js";
+import type { RowChange } from "../../transaction.js";
+import { inDoubt } from "../../write-errors.js";
+import { DatabaseError } from "../database-error.js";
+import { onAbort, untilAborted, type Database } from "../database.js";
+import {
+  CONNECT_TIMEOUT_MS,
+  poolOf,
+  type PooledConnection,
+  type Query,
+  type TextRow,
+} from "../drivers/driver.js";
+import { within } from "../within.js";
+import { changeOneRow } from "./matched-rows.js";
+import { TableAccess } from "./table-access.js";
+import type { WritableSource } from "./writable-source.js";
+
+/** The server has refused the statement, which has therefore written nothing. */
+class Refused extends Error {}
+
+/**
+ * Makes a change as one statement that commits by itself, in a third of a transaction's round trips. It gives false,
+ * with nothing written, unless exactly one row changes. An ordinary transaction can then find out why.
+ */
+export async function changeAlone(
+  source: WritableSource,
+  table: Table,
+  change: RowChange,
+  context: ReadContext,
+): Promise<boolean> {
+  const found = source.known(table);
+  if (!found?.facts.canChangeAlone) return false;
+  const database = await source.pooled.database.get();
+  const run = (query: Query): Promise<TextRow[]> => runToItsEnd(database, query, context.signal);
+  try {
+    return await changeOneRow(new TableAccess(found, source.writes, context, run), change);
+  } catch (error) {
+    if (error instanceof Refused) return false;
+    throw error;
+  }
+}
+
+/** An abort cancels the statement, but it may have committed by then, so its outcome is still waited for. */
+async function runToItsEnd(
+  database: Database,
+  query: Query,
+  signal: AbortSignal | undefined,
+): Promise<TextRow[]> {
+  const { driver, source } = database;
+  const pool = poolOf<PooledConnection>(driver.knex);
+  const connection = await acquireUnlessAborted(database, signal);
+  let forget: (() => void) | undefined;
+  try {
+    const running = driver.execute(connection, query);
+    return await new Promise<TextRow[]>((resolve, reject) => {
+      running.then(resolve, reject);
+      forget =
+        signal &&
+        onAbort(signal, () => {
+          void database.cancel(connection);
+          within(CONNECT_TIMEOUT_MS, running).catch(reject);
+        });
+    });
+  } catch (cause) {
+    const fault = driver.faultOf(cause);
+    if (fault === "unavailable" || fault === "schemaChanged") connection.__knex__disposed = fault;
+    const error = signal?.aborted
+      ? (signal.reason as DataspaceError)
+      : new DatabaseError(source, fault, cause);
+    if (fault === "unavailable") {
+      pool.destroyRawConnection(connection).catch(() => undefined);
+      throw inDoubt(error);
+    }
+    throw signal?.aborted || fault === "timeout" ? error : new Refused();
+  } finally {
+    forget?.();
+    void pool.releaseConnection(connection);
+  }
+}
+
+async function acquireUnlessAborted(
+  database: Database,
+  signal: AbortSignal | undefined,
+): Promise<PooledConnection> {
+  signal?.throwIfAborted();
+  const acquiring = database.acquire();
+  try {
+    const connection = await untilAborted(signal, () => acquiring);
+    signal?.throwIfAborted();
+    return connection;
+  } catch (error) {
+    const pool = poolOf<PooledConnection>(database.driver.knex);
+    acquiring.then((connection) => pool.releaseConnection(connection)).catch(() => undefined);
+    throw error;
+  }
+}
