@@ -39,7 +39,10 @@ export function compileLevel({ inputs, width, steps: planned }: Level): RunLevel
     for (const step of steps) {
       if (step === "pad")
         batch = batch.map((rows, index) => (rows.length > 0 ? rows : [start(parents[index] ?? [])]));
-      else batch = await step(batch, runtime);
+      else {
+        const next = step(batch, runtime);
+        batch = next instanceof Promise ? await next : next;
+      }
     }
     return batch;
   };
@@ -69,6 +72,9 @@ function compileRowStep(step: Exclude<RowStep, { kind: "pad" }>): RunStep {
 function compileCall({ level, arguments: slots }: LevelCall): RunCall {
   const run = compileLevel(level);
   return async (rows, runtime) => {
+    const [only] = rows;
+    if (only && rows.length === 1)
+      return { results: await run([slots.map((slot) => only[slot])], runtime), resultOf: [0] };
     const index = new KeyIndex();
     const parents: Cell[][] = [];
     const resultOf = rows.map((row) => {

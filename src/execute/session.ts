@@ -97,16 +97,7 @@ export class Session {
   }
 
   readContext({ signal, limits }: Pick<Run, "signal" | "limits">): ReadContext {
-    const { trace, observer } = this;
-    const record = (entry: StatementRecord): void => {
-      trace?.statements.push(entry);
-      observer?.statement(entry);
-    };
-    return {
-      signal,
-      maxRows: limits.maxSequenceLength,
-      record: (trace ?? observer) && record,
-    };
+    return { signal, ...this.readSettings(limits) };
   }
 
   read(statement: Statement, keys: readonly (readonly BindValue[])[], run: Run): Promise<SourceRow[][]> {
@@ -114,10 +105,10 @@ export class Session {
     if (!loader) {
       const source = this.sourceNamed(statement.source);
       const transaction = source.isOutsideTransactions ? undefined : this.writer?.transaction;
-      loader = createStatementLoader(transaction ?? source, statement, this.readContext(run));
+      loader = createStatementLoader(transaction ?? source, statement, this.readSettings(run.limits));
       this.loaders.set(statement, loader);
     }
-    return loader.load({ keys, signal: run.signal });
+    return loader.load({ keys, caller: run });
   }
 
   readRoutine(call: RoutineCall, { limits }: Run, signal: AbortSignal): Promise<RoutineOutcome> {
@@ -130,5 +121,14 @@ export class Session {
     let rows = this.rows.get(table);
     if (!rows) this.rows.set(table, (rows = new RowElements(table)));
     return rows.elementFor(cells);
+  }
+
+  private readSettings({ maxSequenceLength }: Run["limits"]): Omit<ReadContext, "signal"> {
+    const { trace, observer } = this;
+    const record = (entry: StatementRecord): void => {
+      trace?.statements.push(entry);
+      observer?.statement(entry);
+    };
+    return { maxRows: maxSequenceLength, record: (trace ?? observer) && record };
   }
 }

@@ -1,6 +1,7 @@
 import DataLoader from "dataloader";
 import type { BindValue, Statement } from "../plan/statement.js";
 import type { ReadContext, Source, SourceRow } from "../sources/source.js";
+import { afterInput } from "./after-input.js";
 import { KeyIndex } from "./key-index.js";
 
 type Key = readonly BindValue[];
@@ -8,9 +9,28 @@ type Key = readonly BindValue[];
 /** Each caller brings all its keys at once, and gets the rows of each. */
 export type StatementLoader = DataLoader<Read, SourceRow[][]>;
 
+/** Its signal is made when first asked for, which a quick read never does. */
+interface Stoppable {
+  readonly signal: AbortSignal;
+}
+
 interface Read {
   readonly keys: readonly Key[];
-  readonly signal: AbortSignal;
+  readonly caller: Stoppable;
+}
+
+class BatchContext implements ReadContext {
+  private shared: AbortSignal | undefined;
+
+  constructor(
+    private readonly reads: readonly Read[],
+    readonly maxRows: number,
+    readonly record: ReadContext["record"],
+  ) {}
+
+  get signal(): AbortSignal {
+    return (this.shared ??= whenAllAbort(new Set(this.reads.map(({ caller }) => caller.signal))));
+  }
 }
 
 /** The keys that agree on every shared bind, and so fit one round trip. */
@@ -23,32 +43,41 @@ interface Trip {
 export function createStatementLoader(
   source: Pick<Source, "read">,
   statement: Statement,
-  settings: Omit<ReadContext, "signal">,
+  { maxRows, record }: Omit<ReadContext, "signal">,
 ): StatementLoader {
-  const positions = (perKey: boolean): number[] =>
-    statement.binds.flatMap((bind, at) => (bind.perKey === perKey ? [at] : []));
-  const [own, shared] = [positions(true), positions(false)];
-
-  const load = async (callers: readonly Read[]): Promise<SourceRow[][][]> => {
-    const tripIndex = new KeyIndex();
-    const trips: Trip[] = [];
-    const intern = callers.length > 1 ? listInterner() : undefined;
-    const places = callers.map(({ keys }) =>
-      keys.map((given): readonly [number, number] => {
-        const key = intern ? given.map(intern) : given;
-        const tripNumber = tripIndex.numberOf(key, shared);
-        const trip = (trips[tripNumber] ??= { index: new KeyIndex(), keys: [] });
-        const keyNumber = trip.index.numberOf(key, own);
-        trip.keys[keyNumber] ??= key;
-        return [tripNumber, keyNumber];
-      }),
-    );
-    const context = { ...settings, signal: whenAllAbort(new Set(callers.map(({ signal }) => signal))) };
+  const load = async (reads: readonly Read[]): Promise<SourceRow[][][]> => {
+    const context = new BatchContext(reads, maxRows, record);
+    const only = reads.length === 1 ? reads[0]?.keys : undefined;
+    if (only?.length === 1) return [await source.read(statement, only, context)];
+    const { trips, places } = planTrips(statement, reads);
     const rows = await Promise.all(trips.map(({ keys }) => source.read(statement, keys, context)));
     return places.map((keys) => keys.map(([trip, key]) => rows[trip]?.[key] ?? []));
   };
-  // Sending after all waiting sockets have been read wakes the database once for many requests.
-  return new DataLoader(load, { cache: false, batchScheduleFn: setImmediate });
+  return new DataLoader(load, { cache: false, batchScheduleFn: (send) => void afterInput().then(send) });
+}
+
+/** `places` has, for each key of each read, the number of its trip and its number there. */
+function planTrips(
+  { binds }: Statement,
+  reads: readonly Read[],
+): { trips: Trip[]; places: (readonly [trip: number, key: number])[][] } {
+  const own: number[] = [];
+  const shared: number[] = [];
+  binds.forEach(({ perKey }, at) => (perKey ? own : shared).push(at));
+  const tripIndex = new KeyIndex();
+  const trips: Trip[] = [];
+  const intern = reads.length > 1 ? listInterner() : undefined;
+  const places = reads.map(({ keys }) =>
+    keys.map((given) => {
+      const key = intern ? given.map(intern) : given;
+      const tripNumber = tripIndex.numberOf(key, shared);
+      const trip = (trips[tripNumber] ??= { index: new KeyIndex(), keys: [] });
+      const keyNumber = trip.index.numberOf(key, own);
+      trip.keys[keyNumber] ??= key;
+      return [tripNumber, keyNumber] as const;
+    }),
+  );
+  return { trips, places };
 }
 
 /** Makes equal lists from different callers one object. */
@@ -67,8 +96,9 @@ function listInterner(): (value: BindValue) => BindValue {
 }
 
 /** A batch is still wanted for as long as any of its callers wants it. */
-function whenAllAbort(signals: Set<AbortSignal>): AbortSignal | undefined {
-  if (signals.size === 1) return [...signals][0];
+function whenAllAbort(signals: Set<AbortSignal>): AbortSignal {
+  const [first] = signals;
+  if (first && signals.size === 1) return first;
   const controller = new AbortController();
   for (const signal of [...signals]) {
     const leave = (): void => {

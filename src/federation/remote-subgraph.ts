@@ -106,15 +106,20 @@ export class RemoteSubgraph {
     ] as const;
 
     const timeout = AbortSignal.timeout(timeoutMs);
+    // `AbortSignal.any` would leave a trace of each call in the signal, which lasts as long as the client's connection.
+    const either = new AbortController();
+    const stop = (): void => either.abort();
+    for (const each of [timeout, signal]) each?.addEventListener("abort", stop);
     let status: number | undefined;
     try {
+      signal?.throwIfAborted();
       // A redirect would carry the caller's credentials to an address that nobody configured.
       const response = await fetch(address, {
         method: "POST",
         headers: Object.fromEntries(headers),
         body: JSON.stringify(body),
         redirect: "manual",
-        signal: signal ? AbortSignal.any([timeout, signal]) : timeout,
+        signal: either.signal,
       });
       status = response.status;
       return responseSchema.parse(parseKeepingDigits(await this.read(response)));
@@ -126,6 +131,8 @@ export class RemoteSubgraph {
         status === undefined ? "cannot be reached" : `answered with HTTP ${status} and no GraphQL response`,
         cause,
       );
+    } finally {
+      for (const each of [timeout, signal]) each?.removeEventListener("abort", stop);
     }
   }
 

@@ -21,6 +21,11 @@ export function cellOf({ path, part }: Output, row: Row): Cell {
   return part ? pagePart(cell as Page, part) : cell;
 }
 
+/** The cell that is a key's value just as it stands, or -1 if `cellOf` has to find that. */
+export function plainSlot({ path, part }: Output): number {
+  return path.length === 1 && !part ? (path[0] ?? -1) : -1;
+}
+
 export function readOutput(output: Output, row: Row): unknown {
   const cell = cellOf(output, row);
   if (output.list) return readList(output, (cell ?? []) as Row);

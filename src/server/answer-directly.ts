@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { getOperationAST, type ExecutionArgs } from "graphql";
+import { afterInput } from "../execute/after-input.js";
 import { ResponseWriter } from "../graphql/direct/response-writer.js";
 import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
 import { markRoundedNumbers } from "../graphql/rounded-numbers.js";
@@ -59,14 +60,10 @@ export async function answerDirectly(
   const writer = new ResponseWriter();
   const result = await executor.executeValidated(args, { ...options, writer });
   const pieces = writer.body(result);
-  // Writing the responses of one turn together is cheaper than waking the clients between them.
-  await new Promise((resume) => setImmediate(resume));
-  response.setHeader(
-    "content-length",
-    pieces.reduce((length, piece) => length + Buffer.byteLength(piece), 0),
-  );
+  await afterInput();
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
   // Without data the request itself was wrong, which only the newer media type may show in the status.
-  writeHead(response, "data" in result || responseType === JSON_TYPE ? 200 : 400, responseType);
+  writeHead(response, "data" in result || responseType === JSON_TYPE ? 200 : 400, responseType, length);
   const last = pieces.pop();
   for (const piece of pieces) response.write(piece);
   response.end(last);

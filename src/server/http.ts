@@ -1,4 +1,6 @@
+import { setMaxListeners } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import { DataspaceError } from "../common/errors.js";
 import { limitMessage } from "../common/limits.js";
 import type { RequestObserver } from "../execute/observer.js";
@@ -23,16 +25,14 @@ export class HttpError extends DataspaceError {
   }
 }
 
-export function writeHead(response: ServerResponse, status: number, type: string): void {
-  response.writeHead(status, {
-    "content-type": `${type}; charset=utf-8`,
-    "x-content-type-options": "nosniff",
-  });
+export function writeHead(response: ServerResponse, status: number, type: string, length?: number): void {
+  if (length !== undefined) response.setHeader("content-length", length);
+  response.setHeader("content-type", `${type}; charset=utf-8`).setHeader("x-content-type-options", "nosniff");
+  response.writeHead(status);
 }
 
 export function send(response: ServerResponse, status: number, type: string, body: string): void {
-  response.setHeader("content-length", Buffer.byteLength(body));
-  writeHead(response, status, type);
+  writeHead(response, status, type, Buffer.byteLength(body));
   response.end(body);
 }
 
@@ -41,7 +41,9 @@ export function sendError(response: ServerResponse, status: number, error: Clien
 }
 
 export function mediaType(request: IncomingMessage): string {
-  return (request.headers["content-type"] ?? "").replace(/;.*/s, "").trim().toLowerCase();
+  const header = request.headers["content-type"] ?? "";
+  const end = header.indexOf(";");
+  return (end < 0 ? header : header.slice(0, end)).trim().toLowerCase();
 }
 
 /** Browsers name the origin of every POST. This refuses what a page on another site could send unasked. */
@@ -92,7 +94,7 @@ export async function readBytes(request: IncomingMessage, maxBytes: number): Pro
     request
       .on("data", take)
       .on("close", leave)
-      .on("end", () => resolve(Buffer.concat(chunks)));
+      .on("end", () => resolve((chunks.length === 1 && chunks[0]) || Buffer.concat(chunks)));
   });
 }
 
@@ -105,11 +107,17 @@ export async function readBody(request: IncomingMessage, maxBytes: number): Prom
   }
 }
 
-/** Aborts when the client goes away before its response is complete. */
-export function disconnectSignal(response: ServerResponse): AbortSignal {
+const signals = new WeakMap<Socket, AbortSignal>();
+
+/** Aborts when the client goes away. The requests of one connection share it, since a signal is costly to make. */
+export function disconnectSignal({ req: { socket } }: ServerResponse): AbortSignal {
+  const known = signals.get(socket);
+  if (known) return known;
   const controller = new AbortController();
-  response.once("close", () => {
-    if (!response.writableEnded) controller.abort(new DataspaceError("CANCELLED", DISCONNECTED));
-  });
+  const abort = (): void => controller.abort(new DataspaceError("CANCELLED", DISCONNECTED));
+  setMaxListeners(0, controller.signal);
+  signals.set(socket, controller.signal);
+  if (socket.destroyed) abort();
+  else socket.once("close", abort);
   return controller.signal;
 }

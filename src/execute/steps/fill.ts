@@ -20,20 +20,22 @@ export function compileFills(steps: readonly FillStep[], compileCall: (call: Lev
     reads: reads(step),
     writes: writes(step),
   }));
-  return async (batch, runtime) => {
+  return (batch, runtime) => {
     const rows = allRows(batch);
     if (rows.length === 0) return batch;
-    const pendingBySlot = new Map<number, Promise<void>>();
+    const pendingBySlot: (Promise<void> | undefined)[] = [];
+    const all: Promise<void>[] = [];
     for (const { fill, reads, writes } of fills) {
-      const awaited = pendingBySlot.size > 0 ? reads.flatMap((slot) => pendingBySlot.get(slot) ?? []) : [];
+      const awaited = all.length > 0 ? reads.flatMap((slot) => pendingBySlot[slot] ?? []) : [];
       const pending =
         awaited.length > 0
           ? Promise.all(awaited).then(() => fill(rows, runtime))
           : attempt(fill, rows, runtime);
-      if (pending) for (const slot of writes) pendingBySlot.set(slot, pending);
+      if (!pending) continue;
+      all.push(pending);
+      for (const slot of writes) pendingBySlot[slot] = pending;
     }
-    await Promise.all(pendingBySlot.values());
-    return batch;
+    return (all.length > 1 ? Promise.all(all) : all[0])?.then(() => batch) ?? batch;
   };
 }
 

@@ -5,7 +5,7 @@ import type { BindValue } from "../../plan/statement.js";
 import type { SourceRow } from "../../sources/source.js";
 import { compileList } from "../memory/conditions.js";
 import { compileTerm } from "../memory/terms.js";
-import type { Reader, RunStep } from "../runtime.js";
+import type { Batch, Reader, RunStep, Runtime } from "../runtime.js";
 import { allRows, extendRows } from "./extend.js";
 import { keepRows } from "./filter.js";
 import { readFolded } from "./fold.js";
@@ -21,29 +21,32 @@ export function compileQuery(
     for (let column = 0; column < slots.length; column++) copy[slots[column] ?? 0] = cells[column];
     return copy;
   };
-  return async (batch, runtime) => {
+  function* candidates(row: Row, found: readonly SourceRow[] = []): Iterable<Row> {
+    for (const cells of found) yield extended(row, cells);
+  }
+  const join = (batch: Batch, found: readonly SourceRow[][], runtime: Runtime): ReturnType<RunStep> => {
+    // A join in memory tries the same rows for each parent, and keeps few of them.
+    for (const rows of keep ? new Set(found) : found) runtime.run.countRows(rows.length);
+    if (keep) return keepRows(batch, runtime, (row, index) => candidates(row, found[index]), keep);
+    return extendRows(batch, runtime, (row, index, into) => {
+      for (const cells of found[index] ?? []) into.push(extended(row, cells));
+    });
+  };
+  const read = (parents: readonly Row[], runtime: Runtime): Promise<SourceRow[][]> =>
+    runtime.run.session.read(
+      statement,
+      parents.map((row) => readKey(row, runtime)),
+      runtime.run,
+    );
+  return (batch, runtime) => {
     const parents = allRows(batch);
     if (parents.length === 0) return batch;
     const prefetched = runtime.prefetched?.get(statement);
-    const found = prefetched
-      ? [prefetched]
-      : ((readFoldKey && (await readFolded(fold, readFoldKey([], runtime), runtime))) ??
-        (await runtime.run.session.read(
-          statement,
-          parents.map((row) => readKey(row, runtime)),
-          runtime.run,
-        )));
-    // A join in memory tries the same rows for each parent, and keeps few of them.
-    for (const rows of keep ? new Set(found) : found) runtime.run.countRows(rows.length);
-    if (!keep) {
-      return extendRows(batch, runtime, (row, index, into) => {
-        for (const cells of found[index] ?? []) into.push(extended(row, cells));
-      });
-    }
-    function* candidates(row: Row, index: number): Iterable<Row> {
-      for (const cells of found[index] ?? []) yield extended(row, cells);
-    }
-    return keepRows(batch, runtime, candidates, keep);
+    if (prefetched) return join(batch, [prefetched], runtime);
+    const reading = readFoldKey
+      ? readFolded(fold, readFoldKey([], runtime), runtime).then((found) => found ?? read(parents, runtime))
+      : read(parents, runtime);
+    return reading.then((found) => join(batch, found, runtime));
   };
 }
 

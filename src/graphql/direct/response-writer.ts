@@ -1,15 +1,19 @@
 import type { ExecutionResult, ResponsePath } from "graphql";
 import type { Row } from "../../plan/row.js";
 import type { Output } from "../compile/output.js";
+import { JsonBytes } from "./json-bytes.js";
 import { compileWriter, type RowWriter } from "./json-writer.js";
 
-/** Long text is held as UTF-8, which takes less room and can be sent as it is. */
-export type Piece = string | Buffer;
-
 /** By response key. */
-type Written = Map<string | number, Piece[] | Written>;
+type Written = Map<string | number, Buffer[] | Written>;
 
 const writers = new WeakMap<Output, RowWriter>();
+
+function writerOf(output: Output): RowWriter {
+  let write = writers.get(output);
+  if (!write) writers.set(output, (write = compileWriter(output)));
+  return write;
+}
 
 /**
  * Writes one response. graphql-js runs only its top: each list or record there is written straight from its rows,
@@ -22,12 +26,10 @@ export class ResponseWriter {
   write(output: Output, row: Row, { key, prev }: ResponsePath): [] | null | undefined {
     // A connection or an aggregate cannot be empty, so its own fields are written instead.
     if (output.value.kind !== "object" || (output.required && !output.list) || prev?.prev) return undefined;
-    let write = writers.get(output);
-    if (!write) writers.set(output, (write = compileWriter(output)));
-    const pieces: Piece[] = [];
+    const write = writerOf(output);
+    let pieces: Buffer[];
     try {
-      const rest = write(row, "", (piece) => pieces.push(Buffer.from(piece)));
-      pieces.push(rest);
+      pieces = JsonBytes.of((out) => write(row, out));
     } catch {
       return undefined;
     }
@@ -35,35 +37,40 @@ export class ResponseWriter {
     return output.list ? [] : null;
   }
 
-  body({ data, errors, extensions }: ExecutionResult): Piece[] {
-    const pieces: Piece[] = [];
-    let text = "";
-    const add = (value: unknown, written: Piece[] | Written | undefined): void => {
-      if (Array.isArray(written)) {
-        for (const piece of written) {
-          if (typeof piece !== "string") pieces.push(text, piece);
-          text = typeof piece === "string" ? text + piece : "";
-        }
-      } else if (written && typeof value === "object" && value !== null) {
-        let separator = "{";
-        for (const [key, inner] of Object.entries(value)) {
-          if (inner === undefined) continue;
-          text += `${separator}${JSON.stringify(key)}:`;
-          add(inner, written.get(key));
-          separator = ",";
-        }
-        text += separator === "{" ? "{}" : "}";
-      } else text += JSON.stringify(value);
-    };
-    add({ errors, data, extensions }, new Map([["data", this.written]]));
-    return [...pieces, text].filter((piece) => piece.length > 0);
+  body({ data, errors, extensions }: ExecutionResult): Buffer[] {
+    return JsonBytes.of((out) => {
+      out.json("{");
+      if (errors) out.json(`"errors":${JSON.stringify(errors)}${data === undefined ? "" : ","}`);
+      if (data !== undefined) {
+        out.json('"data":');
+        splice(data, this.written, out);
+      }
+      out.json(extensions ? `,"extensions":${JSON.stringify(extensions)}}` : "}");
+    });
   }
 
   private holderAt(path: ResponsePath | undefined): Written {
     if (!path) return this.written;
     const known = this.written.get(path.key);
-    const holder: Written = known instanceof Map ? known : new Map<string | number, Piece[]>();
+    const holder: Written = known instanceof Map ? known : new Map<string | number, Buffer[]>();
     this.written.set(path.key, holder);
     return holder;
   }
+}
+
+/** Writes what graphql-js has given, with what was written directly in the place of its stand-ins. */
+function splice(value: unknown, written: Buffer[] | Written | undefined, out: JsonBytes): void {
+  if (Array.isArray(written)) {
+    for (const piece of written) out.bytes(piece);
+  } else if (written && typeof value === "object" && value !== null) {
+    let separator = "{";
+    for (const key of Object.keys(value)) {
+      out.json(separator);
+      out.string(key);
+      out.json(":");
+      splice((value as Record<string, unknown>)[key], written.get(key), out);
+      separator = ",";
+    }
+    out.json(separator === "{" ? "{}" : "}");
+  } else out.json(JSON.stringify(value ?? null));
 }

@@ -19,7 +19,7 @@ export class Log {
   constructor(destination: LogDestination | undefined, dev: boolean) {
     const options = {
       base: null,
-      timestamp: pino.stdTimeFunctions.isoTime,
+      timestamp: timeField,
       formatters: { level: (level: string) => ({ level }) },
     };
     const stream = destination ?? process.stderr;
@@ -71,4 +71,15 @@ export class Log {
 function framesOf({ stack = "", message }: Error): string[] {
   const lines = stack.replace(message, "").split("\n");
   return lines.filter((line) => line.startsWith("    at ")).map((line) => line.slice("    at ".length));
+}
+
+let [lastSecond, secondText] = [0, ""];
+
+/** As pino's ISO time, without formatting a date for every line. */
+function timeField(): string {
+  const now = Date.now();
+  const ms = now % 1000;
+  if (now - ms !== lastSecond)
+    [lastSecond, secondText] = [now - ms, new Date(now).toISOString().slice(0, -4)];
+  return `,"time":"${secondText}${String(ms).padStart(3, "0")}Z"`;
 }

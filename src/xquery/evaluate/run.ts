@@ -9,7 +9,7 @@ export interface RunOptions<Session> {
   readonly session: Session;
   readonly signal?: AbortSignal | undefined;
   readonly timeoutMs?: number | undefined;
-  readonly limits?: Partial<Limits> | undefined;
+  readonly limits?: Limits | undefined;
 }
 
 /** Units of work, each about one loop iteration, between two looks at the clock. */
@@ -94,7 +94,7 @@ export class Run<Session = unknown> {
   ) {}
 
   static start<Session>(options: RunOptions<Session>): Run<Session> {
-    const limits = { ...DEFAULT_LIMITS, ...options.limits };
+    const { limits = DEFAULT_LIMITS } = options;
     const cancellation = new Cancellation(options.timeoutMs ?? limits.timeoutMs, undefined, options.signal);
     return new Run(options.session, new RunState(limits, cancellation), cancellation, 0);
   }

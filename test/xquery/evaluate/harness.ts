@@ -1,3 +1,4 @@
+import { DEFAULT_LIMITS, type Limits } from "../../../src/common/limits.js";
 import type { Report } from "../../../src/common/diagnostic.js";
 import { DataspaceError } from "../../../src/common/errors.js";
 import { Evaluator } from "../../../src/xquery/evaluate/evaluator.js";
@@ -10,7 +11,8 @@ import { parseModule } from "../../../src/xquery/syntax/parser.js";
 import { EMPTY_SCHEMAS } from "../../../src/xsd/loader.js";
 import type { SchemaSet } from "../../../src/xsd/schema.js";
 
-export interface Options extends Omit<RunOptions<undefined>, "session"> {
+export interface Options extends Omit<RunOptions<undefined>, "session" | "limits"> {
+  readonly limits?: Partial<Limits>;
   /** What the query's external functions do, by local name. */
   readonly externals?: Record<string, (args: Sequence[], run: Run) => MaybePromise<Sequence>>;
   readonly substitute?: Host<undefined>["substitute"];
@@ -38,7 +40,11 @@ export function createEvaluator({ externals, substitute }: Options = {}) {
 export function evaluate(text: string, options: Options = {}) {
   const evaluator = createEvaluator(options);
   const variables = new Map(Object.entries(options.variables ?? {}));
-  const run = evaluator.createRun({ ...options, session: undefined });
+  const run = evaluator.createRun({
+    ...options,
+    limits: { ...DEFAULT_LIMITS, ...options.limits },
+    session: undefined,
+  });
   return evaluator.evaluateQuery(link(text, options.schemas), variables, run);
 }
 
