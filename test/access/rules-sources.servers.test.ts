@@ -114,5 +114,6 @@ test("rules hold on a web service, and a refused call is never sent", async () =
   );
   expect(await clerk.field(get)).toEqual({ rate: "0" });
   expect(await treasurer.field(get)).toEqual({ rate: "1.25" });
-  expect(state.calls).toEqual(["GBP", "GBP"]);
+  // Two queries, each sent to both writers.
+  expect(state.calls).toEqual(["GBP", "GBP", "GBP", "GBP"]);
 });

@@ -1,6 +1,6 @@
 import { createGateway, openDataspace } from "../../src/index.js";
-import { post } from "../federation/subgraphs.js";
 import { envelope, read } from "../soap/wire.js";
+import { postGraphql, postToBothWriters } from "../support/both-writers.js";
 import { bearer, SECRET } from "./identity-support.js";
 
 const PREFIXES = Object.entries({ sdo: "commonj.sdo", s: "ld:db/ship", v: "ld:views/Vessel" });
@@ -31,11 +31,10 @@ function clientOf(url: string, identity: Record<string, string>) {
     const response = await fetch(url + path, { method: "POST", headers, body });
     return { ok: response.ok, text: await response.text() };
   }
-  const graphql = (query: string, headers = {}) =>
-    post(`${url}/graphql`, { query }, { ...identity, ...headers });
+  const graphql = (query: string) => postToBothWriters(url, { query }, identity);
   return {
     graphql,
-    explain: (query: string) => graphql(query, { "x-dataspace-explain": "true" }),
+    explain: (query: string) => postGraphql(url, { query }, { ...identity, "x-dataspace-explain": "true" }),
     /** The value of one field, or the code of its error. */
     async field(field: string, operation = "query") {
       const { data, errors } = await graphql(`${operation} { result: ${field} }`);

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { THROUGH_YOGA } from "../support/both-writers.js";
 import { createDatabase, describeWith, type TestDatabase } from "../support/databases.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { forestFiles, forestSql, LEAVES, serveOnSmallHeap } from "./forest.js";
@@ -21,7 +22,13 @@ describeOnPostgres("the command under a 512 MB heap, with the default limits", (
     await database.drop();
   });
 
-  test.each(EXCESSES)("refuses %s, naming %s", async (_name, named, request) => {
+  /** The other limits are met before either writer is reached. */
+  const throughYoga = EXCESSES.filter(([name]) => /^(cyclic|a long alias)/.test(name)).map(
+    ([name, named, request]) =>
+      [`${name} through Yoga`, named, () => ({ ...request(), type: THROUGH_YOGA["content-type"] })] as const,
+  );
+
+  test.each([...EXCESSES, ...throughYoga])("refuses %s, naming %s", async (_name, named, request) => {
     const [response, health] = await Promise.all([
       send(server.url, request()),
       fetch(`${server.url}/healthz`),
