@@ -58,6 +58,7 @@ it.each([
   [["schema", RETAIL, "--subgraph"], []],
   [["query", RETAIL, "--graphql", "{ prices { __typename } }"], []],
   [["import", join(files, "prices.csv"), "--into", files, "--source", "files"], ["import"]],
+  [["codegen", files, "--out", join(files, "generated")], ["codegen"]],
 ])("loads for %j only %j", async (args, expected) => {
   expect(costlyAmong(await record(...args).loaded())).toEqual(expected);
 });

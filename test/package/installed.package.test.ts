@@ -52,6 +52,14 @@ async function run(major: number, program: string, ...args: string[]) {
   return stdout;
 }
 
+let compiled: Promise<string> | undefined;
+
+function compileProgram() {
+  writeFileSync(join(project, "program.ts"), PROGRAM);
+  const options = ["--strict", "--module", "nodenext", "--lib", "es2023", "--skipLibCheck", "false"];
+  return (compiled ??= run(20, "tsc", ...options, "program.ts"));
+}
+
 async function graphql(url: string, query: string) {
   const headers = { "content-type": "application/json" };
   return (await fetch(url, { method: "POST", headers, body: JSON.stringify({ query }) })).json();
@@ -73,12 +81,8 @@ it("holds what users need, and nothing of the checkout's own", () => {
   expect(readdirSync(join(installed, "dataspaces"))).toEqual(["retail"]);
 });
 
-// The program that it compiles is run below.
 it("has types that pass a strict check of the libraries too", async () => {
-  writeFileSync(join(project, "program.ts"), PROGRAM);
-  expect(
-    await run(20, "tsc", "--strict", "--module", "nodenext", "--skipLibCheck", "false", "program.ts"),
-  ).toBe("");
+  expect(await compileProgram()).toBe("");
 });
 
 describe.each(MAJORS)("on Node %i", (major) => {
@@ -120,6 +124,7 @@ describe.each(MAJORS)("on Node %i", (major) => {
     await run(major, "dataspace", "codegen", shop, "--out", `generated${major}`);
     const generated = readdirSync(join(project, `generated${major}`), { recursive: true }).join(" ");
     for (const kind of [/\.graphql\b/, /\.ts\b/, /prices\S*\.schema\.json/i]) expect(generated).toMatch(kind);
+    await compileProgram();
     expect(JSON.parse(await run(major, "node", "program.js", shop))).toEqual([
       [{ sku: "b", price: "2.25" }],
       "XPTY0004",
