@@ -4,13 +4,15 @@ import type { Model } from "./dataspace/model.js";
 import { sortDiagnostics } from "./dataspace/sort-diagnostics.js";
 import { checkMarks, subgraphSdl } from "./federation/subgraph-sdl.js";
 import { describeApi } from "./graphql/schema/describe-api.js";
-import { inferFacts } from "./plan/facts.js";
+import { inferFacts, type Facts } from "./plan/facts.js";
 import { checkWsdls } from "./soap/wsdl/write-wsdl.js";
 
 /** The problems that each stage finds, from loading to composition. */
-export async function diagnose(model: Model, onProgress?: OnProgress): Promise<Diagnostic[]> {
-  onProgress?.("Analysing functions");
-  const facts = inferFacts(model);
+export async function diagnose(
+  model: Model,
+  facts: Facts = inferFacts(model),
+  onProgress?: OnProgress,
+): Promise<Diagnostic[]> {
   onProgress?.("Checking the GraphQL schema and the WSDLs");
   const api = describeApi(model, facts);
   const diagnostics = [

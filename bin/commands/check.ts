@@ -48,7 +48,7 @@ async function examine(directory: string, options: CheckOptions, onProgress?: On
   const [{ loadModel }, { inferFacts }, { diagnose }] = await Promise.all([
     import("../../src/dataspace/load.js"),
     import("../../src/plan/facts.js"),
-    import("../diagnose.js"),
+    import("../../src/diagnose.js"),
   ]);
   // The later stages take their input to be sound, so they look at the services that have no errors.
   const model = await loadModel(directory, { config: options.config, skipBroken: true, onProgress });
