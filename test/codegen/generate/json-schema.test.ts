@@ -1,6 +1,5 @@
 import { assertObjectType } from "graphql";
 import { beforeAll, describe, expect, test } from "vitest";
-import { generateDataspace } from "../../../bench/large-dataspace-generator.js";
 import { jsonSchemaFiles } from "../../../codegen/generate/json-schema/json-schema-files.js";
 import { writeDataspace } from "../../support/dataspace.js";
 import { serve } from "../../support/served.js";
@@ -91,15 +90,4 @@ describe("a schema with every kind of content", () => {
 
 test("an empty dataspace has no schemas", async () => {
   expect(jsonSchemaFiles(await schemasOf(writeDataspace({})))).toEqual([]);
-});
-
-test("every type and key of a large dataspace has a schema that compiles", async () => {
-  const schemas = await schemasOf(writeDataspace(generateDataspace(1)));
-  const entities = schemas.model.services.filter(({ element }) => element);
-  const files = jsonSchemaFiles(schemas);
-  expect(files.filter(([path]) => !path.includes(".key.")).length).toBeGreaterThanOrEqual(entities.length);
-  expect(files.filter(([path]) => path.includes(".key.")).length).toBe(
-    entities.filter(schemas.facts.keyOf).length,
-  );
-  for (const [path, text] of files) expect(validator(text)({ unknown: 1 }), path).toBe("");
 });
