@@ -1,12 +1,13 @@
+import type { CatalogElement } from "../catalog/catalog.js";
+import { stepName } from "../dataspace/member-path.js";
 import {
-  createElement,
-  appendChild,
   appendAttribute,
+  appendChild,
   createAttribute,
+  createElement,
   type ElementNode,
 } from "../xml/node.js";
-import { stepName } from "../dataspace/member-path.js";
-import type { CatalogElement } from "../catalog/catalog.js";
+import { SDO_NAMESPACE } from "../xml/soap-namespaces.js";
 import { membersOf } from "../xsd/members.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
 import { xmlText } from "./format-result.js";
@@ -15,7 +16,7 @@ import { xmlText } from "./format-result.js";
 export function elementTemplate(declaration: ElementDeclaration, { fields }: CatalogElement): string {
   const required = new Set(fields.filter(({ optional }) => !optional).map(({ path }) => path));
   const build = ({ name, type }: ElementDeclaration, prefix: string): ElementNode => {
-    const element = createElement(prefix === "" ? { ...name, prefix: "t" } : name);
+    const element = createElement({ ...name, prefix: name.uri === declaration.name.uri ? "t" : undefined });
     for (const member of membersOf(type)) {
       const path = prefix + (stepName(member) ?? "");
       if (!required.has(path)) continue;
@@ -25,4 +26,17 @@ export function elementTemplate(declaration: ElementDeclaration, { fields }: Cat
     return element;
   };
   return xmlText([build(declaration, "")]).replace(/<([^\s<>/]+)([^<>]*)\/>/g, "<$1$2></$1>");
+}
+
+/** What a `changed-element` is given as. */
+export function dataGraphTemplate(declaration: ElementDeclaration, shown: CatalogElement): string {
+  const { local } = declaration.name;
+  return `<sdo:datagraph xmlns:sdo="${SDO_NAMESPACE}">
+  <changeSummary>
+    <${local} sdo:ref="#/${local}">
+      <!-- The old values of the fields that change. -->
+    </${local}>
+  </changeSummary>
+${elementTemplate(declaration, shown).replace(/^/gm, "  ")}
+</sdo:datagraph>`;
 }

@@ -1,3 +1,5 @@
+import { required } from "../common/errors.js";
+import type { DataFunction } from "../dataspace/model.js";
 import type { StepTrace } from "../execute/step-trace.js";
 import { formatNode } from "../plan/algebra/format.js";
 import { forEachNode } from "../plan/algebra/walk.js";
@@ -8,18 +10,28 @@ import type { StatementRecord } from "../sources/source.js";
 import type { PlanStep } from "./protocol.js";
 
 /** The steps of the plans that a call ran, each with the round trips that it made. The call is the first. */
-export function planGraph(call: string, trace: StepTrace): PlanStep[] {
+export function planGraph({ name, hasSideEffects }: DataFunction, trace: StepTrace): PlanStep[] {
   const graph = new PlanGraph(trace);
-  const start = graph.add({ kind: "call", title: call, after: [] });
-  for (const { level } of trace.plans) graph.addLevel(level, start);
-  // Writes, routines, web services and whole XML files are the evaluator's, and belong to no plan.
+  let previous = graph.add({ kind: "call", title: `${name.local}()`, after: [] });
+  // A procedure is shown as what it sends, in order.
+  if (!hasSideEffects) for (const { level } of trace.plans) graph.addLevel(level, previous);
+  // Routines, web services and whole XML files belong to no plan either.
   const others = new Map<string, StatementRecord[]>();
   for (const trip of trace.statements.filter((one) => !graph.placed.has(one))) {
     const key = JSON.stringify([trip.source, trip.sql]);
     if (!others.get(key)?.push(trip)) others.set(key, [trip]);
   }
-  for (const trips of others.values())
-    graph.add({ kind: "source", title: "Statement", source: trips[0]?.source, after: [start], trips });
+  for (const trips of others.values()) {
+    const { source, sql } = required(trips[0], "round trip");
+    const step = graph.add({
+      kind: "source",
+      title: sql.trim().replace(/\s.*/s, ""),
+      source,
+      after: [previous],
+      trips,
+    });
+    if (hasSideEffects) previous = step;
+  }
   return graph.steps;
 }
 

@@ -1,12 +1,17 @@
 import { z } from "zod";
+import { DataspaceError } from "../common/errors.js";
 import { bindArguments } from "../dataspace/external-values.js";
 import { findFunction } from "../dataspace/find-function.js";
+import type { DataFunction } from "../dataspace/model.js";
 import type { Engine } from "../execute/engine.js";
 import { QueryResult } from "../execute/query-result.js";
 import type { RequestOptions } from "../execute/request.js";
 import { StepTrace } from "../execute/step-trace.js";
-import type { Filter } from "../plan/filter/filter-xquery.js";
+import { readDataGraph } from "../soap/read-data-graph.js";
 import { callAny } from "../update/transact.js";
+import { parseXml } from "../xml/parse.js";
+import { childElements } from "../xml/tree.js";
+import type { Sequence } from "../xquery/item.js";
 import { jsonText, xmlText } from "./format-result.js";
 import { planGraph } from "./plan-graph.js";
 import type { RunRequest, RunResult } from "./protocol.js";
@@ -16,7 +21,7 @@ const comparison = {
   operator: z.string(),
   value: z.string(),
   everyChild: z.boolean().optional(),
-} satisfies Partial<Record<keyof Filter, unknown>>;
+};
 const appliesTo = z.string();
 
 export const runRequestSchema = z.strictObject({
@@ -49,7 +54,12 @@ export async function runFunction(
     const { restrictions } = request.access;
     // Errors in arguments and filters would describe a function that is closed to the caller.
     if (restrictions && !restrictions.admits(callee)) throw restrictions.refusal(callee);
-    const args = bindArguments(callee, call.arguments);
+    if (callee.hasSideEffects && call.filter)
+      throw new DataspaceError(
+        "BAD_USER_INPUT",
+        `${callee.name.local}() has side effects, so it takes no filter.`,
+      );
+    const args = argumentsOf(callee, call.arguments);
     const started = performance.now();
     const items = await callAny(engine, request, { function: callee, arguments: args, filter: call.filter });
     const ms = performance.now() - started;
@@ -58,10 +68,21 @@ export async function runFunction(
       ms,
       json: jsonText(new QueryResult(items).toValues()),
       xml: xmlText(items),
-      steps: planGraph(`${callee.name.local}()`, trace),
+      steps: planGraph(callee, trace),
       inMemory: request.explanation().inMemory,
     };
   } finally {
     await request.finish();
   }
+}
+
+/** A changed element is written as a data graph, as over SOAP. */
+function argumentsOf(callee: DataFunction, texts: RunRequest["arguments"]): Sequence[] {
+  const values = callee.parameters.map(({ name, type: { item } }, index) => {
+    if (item.kind !== "changed-element") return texts[index];
+    return texts[index]
+      ?.flatMap((text) => childElements(parseXml({ path: `$${name}`, text }, { refuseDoctype: true })))
+      .map((graph) => readDataGraph(graph, item.element));
+  });
+  return bindArguments(callee, values);
 }

@@ -12,7 +12,7 @@ import type { DataFunction, Model } from "../dataspace/model.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { wholeRead } from "../plan/whole-read.js";
 import { parseModule } from "../xquery/syntax/parser.js";
-import { elementTemplate } from "./element-template.js";
+import { dataGraphTemplate, elementTemplate } from "./element-template.js";
 import { fieldTree } from "./field-tree.js";
 import { highlightXQuery } from "./highlight-xquery.js";
 import { Lineages } from "./lineage.js";
@@ -88,7 +88,8 @@ function describeParameter(
 ): Parameter {
   const shown = elementIn(catalog, type);
   const element = elementOf(required(callee.parameters[index], name).type);
-  const template = shown && element && elementTemplate(element, shown);
+  const write = type.kind === "changed-element" ? dataGraphTemplate : elementTemplate;
+  const template = shown && element && write(element, shown);
   return { name, type: type.text, optional: type.optional, many: type.many, template };
 }
 

@@ -83,17 +83,21 @@ function api(
   return async (request, response, observer) => {
     const signal = disconnectSignal(response);
     response.setHeader("cache-control", "no-store");
-    const caller = await identify(model, request, response);
-    observer?.identified(caller);
-    if (!maySeeMetadata(model, caller)) throw unauthenticated(model, response);
-    allowOnly(method, request, response);
-    const access = engine.access.of(caller);
-    const catalog = engine.catalogs.of(access, { internals: !isStranger(model, caller) });
     try {
+      const caller = await identify(model, request, response);
+      observer?.identified(caller);
+      if (!maySeeMetadata(model, caller)) throw unauthenticated(model, response);
+      allowOnly(method, request, response);
+      const access = engine.access.of(caller);
+      const catalog = engine.catalogs.of(access, { internals: !isStranger(model, caller) });
       const body = await answer({ request, caller, access, catalog, observer, signal });
       send(response, 200, "application/json", JSON.stringify(body));
     } catch (error) {
-      if (error instanceof DataspaceError && error.code === "UNAUTHENTICATED") challenge(model, response);
+      if (!(error instanceof DataspaceError) || error.code !== "UNAUTHENTICATED") throw error;
+      // The page has a form of its own, which a Basic challenge would cover with the browser's dialog.
+      if (request.headers["x-requested-with"])
+        response.setHeader("www-authenticate", 'Form realm="dataspace"');
+      else challenge(model, response);
       throw error;
     }
   };

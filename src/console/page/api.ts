@@ -23,12 +23,11 @@ export async function ask<Answer>(path: string, body?: unknown, signal?: AbortSi
     response = await fetch(new URL(`console/api/${path}`, location.origin + location.pathname), {
       method: body ? "POST" : "GET",
       headers: {
+        "x-requested-with": "console",
         ...(body ? { "content-type": "application/json" } : {}),
         ...(authorization && { authorization }),
       },
       body: body ? JSON.stringify(body) : undefined,
-      // Otherwise a mistyped password would bring up the browser's own dialog.
-      credentials: authorization ? "omit" : "same-origin",
       signal,
     });
   } catch {

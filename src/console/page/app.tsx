@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Overview, Problems } from "../protocol.js";
 import { setAuthorization, useAnswer } from "./api.js";
 import { DiagramView } from "./diagram/diagram-view.js";
@@ -23,35 +23,37 @@ export function App(): VNode {
   return <Console key={signIns.count} isSignedIn={signIns.header !== undefined} signIn={signIn} />;
 }
 
-/** Counts the returns to this window, after which the files may have changed. */
-function useVisits(): number {
-  const [visits, setVisits] = useState(0);
-  useEffect(() => {
-    const count = (): void => setVisits((before) => before + 1);
-    addEventListener("focus", count);
-    return () => removeEventListener("focus", count);
-  }, []);
-  return visits;
-}
-
 function Console(props: {
   readonly isSignedIn: boolean;
   readonly signIn: (header: string | undefined) => void;
 }): VNode {
   const { view, params } = usePlace();
-  const version = useVisits();
+  const [version, setVersion] = useState(0);
   const [isSigningIn, setSigningIn] = useState(false);
   const main = useRef<HTMLElement>(null);
   const { data: overview, error } = useAnswer<Overview>("overview", version);
   const problems = useAnswer<Problems>("problems", version);
+  useEffect(() => {
+    // The files may have changed while another window had the focus.
+    const refresh = (): void => setVersion((before) => before + 1);
+    addEventListener("focus", refresh);
+    return () => removeEventListener("focus", refresh);
+  }, []);
   const service =
     view === "service" ? overview?.services.find(({ id }) => id === params.get("id")) : undefined;
   useEffect(() => {
     document.title = [service?.name, overview?.name, "Dataspace Gateway"].filter(Boolean).join(" · ");
   }, [service, overview]);
+  useLayoutEffect(() => void main.current?.scrollTo(0, 0), [params]);
 
   if (isSigningIn || error?.code === "UNAUTHENTICATED")
-    return <SignIn refusal={props.isSignedIn ? error?.message : undefined} signIn={props.signIn} />;
+    return (
+      <SignIn
+        refusal={props.isSignedIn ? error?.message : undefined}
+        signIn={props.signIn}
+        cancel={overview && (() => setSigningIn(false))}
+      />
+    );
   if (!overview) return <Pending error={error} />;
 
   const { problems: found = [], refusal = [] } = problems.data ?? {};

@@ -5,18 +5,8 @@ import { splitLines, tokensOf, type Token } from "../tokens.js";
 const JSON_TOKENS =
   /(?<attribute>"(?:[^"\\]|\\.)*"(?=:))|(?<string>"(?:[^"\\]|\\.)*")|(?<number>-?\d[\d.eE+-]*)|(?<keyword>true|false|null)/g;
 const SQL_TOKENS =
-  /(?<plain>"[^"]*"|`[^`]*`)|(?<string>'[^']*')|(?<variable>\$\d+|\?)|(?<keyword>\b[A-Z]{2,}\b)|(?<number>\b\d+\b)/g;
-const SQL_CLAUSES = new Set([
-  "FROM",
-  "WHERE",
-  "GROUP",
-  "HAVING",
-  "ORDER",
-  "LIMIT",
-  "VALUES",
-  "SET",
-  "RETURNING",
-]);
+  /(?<plain>"[^"]*"|`[^`]*`)|(?<string>'[^']*')|(?<variable>\$\d+|\?)|(?<keyword>\b(?:(?:LEFT|CROSS) JOIN|[A-Z]{2,})\b)|(?<number>\b\d+\b)/g;
+const SQL_CLAUSE = /^(FROM|(\w+ )?JOIN|WHERE|GROUP|HAVING|ORDER|LIMIT|VALUES|SET|RETURNING)$/;
 
 export function jsonTokens(text: string): Token[] {
   return tokensOf(text, JSON_TOKENS);
@@ -26,7 +16,7 @@ export function jsonTokens(text: string): Token[] {
 export function sqlTokens(sql: string): Token[] {
   return tokensOf(sql, SQL_TOKENS).map(([kind, text]) => [
     kind,
-    kind === "keyword" && SQL_CLAUSES.has(text) ? `\n${text}` : text,
+    kind === "keyword" && SQL_CLAUSE.test(text) ? `\n${text}` : text,
   ]);
 }
 

@@ -6,9 +6,6 @@ import { counted } from "./parts.js";
 import { serviceLink } from "./place.js";
 import { treeRows, type TreeRow } from "./tree-rows.js";
 
-/** With more services, only the folders at the top start open. */
-const FITS_UNFOLDED = 30;
-
 interface TreeProps {
   readonly services: readonly ServiceSummary[];
   readonly current: string | undefined;
@@ -16,27 +13,21 @@ interface TreeProps {
 
 export function ServiceTree({ services, current }: TreeProps): VNode {
   const [query, setQuery] = useState("");
-  const [chosen, setChosen] = useState<ReadonlyMap<string, boolean>>(new Map());
+  const [closed, setClosed] = useState<ReadonlySet<string>>(new Set());
   const [focused, setFocused] = useState<string>();
   const input = useRef<HTMLInputElement>(null);
   const tree = useRef<HTMLDivElement>(null);
 
-  const leadsToCurrent = (folder: string): boolean => current?.startsWith(`ld:${folder}/`) ?? false;
-  const hasOneTop = new Set(services.map(({ folder }) => folder.split("/")[0])).size === 1;
-  const isOpen = (folder: string): boolean =>
-    chosen.get(folder) ??
-    (query !== "" ||
-      services.length <= FITS_UNFOLDED ||
-      leadsToCurrent(folder) ||
-      (hasOneTop && !folder.includes("/")));
-  const setOpen = (folder: string, open: boolean): void => setChosen(new Map(chosen).set(folder, open));
+  const isOpen = (folder: string): boolean => !closed.has(folder);
+  const setOpen = (folder: string, open: boolean): void =>
+    setClosed(new Set(open ? [...closed].filter((other) => other !== folder) : [...closed, folder]));
   const rows = treeRows(services, query, isOpen);
   const stop = [focused, current].find((id) => rows.some((row) => row.id === id)) ?? rows[0]?.id;
   const focusRow = (index: number): void =>
     (tree.current?.children[index] as HTMLElement | undefined)?.focus();
   const find = (text: string): void => {
     setQuery(text);
-    setChosen(new Map());
+    setClosed(new Set());
   };
 
   useEffect(() => {
@@ -50,9 +41,10 @@ export function ServiceTree({ services, current }: TreeProps): VNode {
     return () => removeEventListener("keydown", jump);
   }, []);
   useEffect(() => {
-    const opened = rows.filter(({ id }) => leadsToCurrent(id)).map(({ id }) => [id, true] as const);
-    setChosen(new Map([...[...chosen].filter(([folder]) => !leadsToCurrent(folder)), ...opened]));
-    tree.current?.querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" });
+    setClosed(new Set([...closed].filter((folder) => !current?.startsWith(`ld:${folder}/`))));
+    requestAnimationFrame(() =>
+      tree.current?.querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" }),
+    );
   }, [current]);
 
   function onSearchKey(event: KeyboardEvent): void {

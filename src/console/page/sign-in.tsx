@@ -4,6 +4,8 @@ import { Icon } from "./icon.js";
 interface SignInProps {
   readonly refusal: string | undefined;
   readonly signIn: (header: string) => void;
+  /** Absent when there is nothing to go back to. */
+  readonly cancel: (() => void) | undefined;
 }
 
 function authorizationOf(form: FormData): string {
@@ -14,7 +16,7 @@ function authorizationOf(form: FormData): string {
   return `Basic ${btoa(String.fromCharCode(...bytes))}`;
 }
 
-export function SignIn({ refusal, signIn }: SignInProps): VNode {
+export function SignIn({ refusal, signIn, cancel }: SignInProps): VNode {
   return (
     <form
       class="sign-in card"
@@ -41,6 +43,11 @@ export function SignIn({ refusal, signIn }: SignInProps): VNode {
         Or a token <input name="token" type="password" autoComplete="off" pattern="[ -~]*" />
       </label>
       <button class="primary">Sign in</button>
+      {cancel && (
+        <button type="button" onClick={cancel}>
+          Cancel
+        </button>
+      )}
     </form>
   );
 }

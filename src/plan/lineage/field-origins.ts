@@ -5,7 +5,7 @@ import { formatNode } from "../algebra/format.js";
 import type { Range, RangeId, Term } from "../algebra/nodes.js";
 import type { Value } from "../algebra/value.js";
 import { everyLeaf, isStatic } from "../algebra/values.js";
-import { childrenOf, forEachNode, isRange, isTerm, rewrite, type Node } from "../algebra/walk.js";
+import { childrenOf, forEachNode, isRange, isTerm, rewrite, someNode, type Node } from "../algebra/walk.js";
 import { Analyser } from "../analysis/analyser.js";
 import { fieldTerm } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
@@ -52,19 +52,21 @@ export class OriginTracer {
     this.noteRanges(value);
     const leaves: Value[] = [];
     everyLeaf(value, (leaf) => leaves.push(leaf) > 0);
-    const isOpaque = !isStatic(value);
     if (!type) {
       const own = this.loopRanges(value).filter((range) => !member || !outerLoops.has(range));
       const roots = [...own, ...leaves.filter((leaf) => !isStatic(leaf))];
-      return { origins: this.originsOf(roots), formula: undefined, isOpaque };
+      return { origins: this.originsOf(roots), formula: undefined, isOpaque: !isStatic(value) };
     }
     const terms = leaves.map((leaf) => this.plain(fieldTerm(leaf, type)));
     const isCopy = terms.every(({ kind }) => kind === "column" || kind === "parameter");
+    const isOpaque = terms.some((term) =>
+      someNode(term, ({ kind }) => kind === "atomized" || kind === "truth"),
+    );
     const formulas = new Set(terms.map((term) => this.format(term)));
     return {
       origins: this.originsOf(terms),
       formula: isCopy || isOpaque ? undefined : [...formulas].join(" or "),
-      isOpaque: isOpaque || terms.some(({ kind }) => kind === "atomized"),
+      isOpaque,
     };
   }
 

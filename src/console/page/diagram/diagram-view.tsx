@@ -5,13 +5,17 @@ import { Icon } from "../icon.js";
 import { counted, Empty, Select } from "../parts.js";
 import { linkTo, type Params } from "../place.js";
 import { Drawing } from "./drawing.js";
+import { extent } from "./geometry.js";
 import { layOut } from "./lay-out.js";
 import { pictureOf, type Scope } from "./picture.js";
+import { textWidth } from "./text-width.js";
 import { Viewport } from "./viewport.js";
 
 /** With more services, names are too small to read when all of them fit, so the diagram opens on folders. */
-const READABLE_AT_ONCE = 40;
+const READABLE_AT_ONCE = 150;
 const STEPS = [1, 2, 3];
+/** A diagram goes from left to right, unless it is wider than this and fits better from the top down. */
+const FITS_UNZOOMED = 1300;
 
 function scopeOf({ services }: Overview, params: URLSearchParams): Scope {
   const [service, folder, show] = [params.get("focus"), params.get("folder"), params.get("show")];
@@ -39,7 +43,12 @@ export function DiagramView({
   const withDependencies = settings.uses !== "off";
   const { picture, layout } = useMemo(() => {
     const picture = pictureOf(overview, scope, withDependencies);
-    return { picture, layout: layOut(picture, "LR") };
+    const { isDense, labels } = picture;
+    const labelWidth = (folder: string): number => textWidth(labels.get(folder) ?? "") + 4;
+    const across = layOut(picture, { direction: "LR", isDense, labelWidth });
+    const down =
+      extent(across) > FITS_UNZOOMED ? layOut(picture, { direction: "TB", isDense, labelWidth }) : across;
+    return { picture, layout: extent(down) < extent(across) ? down : across };
   }, [overview, String(params)]);
   const change = (changes: Params): void =>
     void (location.hash = linkTo("diagram", { ...Object.fromEntries(params), ...changes }));

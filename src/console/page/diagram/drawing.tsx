@@ -1,11 +1,12 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import type { ServiceLink } from "../../protocol.js";
+import type { ServiceLink, ServiceSummary } from "../../protocol.js";
 import { Icon } from "../icon.js";
 import { counted } from "../parts.js";
 import { linkTo, serviceLink, type Params } from "../place.js";
-import { curveThrough, placed, type Layout } from "./lay-out.js";
-import type { Picture, PictureNode } from "./picture.js";
+import { placed } from "./geometry.js";
+import type { Layout } from "./lay-out.js";
+import type { Picture } from "./picture.js";
 
 interface DrawingProps {
   readonly picture: Picture;
@@ -15,17 +16,22 @@ interface DrawingProps {
   readonly settings: Params;
 }
 
-export function Drawing({ picture: { nodes, edges }, layout, focus, settings }: DrawingProps): VNode {
+export function Drawing({
+  picture: { nodes, edges, labels, isDense },
+  layout,
+  focus,
+  settings,
+}: DrawingProps): VNode {
   const [pointed, setPointed] = useState<string>();
   const lit = edges.filter(({ from, to }) => from === pointed || to === pointed);
   const near = new Set([pointed, ...lit.flatMap(({ from, to }) => [from, to])]);
   const isPointing = nodes.some(({ id }) => id === pointed);
   return (
-    <div class={isPointing ? "drawing pointing" : "drawing"}>
+    <div class={classes("drawing", isDense && "dense", isPointing && "pointing")}>
       {[...layout.groups].map(([folder, box]) => (
         <div key={folder} class="group" style={placed(box)}>
           <a href={linkTo("diagram", { folder, ...settings })} title={folder} tabIndex={-1}>
-            {folder.split("/").at(-1) || "/"}
+            {labels.get(folder)}
           </a>
         </div>
       ))}
@@ -33,8 +39,13 @@ export function Drawing({ picture: { nodes, edges }, layout, focus, settings }: 
         <Markers />
         {edges.map((edge, index) => (
           <path
-            class={`edge ${edge.kind}${lit.includes(edge) ? " near" : ""}`}
-            d={curveThrough(layout.edges.get(index) ?? [])}
+            class={classes(
+              "edge",
+              edge.kind,
+              lit.includes(edge) && "near",
+              edge.from !== edge.to && !layout.bends.has(edge) && "loose",
+            )}
+            d={layout.paths[index]}
             marker-start={markerOf(edge.backward)}
             marker-end={markerOf(edge.forward)}
           >
@@ -45,37 +56,48 @@ export function Drawing({ picture: { nodes, edges }, layout, focus, settings }: 
       {nodes.map((node) => (
         <div
           key={node.id}
-          class={`node ${node.kind === "service" ? node.service.kind : "folder"}${node.id === focus ? " focus" : ""}${near.has(node.id) ? " near" : ""}`}
+          class={classes(
+            "node",
+            node.kind === "service" && node.service.kind,
+            node.id === focus && "focus",
+            near.has(node.id) && "near",
+          )}
           style={placed(layout.nodes.get(node.id))}
           onPointerEnter={() => setPointed(node.id)}
           onPointerLeave={() => setPointed(undefined)}
           onFocusIn={() => setPointed(node.id)}
           onFocusOut={() => setPointed(undefined)}
         >
-          <NodeContent node={node} settings={settings} />
+          {node.kind === "service" ? (
+            <ServiceNode service={node.service} settings={settings} />
+          ) : (
+            <a
+              href={linkTo("diagram", { folder: node.id, ...settings })}
+              title={[node.id, ...node.services.map(({ name }) => name)].join("\n")}
+            >
+              <Icon name="folder" />
+              <strong>{labels.get(node.id)}</strong>
+              <small>{counted(node.services.length, "service")}</small>
+            </a>
+          )}
         </div>
       ))}
     </div>
   );
 }
 
-function NodeContent({ node, settings }: { readonly node: PictureNode; readonly settings: Params }): VNode {
-  if (node.kind === "folder") {
-    const steps = node.id.split("/");
-    return (
-      <a href={linkTo("diagram", { folder: node.id, ...settings })} title={node.id}>
-        <Icon name="folder" />
-        <strong>{steps.at(-1) || "/"}</strong>
-        <small>
-          {[counted(node.services.length, "service"), steps.slice(0, -1).join("/")]
-            .filter(Boolean)
-            .join(" in ")}
-        </small>
-        <small class="members">{node.services.map(({ name }) => name).join(", ")}</small>
-      </a>
-    );
-  }
-  const { id, name, kind, functions, description } = node.service;
+function classes(...names: (string | false)[]): string {
+  return names.filter(Boolean).join(" ");
+}
+
+function ServiceNode({
+  service,
+  settings,
+}: {
+  readonly service: ServiceSummary;
+  readonly settings: Params;
+}): VNode {
+  const { id, name, kind, functions, description } = service;
   return (
     <>
       <a href={serviceLink(id)} title={description ?? id}>

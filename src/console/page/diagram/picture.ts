@@ -1,5 +1,9 @@
 import type { Overview, ServiceLink, ServiceSummary } from "../../protocol.js";
-import type { Shape, Size } from "./lay-out.js";
+import { folderLabels } from "./folder-labels.js";
+import type { Size } from "./geometry.js";
+import type { Shape } from "./lay-out.js";
+import type { Edge } from "./route-edges.js";
+import { textWidth } from "./text-width.js";
 
 /** Chooses what the diagram shows. */
 
@@ -14,9 +18,7 @@ export type PictureNode = Size & { readonly id: string; readonly group?: string 
   );
 
 /** All the links of one kind between two nodes, in either direction. */
-export interface PictureEdge {
-  readonly from: string;
-  readonly to: string;
+export interface PictureEdge extends Edge {
   readonly kind: ServiceLink["kind"];
   readonly forward: ServiceLink[];
   readonly backward: ServiceLink[];
@@ -25,7 +27,14 @@ export interface PictureEdge {
 export interface Picture extends Shape {
   readonly nodes: readonly PictureNode[];
   readonly edges: readonly PictureEdge[];
+  readonly labels: ReadonlyMap<string, string>;
+  readonly isDense: boolean;
 }
+
+/** With more services, each is drawn as its name alone. */
+const ROOMY_SERVICES = 30;
+/** What so many use, such as a library of helpers, would tie the whole picture into one knot. */
+const HUB_USERS = 8;
 
 export function pictureOf(
   { services, links: all }: Overview,
@@ -39,30 +48,37 @@ export function pictureOf(
     (link) => link.kind === "relationship" || (withDependencies && !related.has(pairOf(link))),
   );
 
+  const labels = folderLabels(services.map(({ folder }) => folder));
+
   if (scope.kind === "folders") {
     const folderOf = new Map(services.map(({ id, folder }) => [id, folder]));
     const nodes = [...new Set(folderOf.values())].map((id): PictureNode => {
       const inside = services.filter(({ folder }) => folder === id);
-      return { kind: "folder", id, services: inside, width: 232, height: 92 };
+      return { kind: "folder", id, services: inside, width: 176, height: 50 };
     });
-    return { nodes, edges: edgesOf(links, (id) => folderOf.get(id)).filter(({ from, to }) => from !== to) };
+    const edges = edgesOf(links, (id) => folderOf.get(id)).filter(({ from, to }) => from !== to);
+    return { nodes, edges, labels, isDense: false };
   }
   let shown = new Set(services.map(({ id }) => id));
-  if (scope.kind === "focus") shown = around([scope.service], links, scope.steps);
+  if (scope.kind === "focus") shown = reachedFrom([scope.service], links, scope.steps);
   if (scope.kind === "folder") {
     const inside = services.filter(({ folder }) => folder === scope.folder).map(({ id }) => id);
-    shown = around(inside, links, 1);
+    shown = reachedFrom(inside, links, 1);
   }
+  const isDense = shown.size > ROOMY_SERVICES;
   const nodes = services
     .filter(({ id }) => shown.has(id))
     .map((service): PictureNode => {
-      const width = Math.min(Math.max(service.name.length * 9 + 76, 150), 300);
-      return { kind: "service", id: service.id, group: service.folder, service, width, height: 50 };
+      const text = Math.min(textWidth(service.name), 260);
+      const size = isDense
+        ? { width: text + 18, height: 26 }
+        : { width: Math.max(text, 74) + 62, height: 50 };
+      return { kind: "service", id: service.id, group: service.folder, service, ...size };
     });
-  return { nodes, edges: edgesOf(links, (id) => (shown.has(id) ? id : undefined)) };
+  return { nodes, edges: edgesOf(links, (id) => (shown.has(id) ? id : undefined)), labels, isDense };
 }
 
-function around(start: readonly string[], links: readonly ServiceLink[], steps: number): Set<string> {
+function reachedFrom(start: readonly string[], links: readonly ServiceLink[], steps: number): Set<string> {
   const reached = new Set(start);
   for (let step = 0; step < steps; step++) {
     const touching = links.filter(({ from, to }) => reached.has(from) || reached.has(to));
@@ -86,5 +102,8 @@ function edgesOf(
     edges.set(key, edge);
     (edge.from === from ? edge.forward : edge.backward).push(link);
   }
-  return [...edges.values()];
+  const all = [...edges.values()];
+  const users = (node: string): number =>
+    all.filter(({ kind, to }) => kind === "dependency" && to === node).length;
+  return all.map((edge) => ({ ...edge, isLoose: edge.kind === "dependency" && users(edge.to) >= HUB_USERS }));
 }

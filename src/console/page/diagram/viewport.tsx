@@ -1,9 +1,11 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { IconButton } from "../parts.js";
-import type { Point, Size } from "./lay-out.js";
+import type { Point, Size } from "./geometry.js";
 
-const MARGIN = 48;
+const MARGIN = 28;
+const CLICK_SLACK = 4;
+const [MIN_SCALE, READABLE_SCALE, MAX_SCALE] = [0.05, 0.5, 2.5];
 const KEY_PANS = new Map([
   ["ArrowLeft", { x: 80, y: 0 }],
   ["ArrowRight", { x: -80, y: 0 }],
@@ -11,7 +13,7 @@ const KEY_PANS = new Map([
   ["ArrowDown", { x: 0, y: -80 }],
 ]);
 
-/** Pans and zooms its content by pointer, wheel and keys. New content is fitted into view. */
+/** Pans and zooms its content by pointer, wheel and keys. New content is fitted into view, as far as it stays readable. */
 export function Viewport({
   content,
   children,
@@ -20,22 +22,24 @@ export function Viewport({
   readonly children: ComponentChildren;
 }): VNode {
   const frame = useRef<HTMLDivElement>(null);
+  const pointer = useRef<Point>(undefined);
   const [view, setView] = useState({ x: 0, y: 0, scale: 1 });
   const bounds = (): DOMRect => frame.current?.getBoundingClientRect() ?? new DOMRect();
 
-  function fit(): void {
+  function fit(least = MIN_SCALE): void {
     const { width, height } = bounds();
     const fitting = Math.min((width - 2 * MARGIN) / content.width, (height - 2 * MARGIN) / content.height);
-    const scale = Math.max(Math.min(fitting, 1.15), 0.05);
-    setView({ x: (width - content.width * scale) / 2, y: (height - content.height * scale) / 2, scale });
+    const scale = Math.max(Math.min(fitting, 1.15), least);
+    const start = (room: number, size: number): number => Math.max((room - size * scale) / 2, MARGIN);
+    setView({ x: start(width, content.width), y: start(height, content.height), scale });
   }
   const pan = ({ x, y }: Point): void => setView((old) => ({ ...old, x: old.x + x, y: old.y + y }));
   const zoom = (factor: number, at: Point = { x: bounds().width / 2, y: bounds().height / 2 }): void =>
     setView(({ x, y, scale: before }) => {
-      const scale = Math.min(Math.max(before * factor, 0.05), 2.5);
+      const scale = Math.min(Math.max(before * factor, MIN_SCALE), MAX_SCALE);
       return { x: at.x - ((at.x - x) * scale) / before, y: at.y - ((at.y - y) * scale) / before, scale };
     });
-  useLayoutEffect(fit, [content]);
+  useLayoutEffect(() => fit(READABLE_SCALE), [content]);
 
   function onKeyDown(event: KeyboardEvent): void {
     const step = KEY_PANS.get(event.key);
@@ -48,9 +52,14 @@ export function Viewport({
     event.preventDefault();
   }
 
-  function onPointerDown(event: PointerEvent): void {
-    if (event.button === 0 && !(event.target as Element).closest("a, button"))
-      frame.current?.setPointerCapture(event.pointerId);
+  /** A drag may start on a link. Once the frame has captured the pointer, that link gets no click. */
+  function onPointerMove({ pointerId, isPrimary, buttons, clientX: x, clientY: y }: PointerEvent): void {
+    if (!isPrimary || buttons !== 1 || !pointer.current) return;
+    const moved = { x: x - pointer.current.x, y: y - pointer.current.y };
+    if (Math.hypot(moved.x, moved.y) > CLICK_SLACK) frame.current?.setPointerCapture(pointerId);
+    if (!frame.current?.hasPointerCapture(pointerId)) return;
+    pan(moved);
+    pointer.current = { x, y };
   }
 
   /** The Tab key may land on something outside the frame. */
@@ -73,10 +82,10 @@ export function Viewport({
       aria-label="Diagram. Arrow keys pan, plus and minus zoom, and 0 fits."
       tabIndex={0}
       onKeyDown={onKeyDown}
-      onPointerDown={onPointerDown}
-      onPointerMove={({ pointerId, movementX: x, movementY: y }) =>
-        frame.current?.hasPointerCapture(pointerId) && pan({ x, y })
-      }
+      onPointerDown={({ clientX: x, clientY: y }) => (pointer.current = { x, y })}
+      onPointerUp={() => (pointer.current = undefined)}
+      onDragStart={(event) => event.preventDefault()}
+      onPointerMove={onPointerMove}
       onWheel={(event) => {
         event.preventDefault();
         zoom(Math.exp(-event.deltaY / 500), { x: event.clientX - bounds().x, y: event.clientY - bounds().y });
@@ -93,7 +102,7 @@ export function Viewport({
         <IconButton icon="minus" label="Zoom out" onClick={() => zoom(0.8)} />
         <output>{Math.round(view.scale * 100)}%</output>
         <IconButton icon="plus" label="Zoom in" onClick={() => zoom(1.25)} />
-        <IconButton icon="fit" label="Fit" onClick={fit} />
+        <IconButton icon="fit" label="Fit" onClick={() => fit()} />
       </div>
     </div>
   );

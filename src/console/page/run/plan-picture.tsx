@@ -1,15 +1,19 @@
 import type { VNode } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { PlanStep, RunResult } from "../../protocol.js";
 import { coloured, sqlTokens } from "../code.js";
 import { Markers } from "../diagram/drawing.js";
-import { curveThrough, layOut, placed, type Size } from "../diagram/lay-out.js";
+import { placed, type Size } from "../diagram/geometry.js";
+import { layOut } from "../diagram/lay-out.js";
 import { Icon } from "../icon.js";
 import { counted } from "../parts.js";
 
 const ICONS = { call: "play", source: "physical", memory: "memory" } as const;
 /** A loop that could not be batched may make thousands. */
 const SHOWN_TRIPS = 20;
+const PADDING = 20;
+/** A plan that is still too wide at this size scrolls. */
+const LEAST_ZOOM = 0.8;
 
 export function duration(ms: number): string {
   return ms >= 1000 ? `${(ms / 1000).toFixed(2)} s` : `${ms.toFixed(1)} ms`;
@@ -21,7 +25,10 @@ function total({ trips }: PlanStep, figure: "rows" | "ms"): number {
 
 function sizeOf({ kind, trips, detail }: PlanStep): Size {
   if (trips.length > 0) return { width: 264, height: 152 };
-  return { width: kind === "call" ? 180 : 220, height: detail ? 92 : kind === "call" ? 60 : 40 };
+  return {
+    width: kind === "call" ? 160 : detail ? 220 : 160,
+    height: detail ? 92 : kind === "call" ? 60 : 40,
+  };
 }
 
 export function PlanPicture({ result }: { readonly result: RunResult }): VNode {
@@ -31,20 +38,26 @@ export function PlanPicture({ result }: { readonly result: RunResult }): VNode {
     const edges = steps.flatMap(({ after }, index) =>
       after.map((from) => ({ from: String(from), to: String(index) })),
     );
-    return layOut({ nodes, edges }, "LR");
+    return layOut({ nodes, edges }, { direction: "LR" });
   }, [steps]);
+  const frame = useRef<HTMLDivElement>(null);
+  const [zoom, setZoom] = useState(1);
+  useLayoutEffect(() => {
+    const room = (frame.current?.clientWidth ?? Infinity) - 2 * PADDING;
+    setZoom(Math.min(Math.max(room / layout.width, LEAST_ZOOM), 1));
+  }, [layout]);
   const [picked, setPicked] = useState<number>();
   const selected = steps[picked ?? -1] ?? steps.find(({ trips }) => trips.length > 0) ?? steps.at(-1);
   const slowest = Math.max(...steps.map((step) => total(step, "ms")));
 
   return (
     <>
-      <div class="plan">
-        <div class="drawing" style={{ width: `${layout.width}px`, height: `${layout.height}px` }}>
+      <div class="plan" ref={frame} style={{ padding: `${PADDING}px` }}>
+        <div class="drawing" style={{ width: `${layout.width}px`, height: `${layout.height}px`, zoom }}>
           <svg class="edges" width={layout.width} height={layout.height} aria-hidden="true">
             <Markers />
-            {[...layout.edges.values()].map((points) => (
-              <path class="edge" d={curveThrough(points)} marker-end="url(#uses)" />
+            {layout.paths.map((path) => (
+              <path class="edge" d={path} marker-end="url(#uses)" />
             ))}
           </svg>
           {steps.map((step, index) => (
