@@ -4,6 +4,9 @@ import type { Model } from "../dataspace/model.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import type { Problem, Problems } from "./protocol.js";
 
+/** A generated file may be one long line. */
+const MAX_EXCERPT = 400;
+
 interface Findings {
   readonly diagnostics: readonly Diagnostic[];
   readonly refusal: readonly Diagnostic[];
@@ -24,10 +27,8 @@ export function problemsFor(
     if (!service && !seesAll) return [];
     // Other files may hold passwords.
     const text = service ? texts.get(service) : /\.xsd$/i.test(file) ? model.sourceOf(file)?.text : undefined;
-    const excerpt = text
-      ?.split(/\r\n?|\n/)
-      [line - 1]?.trim()
-      .slice(0, 400);
+    const lines = text?.split(/\r\n?|\n/);
+    const excerpt = lines?.[line - 1]?.trim().slice(0, MAX_EXCERPT);
     return [{ severity, code, message, file, line, column, service, excerpt }];
   });
   return { problems, refusal: seesAll ? refusal : [] };

@@ -64,10 +64,13 @@ function plainElement(element: ElementNode): PlainValue {
     attributes.map((node) => [`@${node.name.local}`, simpleContent(node)]),
   );
   const groups = new Map<string, ElementNode[]>();
-  for (const member of members)
-    if (member.kind === "element" && member.many) entries.set(member.name.local, []);
   for (const child of children) {
     if (!groups.get(child.name.local)?.push(child)) groups.set(child.name.local, [child]);
+  }
+  // This gives empty lists, and puts the keys in the schema's order.
+  for (const member of members) {
+    if (member.kind === "element" && (member.many || groups.has(member.name.local)))
+      entries.set(member.name.local, []);
   }
   for (const [local, group] of groups) {
     const values = group.map(plainElement);

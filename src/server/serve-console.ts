@@ -46,7 +46,7 @@ export function serveConsole(engine: Engine): Record<ConsolePath, Route> {
       return detail;
     }),
     "/console/api/problems": api(engine, "GET", async ({ catalog, access }) => {
-      const diagnostics = await (diagnosing ??= diagnose(model));
+      const diagnostics = await (diagnosing ??= diagnose(model, engine.facts));
       return problemsFor(model, catalog, access.restrictions, { diagnostics, refusal: refusalOf(model) });
     }),
     "/console/api/run": api(engine, "POST", async ({ request, caller, observer, signal }) => {

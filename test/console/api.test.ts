@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import type { Field, PlanStep } from "../../src/console/protocol.js";
 import { run as runCommand, start } from "../bin/command.js";
 import { writeDataspace } from "../support/dataspace.js";
@@ -146,6 +146,7 @@ describe("a call", () => {
       { Id: 2, Label: `${MARKUP}#7392`, Paid: "0.1", Fee: [{ "@no": "9007199254740993", Amount: "0.1" }] },
       { Id: 1, Paid: "30.5", Payments: 2, Fee: [{ "@no": 1, Amount: "10.5" }] },
     ]);
+    expect(Object.keys(JSON.parse(json)[0]).join()).toBe("Id,Label,Town,Paid,Payments,Initials,Club,Fee");
     expect(xml).toContain("\n  <Label>&lt;img src=x onerror=alert(1)&gt;#7392</Label>\n");
     expect(xml).toContain('\n  <Fee no="1">\n    <Amount>10.5</Amount>\n  </Fee>\n');
     expect([other.json, other.xml]).toEqual([json, xml]);
@@ -259,6 +260,20 @@ describe("under auth and access rules", () => {
     const { source, functions } = await ask(guarded, service(CARD), undefined, await as("guest"));
     expect([source, lineages(functions[0].result)["Card/Town"]]).toEqual([undefined, "club.MEMBER.TOWN"]);
     expect((await ask(guarded, service(FEE), undefined, await as("guest"))).status).toBe(404);
+  });
+
+  it("with publicMetadata, gives strangers what is open to them, without its source", async () => {
+    const access = [{ service: MARKUP_ID, roles: ["anonymous"] }];
+    const config = { ...GUARDED, auth: { ...GUARDED.auth, publicMetadata: true }, access };
+    const served = await serveConsole(directory, { config, inherit: open.dataspace });
+    onTestFinished(() => served.close());
+    expect((await ask(served, "overview")).services).toMatchObject([{ id: MARKUP_ID }]);
+    expect(await ask(served, service(MARKUP_ID))).not.toHaveProperty("source");
+    expect((await ask(served, "problems")).problems).toEqual([]);
+    expect(
+      (await ask(served, "run", { service: MARKUP_ID, function: "echo", arguments: [["a"], []] })).xml,
+    ).toBe("a");
+    expect((await ask(served, "run", members)).status).toBe(401);
   });
 
   it("runs functions under the caller's rules", async () => {

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createServer, request } from "node:http";
 import type { AddressInfo } from "node:net";
 import { chromium, type Browser, type Page } from "playwright-core";
@@ -93,6 +94,8 @@ describeWithPrograms("chromium")("the console in a browser", () => {
     expect(JSON.parse((await page.getByLabel("JSON").textContent())!)).toMatchObject([
       { Id: 1, Paid: "30.5" },
     ]);
+    const [download] = await Promise.all([page.waitForEvent("download"), button(page, "Download").click()]);
+    expect(JSON.parse(readFileSync(await download.path(), "utf8"))).toMatchObject([{ Id: 1 }]);
     await button(page, "Plan").click();
     await texts(page, ".step.source").toEqual([
       expect.stringMatching(/^MEMBERclubSELECT.*1 row[\d.]+ m?s$/s),
