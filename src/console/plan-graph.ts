@@ -53,6 +53,7 @@ class PlanGraph {
   }
 
   private addStep(step: LevelStep, previous: number): number {
+    const work = this.trace.work.get(step);
     switch (step.kind) {
       case "query":
         return this.addQuery(step, previous);
@@ -60,14 +61,14 @@ class PlanGraph {
         this.addLevel(step.call.level, previous);
         return previous;
       case "evaluate":
-        this.add({ kind: "memory", title: "Evaluate", detail: step.piece.reason, after: [previous] });
+        this.add({ kind: "memory", title: "Evaluate", detail: step.piece.reason, after: [previous], work });
         return previous;
       default: {
         const calls = step.kind === "join" ? step.branches : step.kind === "group" ? [step] : [];
         const ends = new Set(calls.map(({ call }) => this.addLevel(call.level, previous)));
         const title = describeStep(step)[0]?.step.replace(/^./, (letter) => letter.toUpperCase());
         return title
-          ? this.add({ kind: "memory", title, after: ends.size > 0 ? [...ends] : [previous] })
+          ? this.add({ kind: "memory", title, after: ends.size > 0 ? [...ends] : [previous], work })
           : previous;
       }
     }

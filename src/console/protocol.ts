@@ -157,6 +157,8 @@ export interface PlanStep {
   /** The places of the steps whose rows it takes. */
   readonly after: readonly number[];
   readonly trips: readonly Trip[];
+  /** Of a step in memory that has run. */
+  readonly work?: Pick<Trip, "rows" | "ms"> | undefined;
 }
 
 export interface Trip {

@@ -3,6 +3,8 @@ import type { Cell, Row } from "../plan/row.js";
 import { KeyIndex } from "./key-index.js";
 import { compileCondition } from "./memory/conditions.js";
 import type { Batch, RunCall, RunStep, Runtime } from "./runtime.js";
+import { timed } from "./step-trace.js";
+import { rowsGiven } from "./steps/extend.js";
 import { compileFills } from "./steps/fill.js";
 import { keepRows } from "./steps/filter.js";
 import { compileGroup } from "./steps/group.js";
@@ -29,9 +31,10 @@ export function compileLevel({ inputs, width, steps: planned }: Level): RunLevel
       steps.push(compileFills(fills, compileCall));
     } else if (step.kind === "query" && next?.kind === "filter") {
       // Dropping rows as they are made keeps a join in memory from holding its cross product.
-      steps.push(compileQuery(step, compileCondition(next.condition)));
+      steps.push(compileQuery(step, next));
       at++;
-    } else steps.push(step.kind === "pad" ? "pad" : compileRowStep(step));
+    } else if (step.kind === "query") steps.push(compileQuery(step, undefined));
+    else steps.push(step.kind === "pad" ? "pad" : timed(step, compileRowStep(step), rowsGiven));
   }
 
   return async (parents, runtime) => {
@@ -48,10 +51,8 @@ export function compileLevel({ inputs, width, steps: planned }: Level): RunLevel
   };
 }
 
-function compileRowStep(step: Exclude<RowStep, { kind: "pad" }>): RunStep {
+function compileRowStep(step: Exclude<RowStep, { kind: "pad" | "query" }>): RunStep {
   switch (step.kind) {
-    case "query":
-      return compileQuery(step, undefined);
     case "join":
       return compileJoin(step, compileCall);
     case "group":

@@ -15,19 +15,12 @@ import type { ElementNode } from "../xml/node.js";
 import type { Evaluator } from "../xquery/evaluate/evaluator.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
-import type { PlanVariant } from "../plan/plan.js";
 import type { RequestCache } from "./cache/request-cache.js";
 import type { RequestObserver } from "./observer.js";
 import { RowElements } from "./row-elements.js";
 import type { FunctionCalls } from "./service-calls.js";
 import { createStatementLoader, type StatementLoader } from "./statement-loader.js";
-
-/** What explain gathers during a request. */
-export interface Trace {
-  readonly plans: Set<PlanVariant>;
-  readonly statements: StatementRecord[];
-  readonly inMemory: Set<string>;
-}
+import type { StepTrace } from "./step-trace.js";
 
 /** What lets a session run procedures. Its reads then see what they have written. */
 export interface Writer {
@@ -49,7 +42,7 @@ export class Session {
   constructor(
     readonly evaluator: Evaluator<Session>,
     private readonly sourceNamed: (name: string) => Reader,
-    readonly trace: Trace | undefined,
+    readonly trace: StepTrace | undefined,
     readonly access: CallerAccess,
     readonly observer: RequestObserver | undefined,
     readonly cache: RequestCache,

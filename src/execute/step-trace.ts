@@ -1,14 +1,22 @@
+import type { LevelStep } from "../plan/level.js";
 import type { PlanVariant } from "../plan/plan.js";
 import type { Statement } from "../plan/statement.js";
 import type { Reader } from "../sources/request-reads.js";
 import type { StatementRecord } from "../sources/source.js";
-import type { Trace } from "./session.js";
+import type { Runtime } from "./runtime.js";
 
-/** A trace that also knows which of a plan's statements each round trip was for. */
-export class StepTrace implements Trace {
+/** Of a step in memory. The time includes that of the reads which it waits for. */
+export interface Work {
+  readonly rows: number;
+  readonly ms: number;
+}
+
+/** What explain and the console gather during a request: each round trip, and the step that it was for. */
+export class StepTrace {
   readonly plans = new Set<PlanVariant>();
   readonly statements: StatementRecord[] = [];
   readonly inMemory = new Set<string>();
+  readonly work = new Map<LevelStep, Work>();
   private readonly trips = new Map<Statement, StatementRecord[]>();
 
   tripsOf(statement: Statement): readonly StatementRecord[] {
@@ -24,8 +32,27 @@ export class StepTrace implements Trace {
           if (!this.trips.get(statement)?.push(trip)) this.trips.set(statement, [trip]);
           context.record?.(trip);
         };
-        return reader.read(statement, keys, { ...context, record });
+        return reader.read(statement, keys, { signal: context.signal, maxRows: context.maxRows, record });
       },
     };
   }
+}
+
+/** Has a trace, if the request keeps one, told what each run of a step takes. */
+export function timed<Input, Result>(
+  step: LevelStep,
+  run: (input: Input, runtime: Runtime) => Result,
+  countRows: (input: Input, result: Awaited<Result>) => number,
+): (input: Input, runtime: Runtime) => Result | Promise<Awaited<Result>> {
+  const measure = async (input: Input, runtime: Runtime, { work }: StepTrace): Promise<Awaited<Result>> => {
+    const started = performance.now();
+    const result = await run(input, runtime);
+    const { rows = 0, ms = 0 } = work.get(step) ?? {};
+    work.set(step, { rows: rows + countRows(input, result), ms: ms + performance.now() - started });
+    return result;
+  };
+  return (input, runtime) => {
+    const { trace } = runtime.run.session;
+    return trace ? measure(input, runtime, trace) : run(input, runtime);
+  };
 }

@@ -176,7 +176,11 @@ describe("a call", () => {
       ],
     ]);
     expect(steps).toContainEqual(
-      expect.objectContaining({ kind: "memory", detail: expect.stringContaining("fn:replace()") }),
+      expect.objectContaining({
+        kind: "memory",
+        detail: expect.stringContaining("fn:replace()"),
+        work: { rows: 3, ms: expect.any(Number) },
+      }),
     );
   });
 

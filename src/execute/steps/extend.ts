@@ -9,6 +9,10 @@ export function allRows(batch: Batch): Row[] {
   return all;
 }
 
+export function rowsGiven(_input: unknown, batch: Batch): number {
+  return batch.reduce((count, rows) => count + rows.length, 0);
+}
+
 /** Replaces each row by those that `extend` adds for it. `index` counts through the whole batch. */
 export function extendRows(
   batch: Batch,

@@ -8,6 +8,7 @@ import { compileCondition } from "../memory/conditions.js";
 import { compileTerm } from "../memory/terms.js";
 import { compileEvaluated, compileValue } from "../memory/values.js";
 import type { Reader, RunCall, RunStep, Runtime } from "../runtime.js";
+import { timed } from "../step-trace.js";
 import { allRows } from "./extend.js";
 import { compileGather, project } from "./gather.js";
 
@@ -16,7 +17,7 @@ type Fill = (rows: readonly Row[], runtime: Runtime) => Promise<void> | undefine
 /** Starts each step as soon as the cells that it reads are there, so independent levels overlap. */
 export function compileFills(steps: readonly FillStep[], compileCall: (call: LevelCall) => RunCall): RunStep {
   const fills = steps.map((step) => ({
-    fill: guarded(step, compileFill(step, compileCall)),
+    fill: guarded(step, timedIfShown(step, compileFill(step, compileCall))),
     reads: reads(step),
     writes: writes(step),
   }));
@@ -37,6 +38,10 @@ export function compileFills(steps: readonly FillStep[], compileCall: (call: Lev
     }
     return (all.length > 1 ? Promise.all(all) : all[0])?.then(() => batch) ?? batch;
   };
+}
+
+function timedIfShown(step: FillStep, fill: Fill): Fill {
+  return step.kind === "evaluate" ? timed(step, fill, (rows) => rows.length) : fill;
 }
 
 /** Turns a throw into a rejection, so that the steps already started are still awaited. */

@@ -23,12 +23,9 @@ function total({ trips }: PlanStep, figure: "rows" | "ms"): number {
   return trips.reduce((sum, trip) => sum + trip[figure], 0);
 }
 
-function sizeOf({ kind, trips, detail }: PlanStep): Size {
+function sizeOf({ trips, detail }: PlanStep): Size {
   if (trips.length > 0) return { width: 264, height: 152 };
-  return {
-    width: kind === "call" ? 160 : detail ? 220 : 160,
-    height: detail ? 92 : kind === "call" ? 60 : 40,
-  };
+  return detail ? { width: 220, height: 112 } : { width: 160, height: 60 };
 }
 
 export function PlanPicture({ result }: { readonly result: RunResult }): VNode {
@@ -100,7 +97,19 @@ export function PlanPicture({ result }: { readonly result: RunResult }): VNode {
 
 function StepBody({ step, slowest }: { readonly step: PlanStep; readonly slowest: number }): VNode {
   const [first, ...others] = step.trips;
-  if (!first) return <small class="clamped">{step.detail}</small>;
+  if (!first) {
+    const { detail, work } = step;
+    return (
+      <>
+        {detail && <small class="clamped">{detail}</small>}
+        {work && (
+          <small>
+            {counted(work.rows, "row")} · {duration(work.ms)}
+          </small>
+        )}
+      </>
+    );
+  }
   return (
     <>
       <code class="clamped">{coloured(sqlTokens(first.sql))}</code>
