@@ -45,16 +45,18 @@ export function routerFor(
     const document = absent.length > 0 ? withoutUnknownFields(schema, given) : given;
     const needsSupergraph = (field: string): boolean =>
       takenOver.has(field) || field === "Query.__schema" || field === "Query.__type";
-    const has = (kind: OperationTypeNode): boolean =>
-      document.definitions.some((node) => node.kind === Kind.OPERATION_DEFINITION && node.operation === kind);
+    const kinds = document.definitions.flatMap((node) =>
+      node.kind === Kind.OPERATION_DEFINITION ? node.operation : [],
+    );
     const isLocal =
-      !has(OperationTypeNode.SUBSCRIPTION) &&
+      // Validation passes any mutation where the schema has none.
+      kinds.every((kind) => local.schema.getRootType(kind)) &&
       !fieldsOf(local.schema, document).some(needsSupergraph) &&
       validate(local.schema, document).length === 0;
     const finish = (result: ExecutionResult): ExecutionResult =>
       document === given ? result : withUnknownFieldsNull(result, absent);
     if (isLocal) return { document, validating: schema, executing: local.schema, finish };
-    const writes = has(OperationTypeNode.MUTATION);
+    const writes = kinds.includes(OperationTypeNode.MUTATION);
     const rewritten = withoutShadowingAliases(document, fieldNames);
     return {
       document,
