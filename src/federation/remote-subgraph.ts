@@ -1,5 +1,14 @@
 import { resolve } from "node:path";
-import { GraphQLError, parse, print, Source, type DocumentNode, type ExecutionResult } from "graphql";
+import {
+  getOperationAST,
+  GraphQLError,
+  OperationTypeNode,
+  parse,
+  print,
+  Source,
+  type DocumentNode,
+  type ExecutionResult,
+} from "graphql";
 import { z } from "zod";
 import { DataspaceError } from "../common/errors.js";
 import type { SubgraphConfig } from "../dataspace/config.js";
@@ -8,6 +17,7 @@ import { resolveVariables } from "../dataspace/variables.js";
 import type { RequestOptions } from "../graphql/execute-operation.js";
 import { parseKeepingDigits } from "../graphql/rounded-numbers.js";
 import { readBody } from "../sources/web-service/http.js";
+import { fetchRead } from "./fetch-read.js";
 
 const responseSchema = z
   .object({
@@ -63,7 +73,9 @@ export class RemoteSubgraph {
     options: RequestOptions,
   ): Promise<ExecutionResult> {
     try {
-      const { data, errors } = await this.post({ query: print(document), variables, operationName }, options);
+      const isRead = getOperationAST(document, operationName)?.operation === OperationTypeNode.QUERY;
+      const body = { query: print(document), variables, operationName };
+      const { data, errors } = await this.post(isRead ? fetchRead : fetch, body, options);
       // Stack traces and the like are the subgraph's own business.
       const coded = errors?.map(({ message, path, extensions }) => {
         const code = typeof extensions?.code === "string" ? extensions.code : "SUBGRAPH_ERROR";
@@ -79,7 +91,7 @@ export class RemoteSubgraph {
   }
 
   private async fetchSdl(signal: AbortSignal | undefined): Promise<string> {
-    const { data, errors } = await this.post({ query: "{ _service { sdl } }" }, { signal });
+    const { data, errors } = await this.post(fetchRead, { query: "{ _service { sdl } }" }, { signal });
     const sdl = (data?._service as { sdl?: unknown } | null | undefined)?.sdl;
     if (typeof sdl === "string") return sdl;
     throw this.failure(
@@ -89,6 +101,7 @@ export class RemoteSubgraph {
   }
 
   private async post(
+    send: typeof fetchRead,
     body: object,
     { signal, headers: incoming }: RequestOptions,
   ): Promise<z.output<typeof responseSchema>> {
@@ -114,7 +127,7 @@ export class RemoteSubgraph {
     try {
       signal?.throwIfAborted();
       // A redirect would carry the caller's credentials to an address that nobody configured.
-      const response = await fetch(address, {
+      const response = await send(address, {
         method: "POST",
         headers: Object.fromEntries(headers),
         body: JSON.stringify(body),

@@ -12,6 +12,12 @@ import { isLoopback } from "./loopback.js";
 
 const DEFAULT_HOST = "127.0.0.1";
 
+/**
+ * A request that is sent just as we close an idle connection is lost, so the other side must close first. Load
+ * balancers commonly wait for 60 s, and Node by itself for only 5.
+ */
+const KEEP_ALIVE_MS = 75_000;
+
 const LISTEN_FAULTS = new Map([
   ["EADDRINUSE", "the port is in use"],
   ["EACCES", "permission is denied"],
@@ -43,6 +49,7 @@ export async function listen(
 ): Promise<{ server: Server; url: string }> {
   checkExposure(model, { host, dev });
   const server = serverFor(model, handler);
+  server.keepAliveTimeout = KEEP_ALIVE_MS;
   try {
     await once(server.listen(port, host), "listening");
   } catch (cause) {

@@ -159,6 +159,35 @@ describe("numbers", () => {
   });
 });
 
+it("passes a mutation on, although the dataspace has none of its own", async () => {
+  const { ask } = await gatewayFor(await shop(`${SHOP} type Mutation { count: Int }`));
+  expect(await ask("mutation { count }")).toEqual({ data: { count: 1 } });
+});
+
+describe("a connection that closes as it is used again", () => {
+  const closeOnce = (remote: { fault?: RequestListener | undefined }, how: "destroy" | "resetAndDestroy") => {
+    remote.fault = ({ socket }) => {
+      remote.fault = undefined;
+      socket[how]();
+    };
+  };
+
+  it.each(["destroy", "resetAndDestroy"] as const)("costs a query nothing (%s)", async (how) => {
+    const remote = await shop();
+    const { ask } = await gatewayFor(remote);
+    closeOnce(remote, how);
+    expect(await ask(BOTH)).toEqual(WHOLE);
+  });
+
+  it("fails a mutation, which may have run and is not sent again", async () => {
+    const remote = await shop(`${SHOP} type Mutation { count: Int }`);
+    const { ask } = await gatewayFor(remote);
+    closeOnce(remote, "resetAndDestroy");
+    expect(codesOf(await ask("mutation { count }"))).toEqual(["SOURCE_UNAVAILABLE"]);
+    expect(remote.requests).toEqual([]);
+  });
+});
+
 describe("a failing subgraph", () => {
   it.each([
     ["hangs up", hangUp, "SOURCE_UNAVAILABLE"],

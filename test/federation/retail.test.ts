@@ -191,6 +191,11 @@ describe("_entities", () => {
 });
 
 describe("our gateway", () => {
+  it("keeps an idle connection for longer than a load balancer's 60 s", async () => {
+    const { headers } = await fetch(`${retail.url}/readyz`);
+    expect(Number(/timeout=(\d+)/.exec(headers.get("keep-alive")!)![1])).toBeGreaterThan(60);
+  });
+
   it("sends the same SQL for a join whatever the number of entities", async () => {
     const { data, statements } = await retail.explain("{ reviews { author { lastName } product { name } } }");
     expect([data.reviews.length, statements.length]).toEqual([3, 2]);

@@ -10,7 +10,8 @@ export const LINK = `extend schema @link(url: "https://specs.apollo.dev/federati
   import: ["@key", "@external", "@requires", "@shareable", "@override"])\n`;
 
 export async function listen(handler: RequestListener) {
-  const server = createServer(handler).listen(0, "127.0.0.1");
+  // Other gateways do not repeat a request that meets an idle connection as it closes.
+  const server = createServer({ keepAliveTimeout: 0 }, handler).listen(0, "127.0.0.1");
   await once(server, "listening");
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/graphql`,
