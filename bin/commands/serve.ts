@@ -1,4 +1,5 @@
 import cluster from "node:cluster";
+import { setFlagsFromString } from "node:v8";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { Gateway } from "../../src/index.js";
 import type { Dataspace, OpenOptions } from "../../src/open-dataspace.js";
@@ -57,6 +58,9 @@ export async function serve(directory: string, options: ServeOptions): Promise<v
 }
 
 async function serveHere(directory: string, options: ServeOptions, isWorker: boolean): Promise<void> {
+  // V8 guesses from loading, or from a burst, that some objects live long, and from then on makes them in the old
+  // generation. Each keeps its finished request alive there, which doubles the time spent collecting garbage.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   const dataspace = await open(directory, options);
   let gateway: Gateway | undefined;
   let reloader: Reloader | undefined;

@@ -92,13 +92,13 @@ export async function createGateway(dataspace: Servable, options: GatewayOptions
     const { name, route } = served.routeOf(request);
     const observation = new Observation(surroundings, config, name, request);
     response.setHeader("x-request-id", observation.requestId);
-    traffic.begin(response);
+    const place = traffic.begin(response);
     // A write can outlast its client, and a response its route.
     let unfinished = 2;
     const finish = (): void => {
       if (--unfinished > 0) return;
       observation.finish(response.writableFinished ? response.statusCode : CLIENT_CLOSED);
-      traffic.end(response);
+      traffic.end(place);
       served.release();
     };
     if (response.closed) finish();

@@ -54,14 +54,17 @@ export function refuseCrossSite(request: IncomingMessage): void {
   }
 }
 
-const meters = new WeakMap<IncomingMessage, (size: number) => void>();
+/** Not a WeakMap, whose entries keep whole requests alive through the young generation's collections. */
+const METER = Symbol("meter");
+
+type Metered = IncomingMessage & { [METER]?: (size: number) => void };
 
 /** `meter` is told the size of the body so far as it is read, and may throw to refuse it. */
-export function meterBody(request: IncomingMessage, meter: (size: number) => void): void {
-  meters.set(request, meter);
+export function meterBody(request: Metered, meter: (size: number) => void): void {
+  request[METER] = meter;
 }
 
-export async function readBytes(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
+export async function readBytes(request: Metered, maxBytes: number): Promise<Buffer> {
   const checkSize = (size: number): void => {
     if (size <= maxBytes) return;
     throw new HttpError(
@@ -78,7 +81,7 @@ export async function readBytes(request: IncomingMessage, maxBytes: number): Pro
     const take = (chunk: Buffer): void => {
       try {
         checkSize((size += chunk.length));
-        meters.get(request)?.(size);
+        request[METER]?.(size);
         chunks.push(chunk);
       } catch (error) {
         // The rest flows on unread, so that the refusal can reach the client.

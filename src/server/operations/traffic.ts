@@ -18,10 +18,12 @@ export interface StopTimes {
 export class Traffic {
   isDraining = false;
   readonly #servers: Server[] = [];
-  readonly #owed = new Set<ServerResponse>();
+  /** Not a Set: its discarded tables would keep finished requests alive until the next full collection. */
+  readonly #owed: (ServerResponse | undefined)[] = [];
+  readonly #freePlaces: number[] = [];
 
   get running(): number {
-    return this.#owed.size;
+    return this.#owed.length - this.#freePlaces.length;
   }
 
   add(server: Server): void {
@@ -29,13 +31,17 @@ export class Traffic {
     this.isDraining = false;
   }
 
-  begin(response: ServerResponse): void {
-    this.#owed.add(response);
+  /** Gives what `end` takes. */
+  begin(response: ServerResponse): number {
+    const place = this.#freePlaces.pop() ?? this.#owed.length;
+    this.#owed[place] = response;
     if (this.isDraining) askToClose(response);
+    return place;
   }
 
-  end(response: ServerResponse): void {
-    this.#owed.delete(response);
+  end(place: number): void {
+    this.#owed[place] = undefined;
+    this.#freePlaces.push(place);
   }
 
   /** Resolves to the number of requests that were cut off. */
@@ -61,7 +67,7 @@ export class Traffic {
 
   #startDraining(): void {
     this.isDraining = true;
-    this.#owed.forEach(askToClose);
+    for (const response of this.#owed) if (response) askToClose(response);
   }
 }
 

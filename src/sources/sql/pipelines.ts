@@ -41,6 +41,8 @@ interface Member {
   readonly settle: (rows: TextRow[] | Promise<TextRow[]>) => void;
 }
 
+type Forming = Map<Pace, { readonly sql: string; readonly members: Member[] }>;
+
 /** Runs a statement once for each binding in one round trip. `watch` is given a way to cancel it, once it is sent. */
 export type RunEach = (
   sql: string,
@@ -54,7 +56,8 @@ export type RunEach = (
  * goes wrong, every member runs again alone, and so gets its own error and can be cancelled singly.
  */
 export class Pipelines {
-  private readonly forming = new Map<Pace, Member[]>();
+  /** Made anew for each turn. A Map that lasted would keep its former members from being collected young. */
+  private forming: Forming | undefined;
 
   constructor(private readonly runEach: RunEach) {}
 
@@ -64,16 +67,22 @@ export class Pipelines {
     if (pace.room === 1) return alone();
     return new Promise((settle) => {
       const member = { binding, alone, settle };
-      if (this.forming.get(pace)?.push(member)) return;
-      this.forming.set(pace, [member]);
-      // This comes after all the promise jobs that are waiting, which bring the others.
-      process.nextTick(() => this.depart(sql, pace));
+      const forming = (this.forming ??= this.startTurn());
+      if (!forming.get(pace)?.members.push(member)) forming.set(pace, { sql, members: [member] });
     });
   }
 
-  private depart(sql: string, pace: Pace): void {
-    const members = this.forming.get(pace) ?? [];
-    this.forming.delete(pace);
+  private startTurn(): Forming {
+    const forming: Forming = new Map();
+    // This comes after all the promise jobs that are waiting, which bring the other members.
+    process.nextTick(() => {
+      this.forming = undefined;
+      for (const [pace, { sql, members }] of forming) this.depart(sql, pace, members);
+    });
+    return forming;
+  }
+
+  private depart(sql: string, pace: Pace, members: Member[]): void {
     for (let trips = Math.ceil(members.length / pace.room); trips > 0; trips--) {
       const some = members.splice(0, Math.ceil(members.length / trips));
       if (some.length > 1) void this.send(sql, pace, some);

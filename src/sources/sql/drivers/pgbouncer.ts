@@ -27,6 +27,10 @@ export function throughPgBouncer(client: Client, query: Query): Exchange {
     isCommand ? { isSimple: true } : { prelude: LOCAL_SETTINGS, onResult },
   );
   latest.set(client, exchange);
+  // An idle connection must not keep the rows.
+  exchange.results
+    .then(() => latest.get(client) === exchange && latest.delete(client))
+    .catch(() => undefined);
   return exchange;
 }
 
