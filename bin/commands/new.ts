@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError } from "commander";
+import type { Scaffold } from "../../codegen/scaffold/apply-scaffold.js";
 import type { RelationshipOptions } from "../../codegen/scaffold/new-relationship.js";
 import type { ServiceOptions } from "../../codegen/scaffold/new-service.js";
 import type { Model } from "../../src/dataspace/model.js";
@@ -76,22 +77,14 @@ function addItems(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...items];
 }
 
-/** A new name can take a GraphQL name from an old one, so the schemas before and after are compared. */
 async function scaffold(
   directory: string,
   { config }: Configured,
-  write: (model: Model) => string[],
+  scaffoldFor: (model: Model) => Scaffold,
 ): Promise<void> {
-  const [{ loadSoundModel }, { describeSchemas }, { breakingChanges }] = await Promise.all([
-    import("../../src/dataspace/load.js"),
-    import("../../codegen/generate/describe-schemas.js"),
-    import("../../codegen/generate/breaking-changes.js"),
-  ]);
-  const load = async (): Promise<ReturnType<typeof describeSchemas>> =>
-    describeSchemas(await loadSoundModel(directory, { config, skipBroken: true }));
-  const before = await load();
-  printResult(write(before.model));
-  const breaking = breakingChanges(before.sdl, (await load()).sdl) ?? [];
+  const { applyScaffold } = await import("../../codegen/scaffold/apply-scaffold.js");
+  const { summary, breaking } = await applyScaffold(directory, config, scaffoldFor);
+  printResult(summary);
   const example = breaking.find((change) => change.startsWith("Query.")) ?? breaking[0];
   if (example === undefined) return;
   const advice = "To keep the old names, pin them with typeName and fieldNames.";

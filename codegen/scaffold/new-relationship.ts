@@ -10,6 +10,7 @@ import type { SimpleType } from "../../src/xsd/schema.js";
 import { applyEdits } from "../import/merge/edits.js";
 import { namePart } from "../import/names.js";
 import { Workspace } from "../import/project/workspace.js";
+import type { Scaffold } from "./apply-scaffold.js";
 import { editBytes } from "./edit-bytes.js";
 import { findEntity, findValue, type Entity } from "./look-up.js";
 import { navigationEdits, type Direction } from "./navigation-edits.js";
@@ -22,13 +23,13 @@ export interface RelationshipOptions {
   readonly inverseName?: string | undefined;
 }
 
-/** Adds a navigation function to each of two services, and says what it did. */
+/** A navigation function in each of two services. */
 export function newRelationship(
   model: Model,
   first: string,
   second: string,
   options: RelationshipOptions,
-): string[] {
+): Scaffold {
   const [from, to] = [findEntity(model, first), findEntity(model, second)];
   const pairs = options.on.map((spec) => matchedValues(from, to, spec));
   const inversePairs = pairs.map(([a, b]) => [b, a] as const);
@@ -55,12 +56,12 @@ export function newRelationship(
       roleNumber: 2,
     },
   ];
-  write(model, directions);
-  return directions.map((direction) => {
+  const summary = directions.map((direction) => {
     const { path } = direction.from.service.module.syntax.source;
     const count = direction.many ? "a list of" : "at most one";
     return `${path}: added get${direction.role}, which gives ${count} ${direction.to.element.name.local}`;
   });
+  return { workspace: editedServices(model, directions), summary };
 }
 
 function matchedValues(from: Entity, to: Entity, spec: string): Direction["pairs"][number] {
@@ -97,7 +98,7 @@ function freeRole({ service }: Entity, role: string, option: string): string {
   );
 }
 
-function write(model: Model, directions: readonly Direction[]): void {
+function editedServices(model: Model, directions: readonly Direction[]): Workspace {
   const workspace = new Workspace(model.directory);
   const folder = new Folder(model.directory);
   for (const service of new Set(directions.map(({ from }) => from.service))) {
@@ -109,5 +110,5 @@ function write(model: Model, directions: readonly Direction[]): void {
     const file = folder.nativePath(source.path);
     workspace.writeBytes(file, applyEdits(source.text, edits), editBytes(readFileSync(file), source, edits));
   }
-  workspace.commit();
+  return workspace;
 }

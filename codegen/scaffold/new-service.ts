@@ -10,6 +10,7 @@ import { badInput } from "../../src/plan/filter/operands.js";
 import { isNCName } from "../../src/xml/names.js";
 import { fileStem, foldName } from "../import/names.js";
 import { Workspace } from "../import/project/workspace.js";
+import type { Scaffold } from "./apply-scaffold.js";
 import { logicalServiceFiles } from "./logical-service-files.js";
 import { findEntity, servicePath, type Entity } from "./look-up.js";
 import { allFields, chosenField, declaredField, type ServiceField } from "./service-fields.js";
@@ -21,8 +22,8 @@ export interface ServiceOptions {
   readonly key?: readonly string[] | undefined;
 }
 
-/** Writes a logical service with its schemas, and says what it did. */
-export function newService(model: Model, typedPath: string, options: ServiceOptions): string[] {
+/** A logical service with its schemas. */
+export function newService(model: Model, typedPath: string, options: ServiceOptions): Scaffold {
   const path = checkedPath(servicePath(typedPath));
   const source = options.from === undefined ? undefined : findEntity(model, options.from);
   const { fields, leftOut } = fieldsOf(source, options.fields);
@@ -42,11 +43,11 @@ export function newService(model: Model, typedPath: string, options: ServiceOpti
     [element?.name, ...functions.map(({ name }) => name)].some((name) => name?.uri === `ld:${path}`),
   );
   if (rival) throw badInput(`${rival.id} already uses the namespace ld:${path}. Nothing was written.`);
-  workspace.commit();
-  return [
+  const summary = [
     ...[...files.keys()].map((file) => `${file}: added`),
     ...(leftOut.length > 0 ? [`Left out what is nested or repeats: ${leftOut.join(", ")}.`] : []),
   ];
+  return { workspace, summary };
 }
 
 function checkedPath(path: string): string {

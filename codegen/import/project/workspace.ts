@@ -50,9 +50,25 @@ export class Workspace {
     if (this.read(path)) this.changes.set(path, { text: undefined, mode: undefined });
   }
 
-  /** Stages every new text beside its file before it replaces the first. */
   commit(): void {
+    this.apply().keep();
+  }
+
+  /** Commits, and takes everything back if `verify` then fails. */
+  async commitVerified<Result>(verify: () => Promise<Result>): Promise<Result> {
+    const { keep, undo } = this.apply();
+    const result = await verify().catch((error: unknown) => {
+      undo();
+      throw error;
+    });
+    keep();
+    return result;
+  }
+
+  /** Stages every new text beside its file before it replaces the first. */
+  private apply(): { keep: () => void; undo: Undo } {
     const undos: Undo[] = [];
+    const undo = (): void => undos.toReversed().forEach((each) => each());
     let current = this.directory;
     try {
       const staged = [...this.changes].map(([path, change]) => {
@@ -61,10 +77,9 @@ export class Workspace {
         return { file, temporary: stage(file, change, undos) };
       });
       const backups = staged.map(({ file, temporary }) => replace((current = file), temporary, undos));
-      undos.length = 0;
-      for (const backup of backups) fs.rmSync(backup, { force: true });
+      return { keep: () => backups.forEach((backup) => fs.rmSync(backup, { force: true })), undo };
     } catch (cause) {
-      for (const undo of undos.reverse()) undo();
+      undo();
       if (cause instanceof DataspaceError) throw cause;
       const reason = String((cause as Error).message).replace(/^\w+: |,.*/gs, "");
       throw new DataspaceError(

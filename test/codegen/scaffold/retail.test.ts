@@ -27,7 +27,9 @@ beforeAll(async () => {
     fields,
   );
   expect(result).toMatchObject({ code: 0, stderr: "" });
-  newService(await loadModel(directory), "ld:views/Line.ds", { from: "orders/ORDER_LINE.ds" });
+  newService(await loadModel(directory), "ld:views/Line.ds", {
+    from: "orders/ORDER_LINE.ds",
+  }).workspace.commit();
   const sides = ["views/Client", "orders/CUSTOMER_ORDER"];
   await run(newCommand(), "relationship", directory, ...sides, "--on", "Id=CUSTOMER_ID", "--name", "Orders");
   pushed = await serve(directory);

@@ -1,11 +1,12 @@
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { newCommand } from "../../../bin/commands/new.js";
+import { Workspace } from "../../../codegen/import/project/workspace.js";
+import { applyScaffold } from "../../../codegen/scaffold/apply-scaffold.js";
 import { newRelationship, type RelationshipOptions } from "../../../codegen/scaffold/new-relationship.js";
 import { newService, type ServiceOptions } from "../../../codegen/scaffold/new-service.js";
-import { loadModel } from "../../../src/dataspace/load.js";
 import { writeDataspace, type Files } from "../../support/dataspace.js";
 import { snapshot } from "../folder.js";
 import { serve } from "../../support/served.js";
@@ -19,7 +20,11 @@ function zoo(changed: Files = {}) {
   return directory;
 }
 
-const load = (directory: string) => loadModel(directory, { skipBroken: true });
+const addService = (directory: string, path: string, options: ServiceOptions) =>
+  applyScaffold(directory, undefined, (model) => newService(model, path, options));
+
+const addRelationship = (directory: string, from: string, to: string, options: RelationshipOptions) =>
+  applyScaffold(directory, undefined, (model) => newRelationship(model, from, to, options));
 
 async function answer(directory: string, query: string) {
   const problems = await problemsOf(directory);
@@ -34,8 +39,8 @@ async function answer(directory: string, query: string) {
 describe("a new service", () => {
   test("copies simple values, attributes and the key, and names what it leaves out", async () => {
     const directory = zoo();
-    const said = newService(await load(directory), "vues/Bête", { from: "Zoo" });
-    expect(said.at(-1)).toMatch(/^Left out .*Meal, Gate/);
+    const said = await addService(directory, "vues/Bête", { from: "Zoo" });
+    expect(said.summary.at(-1)).toMatch(/^Left out .*Meal, Gate/);
     expect(
       await answer(directory, '{ beteByKey(id: 2, name: "Bo") { cage field born price code legs } }'),
     ).toEqual({
@@ -46,7 +51,7 @@ describe("a new service", () => {
   test("takes nested and qualified paths under new names", async () => {
     const directory = zoo();
     const fields = ["No=@id", "Cubs=Young/Size", "Price/@currency", "Animal/Tag"];
-    newService(await load(directory), "Pet", { from: "Zoo", fields, key: ["No"] });
+    await addService(directory, "Pet", { from: "Zoo", fields, key: ["No"] });
     expect((await answer(directory, "{ pet { no cubs currency tag } }")).pet).toEqual([
       { no: 1, cubs: 1, currency: "US_D", tag: "5" },
       { no: 2, cubs: null, currency: null, tag: null },
@@ -55,7 +60,7 @@ describe("a new service", () => {
 
   test("without a source has the declared fields and no records", async () => {
     const directory = writeDataspace({});
-    newService(await load(directory), "Rate", {
+    await addService(directory, "Rate", {
       fields: ["Code", "Day:xs:date", "Value:decimal?"],
       key: ["Code", "Day"],
     });
@@ -70,6 +75,17 @@ describe("a new service", () => {
   test("warns when its name takes a GraphQL name from another", async () => {
     const { code, stderr } = await run(newCommand(), "service", zoo(), "new/Livestock", "--fields", "Id:int");
     expect([code, stderr]).toEqual([0, expect.stringContaining("Query.livestock was removed.")]);
+  });
+
+  test("is taken back, with its folders, when it renames a type that the configuration names", async () => {
+    const directory = zoo({
+      "dataspace.yaml": "federation: { marks: { Query.livestock: { shareable: true } } }",
+    });
+    const [before, entries] = [snapshot(directory), readdirSync(directory)];
+    await expect(
+      run(newCommand(), "service", directory, "new/Livestock", "--fields", "Id:int"),
+    ).rejects.toThrow(/^Nothing was written.*dataspace\.yaml:1:.*Query\.livestock/s);
+    expect([snapshot(directory), readdirSync(directory)]).toEqual([before, entries]);
   });
 
   test.each<[string, ServiceOptions, string]>([
@@ -91,8 +107,8 @@ describe("a new service", () => {
     ["A", { from: "Zoo", fields: ["Meal/Food"] }, "is not a single simple value"],
   ])("%s with %j is refused, and nothing is written", async (path, options, message) => {
     const directory = zoo({ "schemas/Taken_KEY.xsd": "mine", "Broken.ds": "declare nonsense" });
-    const [before, model] = [snapshot(directory), await load(directory)];
-    expect(() => newService(model, path, options)).toThrow(message);
+    const before = snapshot(directory);
+    await expect(addService(directory, path, options)).rejects.toThrow(message);
     expect(snapshot(directory)).toEqual(before);
   });
 });
@@ -123,7 +139,7 @@ describe("a new relationship", () => {
     ],
   ])("keeps the rest of a file with %s", async (_, encoding, text) => {
     const directory = zoo({ "Farm.ds": iconv.encode(text, encoding) });
-    newRelationship(await load(directory), "Zoo", "Farm", { on: ["@id=Tag"] });
+    await addRelationship(directory, "Zoo", "Farm", { on: ["@id=Tag"] });
     const edited = iconv.decode(readFileSync(join(directory, "Farm.ds")), encoding, { stripBOM: false });
     const end = text.includes("\r\n") ? "\r\n" : "\n";
     const withoutAdded = edited
@@ -141,12 +157,12 @@ describe("a new relationship", () => {
 
   test("within one service, leads to one record by the whole key and to a list otherwise", async () => {
     const directory = zoo();
-    newService(await load(directory), "Pet", {
+    await addService(directory, "Pet", {
       from: "Zoo",
       fields: ["@id", "Calf=Young/Next/Size"],
       key: ["id"],
     });
-    newRelationship(await load(directory), "Pet", "Pet", { on: ["Calf=id"] });
+    await addRelationship(directory, "Pet", "Pet", { on: ["Calf=id"] });
     expect((await answer(directory, "{ pet { getPet { id } getPetList { id } } }")).pet).toEqual([
       { getPet: { id: 2 }, getPetList: [] },
       { getPet: null, getPetList: [{ id: 1 }] },
@@ -155,7 +171,7 @@ describe("a new relationship", () => {
 
   test("does not publish a service whose read function is protected", async () => {
     const directory = zoo({ "Farm.ds": FARM.replace('kind="read"', '$& visibility="protected"') });
-    newRelationship(await load(directory), "Zoo", "Farm", { on: ["@id=Tag"] });
+    await addRelationship(directory, "Zoo", "Farm", { on: ["@id=Tag"] });
     const { __type } = await answer(directory, '{ __type(name: "ZooAnimal") { fields { name } } }');
     expect(__type.fields).not.toContainEqual({ name: "getFarm" });
   });
@@ -169,9 +185,20 @@ describe("a new relationship", () => {
     [{ on: ["@id=Tag"], name: "A", inverseName: "動物" }, "Cannot add to Farm.ds: ISO-8859-15 cannot hold"],
   ])("%j is refused, and neither file changes", async (options, message) => {
     const directory = zoo({ "Farm.ds": iconv.encode(declaring("ISO-8859-15"), "iso-8859-15") });
-    newRelationship(await load(directory), "Zoo", "Farm", { on: ["@id=Tag"] });
-    const [before, model] = [snapshot(directory), await load(directory)];
-    expect(() => newRelationship(model, "Zoo", "Farm", options)).toThrow(message);
+    await addRelationship(directory, "Zoo", "Farm", { on: ["@id=Tag"] });
+    const before = snapshot(directory);
+    await expect(addRelationship(directory, "Zoo", "Farm", options)).rejects.toThrow(message);
     expect(snapshot(directory)).toEqual(before);
   });
+});
+
+test("a scaffold that would break a service leaves every file as it was", async () => {
+  const directory = zoo();
+  const before = snapshot(directory);
+  const workspace = new Workspace(directory);
+  workspace.write("Farm.ds", `${FARM} declare nonsense`);
+  await expect(applyScaffold(directory, undefined, () => ({ workspace, summary: [] }))).rejects.toThrow(
+    /^Nothing was written.*ld:Farm\.ds cannot be used/,
+  );
+  expect(snapshot(directory)).toEqual(before);
 });
