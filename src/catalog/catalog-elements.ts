@@ -3,7 +3,7 @@ import type { CatalogElementName } from "../dataspace/catalog/catalog-schema.js"
 import { elementOf } from "../dataspace/data-type.js";
 import type { DataFunction } from "../dataspace/model.js";
 import { plainToElement } from "../dataspace/plain-elements.js";
-import { isXmlText } from "../xml/names.js";
+import { toXmlText } from "../xml/names.js";
 import type { ElementNode } from "../xml/node.js";
 import { annotate } from "../xsd/annotate.js";
 import type { Catalog } from "./catalog.js";
@@ -28,8 +28,19 @@ const RECORDS: Readonly<Record<CatalogElementName, (catalog: Catalog) => readonl
   SchemaRef: ({ schemas }) => schemas.map(({ id }) => ({ id })),
 };
 
+/** A catalog belongs to one kind of caller, and no query changes a tree, so requests can share these. */
+const elementsByCatalog = new WeakMap<Catalog, Map<DataFunction, readonly ElementNode[]>>();
+
 /** The result of an external function of the catalog services. */
-export function catalogElements(catalog: Catalog, { returns }: DataFunction): ElementNode[] {
+export function catalogElements(catalog: Catalog, callee: DataFunction): readonly ElementNode[] {
+  let known = elementsByCatalog.get(catalog);
+  if (!known) elementsByCatalog.set(catalog, (known = new Map<DataFunction, readonly ElementNode[]>()));
+  let elements = known.get(callee);
+  if (!elements) known.set(callee, (elements = buildElements(catalog, callee)));
+  return elements;
+}
+
+function buildElements(catalog: Catalog, { returns }: DataFunction): ElementNode[] {
   const element = required(elementOf(returns), "the element of a catalog service");
   // With a prefix on the record, its members need no declaration to be in no namespace.
   const prefixed = { ...element, name: { ...element.name, prefix: "m" } };
@@ -40,6 +51,5 @@ export function catalogElements(catalog: Catalog, { returns }: DataFunction): El
 
 /** A comment in XQuery, or a file's name, may have characters that XML cannot hold. */
 function xmlText(value: unknown): string {
-  const text = String(value);
-  return isXmlText(text) ? text : Array.from(text, (each) => (isXmlText(each) ? each : "\uFFFD")).join("");
+  return toXmlText(String(value));
 }

@@ -1,4 +1,4 @@
-import { append } from "../dataspace/function-library.js";
+import { append } from "../common/append.js";
 import type { SchemaDocument } from "../xsd/schema.js";
 import type { CatalogSchema, CatalogService } from "./catalog.js";
 import type { DescribedElement } from "./describe-element.js";

@@ -1,4 +1,4 @@
-import { append } from "../dataspace/function-library.js";
+import { append } from "../common/append.js";
 import type { DataFunction } from "../dataspace/model.js";
 import { compareCodePoints } from "../xsd/compare.js";
 import type { ElementDeclaration } from "../xsd/schema.js";

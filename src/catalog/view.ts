@@ -1,6 +1,6 @@
+import { append } from "../common/append.js";
 import type { NamedMember } from "../dataspace/access-rules.js";
 import { elementOf } from "../dataspace/data-type.js";
-import { append } from "../dataspace/function-library.js";
 import type { DataFunction, DataService, Key, Model } from "../dataspace/model.js";
 import type { Facts } from "../plan/facts.js";
 import { startsWith } from "../plan/lineage/lineage.js";

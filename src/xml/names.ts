@@ -26,6 +26,11 @@ export function isXmlText(text: string): boolean {
   return !NOT_XML_CHARACTER.test(text);
 }
 
+/** With `substitute` for each character that XML cannot hold. */
+export function toXmlText(text: string, substitute = "\uFFFD"): string {
+  return isXmlText(text) ? text : text.split(NOT_XML_CHARACTER).join(substitute);
+}
+
 /** The first character that XML 1.0 cannot hold, spelled like `U+0000`. */
 export function firstNonXmlCharacter(text: string): string | undefined {
   const code = NOT_XML_CHARACTER.exec(text)?.[0].codePointAt(0);

@@ -94,6 +94,16 @@ describe.each([true, false])("with pushdown %s", async (pushdown) => {
     expect(await ask(query, VISITOR)).toEqual([]);
   });
 
+  it("gives later requests the same records, whatever a query has built from them", async () => {
+    const records = async () => (await dataspace.xquery(`${PROLOG} DataService:getDataServices()`)).toXml();
+    const before = await records();
+    const query = `<held>{ DataService:getDataServices() }</held>/*[1]/name,
+      fn-bea:current-value(fn-bea:replace-value(fn-bea:changed-element(${painting}), "name", "Other"))/name`;
+    expect(await ask(query)).toEqual(["Guide", "Other"]);
+    expect(await records()).toBe(before);
+    expect(await ask("count(DataService:getDataServices()/..)")).toEqual([0]);
+  });
+
   it("keeps one caller's view out of another's cache entry", async () => {
     const names = async (caller: Caller) => (await dataspace.call(GUIDE, "names", [], { caller })).toValues();
     for (let round = 0; round < 2; round++) {

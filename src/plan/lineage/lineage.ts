@@ -1,7 +1,6 @@
 import type { RowTest } from "../../dataspace/access-rules.js";
 import type { Column, Table } from "../../dataspace/model.js";
 import type { Member, SimpleType } from "../../xsd/schema.js";
-import type { Restrictions } from "../restrictions/restrictions.js";
 
 /** Where the fields of a service's records come from, and so where a change to them goes. */
 export interface RecordLineage {
@@ -22,20 +21,18 @@ export interface RecordLineage {
   /** Whether other conditions hide rows too. */
   readonly isFiltered: boolean;
   /** What each of the caller's row rules allows in a column. */
-  readonly allowed: ReadonlyMap<
-    Place,
-    readonly { readonly texts: readonly string[]; readonly type: SimpleType }[]
-  >;
+  readonly allowed: ReadonlyMap<Place, readonly AllowedValues[]>;
   /** Whether a row rule tests something other than a column of the record's tables. */
   readonly hasUntracedRule: boolean;
   /** The places, here or in enclosing records, that joins make equal to one. It is among them. */
   equalTo(place: Place): readonly Place[];
 }
 
-/** A caller against whom rules hold. */
-export interface RestrictedCaller {
-  readonly restrictions: Restrictions;
-  readonly allowedBy: (test: RowTest) => readonly string[];
+export interface AllowedValues {
+  readonly test: RowTest;
+  readonly type: SimpleType;
+  /** None, until `restrictedTarget` puts in those of one caller. */
+  readonly texts: readonly string[];
 }
 
 /** One appearance of a table in a function. */

@@ -1,10 +1,21 @@
+import { required } from "../../common/errors.js";
+import type { RowTest } from "../../dataspace/access-rules.js";
 import type { DataFunction, Model } from "../../dataspace/model.js";
 import type { Member } from "../../xsd/schema.js";
 import { hiddenColumns } from "../restrictions/hidden-columns.js";
-import { samePath, startsWith, type RecordLineage, type RestrictedCaller } from "./lineage.js";
+import type { Restrictions } from "../restrictions/restrictions.js";
+import { samePath, startsWith, type RecordLineage } from "./lineage.js";
 import { tableDepths } from "./table-depths.js";
 import { lineageOfTable } from "./trace-lineage.js";
 import { logicalLineage, readMappings, type WriteTarget } from "./write-target.js";
+
+interface RestrictedCaller {
+  readonly restrictions: Restrictions;
+  readonly allowedBy: (test: RowTest) => readonly string[];
+}
+
+/** Shared by all callers of one kind, so these hold nobody's claims. */
+const tracedTargets = new WeakMap<Restrictions, Map<DataFunction, WriteTarget | undefined>>();
 
 /**
  * Where a procedure writes for a caller against whom rules hold. It is traced through the records as that caller
@@ -14,15 +25,53 @@ export function restrictedTarget(
   model: Model,
   procedure: DataFunction,
   open: WriteTarget,
-  caller: RestrictedCaller,
+  { restrictions, allowedBy }: RestrictedCaller,
+): WriteTarget | undefined {
+  let targets = tracedTargets.get(restrictions);
+  if (!targets) tracedTargets.set(restrictions, (targets = new Map<DataFunction, WriteTarget | undefined>()));
+  if (!targets.has(procedure))
+    targets.set(procedure, trace(model, procedure, open, restrictions.within(procedure.service)));
+  const target = targets.get(procedure);
+  return target && withAllowedValues(target, allowedBy);
+}
+
+function withAllowedValues(
+  { root, mappings, hidden }: WriteTarget,
+  allowedBy: RestrictedCaller["allowedBy"],
+): WriteTarget {
+  const copies = new Map<RecordLineage, RecordLineage>();
+  const copy = (record: RecordLineage): RecordLineage => {
+    const allowed = new Map(
+      [...record.allowed].map(([place, rules]) => [
+        place,
+        rules.map((rule) => ({ ...rule, texts: allowedBy(rule.test) })),
+      ]),
+    );
+    const own = { ...record, allowed, children: record.children.map(copy) };
+    copies.set(record, own);
+    return own;
+  };
+  return {
+    root: copy(root),
+    mappings: mappings.map((mapping) => ({
+      ...mapping,
+      record: required(copies.get(mapping.record), "mapped record"),
+    })),
+    hidden,
+  };
+}
+
+function trace(
+  model: Model,
+  procedure: DataFunction,
+  open: WriteTarget,
+  restrictions: Restrictions,
 ): WriteTarget | undefined {
   const { service, implementation } = procedure;
-  const restrictions = caller.restrictions.within(service);
-  const writer = { ...caller, restrictions };
   const root =
     implementation.kind === "table"
-      ? lineageOfTable(implementation.table, writer, restrictions.recordsOf(service))
-      : logicalLineage(model, service, tableDepths(model), writer);
+      ? lineageOfTable(implementation.table, restrictions.recordsOf(service))
+      : logicalLineage(model, service, tableDepths(model), restrictions);
   if (!root) return undefined;
 
   const own = restrictions.recordsOf(service)?.hidden.map(({ path }) => path) ?? [];

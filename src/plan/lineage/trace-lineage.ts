@@ -1,9 +1,10 @@
+import { append } from "../../common/append.js";
 import type { Column, DataFunction, Model, Table } from "../../dataspace/model.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { membersOf } from "../../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import { restrictResult } from "../restrictions/restrict-result.js";
-import type { ResultRestriction } from "../restrictions/restrictions.js";
+import type { Restrictions, ResultRestriction } from "../restrictions/restrictions.js";
 import { equalSides } from "../algebra/conditions.js";
 import type { Condition, RangeId, Relation, TableRange, Term } from "../algebra/nodes.js";
 import { newRangeId } from "../algebra/ranges.js";
@@ -18,32 +19,16 @@ import { memberOf } from "../analysis/children.js";
 import { placeholders } from "../analysis/placeholders.js";
 import { simpleTypeAt } from "../planner/criteria.js";
 import { shownTerm } from "../shown-term.js";
-import type {
-  FieldLineage,
-  Place,
-  RecordLineage,
-  RefusedField,
-  RestrictedCaller,
-  TableUse,
-} from "./lineage.js";
+import type { AllowedValues, FieldLineage, Place, RecordLineage, RefusedField, TableUse } from "./lineage.js";
 
 const COMPUTED = "it is computed";
 
-export function lineageOfTable(
-  table: Table,
-  caller?: RestrictedCaller,
-  restriction?: ResultRestriction,
-): RecordLineage | undefined {
+export function lineageOfTable(table: Table, restriction?: ResultRestriction): RecordLineage | undefined {
   const range = newRangeId();
   const all = each(scan(table, range), { kind: "row", range, table });
   const rows = tableRows(restriction ? restrictResult(all, restriction) : all);
   return (
-    rows &&
-    new RecordTracer(rows.relation, { depths: new Map(), caller }, undefined).trace(
-      rows.item,
-      table.element.type,
-      [],
-    )
+    rows && new RecordTracer(rows.relation, new Map(), undefined).trace(rows.item, table.element.type, [])
   );
 }
 
@@ -52,18 +37,14 @@ export function lineageOfRead(
   model: Model,
   read: DataFunction,
   depths: ReadonlyMap<Table, number>,
-  caller?: RestrictedCaller,
+  restrictions?: Restrictions,
 ): RecordLineage | undefined {
   const { item: returned } = read.returns;
-  const options = { inline: true, speculative: false, restrictions: caller?.restrictions };
+  const options = { inline: true, speculative: false, restrictions };
   const value = new Analyser(model, options).call(read, placeholders(read));
   const rows = tableRows(value);
   return rows && returned.kind === "element"
-    ? new RecordTracer(rows.relation, { depths, caller }, undefined).trace(
-        rows.item,
-        returned.element.type,
-        [],
-      )
+    ? new RecordTracer(rows.relation, depths, undefined).trace(rows.item, returned.element.type, [])
     : undefined;
 }
 
@@ -77,11 +58,6 @@ function tableRows(value: Value): Iteration | undefined {
     : undefined;
 }
 
-interface TraceContext {
-  readonly depths: ReadonlyMap<Table, number>;
-  readonly caller: RestrictedCaller | undefined;
-}
-
 /** Traces the records of one relation, and those nested in them. */
 class RecordTracer {
   private readonly uses = new Map<RangeId, TableUse>();
@@ -91,28 +67,28 @@ class RecordTracer {
   private readonly fields: FieldLineage[] = [];
   private readonly refused: RefusedField[] = [];
   private readonly children: RecordLineage[] = [];
-  private readonly allowed = new Map<Place, { texts: readonly string[]; type: SimpleType }[]>();
+  private readonly allowed = new Map<Place, AllowedValues[]>();
   private isFiltered = false;
   private hasUntracedRule = false;
 
   constructor(
     relation: Relation,
-    private readonly context: TraceContext,
+    private readonly depths: ReadonlyMap<Table, number>,
     private readonly outer: RecordTracer | undefined,
   ) {
     for (const range of relation.from as TableRange[]) {
       const places = new Map<Column, Place>();
       const isMain =
         relation.from.length === 1 || undeterminedRanges(relation, keyTerms(range) ?? []).length === 0;
-      const use = { table: range.table, places, isMain, depth: context.depths.get(range.table) ?? 0 };
+      const use = { table: range.table, places, isMain, depth: depths.get(range.table) ?? 0 };
       for (const column of range.table.columns) places.set(column, { use, column, joined: false });
       this.uses.set(range.id, use);
     }
 
     this.joins = [...(outer?.joins ?? [])];
     for (const condition of relation.where) {
-      if (context.caller && someNode(condition, ({ kind }) => kind === "ruleList")) {
-        this.traceRule(condition, context.caller);
+      if (someNode(condition, ({ kind }) => kind === "ruleList")) {
+        this.traceRule(condition);
         continue;
       }
       const sides = equalSides(condition).flatMap(([term, other]) => {
@@ -150,11 +126,11 @@ class RecordTracer {
     };
   }
 
-  private traceRule(condition: Condition, { allowedBy }: RestrictedCaller): void {
+  private traceRule(condition: Condition): void {
     const place = condition.kind === "in" ? this.placeOf(shownTerm(condition.term)) : undefined;
     if (place && this.isOwn(place) && condition.kind === "in" && condition.list.kind === "ruleList") {
       const { test, type } = condition.list;
-      this.allowed.set(place, [...(this.allowed.get(place) ?? []), { texts: allowedBy(test), type }]);
+      append(this.allowed, place, { test, type, texts: [] });
     } else this.isFiltered = this.hasUntracedRule = true;
   }
 
@@ -167,7 +143,7 @@ class RecordTracer {
       const simple = simpleTypeAt({ kind: "member", member });
       const rows = inner && tableRows(value);
       if (inner && rows?.relation.from.length)
-        this.children.push(new RecordTracer(rows.relation, this.context, this).trace(rows.item, inner, path));
+        this.children.push(new RecordTracer(rows.relation, this.depths, this).trace(rows.item, inner, path));
       else if (member.many)
         this.refused.push({
           path,

@@ -3,8 +3,9 @@ import { DataspaceError } from "../../common/errors.js";
 import { elementOf } from "../../dataspace/data-type.js";
 import type { DataFunction, DataService, Model, Table } from "../../dataspace/model.js";
 import type { Member } from "../../xsd/schema.js";
+import type { Restrictions } from "../restrictions/restrictions.js";
 import { wholeRead } from "../whole-read.js";
-import type { RecordLineage, RestrictedCaller } from "./lineage.js";
+import type { RecordLineage } from "./lineage.js";
 import { tableDepths } from "./table-depths.js";
 import { lineageOfRead, lineageOfTable } from "./trace-lineage.js";
 import { readMapping, type ColumnMapping } from "./update-map.js";
@@ -59,13 +60,13 @@ export function logicalLineage(
   model: Model,
   service: DataService,
   depths: ReadonlyMap<Table, number>,
-  caller?: RestrictedCaller,
+  restrictions?: Restrictions,
 ): RecordLineage | undefined {
   const reads = service.functions.filter(
     ({ kind, returns }) => kind === "read" && elementOf(returns) === service.element,
   );
   const read = reads.find(({ isPrimary }) => isPrimary) ?? wholeRead(service) ?? reads[0];
-  const root = read && lineageOfRead(model, read, depths, caller);
+  const root = read && lineageOfRead(model, read, depths, restrictions);
   return root?.tables.length ? root : undefined;
 }
 

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { append } from "../../common/append.js";
 import type { Report } from "../../common/diagnostic.js";
 import { DataspaceError } from "../../common/errors.js";
 import { locate } from "../../common/location.js";
@@ -9,7 +10,6 @@ import { nameKey } from "../../xml/qname.js";
 import { parseXml } from "../../xml/parse.js";
 import { childElements } from "../../xml/tree.js";
 import { XS_NAMESPACE, type SchemaFiles } from "../schema.js";
-import { append } from "./append.js";
 import { Document, symbolKey, type Definition, type Reference } from "./document.js";
 import { checkGrammar } from "./grammar.js";
 import { at, Problems } from "./problems.js";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
+import { append } from "../../common/append.js";
 import { compareCodePoints } from "../compare.js";
-import { append } from "./append.js";
 import type { DocumentStore } from "./document-store.js";
 import {
   redefinitionMessage,
