@@ -64,6 +64,7 @@ export default tseslint.config(
     },
   },
   ...folderRules,
-  forbid(["src/*.ts", "codegen/**"], ["bin"]),
+  forbid(["src/*.ts"], ["codegen", "bin"]),
+  forbid(["codegen/**"], ["bin"]),
   { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
 );
