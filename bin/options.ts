@@ -29,10 +29,14 @@ export function hostOption(): Option {
   return new Option("--host <host>", "the address to listen on").default("127.0.0.1");
 }
 
+export function isHttpUrl(text: string): boolean {
+  return /^https?:\/\//i.test(text) && URL.canParse(text);
+}
+
 export function urlOption(): Option {
   const description = "where the server is, for WSDLs (default: publicUrl, else http://127.0.0.1:4000)";
   return new Option("--url <url>", description).argParser((text) => {
-    if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text;
+    if (isHttpUrl(text)) return text;
     throw new InvalidArgumentError("It must be an http or https URL.");
   });
 }

@@ -2,7 +2,7 @@ import { Command, InvalidArgumentError } from "commander";
 import { DataspaceError } from "../../src/common/errors.js";
 import type { PurgeTarget } from "../../src/execute/cache/function-cache.js";
 import { open } from "../open.js";
-import { configOption, directoryArgument, examples, skipBrokenOption } from "../options.js";
+import { configOption, directoryArgument, examples, isHttpUrl, skipBrokenOption } from "../options.js";
 
 interface PurgeOptions {
   readonly url?: URL;
@@ -32,8 +32,7 @@ export function purgeCommand(): Command {
 }
 
 function parseUrl(text: string): URL {
-  if (!/^https?:\/\//i.test(text) || !URL.canParse(text))
-    throw new InvalidArgumentError("Give an http or https URL.");
+  if (!isHttpUrl(text)) throw new InvalidArgumentError("Give an http or https URL.");
   const url = new URL(text);
   url.pathname = url.pathname.replace(/(\/graphql)?\/*$/, "/cache/purge");
   return url;

@@ -27,6 +27,10 @@ export function textElement(name: string, text: string): string {
   return `<${name}>${escapeText(text).replaceAll("\n", "&#10;")}</${name}>`;
 }
 
+export function stringLiteral(text: string): string {
+  return `"${text.replaceAll("&", "&amp;").replaceAll('"', "&quot;")}"`;
+}
+
 /** Comment brackets in names and documentation become references, so that they cannot end the pragma. */
 export function pragmaSafe(xml: string): string {
   return xml.replaceAll(":)", ":&#41;").replaceAll("(:", "&#40;:");

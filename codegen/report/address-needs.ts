@@ -1,6 +1,6 @@
+import { append } from "../../src/common/append.js";
 import { DataspaceError, required } from "../../src/common/errors.js";
 import type { DataFile } from "../../src/dataspace/data-file.js";
-import { append } from "../../src/dataspace/function-library.js";
 import type { DataFunction, Model } from "../../src/dataspace/model.js";
 import { attribute } from "../../src/dataspace/pragma.js";
 import { openDataFile } from "../../src/sources/files/opened-file.js";

@@ -1,8 +1,9 @@
-import { append } from "../../src/dataspace/function-library.js";
+import { append } from "../../src/common/append.js";
 import type { DataFunction, Model } from "../../src/dataspace/model.js";
-import { resolveFunction, type LinkedModule } from "../../src/xquery/library.js";
+import { calleesOf } from "../../src/plan/analysis/identity.js";
+import type { LinkedModule } from "../../src/xquery/library.js";
 import type { Block, Expr } from "../../src/xquery/syntax/ast.js";
-import { childNodes, freeVariables, type SyntaxNode } from "../../src/xquery/syntax/walk.js";
+import { freeVariables } from "../../src/xquery/syntax/walk.js";
 import { nameKey } from "../../src/xml/qname.js";
 
 /** The body, and the values of the prolog's variables that it uses. */
@@ -20,7 +21,7 @@ export function withPrologValues(body: Expr | Block, { syntax }: LinkedModule): 
 export function callerFinder(model: Model): (functions: readonly DataFunction[]) => Set<DataFunction> {
   const callers = new Map<DataFunction, DataFunction[]>();
   for (const caller of model.services.flatMap(({ functions }) => functions))
-    for (const callee of calleesOf(caller, model)) append(callers, callee, caller);
+    for (const callee of functionsUsedBy(caller, model)) append(callers, callee, caller);
   return (functions) => {
     const reached = new Set(functions);
     for (const callee of reached) for (const caller of callers.get(callee) ?? []) reached.add(caller);
@@ -28,7 +29,7 @@ export function callerFinder(model: Model): (functions: readonly DataFunction[])
   };
 }
 
-function calleesOf(caller: DataFunction, model: Model): Set<DataFunction> {
+function functionsUsedBy(caller: DataFunction, model: Model): Set<DataFunction> {
   const { declaration, service, implementation } = caller;
   // An update map writes to what the service's reads show.
   if (implementation.kind === "updateMap") {
@@ -37,16 +38,7 @@ function calleesOf(caller: DataFunction, model: Model): Set<DataFunction> {
       reads.some(({ isPrimary }) => isPrimary) ? reads.filter(({ isPrimary }) => isPrimary) : reads,
     );
   }
-  const callees = new Set<DataFunction>();
-  const pending: SyntaxNode[] = declaration.body
-    ? [...withPrologValues(declaration.body, service.module)]
-    : [];
-  for (const node of pending) {
-    const linked =
-      node.kind === "call" && resolveFunction(model.library, service.module, node.name, node.args.length);
-    const callee = linked && model.functionOf(linked.declaration);
-    if (callee) callees.add(callee);
-    for (const child of childNodes(node)) pending.push(child);
-  }
-  return callees;
+  const parts = declaration.body ? [...withPrologValues(declaration.body, service.module)] : [];
+  const linked = parts.flatMap((part) => calleesOf(model.library, service.module, part));
+  return new Set(linked.flatMap((callee) => model.functionOf(callee.declaration) ?? []));
 }

@@ -1,5 +1,5 @@
+import { append } from "../../src/common/append.js";
 import { required } from "../../src/common/errors.js";
-import { append } from "../../src/dataspace/function-library.js";
 import type { DataFunction, Model } from "../../src/dataspace/model.js";
 import { children } from "../../src/dataspace/pragma.js";
 import type { MapOperation } from "../../src/dataspace/web-service-map.js";

@@ -2,12 +2,9 @@ import { badInput } from "../../src/plan/filter/operands.js";
 import type { QName } from "../../src/xml/qname.js";
 import type { LinkedModule } from "../../src/xquery/library.js";
 import type { Member } from "../../src/xsd/schema.js";
+import { stringLiteral } from "../import/markup.js";
 import { Prefixes } from "../import/prefixes.js";
 import type { Entity } from "./look-up.js";
-
-export function stringLiteral(text: string): string {
-  return `"${text.replaceAll("&", "&amp;").replaceAll('"', "&quot;")}"`;
-}
 
 /** Spells names in the code for one file, and collects the declarations that the file lacks for them. */
 export class Prolog {

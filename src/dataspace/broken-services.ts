@@ -1,8 +1,9 @@
+import { append } from "../common/append.js";
 import { nameKey } from "../xml/qname.js";
 import { resolveFunction } from "../xquery/library.js";
 import type { Call, Module } from "../xquery/syntax/ast.js";
 import { childNodes, type SyntaxNode } from "../xquery/syntax/walk.js";
-import { append, type FunctionLibrary } from "./function-library.js";
+import type { FunctionLibrary } from "./function-library.js";
 import type { DataService, SkippedService } from "./model.js";
 
 export function callsIn({ functions, variables }: Module): Call[] {

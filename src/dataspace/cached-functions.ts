@@ -4,7 +4,7 @@ import type { FunctionDeclaration } from "../xquery/syntax/ast.js";
 import { child } from "./pragma.js";
 import { CONFIG_ERROR, type LoadedConfig } from "./read-config.js";
 import { noSuchService, serviceId } from "./service-config.js";
-import type { ServiceOutline } from "./service.js";
+import type { ServiceOutline } from "./service-outline.js";
 
 /** The time to live, in milliseconds, of each function that the configuration caches. */
 export type CachedFunctions = ReadonlyMap<FunctionDeclaration, number>;

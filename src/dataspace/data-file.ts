@@ -5,7 +5,7 @@ import { fieldName } from "./columns.js";
 import { dataType, elementOf } from "./data-type.js";
 import type { Column, Implementation, Key } from "./model.js";
 import { attribute, child, children, flag } from "./pragma.js";
-import type { DeclaredFunction, ServiceOutline } from "./service.js";
+import type { DeclaredFunction, ServiceOutline } from "./service-outline.js";
 import { fileFormatSchema, type FileFormat } from "./settings/files.js";
 
 /** The file behind a physical service, as its pragma describes it. */

@@ -1,5 +1,6 @@
 import Big from "big.js";
 import { DataspaceError } from "../common/errors.js";
+import { isPlainObject } from "../common/plain-object.js";
 import { parseXml } from "../xml/parse.js";
 import { displayName, nameKey } from "../xml/qname.js";
 import { childElements, copyNode } from "../xml/tree.js";
@@ -16,7 +17,7 @@ import type { SimpleType } from "../xsd/schema.js";
 import type { SequenceType } from "../xquery/syntax/ast.js";
 import { dataType } from "./data-type.js";
 import type { DataFunction, DataType } from "./model.js";
-import { isPlainObject, plainToElement } from "./plain-elements.js";
+import { plainToElement } from "./plain-elements.js";
 
 /** What a program may pass as a variable or an argument. An earlier result passes its `items`. */
 export type ExternalValue =

@@ -1,3 +1,4 @@
+import { append } from "../common/append.js";
 import type { Report } from "../common/diagnostic.js";
 import { formatLocation } from "../common/location.js";
 import { nameKey, type QName } from "../xml/qname.js";
@@ -64,10 +65,4 @@ export class FunctionLibrary implements Library {
 
 function isAtHome({ name, service }: DataFunction): boolean {
   return service.id.startsWith(`${name.uri}.`);
-}
-
-export function append<Key, Value>(map: Map<Key, Value[]>, key: Key, value: Value): void {
-  const values = map.get(key);
-  if (values) values.push(value);
-  else map.set(key, [value]);
 }

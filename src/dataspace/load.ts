@@ -21,7 +21,8 @@ import { readConfigFile, readConfigObject, type LoadedConfig } from "./read-conf
 import { SchemaImports } from "./schema-imports.js";
 import { applyConfig, reportUnboundSources } from "./service-config.js";
 import { Problems, readServiceFile, reportFailure, SERVICE_EXTENSION } from "./service-file.js";
-import { buildService, outlineService, type Neighbours, type ServiceOutline } from "./service.js";
+import { outlineService, type ServiceOutline } from "./service-outline.js";
+import { buildService, type Neighbours } from "./service.js";
 import { sortDiagnostics } from "./sort-diagnostics.js";
 import { readMap } from "./web-service-map.js";
 

@@ -1,7 +1,7 @@
 import { stringValue, type ElementNode } from "../xml/node.js";
 import { attributeValue } from "../xml/tree.js";
 import { attribute, child, children } from "./pragma.js";
-import type { ServiceOutline } from "./service.js";
+import type { ServiceOutline } from "./service-outline.js";
 import { sourceName } from "./web-service-operation.js";
 
 export interface UserProperty {

@@ -1,4 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
+import { isPlainObject } from "../common/plain-object.js";
 import { didYouMean } from "../common/suggest.js";
 import { isXmlText } from "../xml/names.js";
 import {
@@ -16,10 +17,6 @@ import { XSI_NIL, type ElementDeclaration, type Member, type SimpleType } from "
 type TextOf = (value: unknown, type: SimpleType) => string;
 
 const MAX_DEPTH = 500;
-
-export function isPlainObject(value: unknown): value is Readonly<Record<string, unknown>> {
-  return Object.prototype.toString.call(value) === "[object Object]";
-}
 
 /** The reverse of `QueryResult.toValues`: keys are local names, `@name` for an attribute and `#text` for text. */
 export function plainToElement(value: unknown, declaration: ElementDeclaration, textOf: TextOf): ElementNode {

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { append } from "../common/append.js";
 import type { Diagnostic, Report } from "../common/diagnostic.js";
 import { closest } from "../common/suggest.js";
 import { parseXml } from "../xml/parse.js";
@@ -10,7 +11,6 @@ import { EMPTY_SCHEMAS, SchemaLoader } from "../xsd/loader.js";
 import { XS_NAMESPACE } from "../xsd/schema.js";
 import { CATALOG_NAMESPACE, CATALOG_SCHEMA_PATH } from "./catalog/catalog-schema.js";
 import type { Folder } from "./folder.js";
-import { append } from "./function-library.js";
 import { isNamedLikeCopy } from "./leftovers.js";
 import { Problems, reportFailure } from "./service-file.js";
 

@@ -10,7 +10,8 @@ import { resolveMemberPath, stepName } from "./member-path.js";
 import { attribute, child } from "./pragma.js";
 import { CONFIG_ERROR, type ConfigPath, type LoadedConfig } from "./read-config.js";
 import { resolveStatements } from "./routines/implement-routine.js";
-import type { Configured, ServiceOutline } from "./service.js";
+import type { ServiceOutline } from "./service-outline.js";
+import type { Configured } from "./service.js";
 import { reportUnboundWebServices } from "./web-service-operation.js";
 
 export interface AppliedConfig {

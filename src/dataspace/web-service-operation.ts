@@ -5,7 +5,7 @@ import type { FunctionDeclaration } from "../xquery/syntax/ast.js";
 import type { Config } from "./config.js";
 import type { FunctionTraits } from "./function-traits.js";
 import { attribute, child, children } from "./pragma.js";
-import type { ServiceOutline } from "./service.js";
+import type { ServiceOutline } from "./service-outline.js";
 
 /** What a caller has to know of an operation, beyond the elements in the function's signature. */
 export interface SoapBinding {

@@ -3,7 +3,8 @@ import type { Engine } from "../execute/engine.js";
 import { executableSchema } from "../graphql/executable-schema.js";
 import { keepDigits } from "../graphql/rounded-numbers.js";
 import type { Api } from "../graphql/schema/api.js";
-import { entitiesOf, resolveEntities } from "./entities.js";
+import { entitiesOf } from "./entities.js";
+import { resolveEntities } from "./resolve-entities.js";
 
 /** The dataspace's schema with the fields that Apollo Federation asks of a subgraph. */
 export function subgraphSchema(api: Api, engine: Engine, sdl: () => string): GraphQLSchema {

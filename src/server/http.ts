@@ -46,14 +46,6 @@ export function mediaType(request: IncomingMessage): string {
   return (end < 0 ? header : header.slice(0, end)).trim().toLowerCase();
 }
 
-/** Browsers name the origin of every POST. This refuses what a page on another site could send unasked. */
-export function refuseCrossSite(request: IncomingMessage): void {
-  const { origin, host } = request.headers;
-  if (origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host)) {
-    throw new HttpError(403, "FORBIDDEN", "Requests from pages of other origins are refused.");
-  }
-}
-
 /** Not a WeakMap, whose entries keep whole requests alive through the young generation's collections. */
 const METER = Symbol("meter");
 

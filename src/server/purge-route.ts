@@ -1,7 +1,8 @@
 import { createHash, timingSafeEqual } from "node:crypto";
+import type { IncomingMessage } from "node:http";
 import { resolveVariables } from "../dataspace/variables.js";
 import type { Engine } from "../execute/engine.js";
-import { HttpError, refuseCrossSite, type Route } from "./http.js";
+import { HttpError, type Route } from "./http.js";
 
 const TARGET_PARTS = ["service", "function"];
 
@@ -33,6 +34,12 @@ export function purgeRoute({ model, cache }: Engine, dev: boolean): Route {
     });
     response.writeHead(204).end();
   };
+}
+
+/** Stricter than `refuseOtherOrigins`: a page that `cors.origins` lets read may still not purge. */
+function refuseCrossSite({ headers: { origin, host } }: IncomingMessage): void {
+  if (origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host))
+    throw new HttpError(403, "FORBIDDEN", "Requests from pages of other origins are refused.");
 }
 
 function hash(text: string): Buffer {

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import { firstNonXmlCharacter, isNCName } from "../xml/names.js";
+import { isNCName, toXmlText } from "../xml/names.js";
 import type { QName } from "../xml/qname.js";
 import { escapeAttribute, escapeText } from "../xml/write.js";
 import { envelope } from "./envelope.js";
@@ -96,7 +96,5 @@ function headerFor(error: DataspaceError, version: SoapVersion): string[] | unde
 
 /** A message may quote the very value that XML could not hold. */
 function writable(text: string): string {
-  return escapeText(
-    Array.from(text, (character) => (firstNonXmlCharacter(character) ? "\uFFFD" : character)).join(""),
-  );
+  return escapeText(toXmlText(text));
 }

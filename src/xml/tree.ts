@@ -101,3 +101,9 @@ function copyChild(node: ChildNode): ChildNode {
   for (const child of node.children) appendChild(copy, copyChild(child));
   return copy;
 }
+
+export function rootOf(node: XmlNode): XmlNode {
+  let root = node;
+  while (root.parent) root = root.parent;
+  return root;
+}

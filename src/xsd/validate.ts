@@ -48,12 +48,7 @@ export function validateElement(
 }
 
 /** The text's value. Throws `XQDY0027`, naming `path` and the facet that is broken. */
-export function validateSimple(
-  text: string,
-  type: SimpleType,
-  path: string,
-  namespaces?: Namespaces,
-): Atomic {
+function validateSimple(text: string, type: SimpleType, path: string, namespaces?: Namespaces): Atomic {
   try {
     return parseAtomic(text, type, namespaces);
   } catch (error) {

@@ -28,7 +28,7 @@ xmlRegisterInputProvider(files);
 let wsdls = 0;
 
 /** Compiles a WSDL's schemas with libxml2. Each sees only what it imports. */
-export function validatorFor(wsdl: string) {
+function validatorFor(wsdl: string) {
   const folder = `wsdl${wsdls++}`;
   const fileOf = (namespace = "") => `${folder}-${Buffer.from(namespace).toString("hex")}.xsd`;
   const importOf = (namespace?: string) =>

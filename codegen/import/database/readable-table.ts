@@ -1,4 +1,4 @@
-import { isXmlText } from "../../../src/xml/names.js";
+import { isXmlText, toXmlText } from "../../../src/xml/names.js";
 import type { ImportLog } from "../import-log.js";
 import { xmlName } from "../names.js";
 import { keyOf, type CatalogTable } from "./catalog.js";
@@ -31,5 +31,5 @@ export function readableTable(table: CatalogTable, log: ImportLog): CatalogTable
 }
 
 function xmlText(text: string): string {
-  return text.replace(/./gsu, (character) => (isXmlText(character) ? character : " "));
+  return toXmlText(text, " ");
 }

@@ -1,7 +1,7 @@
 import type { Operation, Port } from "../../../src/sources/web-service/wsdl.js";
 import type { QName } from "../../../src/xml/qname.js";
 import { ANNOTATIONS } from "../annotations.js";
-import { element, pragma, textElement } from "../markup.js";
+import { element, pragma, stringLiteral, textElement } from "../markup.js";
 import { NamePool, xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
 import type { SchemaFile } from "./schema-files.js";
@@ -24,7 +24,7 @@ export function operationsText(service: PortService, prefixes: Prefixes): string
     const binding =
       namespace === "" || imported.has(namespace) ? "" : `namespace ${prefixes.of(namespace)} = `;
     imported.add(namespace);
-    return `import schema ${binding}${literal(namespace)} at ${literal(`ld:${path}`)};`;
+    return `import schema ${binding}${stringLiteral(namespace)} at ${stringLiteral(`ld:${path}`)};`;
   });
   const blocks = [
     'xquery version "1.0" encoding "UTF-8";',
@@ -32,9 +32,10 @@ export function operationsText(service: PortService, prefixes: Prefixes): string
       "xds",
       element("x:xds", { "xmlns:x": ANNOTATIONS }, [element("webService", { name: service.source })]),
     ),
-    [`declare namespace operation = ${literal(`ld:${service.path.replace(/\.ds$/, "")}`)};`, ...imports].join(
-      "\n",
-    ),
+    [
+      `declare namespace operation = ${stringLiteral(`ld:${service.path.replace(/\.ds$/, "")}`)};`,
+      ...imports,
+    ].join("\n"),
     ...service.operations.map((operation) => declaration(operation, service, prefixes)),
   ];
   return `${blocks.join("\n\n")}\n`;
@@ -72,8 +73,4 @@ function declaration(
   );
   const head = `declare ${isRead ? "function" : "procedure"} operation:${xmlName(name)}(${signature.join(", ")})`;
   return `${pragma("function", metadata)}\n${head} as ${output ? typeOf(output) : "empty()"} external;`;
-}
-
-function literal(text: string): string {
-  return `"${text.replaceAll("&", "&amp;").replaceAll('"', "&quot;")}"`;
 }

@@ -1,7 +1,11 @@
 import { posix } from "node:path";
 import { DataspaceError, required } from "../../../src/common/errors.js";
 import type { SourceFile } from "../../../src/common/location.js";
-import { importedLocations, isWsdl, type XmlDocument } from "../../../src/sources/web-service/wsdl.js";
+import {
+  importedLocations,
+  isWsdl,
+  type XmlDocument,
+} from "../../../src/sources/web-service/wsdl-documents.js";
 import { XML_NAMESPACE } from "../../../src/xml/names.js";
 import { createAttribute, createElement, type ChildNode, type ElementNode } from "../../../src/xml/node.js";
 import { attributeValue, childElements, copyNode, resolveQName } from "../../../src/xml/tree.js";

@@ -4,7 +4,8 @@ import { Folder } from "../folder.js";
 import type { DataService } from "../model.js";
 import type { SchemaImports } from "../schema-imports.js";
 import { Problems, readServiceFile } from "../service-file.js";
-import { buildService, outlineService, type Neighbours } from "../service.js";
+import { outlineService } from "../service-outline.js";
+import { buildService, type Neighbours } from "../service.js";
 import { CATALOG_SCHEMA_PATH, catalogSchemaText } from "./catalog-schema.js";
 import { serviceTexts } from "./service-texts.js";
 

@@ -7,7 +7,7 @@ import { IN_SQL } from "../implementation.js";
 import type { Implementation, Key, Table } from "../model.js";
 import { attribute, child, children, flag } from "../pragma.js";
 import type { ServiceContext } from "../service-file.js";
-import type { DeclaredFunction, ServiceOutline } from "../service.js";
+import type { DeclaredFunction, ServiceOutline } from "../service-outline.js";
 import { isFlat, resultShape } from "./result-shape.js";
 import type { Routine, RowsShape, StoredTarget } from "./routine.js";
 import { readSqlText } from "./sql-text.js";

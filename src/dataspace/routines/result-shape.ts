@@ -8,11 +8,11 @@ import type { Output, ResultPart, RoutineResult, RowsShape } from "./routine.js"
 
 type ColumnsByElement = ReadonlyMap<ElementDeclaration, readonly Column[]>;
 
-export function isRowSet(param: ElementNode): boolean {
+function isRowSet(param: ElementNode): boolean {
   return /^(rowset|ref ?cursor|sys_refcursor|cursor)$/i.test(attribute(param, "nativeType") ?? "");
 }
 
-export function isOutput(param: ElementNode): boolean {
+function isOutput(param: ElementNode): boolean {
   return /out|return/i.test(attribute(param, "kind") ?? "");
 }
 

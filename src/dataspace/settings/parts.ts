@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isPlainObject } from "../../common/plain-object.js";
 
 /** A setting that may also be written in a short form, which `expand` turns into the full one. */
 export function withShortForm<Short, Full extends z.ZodType>(
@@ -10,10 +11,6 @@ export function withShortForm<Short, Full extends z.ZodType>(
     const { success, data } = short.safeParse(input);
     return success ? expand(data) : input;
   }, full);
-}
-
-function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof Map);
 }
 
 /** A mapping with fixed keys. Its error for an unknown key carries the known ones, for a suggestion. */

@@ -1,3 +1,4 @@
+import { append } from "../../common/append.js";
 import type { DataFunction, DataService, DataType, Model } from "../../dataspace/model.js";
 import type { Facts } from "../../plan/facts.js";
 import { isTextual } from "../../plan/filter/operands.js";
@@ -31,10 +32,6 @@ export function navigationSource({ kind, parameters }: DataFunction): ElementDec
 function hasMembers(type: SchemaType): type is ComplexType {
   if (type.kind === "simple" || type === XS.anyType || type === XS.untyped) return false;
   return type.members.length !== 1 || type.members[0]?.kind !== "text";
-}
-
-function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
-  if (!lists.get(key)?.push(value)) lists.set(key, [value]);
 }
 
 /** Finds the object and enum types that functions reach, each once, without naming them. */

@@ -23,7 +23,7 @@ import { asElement } from "./children.js";
 
 /** From shapes to terms: string values, typed values, and a field's value as its schema declares it. */
 
-export const EMPTY_STRING = literal("", XS.string);
+const EMPTY_STRING = literal("", XS.string);
 
 type LeafReader = (leaf: Value) => Term | undefined;
 

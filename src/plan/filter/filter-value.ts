@@ -1,3 +1,4 @@
+import { REFERENCE, referencedCharacter } from "../../xquery/syntax/references.js";
 import { builtinType } from "../../xsd/builtin-types.js";
 import { castAtomic } from "../../xsd/cast.js";
 import { atomicText, parseAtomic } from "../../xsd/lexical.js";
@@ -7,8 +8,6 @@ import { badInput, isNumericType } from "./operands.js";
 const VARIABLE = /^\$([\p{L}_][\p{L}\p{M}\p{N}_.:-]*)$/u;
 const BOOLEAN_CALL = /^(?:fn:)?(true|false)\(\s*\)$/;
 const CONSTRUCTOR_CALL = /^(?:xs|xsd|xdt):(\w+)\((.*)\)$/s;
-const REFERENCE = /&(?:(lt|gt|amp|quot|apos)|#(\d+)|#x([\da-fA-F]+));/g;
-const ENTITIES = new Map(Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" }));
 
 /**
  * The text that a filter's value stands for, to be read as `type`. Variables and literals are recognised by their
@@ -29,16 +28,16 @@ export function filterValueText(
   return bound;
 }
 
+/** Unlike the parser, this takes a lone `&` as itself, and gives undefined for what is not one literal. */
 function stringLiteral(text: string): string | undefined {
   const quote = text[0];
   if ((quote !== '"' && quote !== "'") || text.length < 2 || !text.endsWith(quote)) return undefined;
   const parts = text.slice(1, -1).split(quote + quote);
   if (parts.some((part) => part.includes(quote))) return undefined;
-  return parts.join(quote).replace(REFERENCE, (whole, entity?: string, decimal?: string, hex?: string) => {
-    if (entity) return ENTITIES.get(entity) ?? whole;
-    const codePoint = Number(decimal ?? `0x${hex}`);
-    if (codePoint > 0x10ffff) throw badInput(`${whole} is not a character.`);
-    return String.fromCodePoint(codePoint);
+  return parts.join(quote).replace(REFERENCE, (reference) => {
+    const character = referencedCharacter(reference);
+    if (character === undefined) throw badInput(`${reference} is not a character.`);
+    return character;
   });
 }
 

@@ -5,7 +5,8 @@ import { Folder } from "../../dataspace/folder.js";
 import type { DataFunction } from "../../dataspace/model.js";
 import type { SoapBinding, WebServiceOperation } from "../../dataspace/web-service-operation.js";
 import { sameName } from "../../xml/qname.js";
-import { portsOf, readDocuments } from "./wsdl.js";
+import { readDocuments } from "./wsdl-documents.js";
+import { portsOf } from "./wsdl.js";
 
 /** For a function whose pragma only names the operation: what the WSDL in the dataspace says of it. */
 export async function findBinding(

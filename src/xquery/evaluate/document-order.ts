@@ -1,15 +1,10 @@
 import type { XmlNode } from "../../xml/node.js";
+import { rootOf } from "../../xml/tree.js";
 
 /** Each tree is numbered once, when two of its nodes are first compared. Visible trees never change. */
 const positionsByRoot = new WeakMap<XmlNode, Map<XmlNode, number>>();
 const treeNumbers = new WeakMap<XmlNode, number>();
 let numberedTrees = 0;
-
-export function rootOf(node: XmlNode): XmlNode {
-  let root = node;
-  while (root.parent) root = root.parent;
-  return root;
-}
 
 function comparatorFor(root: XmlNode): (a: XmlNode, b: XmlNode) => number {
   const positions = positionsByRoot.get(root) ?? new Map<XmlNode, number>();

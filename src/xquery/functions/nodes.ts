@@ -2,7 +2,7 @@ import { DataspaceError } from "../../common/errors.js";
 import { isNCName, XML_NAMESPACE } from "../../xml/names.js";
 import { stringValue, type AttributeNode, type ElementNode, type XmlNode } from "../../xml/node.js";
 import { displayName, type QName } from "../../xml/qname.js";
-import { attributeValue, childElements } from "../../xml/tree.js";
+import { attributeValue, childElements, rootOf } from "../../xml/tree.js";
 import { xsAnyURI, xsBoolean, xsQName, xsString, type Atomic } from "../../xsd/atomic.js";
 import { derivesFrom, XS } from "../../xsd/builtin-types.js";
 import { simpleTypeOf } from "../../xsd/members.js";
@@ -20,12 +20,6 @@ const ONE_NODE = orFocus(one(NODE), contextNode);
 function nameOf(node: XmlNode | undefined): QName | undefined {
   if (node?.kind === "processing-instruction") return { uri: "", local: node.target };
   return node?.kind === "element" || node?.kind === "attribute" ? node.name : undefined;
-}
-
-function rootOf(node: XmlNode): XmlNode {
-  let root = node;
-  while (root.parent) root = root.parent;
-  return root;
 }
 
 /** The values of an `xml:` attribute on the node and its ancestors, the nearest first. */

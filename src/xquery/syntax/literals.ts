@@ -2,10 +2,9 @@ import { isXmlText } from "../../xml/names.js";
 import { CODEPOINT_COLLATION } from "../namespaces.js";
 import type { Literal } from "./ast.js";
 import type { Parser } from "./parser-state.js";
+import { REFERENCE, referencedCharacter } from "./references.js";
 
 const NUMBER = /(?:\d+(\.\d*)?|(\.\d+))([eE][+-]?\d+)?/y;
-const REFERENCE = /&(?:(lt|gt|amp|quot|apos)|#(\d+)|#x([\da-fA-F]+));|&/g;
-const ENTITIES: Readonly<Record<string, string>> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
 
 export function stringLiteral(value: string, start: number, end: number): Literal {
   return { kind: "literal", type: "string", value, start, end };
@@ -85,19 +84,17 @@ export function expandedText(
   let from = start;
   for (const match of written.includes("&") ? written.matchAll(REFERENCE) : []) {
     const offset = start + match.index;
-    value += normalize(rawText(parser, from, offset)) + referencedText(parser, match, offset);
+    value += normalize(rawText(parser, from, offset)) + referencedText(parser, match[0], offset);
     from = offset + match[0].length;
   }
   return value + normalize(rawText(parser, from, end));
 }
 
-function referencedText(parser: Parser, match: RegExpExecArray, offset: number): string {
-  const [reference, entity, decimal, hex] = match;
+function referencedText(parser: Parser, reference: string, offset: number): string {
   if (reference === "&")
     parser.fail('"&" starts a reference such as "&lt;". Write "&amp;" for itself.', offset);
-  if (entity) return ENTITIES[entity] ?? "";
-  const code = hex ? parseInt(hex, 16) : Number(decimal);
-  if (code <= 0x10ffff && isXmlText(String.fromCodePoint(code))) return String.fromCodePoint(code);
+  const character = referencedCharacter(reference);
+  if (character !== undefined && isXmlText(character)) return character;
   parser.complain("XQST0090", `"${reference}" is not a character that XML allows.`, offset);
   return "";
 }

@@ -216,7 +216,7 @@ export const PROBES: Partial<Record<string, readonly string[]>> = {
   dayTimeDuration: ["PT0.0000001S", "-P99999999999D", "P99999999999D"],
 };
 
-export function sqlText(text: string, engine: Engine) {
+function sqlText(text: string, engine: Engine) {
   return `'${(engine === "mysql" ? text.replaceAll("\\", "\\\\") : text).replaceAll("'", "''")}'`;
 }
 

@@ -1,11 +1,12 @@
 import { DataspaceError } from "../../../common/errors.js";
 import type { XmlNode } from "../../../xml/node.js";
+import { rootOf } from "../../../xml/tree.js";
 import type { Item, MaybePromise, Sequence } from "../../item.js";
 import type { Axis, Expr, Path, Span, Step } from "../../syntax/ast.js";
 import { compileAxis, REVERSE_AXES } from "../axes.js";
 import type { Compiler } from "../compiler.js";
 import { andThen, flatMapEach, nth } from "../control.js";
-import { areInSeparateTrees, inDocumentOrder, rootOf } from "../document-order.js";
+import { areInSeparateTrees, inDocumentOrder } from "../document-order.js";
 import { withFocus, type Evaluate, type Frame, type Scope } from "../frame.js";
 import { describeItem } from "../item-types.js";
 import { compilePredicates } from "./predicates.js";
