@@ -1,6 +1,6 @@
 /**
  * Runs the gateway, PostGraphile and hand-written SQL side by side; see docs/performance.md.
- * `npm run bench -- [--only point,wide] [--seconds 2] [--rounds 3] [--chinook FILE] [--chart docs/performance.svg]`
+ * `npm run bench -- [--only point,wide] [--seconds 2] [--rounds 5] [--chinook FILE] [--chart docs/performance.svg]`
  */
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
@@ -16,14 +16,14 @@ import { WORKLOADS, type Call, type Workload } from "./workloads.js";
 
 const CONNECTIONS = 16;
 const DIFFERENT_REQUESTS = 300;
-/** On busy cores, the compiler needs several seconds to optimise either server. */
-const WARM_UP_SECONDS = { gateway: 8, postgraphile: 8, floor: 1 };
+/** On busy cores, the compiler needs this long to optimise either server. */
+const WARM_UP_SECONDS = { gateway: 20, postgraphile: 20, floor: 2 };
 
 const { values: options } = parseArgs({
   options: {
     only: { type: "string" },
     seconds: { type: "string", default: "2" },
-    rounds: { type: "string", default: "3" },
+    rounds: { type: "string", default: "5" },
     chinook: { type: "string" },
     chart: { type: "string" },
   },

@@ -1,7 +1,7 @@
 import DataLoader from "dataloader";
 import type { BindValue, Statement } from "../plan/statement.js";
+import { afterInput } from "../sources/after-input.js";
 import type { ReadContext, Source, SourceRow } from "../sources/source.js";
-import { afterInput } from "./after-input.js";
 import { KeyIndex } from "./key-index.js";
 
 type Key = readonly BindValue[];

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { getOperationAST, type ExecutionArgs } from "graphql";
-import { afterInput } from "../execute/after-input.js";
 import { ResponseWriter } from "../graphql/direct/response-writer.js";
 import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
 import { markRoundedNumbers } from "../graphql/rounded-numbers.js";
+import { afterInput } from "../sources/after-input.js";
 import { mediaType, writeHead } from "./http.js";
 
 /**

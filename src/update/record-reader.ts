@@ -55,7 +55,8 @@ export class RecordReader {
 
   pathName(path: readonly Member[]): string {
     return path
-      .flatMap((member) => this.context.nameOf(member) ?? ("name" in member ? member.name.local : []))
+      .map((member) => this.context.nameOf(member) ?? ("name" in member ? member.name.local : undefined))
+      .filter((name) => name !== undefined)
       .join("/");
   }
 

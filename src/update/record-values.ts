@@ -15,16 +15,23 @@ import { XSI_NAMESPACE, type Member, type SchemaType, type SimpleType } from "..
 
 export function isNil(node: XmlNode): boolean {
   if (node.kind === "attribute") return node.name.uri === MARK_NAMESPACE;
-  return node.kind === "element" && /^\s*(true|1)\s*$/.test(attributeValue(node, "nil", XSI_NAMESPACE) ?? "");
+  if (node.kind !== "element" || node.attributes.length === 0) return false;
+  return /^\s*(true|1)\s*$/.test(attributeValue(node, "nil", XSI_NAMESPACE) ?? "");
 }
 
 /** The nodes at the end of the path. A nil element stands for everything below it. */
 export function nodesAt(record: ElementNode, path: readonly Member[]): XmlNode[] {
-  return path.reduce<XmlNode[]>(
-    (nodes, member) =>
-      nodes.flatMap((node) => (node.kind !== "element" || isNil(node) ? [node] : select(node, member))),
-    [record],
-  );
+  let nodes: XmlNode[] = [record];
+  // Each write asks this of every field several times, and `flatMap` is slow.
+  for (const member of path) {
+    const below: XmlNode[] = [];
+    for (const node of nodes) {
+      if (node.kind !== "element" || isNil(node)) below.push(node);
+      else for (const found of select(node, member)) below.push(found);
+    }
+    nodes = below;
+  }
+  return nodes;
 }
 
 function select(element: ElementNode, member: Member): XmlNode[] {

@@ -102,6 +102,25 @@ const remove = (id: number) => `mutation { result: deleteBerth(changes: [{key: {
     expect(await ships()).toEqual(["Tern", "Skua"]);
   });
 
+  test("that cannot get its lock is a conflict", async () => {
+    const client = await openForTest(`${database.url}?options=-c%20lock_timeout%3D100`);
+    const holder = new pg.Client(database.url);
+    await holder.connect();
+    onTestFinished(() => holder.end());
+    await holder.query("BEGIN; SELECT FROM berth FOR UPDATE");
+    expect(await answer(rename(1, "Auk"), client)).toMatch(/^CONFLICT/);
+  });
+
+  test("loses nothing where the server's default isolation is stricter", async () => {
+    const client = await openForTest(
+      `${database.url}?options=-c%20default_transaction_isolation%3Dserializable`,
+    );
+    const names = Array.from({ length: 12 }, (_, index) => `Auk ${index}`);
+    expect(await Promise.all(names.map((name) => answer(rename(1, name), client)))).toEqual(
+      names.map(() => 1),
+    );
+  });
+
   test("that commits though its time is up is reported as made", async () => {
     const client = await openForTest(database.url, { timeoutMs: 1_500 });
     expect(await answer(rename(1, "Late"), client)).toBe(1);

@@ -61,11 +61,12 @@ function childRecord(parent: ElementNode, member: ElementMember): ElementNode {
 function givenFields(
   { fields }: RecordInput,
   value: unknown,
-): (RecordInput["fields"][number] & { given: unknown })[] {
-  const object = (value ?? {}) as InputObject;
+): (Pick<RecordInput["fields"][number], "property" | "member" | "nested"> & { given: unknown })[] {
+  if (!isGiven(value)) return [];
+  const object = value as InputObject;
   return fields
     .filter(({ property }) => Object.hasOwn(object, property.name) && object[property.name] !== undefined)
-    .map((field) => ({ ...field, given: object[field.property.name] }));
+    .map(({ property, member, nested }) => ({ property, member, nested, given: object[property.name] }));
 }
 
 function removeMember(element: ElementNode, member: Member): void {

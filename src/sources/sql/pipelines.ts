@@ -112,8 +112,10 @@ export class Pipelines {
       const results = await pace.time(members.length, () => this.runEach(sql, bindings, watch));
       isOver = true;
       members.forEach(({ settle }, index) => settle(results[index] ?? []));
-    } catch {
-      giveUp();
+    } catch (error) {
+      // Where no connection was to be had, none would be for the members either.
+      if (timer) giveUp();
+      else for (const { settle } of members) settle(Promise.reject(error as Error));
     } finally {
       clearTimeout(timer);
     }

@@ -27,6 +27,8 @@ export class Exchange implements Submittable {
   readonly results: Promise<TextRow[][]>;
   /** Whether the server is still at work, as it may be after `results` has failed. */
   isRunning = true;
+  /** Set by pg under `query_timeout`, to hear when its timer can go. */
+  callback: ((error?: unknown) => void) | undefined;
   private readonly rows: TextRow[][];
   private readonly collectors: ((row: TextRow) => void)[];
   private at: number;
@@ -99,11 +101,13 @@ export class Exchange implements Submittable {
 
   handleError(error: unknown): void {
     this.isRunning = false;
+    this.callback?.(error);
     this.reject(error);
   }
 
   handleReadyForQuery(): void {
     this.isRunning = false;
+    this.callback?.();
     this.options.onResult?.(this.fields.map(postgresColumn), 0);
     this.resolve(this.rows);
   }

@@ -1,5 +1,6 @@
 import type { DataspaceError } from "../../../common/errors.js";
 import type { Table } from "../../../dataspace/model.js";
+import { afterInput } from "../../after-input.js";
 import type { ReadContext } from "../../source.js";
 import type { RowChange } from "../../transaction.js";
 import { inDoubt } from "../../write-errors.js";
@@ -8,14 +9,19 @@ import { onAbort, untilAborted, type Database } from "../database.js";
 import {
   CONNECT_TIMEOUT_MS,
   poolOf,
+  propertyOf,
   type PooledConnection,
   type Query,
   type TextRow,
 } from "../drivers/driver.js";
+import type { RunQuery } from "../routines/outcome.js";
 import { within } from "../within.js";
-import { changeOneRow } from "./matched-rows.js";
+import { oneRowChange } from "./matched-rows.js";
 import { TableAccess } from "./table-access.js";
+import { violation } from "./violations.js";
 import type { WritableSource } from "./writable-source.js";
+
+const SERIALIZATION_FAILURE = "40001";
 
 /** The server has refused the statement, which has therefore written nothing. */
 class Refused extends Error {}
@@ -33,12 +39,23 @@ export async function changeAlone(
   const found = source.known(table);
   if (!found?.facts.canChangeAlone) return false;
   const database = await source.pooled.database.get();
-  const run = (query: Query): Promise<TextRow[]> => runToItsEnd(database, query, context.signal);
+  const { signal } = context;
+  const accessBy = (run: RunQuery): TableAccess => new TableAccess(found, source.writes, context, run);
+  const reading = accessBy((probe) => database.run(probe, signal));
+  const query = await oneRowChange(reading, change).catch(() => undefined);
+  if (!query) return false;
   try {
-    return await changeOneRow(new TableAccess(found, source.writes, context, run), change);
+    await accessBy((write) => runToItsEnd(database, write, signal)).run(query);
+    return true;
   } catch (error) {
-    if (error instanceof Refused) return false;
-    throw error;
+    if (!(error instanceof Refused)) throw error;
+    const { cause } = error;
+    // Another try would wait as long again. The exception comes of a stricter default isolation than a transaction's.
+    const hasWaited =
+      source.writes.refusalOf(cause)?.problem === "contention" &&
+      propertyOf(cause, "code") !== SERIALIZATION_FAILURE;
+    if (hasWaited) throw violation("contention", [], cause);
+    return false;
   }
 }
 
@@ -73,7 +90,7 @@ async function runToItsEnd(
       pool.destroyRawConnection(connection).catch(() => undefined);
       throw inDoubt(error);
     }
-    throw signal?.aborted || fault === "timeout" ? error : new Refused();
+    throw signal?.aborted || fault === "timeout" ? error : new Refused(undefined, { cause });
   } finally {
     forget?.();
     void pool.releaseConnection(connection);
@@ -88,6 +105,7 @@ async function acquireUnlessAborted(
   const acquiring = database.acquire();
   try {
     const connection = await untilAborted(signal, () => acquiring);
+    await afterInput();
     signal?.throwIfAborted();
     return connection;
   } catch (error) {

@@ -2,6 +2,7 @@ import type { Column } from "../../../dataspace/model.js";
 import type { SourceRow } from "../../source.js";
 import type { Assignments, RowChange, RowMatch } from "../../transaction.js";
 import { DatabaseError } from "../database-error.js";
+import type { Query } from "../drivers/driver.js";
 import { formOf } from "../print/scalar.js";
 import type { TableAccess } from "./table-access.js";
 import { TablePrinter } from "./table-printer.js";
@@ -99,18 +100,18 @@ export async function updateRows(access: TableAccess, values: Assignments, match
   return change(access, split(match, values), await updateHead(access, values));
 }
 
-/** Fails unless exactly one row changes. Gives false, having done nothing, where one statement cannot do it. */
-export async function changeOneRow(access: TableAccess, { match, values }: RowChange): Promise<boolean> {
+/** A statement that fails unless exactly one row changes. Undefined where one statement cannot do it. */
+export async function oneRowChange(
+  access: TableAccess,
+  { match, values }: RowChange,
+): Promise<Query | undefined> {
   const { exactlyOne } = access.writes;
-  if (!exactlyOne || values?.size === 0) return false;
-  for (const { length } of match.values()) if (length === 0 || length > MAX_ALTERNATIVES) return false;
+  if (!exactlyOne || values?.size === 0) return undefined;
+  for (const { length } of match.values()) if (length === 0 || length > MAX_ALTERNATIVES) return undefined;
   const head = values ? await updateHead(access, values) : deleteHead(access);
-  await access.run(
-    TablePrinter.print(access.table, (printer) =>
-      exactlyOne(`${head(printer)} WHERE ${printer.matches(match).sql}`),
-    ),
+  return TablePrinter.print(access.table, (printer) =>
+    exactlyOne(`${head(printer)} WHERE ${printer.matches(match).sql}`),
   );
-  return true;
 }
 
 async function updateHead(access: TableAccess, values: Assignments): Promise<Head> {
