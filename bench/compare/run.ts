@@ -78,12 +78,18 @@ function medians(rounds: readonly Figures[]): Figures {
 async function measure(
   workload: Workload,
   servers: ReadonlyMap<ServerName, Server>,
-): Promise<Map<ServerName, number>> {
-  const entrants = [...servers].flatMap(([name, server]) => {
-    const call = workload.calls[name];
-    return call ? [{ name, server, call, rounds: [] as Figures[] }] : [];
+): Promise<Map<string, number>> {
+  const entrants = [...servers].flatMap(([kind, server]) => {
+    const call = workload.calls[kind];
+    const baselines = kind === "gateway" && workload.baseline ? [workload.baseline] : [];
+    return [...(call ? [{ name: kind, call }] : []), ...baselines].map((way) => ({
+      ...way,
+      kind,
+      server,
+      rounds: [] as Figures[],
+    }));
   });
-  for (const { name, server, call } of entrants) await load(server, call, workload, WARM_UP_SECONDS[name]);
+  for (const { kind, server, call } of entrants) await load(server, call, workload, WARM_UP_SECONDS[kind]);
   for (let round = 0; round < Number(options.rounds); round++)
     for (const { server, call, rounds } of entrants)
       rounds.push(await load(server, call, workload, Number(options.seconds)));

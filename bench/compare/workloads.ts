@@ -14,6 +14,8 @@ export interface Workload {
   /** Those of the nth request. */
   variables(n: number): Variables;
   readonly calls: Partial<Record<ServerName, Call>>;
+  /** Another way to ask the gateway for the same data. */
+  readonly baseline?: { readonly name: string; readonly call: Call };
 }
 
 const JSON_TYPE = "application/json";
@@ -27,13 +29,20 @@ const byHand = (name: string): Call => ({ path: `/${name}`, type: JSON_TYPE, bod
 const album = (n: number): Variables => ({ id: 1 + ((n * 31) % ALBUMS) });
 const SONG = "{ name milliseconds unitPrice }";
 
+const physicalAlbum = (operationName: string): Call =>
+  graphql(
+    `query ${operationName}($id: Int!) { album: albumByKey(albumId: $id) { title tracks: getTrack ${SONG} } }`,
+  );
+const LOGICAL_ALBUM = graphql(
+  `query ($id: Int!) { album: releaseByKey(id: $id) { title tracks: song ${SONG} } }`,
+);
+
 /** Aliases make the answers equal. */
 function albumCalls(operationName: string, floor: string): Workload["calls"] {
-  const query = `query ${operationName}($id: Int!)`;
   return {
-    gateway: graphql(`${query} { album: albumByKey(albumId: $id) { title tracks: getTrack ${SONG} } }`),
+    gateway: physicalAlbum(operationName),
     postgraphile: graphql(
-      `${query} { album: albumByAlbumId(albumId: $id) { title tracks: tracksByAlbumIdList ${SONG} } }`,
+      `query ${operationName}($id: Int!) { album: albumByAlbumId(albumId: $id) { title tracks: tracksByAlbumIdList ${SONG} } }`,
     ),
     floor: byHand(floor),
   };
@@ -198,10 +207,8 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
   logical: {
     title: "Logical service",
     variables: album,
-    calls: {
-      gateway: graphql(`query ($id: Int!) { album: releaseByKey(id: $id) { title tracks: song ${SONG} } }`),
-      floor: byHand("logical"),
-    },
+    calls: { gateway: LOGICAL_ALBUM, floor: byHand("logical") },
+    baseline: { name: "gateway, by navigation", call: physicalAlbum("Album") },
   },
   across: {
     title: "Cross-database join",
@@ -241,6 +248,7 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
   },
   soap: {
     title: "SOAP",
+    baseline: { name: "gateway, by GraphQL", call: LOGICAL_ALBUM },
     variables: album,
     calls: {
       gateway: {

@@ -16,6 +16,7 @@ import { SoapEndpoint } from "../soap/endpoint.js";
 import { faultFor } from "../soap/fault.js";
 import { MEDIA_TYPE } from "../xml/soap-namespaces.js";
 import { writeWsdl } from "../soap/wsdl/write-wsdl.js";
+import { afterInput } from "../sources/after-input.js";
 import { disconnectSignal, HttpError, mediaType, readBytes, send, writeHead, type Route } from "./http.js";
 import { challenge, identify, keepPrivate, maySeeMetadata, unauthenticated } from "./identify.js";
 import { withoutHint } from "./metadata.js";
@@ -111,6 +112,7 @@ function sendFault(response: ServerResponse, model: Model, map: WebServiceMap, e
 async function sendPieces(response: ServerResponse, type: string, pieces: Iterable<string>): Promise<void> {
   const chunks = chunked(pieces);
   const { value: first = "" } = chunks.next();
+  await afterInput();
   if (first.length < CHUNK_LENGTH) return send(response, 200, type, first);
   writeHead(response, 200, type);
   response.write(first);

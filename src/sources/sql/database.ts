@@ -1,5 +1,6 @@
 import { DataspaceError, required } from "../../common/errors.js";
 import type { PoolCounts, ReadContext } from "../source.js";
+import { cancelOnAbort, untilAborted } from "./aborts.js";
 import { DatabaseError } from "./database-error.js";
 import {
   CONNECT_TIMEOUT_MS,
@@ -107,7 +108,7 @@ export class Database {
     const { begin, end } = READ_ONLY[this.dialect];
     return untilAborted(signal, async () => {
       const connection = await this.acquire();
-      const forget = signal && onAbort(signal, () => void this.cancel(connection));
+      const forget = cancelOnAbort(signal, () => this.cancel(connection));
       const run: RunQuery = (query) => {
         signal?.throwIfAborted();
         return this.driver.execute(connection, query).catch((cause: unknown) => {
@@ -119,7 +120,7 @@ export class Database {
         for (const sql of begin) await run({ sql, values: [], isCommand: true });
         return await work(run);
       } finally {
-        forget?.();
+        forget();
         try {
           for (const sql of end) await this.driver.execute(connection, { sql, values: [], isCommand: true });
         } catch {
@@ -171,14 +172,14 @@ export class Database {
 
   private async execute(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
     const connection = await this.acquire();
-    const forget = signal && onAbort(signal, () => void this.cancel(connection));
+    const forget = cancelOnAbort(signal, () => this.cancel(connection));
     try {
       return signal?.aborted ? [] : await this.driver.execute(connection, query);
     } catch (cause) {
       if (cause instanceof TooManyRows) void this.cancel(connection);
       throw this.failure(connection, cause);
     } finally {
-      forget?.();
+      forget();
       void this.pool.releaseConnection(connection);
     }
   }
@@ -213,28 +214,4 @@ export class Database {
     // The caller has its answer already. If the server cannot be reached, the statement ends by itself.
     return this.driver.cancel(connection).catch(() => undefined);
   }
-}
-
-/** Rejects with the signal's reason as soon as it is aborted, whatever becomes of the work. */
-export function untilAborted<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
-  if (!signal) return work();
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    const forget = onAbort(signal, () => reject(signal.reason));
-    work().finally(forget).then(resolve, reject);
-  });
-}
-
-const handlersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
-
-/** One listener serves all of a request's statements, as Node warns of more than ten. Returns the undoing. */
-export function onAbort(signal: AbortSignal, handler: () => void): () => void {
-  const known = handlersBySignal.get(signal);
-  const handlers = known ?? new Set();
-  if (!known) {
-    handlersBySignal.set(signal, handlers);
-    signal.addEventListener("abort", () => handlers.forEach((each) => each()), { once: true });
-  }
-  handlers.add(handler);
-  return () => handlers.delete(handler);
 }

@@ -1,5 +1,6 @@
+import { onAbort, untilAborted } from "../aborts.js";
 import { DatabaseError } from "../database-error.js";
-import { Database, onAbort, untilAborted, type DialectName } from "../database.js";
+import { Database, type DialectName } from "../database.js";
 import {
   CONNECT_TIMEOUT_MS,
   poolOf,

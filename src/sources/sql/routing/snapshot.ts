@@ -1,7 +1,7 @@
 import { DataspaceError } from "../../../common/errors.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
-import { untilAborted } from "../database.js";
+import { untilAborted } from "../aborts.js";
 import type { Keys } from "../print/parameters.js";
 import type { SqlSource } from "../sql-source.js";
 import type { WritableSource } from "../write/writable-source.js";

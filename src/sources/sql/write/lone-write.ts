@@ -4,8 +4,9 @@ import { afterInput } from "../../after-input.js";
 import type { ReadContext } from "../../source.js";
 import type { RowChange } from "../../transaction.js";
 import { inDoubt } from "../../write-errors.js";
+import { cancelOnAbort, untilAborted } from "../aborts.js";
 import { DatabaseError } from "../database-error.js";
-import { onAbort, untilAborted, type Database } from "../database.js";
+import type { Database } from "../database.js";
 import {
   CONNECT_TIMEOUT_MS,
   poolOf,
@@ -73,12 +74,10 @@ async function runToItsEnd(
     const running = driver.execute(connection, query);
     return await new Promise<TextRow[]>((resolve, reject) => {
       running.then(resolve, reject);
-      forget =
-        signal &&
-        onAbort(signal, () => {
-          void database.cancel(connection);
-          within(CONNECT_TIMEOUT_MS, running).catch(reject);
-        });
+      forget = cancelOnAbort(signal, () => {
+        void database.cancel(connection);
+        within(CONNECT_TIMEOUT_MS, running).catch(reject);
+      });
     });
   } catch (cause) {
     const fault = driver.faultOf(cause);

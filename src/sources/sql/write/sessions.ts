@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../../common/errors.js";
 import { inDoubt, PartialCommit } from "../../write-errors.js";
-import { onAbort } from "../database.js";
+import { onAbort } from "../aborts.js";
 import { Session } from "./session.js";
 import type { WritableSource } from "./writable-source.js";
 
