@@ -8,7 +8,7 @@ import { withProgress } from "../progress.js";
 export function importCommand(): Command {
   return new Command("import")
     .description(
-      "Write physical services for a database's tables and views, or for a file. Run it again to follow changes; your edits stay.",
+      "Write physical services for a database's tables and views, a file or a WSDL. Run it again to follow changes; your edits stay.",
     )
     .argument(
       "<from>",

@@ -22,7 +22,7 @@ const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 export function serveCommand(): Command {
   return openingCommand("serve")
-    .description("serve a dataspace as GraphQL")
+    .description("serve a dataspace as GraphQL and SOAP")
     .addOption(portOption())
     .addOption(hostOption())
     .option("--dev", "add the console, explain, ad hoc XQuery, detailed errors and reload on change")
