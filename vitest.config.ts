@@ -10,6 +10,8 @@ export default defineConfig({
     // A zone far from UTC, with a half hour, shows any value that passes through `Date`.
     env: { TZ: "America/St_Johns" },
     globalSetup: "test/support/transpile.ts",
+    isolate: false,
+    setupFiles: "test/support/between-files.ts",
     maxWorkers: 2,
     testTimeout: 60_000,
     hookTimeout: 120_000,

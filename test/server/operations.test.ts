@@ -1,4 +1,4 @@
-import { SpanKind, SpanStatusCode } from "@opentelemetry/api";
+import { context, propagation, SpanKind, SpanStatusCode, trace } from "@opentelemetry/api";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
 import { afterAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { hashPassword } from "../../src/access/passwords.js";
@@ -229,6 +229,7 @@ describe("tracing", () => {
   it("nests statements in the operation, and that in the caller's trace", async () => {
     const exporter = new InMemorySpanExporter();
     new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
+    onTestFinished(() => [trace, context, propagation].forEach((api) => api.disable()));
     const { url, lines, gateway } = await serve(await openRetail({}));
     const [traceId, parentId] = ["4bf92f3577b34da6a3ce929d0e0e4736", "00f067aa0ba902b7"];
     await post(url, "query Two { customer(limit: 2) { lastName } }", {

@@ -22,7 +22,9 @@ export async function postToBothWriters(
   if (!/^\s*(query|\{)/.test(body.query)) return response;
   const { data, errors } = await postGraphql(url, body, { ...headers, ...THROUGH_YOGA });
   expect(JSON.stringify(response.data)).toBe(JSON.stringify(data));
-  // Errors come in the order that they happen.
-  expect(new Set(response.errors)).toEqual(new Set(errors));
+  // Errors come in the order that they happen. Of several that would each null all the data, only the first shows.
+  const comparable = (all: { extensions: { code: string } }[] = []) =>
+    new Set(data === null ? all.map(({ extensions }) => extensions.code) : all);
+  expect(comparable(response.errors)).toEqual(comparable(errors));
   return response;
 }
