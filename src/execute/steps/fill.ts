@@ -138,7 +138,7 @@ function fillEach(slot: number, read: Reader<Cell | Promise<Cell>>): Fill {
 }
 
 function compileNest({ results: wanted }: FillStep & { kind: "nest" }, load: RunCall): Fill {
-  const gatherers = wanted.map(({ slot, gather }) => ({ slot, gather: compileGather(gather) }));
+  const gatherers = wanted.map(({ slot, gather }, index) => ({ slot, gather: compileGather(gather, index === wanted.length - 1) }));
   return async (rows, runtime) => {
     try {
       const { results, resultOf } = await load(rows, runtime);

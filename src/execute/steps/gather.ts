@@ -15,9 +15,22 @@ export function project(row: Row, slots: readonly number[]): Row {
   return record;
 }
 
-export function compileGather(gather: Gather): Gatherer {
+/** Turns the rows themselves into records, so that a large result is not held twice. */
+function projectInPlace(rows: readonly Row[], slots: readonly number[]): Row {
+  const cells = new Array<Cell>(slots.length);
+  for (const row of rows) {
+    for (let index = 0; index < slots.length; index++) cells[index] = row[slots[index] ?? 0];
+    for (let index = 0; index < slots.length; index++) row[index] = cells[index];
+    row.length = slots.length;
+  }
+  return rows as Row;
+}
+
+/** `isLastUse` says that nothing else will read the rows. */
+export function compileGather(gather: Gather, isLastUse: boolean): Gatherer {
   switch (gather.kind) {
     case "records":
+      if (isLastUse) return (rows) => projectInPlace(rows, gather.slots);
       return (rows) => rows.map((row) => project(row, gather.slots));
     case "firstRecord":
       return ([row]) => (row ? project(row, gather.slots) : null);
