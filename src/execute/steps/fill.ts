@@ -138,7 +138,10 @@ function fillEach(slot: number, read: Reader<Cell | Promise<Cell>>): Fill {
 }
 
 function compileNest({ results: wanted }: FillStep & { kind: "nest" }, load: RunCall): Fill {
-  const gatherers = wanted.map(({ slot, gather }, index) => ({ slot, gather: compileGather(gather, index === wanted.length - 1) }));
+  const gatherers = wanted.map(({ slot, gather }, index) => ({
+    slot,
+    gather: compileGather(gather, index === wanted.length - 1),
+  }));
   return async (rows, runtime) => {
     try {
       const { results, resultOf } = await load(rows, runtime);
