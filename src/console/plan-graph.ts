@@ -1,3 +1,4 @@
+import { append } from "../common/append.js";
 import { required } from "../common/errors.js";
 import type { DataFunction } from "../dataspace/model.js";
 import type { StepTrace } from "../execute/step-trace.js";
@@ -18,8 +19,7 @@ export function planGraph({ name, hasSideEffects }: DataFunction, trace: StepTra
   // Routines, web services and whole XML files belong to no plan either.
   const others = new Map<string, StatementRecord[]>();
   for (const trip of trace.statements.filter((one) => !graph.placed.has(one))) {
-    const key = JSON.stringify([trip.source, trip.sql]);
-    if (!others.get(key)?.push(trip)) others.set(key, [trip]);
+    append(others, JSON.stringify([trip.source, trip.sql]), trip);
   }
   for (const trips of others.values()) {
     const { source, sql } = required(trips[0], "round trip");

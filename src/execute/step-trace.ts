@@ -1,3 +1,4 @@
+import { append } from "../common/append.js";
 import type { LevelStep } from "../plan/level.js";
 import type { PlanVariant } from "../plan/plan.js";
 import type { Statement } from "../plan/statement.js";
@@ -29,7 +30,7 @@ export class StepTrace {
       readRoutine: reader.readRoutine?.bind(reader),
       read: (statement, keys, context) => {
         const record = (trip: StatementRecord): void => {
-          if (!this.trips.get(statement)?.push(trip)) this.trips.set(statement, [trip]);
+          append(this.trips, statement, trip);
           context.record?.(trip);
         };
         return reader.read(statement, keys, { signal: context.signal, maxRows: context.maxRows, record });

@@ -104,15 +104,14 @@ async function loadEntities(
         fields: [
           { kind: "records", step: { kind: "result", function: read, items: keys }, fields: [record] },
         ],
-        output: draft(selected, outputs, { path: [] }),
+        output: { ...draft(selected, outputs, { path: [0] }), required: false },
       };
     },
   );
 
   const [rows] = await request.run(plan, parameters.with(RESULT_PARAMETER, { items }));
   if (rows instanceof Error) throw rows;
-  const entityOutput = { ...output, path: [0], required: false };
-  for (const row of rows as Row[]) measured(request, entityOutput, row);
+  for (const row of rows as Row[]) measured(request, output, row);
   const fields = output.value.kind === "object" ? output.value.fields : new Map<string, never>();
   return (rows as Row[]).map(([record]) =>
     Array.isArray(record) ? new EntityView(record as Row, fields, shape.name) : record,

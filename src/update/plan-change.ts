@@ -1,4 +1,5 @@
-import { samePath, type FieldLineage, type Place, type RecordLineage } from "../plan/lineage/lineage.js";
+import { sameMembers } from "../dataspace/keys.js";
+import type { FieldLineage, Place, RecordLineage } from "../plan/lineage/lineage.js";
 import type { ElementNode } from "../xml/node.js";
 import { blankRecord, type ChangeSet } from "../xquery/change-set.js";
 import type { Member } from "../xsd/schema.js";
@@ -177,7 +178,7 @@ export class ChangePlanner {
 
   private refuseOtherChanges(reader: RecordReader, before: ElementNode, after: ElementNode): void {
     for (const { path, reason } of reader.lineage.refused) {
-      const isMapped = reader.mappings.some(({ inputs }) => inputs.some((input) => samePath(input, path)));
+      const isMapped = reader.mappings.some(({ inputs }) => inputs.some((input) => sameMembers(input, path)));
       if (!isMapped && this.differs(path, before, after))
         reader.refuse(`${reader.pathName(path)} cannot be changed: ${reason}.`);
     }

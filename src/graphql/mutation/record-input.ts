@@ -1,6 +1,7 @@
 import type { Report } from "../../common/diagnostic.js";
+import { sameMembers } from "../../dataspace/keys.js";
 import type { Key } from "../../dataspace/model.js";
-import { samePath, startsWith, type RecordLineage } from "../../plan/lineage/lineage.js";
+import { startsWith, type RecordLineage } from "../../plan/lineage/lineage.js";
 import type { WriteTarget } from "../../plan/lineage/write-target.js";
 import type { Member } from "../../xsd/schema.js";
 import type { NameTable } from "../naming/name-table.js";
@@ -89,7 +90,7 @@ export class RecordInputs {
     const written = [...record.fields, ...record.children].map(({ path }) => path).concat(mapped);
     for (const [property, member] of membersOf(shape)) {
       const path = [...above, member];
-      const child = record.children.find((each) => samePath(each.path, path));
+      const child = record.children.find((each) => sameMembers(each.path, path));
       const inner = property.shape.kind === "object" ? property.shape : undefined;
       if (!written.some((other) => startsWith(other, path))) {
         if (target.isOverridden)
@@ -102,7 +103,9 @@ export class RecordInputs {
         (child
           ? this.#traced(inner, innerName, target, child, [], member.many ? ownKey(child) : undefined)
           : this.#traced(inner, innerName, target, record, path, undefined));
-      const isLookedUp = record.fields.some((field) => samePath(field.path, path) && !field.place.use.isMain);
+      const isLookedUp = record.fields.some(
+        (field) => sameMembers(field.path, path) && !field.place.use.isMain,
+      );
       const creatable = target.isOverridden || !isLookedUp;
       input.fields.push({ property, member, creatable, nested });
     }

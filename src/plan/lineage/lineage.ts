@@ -67,10 +67,6 @@ export interface RefusedField {
   readonly reason: string;
 }
 
-export function samePath(a: readonly Member[], b: readonly Member[]): boolean {
-  return a.length === b.length && startsWith(a, b);
-}
-
 export function startsWith(path: readonly Member[], start: readonly Member[]): boolean {
   return start.every((member, index) => path[index] === member);
 }

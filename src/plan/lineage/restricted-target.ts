@@ -1,10 +1,11 @@
 import { required } from "../../common/errors.js";
+import { sameMembers } from "../../dataspace/keys.js";
 import type { RowTest } from "../../dataspace/access-rules.js";
 import type { DataFunction, Model } from "../../dataspace/model.js";
 import type { Member } from "../../xsd/schema.js";
 import { hiddenColumns } from "../restrictions/hidden-columns.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
-import { samePath, startsWith, type RecordLineage } from "./lineage.js";
+import { startsWith, type RecordLineage } from "./lineage.js";
 import { tableDepths } from "./table-depths.js";
 import { lineageOfTable } from "./trace-lineage.js";
 import { logicalLineage, readMappings, type WriteTarget } from "./write-target.js";
@@ -81,7 +82,7 @@ function trace(
   );
   const kept = writablePaths({ root, mappings, hidden: [] }, root, []);
   const lost = writablePaths(open, open.root, []).filter(
-    (path) => !kept.some((other) => samePath(path, other)),
+    (path) => !kept.some((other) => sameMembers(path, other)),
   );
   const hidden = [...own, ...lost.filter((path) => !own.some((start) => startsWith(path, start)))];
   return { root, mappings, hidden };

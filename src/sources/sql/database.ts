@@ -7,14 +7,13 @@ import {
   poolOf,
   TooManyRows,
   withSpareConnection,
-  type Binding,
   type Driver,
   type Pool,
   type PooledConnection,
   type Query,
   type TextRow,
 } from "./drivers/driver.js";
-import { Pipelines, type Pace } from "./pipelines.js";
+import { Pipelines, type Pace, type RunEach } from "./pipelines.js";
 import type { RunQuery } from "./routines/outcome.js";
 import { within } from "./within.js";
 
@@ -92,7 +91,9 @@ export class Database {
 
   /** Aborting the signal cancels the statement, and rejects at once with the signal's reason. */
   run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
-    return untilAborted(signal, () => this.execute(query, signal));
+    return untilAborted(signal, () =>
+      this.execute((connection) => this.driver.execute(connection, query), signal),
+    );
   }
 
   /** Like `run`, for a statement that writes nothing. While it is quick, its runs share round trips. */
@@ -170,11 +171,14 @@ export class Database {
     );
   }
 
-  private async execute(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
+  private async execute<Result>(
+    send: (connection: PooledConnection) => Promise<Result[]>,
+    signal?: AbortSignal,
+  ): Promise<Result[]> {
     const connection = await this.acquire();
     const forget = cancelOnAbort(signal, () => this.cancel(connection));
     try {
-      return signal?.aborted ? [] : await this.driver.execute(connection, query);
+      return signal?.aborted ? [] : await send(connection);
     } catch (cause) {
       if (cause instanceof TooManyRows) void this.cancel(connection);
       throw this.failure(connection, cause);
@@ -184,24 +188,14 @@ export class Database {
     }
   }
 
-  private async executeEach(
-    sql: string,
-    bindings: readonly Binding[],
-    watch: (cancel: () => void) => void,
-  ): Promise<TextRow[][]> {
-    const connection = await this.acquire();
-    try {
+  private executeEach(...[sql, bindings, watch]: Parameters<RunEach>): Promise<TextRow[][]> {
+    return this.execute((connection) => {
       watch(() => void this.cancel(connection));
-      return await required(this.driver.executeEach?.(connection, sql, bindings), "pipeline");
-    } catch (cause) {
-      if (cause instanceof TooManyRows) void this.cancel(connection);
-      throw this.failure(connection, cause);
-    } finally {
-      void this.pool.releaseConnection(connection);
-    }
+      return required(this.driver.executeEach?.(connection, sql, bindings), "pipeline");
+    });
   }
 
-  protected failure(connection: PooledConnection, cause: unknown): DatabaseError {
+  failure(connection: PooledConnection, cause: unknown): DatabaseError {
     const fault = cause instanceof TooManyRows ? "tooManyRows" : this.driver.faultOf(cause);
     // After a change of schema the connection's prepared statements are stale.
     if (fault === "unavailable" || fault === "schemaChanged") connection.__knex__disposed = fault;

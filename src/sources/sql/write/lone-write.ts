@@ -5,7 +5,6 @@ import type { ReadContext } from "../../source.js";
 import type { RowChange } from "../../transaction.js";
 import { inDoubt } from "../../write-errors.js";
 import { cancelOnAbort, untilAborted } from "../aborts.js";
-import { DatabaseError } from "../database-error.js";
 import type { Database } from "../database.js";
 import {
   CONNECT_TIMEOUT_MS,
@@ -66,7 +65,7 @@ async function runToItsEnd(
   query: Query,
   signal: AbortSignal | undefined,
 ): Promise<TextRow[]> {
-  const { driver, source } = database;
+  const { driver } = database;
   const pool = poolOf<PooledConnection>(driver.knex);
   const connection = await acquireUnlessAborted(database, signal);
   let forget: (() => void) | undefined;
@@ -80,11 +79,9 @@ async function runToItsEnd(
       });
     });
   } catch (cause) {
-    const fault = driver.faultOf(cause);
-    if (fault === "unavailable" || fault === "schemaChanged") connection.__knex__disposed = fault;
-    const error = signal?.aborted
-      ? (signal.reason as DataspaceError)
-      : new DatabaseError(source, fault, cause);
+    const failure = database.failure(connection, cause);
+    const { fault } = failure;
+    const error = signal?.aborted ? (signal.reason as DataspaceError) : failure;
     if (fault === "unavailable") {
       pool.destroyRawConnection(connection).catch(() => undefined);
       throw inDoubt(error);
