@@ -12,6 +12,7 @@ import { unparsedFunctions, withDependents } from "./broken-services.js";
 import { resolveCachedFunctions } from "./cached-functions.js";
 import { buildCatalogServices, FolderWithCatalog } from "./catalog/catalog-services.js";
 import { checkService } from "./check-service.js";
+import { switchesOf, type Edition } from "./edition.js";
 import { explainFailure, readSourceFile, type Folder } from "./folder.js";
 import { FunctionLibrary } from "./function-library.js";
 import { refuseErrors } from "./invalid-dataspace-error.js";
@@ -34,8 +35,15 @@ export interface LoadOptions {
   readonly onProgress?: OnProgress | undefined;
 }
 
-/** Problems in the files become diagnostics. Only a folder or a named configuration that cannot be read throws. */
-export async function loadModel(directory: string, options: LoadOptions = {}): Promise<Model> {
+/**
+ * Problems in the files become diagnostics. Only a folder or a named configuration that cannot be read throws.
+ * `edition` stands in for the configuration's, to show what it would change.
+ */
+export async function loadModel(
+  directory: string,
+  options: LoadOptions = {},
+  edition?: Edition,
+): Promise<Model> {
   if (!explainFailure(`the folder ${directory}`, () => statSync(directory)).isDirectory()) {
     throw new DataspaceError("UNREADABLE_FILE", `${directory} is a file, and a dataspace is a folder.`);
   }
@@ -45,7 +53,8 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
   const paths = folder.list(report);
   const configErrors: Diagnostic[] = [];
   const reportConfig: Report = (diagnostic) => configErrors.push(diagnostic);
-  const loaded = loadConfig(folder, options.config, reportConfig);
+  const written = loadConfig(folder, options.config, reportConfig);
+  const loaded = edition ? { ...written, config: { ...written.config, edition } } : written;
 
   const { onProgress } = options;
   const servicePaths = paths.filter((path) => SERVICE_EXTENSION.test(path));
@@ -101,6 +110,7 @@ export async function loadModel(directory: string, options: LoadOptions = {}): P
     name: config.name ?? basename(folder.directory).normalize("NFC"),
     directory: folder.directory,
     config,
+    switches: switchesOf(config),
     accessRules,
     cached,
     services,

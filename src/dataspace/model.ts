@@ -8,6 +8,7 @@ import type { AccessRule } from "./access-rules.js";
 import type { CachedFunctions } from "./cached-functions.js";
 import type { Config } from "./config.js";
 import type { DataFile } from "./data-file.js";
+import type { Switches } from "./edition.js";
 import type { Locking } from "./locking.js";
 import type { Role } from "./navigation.js";
 import type { Notes, Origin, UserProperty } from "./notes.js";
@@ -21,6 +22,8 @@ export interface Model {
   readonly name: string;
   readonly directory: string;
   readonly config: Config;
+  /** What the configuration's edition decides. */
+  readonly switches: Switches;
   readonly accessRules: readonly AccessRule[];
   readonly cached: CachedFunctions;
   /** In code point order of `id`. */

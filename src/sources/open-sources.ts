@@ -116,6 +116,7 @@ export function openSources(
           ? Promise.reject(new DataspaceError("SOURCE_UNAVAILABLE", `Source "${name}" is closed.`))
           : access.open(),
       schemas: settings.schemas,
+      conventions: settings,
       fallsBack: settings.embedded,
       trustsCollations: settings.collation === "database",
     });

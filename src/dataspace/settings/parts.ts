@@ -56,3 +56,10 @@ export const milliseconds = z.coerce
   .int()
   .min(1, "must be at least 1")
   .max(2 ** 31 - 1);
+
+export const graphqlName = z
+  .string()
+  .regex(
+    /^(?!__)[A-Za-z_]\w*$/,
+    "must be a GraphQL name: letters, digits and _, not starting with a digit or __",
+  );

@@ -1,4 +1,5 @@
 import type { Table } from "../../dataspace/model.js";
+import type { Conventions } from "../../dataspace/settings/conventions.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, Source, SourceRow } from "../source.js";
@@ -22,6 +23,7 @@ import { Misfit } from "./values/codec.js";
 export interface SqlSourceOptions extends CatalogOptions {
   readonly dialect: DialectKind;
   readonly trustsCollations: boolean;
+  readonly conventions: Conventions;
   open(): Promise<Database>;
 }
 

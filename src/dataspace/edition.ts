@@ -1,0 +1,29 @@
+import { z } from "zod";
+
+/** The choices that differ between editions. Code asks for one of these, and never for the number. */
+export interface Switches {
+  /** The element that holds each atomic result of a SOAP operation. */
+  readonly atomicResultElement: string;
+  /** Whether a service refuses writes while its Java update class has no override. Otherwise it gets a warning. */
+  readonly refusesWritesWithoutUpdateClass: boolean;
+}
+
+export const EDITIONS = [1, 2] as const;
+
+export type Edition = (typeof EDITIONS)[number];
+
+export const LATEST_EDITION: Edition = 2;
+
+const SWITCHES: Readonly<Record<Edition, Switches>> = {
+  1: { atomicResultElement: "return", refusesWritesWithoutUpdateClass: false },
+  2: { atomicResultElement: "value", refusesWritesWithoutUpdateClass: true },
+};
+
+export const editionSetting = z
+  .preprocess((given) => EDITIONS.find((edition) => String(edition) === given) ?? given, z.literal(EDITIONS))
+  .default(1)
+  .describe("Edition 2 makes the better choices that would break a client of edition 1.");
+
+export function switchesOf({ edition }: { readonly edition: Edition }): Switches {
+  return SWITCHES[edition];
+}

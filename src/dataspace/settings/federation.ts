@@ -1,0 +1,70 @@
+import { z } from "zod";
+import {
+  graphqlName,
+  HEADER_NAME,
+  headers,
+  httpUrl,
+  milliseconds,
+  named,
+  responseBytes,
+  section,
+  text,
+  withShortForm,
+} from "./parts.js";
+
+const CONNECTION_HEADER =
+  /^(host|connection|keep-alive|upgrade|expect|transfer-encoding|content-(length|encoding))$/i;
+
+export const subgraphSchema = section({
+  url: httpUrl.describe("The subgraph's GraphQL endpoint. May hold `${VARIABLE}`."),
+  schema: text
+    .optional()
+    .describe("An SDL file, relative to the dataspace, to use in place of the subgraph's `_service`."),
+  headers: headers.describe("Sent with every request. The values may hold `${VARIABLE}`."),
+  forwardHeaders: z
+    .array(
+      text
+        .regex(HEADER_NAME, "must be the name of a header")
+        .refine(
+          (name) => !CONNECTION_HEADER.test(name),
+          "belongs to the client's connection, and cannot be passed on",
+        ),
+    )
+    .default([])
+    .describe("The names of the client's headers to pass on."),
+  timeoutMs: milliseconds.default(10_000).describe("How long to wait for each answer."),
+  maxResponseBytes: responseBytes.describe("The most bytes in one answer."),
+});
+
+const marksSchema = section({
+  shareable: z.boolean().default(false).describe("Adds `@shareable`."),
+  inaccessible: z.boolean().default(false).describe("Adds `@inaccessible`."),
+  tags: z.array(text).default([]).describe("Adds a `@tag` for each name."),
+  override: text.optional().describe("The subgraph to take the field over from."),
+});
+
+const referenceSchema = section({
+  type: graphqlName.describe("The entity type in the other subgraph."),
+  key: named(
+    withShortForm(
+      z.string(),
+      (field) => ({ field }),
+      section({
+        field: text.describe("The field that holds the value."),
+        asId: z.boolean().default(false).describe("The entity's key field has the type `ID`."),
+      }),
+    ),
+  ).describe("By the entity's key field, the field that holds its value here."),
+});
+
+export const federationSchema = section({
+  marks: named(marksSchema).describe("Federation's directives, by `Type` or `Type.field`."),
+  references: named(referenceSchema).describe(
+    "Fields that lead to the entities of other subgraphs, by `Type.newField`.",
+  ),
+  pollMs: milliseconds.default(5_000).describe("How often the subgraphs' schemas are read again."),
+});
+
+export type SubgraphConfig = Readonly<z.output<typeof subgraphSchema>>;
+export type FederationMarks = Readonly<z.output<typeof marksSchema>>;
+export type ReferenceConfig = Readonly<z.output<typeof referenceSchema>>;

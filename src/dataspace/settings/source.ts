@@ -1,0 +1,37 @@
+import { z } from "zod";
+import { connectionSettings, serverSettingsIn } from "./connections.js";
+import { conventionSettings } from "./conventions.js";
+import { named, section, text } from "./parts.js";
+
+export const sourceSchema = section({
+  url: text
+    .optional()
+    .describe("A postgres:// or mysql:// URL, unless the source is embedded. May hold `${VARIABLE}`."),
+  embedded: z.boolean().default(false).describe("Runs PostgreSQL inside the process, in place of a `url`."),
+  init: text.optional().describe("An SQL script that fills an embedded database, relative to the dataspace."),
+  schemas: named(text).describe("From the schema that the pragmas name to the one in the database."),
+  collation: z
+    .enum(["codepoint", "database"])
+    .default("codepoint")
+    .describe("`codepoint` compares and sorts text by code point. `database` uses the database's own rules."),
+  poolSize: z.coerce
+    .number()
+    .int()
+    .min(1, "must be at least 1")
+    .optional()
+    .describe("The most connections to hold open."),
+  ...connectionSettings,
+  ...conventionSettings,
+}).superRefine((source, context) => {
+  const refuse = (path: string[], message: string): void =>
+    context.addIssue({ code: "custom", path, message });
+  if (source.embedded && source.url !== undefined) refuse(["url"], "cannot be given with `embedded: true`");
+  if (!source.embedded && source.url === undefined) refuse([], "needs either `url` or `embedded: true`");
+  if (!source.embedded && source.init !== undefined) refuse(["init"], "needs `embedded: true`");
+  if (source.snapshot && source.poolSize === 1)
+    refuse(["poolSize"], "must be at least 2 with `snapshot: true`");
+  if (source.embedded)
+    for (const name of serverSettingsIn(source)) refuse([name], "cannot be given with `embedded: true`");
+});
+
+export type SourceConfig = Readonly<z.output<typeof sourceSchema>>;
