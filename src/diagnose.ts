@@ -5,6 +5,7 @@ import { sortDiagnostics } from "./dataspace/sort-diagnostics.js";
 import { checkMarks, subgraphSdl } from "./federation/subgraph-sdl.js";
 import { describeApi } from "./graphql/schema/describe-api.js";
 import { inferFacts, type Facts } from "./plan/facts.js";
+import { checkAtomicResults } from "./soap/check-maps.js";
 import { checkWsdls } from "./soap/wsdl/write-wsdl.js";
 
 /** The problems that each stage finds, from loading to composition. */
@@ -21,6 +22,7 @@ export async function diagnose(
     ...api.diagnostics,
     ...checkMarks(model, api),
     ...checkWsdls(model),
+    ...checkAtomicResults(model),
   ];
   if (model.config.subgraphs.size > 0) {
     onProgress?.("Composing with the subgraphs");

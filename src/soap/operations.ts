@@ -1,4 +1,5 @@
 import type { Config } from "../dataspace/config.js";
+import { switchesOf } from "../dataspace/edition.js";
 import type { DataType } from "../dataspace/model.js";
 import type { MapOperation, WebServiceMap } from "../dataspace/web-service-map.js";
 
@@ -8,6 +9,8 @@ export interface SoapOperation {
   readonly mapped: MapOperation;
   readonly parameters: readonly SoapParameter[];
   readonly returns: DataType;
+  /** The element that holds each atomic value of the result. */
+  readonly resultElement: string;
   /** The header element that holds the result, when the body does not. */
   readonly returnHeader: string | undefined;
   /** The body element that holds a FilterXQuery, in a `…WithFilter` operation. */
@@ -23,8 +26,6 @@ export interface SoapParameter {
 
 /** The element that holds each atomic value of a sequence parameter. */
 export const VALUE_ELEMENT = "value";
-/** The element that holds each atomic value of a result. */
-export const RETURN_ELEMENT = "return";
 
 /** Client generators drop case and punctuation, so names that differ only in those collide. */
 export function foldedName(name: string): string {
@@ -41,6 +42,7 @@ export function soapOperations(map: WebServiceMap, config: Config): SoapOperatio
     return name;
   };
 
+  const resultElement = switchesOf(config).atomicResultElement;
   const originals = map.operations.map((mapped): SoapOperation => {
     const { name, function: callee, headerParameters } = mapped;
     const parameters = callee.parameters.map(({ name: own, type }) => {
@@ -58,7 +60,7 @@ export function soapOperations(map: WebServiceMap, config: Config): SoapOperatio
     };
     const returnHeader =
       mapped.returnInHeader && returns.item.kind !== "empty" ? claim(`${name}Return`) : undefined;
-    return { name, mapped, parameters, returns, returnHeader, filter: undefined };
+    return { name, mapped, parameters, returns, resultElement, returnHeader, filter: undefined };
   });
 
   const filterable = originals.filter(

@@ -6,7 +6,7 @@ import { atomicText } from "../xsd/lexical.js";
 import { conform } from "../xsd/conform.js";
 import { checkResult } from "./check-size.js";
 import { envelope } from "./envelope.js";
-import { RETURN_ELEMENT, type SoapOperation } from "./operations.js";
+import type { SoapOperation } from "./operations.js";
 
 /** The response in pieces, one per item of the result. */
 export function writeResponse(
@@ -17,6 +17,7 @@ export function writeResponse(
 ): Iterable<string> {
   checkResult(result, limits);
   const bindings = new Map([["op", map.targetNamespace]]);
+  const { name, resultElement, returnHeader } = operation;
   const { item: declared } = operation.returns;
   const { schemas } = operation.mapped.function.service.module;
 
@@ -30,8 +31,8 @@ export function writeResponse(
       return (previous?.kind === "atomic" ? " " : "") + escapeText(atomicText(item));
     const isName = (item.primitive === "QName" || item.primitive === "NOTATION") && item.value.uri !== "";
     return isName
-      ? `<op:${RETURN_ELEMENT} xmlns:q="${escapeAttribute(item.value.uri)}">q:${item.value.local}</op:${RETURN_ELEMENT}>`
-      : `<op:${RETURN_ELEMENT}>${escapeText(atomicText(item))}</op:${RETURN_ELEMENT}>`;
+      ? `<op:${resultElement} xmlns:q="${escapeAttribute(item.value.uri)}">q:${item.value.local}</op:${resultElement}>`
+      : `<op:${resultElement}>${escapeText(atomicText(item))}</op:${resultElement}>`;
   }
 
   function* wrapped(name: string, items: Sequence): Generator<string> {
@@ -40,7 +41,6 @@ export function writeResponse(
     yield `</op:${name}>`;
   }
 
-  const { name, returnHeader } = operation;
   const header = returnHeader === undefined ? undefined : wrapped(returnHeader, result);
   return envelope(map.soapVersion, header, wrapped(`${name}Response`, header ? [] : result));
 }

@@ -1,7 +1,7 @@
 import type { DataType } from "../../dataspace/model.js";
 import type { QName } from "../../xml/qname.js";
 import { XS_NAMESPACE, type ElementDeclaration, type SimpleType } from "../../xsd/schema.js";
-import { RETURN_ELEMENT, VALUE_ELEMENT, type SoapOperation, type SoapParameter } from "../operations.js";
+import { VALUE_ELEMENT, type SoapOperation, type SoapParameter } from "../operations.js";
 import {
   ANY_NUMBER,
   BASE_DATA_GRAPH_TYPE,
@@ -15,7 +15,8 @@ import type { SchemaPart } from "./merge-schemas.js";
 import { tag, type Tag } from "./tag.js";
 
 /** The global elements of an operation's messages. */
-export function wrapperElements({ name, parameters, returns, returnHeader, filter }: SoapOperation): Tag[] {
+export function wrapperElements(operation: SoapOperation): Tag[] {
+  const { name, parameters, returns, resultElement, returnHeader, filter } = operation;
   const inBody = parameters.filter(({ header }) => header === undefined).map(parameterElement);
   const inHeader = parameters.flatMap(({ header, type }) =>
     header === undefined ? [] : [holder(header, type, {})],
@@ -26,7 +27,7 @@ export function wrapperElements({ name, parameters, returns, returnHeader, filte
     tag(
       "xs:element",
       { name: `${name}Response` },
-      returnHeader ? sequenceType({}) : contentType(returns, RETURN_ELEMENT),
+      returnHeader ? sequenceType({}) : contentType(returns, resultElement),
     ),
     ...inHeader,
     // A `…WithFilter` operation shares its header with the original, so it must allow for an empty result.
@@ -35,7 +36,7 @@ export function wrapperElements({ name, parameters, returns, returnHeader, filte
           tag(
             "xs:element",
             { name: returnHeader },
-            contentType({ ...returns, optional: true }, RETURN_ELEMENT),
+            contentType({ ...returns, optional: true }, resultElement),
           ),
         ]
       : []),
