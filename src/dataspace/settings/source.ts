@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { chooseSchema } from "./choose.js";
 import { connectionSettings, serverSettingsIn } from "./connections.js";
 import { conventionSettings } from "./conventions.js";
 import { named, section, text } from "./parts.js";
@@ -7,6 +8,7 @@ export const sourceSchema = section({
   url: text
     .optional()
     .describe("A postgres:// or mysql:// URL, unless the source is embedded. May hold `${VARIABLE}`."),
+  choose: chooseSchema.optional().describe("A database for each request, in place of a `url`."),
   embedded: z.boolean().default(false).describe("Runs PostgreSQL inside the process, in place of a `url`."),
   init: text.optional().describe("An SQL script that fills an embedded database, relative to the dataspace."),
   schemas: named(text).describe("From the schema that the pragmas name to the one in the database."),
@@ -26,7 +28,12 @@ export const sourceSchema = section({
   const refuse = (path: string[], message: string): void =>
     context.addIssue({ code: "custom", path, message });
   if (source.embedded && source.url !== undefined) refuse(["url"], "cannot be given with `embedded: true`");
-  if (!source.embedded && source.url === undefined) refuse([], "needs either `url` or `embedded: true`");
+  if (!source.embedded && source.url === undefined && !source.choose)
+    refuse([], "needs either `url` or `embedded: true`");
+  if (source.choose && (source.embedded || source.url !== undefined))
+    refuse(["choose"], "cannot be given with `url` or `embedded: true`");
+  if (source.choose && source.replicas.length > 0)
+    refuse(["replicas"], "cannot be given with `choose`, since a replica copies one database");
   if (!source.embedded && source.init !== undefined) refuse(["init"], "needs `embedded: true`");
   if (source.snapshot && source.poolSize === 1)
     refuse(["poolSize"], "must be at least 2 with `snapshot: true`");
