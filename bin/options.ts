@@ -1,4 +1,5 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import { editionNamed, EDITIONS } from "../src/dataspace/edition.js";
 
 export function directoryArgument(): Argument {
   return new Argument("<dir>", "the dataspace's folder");
@@ -6,6 +7,14 @@ export function directoryArgument(): Argument {
 
 export function configOption(): Option {
   return new Option("--config <file>", "the configuration (default: dataspace.yaml in the dataspace)");
+}
+
+export function editionOption(description: string): Option {
+  return new Option("--edition <number>", description).argParser((text) => {
+    const edition = editionNamed(text);
+    if (edition) return edition;
+    throw new InvalidArgumentError(`The editions are ${EDITIONS.join(" and ")}.`);
+  });
 }
 
 export function skipBrokenOption(): Option {

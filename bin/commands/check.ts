@@ -1,16 +1,19 @@
 import { Command } from "commander";
+import type { EditionChange } from "../../codegen/generate/edition-changes.js";
 import type { MigrationReport } from "../../codegen/report/migration-report.js";
 import type { Diagnostic } from "../../src/common/diagnostic.js";
 import type { OnProgress } from "../../src/common/progress.js";
+import type { Edition } from "../../src/dataspace/edition.js";
 import type { Model } from "../../src/dataspace/model.js";
 import { formatDiagnostic, formatExcerpt } from "../format-diagnostic.js";
 import { formatReport } from "../format-report.js";
-import { configOption, directoryArgument, examples } from "../options.js";
+import { configOption, directoryArgument, editionOption, examples } from "../options.js";
 import { plural } from "../output.js";
 import { withProgress } from "../progress.js";
 
 interface CheckOptions {
   readonly config?: string;
+  readonly edition?: Edition;
   readonly json?: boolean;
   readonly report?: boolean;
 }
@@ -18,7 +21,8 @@ interface CheckOptions {
 interface Findings {
   readonly model: Model;
   readonly diagnostics: readonly Diagnostic[];
-  readonly report?: MigrationReport;
+  readonly report: MigrationReport | undefined;
+  readonly changes: readonly EditionChange[] | undefined;
 }
 
 export function checkCommand(): Command {
@@ -29,6 +33,9 @@ export function checkCommand(): Command {
       "--report",
       "say what runs as it is, what needs a binding and what scans a whole table, and print a starting dataspace.yaml",
     )
+    .addOption(
+      editionOption("check it as if it were of this edition, and list what would change for clients"),
+    )
     .option("--json", "print the counts, the diagnostics and the report as JSON")
     .addOption(configOption())
     .addHelpText("after", "\nThe exit code is 1 if there are errors. Warnings do not change it.")
@@ -37,6 +44,7 @@ export function checkCommand(): Command {
       examples(
         "dataspace check shop",
         "dataspace check legacy --report",
+        "dataspace check shop --edition 2",
         "dataspace check shop --json | jq .diagnostics",
       ),
     )
@@ -51,17 +59,26 @@ async function examine(directory: string, options: CheckOptions, onProgress?: On
     import("../../src/diagnose.js"),
   ]);
   // The later stages take their input to be sound, so they look at the services that have no errors.
-  const model = await loadModel(directory, { config: options.config, skipBroken: true, onProgress });
+  const loading = { config: options.config, skipBroken: true, onProgress };
+  const model = await loadModel(directory, loading, options.edition);
   onProgress?.("Analysing functions");
   const facts = inferFacts(model);
   const diagnostics = await diagnose(model, facts, onProgress);
-  if (!options.report) return { model, diagnostics };
-  const { migrationReport } = await import("../../codegen/report/migration-report.js");
-  return { model, diagnostics, report: await migrationReport(model, facts, onProgress) };
+  let report: Findings["report"];
+  if (options.report) {
+    const { migrationReport } = await import("../../codegen/report/migration-report.js");
+    report = await migrationReport(model, facts, onProgress);
+  }
+  let changes: Findings["changes"];
+  if (options.edition) {
+    const { editionChanges } = await import("../../codegen/generate/edition-changes.js");
+    changes = editionChanges(await loadModel(directory, loading), model);
+  }
+  return { model, diagnostics, report, changes };
 }
 
 async function check(directory: string, options: CheckOptions): Promise<void> {
-  const { model, diagnostics, report } = await withProgress((onProgress) =>
+  const { model, diagnostics, report, changes } = await withProgress((onProgress) =>
     examine(directory, options, onProgress),
   );
   const all = [...model.services, ...model.skipped.map(({ service }) => service)];
@@ -81,7 +98,7 @@ async function check(directory: string, options: CheckOptions): Promise<void> {
       message,
     }));
     process.stdout.write(
-      `${JSON.stringify({ services, functions, maps, diagnostics: entries, report }, null, 2)}\n`,
+      `${JSON.stringify({ services, functions, maps, diagnostics: entries, report, changes }, null, 2)}\n`,
     );
     return;
   }
@@ -92,7 +109,16 @@ async function check(directory: string, options: CheckOptions): Promise<void> {
   const paragraphs = report
     ? [...withExcerpts(errors, model), summary + hint, ...formatReport(report)]
     : [...withExcerpts(diagnostics, model), summary];
+  if (changes) paragraphs.push(formatChanges(changes, model.config.edition));
   process.stdout.write(`${paragraphs.join("\n\n")}\n`);
+}
+
+function formatChanges(changes: readonly EditionChange[], edition: Edition): string {
+  if (changes.length === 0) return `In edition ${edition}, nothing would change for clients.`;
+  return [
+    `In edition ${edition}, clients would meet ${plural(changes.length, "change")}:`,
+    ...changes.map(({ subject, change }) => `  ${subject}: ${change}`),
+  ].join("\n");
 }
 
 /** The model gives no text of the configuration, whose lines may hold passwords. */

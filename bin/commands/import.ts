@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import type { ImportOptions } from "../../codegen/import/import-options.js";
-import { configOption, examples } from "../options.js";
+import { configOption, editionOption, examples } from "../options.js";
 import { plural, printLine } from "../output.js";
 import { withProgress } from "../progress.js";
 
@@ -36,11 +36,12 @@ export function importCommand(): Command {
       text.split(","),
     )
     .option("--total-row <skip|keep>", "what to do with a file's last row where it looks like a total")
+    .addOption(editionOption("the edition of a new dataspace (default: 1)"))
     .addOption(configOption())
     .addHelpText(
       "after",
       examples(
-        "dataspace import postgres://ana@localhost/shop --into shop --source db",
+        "dataspace import postgres://ana@localhost/shop --into shop --source db --edition 2",
         "dataspace import mysql://ana@localhost/crm --into shop --source crm --tables customer,address",
         "dataspace import rates.wsdl --into shop --source rates --reads getRate",
         "dataspace import shop/data/prices.csv --into shop --source files",
@@ -49,13 +50,17 @@ export function importCommand(): Command {
     .action(async (from: string, options: ImportOptions) => {
       const { importSource } = await import("../../codegen/import/import-source.js");
       const config = options.config && resolve(options.config);
-      const { services, changes, warnings } = await withProgress((onProgress) =>
+      const { services, changes, warnings, startedWithoutEdition } = await withProgress((onProgress) =>
         importSource(from, { ...options, config, onProgress }),
       );
       for (const warning of warnings) printLine(`warning: ${warning}`);
       const outcome = changes.length > 0 ? "." : "; nothing changed.";
       const summary = `Imported ${plural(services, "service")} into ${options.into}${outcome}`;
       process.stdout.write(`${[...changes, summary].join("\n")}\n`);
+      if (startedWithoutEdition)
+        printLine(
+          "hint: This dataspace is of edition 1. For better defaults, start a new one with --edition 2.",
+        );
     });
 }
 

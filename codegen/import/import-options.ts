@@ -1,4 +1,5 @@
 import type { OnProgress } from "../../src/common/progress.js";
+import type { Edition } from "../../src/dataspace/edition.js";
 import type { FileFormat } from "../../src/dataspace/settings/files.js";
 
 export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
@@ -10,6 +11,8 @@ export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
   readonly source: string;
   /** Absolute, or from the dataspace's folder. */
   readonly config?: string | undefined;
+  /** The edition of a new dataspace. */
+  readonly edition?: Edition | undefined;
   readonly schema?: string | undefined;
   readonly tables?: readonly string[] | undefined;
   /** Imports a database's stored functions and procedures too. */
@@ -20,3 +23,5 @@ export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
   readonly writable?: boolean | undefined;
   readonly onProgress?: OnProgress | undefined;
 }
+
+export type SettledOptions = ImportOptions & { readonly config: string };

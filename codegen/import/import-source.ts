@@ -3,6 +3,8 @@ import { importDatabase } from "./database/import-database.js";
 import { importFile, isDataFile } from "./files/import-file.js";
 import { ImportLog } from "./import-log.js";
 import type { ImportOptions } from "./import-options.js";
+import { defaultConfigPath } from "./project/config-in.js";
+import { isUnstarted, startEdition } from "./project/start-edition.js";
 import { Workspace } from "./project/workspace.js";
 import { importWsdl, isWsdlLocation } from "./web-service/import-wsdl.js";
 
@@ -11,6 +13,8 @@ export interface ImportResult {
   /** A line for each file or service that changed. */
   readonly changes: readonly string[];
   readonly warnings: readonly string[];
+  /** The import began a dataspace, and nothing said in which edition. */
+  readonly startedWithoutEdition: boolean;
 }
 
 const FOLDER_NAME = /^(?!node_modules$)[\p{L}\p{Nd}_][\p{L}\p{Nd}_.-]*$/u;
@@ -31,11 +35,14 @@ export async function importSource(from: string, options: ImportOptions): Promis
     throw new DataspaceError("BAD_USER_INPUT", "--routines is for a database.");
   const workspace = new Workspace(options.into);
   const log = new ImportLog();
+  const settled = { ...options, config: options.config ?? defaultConfigPath(workspace) };
+  if (options.edition) startEdition(workspace, settled.config, options.edition, log);
+  const startedWithoutEdition = isUnstarted(workspace, settled.config);
   options.onProgress?.(`Reading the ${isWsdl ? "WSDL" : isDataFile(from) ? "file" : "database"}`);
   const services = isWsdl
-    ? await importWsdl(from, options, workspace, log)
-    : await (isDataFile(from) ? importFile : importDatabase)(from, options, workspace, log);
+    ? await importWsdl(from, settled, workspace, log)
+    : await (isDataFile(from) ? importFile : importDatabase)(from, settled, workspace, log);
   options.onProgress?.("Writing files");
   workspace.commit();
-  return { services, changes: log.changes, warnings: log.warnings };
+  return { services, changes: log.changes, warnings: log.warnings, startedWithoutEdition };
 }

@@ -1,4 +1,5 @@
 # Serves the dataspace in ../retail as the gateway for a subgraph of reviews: `npm run demo:federation`.
+edition: 2
 name: retail
 
 sources:

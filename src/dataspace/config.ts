@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { editionSetting } from "./edition.js";
+import { editionNamed, EDITIONS } from "./edition.js";
 import { accessSettings } from "./settings/access.js";
 import { cacheSettings } from "./settings/cache.js";
 import { federationSchema, subgraphSchema } from "./settings/federation.js";
@@ -25,7 +25,10 @@ const soapSchema = section({
 });
 
 export const configSchema = section({
-  edition: editionSetting,
+  edition: z
+    .preprocess((given) => editionNamed(given) ?? given, z.literal(EDITIONS))
+    .default(1)
+    .describe("Edition 2 makes the better choices that would break a client of edition 1."),
   name: text.optional().describe("The dataspace's name. By default the folder's."),
   publicUrl: z
     .url({ protocol: /^https?$/, error: "must be an http or https URL" })

@@ -1,5 +1,3 @@
-import { z } from "zod";
-
 /** The choices that differ between editions. Code asks for one of these, and never for the number. */
 export interface Switches {
   /** The element that holds each atomic result of a SOAP operation. */
@@ -19,10 +17,9 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
   2: { atomicResultElement: "value", refusesWritesWithoutUpdateClass: true },
 };
 
-export const editionSetting = z
-  .preprocess((given) => EDITIONS.find((edition) => String(edition) === given) ?? given, z.literal(EDITIONS))
-  .default(1)
-  .describe("Edition 2 makes the better choices that would break a client of edition 1.");
+export function editionNamed(written: unknown): Edition | undefined {
+  return EDITIONS.find((edition) => String(edition) === String(written));
+}
 
 export function switchesOf({ edition }: { readonly edition: Edition }): Switches {
   return SWITCHES[edition];

@@ -2,7 +2,7 @@ import { DataspaceError } from "../../../src/common/errors.js";
 import { mapWithProgress } from "../../../src/common/progress.js";
 import { openDatabase, type DialectName } from "../../../src/sources/sql/database.js";
 import type { ImportLog } from "../import-log.js";
-import type { ImportOptions } from "../import-options.js";
+import type { SettledOptions } from "../import-options.js";
 import { prefixesFor } from "../merge/service-outline.js";
 import { readRecord, writeRecord } from "../project/import-record.js";
 import { registerSource } from "../project/register-source.js";
@@ -25,11 +25,11 @@ const READERS: Readonly<Record<DialectName, CatalogReader>> = {
 /** A service for each table and view at the URL. Returns how many there are. */
 export async function importDatabase(
   url: string,
-  options: ImportOptions,
+  options: SettledOptions,
   workspace: Workspace,
   log: ImportLog,
 ): Promise<number> {
-  const { source, writable = false, onProgress, config: configPath = "dataspace.yaml" } = options;
+  const { source, writable = false, onProgress, config: configPath } = options;
   const recorded = readRecord(workspace, source, tableOriginSchema(source));
   // Deleting a service is how a table leaves a source that is imported with --tables.
   const earlier = recorded.map(({ origin }) => origin).filter(({ files }) => workspace.read(files.service));

@@ -8,7 +8,7 @@ import { fileFormatSchema, type FileFormat } from "../../../src/dataspace/settin
 import { openFile, pathInside, type OpenedFile } from "../../../src/sources/files/opened-file.js";
 import { detectEncoding, readText } from "../../../src/sources/files/text-stream.js";
 import type { ImportLog } from "../import-log.js";
-import type { ImportOptions } from "../import-options.js";
+import type { SettledOptions } from "../import-options.js";
 import { fileStem, xmlName } from "../names.js";
 import { readRecord, writeRecord } from "../project/import-record.js";
 import { configIn } from "../project/config-in.js";
@@ -27,11 +27,11 @@ export function isDataFile(from: string): boolean {
 /** One service for the file, beside those of the source's other files. */
 export async function importFile(
   from: string,
-  options: ImportOptions,
+  options: SettledOptions,
   workspace: Workspace,
   log: ImportLog,
 ): Promise<number> {
-  const { source, into, config = "dataspace.yaml" } = options;
+  const { source, into, config } = options;
   const fileName = basename(from).normalize("NFC");
   const base = basename(fileName, extname(fileName)).replace(/\s+/g, "_");
   const stem = fileStem(base);
@@ -80,7 +80,7 @@ export async function importFile(
   return 1;
 }
 
-function formatOf(options: ImportOptions): FileFormat {
+function formatOf(options: SettledOptions): FileFormat {
   const given = Object.entries({ ...options, hasHeader: options.header }).filter(
     ([name, value]) => Object.hasOwn(fileFormatSchema.shape, name) && value !== undefined,
   );

@@ -10,3 +10,8 @@ export function configIn(workspace: Workspace, path: string): Config {
     if (severity === "error") throw new DataspaceError(code, message, { location });
   }).config;
 }
+
+/** The file that the dataspace is loaded with, or will be. */
+export function defaultConfigPath(workspace: Workspace): string {
+  return ["dataspace.yaml", "dataspace.yml"].find((path) => workspace.read(path)) ?? "dataspace.yaml";
+}

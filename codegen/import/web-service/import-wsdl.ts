@@ -8,7 +8,7 @@ import { portsOf, type Operation, type Port } from "../../../src/sources/web-ser
 import { nameKey } from "../../../src/xml/qname.js";
 import type { SchemaSet } from "../../../src/xsd/schema.js";
 import type { ImportLog } from "../import-log.js";
-import type { ImportOptions } from "../import-options.js";
+import type { SettledOptions } from "../import-options.js";
 import { prefixesFor } from "../merge/service-outline.js";
 import { fileStem, NamePool } from "../names.js";
 import { readRecord, writeRecord } from "../project/import-record.js";
@@ -38,11 +38,11 @@ export function isWsdlLocation(from: string): boolean {
 /** A service for each port type of the WSDL. Returns how many there are. */
 export async function importWsdl(
   from: string,
-  options: ImportOptions,
+  options: SettledOptions,
   workspace: Workspace,
   log: ImportLog,
 ): Promise<number> {
-  const { source, config: configPath = "dataspace.yaml" } = options;
+  const { source, config: configPath } = options;
   if (options.schema !== undefined || options.tables)
     throw new DataspaceError(
       "BAD_USER_INPUT",

@@ -1,0 +1,38 @@
+import type { Switches } from "../../src/dataspace/edition.js";
+import type { Model } from "../../src/dataspace/model.js";
+import { describeApi } from "../../src/graphql/schema/describe-api.js";
+import { printSdl } from "../../src/graphql/schema/print-sdl.js";
+import { inferFacts } from "../../src/plan/facts.js";
+import { breakingChanges } from "./breaking-changes.js";
+
+export interface EditionChange {
+  /** A map's path, a service's id, or `GraphQL`. */
+  readonly subject: string;
+  readonly change: string;
+}
+
+/** What clients meet when a switch is thrown, besides what the GraphQL schema shows. */
+const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model) => EditionChange[]>> = {
+  atomicResultElement: (from, to) =>
+    from.maps.flatMap(({ path, operations }) =>
+      operations
+        .filter((operation) => operation.function.returns.item.kind === "atomic")
+        .map(({ name }) => ({
+          subject: path,
+          change: `${name} answers with <${to.switches.atomicResultElement}> in place of <${from.switches.atomicResultElement}>.`,
+        })),
+    ),
+  refusesWritesWithoutUpdateClass: () => [],
+};
+
+/** What would change for clients between one dataspace as loaded in two editions. */
+export function editionChanges(from: Model, to: Model): EditionChange[] {
+  const thrown = (Object.keys(EFFECTS) as (keyof Switches)[]).filter(
+    (name) => from.switches[name] !== to.switches[name],
+  );
+  const sdlOf = (model: Model): string => printSdl(describeApi(model, inferFacts(model)));
+  return [
+    ...(breakingChanges(sdlOf(from), sdlOf(to)) ?? []).map((change) => ({ subject: "GraphQL", change })),
+    ...thrown.flatMap((name) => EFFECTS[name](from, to)),
+  ];
+}

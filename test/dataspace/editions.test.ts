@@ -1,0 +1,62 @@
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { editionChanges } from "../../codegen/generate/edition-changes.js";
+import { importSource } from "../../codegen/import/import-source.js";
+import { loadModel } from "../../src/dataspace/load.js";
+import { run } from "../bin/command.js";
+import { snapshot } from "../codegen/folder.js";
+import { ROOT } from "../support/command-line.js";
+import { writeDataspace, type Files } from "../support/dataspace.js";
+
+const RELEASED = join(ROOT, "test/released/fixtures/094d398");
+
+test.each([
+  ["", 1, []],
+  ["edition: 2", 2, []],
+  ['edition: "1"', 1, []],
+  ["edition: 3", 1, ['"edition" must be 1 or 2.']],
+])("%j is edition %i", async (yaml, edition, errors) => {
+  const { config, configErrors } = await loadModel(writeDataspace({ "dataspace.yaml": yaml }));
+  expect([config.edition, configErrors.map(({ message }) => message)]).toEqual([edition, errors]);
+});
+
+describe("import", () => {
+  const CSV = { "piers.csv": "id,name\n1,North\n" };
+  const importInto = (into: string, edition?: 1 | 2) =>
+    importSource(join(into, "piers.csv"), { into, source: "files", edition });
+
+  test.each<[Files, string]>([
+    [{}, "dataspace.yaml"],
+    [{ "dataspace.yml": "# ours\nname: port\n" }, "dataspace.yml"],
+  ])("starts %j in the edition that is asked for, and follows it", async (files, path) => {
+    const into = writeDataspace({ ...CSV, ...files });
+    await importInto(into, 2);
+    expect(Object.keys(snapshot(into)).filter((name) => name.startsWith("dataspace."))).toEqual([path]);
+    expect(await importInto(into)).toMatchObject({ changes: [], startedWithoutEdition: false });
+    expect((await loadModel(into)).config.edition).toBe(2);
+  });
+
+  test("hints at the flag, and never moves a dataspace that has services", async () => {
+    const into = writeDataspace(CSV);
+    const { stderr } = await run("import", join(into, "piers.csv"), "--into", into, "--source", "files");
+    expect(stderr).toMatch(/^hint: .*--edition 2.*\n$/);
+    const before = snapshot(into);
+    await expect(importInto(into, 2)).rejects.toThrow(/is of edition 1.*check --edition 2/);
+    expect(snapshot(into)).toEqual(before);
+  });
+});
+
+describe("check --edition", () => {
+  test("lists the operations that would answer differently", async () => {
+    const { stdout, code } = await run("check", join(RELEASED, "library"), "--edition", "2");
+    expect(code).toBe(0);
+    expect(stdout).toContain(
+      "In edition 2, clients would meet 1 change:\n  Counts.ws: books_by answers with <value> in place of <return>.\n",
+    );
+  });
+
+  test("lists nothing where nothing differs", async () => {
+    const retail = join(RELEASED, "retail");
+    expect(editionChanges(await loadModel(retail), await loadModel(retail, {}, 2))).toEqual([]);
+  });
+});
