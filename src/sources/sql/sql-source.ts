@@ -1,3 +1,4 @@
+import type { TimeZone } from "../../common/time-zone.js";
 import type { Table } from "../../dataspace/model.js";
 import type { Conventions } from "../../dataspace/settings/conventions.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
@@ -24,6 +25,8 @@ export interface SqlSourceOptions extends CatalogOptions {
   readonly dialect: DialectKind;
   readonly trustsCollations: boolean;
   readonly conventions: Conventions;
+  /** The dataspace's. */
+  readonly implicitZone?: TimeZone | undefined;
   open(): Promise<Database>;
 }
 

@@ -15,7 +15,7 @@ export function failureOf(label: string, error: unknown): unknown {
   const { cause } = error;
   const state = propertyOf(cause, "sqlState") ?? propertyOf(cause, "code");
   if (state === READ_ONLY) {
-    const message = `${label} tried to write, but it is declared as a function. Declare it as a procedure.`;
+    const message = `${label} tried to write, but it is declared as a function. List it under its service's \`sideEffects\` in the configuration, or declare it as a procedure.`;
     return new DataspaceError("FORBIDDEN", message, { cause });
   }
   const [code, what] = RAISED.has(state)
