@@ -1,22 +1,22 @@
 import type { Report } from "../common/diagnostic.js";
 import { didYouMean } from "../common/suggest.js";
 import type { FunctionDeclaration } from "../xquery/syntax/ast.js";
+import type { FunctionLibrary } from "./function-library.js";
+import { isNamed } from "./function-traits.js";
 import { child } from "./pragma.js";
 import { CONFIG_ERROR, type LoadedConfig } from "./read-config.js";
 import { noSuchService, serviceId } from "./service-config.js";
 import type { ServiceOutline } from "./service-outline.js";
 
+export { isNamed };
+
 /** The time to live, in milliseconds, of each function that the configuration caches. */
 export type CachedFunctions = ReadonlyMap<FunctionDeclaration, number>;
-
-/** `name` means every arity, and `name#2` one. */
-export function isNamed({ name, parameters }: FunctionDeclaration, written: string): boolean {
-  return [name.local, `${name.local}#${parameters.length}`].includes(written.normalize("NFC"));
-}
 
 export function resolveCachedFunctions(
   loaded: LoadedConfig,
   outlines: readonly ServiceOutline[],
+  library: FunctionLibrary,
   report: Report,
 ): CachedFunctions {
   const cached = new Map<FunctionDeclaration, number>();
@@ -39,7 +39,10 @@ export function resolveCachedFunctions(
       }
       for (const { declaration, pragma, hasSideEffects } of named) {
         const cannot = `${declaration.name.local}() cannot be cached`;
-        if (hasSideEffects) refuse([name], `${cannot}: it has side effects.`);
+        const writer = library.functionOf(declaration)?.writesThrough;
+        if (writer)
+          refuse([name], `${cannot}: ${writer.service.id} lists ${writer.name.local}() under sideEffects.`);
+        else if (hasSideEffects) refuse([name], `${cannot}: it has side effects.`);
         else if (child(pragma, "nonCacheable")) refuse([name], `${cannot}: its pragma says <nonCacheable/>.`);
         else if (name.includes("#") || !cached.has(declaration)) cached.set(declaration, ttlMs);
       }

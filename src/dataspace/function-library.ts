@@ -42,6 +42,10 @@ export class FunctionLibrary implements Library {
     );
   }
 
+  writes(declaration: FunctionDeclaration): boolean {
+    return this.functionOf(declaration)?.writesThrough !== undefined;
+  }
+
   functionOf(declaration: FunctionDeclaration): DataFunction | undefined {
     return this.byDeclaration.get(declaration);
   }

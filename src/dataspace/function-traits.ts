@@ -40,6 +40,11 @@ export function readTraits(
   };
 }
 
+/** `name` means every arity, and `name#2` one. */
+export function isNamed({ name, parameters }: FunctionDeclaration, written: string): boolean {
+  return [name.local, `${name.local}#${parameters.length}`].includes(written.normalize("NFC"));
+}
+
 export function isWrite(kind: DataFunction["kind"]): boolean {
   return kind === "create" || kind === "update" || kind === "delete";
 }

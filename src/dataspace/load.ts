@@ -24,6 +24,7 @@ import { applyConfig, reportUnboundSources } from "./service-config.js";
 import { Problems, readServiceFile, reportFailure, SERVICE_EXTENSION } from "./service-file.js";
 import { outlineService, type ServiceOutline } from "./service-outline.js";
 import { buildService, type Neighbours } from "./service.js";
+import { spreadSideEffects } from "./side-effects.js";
 import { sortDiagnostics } from "./sort-diagnostics.js";
 import { readMap } from "./web-service-map.js";
 
@@ -88,6 +89,8 @@ export async function loadModel(
   const catalogServices = buildCatalogServices(folder, imports, all, neighbours);
   const fullLibrary = new FunctionLibrary([...all, ...catalogServices]);
   fullLibrary.reportDuplicates((diagnostic) => reportFor(diagnostic.file)(diagnostic));
+  const listed = [...configured.values()].flatMap(({ sideEffects = [] }) => [...sideEffects]);
+  spreadSideEffects(listed, all, fullLibrary);
   const unparsed = unparsedFunctions(all);
   mapWithProgress(outlines, "Checking services", onProgress, (outline) =>
     checkService(outline, fullLibrary, unparsed),
@@ -105,7 +108,7 @@ export async function loadModel(
   );
   const isBroken = ({ module }: DataService): boolean => firstErrors.has(module.syntax.source.path);
   const accessRules = resolveAccessRules(loaded, all, isBroken, reportConfig);
-  const cached = resolveCachedFunctions(loaded, outlines, reportConfig);
+  const cached = resolveCachedFunctions(loaded, outlines, fullLibrary, reportConfig);
   return {
     name: config.name ?? basename(folder.directory).normalize("NFC"),
     directory: folder.directory,

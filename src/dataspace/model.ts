@@ -87,8 +87,13 @@ export interface DataFunction {
   readonly kind: "read" | "navigate" | "create" | "update" | "delete" | "library";
   readonly visibility: "public" | "protected" | "private";
   readonly isPrimary: boolean;
-  /** A procedure, a 2.x function of kind `hasSideEffects`, or a web service operation not marked as reading. */
+  /**
+   * A procedure, a 2.x function of kind `hasSideEffects`, a web service operation not marked as reading, or a
+   * function that has `writesThrough`.
+   */
   readonly hasSideEffects: boolean;
+  /** The function listed under `sideEffects` in the configuration that this one is, or reaches at any depth. */
+  readonly writesThrough: DataFunction | undefined;
   readonly parameters: readonly { readonly name: string; readonly type: DataType }[];
   /** For a navigation function, `many` follows `relationshipTarget` rather than the signature. */
   readonly returns: DataType;

@@ -12,6 +12,7 @@ import { CONFIG_ERROR, type ConfigPath, type LoadedConfig } from "./read-config.
 import { resolveStatements } from "./routines/implement-routine.js";
 import type { ServiceOutline } from "./service-outline.js";
 import type { Configured } from "./service.js";
+import { resolveSideEffects } from "./side-effects.js";
 import { reportUnboundWebServices } from "./web-service-operation.js";
 
 export interface AppliedConfig {
@@ -65,7 +66,10 @@ export function applyConfig(
     const statements = resolveStatements(entry.statements, outline.functions, (name, message) =>
       refuse(["statements", name], message),
     );
-    configured.set(outline, { key, statements, bindings, locking });
+    const sideEffects = resolveSideEffects(entry.sideEffects, outline, (index, message) =>
+      refuse(["sideEffects", index], message),
+    );
+    configured.set(outline, { key, statements, bindings, sideEffects, locking });
     const { override } = entry.updates;
     if (override !== undefined && !existsSync(resolve(directory, override)))
       refuse(["updates", "override"], `There is no file ${override}.`);

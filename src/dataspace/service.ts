@@ -30,13 +30,14 @@ export interface Configured {
   readonly statements?: Statements | undefined;
   readonly locking?: Locking | undefined;
   readonly bindings?: Bindings | undefined;
+  readonly sideEffects?: ReadonlySet<FunctionDeclaration> | undefined;
   /** For a built-in service: what implements its external functions. */
   readonly external?: Implementation | undefined;
 }
 
 export function buildService(
   outline: ServiceOutline,
-  { key: configuredKey, statements, bindings, locking, external }: Configured,
+  { key: configuredKey, statements, bindings, locking, sideEffects, external }: Configured,
   neighbours: Neighbours,
 ): DataService {
   const { file, module, element, pragma } = outline;
@@ -61,7 +62,8 @@ export function buildService(
     type: (name) => module.schemas.type(name),
   };
   const tables: Table[] = [];
-  for (const declared of outline.functions) {
+  for (const written of outline.functions) {
+    const declared = sideEffects?.has(written.declaration) ? { ...written, hasSideEffects: true } : written;
     const { declaration, visibility, isPrimary, hasSideEffects } = declared;
     const parameters = declaration.parameters.map(({ name, type }) => ({
       name: name.local,
@@ -81,6 +83,7 @@ export function buildService(
       visibility,
       isPrimary,
       hasSideEffects,
+      writesThrough: undefined,
       parameters,
       returns:
         kind === "navigate"

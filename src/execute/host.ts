@@ -21,6 +21,7 @@ import { readRoutine } from "./routine-calls.js";
 import { runPlan } from "./run-plan.js";
 import { callBound, callCatalog, callWebService } from "./service-calls.js";
 import type { Session } from "./session.js";
+import { admitWrite, callWritingBody } from "./writing-calls.js";
 
 /** Connects the evaluator to the sources: by plans where it can, and by whole tables where not. */
 export class DataHost implements Host<Session> {
@@ -44,7 +45,14 @@ export class DataHost implements Host<Session> {
   }
 
   wrapFunction(callee: LinkedFunction, invoke: Invoke): Wrapper<Session> | undefined {
+    const described = this.model.functionOf(callee.declaration);
+    if (described?.writesThrough && callee.declaration.body && callee.declaration.kind !== "procedure")
+      return { call: (args, run) => callWritingBody(this.model, described, run, () => invoke(args, run)) };
     return withCache(this.model, callee, invoke);
+  }
+
+  undoOnFailure({ session }: Run<Session>, action: () => Promise<Sequence>): Promise<Sequence> {
+    return session.writer?.transaction.attempt(action).finally(() => session.forgetRows()) ?? action();
   }
 
   callerOf({ session }: Run<Session>): CallerFacts {
@@ -73,14 +81,7 @@ export class DataHost implements Host<Session> {
       return readRoutine(callee, implementation.routine, args, run);
     if (implementation.kind === "xmlFile") return readXmlFile(implementation.file, this.model, run);
     if (implementation.kind === "catalog") return callCatalog(this.catalogs, callee, run);
-    // A write may be declared as a function, and then no static check keeps it out of one.
-    const { writer } = run.session;
-    if (writer && (declaration.kind === "procedure" || run.depth === 0))
-      return writer.call(callee, args, run);
-    throw new DataspaceError(
-      "FORBIDDEN",
-      `${name} has side effects, so a query or a function cannot call it.`,
-    );
+    return admitWrite(this.model, callee, run).call(callee, args, run);
   }
 
   substitute(expr: Expr, module: LinkedModule): Substitution<Session> | undefined {
@@ -118,8 +119,9 @@ export class DataHost implements Host<Session> {
     const pending = itemsOf(this.scanPlan(table), [], run.under(run.state.cancellation));
     scans.set(table, pending);
     // Once the rows are there, loops over them need not wait. A failure is not kept, so that a retry can succeed.
+    // Nor are rows that a write has made stale in the meantime.
     pending.then(
-      (items) => scans.set(table, items),
+      (items) => scans.get(table) === pending && scans.set(table, items),
       () => scans.delete(table),
     );
     return pending;

@@ -15,6 +15,7 @@ import { atomicText } from "../xsd/lexical.js";
 import { QueryResult, type PlainValue } from "./query-result.js";
 import type { Session } from "./session.js";
 import { SharedCalls } from "./shared-calls.js";
+import { admitWrite } from "./writing-calls.js";
 
 /** What one request remembers of one function. */
 export interface FunctionCalls {
@@ -35,7 +36,7 @@ export function callWebService(
   args: readonly Sequence[],
   run: Run<Session>,
 ): Promise<Sequence> {
-  checkEffects(model, callee, run, ' If it only reads, mark it kind="read" in its pragma.');
+  if (callee.hasSideEffects) admitWrite(model, callee, run);
   const service = webServiceNamed(model, operation.source);
   const parts = writeArguments(callee, args);
   const { record } = run.session.readContext(run);
@@ -51,7 +52,7 @@ export function callBound(
   args: readonly Sequence[],
   run: Run<Session>,
 ): Promise<Sequence> {
-  checkEffects(model, callee, run, "");
+  if (callee.hasSideEffects) admitWrite(model, callee, run);
   const bound = boundFunctions.get(callee) ?? new BoundFunction(callee, binding, model.directory);
   boundFunctions.set(callee, bound);
   return dispatch(callee, keyOf(args), run, () => {
@@ -74,18 +75,6 @@ export function callCatalog(catalogs: Catalogs, callee: DataFunction, run: Run<S
   return dispatch(callee, "", run, () =>
     Promise.resolve(catalogElements(catalogs.of(run.session.access), callee)),
   );
-}
-
-/** One that is declared as a function passes the static checks, so only a client's own call may reach it. */
-function checkEffects({ config }: Model, callee: DataFunction, run: Run<Session>, advice: string): void {
-  const { name, hasSideEffects, declaration, service } = callee;
-  if (!hasSideEffects) return;
-  if (!run.session.writer || (declaration.kind !== "procedure" && run.depth > 0)) {
-    const message = `${name.local}() may have side effects, so a query or a function cannot call it.${advice}`;
-    throw new DataspaceError("FORBIDDEN", message);
-  }
-  if (config.services.get(service.id)?.updates.enabled === false)
-    throw new DataspaceError("FORBIDDEN", `Updates of ${service.id} are turned off.`);
 }
 
 function dispatch(

@@ -6,6 +6,7 @@ import type { Routine } from "../dataspace/routines/routine.js";
 import { routineCall } from "../execute/routine-calls.js";
 import { RoutineResults } from "../execute/routine-results.js";
 import type { Session, Writer } from "../execute/session.js";
+import { checkEnabled } from "../execute/writing-calls.js";
 import type { Facts } from "../plan/facts.js";
 import { restrictedTarget } from "../plan/lineage/restricted-target.js";
 import type { WriteTarget } from "../plan/lineage/write-target.js";
@@ -192,7 +193,4 @@ export class ProcedureRunner implements Writer {
   }
 }
 
-export function checkEnabled({ config }: Model, { id }: DataService): void {
-  if (config.services.get(id)?.updates.enabled === false)
-    throw new DataspaceError("FORBIDDEN", `Updates of ${id} are turned off.`);
-}
+export { checkEnabled };

@@ -21,6 +21,8 @@ export interface Library {
   functionsIn(namespace: string): readonly LinkedFunction[];
   /** An ad hoc query sees public functions only; a service also sees protected ones and its own. */
   isVisible(callee: LinkedFunction, from: LinkedModule): boolean;
+  /** Whether a function's calls must be made like a procedure's: each of them, once, and in order. */
+  writes?(declaration: FunctionDeclaration): boolean;
 }
 
 /** The declared function that a call in `from` means: one of its own first, else one of the library's. */

@@ -31,7 +31,7 @@ export class Compiler {
     return effects.includes("writes") ? "writes" : effects.includes("reads") ? "reads" : "pure";
   }
 
-  /** Only waiting for sources gains from overlap, and procedures must keep their order. */
+  /** Only waiting for sources gains from overlap, and writes must keep their order. */
   isConcurrent(...nodes: readonly Nodes[]): boolean {
     return this.effect(...nodes) === "reads";
   }

@@ -1,52 +1,117 @@
+import { nameKey, sameName } from "../../xml/qname.js";
 import { findBuiltin } from "../functions/registry.js";
 import { resolveFunction, type Library, type LinkedFunction, type LinkedModule } from "../library.js";
-import type { Call, Expr, FunctionDeclaration } from "../syntax/ast.js";
-import { childExpressions, childNodes, type SyntaxNode } from "../syntax/walk.js";
+import type { Call, Expr, FunctionDeclaration, VariableDeclaration } from "../syntax/ast.js";
+import { childExpressions, childNodes, freeVariables, type SyntaxNode } from "../syntax/walk.js";
 
-/** Each includes those before it. `reads` is a call of an external function, `writes` one of a procedure. */
+/**
+ * Each includes those before it. `reads` is a call of an external function, and `writes` one of a procedure or of a
+ * function that the library says writes.
+ */
 export type Effect = "pure" | "reads" | "writes";
+
+export type Declaration = FunctionDeclaration | VariableDeclaration;
 
 function stronger(a: Effect, b: Effect): Effect {
   return a === "writes" || b === "pure" ? a : b;
 }
 
+function isFunction(declaration: Declaration): declaration is FunctionDeclaration {
+  return "parameters" in declaration;
+}
+
+/** The functions and prolog variables that a declaration's own code uses, each with its module. */
+export function usedBy(
+  library: Library,
+  user: Declaration,
+  module: LinkedModule,
+): Map<Declaration, LinkedModule> {
+  const used = new Map<Declaration, LinkedModule>();
+  const code = isFunction(user) ? user.body : user.value;
+  if (!code) return used;
+  const nodes: SyntaxNode[] = [code];
+  for (const node of nodes) {
+    const callee = node.kind === "call" && resolveFunction(library, module, node.name, node.args.length);
+    if (callee) used.set(callee.declaration, callee.module);
+    for (const child of childNodes(node)) nodes.push(child);
+  }
+  const { variables } = module.syntax;
+  if (variables.length === 0) return used;
+  const free = new Set(freeVariables(code).keys());
+  if (isFunction(user)) for (const { name } of user.parameters) free.delete(nameKey(name));
+  for (const variable of variables) if (free.has(nameKey(variable.name))) used.set(variable, module);
+  return used;
+}
+
 /** What evaluating a piece of syntax can do, through all the functions that it calls. */
 export class Effects {
   private readonly ofNodes = new WeakMap<SyntaxNode, Effect>();
-  private readonly ofFunctions = new WeakMap<FunctionDeclaration, Effect>();
+  private readonly ofDeclarations = new WeakMap<Declaration, Effect>();
 
   constructor(private readonly library: Library) {}
 
   of(node: SyntaxNode, module: LinkedModule): Effect {
     let effect = this.ofNodes.get(node);
     if (effect) return effect;
-    const callee = node.kind === "call" ? this.callee(node, module) : undefined;
-    effect = callee ? this.ofFunction(callee) : "pure";
+    effect = this.ofItself(node, module);
     for (const child of childNodes(node)) effect = stronger(effect, this.of(child, module));
     this.ofNodes.set(node, effect);
     return effect;
+  }
+
+  /** Whether an ad hoc query writes, in its body or in its prolog. */
+  queryWrites(module: LinkedModule): boolean {
+    const { body } = module.syntax;
+    return this.writingVariables(module).length > 0 || (!!body && this.of(body, module) === "writes");
+  }
+
+  writingVariables(module: LinkedModule): VariableDeclaration[] {
+    return module.syntax.variables.filter((variable) => this.ofVariable(variable, module) === "writes");
   }
 
   callee(call: Call, module: LinkedModule): LinkedFunction | undefined {
     return resolveFunction(this.library, module, call.name, call.args.length);
   }
 
+  private ofItself(node: SyntaxNode, module: LinkedModule): Effect {
+    if (node.kind === "variable") {
+      // A local variable of the same name is taken for the prolog's, which costs only speed.
+      const variable = module.syntax.variables.find(({ name }) => sameName(name, node.name));
+      return variable ? this.ofVariable(variable, module) : "pure";
+    }
+    const callee = node.kind === "call" ? this.callee(node, module) : undefined;
+    return callee ? this.search(callee.declaration, callee.module) : "pure";
+  }
+
+  /** Its value is computed once, by whoever reads it first. That matters to the reader only if it writes. */
+  private ofVariable(variable: VariableDeclaration, module: LinkedModule): Effect {
+    let effect = this.ofDeclarations.get(variable);
+    if (effect) return effect;
+    // Ends the search in a variable that depends on itself, which is an error of its own.
+    this.ofDeclarations.set(variable, "pure");
+    effect = variable.value && this.of(variable.value, module) === "writes" ? "writes" : "pure";
+    this.ofDeclarations.set(variable, effect);
+    return effect;
+  }
+
   /** Searches all that the function can reach, since with recursion no callee's answer is known first. */
-  private ofFunction(start: LinkedFunction): Effect {
-    const reached = new Map([[start.declaration, start.module]]);
-    const collect = (node: SyntaxNode, module: LinkedModule): void => {
-      const callee = node.kind === "call" ? this.callee(node, module) : undefined;
-      if (callee) reached.set(callee.declaration, callee.module);
-      for (const child of childNodes(node)) collect(child, module);
-    };
+  private search(start: FunctionDeclaration, home: LinkedModule): Effect {
+    const reached = new Map<Declaration, LinkedModule>([[start, home]]);
     let effect: Effect = "pure";
     for (const [declaration, module] of reached) {
-      const known = declaration.kind === "procedure" ? "writes" : this.ofFunctions.get(declaration);
-      if (known || !declaration.body) effect = stronger(effect, known ?? "reads");
-      else collect(declaration.body, module);
+      const known = isFunction(declaration)
+        ? this.knownOf(declaration)
+        : this.ofVariable(declaration, module);
+      if (known) effect = stronger(effect, known);
+      else for (const used of usedBy(this.library, declaration, module)) reached.set(...used);
     }
-    this.ofFunctions.set(start.declaration, effect);
+    this.ofDeclarations.set(start, effect);
     return effect;
+  }
+
+  private knownOf(declaration: FunctionDeclaration): Effect | undefined {
+    if (declaration.kind === "procedure" || this.library.writes?.(declaration)) return "writes";
+    return declaration.body ? this.ofDeclarations.get(declaration) : "reads";
   }
 }
 

@@ -2,10 +2,11 @@ import { DataspaceError } from "../../common/errors.js";
 import type { QName } from "../../xml/qname.js";
 import type { Item, MaybePromise, Sequence } from "../item.js";
 import type { Library, LinkedFunction, LinkedModule } from "../library.js";
-import type { Expr } from "../syntax/ast.js";
+import type { Block, Expr } from "../syntax/ast.js";
 import { Compiler } from "./compiler.js";
+import { andThen, mapEach, nth } from "./control.js";
 import { compileByKind } from "./expressions/dispatch.js";
-import { bindExternalVariables } from "./expressions/variables.js";
+import { bindExternalVariables, compileVariable } from "./expressions/variables.js";
 import { asLimitError } from "./failures.js";
 import { declare, startFrame, type Evaluate } from "./frame.js";
 import type { Host } from "./host.js";
@@ -46,7 +47,7 @@ export class Evaluator<Session = unknown> {
       const { body } = module.syntax;
       if (!body) throw new DataspaceError("XPST0003", "The query has declarations but no expression to run.");
       const compiler = new Compiler(this.program, module);
-      const evaluate = this.queries.get(module) ?? compileBody(body, undefined, compiler);
+      const evaluate = this.queries.get(module) ?? compileQuery(body, compiler);
       this.queries.set(module, evaluate);
       bindExternalVariables(externalVariables, run, compiler);
       return evaluate(startFrame(run));
@@ -77,6 +78,19 @@ export class Evaluator<Session = unknown> {
         return evaluate(startFrame(run, values, item && { item, position: 1, size: 1 }));
       });
   }
+}
+
+/** A prolog variable waits for its first reader, but a write that a query asks for must not be left out. */
+function compileQuery(body: Expr | Block, compiler: Compiler): Evaluate {
+  const writes = compiler.program.effects
+    .writingVariables(compiler.module)
+    .map((variable) => compileVariable(variable.name, variable, undefined, compiler));
+  const evaluate = compileBody(body, undefined, compiler);
+  return (frame) =>
+    andThen(
+      mapEach(writes.length, frame.run, false, (index) => nth(writes, index)(frame)),
+      () => evaluate(frame),
+    );
 }
 
 function supervise(run: Run, action: () => MaybePromise<Sequence>): MaybePromise<Sequence> {

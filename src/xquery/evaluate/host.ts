@@ -32,7 +32,7 @@ export interface Host<Session> {
   callExternal(callee: LinkedFunction, args: Sequence[], run: Run<Session>): MaybePromise<Sequence>;
   /**
    * Offered once, at compile time and outermost first, each expression that calls an external function
-   * (directly or not) and no procedure.
+   * (directly or not) and does not write.
    */
   substitute?(expr: Expr, module: LinkedModule): Substitution<Session> | undefined;
   /** Stands around every call of a declared function, outside all else that the host does with it. */
@@ -43,6 +43,8 @@ export interface Host<Session> {
   ): MaybePromise<Sequence>;
   /** Asked once for each function. What it gives is called in place of `invoke`, with converted arguments. */
   wrapFunction?(callee: LinkedFunction, invoke: Invoke): Wrapper<Session> | undefined;
+  /** Runs `action`, and undoes what it has written if it fails. */
+  undoOnFailure?(run: Run<Session>, action: () => Promise<Sequence>): Promise<Sequence>;
   callerOf?(run: Run<Session>): CallerFacts;
   /** A configured value, for `fn-bea:get-property`. */
   property?(name: string): string | undefined;

@@ -11,7 +11,11 @@ import { nth } from "../control.js";
 import { compileParameterConversion } from "../conversion.js";
 import { isCatchable } from "../failures.js";
 import { withRun, type Evaluate, type Frame, type Scope } from "../frame.js";
+import type { Host } from "../host.js";
 import { compileIf } from "./conditionals.js";
+
+/** Tries an expression, and gives the alternative's value if it fails. */
+type Attempt = (timeoutMs: number, alternative: Evaluate, frame: Frame) => MaybePromise<Sequence>;
 
 export function isAsyncCall(expr: Expr): boolean {
   const builtin = expr.kind === "call" ? findBuiltin(expr.name, expr.args.length) : undefined;
@@ -26,6 +30,10 @@ export function compileSpecialForm(
   compiler: Compiler,
 ): Evaluate {
   const argument = (index: number): Evaluate => compiler.compile(nth(call.args, index), scope);
+  const attempt = (): Attempt =>
+    compiler.effect(nth(call.args, 0)) === "writes"
+      ? attemptWriting(argument(0), compiler.program.host)
+      : attemptReading(argument(0));
   switch (form) {
     case "if-then-else": {
       const { args } = call;
@@ -38,19 +46,19 @@ export function compileSpecialForm(
       return argument(0);
     case "fail-over":
     case "fail-over-with-label":
-      return stickyFailOver(call, argument(0), argument(1));
+      return stickyFailOver(call, attempt(), argument(1));
     case "fail-over-retry":
     case "fail-over-retry-with-label": {
-      const main = argument(0);
+      const main = attempt();
       const alternative = argument(1);
-      return (frame) => attempt(main, Infinity, alternative, frame);
+      return (frame) => main(Infinity, alternative, frame);
     }
     case "timeout":
     case "timeout-with-label": {
-      const main = argument(0);
+      const main = attempt();
       const alternative = argument(2);
       return compiler.unary(call, argument(1), (limit, frame) =>
-        attempt(main, milliseconds(limit), alternative, frame),
+        main(milliseconds(limit), alternative, frame),
       );
     }
   }
@@ -69,34 +77,55 @@ function milliseconds(value: Sequence): number {
 }
 
 /** Once `main` has failed, this call does not try it again for the rest of the run. */
-function stickyFailOver(call: Call, main: Evaluate, alternative: Evaluate): Evaluate {
+function stickyFailOver(call: Call, main: Attempt, alternative: Evaluate): Evaluate {
   const switchOver: Evaluate = (frame) => {
     frame.run.state.failedOver.add(call);
     return alternative(frame);
   };
   return (frame) =>
-    frame.run.state.failedOver.has(call) ? alternative(frame) : attempt(main, Infinity, switchOver, frame);
+    frame.run.state.failedOver.has(call) ? alternative(frame) : main(Infinity, switchOver, frame);
 }
 
 /** Runs `main` under a signal of its own. If it fails or is late, cancels what is left of it and runs `alternative`. */
-function attempt(
-  main: Evaluate,
-  timeoutMs: number,
-  alternative: Evaluate,
-  frame: Frame,
-): MaybePromise<Sequence> {
-  const { run } = frame;
-  const cancellation = new Cancellation(timeoutMs, run.cancellation);
-  const recover = (error: unknown): MaybePromise<Sequence> => {
-    cancellation.stop(new DataspaceError("CANCELLED", "The result is no longer needed."));
-    if (!isCatchable(error, run)) throw error;
-    run.state.tookAlternative = true;
-    return alternative(frame);
+function attemptReading(main: Evaluate): Attempt {
+  return (timeoutMs, alternative, frame) => {
+    const { run } = frame;
+    const cancellation = new Cancellation(timeoutMs, run.cancellation);
+    const recover = (error: unknown): MaybePromise<Sequence> => {
+      cancellation.stop(new DataspaceError("CANCELLED", "The result is no longer needed."));
+      if (!isCatchable(error, run)) throw error;
+      run.state.tookAlternative = true;
+      return alternative(frame);
+    };
+    try {
+      const result = main(withRun(frame, run.under(cancellation)));
+      return result instanceof Promise ? cancellation.guard(result).catch(recover) : result;
+    } catch (error) {
+      return recover(error);
+    }
   };
-  try {
-    const result = main(withRun(frame, run.under(cancellation)));
-    return result instanceof Promise ? cancellation.guard(result).catch(recover) : result;
-  } catch (error) {
-    return recover(error);
-  }
+}
+
+/**
+ * If `main` fails, what it wrote is undone and `alternative` runs. If it is late the error stands, since nobody
+ * knows what became of a write that was under way.
+ */
+function attemptWriting(main: Evaluate, host: Host<unknown>): Attempt {
+  return async (timeoutMs, alternative, frame) => {
+    const { run } = frame;
+    const limited = run.under(new Cancellation(timeoutMs, run.cancellation));
+    const action = async (): Promise<Sequence> => main(withRun(frame, limited));
+    try {
+      return await limited.cancellation.guard(host.undoOnFailure?.(limited, action) ?? action());
+    } catch (error) {
+      if (isCatchable(error, limited)) {
+        run.state.tookAlternative = true;
+        return alternative(frame);
+      }
+      // No outer fail-over or catch may go on beside that write either.
+      const reason = limited.cancellation.poll();
+      if (reason) run.state.fail(reason);
+      throw error;
+    }
+  };
 }

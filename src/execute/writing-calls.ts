@@ -1,0 +1,44 @@
+import { DataspaceError } from "../common/errors.js";
+import type { DataFunction, DataService, Model } from "../dataspace/model.js";
+import type { Run } from "../xquery/evaluate/run.js";
+import type { MaybePromise, Sequence } from "../xquery/item.js";
+import type { Session, Writer } from "./session.js";
+
+/**
+ * Refuses a call with side effects where it may not be made. One that is declared as a function passes the static
+ * checks, so only a client's own call may reach it, unless the configuration has told the evaluator that it writes.
+ */
+export function admitWrite(model: Model, callee: DataFunction, run: Run<Session>): Writer {
+  const { name, declaration, service, implementation, writesThrough } = callee;
+  const { writer } = run.session;
+  const isInOrder = declaration.kind === "procedure" || writesThrough !== undefined;
+  if (!writer || !(isInOrder || run.depth === 0)) {
+    const advice = [
+      implementation.kind === "webService" ? ' If it only reads, mark it kind="read" in its pragma.' : "",
+      ` To let functions write through it, list it under the sideEffects of ${service.id} in the configuration.`,
+    ];
+    const message = `${name.local}() may have side effects, so a query or a function cannot call it.`;
+    throw new DataspaceError("FORBIDDEN", isInOrder ? message : message + advice.join(""));
+  }
+  checkEnabled(model, service);
+  return writer;
+}
+
+export function checkEnabled({ config }: Model, { id }: DataService): void {
+  if (config.services.get(id)?.updates.enabled === false)
+    throw new DataspaceError("FORBIDDEN", `Updates of ${id} are turned off.`);
+}
+
+/** Calls an XQuery function that writes. One that is listed itself shares no call with what runs before or after it. */
+export function callWritingBody(
+  model: Model,
+  callee: DataFunction,
+  run: Run<Session>,
+  call: () => MaybePromise<Sequence>,
+): MaybePromise<Sequence> {
+  admitWrite(model, callee, run);
+  if (callee.writesThrough !== callee) return call();
+  const { session } = run;
+  session.forgetRows();
+  return (async (): Promise<Sequence> => call())().finally(() => session.forgetRows());
+}
