@@ -1,3 +1,4 @@
+import { locate, type Location } from "../common/location.js";
 import { stringValue, type ElementNode } from "../xml/node.js";
 import { attributeValue } from "../xml/tree.js";
 import { attribute, child, children } from "./pragma.js";
@@ -26,13 +27,25 @@ export interface Origin {
   readonly kind: (typeof SOURCE_ELEMENTS)[number] | "logical" | "library";
   /** The key under `sources` or `webServices` in the configuration. */
   readonly source: string | undefined;
+  readonly updateClass: UpdateClass | undefined;
+}
+
+/** The Java class that the old server sent a service's updates through. */
+export interface UpdateClass {
+  readonly name: string;
+  readonly location: Location;
 }
 
 export function readOrigin(outline: ServiceOutline): Origin {
-  const { pragma, element } = outline;
+  const { pragma, element, file } = outline;
+  const exit = child(pragma, "javaUpdateExit");
   return {
     kind: SOURCE_ELEMENTS.find((name) => child(pragma, name)) ?? (element ? "logical" : "library"),
     source: attribute(child(pragma, "relationalDB"), "name") ?? sourceName(outline),
+    updateClass: exit && {
+      name: attribute(exit, "className") ?? "a Java class",
+      location: locate(file.syntax.source, exit.offset ?? 0),
+    },
   };
 }
 

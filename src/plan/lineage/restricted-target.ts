@@ -37,7 +37,7 @@ export function restrictedTarget(
 }
 
 function withAllowedValues(
-  { root, mappings, hidden }: WriteTarget,
+  { root, mappings, ...rest }: WriteTarget,
   allowedBy: RestrictedCaller["allowedBy"],
 ): WriteTarget {
   const copies = new Map<RecordLineage, RecordLineage>();
@@ -53,12 +53,12 @@ function withAllowedValues(
     return own;
   };
   return {
+    ...rest,
     root: copy(root),
     mappings: mappings.map((mapping) => ({
       ...mapping,
       record: required(copies.get(mapping.record), "mapped record"),
     })),
-    hidden,
   };
 }
 
@@ -80,12 +80,12 @@ function trace(
   const mappings = readMappings(model, procedure, root, () => undefined).filter(
     ({ place }) => !columns.has(place.column),
   );
-  const kept = writablePaths({ root, mappings, hidden: [] }, root, []);
+  const kept = writablePaths({ ...open, root, mappings }, root, []);
   const lost = writablePaths(open, open.root, []).filter(
     (path) => !kept.some((other) => sameMembers(path, other)),
   );
   const hidden = [...own, ...lost.filter((path) => !own.some((start) => startsWith(path, start)))];
-  return { root, mappings, hidden };
+  return { ...open, root, mappings, hidden };
 }
 
 function writablePaths(

@@ -8,6 +8,7 @@ import { wholeRead } from "../whole-read.js";
 import type { RecordLineage } from "./lineage.js";
 import { tableDepths } from "./table-depths.js";
 import { lineageOfRead, lineageOfTable } from "./trace-lineage.js";
+import { reportUpdateClasses, tablesBehindUpdateClasses } from "./update-classes.js";
 import { readMapping, type ColumnMapping } from "./update-map.js";
 
 /** What the create, update and delete procedures of a service write to. */
@@ -16,12 +17,15 @@ export interface WriteTarget {
   readonly mappings: readonly ColumnMapping[];
   /** Paths from the root that the caller's rules hide, and that can therefore be neither written nor expected. */
   readonly hidden: readonly (readonly Member[])[];
+  /** The tables that are read by way of a service whose Java update class has no override. */
+  readonly behindUpdateClasses: ReadonlyMap<Table, DataService>;
 }
 
 /** A target for each external procedure whose records can be traced to tables. */
 export function findWriteTargets(model: Model, report: Report): Map<DataFunction, WriteTarget> {
   const targets = new Map<DataFunction, WriteTarget>();
   const depths = tableDepths(model);
+  reportUpdateClasses(model, report);
   for (const service of model.services) {
     const writes = service.functions.filter(
       ({ hasSideEffects, implementation: { kind } }) =>
@@ -33,9 +37,15 @@ export function findWriteTargets(model: Model, report: Report): Map<DataFunction
       const table = implementation.kind === "table" ? implementation.table : undefined;
       if (!byRoot.has(table)) {
         const root = table ? lineageOfTable(table) : logicalLineage(model, service, depths);
+        const read = table ? undefined : tracedRead(service);
         byRoot.set(
           table,
-          root && { root, mappings: readMappings(model, procedure, root, report), hidden: [] },
+          root && {
+            root,
+            mappings: readMappings(model, procedure, root, report),
+            hidden: [],
+            behindUpdateClasses: read ? tablesBehindUpdateClasses(model, read) : new Map(),
+          },
         );
       }
       const target = byRoot.get(table);
@@ -56,16 +66,21 @@ export function findWriteTargets(model: Model, report: Report): Map<DataFunction
   return targets;
 }
 
+/** The function that a logical service's writes are traced through. */
+function tracedRead(service: DataService): DataFunction | undefined {
+  const reads = service.functions.filter(
+    ({ kind, returns }) => kind === "read" && elementOf(returns) === service.element,
+  );
+  return reads.find(({ isPrimary }) => isPrimary) ?? wholeRead(service) ?? reads[0];
+}
+
 export function logicalLineage(
   model: Model,
   service: DataService,
   depths: ReadonlyMap<Table, number>,
   restrictions?: Restrictions,
 ): RecordLineage | undefined {
-  const reads = service.functions.filter(
-    ({ kind, returns }) => kind === "read" && elementOf(returns) === service.element,
-  );
-  const read = reads.find(({ isPrimary }) => isPrimary) ?? wholeRead(service) ?? reads[0];
+  const read = tracedRead(service);
   const root = read && lineageOfRead(model, read, depths, restrictions);
   return root?.tables.length ? root : undefined;
 }

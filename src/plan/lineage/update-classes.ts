@@ -1,0 +1,43 @@
+import type { Report } from "../../common/diagnostic.js";
+import type { DataFunction, DataService, Model, Table } from "../../dataspace/model.js";
+import type { UpdateClass } from "../../dataspace/notes.js";
+import { calleesOf } from "../analysis/identity.js";
+
+/** The Java class that a service's updates went through, unless an override stands in for it. */
+export function missingUpdateClass({ config }: Model, { id, origin }: DataService): UpdateClass | undefined {
+  return config.services.get(id)?.updates.override === undefined ? origin.updateClass : undefined;
+}
+
+export function reportUpdateClasses(model: Model, report: Report): void {
+  for (const service of model.services) {
+    const missing = missingUpdateClass(model, service);
+    if (!missing) continue;
+    const outcome = model.switches.refusesWritesWithoutUpdateClass ? "are refused" : "skip its rules";
+    const message = `Updates went through ${missing.name}, which cannot run here, so writes ${outcome}. Set updates.override for ${service.id}.`;
+    report({ ...missing.location, severity: "warning", code: "MISSING_UPDATE_CLASS", message });
+  }
+}
+
+/** The tables that the function reads by way of a service whose update class is missing, each with that service. */
+export function tablesBehindUpdateClasses(model: Model, read: DataFunction): Map<Table, DataService> {
+  const tables = new Map<Table, DataService>();
+  if (!model.services.some((service) => missingUpdateClass(model, service))) return tables;
+  for (const passed of reachedFrom(model, read)) {
+    // A navigation function only leads to another service's records.
+    if (passed.kind === "navigate" || !missingUpdateClass(model, passed.service)) continue;
+    for (const { implementation } of reachedFrom(model, passed))
+      if (implementation.kind === "table") tables.set(implementation.table, passed.service);
+  }
+  return tables;
+}
+
+function reachedFrom(model: Model, start: DataFunction): Set<DataFunction> {
+  const reached = new Set([start]);
+  for (const { declaration, service } of reached) {
+    for (const linked of declaration.body ? calleesOf(model.library, service.module, declaration.body) : []) {
+      const callee = model.functionOf(linked.declaration);
+      if (callee) reached.add(callee);
+    }
+  }
+  return reached;
+}
