@@ -6,6 +6,7 @@ import { XS } from "../../xsd/builtin-types.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import type { DialectTraits } from "./dialects/dialect.js";
 import { asBound } from "./print/bound.js";
+import { mayBeLong } from "./print/long-values.js";
 import { formOf, isTemporal } from "./print/scalar.js";
 
 type Node = Term | Condition | OrderKey | Range;
@@ -59,7 +60,7 @@ function canCompute({ operator, operands, type }: Term & { kind: "operation" }):
 const SAFE_OPERATORS =
   /^(add|subtract|multiply|negate|cast|fn:(abs|ceiling|floor|round|concat|string-length|substring)|fn-bea:trim.*)$/;
 
-export function capabilitiesOf({ lateral, maxDigits }: DialectTraits): Capabilities {
+export function capabilitiesOf({ lateral, maxDigits, sortsBy }: DialectTraits): Capabilities {
   const isSafe = (type: SimpleType): boolean =>
     isText(type) || isBoolean(type) || (isExactNumber(type) && !maxDigits);
   const surely = (type: SimpleType, operands: readonly Term[]): Support =>
@@ -110,6 +111,7 @@ export function capabilitiesOf({ lateral, maxDigits }: DialectTraits): Capabilit
       case "in":
         return asBound(node.term) ? "usually" : "always";
       case "orderKey":
+        if (sortsBy && mayBeLong(node.term)) return "usually";
         return isOrderedDuration(node.term.type) && maxDigits ? "usually" : "always";
       case "text":
         if (!isText(node.term.type)) return "never";

@@ -11,6 +11,8 @@ export interface DialectTraits {
   readonly lateral: boolean;
   /** Absent when exact numbers have no limit worth the name. */
   readonly maxDigits: { readonly total: number; readonly fraction: number } | undefined;
+  /** Present when a sort looks only at the start of a value: so many bytes, or characters under a collation. */
+  readonly sortsBy?: { readonly bytes: number; readonly characters: number };
   /** The most keys in one round trip, and the most characters that they may have together. */
   readonly maxKeys: number;
   readonly maxKeyCharacters: number;
@@ -122,6 +124,12 @@ export interface Dialect extends DialectTraits {
   /** For a number that is known to fit. */
   smallInteger(sql: string): string;
 
+  /**
+   * A computed number with room for all its values, for a server that derives too narrow a type from the
+   * operands, and cuts the value to it in a temporary table.
+   */
+  withRoom?(number: Scalar): string;
+  remainder?(dividend: string, divisor: string): string;
   /** Rounded half away from zero at `places`. */
   divide(dividend: string, divisor: string, places: number): string;
   divideWhole(dividend: string, divisor: string): string;

@@ -9,12 +9,16 @@ import { BOUND_DIGITS, MAX_DIGITS, mysqlCodec, mysqlColumns, mysqlResultColumns 
 const TRAITS: DialectTraits = {
   lateral: false,
   maxDigits: MAX_DIGITS,
+  // What fits in the session's `max_sort_length`.
+  sortsBy: { bytes: 65_535, characters: 16_383 },
   maxKeys: 50_000,
   maxKeyCharacters: 1_000_000,
 };
 
 /** The server can index a temporary table only on short texts. */
 const MAX_USUAL_LENGTH = 191;
+/** A column such as `double(255,30)` is written without an exponent. */
+const MAX_DOUBLE_LENGTH = 258;
 const NO_LIMIT = "LIMIT 18446744073709551615";
 
 function jsonRows(columns: readonly Cells[]): string {
@@ -79,8 +83,17 @@ function convertText(sql: string, form: Form, { primitive }: SimpleType): string
     : typed(`NULLIF(${sql}, '')`, mysqlCodec(form).sqlType);
 }
 
-function convert({ sql, form: from, digits }: Scalar, form: Form, type: SimpleType): string | undefined {
-  if (form === "text") return from === "binary" ? `HEX(${sql})` : `CAST(${sql} AS CHAR)`;
+/** Left to itself the server forgets a sign or a leading zero, and a temporary table then cuts -0.25 to -0.2. */
+function asText({ sql, form, digits }: Scalar): string {
+  if (form === "binary") return `HEX(${sql})`;
+  if (form === "float" || form === "double") return `CAST(${sql} AS CHAR(${MAX_DOUBLE_LENGTH}))`;
+  if (!isExact(form)) return `CAST(${sql} AS CHAR)`;
+  return `CAST(${sql} AS CHAR(${(digits ? digits.whole + digits.fraction : MAX_DIGITS.total) + "-0.".length}))`;
+}
+
+function convert(scalar: Scalar, form: Form, type: SimpleType): string | undefined {
+  const { sql, form: from, digits } = scalar;
+  if (form === "text") return asText(scalar);
   if (from === "text") return convertText(sql, form, type);
   if (from === "integer" && form === "decimal") return `CAST(${sql} AS DECIMAL(${digits?.whole ?? 20}))`;
   if (isExact(from) || from === "boolean" || from === "float" || from === "double")
@@ -162,11 +175,15 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
       `REGEXP_REPLACE(${sql}, '${TRIMS[side].replaceAll("_", String.raw`[ \t\r\n]`)}', '')`,
     smallInteger: (sql) => sql,
 
+    withRoom: ({ sql, form, digits }) =>
+      typed(sql, isExact(form) ? mysqlCodec("decimal", digits).sqlType : "DOUBLE"),
+    // Without the addition, -0.5 mod 0.5 is a negative zero, which is less than 0.
+    remainder: (dividend, divisor) => `(MOD(${dividend}, ${divisor}) + 0)`,
     divide: (dividend, divisor, places) => `ROUND(${dividend} / ${divisor}, ${places})`,
     divideWhole: (dividend, divisor) => `(${dividend} DIV ${divisor})`,
     truncate: (sql) => `TRUNCATE(${sql}, 0)`,
-    decimalText: ({ sql }) =>
-      `REGEXP_REPLACE(CAST(${sql} AS CHAR), '[.]0*$|([.][0-9]*[1-9])0+$', '${version?.includes("MariaDB") ? "\\\\" : "$"}1')`,
+    decimalText: (number) =>
+      `REGEXP_REPLACE(${asText(number)}, '[.]0*$|([.][0-9]*[1-9])0+$', '${version?.includes("MariaDB") ? "\\\\" : "$"}1')`,
     reportsDivisionByZero: false,
     indicator: (condition) => `(${condition})`,
     extreme: (aggregate, { sql }) => `${aggregate}(${sql})`,

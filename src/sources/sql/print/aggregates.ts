@@ -1,7 +1,7 @@
 import { required } from "../../../common/errors.js";
 import type { AggregateFunction, Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
-import { checkedDigits } from "./arithmetic.js";
+import { checkedDigits, withRoom } from "./arithmetic.js";
 import { exactText } from "./collations.js";
 import { orderBy } from "./order.js";
 import { computed, formOf, isExact, type Scalar } from "./scalar.js";
@@ -44,7 +44,7 @@ export function aggregateOf(
     return { ...sum, sql, form: "decimal", digits: checkedDigits(digits, dialect) };
   }
   printer.guesses = true;
-  return sum;
+  return withRoom(sum, dialect);
 }
 
 /** A subquery of one value. */

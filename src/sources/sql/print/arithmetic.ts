@@ -40,6 +40,10 @@ function roomy(number: Scalar, dialect: Dialect): string {
   return (number.form === "integer" && dialect.convert(number, "decimal", XS.decimal)) || number.sql;
 }
 
+export function withRoom(number: Scalar, dialect: Dialect): Scalar {
+  return dialect.withRoom ? { ...number, sql: dialect.withRoom(number) } : number;
+}
+
 function divideExactly(a: Scalar, b: Scalar, printer: Printer): string {
   const { dialect } = printer;
   const dividend = roomy(a, dialect);
@@ -59,7 +63,8 @@ function exactly(operator: BinaryOperator, a: Scalar, b: Scalar, printer: Printe
   if (operator === "divide") return divideExactly(a, b, printer);
   const left = b.form === "integer" ? roomy(a, dialect) : a.sql;
   if (operator === "idiv") return dialect.divideWhole(left, b.sql);
-  return operator === "mod" ? `MOD(${left}, ${b.sql})` : `(${left} ${SIGNS[operator]} ${b.sql})`;
+  if (operator === "mod") return dialect.remainder?.(left, b.sql) ?? `MOD(${left}, ${b.sql})`;
+  return `(${left} ${SIGNS[operator]} ${b.sql})`;
 }
 
 /** Both operands are exact numbers, or both are doubles. */
@@ -80,6 +85,7 @@ export function binary(operator: BinaryOperator, a: Scalar, b: Scalar, printer: 
       mayBeNaN: dialect.hasNaN,
     };
   }
+  if (operator === "idiv" || result.form === "double") result = withRoom(result, dialect);
   const divides = operator === "divide" || operator === "idiv" || operator === "mod";
   if (!divides || dialect.reportsDivisionByZero) return result;
   printer.guesses = true;
@@ -91,6 +97,11 @@ export function binary(operator: BinaryOperator, a: Scalar, b: Scalar, printer: 
 }
 
 export function unary(operator: UnaryOperator, number: Scalar, dialect: Dialect): Scalar {
+  const result = applyUnary(operator, number, dialect);
+  return isExact(result.form) ? result : withRoom(result, dialect);
+}
+
+function applyUnary(operator: UnaryOperator, number: Scalar, dialect: Dialect): Scalar {
   const { sql, form, digits } = number;
   if (operator === "negate" || operator === "fn:abs") {
     const operand = roomy(number, dialect);

@@ -5,6 +5,7 @@ import type { SimpleType } from "../../../xsd/schema.js";
 import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
 import { doubleAsExact, onlyIf, printedAs } from "../values/codec.js";
 import { dayAsInstants } from "../values/temporal-codecs.js";
+import { isShortType } from "./long-values.js";
 import {
   computed,
   formOf,
@@ -110,7 +111,7 @@ export function convert(scalar: Scalar, type: SimpleType, dialect: Dialect): Sca
 /** A column as a value of the type that the data service declares, whatever the database's type is. */
 export function columnValue(sql: string, column: Column, actual: CatalogColumn, printer: Printer): Scalar {
   const origin = `column "${actual.name}" of table "${actual.table}"`;
-  const own: Scalar = { ...actual.read(sql), origin };
+  const own: Scalar = { ...actual.read(sql), origin, isShort: isShortType(actual.typeName) };
   const value = convert(own, column.type, printer.dialect);
   if (own.form === "text" && value?.form !== "text" && own.stored?.domain !== "uuid") {
     // The text itself shows a time zone, and makes for a better error.

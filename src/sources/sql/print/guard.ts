@@ -1,10 +1,15 @@
 import type { Printer } from "./scope.js";
 
 /**
- * The value, unless `odd` holds for a row: then the statement overflows, which ends the speculation. SQL has
- * no plainer way to raise an error in an expression. `odd` may be null only where the value is.
+ * 1, unless `odd` holds for a row: then the statement overflows, which ends the speculation. SQL has no plainer
+ * way to raise an error in an expression.
  */
-export function guard(value: string, odd: string, printer: Printer): string {
+export function overflowIf(odd: string, printer: Printer): string {
   printer.guesses = true;
-  return `CASE WHEN EXP(1000 * ${printer.dialect.indicator(odd)}) > 0 THEN ${value} END`;
+  return `EXP(1000 * ${printer.dialect.indicator(odd)})`;
+}
+
+/** The value, unless `odd` ends the speculation. `odd` may be null only where the value is. */
+export function guard(value: string, odd: string, printer: Printer): string {
+  return `CASE WHEN ${overflowIf(odd, printer)} > 0 THEN ${value} END`;
 }

@@ -1,10 +1,11 @@
-import type { OrderKey } from "../../../plan/algebra/nodes.js";
+import type { OrderKey, Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { asBound } from "./bound.js";
+import { lengthCheck } from "./long-values.js";
 import type { Scalar } from "./scalar.js";
 import type { Scope } from "./scope.js";
 
-function sortKeys(scalar: Scalar, isLast: boolean, scope: Scope): string[] {
+function sortKeys(term: Term, scalar: Scalar, isLast: boolean, scope: Scope): string[] {
   const { stored } = scalar;
   // A column may tell equal values apart, which is harmless when no later key should.
   const key =
@@ -13,7 +14,9 @@ function sortKeys(scalar: Scalar, isLast: boolean, scope: Scope): string[] {
       : scalar.form === "text" && !scalar.collation?.ordered
         ? scope.printer.dialect.sortable(scalar)
         : scalar.sql;
-  return scalar.mayBeNaN ? [`${scalar.sql} <> 'NaN'`, key] : [key];
+  return scalar.mayBeNaN
+    ? [`${scalar.sql} <> 'NaN'`, key]
+    : [key, ...lengthCheck(term, scalar, key, scope.printer)];
 }
 
 /** The whole clause, or nothing. */
@@ -26,7 +29,7 @@ export function orderBy(order: readonly OrderKey[], scope: Scope): string {
       throw new SpeculationFailed("The values are kept as text.");
     const suffix =
       (descending ? " DESC" : "") + (scalar.nullable ? printer.dialect.nullsLeast(descending) : "");
-    return sortKeys(scalar, index === varying.length - 1, scope).map((key) => key + suffix);
+    return sortKeys(term, scalar, index === varying.length - 1, scope).map((key) => key + suffix);
   });
   return keys.length > 0 ? `ORDER BY ${keys.join(", ")}` : "";
 }

@@ -67,6 +67,8 @@ export interface Scalar {
   readonly collation?: Collation | undefined;
   /** Absent when there is no bound. */
   readonly digits?: Digits | undefined;
+  /** The column behind it has no room for a value that is too long to sort. */
+  readonly isShort?: boolean | undefined;
   readonly mayBeNaN?: boolean | undefined;
   /** `lost` when the values have time zones of their own, which SQL has dropped. */
   readonly zone?: "utc" | "lost" | undefined;
