@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { checkCommand } from "./commands/check.js";
 import { codegenCommand } from "./commands/codegen.js";
+import { compareCommand } from "./commands/compare.js";
 import { demoCommand } from "./commands/demo.js";
 import { hashPasswordCommand } from "./commands/hash-password.js";
 import { importCommand } from "./commands/import.js";
@@ -40,6 +41,7 @@ for (const create of [
   checkCommand,
   serveCommand,
   queryCommand,
+  compareCommand,
   purgeCommand,
   schemaCommand,
   wsdlCommand,
