@@ -6,7 +6,7 @@ import { callsIn } from "./broken-services.js";
 import type { DataService } from "./model.js";
 import type { ServiceContext } from "./service-file.js";
 
-const UNDECLARED_IN_SCHEMAS = /^(No imported schema declares|Unknown type "(?!xs:))/;
+const UNDECLARED_IN_SCHEMAS = /^(No imported schema declares|Unknown type "(?!xsd?:))/;
 
 /**
  * The static checks, less the errors that only repeat another: a call to a function that a syntax error cut

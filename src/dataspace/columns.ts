@@ -1,6 +1,6 @@
 import { didYouMean } from "../common/suggest.js";
 import type { ElementNode } from "../xml/node.js";
-import { builtinType, XS } from "../xsd/builtin-types.js";
+import { builtinType, derivesFrom, typeName, XS } from "../xsd/builtin-types.js";
 import { membersOf, simpleTypeOf } from "../xsd/members.js";
 import type { ElementDeclaration, ElementMember, SchemaType, SimpleType } from "../xsd/schema.js";
 import { pathSteps } from "./member-path.js";
@@ -16,8 +16,8 @@ export function fieldName(field: ElementNode): string {
 }
 
 /**
- * A column for each simple child of `element`. Where a `field` and the schema differ, the field wins and
- * the declaration is amended in place: its identity is what ties together the services that import it.
+ * A column for each simple child of `element`, of the schema's type. What a `field` adds, such as that a column is
+ * nullable, amends the declaration in place: its identity is what ties together the services that import it.
  */
 export function readColumns(
   element: ElementDeclaration,
@@ -58,12 +58,28 @@ export function readColumns(
 }
 
 function amend(member: ElementMember, field: ElementNode, context: ServiceContext): ElementMember {
-  const type = fieldType(field, context);
-  const retyped = type && !restricts(simpleTypeOf(member.element.type), type);
   // NULL is a missing element.
-  const optional = member.optional || flag(child(field, "properties"), "nullable") === true;
-  if (!retyped && optional === member.optional) return member;
-  return { ...member, optional, element: retyped ? { ...member.element, type } : member.element };
+  const isNullable = flag(child(field, "properties"), "nullable") === true;
+  const amended = isNullable && !member.optional ? { ...member, optional: true } : member;
+  const described = fieldType(field, context);
+  const declared = simpleTypeOf(member.element.type);
+  if (!described || described === member.describedAs || restricts(declared, described)) return amended;
+  if (!declared || declared === XS.anySimpleType)
+    return { ...amended, element: { ...member.element, type: described } };
+  if (!holdAlike(declared, described)) {
+    const message =
+      `The schema makes ${member.name.local} ${typeName(declared)}, and this field ${typeName(described)}. Its values have the ` +
+      "schema's type, but in edition 1 its GraphQL field has the other. Correct the one that is wrong.";
+    context.problems.warn("FIELD_MISMATCH", field.offset, message);
+  }
+  return { ...amended, describedAs: described };
+}
+
+/** Whether clients get the same from both, as from `xs:long` and `xs:integer`. Only 32 bits make a JSON number. */
+function holdAlike(a: SimpleType, b: SimpleType): boolean {
+  const isSmall = (type: SimpleType): boolean =>
+    derivesFrom(type, XS.int) || derivesFrom(type, XS.unsignedShort);
+  return a.primitive === b.primitive && isSmall(a) === isSmall(b);
 }
 
 function fieldType(field: ElementNode, context: ServiceContext): SimpleType | undefined {

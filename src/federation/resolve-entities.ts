@@ -7,6 +7,7 @@ import { draft } from "../graphql/compile/output.js";
 import type { InputObject } from "../graphql/compile/inputs.js";
 import { measured } from "../graphql/limits/measure-output.js";
 import { RowView } from "../graphql/read-output.js";
+import { asDeclared } from "../graphql/pragma-types.js";
 import { inputText } from "../graphql/schema/leaves.js";
 import { EXACT_SCALARS } from "../graphql/schema/scalars.js";
 import { badInput, canonicalText, checkInput, operandType } from "../plan/filter/operands.js";
@@ -129,7 +130,9 @@ function keyElement({ shape, key }: Entity, representation: unknown): ElementNod
     if (value === null) return undefined;
     if (value === undefined || typeof value === "object")
       throw badInput(`The key field ${names.join(".")} needs a value.`);
-    setText(root, path, canonicalText(inputText(leaf, exactValue(leaf.name, value)), operandType(leaf.type)));
+    const text = canonicalText(inputText(leaf, exactValue(leaf.name, value)), operandType(leaf.type));
+    const field = path.at(-1);
+    setText(root, path, field?.kind === "element" ? asDeclared(text, leaf.type, field.element.type) : text);
   }
   return root;
 }

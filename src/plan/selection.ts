@@ -23,7 +23,8 @@ export interface Operand {
 
 /** A way from one item to others. */
 export type Step =
-  | { readonly kind: "member"; readonly member: Member }
+  /** With `shownAs`, the member's one value is cast to that type before anything else sees it. */
+  | { readonly kind: "member"; readonly member: Member; readonly shownAs?: SimpleType }
   /** Calls a function of one parameter with the current element. */
   | { readonly kind: "navigation"; readonly function: DataFunction }
   | { readonly kind: "call"; readonly function: DataFunction; readonly arguments: readonly Operand[] }

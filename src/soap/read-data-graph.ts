@@ -11,10 +11,10 @@ import {
 } from "../xml/node.js";
 import { sameName } from "../xml/qname.js";
 import { attributeValue, childElements, copyNode } from "../xml/tree.js";
-import { changedElement, copyChangeSet } from "../xquery/change-set.js";
+import { changedElement, copyChangeSet, hasTextProperty, TEXT_PROPERTY } from "../xquery/change-set.js";
 import { derivesFrom, XS } from "../xsd/builtin-types.js";
 import { elementMember, membersOf, memberType, selectMember, simpleTypeOf } from "../xsd/members.js";
-import { XSI_NAMESPACE, type ElementDeclaration, type SchemaType } from "../xsd/schema.js";
+import { XSI_NAMESPACE, XSI_NIL, type ElementDeclaration, type SchemaType } from "../xsd/schema.js";
 import { SDO_NAMESPACE } from "../xml/soap-namespaces.js";
 
 const GRAPH_PARTS = ["models", "xsd", "changeSummary"];
@@ -49,6 +49,13 @@ const localName = (name: string): string => name.replace(/^.*:/, "");
 
 const namesBelow = (element: ElementNode): string[] =>
   childElements(element).flatMap((child) => [child.name.local, ...namesBelow(child)]);
+
+/** The old text, where an entry gives it as a property: unset, in an attribute or in a child. */
+function textProperty(entry: ElementNode, unset: ReadonlySet<string>): string | undefined {
+  if (unset.has(TEXT_PROPERTY)) return "";
+  const [child] = childElements(entry, TEXT_PROPERTY);
+  return child ? stringValue(child) : attributeValue(entry, TEXT_PROPERTY);
+}
 
 class ChangeSummary {
   readonly origins = new Map<ElementNode, ElementNode>();
@@ -92,6 +99,9 @@ class ChangeSummary {
     this.origins.set(object, old);
     const entry = this.entries.get(object);
     const unset = new Set(words(entry && sdoAttribute(entry, "unset")).map(localName));
+    const hasText = hasTextProperty(object, type);
+    const oldText = entry && hasText ? textProperty(entry, unset) : undefined;
+    if (hasText) unset.delete(TEXT_PROPERTY);
     const members = type ? membersOf(type) : [];
     const rank = (local: string): number =>
       members.findIndex((member) => "name" in member && member.name.local === local);
@@ -103,17 +113,23 @@ class ChangeSummary {
     const oldAttributes =
       entry?.attributes.filter(
         ({ name }) =>
-          !name.uri.startsWith(SDO_NAMESPACE) && (name.uri !== XSI_NAMESPACE || name.local === "nil"),
+          !name.uri.startsWith(SDO_NAMESPACE) &&
+          (name.uri !== XSI_NAMESPACE || name.local === "nil") &&
+          !(hasText && name.local === TEXT_PROPERTY),
       ) ?? [];
     const kept = object.attributes.filter(
-      ({ name }) => !unset.has(name.local) && !oldAttributes.some((other) => sameName(other.name, name)),
+      ({ name }) =>
+        !unset.has(name.local) &&
+        !oldAttributes.some((other) => sameName(other.name, name)) &&
+        // An element that had text was not nil.
+        !(oldText && sameName(name, XSI_NIL)),
     );
     for (const attribute of [...kept, ...oldAttributes]) appendAttribute(old, { ...attribute });
 
     if (type ? simpleTypeOf(type) : childElements(object).length === 0) {
       // An entry that lists only attributes says nothing of the text.
       const holdsText = entry && (stringValue(entry) !== "" || oldAttributes.length + unset.size === 0);
-      appendText(old, stringValue(holdsText ? entry : object));
+      appendText(old, oldText ?? stringValue(holdsText ? entry : object));
       return old;
     }
     const listed = entry ? childElements(entry) : [];

@@ -8,7 +8,8 @@ import {
 import { sameName, type QName } from "../xml/qname.js";
 import { childElements, copyNode } from "../xml/tree.js";
 import { annotate } from "../xsd/annotate.js";
-import type { ElementDeclaration } from "../xsd/schema.js";
+import { membersOf, simpleTypeOf } from "../xsd/members.js";
+import type { ElementDeclaration, SchemaType } from "../xsd/schema.js";
 
 /**
  * A change to one record, whether it came as a data graph, as a mutation's input or from `fn-bea:` functions.
@@ -69,6 +70,16 @@ export function unchanged(element: ElementNode): ChangeSet {
     origins: counterparts(after, before),
     partial: changeSetOf(element)?.partial ?? false,
   };
+}
+
+/** SDO's name for the text of an element with simple content. */
+export const TEXT_PROPERTY = "value";
+
+/** Whether `TEXT_PROPERTY` means this element's text. An attribute or a child of that name comes first. */
+export function hasTextProperty(element: ElementNode, type: SchemaType | undefined): boolean {
+  const holdsText = type ? simpleTypeOf(type) !== undefined : childElements(element).length === 0;
+  const others = [...element.attributes, ...(type ? membersOf(type) : [])];
+  return holdsText && !others.some((other) => "name" in other && other.name.local === TEXT_PROPERTY);
 }
 
 /** `xsi:nil` serves only elements, so a partial tree says the like of attributes and text with these. */

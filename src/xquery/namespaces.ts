@@ -18,6 +18,7 @@ export const UNBOUND_NAMESPACE = "\0unbound";
 export const PREDECLARED_NAMESPACES: ReadonlyMap<string, string> = new Map([
   ["xml", XML_NAMESPACE],
   ["xs", XS_NAMESPACE],
+  ["xsd", XS_NAMESPACE],
   ["xsi", XSI_NAMESPACE],
   ["fn", FN_NAMESPACE],
   ["local", LOCAL_NAMESPACE],

@@ -122,6 +122,8 @@ export interface ElementMember extends MemberBase {
   readonly kind: "element";
   readonly name: QName;
   readonly element: ElementDeclaration;
+  /** The type that a source's own description gives it, where that is not the schema's. No value has this type. */
+  readonly describedAs?: SimpleType;
 }
 
 export interface AttributeMember extends MemberBase {

@@ -54,7 +54,10 @@ function simpleValue(node: ElementNode | AttributeNode, type: SimpleType): Atomi
   }
 }
 
-/** A nilled element has no value, and neither has an empty one of a type other than a string. */
+/**
+ * A nilled element has no value, and neither has an empty one of a type other than a string. The standard refuses
+ * an element that holds only elements. Old services ask `empty(data($list))`, so it has its text if it has children.
+ */
 export function typedValue(node: XmlNode): Atomic[] {
   if (node.kind === "comment" || node.kind === "processing-instruction") return [xsString(node.value)];
   const type = schemaTypeOf(node);
@@ -64,9 +67,7 @@ export function typedValue(node: XmlNode): Atomic[] {
   if (type.mixed) return [xsUntypedAtomic(stringValue(node))];
   const content = simpleTypeOf(type);
   if (content) return simpleValue(node, content);
-  if (type.members.every((member) => member.kind === "attribute")) return [];
-  throw new DataspaceError(
-    "FOTY0012",
-    `The element ${displayName(node.name)} holds only elements, so it has no typed value.`,
-  );
+  return node.kind === "element" && node.children.some(({ kind }) => kind === "element")
+    ? [xsUntypedAtomic(stringValue(node))]
+    : [];
 }

@@ -50,7 +50,7 @@ describe("tables", () => {
     expect(functionNamed(model, "add")).toMatchObject({ kind: "create", hasSideEffects: true });
   });
 
-  it("take type and nullability from the field, for every service that imports the element", async () => {
+  it("take nullability from the field and their type from the schema, for every service that imports the element", async () => {
     const model = await load({
       ...edit(berth(), "depot/schemas/BERTH.xsd", 'type="xs:decimal" minOccurs="0"', 'type="xs:string"'),
       ...library(
@@ -60,8 +60,8 @@ describe("tables", () => {
       ),
     });
     const { element, columns } = tableOf(model);
-    expect(model.diagnostics).toEqual([]);
-    expect(columns[2]?.member.element.type).toBe(XS.decimal);
+    expect(model.diagnostics).toMatchObject([{ severity: "warning", code: "FIELD_MISMATCH" }]);
+    expect(columns[2]?.type).toBe(XS.string);
     expect(columns[2]?.member.optional).toBe(true);
     expect(membersOf(element.type)[2]).toBe(columns[2]?.member);
     expect(functionNamed(model, "all").returns.item).toSatisfy((item) => item.element === element);

@@ -38,7 +38,4 @@ test("a QName takes its namespace from the element", () => {
 
 test("an error names the element", () => {
   expect(() => valueOf("<a>x</a>", XS.int)).toThrow('In the element a: "x" is not a valid xs:int.');
-  expect(() => valueOf("<a><b/></a>", { ...XS.anyType, mixed: false })).toThrow(
-    "The element a holds only elements",
-  );
 });

@@ -17,6 +17,7 @@ import { xsUntypedAtomic } from "../../xsd/atomic.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { parseAtomic } from "../../xsd/lexical.js";
 import { XSI_NIL, type ElementDeclaration, type Member } from "../../xsd/schema.js";
+import { asDeclared } from "../pragma-types.js";
 import type { Leaf, Parameter, Shape } from "../schema/api.js";
 import { inputText } from "../schema/leaves.js";
 import { isGiven, type InputObject } from "./inputs.js";
@@ -68,7 +69,7 @@ function toElement(
   value: unknown,
   label: string,
 ): ElementNode {
-  const { name } = required(declaration, "element declaration");
+  const { name, type } = required(declaration, "element declaration");
   const element = createElement(name);
   if (value === null) {
     appendAttribute(element, createAttribute(XSI_NIL, "true"));
@@ -85,7 +86,11 @@ function toElement(
       }
     }
   } else {
-    appendText(element, leafText(shape, value, label));
+    const text = leafText(shape, value, label);
+    appendText(
+      element,
+      checkInput(label, () => asDeclared(text, shape.type, type)),
+    );
   }
   return element;
 }

@@ -1,6 +1,7 @@
 import { canonicalText, checkInput, operandType } from "../../plan/filter/operands.js";
 import type { Field, Predicate } from "../../plan/selection.js";
 import type { ApiField, KeyArgument, Leaf, ObjectShape, Property } from "../schema/api.js";
+import { memberStep } from "../pragma-types.js";
 import { inputText } from "../schema/leaves.js";
 import { compileAggregate } from "./aggregate.js";
 import { compileConnection, type CompiledRecord } from "./connection.js";
@@ -98,7 +99,7 @@ function keyCondition(inputs: Inputs, { name, path, leaf }: KeyArgument, selecte
     checkInput(label, () => canonicalText(inputText(leaf, value), type)),
   );
   return path.reduceRight<Predicate>(
-    (predicate, member) => ({ kind: "some", step: { kind: "member", member }, predicate }),
+    (predicate, member) => ({ kind: "some", step: memberStep(member, leaf), predicate }),
     { kind: "test", operator: "eq", operand },
   );
 }

@@ -1,5 +1,6 @@
 import { canonicalText, checkInput } from "../../plan/filter/operands.js";
 import type { Operand, Step } from "../../plan/selection.js";
+import { memberStep } from "../pragma-types.js";
 import type { Parameter, Property } from "../schema/api.js";
 import { inputText } from "../schema/leaves.js";
 import { argumentItems } from "./argument-items.js";
@@ -13,7 +14,8 @@ const ITEM_PRIMITIVES = ["untypedAtomic", "QName", "NOTATION"];
 export const RESULT_PARAMETER = 0;
 
 /** The step to a member or through a navigation. */
-export function stepTo({ origin }: Property): Step {
+export function stepTo({ origin, shape }: Property): Step {
+  if (origin.kind === "member") return memberStep(origin.member, shape);
   if (origin.kind === "call" || origin.kind === "result")
     throw new Error("Internal error: a root step needs its operands.");
   return origin.kind === "reference" ? { kind: "self" } : origin;

@@ -13,6 +13,8 @@ const schemas = new SchemaLoader(files, throwErrors).schemaSet(["berth.xsd"]);
 
 const FUNCTIONS = `
   declare function local:berth($no) as element(BERTH) { <BERTH><NO>{$no}</NO><BUILT/></BERTH> };
+  declare function local:bare($no) { <BERTH><NO>{$no}</NO></BERTH> };
+  declare function local:same($berth) as element(BERTH) { $berth };
   declare function local:next($berth as schema-element(BERTH)) { $berth/NO + 1 };`;
 
 it.each([
@@ -27,6 +29,12 @@ it.each([
   ],
   ["(validate { <BERTH><NO>07</NO></BERTH> })/NO eq 7", "true"],
   ["(validate { document { <BERTH><NO>07</NO></BERTH> } })/BERTH/NO eq 7", "true"],
+  ["data(local:berth(7)) instance of xs:untypedAtomic, data(validate { local:bare(8) })", "true 8"],
+  ["count(data(local:same(<BERTH/>))), count(data(local:same(<BERTH><NO/></BERTH>)))", "0 1"],
+  ["count(data(<BERTH/>))", "1"],
+  ["xsd:integer('7') instance of xsd:decimal", "true"],
+  ["namespace-uri(<xsd:a xmlns:xsd='urn:own'/>)", "urn:own"],
+  ["declare namespace xsd = 'urn:own'; namespace-uri(<xsd:a/>)", "urn:own"],
   ["validate lax { <other/> }", "<other/>"],
 ])("%s", async (expression, expected) => {
   expect(await query(FUNCTIONS + expression, { schemas })).toBe(expected);

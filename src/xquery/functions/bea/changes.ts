@@ -14,7 +14,16 @@ import { atomicText } from "../../../xsd/lexical.js";
 import { membersOf } from "../../../xsd/members.js";
 import { XSI_NIL, type AttributeMember, type ElementMember } from "../../../xsd/schema.js";
 import { schemaTypeOf } from "../../../xsd/typed-value.js";
-import { changedElement, changeSetOf, copyChangeSet, unchanged, type ChangeSet } from "../../change-set.js";
+import {
+  changedElement,
+  changeSetOf,
+  copyChangeSet,
+  hasTextProperty,
+  markTextKnown,
+  TEXT_PROPERTY,
+  unchanged,
+  type ChangeSet,
+} from "../../change-set.js";
 import { bea, unlessEmpty } from "../define.js";
 import { ATOMIC, ELEMENT, many, NODE, one, optional, STRING } from "../parameters.js";
 
@@ -45,6 +54,7 @@ export const CHANGE_FUNCTIONS = [
       const member = memberAt(parent, step);
       const isValue =
         step.isAttribute ||
+        meansText(parent, step) ||
         (member?.kind === "element" && member.element.type.kind === "simple" && !member.many);
       if (isValue) setValue(parent, step, undefined, partial);
       else parent.children.splice(parent.children.indexOf(descend(parent, step)), 1);
@@ -111,6 +121,9 @@ function parsePath(path: string): PathStep[] {
 function find(parent: ElementNode, { name, index = 0, test }: PathStep): ElementNode | undefined {
   const holds = (child: ElementNode): boolean =>
     !test ||
+    (test[0] === TEXT_PROPERTY &&
+      hasTextProperty(child, schemaTypeOf(child)) &&
+      stringValue(child) === test[1]) ||
     [...childElements(child), ...child.attributes].some(
       (node) => node.name.local === test[0] && stringValue(node) === test[1],
     );
@@ -153,7 +166,23 @@ function memberAt(
   );
 }
 
+/** Without a schema, an empty element may just as well be waiting for its first child. */
+function meansText(parent: ElementNode, { name, isAttribute, index, test }: PathStep): boolean {
+  if (name !== TEXT_PROPERTY || isAttribute || index || test) return false;
+  const type = schemaTypeOf(parent);
+  return hasTextProperty(parent, type) && (type !== undefined || stringValue(parent).trim() !== "");
+}
+
+function setText(element: ElementNode, text: string): void {
+  element.children.length = 0;
+  const nil = element.attributes.findIndex(({ name }) => sameName(name, XSI_NIL));
+  if (nil >= 0) element.attributes.splice(nil, 1);
+  markTextKnown(element, true);
+  appendText(element, text);
+}
+
 function setValue(parent: ElementNode, step: PathStep, text: string | undefined, partial: boolean): void {
+  if (meansText(parent, step)) return setText(parent, text ?? "");
   const member = memberAt(parent, step);
   if (!member && parent.type) lacks(parent, step);
   const name = member?.name ?? { uri: "", local: step.name };
@@ -173,14 +202,9 @@ function setValue(parent: ElementNode, step: PathStep, text: string | undefined,
   if (!target) insertChild(parent, (target = createElement(name, member?.element.type)));
   if (childElements(target).length > 0)
     throw new DataspaceError("XPTY0004", `${step.text} holds elements, not a value.`);
-  target.children.length = 0;
-  target.attributes.splice(
-    0,
-    Infinity,
-    ...target.attributes.filter((attribute) => !sameName(attribute.name, XSI_NIL)),
-  );
-  if (text !== undefined) appendText(target, text);
-  else if (partial) appendAttribute(target, createAttribute(XSI_NIL, "true"));
+  setText(target, text ?? "");
+  if (text !== undefined) return;
+  if (partial) appendAttribute(target, createAttribute(XSI_NIL, "true"));
   else parent.children.splice(parent.children.indexOf(target), 1);
 }
 
