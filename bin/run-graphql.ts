@@ -24,6 +24,7 @@ export async function run(dataspace: Dataspace, { text }: SourceFile, options: Q
     variables: readVariables(text, gateway.schema, options),
     operationName: options.operation,
     explain: options.explain,
+    choices: options.choose,
   });
   await gateway.close();
   process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);

@@ -10,7 +10,7 @@ import type { QueryOptions } from "./commands/query.js";
 export async function run({ engine }: Dataspace, source: SourceFile, options: QueryOptions): Promise<void> {
   const module = linkQuery(engine.model, source.text, source.path);
   const variables = bindVariables(module, options.var ?? new Map(), XS.untypedAtomic);
-  const request = engine.request({ explain: options.explain });
+  const request = engine.request({ explain: options.explain, choices: options.choose });
   try {
     process.stdout.write(`${serialize(await runAdHoc(engine, request, module, variables))}\n`);
   } finally {

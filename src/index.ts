@@ -13,6 +13,7 @@ export type { CallOptions, Dataspace, OpenOptions, XQueryOptions } from "./open-
 export { FilterXQuery } from "./plan/filter/filter-xquery.js";
 export type { PlainValue, QueryResult } from "./execute/query-result.js";
 export type { LogDestination } from "./server/operations/log.js";
+export type { ChoiceRequest, Choices, Chooser } from "./sources/choosing/stated-choice.js";
 export type { Write, WriteOverride } from "./update/override.js";
 export type { Gateway, GatewayOptions };
 

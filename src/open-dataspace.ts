@@ -12,6 +12,7 @@ import { Engine } from "./execute/engine.js";
 import type { EngineRequest } from "./execute/request.js";
 import type { FilterData } from "./plan/filter/filter-xquery.js";
 import { QueryResult } from "./execute/query-result.js";
+import type { Choices } from "./sources/choosing/stated-choice.js";
 import { callAny, runAdHoc } from "./update/transact.js";
 import type { Sequence } from "./xquery/item.js";
 
@@ -25,6 +26,8 @@ export interface OpenOptions extends LoadOptions {
 export interface RequestOptions {
   /** Whose access rules apply. Without one, none does. */
   readonly caller?: Caller | undefined;
+  /** The database of each source with `choose`, such as `{ billing: "north" }`. */
+  readonly choices?: Choices | undefined;
   readonly timeoutMs?: number | undefined;
   readonly signal?: AbortSignal | undefined;
   /** Computes cached functions anew, and replaces their entries. */
@@ -103,11 +106,11 @@ export class Dataspace {
   }
 
   private async perform(
-    { caller, timeoutMs, signal, currentData }: RequestOptions,
+    { caller, choices, timeoutMs, signal, currentData }: RequestOptions,
     run: (request: EngineRequest) => Promise<Sequence>,
   ): Promise<QueryResult> {
     if (this.closing) throw new DataspaceError("SOURCE_UNAVAILABLE", `The dataspace ${this.name} is closed.`);
-    const request = this.engine.request({ caller, timeoutMs, signal, currentData });
+    const request = this.engine.request({ caller, choices, timeoutMs, signal, currentData });
     try {
       return new QueryResult(await run(request));
     } finally {

@@ -1,11 +1,14 @@
 import { Command, InvalidArgumentError } from "commander";
 import { DataspaceError } from "../../src/common/errors.js";
 import type { PurgeTarget } from "../../src/execute/cache/function-cache.js";
+import type { Choices } from "../../src/sources/choosing/stated-choice.js";
+import { chooseOption } from "../choose-option.js";
 import { open } from "../open.js";
 import { configOption, directoryArgument, examples, isHttpUrl, skipBrokenOption } from "../options.js";
 
 interface PurgeOptions {
   readonly url?: URL;
+  readonly choose?: Choices;
   readonly config?: string;
   readonly skipBroken?: boolean;
 }
@@ -19,6 +22,7 @@ export function purgeCommand(): Command {
     .argument("[service]", "a service's id, such as ld:crm/CUSTOMER.ds")
     .argument("[function]", "a function's name, or NAME#ARITY")
     .option("--url <url>", "the running gateway to ask; needed unless the cache is in Redis", parseUrl)
+    .addOption(chooseOption("only what was read from this database of a source"))
     .addOption(configOption())
     .addOption(skipBrokenOption())
     .addHelpText(
@@ -42,9 +46,9 @@ async function purge(
   directory: string,
   service: string | undefined,
   name: string | undefined,
-  { url, ...options }: PurgeOptions,
+  { url, choose, ...options }: PurgeOptions,
 ): Promise<void> {
-  const target = { service, function: name };
+  const target = { service, function: name, choices: choose };
   const dataspace = await open(directory, options);
   try {
     const { redis, purgeToken } = dataspace.engine.model.config.cache;
@@ -70,6 +74,8 @@ async function purge(
 async function askGateway(url: URL, target: PurgeTarget, token: string | undefined): Promise<void> {
   if (target.service !== undefined) url.searchParams.set("service", target.service);
   if (target.function !== undefined) url.searchParams.set("function", target.function);
+  for (const [source, choice] of Object.entries(target.choices ?? {}))
+    url.searchParams.set(`choose.${source}`, choice);
   const response = await fetch(url, {
     method: "POST",
     headers: token ? { authorization: `Bearer ${token}` } : {},

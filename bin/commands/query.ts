@@ -1,6 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { SourceFile } from "../../src/common/location.js";
 import type { OpenOptions } from "../../src/open-dataspace.js";
+import type { Choices } from "../../src/sources/choosing/stated-choice.js";
+import { chooseOption } from "../choose-option.js";
 import { open } from "../open.js";
 import { examples, openingCommand } from "../options.js";
 
@@ -10,6 +12,7 @@ export interface QueryOptions extends OpenOptions {
   /** The texts given for each variable. */
   readonly var?: ReadonlyMap<string, readonly string[]>;
   readonly operation?: string;
+  readonly choose?: Choices;
   readonly explain?: boolean;
 }
 
@@ -22,6 +25,7 @@ export function queryCommand(): Command {
     .addOption(
       new Option("--operation <name>", "the GraphQL operation to run, of several").conflicts("xquery"),
     )
+    .addOption(chooseOption("the database of a source that has several"))
     .option("--explain", "show the plan, the SQL, and what ran in memory")
     .addHelpText(
       "after",

@@ -44,6 +44,8 @@ export interface ServiceDetail {
   readonly key: readonly string[];
   readonly properties: readonly (readonly [name: string, value: string])[];
   readonly functions: readonly FunctionDetail[];
+  /** The dataspace's sources whose database a call may choose. */
+  readonly choosing: readonly string[];
   /** Withheld where it would name what access rules hide from the caller. */
   readonly source: readonly Token[] | undefined;
 }
@@ -124,6 +126,8 @@ export interface RunRequest {
   /** For each parameter its items, as text or XML. */
   readonly arguments: readonly (readonly string[])[];
   readonly filter?: RunFilter | undefined;
+  /** By source. */
+  readonly choices?: Readonly<Record<string, string>> | undefined;
 }
 
 export interface RunFilter {

@@ -3,6 +3,7 @@ import { DataspaceError } from "../common/errors.js";
 import { bindArguments } from "../dataspace/external-values.js";
 import { findFunction } from "../dataspace/find-function.js";
 import type { DataFunction } from "../dataspace/model.js";
+import { chosenByClient } from "../dataspace/settings/choose.js";
 import type { Engine } from "../execute/engine.js";
 import { QueryResult } from "../execute/query-result.js";
 import type { RequestOptions } from "../execute/request.js";
@@ -35,6 +36,7 @@ export const runRequestSchema = z.strictObject({
       limits: z.array(z.strictObject({ appliesTo, max: z.string() })).default([]),
     })
     .optional(),
+  choices: z.record(z.string(), z.string()).optional(),
 }) satisfies z.ZodType<RunRequest>;
 
 /** Calls a function, or a procedure as one transaction, and tells how the answer came about. */
@@ -48,8 +50,14 @@ export async function runFunction(
     { uri: call.service, local: call.function },
     call.arguments.length,
   );
+  const { choices } = call;
+  // Where a claim or a module decides, the caller has no say.
+  const open = chosenByClient(engine.model.config.sources);
+  const closed = Object.keys(choices ?? {}).find((source) => !open.includes(source));
+  if (closed !== undefined)
+    throw new DataspaceError("FORBIDDEN", `A client does not choose the database of source "${closed}".`);
   const trace = new StepTrace();
-  const request = engine.request(options, trace);
+  const request = engine.request({ ...options, choices }, trace);
   try {
     const { restrictions } = request.access;
     // Errors in arguments and filters would describe a function that is closed to the caller.

@@ -9,6 +9,7 @@ import { functionId } from "../catalog/ids.js";
 import { required } from "../common/errors.js";
 import { elementOf } from "../dataspace/data-type.js";
 import type { DataFunction, Model } from "../dataspace/model.js";
+import { chosenByClient } from "../dataspace/settings/choose.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { wholeRead } from "../plan/whole-read.js";
 import { parseModule } from "../xquery/syntax/parser.js";
@@ -72,6 +73,7 @@ export function serviceDetail(
     properties: propertiesOf(shown),
     functions: shown.functions.map((one) => describeFunction(one, required(declared.get(one.id), one.id))),
     // The catalog may have cut secrets out of the text, so the model's positions do not fit it.
+    choosing: chosenByClient(model.config.sources),
     source: text === null ? undefined : highlightXQuery(parseModule({ path, text }, () => undefined)),
   };
 }

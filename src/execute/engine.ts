@@ -40,7 +40,7 @@ export class Engine {
   readonly cache: FunctionCache;
   readonly catalogs: Catalogs;
   private readonly files: ReadonlyMap<string, Source>;
-  private readonly planOptions: PlanOptions;
+  readonly planOptions: PlanOptions;
   private readonly evaluators = new WeakMap<Restrictions | Engine, Evaluator<Session>>();
   private readonly caller = new FunctionCaller((selection) => this.plan(selection));
   private inferred: Facts | undefined;
@@ -53,7 +53,8 @@ export class Engine {
     this.files = fileSources(model);
     this.planOptions = {
       pushdown,
-      capabilitiesOf: (name) => (this.files.get(name) ?? this.sources.get(name))?.capabilities ?? UNBOUND,
+      capabilitiesOf: (name) =>
+        this.files.get(name)?.capabilities ?? this.sources.capabilitiesOf(name) ?? UNBOUND,
     };
     this.cache = new FunctionCache(model);
     this.access = new AccessPolicy(model);
@@ -75,13 +76,15 @@ export class Engine {
   ): EngineRequest {
     const access = this.access.of(options.caller);
     const evaluator = this.evaluatorFor(access.restrictions);
-    const reads = this.sources.reads();
+    const choices = this.sources.choices(options);
+    const reads = this.sources.reads(choices);
     const traced = (reader: Reader): Reader => trace?.watch(reader) ?? reader;
     const readerOf = (name: string): Reader => traced(reads.readerOf(name) ?? this.sourceNamed(name));
     const cache = new RequestCache({
       shared: this.cache,
       currentData: options.currentData ?? false,
-      primaryOf: (name) => traced(this.sourceNamed(name)),
+      choices,
+      primaryOf: (name) => traced(reads.latestOf(name) ?? this.sourceNamed(name)),
     });
     const session = new Session(evaluator, readerOf, trace, access, options.observer, cache);
     const limits = { ...this.model.config.limits, ...options.limits };
@@ -93,11 +96,14 @@ export class Engine {
     return this.caller.call(request, call);
   }
 
-  transaction(): Transaction {
-    const transaction = this.sources.transaction();
+  /** It writes to the databases that the request chooses. */
+  transaction({ choices }: EngineRequest): Transaction {
+    const transaction = this.sources.transaction(choices);
     // Other gateways may cache what this one does not.
     const { cached, config } = this.model;
-    return cached.size > 0 || config.cache.redis ? invalidating(transaction, this.cache) : transaction;
+    return cached.size > 0 || config.cache.redis
+      ? invalidating(transaction, this.cache, choices)
+      : transaction;
   }
 
   /** Opens every source now, so that a wrong address shows at start. */

@@ -17,6 +17,8 @@ export interface RequestObserver {
   identified(caller: Caller): void;
   /** A GraphQL name is the client's own text. */
   operation(kind: "query" | "mutation" | "soap" | "xquery", name: string | undefined): void;
+  /** The request uses this database of a source with `choose`. */
+  chose?(source: string, choice: string): void;
   statement(record: StatementRecord): void;
   wrote(record: WriteRecord): void;
   /** An error that the client is shown. */

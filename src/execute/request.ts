@@ -1,14 +1,17 @@
 import type { CallerAccess } from "../access/caller-access.js";
-import type { Caller } from "../access/caller.js";
 import type { Limits } from "../common/limits.js";
 import type { ResponseSize } from "../common/response-size.js";
+import { withImplicitZone } from "../common/time-zone.js";
 import type { DataFunction, Model } from "../dataspace/model.js";
+import { implicitZoneOf } from "../dataspace/settings/conventions.js";
 import { needsIdentity } from "../plan/analysis/identity.js";
 import { describeLevel, type PlanNode } from "../plan/describe.js";
 import type { Plan } from "../plan/plan.js";
 import type { Row } from "../plan/row.js";
 import type { ParameterValue } from "../plan/selection.js";
 import { SpeculationFailed } from "../plan/statement.js";
+import type { RequestChoices } from "../sources/choosing/request-choices.js";
+import type { ChoiceInputs } from "../sources/choosing/stated-choice.js";
 import type { RequestReads } from "../sources/request-reads.js";
 import type { StatementRecord } from "../sources/source.js";
 import type { Run } from "../xquery/evaluate/run.js";
@@ -18,8 +21,7 @@ import type { RequestObserver } from "./observer.js";
 import { runPlan } from "./run-plan.js";
 import type { Session, Writer } from "./session.js";
 
-export interface RequestOptions {
-  readonly caller?: Caller | undefined;
+export interface RequestOptions extends ChoiceInputs {
   readonly observer?: RequestObserver | undefined;
   readonly explain?: boolean | undefined;
   /** Computes cached functions anew, and replaces their entries. */
@@ -52,6 +54,10 @@ export class EngineRequest {
     return this.evaluation.session.observer;
   }
 
+  get choices(): RequestChoices | undefined {
+    return this.reads.choices;
+  }
+
   get limits(): Limits {
     return this.evaluation.limits;
   }
@@ -70,10 +76,13 @@ export class EngineRequest {
   async run(plan: Plan, parameters: readonly ParameterValue[]): Promise<Row> {
     const runtime = { parameters, run: this.evaluation, prefetched: new Map() };
     const { restrictions } = this.access;
-    const result = runPlan(plan.variant(true, restrictions), [], runtime).catch((error: unknown) => {
-      if (error instanceof SpeculationFailed) return runPlan(plan.variant(false, restrictions), [], runtime);
-      throw error;
-    });
+    const result = this.inZone(() =>
+      runPlan(plan.variant(true, restrictions), [], runtime).catch((error: unknown) => {
+        if (error instanceof SpeculationFailed)
+          return runPlan(plan.variant(false, restrictions), [], runtime);
+        throw error;
+      }),
+    );
     return this.evaluation.cancellation.guard(result);
   }
 
@@ -82,7 +91,7 @@ export class EngineRequest {
     const { session } = this.evaluation;
     const parts = [module.syntax.body, ...module.syntax.variables.map(({ value }) => value)];
     session.keepsParents ||= parts.some((part) => part && needsIdentity(this.model.library, module, part));
-    return session.evaluator.evaluateQuery(module, variables, this.evaluation);
+    return this.inZone(() => session.evaluator.evaluateQuery(module, variables, this.evaluation));
   }
 
   /** The same request, able to run procedures. */
@@ -103,13 +112,16 @@ export class EngineRequest {
     const { session } = this.evaluation;
     session.keepsParents ||=
       declaration.body !== undefined && needsIdentity(this.model.library, module, declaration.body);
-    return session.evaluator.callFunction({ declaration, module }, args, this.evaluation);
+    return this.inZone(() => session.evaluator.callFunction({ declaration, module }, args, this.evaluation));
   }
 
   /** Follows a write, whether or not it was committed. */
   forgetRows(): void {
     this.reads.endWrite();
     this.evaluation.session.forgetRows();
+    // The next mutation of the request is a call of its own, whose prolog variables may read or write again.
+    this.evaluation.state.variables.clear();
+    this.evaluation.state.failedOver.clear();
   }
 
   /** Empty unless the request was made with `explain`. */
@@ -126,5 +138,9 @@ export class EngineRequest {
   /** Ends the request, and gives back the connections of its snapshots. */
   finish(): Promise<void> {
     return this.reads.finish();
+  }
+
+  private inZone<T>(work: () => T): T {
+    return withImplicitZone(implicitZoneOf(this.model.config.sources), work);
   }
 }

@@ -16,6 +16,7 @@ import type { Caller } from "../access/caller.js";
 import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestObserver } from "../execute/observer.js";
+import type { Choices } from "../sources/choosing/stated-choice.js";
 import { clientError, type ClientError, type ErrorPolicy } from "./client-error.js";
 import type { ResponseWriter } from "./direct/response-writer.js";
 import type { OperationContext } from "./executable-schema.js";
@@ -32,6 +33,8 @@ export interface RequestOptions {
   readonly explain?: boolean | undefined;
   /** Computes cached functions anew. By default `headers` say whether to. */
   readonly currentData?: boolean | undefined;
+  /** The database of each source with `choose`. By default its `by` decides. */
+  readonly choices?: Choices | undefined;
   readonly signal?: AbortSignal | undefined;
   /** Takes the bulk of the data as JSON. The result then has empty values in its place. */
   readonly writer?: ResponseWriter | undefined;
@@ -152,9 +155,17 @@ export class OperationExecutor {
     const { errors } = getVariableValues(validating, definitions, variableValues ?? {});
     if (errors) return { errors: this.#forClient(errors) };
 
-    const { explain = false, signal, caller, observer } = options;
-    const { currentData = asksForCurrentData(options.headers) } = options;
-    const engineRequest = this.#engine.request({ currentData, explain, signal, caller, observer });
+    const { explain = false, signal, caller, observer, headers, choices } = options;
+    const { currentData = asksForCurrentData(headers) } = options;
+    const engineRequest = this.#engine.request({
+      currentData,
+      explain,
+      signal,
+      caller,
+      observer,
+      headers,
+      choices,
+    });
     const meter = spansSubgraphs ? new FieldMeter(this.#engine.model.config.limits) : undefined;
     if (meter) meterFields(executing);
     try {

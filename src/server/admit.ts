@@ -11,12 +11,17 @@ export function admitRequests(model: Model): (request: IncomingMessage, response
   const { allowedHosts, publicUrl, cors } = model.config;
   const names = [...allowedHosts, ...(publicUrl ? [new URL(publicUrl).hostname] : [])];
   const hosts = new Set(names.map((name) => name.toLowerCase()));
+  const choosers = [...model.config.sources.values()].flatMap(({ choose }) => choose?.by ?? []);
+  const choosingHeaders = [...new Set(choosers.flatMap(({ header }) => header ?? []))];
 
   return (request, response) => {
     if (listensOnLoopback(request.socket)) checkHost(request, hosts);
     const { origin } = request.headers;
     const isPreflight = request.method === "OPTIONS" && "access-control-request-method" in request.headers;
     if (cors.origins.length > 0) response.appendHeader("vary", "Origin");
+    // A module can choose by anything, so `vary` alone would not keep one database's answer from another's caller.
+    if (choosers.length > 0) response.setHeader("cache-control", "private, no-store");
+    for (const header of choosingHeaders) response.appendHeader("vary", header);
     if (origin === undefined) return true;
     if (!isListed(model, origin)) {
       if (isPreflight) throw foreignOrigin();

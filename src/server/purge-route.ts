@@ -6,6 +6,9 @@ import { HttpError, type Route } from "./http.js";
 
 const TARGET_PARTS = ["service", "function"];
 
+/** As in `choose.billing=north`. */
+const CHOICE = "choose.";
+
 /** Purges for a client that has the configured token. Without a token, only a development server purges. */
 export function purgeRoute({ model, cache }: Engine, dev: boolean): Route {
   const { purgeToken } = model.config.cache;
@@ -25,10 +28,22 @@ export function purgeRoute({ model, cache }: Engine, dev: boolean): Route {
     } else if (!dev) throw new HttpError(403, "FORBIDDEN", "To purge over HTTP, set cache.purgeToken.");
 
     const query = new URLSearchParams((request.url ?? "").replace(/^[^?]*/, ""));
-    const unknown = [...query.keys()].find((name) => !TARGET_PARTS.includes(name));
+    const unknown = [...query.keys()].find(
+      (name) => !TARGET_PARTS.includes(name) && !name.startsWith(CHOICE),
+    );
     if (unknown !== undefined)
-      throw new HttpError(400, "BAD_USER_INPUT", `Purging takes "service" and "function", not "${unknown}".`);
+      throw new HttpError(
+        400,
+        "BAD_USER_INPUT",
+        `Purging takes "service", "function" and "choose.SOURCE", not "${unknown}".`,
+      );
+    const choices = [...query].flatMap(([name, choice]) =>
+      name.startsWith(CHOICE) ? [[name.slice(CHOICE.length), choice] as const] : [],
+    );
+    if (new Map(choices).size < choices.length)
+      throw new HttpError(400, "BAD_USER_INPUT", "Purging takes one choice for each source.");
     await cache.purge({
+      choices: Object.fromEntries(choices),
       service: query.get("service") ?? undefined,
       function: query.get("function") ?? undefined,
     });

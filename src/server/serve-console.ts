@@ -53,12 +53,13 @@ export function serveConsole(engine: Engine): Record<ConsolePath, Route> {
       refuseOtherOrigins(model, request);
       if (mediaType(request) !== "application/json")
         throw new HttpError(415, "BAD_USER_INPUT", "Send the call as application/json.");
-      const shape = "{service, function, arguments, filter}";
+      const shape = "{service, function, arguments, filter, choices}";
       const call = await readJson(request, model.config.limits.maxBodyBytes, runRequestSchema, shape);
       return runFunction(engine, call, {
         caller,
         observer,
         signal,
+        headers: request.headers,
         currentData: asksForCurrentData(request.headers),
       });
     }),

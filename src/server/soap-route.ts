@@ -53,8 +53,15 @@ export function soapRoutes(engine: Engine, policy: ErrorPolicy): (path: string) 
           charset: /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(request.headers["content-type"] ?? "")?.[1],
         });
         identified(admitted.caller);
-        const currentData = asksForCurrentData(request.headers);
-        const pieces = await endpoint.answer(admitted.message, { caller, observer, currentData, signal });
+        const { headers } = request;
+        const currentData = asksForCurrentData(headers);
+        const pieces = await endpoint.answer(admitted.message, {
+          caller,
+          observer,
+          currentData,
+          signal,
+          headers,
+        });
         await sendPieces(response, MEDIA_TYPE[map.soapVersion], pieces);
       } catch (error) {
         if (response.headersSent || response.destroyed) throw error;

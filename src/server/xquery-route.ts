@@ -53,13 +53,14 @@ export function xqueryRoute(engine: Engine, { dev }: { readonly dev: boolean }):
     refuseOtherOrigins(model, request);
     observer?.operation("xquery", undefined);
     const query = await readQuery(request, model.config.limits.maxBodyBytes);
-    const currentData = asksForCurrentData(request.headers);
+    const { headers } = request;
+    const currentData = asksForCurrentData(headers);
     try {
       send(
         response,
         200,
         "application/xml",
-        await run(engine, query, { caller, observer, signal, currentData }),
+        await run(engine, query, { caller, observer, signal, currentData, headers }),
       );
     } catch (error) {
       if (!(error instanceof DataspaceError)) throw error;

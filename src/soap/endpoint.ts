@@ -6,6 +6,7 @@ import type { WebServiceMap } from "../dataspace/web-service-map.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestOptions } from "../execute/request.js";
 import { callAny } from "../update/transact.js";
+import { elementsAt, textsAt } from "./header-values.js";
 import { soapOperations, type SoapOperation } from "./operations.js";
 import { holds, readCall } from "./read-arguments.js";
 import { checkUnderstood, readMessage, tokenCredentials, type SoapMessage } from "./read-message.js";
@@ -21,6 +22,8 @@ export interface SoapRequest {
 /** Answers the calls to one map. */
 export class SoapEndpoint {
   private readonly operations: ReadonlyMap<string, SoapOperation>;
+  /** The paths of the headers that choose a database. */
+  private readonly choosingHeaders: readonly string[];
 
   constructor(
     private readonly engine: Engine,
@@ -29,15 +32,26 @@ export class SoapEndpoint {
     this.operations = new Map(
       soapOperations(map, engine.model.config).map((operation) => [operation.name, operation]),
     );
+    this.choosingHeaders = [...engine.model.config.sources.values()].flatMap(
+      ({ choose }) => choose?.by.soapHeader ?? [],
+    );
   }
 
   /** Gives the response in pieces, or throws what becomes a fault. */
   async answer(message: SoapMessage, options: RequestOptions): Promise<Iterable<string>> {
     const operation = this.operationFor(message);
     options.observer?.operation("soap", operation.name);
-    checkUnderstood(message, (header) => operation.parameters.some((parameter) => holds(header, parameter)));
+    checkUnderstood(
+      message,
+      (header) =>
+        operation.parameters.some((parameter) => holds(header, parameter)) ||
+        this.choosingHeaders.some((path) => elementsAt([header], path).length > 0),
+    );
     const call = readCall(operation, message);
-    const engineRequest = this.engine.request(options);
+    const engineRequest = this.engine.request({
+      ...options,
+      soapHeaders: (path) => textsAt(message.headers, path),
+    });
     try {
       return writeResponse(
         this.map,

@@ -1,7 +1,13 @@
-import { DataspaceError } from "../common/errors.js";
+import { DataspaceError, required } from "../common/errors.js";
 import type { SourceConfig } from "../dataspace/config.js";
 import type { Model } from "../dataspace/model.js";
+import type { ChooseConfig } from "../dataspace/settings/choose.js";
+import { implicitZoneOf } from "../dataspace/settings/conventions.js";
 import { resolveVariables } from "../dataspace/variables.js";
+import type { Capabilities } from "../plan/statement.js";
+import { ChoicePools } from "./choosing/choice-pools.js";
+import { HeldChoices } from "./choosing/held-choices.js";
+import { RequestChoices, type ChoiceOptions } from "./choosing/request-choices.js";
 import { RequestReads, type Routing } from "./request-reads.js";
 import type { PoolCounts, Source } from "./source.js";
 import {
@@ -28,20 +34,23 @@ import type { Transaction } from "./transaction.js";
 export interface Sources {
   /** For the next version of the dataspace to take over. */
   readonly embedded: EmbeddedDatabases;
-  /** Undefined when the configuration does not bind the name. */
+  /** Undefined when the configuration does not bind the name to one database. */
   get(name: string): Source | undefined;
-  /** Opens every configured source now rather than on first use. */
+  capabilitiesOf(name: string): Capabilities | undefined;
+  /** Opens every configured source now rather than on first use. Of one with `choose`, it checks the URLs. */
   connect(): Promise<void>;
-  /** Whether each source can be read, on its primary or a replica. Takes a second at most, and never fails. */
+  /** Whether each source can be read, on its primary or a replica. Takes a second at most, and never fails. Those with `choose` are left out. */
   health(): Promise<Map<string, boolean>>;
-  /** The connections of each pool that has been opened, by source or by `source/replica-1`. */
+  /** The connections of each pool that has been opened, by source, `source/replica-1` or `source/choice`. */
   pools(): Map<string, PoolCounts>;
   /** Whether each replica is being read from, named as in `pools`. */
   replicas(): Map<string, boolean>;
+  /** For one request. Undefined where there is nothing to choose. */
+  choices(options: ChoiceOptions): RequestChoices | undefined;
   /** For one request, which must finish it. */
-  reads(): RequestReads;
+  reads(choices?: RequestChoices): RequestReads;
   /** Holds no connection until its first write or lock. */
-  transaction(): Transaction;
+  transaction(choices?: RequestChoices): Transaction;
   /** Rolls back the transactions that are still open. */
   close(): Promise<void>;
 }
@@ -50,7 +59,8 @@ const DIALECTS: Readonly<Record<DialectName, DialectKind>> = { postgres: POSTGRE
 
 interface Access {
   readonly dialect: DialectKind;
-  readonly isUnusable?: boolean;
+  /** Why it cannot be opened, where that shows without trying. */
+  readonly problem?: DataspaceError;
   open(): Promise<Database>;
 }
 
@@ -70,15 +80,22 @@ function accessByUrl(
     };
   } catch (error) {
     if (!(error instanceof DataspaceError)) throw error;
-    return { dialect: POSTGRES, open: () => Promise.reject(error), isUnusable: true };
+    return { dialect: POSTGRES, open: () => Promise.reject(error), problem: error };
   }
 }
 
 function sameKindAs(primary: Access, replica: Access, label: string): Access {
-  if (primary.isUnusable) return primary;
-  if (replica.isUnusable || replica.dialect === primary.dialect) return replica;
+  if (primary.problem) return primary;
+  if (replica.problem || replica.dialect === primary.dialect) return replica;
   const message = `Source "${label}" is another kind of database than its primary.`;
   return { ...primary, open: () => Promise.reject(new DataspaceError("SOURCE_UNAVAILABLE", message)) };
+}
+
+interface Choosing {
+  readonly capabilities: Capabilities;
+  readonly pools: ChoicePools;
+  /** Throws if no choice can be served. */
+  check(): void;
 }
 
 /** Resolves no variable, loads no driver and opens no connection until a source is used. */
@@ -87,6 +104,8 @@ export function openSources(
   previous?: Sources,
 ): Sources {
   const sources = new Map<string, ReplicaSet>();
+  const choosing = new Map<string, Choosing>();
+  const hasChoices = [...config.sources.values()].some(({ choose }) => choose);
   const holding = new Set<Sessions>();
   const embedded = new EmbeddedDatabases(directory, previous?.embedded);
   let closing: Promise<void> | undefined;
@@ -94,7 +113,7 @@ export function openSources(
   function create(name: string, settings: SourceConfig): ReplicaSet {
     const access: Access =
       settings.url === undefined
-        ? { dialect: POSTGRES, open: () => embedded.open(name, settings.init) }
+        ? { dialect: POSTGRES, open: () => embedded.open(name, settings.init, settings) }
         : accessByUrl(name, settings.url, settings, directory);
     const replicas = settings.replicas.map((url, index) => {
       const label = replicaName(name, index);
@@ -107,6 +126,47 @@ export function openSources(
     return new ReplicaSet(serverOf(name, settings, access), replicas);
   }
 
+  /** Each choice is a source of its own, named `source/choice`. They share nothing but the plans. */
+  function createChoosing(name: string, settings: SourceConfig, choose: ChooseConfig): Choosing {
+    const labelOf = (choice: string): string => `${name}/${choice}`;
+    const accessTo = (choice: string): Access =>
+      accessByUrl(labelOf(choice), required(choose.urls.get(choice), "URL"), settings, directory);
+    const all = [...choose.urls.keys()].map(accessTo);
+    const usable = all.filter(({ problem }) => !problem);
+    const planned = required(usable[0] ?? all[0], "choice");
+    const mixed = new DataspaceError(
+      "SOURCE_UNAVAILABLE",
+      `The choices of source "${name}" share their plans, so all must be of one kind of database.`,
+    );
+    const isMixed = usable.some(({ dialect }) => dialect !== planned.dialect);
+    const open = async (choice: string): Promise<Database> => {
+      // A variable may have been set or changed since the plans were made.
+      const access = accessTo(choice);
+      if (isMixed || (!access.problem && access.dialect !== planned.dialect)) throw mixed;
+      return access.open();
+    };
+    const serversFor = (choice: string): ReplicaSet =>
+      new ReplicaSet(serverOf(labelOf(choice), settings, { ...planned, open: () => open(choice) }), []);
+    return {
+      capabilities: serverOf(name, settings, planned).pooled.capabilities,
+      pools: new ChoicePools(name, choose, serversFor),
+      check() {
+        if (isMixed) throw mixed;
+        if (planned.problem) throw planned.problem;
+        for (const { problem } of all) if (problem) process.emitWarning(problem.message);
+      },
+    };
+  }
+
+  function choosingOf(name: string): Choosing | undefined {
+    const settings = config.sources.get(name);
+    if (settings?.choose && !choosing.has(name))
+      choosing.set(name, createChoosing(name, settings, settings.choose));
+    return choosing.get(name);
+  }
+
+  const poolsOf = (name: string): ChoicePools => required(choosingOf(name), "choose").pools;
+
   function serverOf(name: string, settings: SourceConfig, access: Access): WritableSource {
     const pooled = new SqlSource({
       source: name,
@@ -117,20 +177,21 @@ export function openSources(
           : access.open(),
       schemas: settings.schemas,
       conventions: settings,
+      implicitZone: implicitZoneOf(config.sources),
       fallsBack: settings.embedded,
       trustsCollations: settings.collation === "database",
     });
     const writes = access.dialect === MYSQL ? MYSQL_WRITES : POSTGRES_WRITES;
-    return new WritableSource(pooled, writes, settings.url === undefined ? embeddedSources : undefined);
+    return new WritableSource(pooled, writes, settings.embedded ? embeddedSources : undefined);
   }
 
   function embeddedSources(): WritableSource[] {
-    return [...config.sources].flatMap(([name, { url }]) => (url === undefined && find(name)) || []);
+    return [...config.sources].flatMap(([name, settings]) => (settings.embedded && find(name)) || []);
   }
 
   function serversOf(name: string): ReplicaSet | undefined {
     const settings = config.sources.get(name);
-    if (settings && !sources.has(name)) sources.set(name, create(name, settings));
+    if (settings && !settings.choose && !sources.has(name)) sources.set(name, create(name, settings));
     return sources.get(name);
   }
 
@@ -139,13 +200,13 @@ export function openSources(
 
   const routing: Routing = {
     find(name) {
-      const {
-        replicas = [],
-        snapshot = false,
-        poolSize = DEFAULT_POOL_SIZE,
-      } = config.sources.get(name) ?? {};
-      const servers = snapshot || replicas.length > 0 ? serversOf(name) : undefined;
-      return servers && { servers, snapshot, poolSize };
+      const settings = config.sources.get(name);
+      return settings && (settings.snapshot || settings.replicas.length > 0) ? serversOf(name) : undefined;
+    },
+    snapshotSlots(name) {
+      const { snapshot = false, poolSize = DEFAULT_POOL_SIZE } = config.sources.get(name) ?? {};
+      // One connection is left for what a snapshot's request may wait for: a write, or a read that fills the cache.
+      return snapshot ? poolSize - 1 : 0;
     },
     slots: new Slots(),
     holding: new Set(),
@@ -156,24 +217,32 @@ export function openSources(
     await Promise.all([...holding].map((sessions) => sessions.rollBack(reason)));
     await Promise.all([...routing.holding].map((reads) => reads.finish()));
     await Promise.all([...sources.values()].map((servers) => servers.close()));
+    await Promise.all([...choosing.values()].map(({ pools }) => pools.close(reason)));
     await embedded.close();
   }
 
   return {
     embedded,
     get,
+    capabilitiesOf: (name) => (get(name) ?? choosingOf(name))?.capabilities,
     async connect() {
+      for (const name of config.sources.keys()) choosingOf(name)?.check();
       await Promise.all([...config.sources.keys()].flatMap((name) => serversOf(name)?.connect() ?? []));
     },
     async health() {
-      const names = [...config.sources.keys()];
+      const names = [...config.sources.keys()].filter((name) => serversOf(name));
       const answers = await Promise.all(names.map((name) => serversOf(name)?.isHealthy()));
       return new Map(names.map((name, index) => [name, answers[index] === true]));
     },
-    pools: () => new Map([...sources.values()].flatMap((servers) => servers.pools())),
+    pools() {
+      const chosen = [...choosing.values()].flatMap(({ pools }) => pools.servers);
+      return new Map([...sources.values(), ...chosen].flatMap((servers) => servers.pools()));
+    },
     replicas: () => new Map([...sources.values()].flatMap((servers) => servers.replicaStates())),
-    reads: () => new RequestReads(routing),
-    transaction: () => new SqlTransaction(find, holding),
+    choices: (options) =>
+      hasChoices || options.choices ? new RequestChoices({ config, directory }, poolsOf, options) : undefined,
+    reads: (choices) => new RequestReads(routing, choices),
+    transaction: (choices) => new SqlTransaction(find, holding, choices && new HeldChoices(choices)),
     close: () => (closing ??= close()),
   };
 }

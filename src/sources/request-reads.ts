@@ -1,15 +1,20 @@
+import type { Lease } from "./choosing/choice-pools.js";
+import type { RequestChoices } from "./choosing/request-choices.js";
 import type { Source } from "./source.js";
 import type { ReplicaSet } from "./sql/routing/replica-set.js";
 import { Route } from "./sql/routing/route.js";
 import type { Slots } from "./sql/routing/slots.js";
 import { Snapshot } from "./sql/routing/snapshot.js";
+import type { SqlSource } from "./sql/sql-source.js";
 
 export type Reader = Pick<Source, "read" | "readRoutine" | "isOutsideTransactions">;
 
 /** What the requests of a dataspace share. */
 export interface Routing {
   /** Undefined for a source that has neither replicas nor snapshots. */
-  find(name: string): { servers: ReplicaSet; snapshot: boolean; poolSize: number } | undefined;
+  find(name: string): ReplicaSet | undefined;
+  /** How many snapshots each of the source's pools may hold. 0 for a source that takes none. */
+  snapshotSlots(name: string): number;
   readonly slots: Slots;
   /** The requests that have snapshots, so that closing the sources can end them. */
   readonly holding: Set<RequestReads>;
@@ -19,26 +24,39 @@ export interface Routing {
 export class RequestReads {
   private readonly routes = new Map<ReplicaSet, Route>();
   private readonly snapshots = new Map<Route, Snapshot>();
+  /** Those that keep the snapshots' pools open. */
+  private readonly leases: Lease[] = [];
   private hasWritten = false;
   private state: "reading" | "writing" | "finished" = "reading";
 
-  constructor(private readonly routing: Routing) {}
+  constructor(
+    private readonly routing: Routing,
+    readonly choices?: RequestChoices,
+  ) {}
 
   /** Undefined where the source itself is to be read. */
   readerOf(name: string): Reader | undefined {
-    const found = this.routing.find(name);
-    if (!found) return undefined;
-    const route = this.routeTo(found.servers);
+    if (this.choices?.has(name))
+      return this.chosenReader(name, this.choices, this.routing.snapshotSlots(name));
+    const servers = this.routing.find(name);
+    if (!servers) return undefined;
+    const route = this.routeTo(servers);
+    const slots = this.routing.snapshotSlots(name);
     return {
       read: (...args) =>
-        found.snapshot && this.state === "reading"
-          ? this.snapshotOn(route, found.poolSize).read(...args)
+        slots > 0 && this.state === "reading"
+          ? this.snapshotOn(route, slots).read(...args)
           : route.follow(({ pooled }) => pooled.read(...args)),
       readRoutine: (...args) =>
-        found.snapshot && this.state === "reading"
-          ? this.snapshotOn(route, found.poolSize).readRoutine(...args)
+        slots > 0 && this.state === "reading"
+          ? this.snapshotOn(route, slots).readRoutine(...args)
           : route.follow(({ pooled }) => pooled.readRoutine(...args)),
     };
+  }
+
+  /** Like `readerOf`, but never on a replica or in a snapshot. */
+  latestOf(name: string): Reader | undefined {
+    return this.choices?.has(name) ? this.chosenReader(name, this.choices, 0) : undefined;
   }
 
   /** Later reads must see the write, so they go to the primary. It may need the snapshots' connections, too. */
@@ -59,6 +77,24 @@ export class RequestReads {
     return this.endSnapshots();
   }
 
+  private chosenReader(name: string, choices: RequestChoices, slots: number): Reader {
+    const using = async <T>(read: (reader: SqlSource | Snapshot) => Promise<T>): Promise<T> => {
+      const lease = await choices.lease(name);
+      try {
+        if (slots === 0 || this.state !== "reading") return await read(lease.servers.primary.pooled);
+        const route = this.routeTo(lease.servers);
+        if (!this.snapshots.has(route)) this.leases.push(lease.another());
+        return await read(this.snapshotOn(route, slots));
+      } finally {
+        lease.release();
+      }
+    };
+    return {
+      read: (...args) => using((reader) => reader.read(...args)),
+      readRoutine: (...args) => using((reader) => reader.readRoutine(...args)),
+    };
+  }
+
   private routeTo(servers: ReplicaSet): Route {
     let route = this.routes.get(servers);
     if (!route) this.routes.set(servers, (route = new Route(servers)));
@@ -66,11 +102,10 @@ export class RequestReads {
     return route;
   }
 
-  private snapshotOn(route: Route, poolSize: number): Snapshot {
+  private snapshotOn(route: Route, slots: number): Snapshot {
     let snapshot = this.snapshots.get(route);
     if (!snapshot) {
-      // One connection is left for what a snapshot's request may wait for: a write, or a read that fills the cache.
-      snapshot = new Snapshot(route, (server) => this.routing.slots.claim(this, server, poolSize - 1));
+      snapshot = new Snapshot(route, (server) => this.routing.slots.claim(this, server, slots));
       this.snapshots.set(route, snapshot);
       this.routing.holding.add(this);
     }
@@ -82,6 +117,8 @@ export class RequestReads {
     const ends = [...this.snapshots.values()].map((snapshot) => snapshot.end());
     this.snapshots.clear();
     this.routing.holding.delete(this);
+    const leases = this.leases.splice(0);
     await Promise.all(ends);
+    for (const lease of leases) lease.release();
   }
 }

@@ -17,7 +17,7 @@ async function transact(
   subject: Omit<WriteRecord, "failure">,
   action: (request: EngineRequest) => Promise<Sequence>,
 ): Promise<Sequence> {
-  const transaction = engine.transaction();
+  const transaction = engine.transaction(request);
   const runner = new ProcedureRunner(engine.model, engine.facts, transaction, options);
   try {
     const result = await action(request.writingWith(runner)).catch(async (error: unknown) => {

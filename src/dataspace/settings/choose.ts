@@ -49,3 +49,12 @@ export const chooseSchema = section({
 });
 
 export type ChooseConfig = Readonly<z.output<typeof chooseSchema>>;
+
+/** The sources whose choice is the client's own to state, in a header of either kind. */
+export function chosenByClient(
+  sources: ReadonlyMap<string, { readonly choose?: ChooseConfig | undefined }>,
+): string[] {
+  return [...sources].flatMap(([name, { choose }]) =>
+    (choose?.by.header ?? choose?.by.soapHeader) ? name : [],
+  );
+}

@@ -3,13 +3,15 @@ import { didYouMean } from "../../common/suggest.js";
 import { isNamed } from "../../dataspace/cached-functions.js";
 import type { DataFunction, Model } from "../../dataspace/model.js";
 import { noSuchService, serviceId } from "../../dataspace/service-config.js";
+import { chooseSettings, type RequestChoices } from "../../sources/choosing/request-choices.js";
+import type { Choices } from "../../sources/choosing/stated-choice.js";
 import type { Flight } from "./flight.js";
 import { MemoryStore } from "./memory-store.js";
 import type { Outcome } from "./misses.js";
 import { profileOf, type Profile } from "./profile.js";
 import { RedisStore } from "./redis-store.js";
 import type { CacheStore } from "./store.js";
-import { EVERYTHING, functionTag, tagsOfWrite, type Touched } from "./tags.js";
+import { EVERYTHING, functionTag, purgeTag, sourceOf, tagsOfWrite, type Touched } from "./tags.js";
 
 export interface CacheCounts {
   /** Calls that reached no source of their own: answered by an entry, or by another call's miss. */
@@ -24,6 +26,8 @@ export interface PurgeTarget {
   readonly service?: string | undefined;
   /** `name` or `name#arity`. Without one, all of the service's functions are purged. */
   readonly function?: string | undefined;
+  /** Only the results that were read from one of these databases. Without any, those of every choice. */
+  readonly choices?: Choices | undefined;
 }
 
 /** The results of a dataspace's cached functions, and what all its requests share to get them. */
@@ -51,15 +55,29 @@ export class FunctionCache {
   }
 
   /** Never fails: the write has happened, whatever becomes of the cache. */
-  async invalidate(written: readonly Touched[]): Promise<void> {
-    if (written.length > 0) await this.store.invalidate(written.flatMap(tagsOfWrite));
+  async invalidate(written: readonly Touched[], choices?: RequestChoices): Promise<void> {
+    const tags = written.flatMap((touched) => {
+      const choice = choices?.made.get(sourceOf(touched));
+      // Where the choice was refused, nothing was written.
+      return choice === undefined && choices?.has(sourceOf(touched)) ? [] : tagsOfWrite(touched, choice);
+    });
+    if (tags.length > 0) await this.store.invalidate(tags);
   }
 
   /** Also drops the results that were built from those of the target. */
   async purge(target: PurgeTarget = {}): Promise<void> {
-    const problem = await this.store.invalidate(this.tagsOf(target));
+    const problem = await this.store.invalidate(this.narrowed(this.tagsOf(target), target));
     if (problem !== undefined)
       throw new DataspaceError("SOURCE_UNAVAILABLE", `The cache in Redis could not be purged: ${problem}`);
+  }
+
+  private narrowed(tags: string[], { choices = {} }: PurgeTarget): string[] {
+    const narrow = Object.entries(choices).flatMap(([source, choice]) => {
+      if (!chooseSettings(this.model.config, source).urls.has(choice))
+        throw new DataspaceError("BAD_USER_INPUT", `Source "${source}" has no choice "${choice}".`);
+      return tags.map((tag) => purgeTag(tag, source, choice));
+    });
+    return narrow.length > 0 ? narrow : tags;
   }
 
   private tagsOf({ service: written, function: name }: PurgeTarget): string[] {

@@ -1,9 +1,14 @@
+import type { RequestChoices } from "../../sources/choosing/request-choices.js";
 import type { Transaction } from "../../sources/transaction.js";
 import type { FunctionCache } from "./function-cache.js";
 import type { Touched } from "./tags.js";
 
 /** Notes what the transaction writes, and invalidates the results that depend on it before `commit` returns. */
-export function invalidating(inner: Transaction, cache: FunctionCache): Transaction {
+export function invalidating(
+  inner: Transaction,
+  cache: FunctionCache,
+  choices: RequestChoices | undefined,
+): Transaction {
   const written = new Set<Touched>();
   const noted = <T extends Touched>(touched: T): T => {
     written.add(touched);
@@ -13,7 +18,7 @@ export function invalidating(inner: Transaction, cache: FunctionCache): Transact
   const invalidate = async (): Promise<void> => {
     const touched = [...written];
     written.clear();
-    await cache.invalidate(touched);
+    await cache.invalidate(touched, choices);
   };
   return {
     read: (...args) => inner.read(...args),

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { DataspaceError } from "../../common/errors.js";
+import { DataspaceError, required } from "../../common/errors.js";
 import type { DataFunction, Model } from "../../dataspace/model.js";
 import { resolveVariables } from "../../dataspace/variables.js";
 import { calleesOf, needsIdentity } from "../../plan/analysis/identity.js";
@@ -10,14 +10,17 @@ import { findBuiltin } from "../../xquery/functions/registry.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
 import { ENCODING_VERSION } from "./item-codec.js";
-import { EVERYTHING, functionTag, tagsOfRead, type Touched } from "./tags.js";
+import { EVERYTHING, functionTag, purgeTag, sourceOf, tagsOfRead, type Touched } from "./tags.js";
 import { TypeTable } from "./type-table.js";
 
 /** What the cache needs to know about a function, from all that it can reach through calls. */
 export interface Profile {
   /** Differs when the function, anything that it reaches, or the configuration does. */
   readonly fingerprint: string;
-  readonly tags: readonly string[];
+  /** The sources with `choose` that it can read. Each combination of their choices has results of its own. */
+  readonly choosing: readonly string[];
+  /** Takes a choice for each of `choosing`. */
+  readonly tagsFor: (choices: readonly string[]) => readonly string[];
   readonly types: TypeTable;
   readonly asksAboutCaller: boolean;
   readonly needsIdentity: boolean;
@@ -38,13 +41,27 @@ export function profileOf(model: Model, start: DataFunction): Profile {
     : [];
   const services = new Set([...functions.map(({ service }) => service), ...described]);
   const modules = [...services].map(({ module }) => module);
-  const touched = functions.flatMap((reached) => touchedBy(reached) ?? []);
+  // A web service may have the name of a database.
+  const isChosen = (reached: DataFunction, read: Touched): boolean =>
+    reached.implementation.kind !== "webService" &&
+    model.config.sources.get(sourceOf(read))?.choose !== undefined;
+  const chosen: Touched[] = [];
+  const fixed: Touched[] = [];
+  for (const reached of functions) {
+    const read = touchedBy(reached);
+    if (read !== undefined) (isChosen(reached, read) ? chosen : fixed).push(read);
+  }
+  const choosing = [...new Set(chosen.map(sourceOf))];
   const cached = functions.filter(({ declaration }) => model.cached.has(declaration));
   const schemaPaths = modules.flatMap(({ schemas }) => schemas.documents().map(({ path }) => path));
   // An embedded database is this gateway's own.
-  const isPrivate = touched.some(
-    (read) => model.config.sources.get(typeof read === "string" ? read : read.source)?.embedded,
-  );
+  const isPrivate = fixed.some((read) => model.config.sources.get(sourceOf(read))?.embedded);
+  const purged = [EVERYTHING, ...cached.map(functionTag)];
+  const tags = [...new Set([...purged, ...fixed.flatMap((read) => tagsOfRead(read))])];
+  const tagsIn = (source: string, choice: string): string[] => [
+    ...purged.map((tag) => purgeTag(tag, source, choice)),
+    ...new Set(chosen.flatMap((read) => (sourceOf(read) === source ? tagsOfRead(read, choice) : []))),
+  ];
   return {
     fingerprint: digest([
       ENCODING_VERSION,
@@ -58,7 +75,11 @@ export function profileOf(model: Model, start: DataFunction): Profile {
       settingsOf(model),
       isPrivate && randomUUID(),
     ]),
-    tags: [...new Set([EVERYTHING, ...cached.map(functionTag), ...touched.flatMap(tagsOfRead)])],
+    choosing,
+    tagsFor: (choices) =>
+      choosing.length === 0
+        ? tags
+        : tags.concat(...choosing.map((source, at) => tagsIn(source, required(choices[at], "choice")))),
     types: new TypeTable(modules.map(({ schemas }) => schemas)),
     asksAboutCaller: [...code.keys()].some(asksAboutCaller),
     needsIdentity: [...code].some(([node, module]) => needsIdentity(model.library, module, node)),

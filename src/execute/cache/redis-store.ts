@@ -4,13 +4,28 @@ import { required } from "../../common/errors.js";
 import type { Model } from "../../dataspace/model.js";
 import { resolveVariables } from "../../dataspace/variables.js";
 import type { CacheStore, Entry, Found, Wish } from "./store.js";
-import { EVERYTHING } from "./tags.js";
+import { EVERYTHING, withoutChoice } from "./tags.js";
 
 /** The pause between attempts to reach Redis, during which nobody waits for it. */
 const RETRY_MS = 250;
 
 /** Unlike a counter's values, these never come round again after Redis has lost data. */
 const newGeneration = (): string => randomBytes(9).toString("base64url");
+
+/**
+ * A gateway without `choose` may share this Redis, and serve any one choice's database under tags that name no choice.
+ * Each side must see the other's writes, yet one choice's write must leave the other choices' entries alone. So it
+ * replaces only what follows a `~` in the generation of such a tag, and choices go by what comes before the `~`.
+ */
+const RENEW_ENDINGS = `
+  for at = 2, #ARGV do
+    local generation = redis.call("HGET", KEYS[1], ARGV[at]) or ""
+    redis.call("HSET", KEYS[1], ARGV[at], string.match(generation, "^[^~]*") .. "~" .. ARGV[1])
+  end`;
+
+const withoutChoices = (tags: readonly string[]): string[] => [
+  ...new Set(tags.flatMap((tag) => withoutChoice(tag) ?? [])),
+];
 
 /** Entries are strings that expire. The generations of a dataspace are one hash, so they are evicted together. */
 export class RedisStore implements CacheStore {
@@ -33,7 +48,8 @@ export class RedisStore implements CacheStore {
 
   async look(wishes: readonly Wish[]): Promise<Found[] | undefined> {
     if (this.retry) return undefined;
-    const tags = [...new Set(wishes.flatMap((wish) => wish.tags))];
+    const own = [...new Set(wishes.flatMap((wish) => wish.tags))];
+    const tags = [...own, ...withoutChoices(own)];
     const replies = await this.send((redis) =>
       Promise.all([
         redis.hsetnx(this.generationsKey, EVERYTHING, newGeneration()),
@@ -45,8 +61,15 @@ export class RedisStore implements CacheStore {
     const [, values, entries] = replies;
     const generations = new Map(tags.map((tag, index) => [tag, values[index]]));
     if (!generations.get(EVERYTHING)) return undefined;
+    const generationOf = (tag: string): string => {
+      const common = withoutChoice(tag);
+      const generation = generations.get(tag) ?? "";
+      return common === undefined
+        ? generation
+        : `${generation}~${generations.get(common)?.split("~")[0] ?? ""}`;
+    };
     return wishes.map((wish, index) => {
-      const stamp = wish.tags.map((tag) => generations.get(tag) ?? "").join();
+      const stamp = wish.tags.map(generationOf).join();
       const entry = entries[index];
       return { stamp, payload: entry?.startsWith(`${stamp} `) ? entry.slice(stamp.length + 1) : undefined };
     });
@@ -80,9 +103,11 @@ export class RedisStore implements CacheStore {
     if (redis.status !== "ready") return this.fail(this.problem ?? "it is not connected");
     const paying = new Map(this.owed);
     const generations = new Map([...paying.keys()].map((tag) => [tag, newGeneration()]));
+    const common = withoutChoices([...paying.keys()]);
     try {
-      const [, result] = await Promise.all([
+      const [, , result] = await Promise.all([
         paying.size > 0 && redis.hset(this.generationsKey, generations),
+        common.length > 0 && redis.eval(RENEW_ENDINGS, 1, this.generationsKey, newGeneration(), ...common),
         action(redis),
       ]);
       for (const [tag, debt] of paying) if (this.owed.get(tag) === debt) this.owed.delete(tag);

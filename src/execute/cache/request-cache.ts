@@ -2,6 +2,7 @@ import DataLoader from "dataloader";
 import { required } from "../../common/errors.js";
 import type { DataFunction } from "../../dataspace/model.js";
 import type { MaybePromise, Sequence } from "../../xquery/item.js";
+import type { RequestChoices } from "../../sources/choosing/request-choices.js";
 import type { Reader } from "../../sources/request-reads.js";
 import type { Flight } from "./flight.js";
 import type { FunctionCache } from "./function-cache.js";
@@ -13,6 +14,7 @@ export interface CacheUse {
   readonly shared: FunctionCache;
   /** Computes each result anew, and replaces its entry. */
   readonly currentData: boolean;
+  readonly choices: RequestChoices | undefined;
   /** Where misses read. A replica or a snapshot could show them rows from before their stamp. */
   readonly primaryOf: (source: string) => Reader;
 }
@@ -55,9 +57,10 @@ export class RequestCache {
     args: readonly Sequence[],
     { ttlMs, run, compute }: Pick<CachedCall, "ttlMs" | "run" | "compute">,
   ): MaybePromise<Sequence> {
-    const { shared } = this.use;
+    const { shared, choices } = this.use;
     const scope = run.session.cacheScope(callee);
-    const { fingerprint, tags, types, needsIdentity, isRecursive, isPure } = shared.profileOf(callee);
+    const { fingerprint, choosing, tagsFor, types, needsIdentity, isRecursive, isPure } =
+      shared.profileOf(callee);
     const keepsParents = run.session.keepsParents || needsIdentity;
     // An entry cannot stand for the very nodes that were passed.
     const tellsNodesApart = keepsParents && args.some((items) => items.some(({ kind }) => kind !== "atomic"));
@@ -66,7 +69,20 @@ export class RequestCache {
     const encodedArgs = args.map((items) => encodeItems(items, types, false));
     if (encodedArgs.includes(undefined)) return compute(run);
 
-    const key = digest([fingerprint, scope, keepsParents, encodedArgs]);
+    const chosen = choosing.flatMap((source) => choices?.made.get(source) ?? []);
+    if (chosen.length < choosing.length) {
+      // A choice that is refused is an error only if the call comes to read that source.
+      const asked = Promise.allSettled(choosing.map((source) => required(choices, "choices").of(source)));
+      return run.cancellation
+        .guard(asked)
+        .then((answers) =>
+          answers.every(({ status }) => status === "fulfilled")
+            ? this.call(callee, args, { ttlMs, run, compute })
+            : compute(run),
+        );
+    }
+
+    const key = digest([fingerprint, scope, keepsParents, encodedArgs, ...chosen]);
     const known = this.results.get(key);
     if (known) {
       shared.counts.hits++;
@@ -74,7 +90,15 @@ export class RequestCache {
     }
     const encode = (items: Sequence): string | undefined => encodeItems(items, types, keepsParents);
     this.loader ??= new DataLoader((lookups) => this.look(lookups), { cache: false });
-    const answer = this.loader.load({ key, tags, ttlMs, run, compute, encode, keepsParents });
+    const answer = this.loader.load({
+      key,
+      tags: tagsFor(chosen),
+      ttlMs,
+      run,
+      compute,
+      encode,
+      keepsParents,
+    });
     return run.cancellation.guard(answer).then(async ({ outcome }) => {
       const { payload, isMakeshift = false } = (await outcome) ?? {};
       if (payload === undefined) return compute(run);

@@ -2,6 +2,7 @@ import { AggregatorRegistry, collectDefaultMetrics, Counter, Gauge, Histogram, R
 import type { Config } from "../../dataspace/config.js";
 import type { CacheCounts } from "../../execute/cache/function-cache.js";
 import type { WriteRecord } from "../../execute/observer.js";
+import type { Choices } from "../../sources/choosing/stated-choice.js";
 import type { StatementRecord } from "../../sources/source.js";
 import { BoundedLabels } from "./bounded-labels.js";
 
@@ -31,7 +32,7 @@ export class Metrics {
     "source",
   ]);
   readonly #rows = this.#counter("rows_total", "Rows that statements gave.", ["source"]);
-  readonly #writes = this.#counter("writes_total", "Calls of procedures.", ["service", "outcome"]);
+  readonly #writes = this.#counter("writes_total", "Calls of procedures.", ["service", "outcome", "choices"]);
   readonly #reloads = this.#counter("reloads_total", "Attempts to load the dataspace again.", ["outcome"]);
   readonly #caches: Readonly<CacheCounts>[] = [];
 
@@ -105,8 +106,9 @@ export class Metrics {
     this.#rows.inc({ source }, rows);
   }
 
-  write({ service = "(ad hoc)" }: WriteRecord, outcome: string): void {
-    this.#writes.inc({ service, outcome });
+  write({ service = "(ad hoc)" }: WriteRecord, outcome: string, choices: Choices = {}): void {
+    const chosen = Object.entries(choices).map(([source, choice]) => `${source}/${choice}`);
+    this.#writes.inc({ service, outcome, ...(chosen.length > 0 && { choices: chosen.toSorted().join() }) });
   }
 
   reload(succeeded: boolean): void {

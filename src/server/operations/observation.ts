@@ -28,6 +28,7 @@ export class Observation implements RequestObserver {
   readonly #spans: RequestSpans | undefined;
   readonly #codes: string[] = [];
   #caller: Caller | undefined;
+  #choices: Record<string, string> | undefined;
   #kind: string | undefined;
   #name: string | undefined;
   #statements = 0;
@@ -61,6 +62,10 @@ export class Observation implements RequestObserver {
     this.#spans?.operation(kind, this.#name);
   }
 
+  chose(source: string, choice: string): void {
+    this.#choices = { ...this.#choices, [source]: choice };
+  }
+
   statement(record: StatementRecord): void {
     this.#statements++;
     this.#rows += record.rows;
@@ -71,7 +76,7 @@ export class Observation implements RequestObserver {
   wrote(record: WriteRecord): void {
     const { service, procedure, records, failure } = record;
     const outcome = failure === undefined ? "committed" : failure === "PARTIAL_COMMIT" ? "partial" : "failed";
-    this.instruments.metrics.write(record, outcome);
+    this.instruments.metrics.write(record, outcome, this.#choices);
     this.instruments.log.audit({
       requestId: this.requestId,
       traceId: this.#spans?.traceId,
@@ -81,6 +86,7 @@ export class Observation implements RequestObserver {
       route: this.route,
       service,
       procedure,
+      choices: this.#choices,
       records,
       outcome,
       code: failure?.slice(0, MAX_NAME_LENGTH),
@@ -114,6 +120,7 @@ export class Observation implements RequestObserver {
       caller: this.#caller?.id,
       kind: this.#kind,
       operation: this.#name,
+      choices: this.#choices,
       statements: this.#statements,
       rows: this.#rows,
       errors: codes.length > 0 ? codes : undefined,

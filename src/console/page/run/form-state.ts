@@ -3,6 +3,7 @@ import type { FunctionDetail, RunFilter, RunRequest } from "../../protocol.js";
 /** What has been typed into the form. The page's address holds it, so that a call can be linked to. */
 export interface FormState extends RunFilter {
   readonly arguments: readonly (readonly string[])[];
+  readonly choices?: RunRequest["choices"];
 }
 
 const FIRST_LIMIT = "20";
@@ -39,7 +40,7 @@ export function formFrom(text: string | null, called: FunctionDetail): FormState
 export function requestOf(
   service: string,
   called: FunctionDetail,
-  { arguments: values, ...filter }: FormState,
+  { arguments: values, choices, ...filter }: FormState,
 ): RunRequest {
-  return { service, function: called.name, arguments: values, filter: called.result && filter };
+  return { service, function: called.name, arguments: values, choices, filter: called.result && filter };
 }

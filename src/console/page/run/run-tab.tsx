@@ -7,6 +7,7 @@ import { Empty, Pending } from "../parts.js";
 import { serviceLink } from "../place.js";
 import { chosenFunction, FunctionChoice, functionKey } from "../service/function-choice.js";
 import { ArgumentRows } from "./argument-rows.js";
+import { ChoiceRows } from "./choice-rows.js";
 import { FilterButtons, FilterRows } from "./filter-rows.js";
 import { formFrom, requestOf, type FormState } from "./form-state.js";
 import { Result } from "./result.js";
@@ -98,6 +99,7 @@ function RunForm({ detail, params, called }: RunProps & { readonly called: Funct
             <Icon name="play" /> {called.hasSideEffects ? "Run and commit" : "Run"}
           </button>
         </header>
+        <ChoiceRows sources={detail.choosing} form={form} setForm={setForm} />
         <ArgumentRows parameters={called.parameters} form={form} setForm={setForm} />
         {called.result && <FilterRows root={called.result} form={form} setForm={setForm} />}
       </form>

@@ -18,7 +18,7 @@ interface Entry {
  */
 export class Slots {
   private readonly waiting = new Set<Entry>();
-  private readonly ordinary = new Map<object, Set<Entry>>();
+  private readonly ordinary = new WeakMap<object, Set<Entry>>();
   /** All of one holder. */
   private readonly last = new Set<Entry>();
 

@@ -1,6 +1,7 @@
 import { DataspaceError } from "../../../common/errors.js";
 import type { Column, Table } from "../../../dataspace/model.js";
 import type { Statement } from "../../../plan/statement.js";
+import type { HeldChoices } from "../../choosing/held-choices.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import type { Assignments, RowChange, RowMatch, Transaction } from "../../transaction.js";
 import type { Keys } from "../print/parameters.js";
@@ -26,6 +27,7 @@ export class SqlTransaction implements Transaction {
   constructor(
     private readonly find: (source: string) => WritableSource | undefined,
     holding: Set<Sessions>,
+    private readonly chosen?: HeldChoices,
   ) {
     this.sessions = new Sessions(holding);
   }
@@ -83,8 +85,10 @@ export class SqlTransaction implements Transaction {
   }
 
   async commitAlone(table: Table, change: RowChange, context: ReadContext): Promise<boolean> {
-    const isUnused = this.sessions.isOpen && this.sessions.begun.length === 0 && !this.failure;
-    return isUnused && changeAlone(this.source(table.source), table, change, context);
+    const isUnused = (): boolean => this.sessions.isOpen && this.sessions.begun.length === 0 && !this.failure;
+    if (!isUnused()) return false;
+    const source = await this.source(table.source);
+    return isUnused() && changeAlone(source, table, change, context);
   }
 
   lock(
@@ -117,15 +121,15 @@ export class SqlTransaction implements Transaction {
   }
 
   commit(): Promise<void> {
-    return this.sessions.commit(() => this.requireNoFailure());
+    return this.sessions.commit(() => this.requireNoFailure()).finally(() => this.chosen?.release());
   }
 
   rollBack(): Promise<void> {
-    return this.sessions.rollBack();
+    return this.sessions.rollBack().finally(() => this.chosen?.release());
   }
 
-  private source(name: string): WritableSource {
-    const source = this.find(name);
+  private source(name: string): WritableSource | Promise<WritableSource> {
+    const source = this.chosen?.find(name) ?? this.find(name);
     if (source) return source;
     throw new DataspaceError("SOURCE_UNAVAILABLE", `Source "${name}" is not in the configuration.`);
   }
@@ -144,8 +148,8 @@ export class SqlTransaction implements Transaction {
     context: ReadContext,
     read: (source: WritableSource, session?: Session) => Promise<T>,
   ): Promise<T> {
-    const source = this.source(name);
     const { rows } = await this.sessions.inTurn(async (): Promise<{ rows: T | Promise<T> }> => {
+      const source = await this.source(name);
       const session = this.sessionOf(source);
       if (!session) return { rows: this.notePooled(source, read(source)) };
       this.requireNoFailure();
@@ -191,7 +195,7 @@ export class SqlTransaction implements Transaction {
       this.requireNoFailure();
       const { depth } = this;
       try {
-        const source = this.source(name);
+        const source = await this.source(name);
         const session = this.sessionOf(source) ?? (await this.begin(source));
         return await work(source, session, depth);
       } catch (error) {
