@@ -3,10 +3,11 @@ import type { Engine } from "../execute/engine.js";
 import type { FunctionCall } from "../execute/function-caller.js";
 import type { WriteRecord } from "../execute/observer.js";
 import type { EngineRequest } from "../execute/request.js";
+import { checkEnabled } from "../execute/writing-calls.js";
 import { Effects } from "../xquery/evaluate/effects.js";
 import type { Sequence } from "../xquery/item.js";
 import type { LinkedModule } from "../xquery/library.js";
-import { checkEnabled, ProcedureRunner, type WriteOptions } from "./procedure-runner.js";
+import { ProcedureRunner, type WriteOptions } from "./procedure-runner.js";
 
 /** The only ways to a procedure. Any other request has no transaction, and the engine refuses to write in it. */
 
@@ -47,6 +48,11 @@ export function callAny(
 ): Promise<Sequence> {
   const { service, hasSideEffects } = call.function;
   if (!hasSideEffects) return engine.call(request, call);
+  if (call.filter && call.function.writesThrough)
+    throw new DataspaceError(
+      "BAD_USER_INPUT",
+      `${call.function.name.local}() has side effects, so it takes no filter.`,
+    );
   const subject = {
     service: service.id,
     procedure: call.function.name.local,
@@ -67,9 +73,7 @@ export function runAdHoc(
   module: LinkedModule,
   variables: ReadonlyMap<string, Sequence>,
 ): Promise<Sequence> {
-  const { body } = module.syntax;
-  if (!body || new Effects(engine.model.library).of(body, module) !== "writes")
-    return request.xquery(module, variables);
+  if (!new Effects(engine.model.library).queryWrites(module)) return request.xquery(module, variables);
   const subject = { service: undefined, procedure: undefined, records: 0 };
   return transact(engine, request, { service: undefined }, subject, (writing) =>
     writing.xquery(module, variables),

@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
-import { isNamed } from "../../dataspace/cached-functions.js";
+import { isNamed } from "../../dataspace/function-traits.js";
 import type { DataFunction, Model } from "../../dataspace/model.js";
 import { noSuchService, serviceId } from "../../dataspace/service-config.js";
 import { chooseSettings, type RequestChoices } from "../../sources/choosing/request-choices.js";
