@@ -11,6 +11,7 @@ type ByKindOfCaller = WeakMap<Restrictions | Model, Catalog>;
 /** The catalogs of one model. Each is made when first asked for, and shared by callers with the same restrictions. */
 export class Catalogs {
   private readonly published: ByKindOfCaller = new WeakMap();
+  private readonly exposed: ByKindOfCaller = new WeakMap();
   private readonly withInternals: ByKindOfCaller = new WeakMap();
 
   constructor(
@@ -24,7 +25,11 @@ export class Catalogs {
     const { enabled, publicMetadata } = model.config.auth;
     if (access.caller?.isAnonymous && enabled && !publicMetadata)
       throw new DataspaceError("UNAUTHENTICATED", "The catalog is not shown to anonymous callers.");
-    const known = options.internals ? this.withInternals : this.published;
+    const known = options.internals
+      ? this.withInternals
+      : options.exposedOnly
+        ? this.exposed
+        : this.published;
     const kind = access.restrictions ?? model;
     let catalog = known.get(kind);
     if (!catalog) known.set(kind, (catalog = describeCatalog(model, this.facts(), access, options)));

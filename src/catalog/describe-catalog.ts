@@ -17,6 +17,8 @@ import { View } from "./view.js";
 export interface CatalogOptions {
   /** For the dataspace's developer: adds protected and private functions, and the services' text. Rules still hold. */
   readonly internals?: boolean | undefined;
+  /** For GraphQL: only the functions that `graphql.expose` picks. */
+  readonly exposedOnly?: boolean | undefined;
 }
 
 /** The address of a WSDL in a pragma may hold credentials. */
@@ -27,9 +29,9 @@ export function describeCatalog(
   model: Model,
   facts: Facts,
   { restrictions }: CallerAccess,
-  { internals = false }: CatalogOptions = {},
+  { internals = false, exposedOnly = false }: CatalogOptions = {},
 ): Catalog {
-  const view = new View(model, facts, restrictions, internals);
+  const view = new View(model, facts, restrictions, internals, exposedOnly);
   const shown = [...view.services];
   const named = new Set(shown.flatMap(([service, functions]) => elementsNamedBy(service, functions)));
   const elements = new Map([...named].map((element) => [element, describeElement(element, view)]));

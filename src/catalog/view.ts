@@ -22,6 +22,7 @@ export class View {
     private readonly facts: Facts,
     private readonly restrictions: Restrictions | undefined,
     private readonly internals: boolean,
+    exposedOnly: boolean,
   ) {
     for (const service of model.services)
       if (service.element) append(this.byElement, service.element, service);
@@ -29,7 +30,9 @@ export class View {
       if (rule.kind === "element" && rule.service.element)
         append(this.hidden, nameKey(rule.service.element.name), rule.path);
     for (const service of model.services) {
-      const functions = service.functions.filter((each) => this.shows(each));
+      const functions = service.functions.filter(
+        (each) => (!exposedOnly || model.isExposed(each)) && this.shows(each),
+      );
       if (functions.length > 0) this.services.set(service, functions);
     }
   }

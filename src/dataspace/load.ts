@@ -13,6 +13,7 @@ import { resolveCachedFunctions } from "./cached-functions.js";
 import { buildCatalogServices, FolderWithCatalog } from "./catalog/catalog-services.js";
 import { checkService } from "./check-service.js";
 import { switchesOf, type Edition } from "./edition.js";
+import { resolveExposure } from "./exposure.js";
 import { explainFailure, readSourceFile, type Folder } from "./folder.js";
 import { FunctionLibrary } from "./function-library.js";
 import { refuseErrors } from "./invalid-dataspace-error.js";
@@ -109,6 +110,7 @@ export async function loadModel(
   const isBroken = ({ module }: DataService): boolean => firstErrors.has(module.syntax.source.path);
   const accessRules = resolveAccessRules(loaded, all, isBroken, reportConfig);
   const cached = resolveCachedFunctions(loaded, outlines, fullLibrary, reportConfig);
+  const exposed = resolveExposure(loaded, all, maps, report);
   return {
     name: config.name ?? basename(folder.directory).normalize("NFC"),
     directory: folder.directory,
@@ -125,6 +127,7 @@ export async function loadModel(
     mapFiles,
     maps,
     functionOf: (declaration) => library.functionOf(declaration),
+    isExposed: (candidate) => exposed?.has(candidate) ?? true,
     locateSetting: (path) => loaded.locate(path),
     sourceOf: (path) => (/\.(ds|xfl|xsd|ws)$/i.test(path) ? folder.peek(path) : undefined),
     link: (syntax, reportLink) => imports.link(syntax, reportLink).module,

@@ -41,6 +41,8 @@ export interface Model {
   /** Those of them that could be read. */
   readonly maps: readonly WebServiceMap[];
   functionOf(declaration: FunctionDeclaration): DataFunction | undefined;
+  /** Whether `graphql.expose` lets GraphQL serve the function. Its visibility is another matter. */
+  isExposed(candidate: DataFunction): boolean;
   /** Where a setting stands in the configuration. */
   locateSetting(path: readonly PropertyKey[]): Location;
   /** The text of a service or schema file, if it can be read. */

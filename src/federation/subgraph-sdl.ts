@@ -15,6 +15,7 @@ import type { FederationMarks } from "../dataspace/config.js";
 import type { Model } from "../dataspace/model.js";
 import { CONFIG_ERROR } from "../dataspace/read-config.js";
 import type { Api } from "../graphql/schema/api.js";
+import { leftOutWarning } from "../graphql/schema/left-out.js";
 import { printSdl } from "../graphql/schema/print-sdl.js";
 import { entitiesOf } from "./entities.js";
 import { hiddenCoordinates } from "./hidden-coordinates.js";
@@ -90,12 +91,12 @@ export function subgraphSdl(model: Model, api: Api, report?: Report): string {
     (written) => !known.has(written),
   )) {
     const message = `The GraphQL schema has no "${coordinate}".${didYouMean(coordinate, coordinates)}`;
-    report?.({
-      ...model.locateSetting(["federation", "marks", coordinate]),
-      severity: "error",
-      code: CONFIG_ERROR,
-      message,
-    });
+    const setting = ["federation", "marks", coordinate];
+    report?.(
+      api.leavesOut(coordinate)
+        ? leftOutWarning(model, setting, coordinate)
+        : { ...model.locateSetting(setting), severity: "error", code: CONFIG_ERROR, message },
+    );
   }
   return `${LINK}\n\n${print({ ...document, definitions })}\n`;
 }

@@ -83,7 +83,10 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
       Query: Object.fromEntries([
         ...[...api.rootFields].map(([name, field]) => [name, rootResolver(field)] as const),
         ...Object.entries(extension.rootFields).map(([name, resolve]) => [name, resolver(resolve)] as const),
-        [CATALOG_FIELD, resolver((_args, { access }) => Promise.resolve(engine.catalogs.of(access)))],
+        [
+          CATALOG_FIELD,
+          resolver((_args, { access }) => Promise.resolve(engine.catalogs.of(access, { exposedOnly: true }))),
+        ],
       ]),
       [CATALOG_TYPE]: { service: byId("services"), schema: byId("schemas") },
       ...(mutations.length > 0 && { Mutation: Object.fromEntries(mutations) }),

@@ -31,13 +31,10 @@ export interface FoundProcedure {
   readonly result: Property;
 }
 
-export function isMutation(
-  { visibility, hasSideEffects, service }: DataFunction,
-  { config }: Model,
-): boolean {
-  return (
-    visibility === "public" && hasSideEffects && config.services.get(service.id)?.updates.enabled !== false
-  );
+export function isMutation(candidate: DataFunction, model: Model): boolean {
+  const { visibility, hasSideEffects, service } = candidate;
+  const isEnabled = model.config.services.get(service.id)?.updates.enabled !== false;
+  return visibility === "public" && hasSideEffects && isEnabled && model.isExposed(candidate);
 }
 
 interface Naming {

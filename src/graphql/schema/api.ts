@@ -12,7 +12,11 @@ export interface Api {
   readonly mutations: ReadonlyMap<string, Mutation>;
   /** The types of other subgraphs that the configuration refers to. */
   readonly foreignEntities: readonly ObjectShape[];
+  /** By the global element that they stand for, or else by their type. */
+  readonly objects: ReadonlyMap<ElementDeclaration | ComplexType, ObjectShape>;
   readonly diagnostics: readonly Diagnostic[];
+  /** Whether a schema coordinate, such as `Customer.getOrders`, is missing only because `graphql.expose` hides it. */
+  leavesOut(coordinate: string): boolean;
 }
 
 export type Shape = Leaf | ObjectShape;

@@ -11,11 +11,12 @@ import type { Api, ApiField, ObjectShape, Parameter, Property } from "./api.js";
 import { CATALOG_FIELD } from "./catalog-sdl.js";
 import { keyArguments } from "./key-look-up.js";
 import { scalarLeaf } from "./leaves.js";
+import { leftOutTest } from "./left-out.js";
 import { addFields, functionClaims, nameFields } from "./name-fields.js";
 import { nameTypes } from "./name-types.js";
 import { Pins } from "./pins.js";
 import { addReferences } from "./references.js";
-import { isExposed, navigationSource, ShapeFinder } from "./shape-finder.js";
+import { isQuery, navigationSource, ShapeFinder } from "./shape-finder.js";
 
 const XML_ITEM_KINDS = ["node", "element", "schema-element", "document-node"];
 
@@ -26,7 +27,7 @@ export function describeApi(model: Model, facts: Facts): Api {
   const finder = new ShapeFinder(model, facts);
   const roots = new Map<DataFunction, Property>();
   for (const dataFunction of model.services.flatMap((service) => service.functions)) {
-    if (!isExposed(dataFunction) || navigationSource(dataFunction)) continue;
+    if (!isQuery(dataFunction, model) || navigationSource(dataFunction)) continue;
     const parameters = describeParameters(finder, dataFunction, report);
     roots.set(dataFunction, finder.resultProperty({ kind: "call", function: dataFunction, parameters }));
   }
@@ -70,12 +71,29 @@ export function describeApi(model: Model, facts: Facts): Api {
   addFields(fields, properties, table);
   const mutations = describeMutations(procedures, model, facts, { pins, types, report });
   const shapes = [...finder.sightings.keys()].filter((shape) => shape.kind === "object");
-  const foreignEntities = addReferences(model, shapes, (name) => types.isTaken(name), report);
+  const leavesOut = leftOutTest(model, finder.objects, () => describeApi(withAllExposed(model), facts));
+  const foreignEntities = addReferences(
+    model,
+    shapes,
+    { isTypeName: (name) => types.isTaken(name), leavesOut },
+    report,
+  );
   return {
     mutations,
     foreignEntities,
     rootFields: new Map([...fields].sort(([a], [b]) => (a < b ? -1 : 1))),
+    objects: finder.objects,
     diagnostics,
+    leavesOut,
+  };
+}
+
+function withAllExposed(model: Model): Model {
+  const { config } = model;
+  return {
+    ...model,
+    config: { ...config, graphql: { ...config.graphql, expose: undefined } },
+    isExposed: () => true,
   };
 }
 

@@ -3,7 +3,8 @@ import { didYouMean } from "../../common/suggest.js";
 import type { ReferenceConfig } from "../../dataspace/config.js";
 import type { Model } from "../../dataspace/model.js";
 import { CONFIG_ERROR } from "../../dataspace/read-config.js";
-import type { ObjectShape, Property } from "./api.js";
+import type { Api, ObjectShape, Property } from "./api.js";
+import { leftOutWarning } from "./left-out.js";
 
 /**
  * Adds the fields that the configuration declares for entities of other subgraphs. Such a type has only its
@@ -12,7 +13,10 @@ import type { ObjectShape, Property } from "./api.js";
 export function addReferences(
   model: Model,
   shapes: readonly ObjectShape[],
-  isTypeName: (name: string) => boolean,
+  {
+    isTypeName,
+    leavesOut,
+  }: { readonly isTypeName: (name: string) => boolean; readonly leavesOut: Api["leavesOut"] },
   report: Report,
 ): ObjectShape[] {
   const foreign = new Map<string, ObjectShape>();
@@ -76,14 +80,14 @@ export function addReferences(
   };
 
   for (const [coordinate, reference] of model.config.federation.references) {
+    const setting = ["federation", "references", coordinate];
+    const [ownerName = ""] = coordinate.split(".");
+    if (!shapes.some(({ name }) => name === ownerName) && leavesOut(ownerName)) {
+      report(leftOutWarning(model, setting, ownerName));
+      continue;
+    }
     const message = add(coordinate, reference);
-    if (message)
-      report({
-        ...model.locateSetting(["federation", "references", coordinate]),
-        severity: "error",
-        code: CONFIG_ERROR,
-        message,
-      });
+    if (message) report({ ...model.locateSetting(setting), severity: "error", code: CONFIG_ERROR, message });
   }
   return [...foreign.values()];
 }

@@ -18,9 +18,8 @@ export interface Sighting {
   readonly parent?: ObjectShape | undefined;
 }
 
-export function isExposed(dataFunction: DataFunction): boolean {
-  const { visibility, hasSideEffects, kind } = dataFunction;
-  return visibility === "public" && !hasSideEffects && ["read", "navigate", "library"].includes(kind);
+export function isQuery(candidate: DataFunction, model: Model): boolean {
+  return candidate.visibility === "public" && !candidate.hasSideEffects && model.isExposed(candidate);
 }
 
 /** The element that a function navigates from. One that needs more than that element is a root field. */
@@ -37,7 +36,8 @@ function hasMembers(type: SchemaType): type is ComplexType {
 /** Finds the object and enum types that functions reach, each once, without naming them. */
 export class ShapeFinder {
   readonly sightings = new Map<ObjectShape | EnumShape, Sighting>();
-  readonly #objects = new Map<ElementDeclaration | ComplexType, ObjectShape>();
+  /** By the global element that they stand for, or else by their type. */
+  readonly objects = new Map<ElementDeclaration | ComplexType, ObjectShape>();
   readonly #enums = new Map<SimpleType, EnumShape>();
   readonly #services = new Map<ElementDeclaration, DataService[]>();
   /** By the name of the element that they start from. */
@@ -46,9 +46,12 @@ export class ShapeFinder {
 
   constructor(model: Model, facts: Facts) {
     this.#facts = facts;
-    for (const service of model.services) {
+    // The first service of an element names and describes its type, so an exposed one goes before a hidden one.
+    const isHidden = ({ functions }: DataService): boolean =>
+      functions.length > 0 && !functions.some((each) => model.isExposed(each));
+    for (const service of model.services.toSorted((a, b) => Number(isHidden(a)) - Number(isHidden(b)))) {
       if (service.element) append(this.#services, service.element, service);
-      for (const dataFunction of service.functions.filter(isExposed)) {
+      for (const dataFunction of service.functions.filter((each) => isQuery(each, model))) {
         const source = navigationSource(dataFunction);
         if (source) append(this.#navigations, nameKey(source.name), dataFunction);
       }
@@ -133,7 +136,7 @@ export class ShapeFinder {
     const [only] = type.members;
     if (type.members.length === 1 && only?.kind === "text") return this.ofSimpleType(only.type, sighting);
 
-    const known = this.#objects.get(element ?? type);
+    const known = this.objects.get(element ?? type);
     if (known) return known;
     const shape: ObjectShape = {
       kind: "object",
@@ -146,7 +149,7 @@ export class ShapeFinder {
       fields: new Map(),
       filterFields: new Map(),
     };
-    this.#objects.set(element ?? type, shape);
+    this.objects.set(element ?? type, shape);
     this.sightings.set(shape, sighting);
     return shape;
   }
