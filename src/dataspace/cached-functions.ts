@@ -8,8 +8,6 @@ import { CONFIG_ERROR, type LoadedConfig } from "./read-config.js";
 import { noSuchService, serviceId } from "./service-config.js";
 import type { ServiceOutline } from "./service-outline.js";
 
-export { isNamed };
-
 /** The time to live, in milliseconds, of each function that the configuration caches. */
 export type CachedFunctions = ReadonlyMap<FunctionDeclaration, number>;
 

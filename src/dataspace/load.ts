@@ -11,6 +11,7 @@ import { resolveAccessRules } from "./access-rules.js";
 import { unparsedFunctions, withDependents } from "./broken-services.js";
 import { resolveCachedFunctions } from "./cached-functions.js";
 import { buildCatalogServices, FolderWithCatalog } from "./catalog/catalog-services.js";
+import { checkChoosing } from "./check-choosing.js";
 import { checkService } from "./check-service.js";
 import { switchesOf, type Edition } from "./edition.js";
 import { resolveExposure } from "./exposure.js";
@@ -85,6 +86,7 @@ export async function loadModel(
 
   const { config, configured } = applyConfig(loaded, outlines, folder.directory, reportConfig);
   if (loaded.isValid) reportUnboundSources(config, outlines);
+  checkChoosing(loaded, outlines, folder.directory, reportConfig);
   const neighbours = indexNeighbours(folder, outlines);
   const all = outlines.map((outline) => buildService(outline, configured.get(outline) ?? {}, neighbours));
   const catalogServices = buildCatalogServices(folder, imports, all, neighbours);

@@ -157,7 +157,11 @@ export interface Table {
   /** Set when the rows are a file's. `source` is then the table's alone. */
   readonly file?: DataFile;
   /** Set when the rows are a statement's, which has a `?` for each parameter. */
-  readonly statement?: { readonly text: string; readonly parameters: readonly SimpleType[] };
+  readonly statement?: {
+    readonly text: string;
+    readonly parameters: readonly SimpleType[];
+    readonly nativeTypes?: readonly (string | undefined)[];
+  };
 }
 
 export interface Column {

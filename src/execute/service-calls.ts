@@ -55,7 +55,7 @@ export function callBound(
   if (callee.hasSideEffects) admitWrite(model, callee, run);
   const bound = boundFunctions.get(callee) ?? new BoundFunction(callee, binding, model.directory);
   boundFunctions.set(callee, bound);
-  return dispatch(callee, keyOf(args), run, () => {
+  return dispatch(callee, argumentsKey(args), run, () => {
     const values = callee.parameters.map(({ type }, index) => {
       const given = new QueryResult(args[index] ?? []).toValues();
       return type.many && (type.item.kind !== "any" || given.length !== 1) ? given : (given[0] ?? null);
@@ -93,7 +93,7 @@ export function callsOf(callee: DataFunction, { session }: Run<Session>): Functi
   return calls;
 }
 
-function keyOf(args: readonly Sequence[]): string {
+export function argumentsKey(args: readonly Sequence[]): string {
   return JSON.stringify(
     args.map((items) =>
       items.map((item) => {

@@ -192,5 +192,3 @@ export class ProcedureRunner implements Writer {
     for (const source of sources) this.written.add(source);
   }
 }
-
-export { checkEnabled };

@@ -86,7 +86,7 @@ for (const server of ["postgres", "mysql"] as const) {
 
       it.each([
         ['d:wishes(("a", "bad"))', "add() failed"],
-        ['s:add("a"), error()', ""],
+        ['s:add("a"), error()', "FOER0000"],
         ['s:add("a"), fn-bea:fail-over(fn-bea:timeout(s:nap(), 20, "late"), "failed")', "within 20 ms"],
         ['s:unlisted("a")', "sideEffects"],
       ])("%s leaves nothing", async (query, message) => {
@@ -120,7 +120,9 @@ for (const server of ["postgres", "mysql"] as const) {
           const call = `<wishes xmlns="urn:api"><titles>${values.map((value) => `<value>${value}</value>`).join("")}</titles></wishes>`;
           const body = `<e:Envelope xmlns:e="http://schemas.xmlsoap.org/soap/envelope/"><e:Body>${call}</e:Body></e:Envelope>`;
           const headers = { "content-type": "text/xml" };
-          return (await fetch(`${served.url}/space/Api.ws`, { method: "POST", headers, body })).status;
+          return (
+            await fetch(`${served.url}/${served.dataspace.name}/Api.ws`, { method: "POST", headers, body })
+          ).status;
         };
         expect([await soap("a", "bad"), await soap("b", "c")]).toEqual([500, 200]);
         const { dataspace } = served;

@@ -15,6 +15,8 @@ export interface Wrapper<Session> {
 export interface Substitution<Session> {
   /** Free variables of the expression, local or from the prolog, whose values `evaluate` wants. */
   readonly variables: readonly QName[];
+  /** The context item is then one more value, after those of `variables`. */
+  readonly usesFocus?: boolean;
   /** `fallback` evaluates the expression the ordinary way. */
   evaluate(
     values: Sequence[],

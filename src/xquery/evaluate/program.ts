@@ -107,6 +107,7 @@ function compileSubstitution(
   compiler: Compiler,
 ): Evaluate {
   const variables = substitution.variables.map((name) => compileVariable(name, expr, scope, compiler));
+  if (substitution.usesFocus) variables.push((frame) => (frame.focus ? [frame.focus.item] : []));
   let ordinary: Evaluate | undefined;
   return (frame) =>
     andThen(
