@@ -3,6 +3,7 @@ import type { Model } from "../../src/dataspace/model.js";
 import { describeApi } from "../../src/graphql/schema/describe-api.js";
 import { printSdl } from "../../src/graphql/schema/print-sdl.js";
 import { inferFacts } from "../../src/plan/facts.js";
+import { missingUpdateClass } from "../../src/plan/lineage/update-classes.js";
 import { breakingChanges } from "./breaking-changes.js";
 
 export interface EditionChange {
@@ -22,7 +23,24 @@ const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model) => Editi
           change: `${name} answers with <${to.switches.atomicResultElement}> in place of <${from.switches.atomicResultElement}>.`,
         })),
     ),
-  refusesWritesWithoutUpdateClass: () => [],
+  refusesWritesWithoutUpdateClass: (_, to) => {
+    const facts = inferFacts(to);
+    const outcome = to.switches.refusesWritesWithoutUpdateClass ? "is refused" : "goes ahead";
+    return to.services.flatMap((service) => {
+      const below = service.functions.flatMap((each) => [
+        ...(facts.writeTargetOf(each)?.behindUpdateClasses.values() ?? []),
+      ]);
+      return [...new Set([service, ...below])].flatMap((guarded) => {
+        const missing = missingUpdateClass(to, guarded);
+        if (!missing) return [];
+        return {
+          subject: service.id,
+          change: `a write that went through ${missing.name} ${outcome}, until ${guarded.id} has an override.`,
+        };
+      });
+    });
+  },
+  showsPragmaTypes: () => [],
 };
 
 /** What would change for clients between one dataspace as loaded in two editions. */

@@ -4,6 +4,8 @@ export interface Switches {
   readonly atomicResultElement: string;
   /** Whether a service refuses writes while its Java update class has no override. Otherwise it gets a warning. */
   readonly refusesWritesWithoutUpdateClass: boolean;
+  /** Whether a column's GraphQL field has its pragma's type where the XSD gives its values another. */
+  readonly showsPragmaTypes: boolean;
 }
 
 export const EDITIONS = [1, 2] as const;
@@ -13,8 +15,8 @@ export type Edition = (typeof EDITIONS)[number];
 export const LATEST_EDITION: Edition = 2;
 
 const SWITCHES: Readonly<Record<Edition, Switches>> = {
-  1: { atomicResultElement: "return", refusesWritesWithoutUpdateClass: false },
-  2: { atomicResultElement: "value", refusesWritesWithoutUpdateClass: true },
+  1: { atomicResultElement: "return", refusesWritesWithoutUpdateClass: false, showsPragmaTypes: true },
+  2: { atomicResultElement: "value", refusesWritesWithoutUpdateClass: true, showsPragmaTypes: false },
 };
 
 export function editionNamed(written: unknown): Edition | undefined {

@@ -1,10 +1,11 @@
+import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { editionChanges } from "../../codegen/generate/edition-changes.js";
 import { importSource } from "../../codegen/import/import-source.js";
 import { loadModel } from "../../src/dataspace/load.js";
 import { run } from "../bin/command.js";
-import { snapshot } from "../codegen/folder.js";
+import { read, snapshot } from "../codegen/folder.js";
 import { ROOT } from "../support/command-line.js";
 import { writeDataspace, type Files } from "../support/dataspace.js";
 
@@ -53,6 +54,22 @@ describe("check --edition", () => {
     expect(stdout).toContain(
       "In edition 2, clients would meet 1 change:\n  Counts.ws: books_by answers with <value> in place of <return>.\n",
     );
+  });
+
+  test("lists the services that would refuse writes", async () => {
+    const directory = writeDataspace({});
+    cpSync(join(RELEASED, "retail"), directory, { recursive: true });
+    const exit = '<javaUpdateExit className="shop.Rules"/></x:xds>';
+    writeFileSync(
+      join(directory, "crm/ADDRESS.ds"),
+      read(directory, "crm/ADDRESS.ds").replace("</x:xds>", exit),
+    );
+    const change =
+      "a write that went through shop.Rules is refused, until ld:crm/ADDRESS.ds has an override.";
+    expect(editionChanges(await loadModel(directory), await loadModel(directory, {}, 2))).toEqual([
+      { subject: "ld:crm/ADDRESS.ds", change },
+      { subject: "ld:views/CustomerProfile.ds", change },
+    ]);
   });
 
   test("lists nothing where nothing differs", async () => {
