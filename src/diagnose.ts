@@ -7,6 +7,7 @@ import { describeApi } from "./graphql/schema/describe-api.js";
 import { inferFacts, type Facts } from "./plan/facts.js";
 import { checkAtomicResults } from "./soap/check-maps.js";
 import { checkWsdls } from "./soap/wsdl/write-wsdl.js";
+import { checkConstructors } from "./xquery/check/unknown-elements.js";
 
 /** The problems that each stage finds, from loading to composition. */
 export async function diagnose(
@@ -18,6 +19,10 @@ export async function diagnose(
   const api = describeApi(model, facts);
   const diagnostics = [
     ...model.diagnostics,
+    ...checkConstructors(
+      model.services.map(({ module }) => module),
+      model.library,
+    ),
     ...facts.diagnostics,
     ...api.diagnostics,
     ...checkMarks(model, api),

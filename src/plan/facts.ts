@@ -1,19 +1,14 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Locking } from "../dataspace/locking.js";
 import type { DataFunction, DataService, Key, Model, Table } from "../dataspace/model.js";
-import { membersOf } from "../xsd/members.js";
-import type { Member, SchemaType } from "../xsd/schema.js";
+import type { Member } from "../xsd/schema.js";
 import { Restrictions } from "./restrictions/restrictions.js";
-import { isText, mayBeMissing } from "./algebra/terms.js";
-import { isNodeValue, type Value } from "./algebra/value.js";
-import { isStatic, mapLeaves, occurrenceOf } from "./algebra/values.js";
+import type { Value } from "./algebra/value.js";
 import { Analyser } from "./analysis/analyser.js";
-import { fieldTerm } from "./analysis/atomize.js";
-import { memberOf } from "./analysis/children.js";
 import { placeholders } from "./analysis/placeholders.js";
 import { inferKey } from "./infer-key.js";
 import { findWriteTargets, type WriteTarget } from "./lineage/write-target.js";
-import { simpleTypeAt } from "./planner/criteria.js";
+import { missingMembers } from "./missing-members.js";
 import { wholeRead } from "./whole-read.js";
 
 /** What the functions' bodies show beyond their schemas. */
@@ -37,17 +32,16 @@ export function inferFacts(model: Model): Facts {
   for (const service of model.services) {
     const keyed = service.key ? undefined : wholeRead(service);
     for (const read of service.functions) {
-      const { item } = read.returns;
       const isServed = read.visibility === "public" || read === keyed;
-      if (item.kind !== "element" || read.hasSideEffects || !isServed) continue;
-      const result = new Analyser(model, { inline: true, speculative: false }).call(read, placeholders(read));
-      if (read === keyed) keys.set(service, inferKey(read, result));
-      findMissing(result, item.element.type, item.element.name.local, (member, path, how) => {
-        if (missing.has(member)) return;
+      if (read.returns.item.kind !== "element" || !isServed) continue;
+      const result = analysed(model, read);
+      if (result && read === keyed) keys.set(service, inferKey(read, result));
+      for (const { member, path, how } of missingMembers(model, read, result)) {
+        if (missing.has(member)) continue;
         missing.add(member);
         const message = `The schema requires ${path}, but ${read.name.local}() can leave it ${how}. Its GraphQL field is nullable.`;
         diagnostics.push({ ...read.location, severity: "warning", code: "REQUIRED_MAY_BE_MISSING", message });
-      });
+      }
     }
   }
   for (const member of removable(model)) missing.add(member);
@@ -76,45 +70,21 @@ function removable(model: Model): Member[] {
   const members: Member[] = removals.flatMap(({ path }) => path.slice(-1));
   if (removals.length === 0) return members;
   const restrictions = new Restrictions(model, removals);
+  const removed = new Set(members);
+  const options = { isRemoved: (member: Member): boolean => removed.has(member) };
   for (const read of model.services.flatMap(({ functions }) => functions)) {
-    const { item } = read.returns;
-    if (item.kind !== "element" || read.hasSideEffects || read.visibility !== "public") continue;
-    const result = new Analyser(model, { inline: true, speculative: false, restrictions }).call(
-      read,
-      placeholders(read),
-    );
-    findMissing(result, item.element.type, "", (member) => members.push(member));
+    if (read.returns.item.kind !== "element" || read.visibility !== "public") continue;
+    const found = missingMembers(model, read, analysed(model, read, restrictions), options);
+    members.push(...found.map(({ member }) => member));
   }
   return members;
 }
 
-type ReportMissing = (member: Member, path: string, how: "out" | "empty") => void;
-
-/** Looks only at what analysis can see. What the evaluator builds is taken to follow its schema. */
-function findMissing(value: Value, type: SchemaType, path: string, report: ReportMissing): void {
-  mapLeaves(value, (node) => {
-    if (!isNodeValue(node)) return node;
-    for (const member of membersOf(type)) {
-      if (member.kind === "wildcard") continue;
-      const children = memberOf(node, member);
-      const name =
-        member.kind === "text"
-          ? path
-          : `${path}/${member.kind === "attribute" ? "@" : ""}${member.name.local}`;
-      const isRequired =
-        !member.optional && !member.many && !(member.kind === "element" && member.element.nillable);
-      const how = isRequired && isStatic(children) ? howMissing(children, member) : undefined;
-      if (how) report(member, name, how);
-      if (member.kind === "element" && member.element.type.kind === "complex")
-        findMissing(children, member.element.type, name, report);
-    }
-    return node;
-  });
-}
-
-function howMissing(value: Value, member: Member): "out" | "empty" | undefined {
-  if (occurrenceOf(value).min === 0) return "out";
-  const isRecord = member.kind === "element" && member.element.type.kind === "complex";
-  const type = isRecord ? undefined : simpleTypeAt({ kind: "member", member });
-  return type && !isText(type) && mayBeMissing(fieldTerm(value, type)) ? "empty" : undefined;
+/** Analysis does not read what has side effects. */
+function analysed(model: Model, read: DataFunction, restrictions?: Restrictions): Value | undefined {
+  if (read.hasSideEffects) return undefined;
+  return new Analyser(model, { inline: true, speculative: false, restrictions }).call(
+    read,
+    placeholders(read),
+  );
 }

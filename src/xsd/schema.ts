@@ -109,6 +109,8 @@ export interface ElementDeclaration extends Component {
   readonly fixed?: boolean;
   /** Only its substitutes may appear. */
   readonly abstract?: boolean;
+  /** Whether it belongs to another element's substitution group. */
+  readonly isSubstitute?: boolean;
 }
 
 interface MemberBase extends Component {

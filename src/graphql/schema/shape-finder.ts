@@ -6,6 +6,7 @@ import { nameKey } from "../../xml/qname.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { ComplexType, ElementDeclaration, Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import { enumValueNames } from "../naming/enum-values.js";
+import { pragmaTypeOf } from "../pragma-types.js";
 import type { EnumShape, Leaf, ObjectShape, Property, Shape } from "./api.js";
 import { scalarLeaf } from "./leaves.js";
 
@@ -43,9 +44,11 @@ export class ShapeFinder {
   /** By the name of the element that they start from. */
   readonly #navigations = new Map<string, DataFunction[]>();
   readonly #facts: Facts;
+  readonly #showsPragmaTypes: boolean;
 
   constructor(model: Model, facts: Facts) {
     this.#facts = facts;
+    this.#showsPragmaTypes = model.switches.showsPragmaTypes;
     // The first service of an element names and describes its type, so an exposed one goes before a hidden one.
     const isHidden = ({ functions }: DataService): boolean =>
       functions.length > 0 && !functions.some((each) => model.isExposed(each));
@@ -120,6 +123,8 @@ export class ShapeFinder {
 
   #ofMember(parent: ObjectShape, member: Member): Shape {
     if (member.kind === "wildcard") return { kind: "xml" };
+    const described = this.#showsPragmaTypes ? pragmaTypeOf(member) : undefined;
+    if (described) return scalarLeaf(described);
     if (member.kind === "element") return this.#ofElement(member.element, parent);
     return this.ofSimpleType(member.type, {
       local: member.kind === "text" ? "value" : member.name.local,

@@ -1,7 +1,7 @@
 import type { Report } from "../../common/diagnostic.js";
 import { locate } from "../../common/location.js";
 import { limitedHints } from "../../common/suggest.js";
-import { displayName, nameKey, sameName, type QName } from "../../xml/qname.js";
+import { nameKey, sameName, type QName } from "../../xml/qname.js";
 import { resolveFunction, type Library, type LinkedFunction, type LinkedModule } from "../library.js";
 import type { Call, FunctionDeclaration, Module, Span, VariableDeclaration } from "../syntax/ast.js";
 import { findInScope, forEachChildInScope, type Scope, type SyntaxNode } from "../syntax/walk.js";
@@ -50,13 +50,6 @@ export class CheckContext {
 
   warn(code: string, message: string, at: Span): void {
     this.report({ severity: "warning", code, message, ...locate(this.module.syntax.source, at.start) });
-  }
-
-  /** A name as this module would write it; in Clark notation if it has no prefix for the namespace. */
-  spell({ uri, local }: QName): string {
-    if (uri === "") return local;
-    const prefix = [...this.module.syntax.namespaces].find(([, bound]) => bound === uri)?.[0];
-    return prefix === undefined ? `{${uri}}${local}` : displayName({ uri, local, prefix });
   }
 }
 

@@ -1,7 +1,8 @@
 import type { QName } from "../../xml/qname.js";
 import { attributeValue, childElements } from "../../xml/tree.js";
 import { XS } from "../../xsd/builtin-types.js";
-import type { SchemaSet, SchemaType } from "../../xsd/schema.js";
+import { attributeMember, elementMember, membersOf } from "../../xsd/members.js";
+import { XSI_NAMESPACE, type SchemaSet, type SchemaType } from "../../xsd/schema.js";
 
 export const BUILTIN_TYPE_NAMES: readonly QName[] = Object.values(XS).flatMap((type) => type.name ?? []);
 
@@ -28,4 +29,19 @@ export function namedTypes(schemas: SchemaSet): readonly SchemaType[] {
     namedTypesBySet.set(schemas, types);
   }
   return types;
+}
+
+export type MemberKind = "element" | "attribute";
+
+/** By name or through a wildcard. */
+export function mayHave(type: SchemaType, kind: MemberKind, name: QName): boolean {
+  if (kind === "element") {
+    return (
+      elementMember(type, name) !== undefined || membersOf(type).some((member) => member.kind === "wildcard")
+    );
+  }
+  if (name.uri === XSI_NAMESPACE || attributeMember(type, name)) return true;
+  return (
+    type.kind === "complex" && (type.anyAttribute === true || type === XS.anyType || type === XS.untyped)
+  );
 }

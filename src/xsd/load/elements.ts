@@ -14,6 +14,7 @@ export function elementDeclaration(unit: Unit, node: ElementNode): ElementDeclar
     global: isTopLevel(node),
     nillable: flag(node, "nillable") ?? false,
     abstract: flag(node, "abstract") ?? false,
+    isSubstitute: token(node, "substitutionGroup") !== undefined,
     ...valueConstraint(node),
     ...unit.describe(node),
   }));

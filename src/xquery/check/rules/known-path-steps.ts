@@ -1,14 +1,10 @@
 import { displayName, type QName } from "../../../xml/qname.js";
-import { derivesFrom, XS } from "../../../xsd/builtin-types.js";
-import { attributeMember, elementMember, membersOf } from "../../../xsd/members.js";
-import { XSI_NAMESPACE, type SchemaType } from "../../../xsd/schema.js";
+import { derivesFrom } from "../../../xsd/builtin-types.js";
 import { UNBOUND_NAMESPACE } from "../../namespaces.js";
 import type { CheckContext } from "../context.js";
 import { ElementTypes, type ElementType } from "../element-types.js";
-import { namedTypes } from "../schema-types.js";
-import { suggestName } from "../suggest-name.js";
-
-type MemberKind = "element" | "attribute";
+import { mayHave, namedTypes, type MemberKind } from "../schema-types.js";
+import { suggestMember } from "../suggest-name.js";
 
 /** A step that the schema type does not have selects nothing. That is legal, and nearly always a slip. */
 export function knownPathSteps(context: CheckContext): void {
@@ -22,20 +18,8 @@ export function knownPathSteps(context: CheckContext): void {
     const kind = node.axis === "child" ? "element" : "attribute";
     if (mayHave(focus.type, kind, name) || derivedMayHave(context, focus, kind, name)) continue;
     const problem = `"${focus.label}" has no ${kind} "${displayName(name)}", so this step selects nothing.`;
-    context.warn("UNKNOWN_PATH", problem + hint(context, focus.type, kind, name), node);
+    context.warn("UNKNOWN_PATH", problem + suggestMember(context, focus.type, kind, name), node);
   }
-}
-
-function mayHave(type: SchemaType, kind: MemberKind, name: QName): boolean {
-  if (kind === "element") {
-    return (
-      elementMember(type, name) !== undefined || membersOf(type).some((member) => member.kind === "wildcard")
-    );
-  }
-  if (name.uri === XSI_NAMESPACE || attributeMember(type, name)) return true;
-  return (
-    type.kind === "complex" && (type.anyAttribute === true || type === XS.anyType || type === XS.untyped)
-  );
 }
 
 /** `xsi:type` can give an element any type that derives from its declared one. */
@@ -43,12 +27,4 @@ function derivedMayHave(context: CheckContext, focus: ElementType, kind: MemberK
   return [focus.schemas, context.module.schemas].some((schemas) =>
     namedTypes(schemas).some((type) => derivesFrom(type, focus.type) && mayHave(type, kind, name)),
   );
-}
-
-function hint(context: CheckContext, type: SchemaType, kind: MemberKind, name: QName): string {
-  if (kind === "element" && attributeMember(type, name)) return ` Did you mean "@${displayName(name)}"?`;
-  if (kind === "attribute" && elementMember(type, name))
-    return ` Did you mean the element "${displayName(name)}"?`;
-  const names = membersOf(type).flatMap((member) => (member.kind === kind ? [member.name] : []));
-  return suggestName(context, name, names, kind === "attribute" ? "@" : "");
 }
