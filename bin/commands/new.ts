@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError } from "commander";
 import type { Scaffold } from "../../codegen/scaffold/apply-scaffold.js";
 import type { RelationshipOptions } from "../../codegen/scaffold/new-relationship.js";
 import type { ServiceOptions } from "../../codegen/scaffold/new-service.js";
+import type { TypeOptions } from "../../codegen/scaffold/new-type.js";
 import type { Model } from "../../src/dataspace/model.js";
 import { configOption, directoryArgument, examples } from "../options.js";
 import { plural, printLine, printResult } from "../output.js";
@@ -12,8 +13,9 @@ interface Configured {
 
 export function newCommand(): Command {
   return new Command("new")
-    .description("write a logical service, or a relationship between two services")
+    .description("write a logical service, the type that a function returns, or a relationship")
     .addCommand(serviceCommand())
+    .addCommand(typeCommand())
     .addCommand(relationshipCommand());
 }
 
@@ -43,17 +45,36 @@ function serviceCommand(): Command {
     });
 }
 
+function typeCommand(): Command {
+  return new Command("type")
+    .description("write the XSD of what a function constructs, and make the function return it")
+    .addArgument(directoryArgument())
+    .argument("<service>", "the service's path in the dataspace")
+    .argument("<function>", "the function's name, or NAME#ARITY")
+    .option("--force", "replace the schema if it exists")
+    .addOption(configOption())
+    .addHelpText("after", examples("dataspace new type shop views/Client getClients"))
+    .action(async (directory: string, service: string, name: string, options: TypeOptions & Configured) => {
+      const { newType } = await import("../../codegen/scaffold/new-type.js");
+      await scaffold(directory, options, (model) => newType(model, service, name, options));
+    });
+}
+
 function relationshipCommand(): Command {
   return new Command("relationship")
     .description("add a navigation function to each of two services")
     .addArgument(directoryArgument())
     .argument("<from>", "a service's path in the dataspace")
     .argument("<to>", "the other service's path")
-    .requiredOption(
+    .option(
       "--on <list>",
       "the fields that match: each is FROM_FIELD=TO_FIELD, or one name for both",
       addItems,
     )
+    .option("--via <function>", "the second service's read function to call, as NAME or NAME#ARITY")
+    .option("--args <list>", "PARAMETER=FIELD for each of its parameters", addItems)
+    .option("--inverse-via <function>", "the first service's read function, for the way back")
+    .option("--inverse-args <list>", "PARAMETER=FIELD for each of its parameters", addItems)
     .option("--name <role>", "names the first service's function get<role> (default: the other's name)")
     .option("--inverse-name <role>", "names the second service's function likewise")
     .addOption(configOption())
@@ -61,6 +82,7 @@ function relationshipCommand(): Command {
       "after",
       examples(
         "dataspace new relationship shop views/Client orders/CUSTOMER_ORDER --on Id=CUSTOMER_ID --name Orders",
+        "dataspace new relationship shop views/Client views/Profile --via getProfile --args id=Id",
       ),
     )
     .action(

@@ -12,6 +12,8 @@ export interface Scaffold {
   readonly workspace: Workspace;
   /** Lines that tell the user of them. */
   readonly summary: readonly string[];
+  /** A service that may not have loaded before, and the files that were written for it. */
+  readonly mends?: { readonly id: string; readonly files: readonly string[] };
 }
 
 /**
@@ -26,7 +28,7 @@ export async function applyScaffold(
   const load = async (): Promise<Schemas> =>
     describeSchemas(await loadSoundModel(directory, { config, skipBroken: true }));
   const before = await load();
-  const { workspace, summary } = scaffoldFor(before.model);
+  const { workspace, summary, mends } = scaffoldFor(before.model);
   const after = await workspace.commitVerified(async () => {
     const schemas = await load().catch((error: unknown) => {
       if (!(error instanceof InvalidDataspaceError)) throw error;
@@ -35,9 +37,16 @@ export async function applyScaffold(
     const known = new Set(before.model.skipped.map(({ service }) => service.id));
     const broken = schemas.model.skipped.find(({ service }) => !known.has(service.id));
     if (broken) throw refusal(`${broken.service.id} cannot be used: ${broken.reason}`);
+    const faulty = schemas.model.diagnostics.find(
+      ({ file, severity }) => severity === "error" && mends?.files.includes(file),
+    );
+    if (faulty) throw refusal(`${formatLocation(faulty)}: ${faulty.message}`);
     return schemas;
   });
-  return { summary, breaking: breakingChanges(before.sdl, after.sdl) ?? [] };
+  const remaining = after.model.skipped.flatMap(({ service, reason }) =>
+    service.id === mends?.id ? `${service.id} still cannot be used: ${reason}` : [],
+  );
+  return { summary: [...summary, ...remaining], breaking: breakingChanges(before.sdl, after.sdl) ?? [] };
 }
 
 function refusal(problem: string): DataspaceError {

@@ -1,11 +1,24 @@
+import { readFileSync } from "node:fs";
 import iconv from "iconv-lite";
 import { DataspaceError } from "../../src/common/errors.js";
 import type { SourceFile } from "../../src/common/location.js";
+import type { Folder } from "../../src/dataspace/folder.js";
 import { declaredEncoding, evidentEncoding } from "../../src/xml/decode.js";
 import { applyEdits, type Edit } from "../import/merge/edits.js";
+import type { Workspace } from "../import/project/workspace.js";
+
+export function editService(
+  workspace: Workspace,
+  folder: Folder,
+  source: SourceFile,
+  edits: readonly Edit[],
+): void {
+  const file = folder.nativePath(source.path);
+  workspace.writeBytes(file, applyEdits(source.text, edits), editBytes(readFileSync(file), source, edits));
+}
 
 /** Edits a file whose decoded text is `source`. Every other byte stays, and new lines end as its first one does. */
-export function editBytes(bytes: Buffer, source: SourceFile, edits: readonly Edit[]): Buffer {
+function editBytes(bytes: Buffer, source: SourceFile, edits: readonly Edit[]): Buffer {
   const { encoding, written } = storedForm(bytes, source);
   const lineEnd = /\r\n?|\n/.exec(written)?.[0] ?? "\n";
   const edited = applyEdits(

@@ -2,14 +2,14 @@ import { posix } from "node:path";
 import { ANNOTATIONS } from "../import/annotations.js";
 import { declared, element, pragma } from "../import/markup.js";
 import { schemaText } from "../import/schema-text.js";
-import type { Entity } from "./look-up.js";
+import type { ReadableEntity } from "./look-up.js";
 import { Prolog } from "./prolog.js";
 import type { ServiceField } from "./service-fields.js";
 
 export interface LogicalService {
   /** Without the extension. */
   readonly path: string;
-  readonly source: Entity | undefined;
+  readonly source: ReadableEntity | undefined;
   readonly fields: readonly ServiceField[];
   readonly key: readonly ServiceField[];
 }

@@ -1,20 +1,24 @@
 import { required } from "../../src/common/errors.js";
-import type { DataService } from "../../src/dataspace/model.js";
+import type { DataFunction, DataService } from "../../src/dataspace/model.js";
 import type { Module } from "../../src/xquery/syntax/ast.js";
+import { derivesFrom } from "../../src/xsd/builtin-types.js";
 import { declared, element, pragmaSafe } from "../import/markup.js";
 import { insertion, type Edit } from "../import/merge/edits.js";
 import { PlacedElement } from "../import/merge/placed-element.js";
-import { withSemicolon } from "../import/merge/service-outline.js";
-import type { Entity, Value } from "./look-up.js";
+import { isOptional, type Entity, type Value } from "./look-up.js";
 import { Prolog } from "./prolog.js";
 
 /** One direction of a relationship. */
 export interface Direction {
   readonly from: Entity;
   readonly to: Entity;
+  /** The read function of `to`, with the field of `from` that each parameter gets. */
+  readonly read: DataFunction;
+  readonly args: readonly Value[];
   readonly pairs: readonly (readonly [from: Value, to: Value])[];
   readonly role: string;
-  readonly oppositeRole: string;
+  /** A one-way relationship has none. */
+  readonly oppositeRole: string | undefined;
   readonly roleNumber: 1 | 2;
   readonly many: boolean;
 }
@@ -26,23 +30,37 @@ export function navigationEdits({ module }: DataService, directions: readonly Di
   const functions = directions.map((direction) => `\n\n${navigationFunction(direction, prolog)}`);
   return [
     ...pragmaEdits(syntax, directions.map(relationshipTarget)),
-    insertion(afterImports(syntax), prolog.declarations.map((line) => `\n${line}`).join("")),
+    ...prolog.edits(),
     insertion(syntax.source.text.trimEnd().length, functions.join("")),
   ];
 }
 
-function navigationFunction({ from, to, pairs, role, many }: Direction, prolog: Prolog): string {
+function navigationFunction({ from, to, read, args, pairs, role, many }: Direction, prolog: Prolog): string {
   const [own, target] = [prolog.element(from), prolog.element(to)];
   const name = prolog.name({ uri: from.service.namespace, local: `get${role}` });
   const conditions = pairs.map(
     ([a, b]) => `${prolog.path("$to", b.path)} eq ${prolog.path("$from", a.path)}`,
   );
+  const guards: string[] = [];
+  const values = read.parameters.map(({ name: parameter, type: { item, optional } }, index) => {
+    const { path, type } = required(args[index], "argument");
+    let value = `fn:data(${prolog.path("$from", path)})`;
+    // A record without the value has no related records, and the function would refuse the call.
+    if (!optional && isOptional(path)) {
+      const variable = `$${/^(from|to)$/.test(parameter) ? `${parameter}Value` : parameter}`;
+      guards.push(`for ${variable} in ${value}`);
+      value = variable;
+    }
+    const needsCast = item.kind === "atomic" && !derivesFrom(type, item.type);
+    return needsCast ? `${prolog.simpleType(item.type)}(${value})` : value;
+  });
   return declared(
     // Clients must not reach records through it that they cannot read directly.
-    { kind: "navigate", visibility: to.read.visibility, roleName: role },
+    { kind: "navigate", visibility: read.visibility, roleName: role },
     `declare function ${name}($from as element(${own})) as element(${target})${many ? "*" : "?"} {`,
-    `  for $to in ${prolog.name(to.read.name)}()`,
-    `  where ${conditions.join(" and ")}`,
+    ...guards.map((guard) => `  ${guard}`),
+    `  for $to in ${prolog.name(read.name)}(${values.join(", ")})`,
+    ...(conditions.length > 0 ? [`  where ${conditions.join(" and ")}`] : []),
     "  return $to",
     "};",
   );
@@ -69,10 +87,4 @@ function pragmaEdits({ source, pragmas: [pragma] }: Module, children: readonly s
     return [insertion(root.start + written.slice(0, written.lastIndexOf("</")).trimEnd().length, text)];
   const name = /[^\s</]+/.exec(written)?.[0] ?? "";
   return [{ start: root.end - "/>".length, end: root.end, text: `>${text}\n</${name}>` }];
-}
-
-function afterImports({ source: { text }, schemaImports }: Module): number {
-  const { end } = withSemicolon(text, required(schemaImports.at(-1), "schema import"));
-  // A comment on the same line stays with its import.
-  return end + (/^[ \t]*\(:(?!:)[^\n()]*:\)(?=[ \t]*\n)/.exec(text.slice(end))?.[0].length ?? 0);
 }

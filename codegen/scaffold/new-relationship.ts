@@ -1,29 +1,33 @@
-import { readFileSync } from "node:fs";
 import { Folder } from "../../src/dataspace/folder.js";
 import { sameMembers } from "../../src/dataspace/keys.js";
 import type { Model } from "../../src/dataspace/model.js";
 import { inferFacts, type Facts } from "../../src/plan/facts.js";
-import { badInput, isNumericType, isTextual } from "../../src/plan/filter/operands.js";
+import { badInput } from "../../src/plan/filter/operands.js";
 import { isNCName } from "../../src/xml/names.js";
 import { typeName } from "../../src/xsd/builtin-types.js";
-import type { SimpleType } from "../../src/xsd/schema.js";
-import { applyEdits } from "../import/merge/edits.js";
 import { namePart } from "../import/names.js";
 import { Workspace } from "../import/project/workspace.js";
 import type { Scaffold } from "./apply-scaffold.js";
-import { editBytes } from "./edit-bytes.js";
-import { findEntity, findValue, type Entity } from "./look-up.js";
+import { editService } from "./edit-bytes.js";
+import { findEntity, findValue, isComparable, lacksRead, sharedRead, type Entity } from "./look-up.js";
 import { navigationEdits, type Direction } from "./navigation-edits.js";
+import { chosenRead, type ReadCall } from "./read-call.js";
 
 export interface RelationshipOptions {
   /** Each is `fromPath=toPath`, or one path that both sides have. */
-  readonly on: readonly string[];
+  readonly on?: readonly string[] | undefined;
+  /** The second service's read function to call, and `parameter=fromPath` for its parameters. */
+  readonly via?: string | undefined;
+  readonly args?: readonly string[] | undefined;
+  /** The same for the way back. */
+  readonly inverseVia?: string | undefined;
+  readonly inverseArgs?: readonly string[] | undefined;
   /** The role of the second service, as seen from the first. */
   readonly name?: string | undefined;
   readonly inverseName?: string | undefined;
 }
 
-/** A navigation function in each of two services. */
+/** A navigation function in each of two services, or in the first alone if nothing says how to get back. */
 export function newRelationship(
   model: Model,
   first: string,
@@ -31,36 +35,67 @@ export function newRelationship(
   options: RelationshipOptions,
 ): Scaffold {
   const [from, to] = [findEntity(model, first), findEntity(model, second)];
-  const pairs = options.on.map((spec) => matchedValues(from, to, spec));
+  const pairs = (options.on ?? []).map((spec) => matchedValues(from, to, spec));
   const inversePairs = pairs.map(([a, b]) => [b, a] as const);
+  const there = chosenRead(from, to, options.via, options.args, "--");
+  if (pairs.length === 0 && !there?.args.length)
+    throw badInput("Give --on with the fields that match, or --via with a read function that takes them.");
+  const back = chosenRead(to, from, options.inverseVia, options.inverseArgs, "--inverse-");
+  if (pairs.length === 0 && back?.args.length === 0)
+    throw badInput("--inverse-via: the function has no parameters, so --on must say which fields match.");
+  // Beside a function's parameters, --on may be only a part of what relates two records.
+  const isOneWay = !back && (there?.args.length ?? 0) > 0;
+  if (isOneWay && options.inverseName !== undefined)
+    throw badInput("--inverse-name needs --inverse-via, which names the first service's read function.");
+
   const facts = inferFacts(model);
-  const [many, inverseMany] = [leadsToMany(facts, to, pairs), leadsToMany(facts, from, inversePairs)];
-
   const isReflexive = from.service === to.service;
-  const defaultRole = ({ service }: Entity, isList: boolean): string =>
-    namePart(service.name) + (isReflexive && isList ? "List" : "");
-  const role = freeRole(from, options.name ?? defaultRole(to, many), "--name");
-  const inverseRole = freeRole(to, options.inverseName ?? defaultRole(from, inverseMany), "--inverse-name");
-  if (isReflexive && role === inverseRole)
-    throw badInput(`Both functions would be named get${role}. Give --name or --inverse-name.`);
+  const direction = (
+    own: Entity,
+    other: Entity,
+    matches: Direction["pairs"],
+    chosen: ReadCall | undefined,
+    typedRole: string | undefined,
+    roleNumber: 1 | 2,
+  ): Direction => {
+    const prefix = roleNumber === 1 ? "--" : "--inverse-";
+    const read = chosen?.read ?? sharedRead(other);
+    if (!read) throw lacksRead(other.service, ` Name one that has parameters with ${prefix}via.`);
+    const many = read.returns.many && leadsToMany(facts, other, matches);
+    const role = freeRole(
+      own,
+      typedRole ?? namePart(other.service.name) + (isReflexive && many ? "List" : ""),
+      `${prefix}name`,
+    );
+    return {
+      from: own,
+      to: other,
+      read,
+      args: chosen?.args ?? [],
+      pairs: matches,
+      many,
+      role,
+      oppositeRole: undefined,
+      roleNumber,
+    };
+  };
+  const forward = direction(from, to, pairs, there, options.name, 1);
+  const inverse = isOneWay ? undefined : direction(to, from, inversePairs, back, options.inverseName, 2);
+  if (isReflexive && forward.role === inverse?.role)
+    throw badInput(`Both functions would be named get${forward.role}. Give --name or --inverse-name.`);
 
-  const directions: Direction[] = [
-    { from, to, pairs, many, role, oppositeRole: inverseRole, roleNumber: 1 },
-    {
-      from: to,
-      to: from,
-      pairs: inversePairs,
-      many: inverseMany,
-      role: inverseRole,
-      oppositeRole: role,
-      roleNumber: 2,
-    },
-  ];
-  const summary = directions.map((direction) => {
-    const { path } = direction.from.service.module.syntax.source;
-    const count = direction.many ? "a list of" : "at most one";
-    return `${path}: added get${direction.role}, which gives ${count} ${direction.to.element.name.local}`;
+  const directions = inverse
+    ? [
+        { ...forward, oppositeRole: inverse.role },
+        { ...inverse, oppositeRole: forward.role },
+      ]
+    : [forward];
+  const summary = directions.map((each) => {
+    const { path } = each.from.service.module.syntax.source;
+    const count = each.many ? "a list of" : "at most one";
+    return `${path}: added get${each.role}, which gives ${count} ${each.to.element.name.local}`;
   });
+  if (isOneWay) summary.push("There is no function for the way back. --inverse-via would add one.");
   return { workspace: editedServices(model, directions), summary };
 }
 
@@ -72,11 +107,6 @@ function matchedValues(from: Entity, to: Entity, spec: string): Direction["pairs
   throw badInput(
     `--on: ${own} is ${typeName(a.type)} and ${other} is ${typeName(b.type)}, which cannot be compared.`,
   );
-}
-
-function isComparable(a: SimpleType, b: SimpleType): boolean {
-  if (a.itemType ?? b.itemType) return false;
-  return a.primitive === b.primitive || [isNumericType, isTextual].some((isKind) => isKind(a) && isKind(b));
 }
 
 /** Matching the whole of the target's key gives one record at most. */
@@ -107,8 +137,7 @@ function editedServices(model: Model, directions: readonly Direction[]): Workspa
       service,
       directions.filter(({ from }) => from.service === service),
     );
-    const file = folder.nativePath(source.path);
-    workspace.writeBytes(file, applyEdits(source.text, edits), editBytes(readFileSync(file), source, edits));
+    editService(workspace, folder, source, edits);
   }
   return workspace;
 }

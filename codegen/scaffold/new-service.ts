@@ -12,7 +12,7 @@ import { fileStem, foldName } from "../import/names.js";
 import { Workspace } from "../import/project/workspace.js";
 import type { Scaffold } from "./apply-scaffold.js";
 import { logicalServiceFiles } from "./logical-service-files.js";
-import { findEntity, servicePath, type Entity } from "./look-up.js";
+import { findReadableEntity, servicePath, type Entity } from "./look-up.js";
 import { allFields, chosenField, declaredField, type ServiceField } from "./service-fields.js";
 
 export interface ServiceOptions {
@@ -25,7 +25,7 @@ export interface ServiceOptions {
 /** A logical service with its schemas. */
 export function newService(model: Model, typedPath: string, options: ServiceOptions): Scaffold {
   const path = checkedPath(servicePath(typedPath));
-  const source = options.from === undefined ? undefined : findEntity(model, options.from);
+  const source = options.from === undefined ? undefined : findReadableEntity(model, options.from);
   const { fields, leftOut } = fieldsOf(source, options.fields);
   const key = options.key ? namedKey(fields, options.key) : inheritedKey(model, source, fields);
   const files = logicalServiceFiles({ path, source, fields, key });

@@ -1,8 +1,12 @@
+import { required } from "../../src/common/errors.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import type { QName } from "../../src/xml/qname.js";
 import type { LinkedModule } from "../../src/xquery/library.js";
-import type { Member } from "../../src/xsd/schema.js";
+import type { Module } from "../../src/xquery/syntax/ast.js";
+import type { Member, SimpleType } from "../../src/xsd/schema.js";
 import { stringLiteral } from "../import/markup.js";
+import { insertion, type Edit } from "../import/merge/edits.js";
+import { withSemicolon } from "../import/merge/service-outline.js";
 import { Prefixes } from "../import/prefixes.js";
 import type { Entity } from "./look-up.js";
 
@@ -46,6 +50,18 @@ export class Prolog {
       const declaring = documents.filter(({ path }) => path === location?.file);
       for (const { path } of declaring.length > 0 ? declaring : documents) this.importSchema(name.uri, path);
     }
+    return this.typeName(name);
+  }
+
+  /** The name of an atomic type, with its schema imported. */
+  simpleType({ name, location }: SimpleType): string {
+    const known = required(name, "type name");
+    if (location && !this.module?.schemas.type(known)) this.importSchema(known.uri, location.file);
+    return this.typeName(known);
+  }
+
+  /** A name where no wildcard can stand for it. */
+  typeName(name: QName): string {
     const spelled = this.name(name);
     if (!spelled.startsWith("*")) return spelled;
     throw badInput(
@@ -62,9 +78,31 @@ export class Prolog {
     );
   }
 
+  /** Adds the declarations to the module's file. */
+  edits(): Edit[] {
+    if (!this.module || this.declarations.length === 0) return [];
+    const [offset, lines] = [placeForImports(this.module.syntax), this.declarations.join("\n")];
+    return [insertion(offset, offset === 0 ? `${lines}\n` : `\n${lines}`)];
+  }
+
   private bind(uri: string): string {
     const prefix = this.prefixes.of(uri);
     this.bound.set(uri, prefix);
     return prefix;
   }
+}
+
+const VERSION_DECLARATION = /^\s*(?:\(:[^]*?:\)\s*)?xquery\s+version\b[^;]*;/;
+
+/** After the last import, else after the file's pragma and version, whichever comes later. */
+function placeForImports({ source: { text }, schemaImports, pragmas: [pragma] }: Module): number {
+  const last = schemaImports.at(-1);
+  const end = last
+    ? withSemicolon(text, last).end
+    : Math.max(
+        VERSION_DECLARATION.exec(text)?.[0].length ?? 0,
+        pragma ? text.indexOf("::)", pragma.end) + "::)".length : 0,
+      );
+  // A comment on the same line stays with what it follows.
+  return end + (/^[ \t]*\(:(?!:)[^\n()]*:\)(?=[ \t]*\n)/.exec(text.slice(end))?.[0].length ?? 0);
 }

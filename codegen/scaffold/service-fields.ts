@@ -8,7 +8,7 @@ import type { Member, SimpleType } from "../../src/xsd/schema.js";
 import { ancestry, effectiveFacets, facetList, isBuiltIn } from "../effective-facets.js";
 import { NamePool } from "../import/names.js";
 import type { Field, FieldType } from "../import/schema-text.js";
-import { findValue, valueAt, type Entity, type Value } from "./look-up.js";
+import { findValue, isOptional, valueAt, type Entity, type Value } from "./look-up.js";
 
 export interface ServiceField extends Field {
   /** Where its value is in a record of the service that it is read from. */
@@ -73,16 +73,14 @@ function copiedField({ path, type }: Value): ServiceField {
   return {
     name: last && "name" in last ? last.name.local : "",
     type: copiedType(type),
-    optional: path.some(
-      (member) => member.optional || (member.kind === "element" && member.element.nillable),
-    ),
+    optional: isOptional(path),
     documentation: last?.documentation ?? element?.documentation,
     path,
   };
 }
 
 /** The nearest built-in type, with the facets on the way to it. A list or a union becomes text. */
-function copiedType(type: SimpleType): FieldType {
+export function copiedType(type: SimpleType): FieldType {
   const steps = ancestry(type);
   const builtIn = steps.find((step) => isBuiltIn(step) && FIELD_TYPES.includes(step.name?.local ?? ""));
   if (!builtIn?.name) return { base: "string", facets: [] };
