@@ -1,22 +1,17 @@
 import { DataspaceError, required } from "../common/errors.js";
 import type { SourceConfig } from "../dataspace/config.js";
 import type { Model } from "../dataspace/model.js";
-import type { ChooseConfig } from "../dataspace/settings/choose.js";
 import { implicitZoneOf } from "../dataspace/settings/conventions.js";
 import { resolveVariables } from "../dataspace/variables.js";
 import type { Capabilities } from "../plan/statement.js";
-import { ChoicePools } from "./choosing/choice-pools.js";
+import type { ChoicePools } from "./choosing/choice-pools.js";
 import { HeldChoices } from "./choosing/held-choices.js";
+import { openChoices, type ChoosingSource } from "./choosing/open-choices.js";
 import { RequestChoices, type ChoiceOptions } from "./choosing/request-choices.js";
 import { RequestReads, type Routing } from "./request-reads.js";
 import type { PoolCounts, Source } from "./source.js";
-import {
-  DEFAULT_POOL_SIZE,
-  dialectOfUrl,
-  openDatabase,
-  type Database,
-  type DialectName,
-} from "./sql/database.js";
+import type { Access } from "./sql/access.js";
+import { DEFAULT_POOL_SIZE, dialectOfUrl, openDatabase, type DialectName } from "./sql/database.js";
 import type { DialectKind } from "./sql/dialects/dialect.js";
 import { MYSQL } from "./sql/dialects/mysql.js";
 import { POSTGRES } from "./sql/dialects/postgres.js";
@@ -57,13 +52,6 @@ export interface Sources {
 
 const DIALECTS: Readonly<Record<DialectName, DialectKind>> = { postgres: POSTGRES, mysql: MYSQL };
 
-interface Access {
-  readonly dialect: DialectKind;
-  /** Why it cannot be opened, where that shows without trying. */
-  readonly problem?: DataspaceError;
-  open(): Promise<Database>;
-}
-
 /** A source whose URL is unusable can still be planned for. Reading it says what is wrong. */
 function accessByUrl(
   name: string,
@@ -91,20 +79,13 @@ function sameKindAs(primary: Access, replica: Access, label: string): Access {
   return { ...primary, open: () => Promise.reject(new DataspaceError("SOURCE_UNAVAILABLE", message)) };
 }
 
-interface Choosing {
-  readonly capabilities: Capabilities;
-  readonly pools: ChoicePools;
-  /** Throws if no choice can be served. */
-  check(): void;
-}
-
 /** Resolves no variable, loads no driver and opens no connection until a source is used. */
 export function openSources(
   { config, directory }: Pick<Model, "config" | "directory">,
   previous?: Sources,
 ): Sources {
   const sources = new Map<string, ReplicaSet>();
-  const choosing = new Map<string, Choosing>();
+  const choosing = new Map<string, ChoosingSource>();
   const hasChoices = [...config.sources.values()].some(({ choose }) => choose);
   const holding = new Set<Sessions>();
   const embedded = new EmbeddedDatabases(directory, previous?.embedded);
@@ -126,42 +107,15 @@ export function openSources(
     return new ReplicaSet(serverOf(name, settings, access), replicas);
   }
 
-  /** Each choice is a source of its own, named `source/choice`. They share nothing but the plans. */
-  function createChoosing(name: string, settings: SourceConfig, choose: ChooseConfig): Choosing {
-    const labelOf = (choice: string): string => `${name}/${choice}`;
-    const accessTo = (choice: string): Access =>
-      accessByUrl(labelOf(choice), required(choose.urls.get(choice), "URL"), settings, directory);
-    const all = [...choose.urls.keys()].map(accessTo);
-    const usable = all.filter(({ problem }) => !problem);
-    const planned = required(usable[0] ?? all[0], "choice");
-    const mixed = new DataspaceError(
-      "SOURCE_UNAVAILABLE",
-      `The choices of source "${name}" share their plans, so all must be of one kind of database.`,
-    );
-    const isMixed = usable.some(({ dialect }) => dialect !== planned.dialect);
-    const open = async (choice: string): Promise<Database> => {
-      // A variable may have been set or changed since the plans were made.
-      const access = accessTo(choice);
-      if (isMixed || (!access.problem && access.dialect !== planned.dialect)) throw mixed;
-      return access.open();
-    };
-    const serversFor = (choice: string): ReplicaSet =>
-      new ReplicaSet(serverOf(labelOf(choice), settings, { ...planned, open: () => open(choice) }), []);
-    return {
-      capabilities: serverOf(name, settings, planned).pooled.capabilities,
-      pools: new ChoicePools(name, choose, serversFor),
-      check() {
-        if (isMixed) throw mixed;
-        if (planned.problem) throw planned.problem;
-        for (const { problem } of all) if (problem) process.emitWarning(problem.message);
-      },
-    };
-  }
-
-  function choosingOf(name: string): Choosing | undefined {
+  function choosingOf(name: string): ChoosingSource | undefined {
     const settings = config.sources.get(name);
-    if (settings?.choose && !choosing.has(name))
-      choosing.set(name, createChoosing(name, settings, settings.choose));
+    if (settings?.choose && !choosing.has(name)) {
+      const source = openChoices(name, settings.choose, {
+        accessTo: (label, url) => accessByUrl(label, url, settings, directory),
+        serverOf: (label, access) => serverOf(label, settings, access),
+      });
+      choosing.set(name, source);
+    }
     return choosing.get(name);
   }
 

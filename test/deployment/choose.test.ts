@@ -32,7 +32,7 @@ test("without a choice or a default, only requests that use the source fail", as
     { message: expect.stringContaining("Send the header X-Region."), extensions: { code: "BAD_USER_INPUT" } },
   ]);
   expect(await xquery("b:hello()")).toBe("hello");
-  await expect(xquery("b:add(2)")).rejects.toMatchObject({ code: "BAD_USER_INPUT" });
+  await expect(xquery("b:add(xs:int(2))")).rejects.toMatchObject({ code: "BAD_USER_INPUT" });
   await expect(xquery("b:hello()", { dbs: "north" })).rejects.toThrow('Did you mean "db"?');
 });
 

@@ -61,10 +61,8 @@ async function askModule(
   timeoutMs: number,
   request: ChoiceRequest,
 ): Promise<unknown> {
-  const failure = (code: string, what: string, cause?: unknown): DataspaceError =>
-    new DataspaceError(code, `Source "${request.source}" cannot choose a database: ${path} ${what}.`, {
-      cause,
-    });
+  const failure = (code: string, what: string): DataspaceError =>
+    new DataspaceError(code, `Source "${request.source}" cannot choose a database: ${path} ${what}.`);
   const ask = async (): Promise<unknown> => {
     try {
       const choose = exportedFunction(await loadUserModule(directory, path), "default");
@@ -72,7 +70,9 @@ async function askModule(
       return await choose(request);
     } catch (cause) {
       // Its message may name other choices, so like any unexpected error it is for the log alone.
-      throw asRefusal(cause) ?? new Error(`${path} failed: ${String(cause)}`, { cause });
+      throw (
+        asRefusal(cause) ?? (cause instanceof Error ? cause : new Error(`${path} threw ${String(cause)}`))
+      );
     }
   };
   return within(timeoutMs, ask(), () => failure("TIMEOUT", "did not answer in time (choose.timeoutMs)"));

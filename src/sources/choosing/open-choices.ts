@@ -1,0 +1,53 @@
+import { DataspaceError, required } from "../../common/errors.js";
+import type { ChooseConfig } from "../../dataspace/settings/choose.js";
+import type { Capabilities } from "../../plan/statement.js";
+import type { Access } from "../sql/access.js";
+import type { Database } from "../sql/database.js";
+import { ReplicaSet } from "../sql/routing/replica-set.js";
+import type { WritableSource } from "../sql/write/writable-source.js";
+import { ChoicePools } from "./choice-pools.js";
+
+export interface ChoosingSource {
+  readonly capabilities: Capabilities;
+  readonly pools: ChoicePools;
+  /** Throws if the URLs leave no choice that can be served, and warns of each that cannot. */
+  check(): void;
+}
+
+interface Servers {
+  accessTo(label: string, url: string): Access;
+  serverOf(label: string, access: Access): WritableSource;
+}
+
+/** Each choice is a source of its own, named `source/choice`. They share nothing but the plans. */
+export function openChoices(name: string, choose: ChooseConfig, servers: Servers): ChoosingSource {
+  const labelOf = (choice: string): string => `${name}/${choice}`;
+  const accessTo = (choice: string): Access =>
+    servers.accessTo(labelOf(choice), required(choose.urls.get(choice), "URL"));
+  const all = [...choose.urls.keys()].map(accessTo);
+  const usable = all.filter(({ problem }) => !problem);
+  const planned = required(usable[0] ?? all[0], "choice");
+  const isMixed = usable.some(({ dialect }) => dialect !== planned.dialect);
+  const mixed = (): Error =>
+    new DataspaceError(
+      "SOURCE_UNAVAILABLE",
+      `The choices of source "${name}" share their plans, so all must be of one kind of database.`,
+    );
+  const open = async (choice: string): Promise<Database> => {
+    // A variable may have been set or changed since the plans were made.
+    const access = accessTo(choice);
+    if (isMixed || (!access.problem && access.dialect !== planned.dialect)) throw mixed();
+    return access.open();
+  };
+  const serversFor = (choice: string): ReplicaSet =>
+    new ReplicaSet(servers.serverOf(labelOf(choice), { ...planned, open: () => open(choice) }), []);
+  return {
+    capabilities: servers.serverOf(name, planned).pooled.capabilities,
+    pools: new ChoicePools(name, choose, serversFor),
+    check() {
+      if (isMixed) throw mixed();
+      if (planned.problem) throw planned.problem;
+      for (const { problem } of all) if (problem) process.emitWarning(problem.message);
+    },
+  };
+}
