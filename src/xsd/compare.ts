@@ -5,6 +5,7 @@ import { typeName } from "./builtin-types.js";
 import type { Primitive } from "./schema.js";
 import { hexText } from "./values/binary.js";
 import { decimalText } from "./values/decimal.js";
+import { placed } from "./values/local-time.js";
 import { compareMoments, instantKey } from "./values/moment.js";
 import { compareNumbers, toDecimal } from "./values/numeric.js";
 
@@ -53,7 +54,8 @@ export function tryCompare(a: Atomic, b: Atomic): number | undefined {
     return b.value.seconds.minus(a.value.seconds).div(SECONDS_PER_MONTH).lt(months) ? 1 : -1;
   }
   if (a.primitive !== b.primitive) return undefined;
-  if (isMoment(a) && isMoment(b)) return compareMoments(a.value, b.value);
+  if (isMoment(a) && isMoment(b))
+    return compareMoments(placed(a.value, a.primitive), placed(b.value, b.primitive));
   return compareCodePoints(equalityKey(a), equalityKey(b));
 }
 
@@ -121,6 +123,6 @@ export function equalityKey(atomic: Atomic): string {
     case "NOTATION":
       return `${atomic.primitive} ${nameKey(atomic.value)}`;
     default:
-      return `${atomic.primitive} ${instantKey(atomic.value)}`;
+      return `${atomic.primitive} ${instantKey(placed(atomic.value, atomic.primitive))}`;
   }
 }

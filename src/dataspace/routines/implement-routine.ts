@@ -8,8 +8,8 @@ import type { Implementation, Key, Table } from "../model.js";
 import { attribute, child, children, flag } from "../pragma.js";
 import type { ServiceContext } from "../service-file.js";
 import type { DeclaredFunction, ServiceOutline } from "../service-outline.js";
-import { isFlat, resultShape } from "./result-shape.js";
-import type { Routine, RowsShape, StoredTarget } from "./routine.js";
+import { isFlat, isRowSet, resultShape } from "./result-shape.js";
+import type { DeclaredParameter, Routine, RowsShape, StoredTarget } from "./routine.js";
 import { readSqlText } from "./sql-text.js";
 
 /** The configuration's statements, in place of the pragmas'. */
@@ -104,9 +104,12 @@ function describe(
   const label = `${declaration.name.local}()`;
   const isStatement = sql !== undefined || attribute(pragma, "style") === "sqlQuery";
   const text = replacement ?? (isStatement ? (sql ? stringValue(sql).trim() : "") : undefined);
+  const nativeTypes = params
+    .filter((param) => modeOf(param) !== "out")
+    .map((param) => attribute(param, "nativeType"));
   const routine = (target: Routine["target"]): Implementation => ({
     kind: "routine",
-    routine: { source, label, target, result },
+    routine: { source, label, target, nativeTypes, result },
   });
   if (text === undefined) return routine(storedTarget(declaration, pragma, params));
   const problem = statementProblem(text, declaration);
@@ -114,7 +117,15 @@ function describe(
   const isSubquery = flag(sql, "isSubquery") === true && !hasSideEffects && returns.many && returns.optional;
   if (!isSubquery || result.kind !== "rows") return routine({ kind: "statement", text });
   const ownKey = result.rows.element === outline.element ? key : undefined;
-  return { kind: "subquery", table: subqueryTable(source, label, { text, parameters }, result.rows, ownKey) };
+  return {
+    kind: "subquery",
+    table: subqueryTable(source, label, { text, parameters, nativeTypes }, result.rows, ownKey),
+  };
+}
+
+function modeOf(param: ElementNode): DeclaredParameter["mode"] {
+  const kind = attribute(param, "kind") ?? "in";
+  return /^in.?out/i.test(kind) ? "inout" : /^in/i.test(kind) ? "in" : "out";
 }
 
 function storedTarget(
@@ -127,9 +138,9 @@ function storedTarget(
     schema: attribute(pragma, "nativeLevel2Container"),
     package: attribute(pragma, "nativeLevel3Container"),
     name: attribute(pragma, "nativeName") ?? name.local,
-    nativeTypes: params
-      .filter((param) => /^in/i.test(attribute(param, "kind") ?? "in"))
-      .map((param) => attribute(param, "nativeType")),
+    parameters: params
+      .filter((param) => !/return/i.test(attribute(param, "kind") ?? ""))
+      .map((param) => ({ name: attribute(param, "name"), mode: modeOf(param), isRowSet: isRowSet(param) })),
   };
 }
 

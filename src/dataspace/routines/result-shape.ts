@@ -8,7 +8,7 @@ import type { Output, ResultPart, RoutineResult, RowsShape } from "./routine.js"
 
 type ColumnsByElement = ReadonlyMap<ElementDeclaration, readonly Column[]>;
 
-function isRowSet(param: ElementNode): boolean {
+export function isRowSet(param: ElementNode): boolean {
   return /^(rowset|ref ?cursor|sys_refcursor|cursor)$/i.test(attribute(param, "nativeType") ?? "");
 }
 

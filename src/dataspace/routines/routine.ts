@@ -7,6 +7,8 @@ export interface Routine {
   /** The function, as errors name it. */
   readonly label: string;
   readonly target: { readonly kind: "statement"; readonly text: string } | StoredTarget;
+  /** The `nativeType` of each argument. */
+  readonly nativeTypes: readonly (string | undefined)[];
   readonly result: RoutineResult;
 }
 
@@ -17,8 +19,14 @@ export interface StoredTarget {
   /** An Oracle package. */
   readonly package: string | undefined;
   readonly name: string;
-  /** The `nativeType` of each argument, which tells overloads apart. */
-  readonly nativeTypes: readonly (string | undefined)[];
+  /** As the pragma lists them, without the return value. */
+  readonly parameters: readonly DeclaredParameter[];
+}
+
+export interface DeclaredParameter {
+  readonly name: string | undefined;
+  readonly mode: "in" | "out" | "inout";
+  readonly isRowSet: boolean;
 }
 
 /** Which of a call's values or row sets is meant: the one of that name, or else the one in that place. */

@@ -1,7 +1,11 @@
 import { DataspaceError } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
+import type { TimeZone } from "../../common/time-zone.js";
 import type { Column, Table } from "../../dataspace/model.js";
+import { zoneOf, type Conventions } from "../../dataspace/settings/conventions.js";
 import type { CatalogColumn, Dialect } from "./dialects/dialect.js";
+import { withLocalTime } from "./dialects/local-time.js";
+import { LocalTime } from "./values/local-time.js";
 
 export interface CatalogTable {
   readonly schema: string;
@@ -17,6 +21,9 @@ export interface CatalogOptions {
   readonly schemas: ReadonlyMap<string, string>;
   /** A table that is not in the schema named for it is looked for in the default ones. */
   readonly fallsBack: boolean;
+  readonly conventions: Conventions;
+  /** The dataspace's. */
+  readonly implicitZone?: TimeZone | undefined;
 }
 
 type Tables = ReadonlyMap<string, ReadonlyMap<string, CatalogColumn>>;
@@ -26,10 +33,23 @@ export class Catalog {
   private readonly tablesBySchema = new Map<string, Promise<Tables>>();
   private readonly columnsByStatement = new Map<Table, Promise<CatalogColumn[]>>();
 
+  readonly dialect: Dialect;
+  /** The database's name for the source's `defaultSchema`. */
+  readonly defaultSchema: string | undefined;
+
   constructor(
-    readonly dialect: Dialect,
-    private readonly options: CatalogOptions,
-  ) {}
+    dialect: Dialect,
+    readonly options: CatalogOptions,
+  ) {
+    const zone = zoneOf(options.conventions);
+    const { defaultSchema, emptyIsNull } = options.conventions;
+    const local = zone ? withLocalTime(dialect, new LocalTime(zone, zone === options.implicitZone)) : dialect;
+    this.dialect = { ...local, emptyIsNull };
+    this.defaultSchema = defaultSchema && this.schemaNamed(defaultSchema);
+    // Hand-written SQL would otherwise read the tables of another schema.
+    if (defaultSchema !== undefined && this.defaultSchema === undefined)
+      throw this.lacks(`schema "${this.mapped(defaultSchema)}", which is its \`defaultSchema\`.`);
+  }
 
   async find(table: Table): Promise<CatalogTable> {
     const schemas = this.schemasFor(table.schema, `table "${table.name}"`);
@@ -71,7 +91,7 @@ export class Catalog {
   /** Where to look for `what`. */
   schemasFor(named: string | undefined, what: string): readonly string[] {
     const { fallsBack } = this.options;
-    const { defaultSchemas } = this.dialect;
+    const defaultSchemas = [...new Set([this.defaultSchema ?? [], this.dialect.defaultSchemas].flat())];
     if (named === undefined) return defaultSchemas;
     const found = this.schemaNamed(named);
     if (fallsBack) return [...new Set([found ?? [], defaultSchemas].flat())];

@@ -13,6 +13,7 @@ import {
   type Query,
   type TextRow,
 } from "./drivers/driver.js";
+import type { SessionSettings } from "./drivers/session-conventions.js";
 import { Pipelines, type Pace, type RunEach } from "./pipelines.js";
 import type { RunQuery } from "./routines/outcome.js";
 import { within } from "./within.js";
@@ -53,8 +54,9 @@ export async function openDatabase(
   url: string,
   source: string,
   poolSize = DEFAULT_POOL_SIZE,
-  { pgbouncer = false } = {},
+  settings: SessionSettings & { readonly pgbouncer?: boolean } = {},
 ): Promise<Database> {
+  const { pgbouncer = false } = settings;
   const dialect = dialectOfUrl(url, source);
   if (pgbouncer && dialect !== "postgres")
     throw new DataspaceError(
@@ -63,8 +65,8 @@ export async function openDatabase(
     );
   const driver =
     dialect === "postgres"
-      ? (await import("./drivers/postgres-driver.js")).postgresDriver(url, poolSize, pgbouncer)
-      : (await import("./drivers/mysql-driver.js")).mysqlDriver(url, poolSize);
+      ? (await import("./drivers/postgres-driver.js")).postgresDriver(url, poolSize, pgbouncer, settings)
+      : (await import("./drivers/mysql-driver.js")).mysqlDriver(url, poolSize, settings);
   return new Database(source, dialect, driver);
 }
 

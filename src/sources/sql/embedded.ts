@@ -4,14 +4,14 @@ import { DataspaceError } from "../../common/errors.js";
 import { formatLocation, locate, type SourceFile } from "../../common/location.js";
 import { decodeText } from "../../xml/decode.js";
 import { Database } from "./database.js";
-import { propertyOf, type Driver } from "./drivers/driver.js";
+import { propertyOf } from "./drivers/driver.js";
 import type { EmbeddedServer } from "./drivers/embedded-driver.js";
+import type { SessionSettings } from "./drivers/session-conventions.js";
 import { Lazy } from "./lazy.js";
 
 interface Filled {
   readonly init: string | undefined;
   readonly text: string;
-  readonly driver: Driver;
 }
 
 /** A server and what it holds. It lasts as long as any version of its dataspace is open. */
@@ -36,16 +36,17 @@ export class EmbeddedDatabases {
     this.shared.users++;
   }
 
-  async open(source: string, init: string | undefined): Promise<Database> {
+  async open(source: string, init: string | undefined, settings: SessionSettings = {}): Promise<Database> {
     const script = this.readScript(source, init);
     const { text } = script;
     const known = this.shared.filled.get(source);
-    if (known?.text === text) return new Database(source, "postgres", known.driver);
     const server = await this.shared.server.get();
+    const database = new Database(source, "postgres", server.driver(source, settings));
+    if (known?.text === text) return database;
     try {
-      const driver = await server.createSchema(source, text, known !== undefined);
-      this.shared.filled.set(source, { init, text, driver });
-      return new Database(source, "postgres", driver);
+      await server.createSchema(source, text, known !== undefined, settings);
+      this.shared.filled.set(source, { init, text });
+      return database;
     } catch (cause) {
       // The server counts characters from 1.
       const position = Number(propertyOf(cause, "position"));

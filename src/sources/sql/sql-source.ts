@@ -1,6 +1,5 @@
-import type { TimeZone } from "../../common/time-zone.js";
 import type { Table } from "../../dataspace/model.js";
-import type { Conventions } from "../../dataspace/settings/conventions.js";
+import { zoneOf } from "../../dataspace/settings/conventions.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, Source, SourceRow } from "../source.js";
@@ -9,6 +8,7 @@ import { Catalog, type CatalogOptions, type CatalogTable } from "./catalog.js";
 import { DatabaseError } from "./database-error.js";
 import type { Database } from "./database.js";
 import type { DialectKind } from "./dialects/dialect.js";
+import { guessingZones, refuseTimesInText } from "./dialects/local-time.js";
 import type { Fault } from "./drivers/driver.js";
 import { Lazy } from "./lazy.js";
 import { Pace } from "./pipelines.js";
@@ -24,9 +24,6 @@ import { Misfit } from "./values/codec.js";
 export interface SqlSourceOptions extends CatalogOptions {
   readonly dialect: DialectKind;
   readonly trustsCollations: boolean;
-  readonly conventions: Conventions;
-  /** The dataspace's. */
-  readonly implicitZone?: TimeZone | undefined;
   open(): Promise<Database>;
 }
 
@@ -59,7 +56,8 @@ export class SqlSource implements Source {
     twin?: SqlSource,
   ) {
     this.shared = twin?.shared ?? { prepared: new WeakMap() };
-    this.capabilities = twin?.capabilities ?? capabilitiesOf(options.dialect.traits);
+    const capabilities = capabilitiesOf(options.dialect.traits);
+    this.capabilities = zoneOf(options.conventions) ? guessingZones(capabilities) : capabilities;
     this.database = new Lazy(() => options.open());
     this.catalog = new Lazy(
       async () =>
@@ -158,6 +156,7 @@ export class SqlSource implements Source {
     };
     try {
       for (const table of wanted) tables.set(table, await this.find(table, catalog));
+      refuseTimesInText(statement, tables, dialect);
       prepared.print(Math.min(keys.length, prepared.maxKeys), false);
     } catch (error) {
       // What is missing now may be there next time.

@@ -10,6 +10,7 @@ import {
 import { addMonths } from "../../xsd/values/calendar.js";
 import { decimalOf, divideWhole, isZero, ZERO } from "../../xsd/values/decimal.js";
 import { durationParts, durationText, makeDuration } from "../../xsd/values/duration.js";
+import { inImplicitZone, onOneClock } from "../../xsd/values/local-time.js";
 import { MAX_TIMEZONE_MINUTES } from "../../xsd/values/moment-text.js";
 import {
   compareMoments,
@@ -26,19 +27,27 @@ export type PointPrimitive = "dateTime" | "date" | "time";
 
 export const POINT_PRIMITIVES: readonly PointPrimitive[] = ["dateTime", "date", "time"];
 
-const UTC = makeDuration(0, ZERO);
-
 /** Left out, it is the implicit time zone; the empty sequence is no time zone. */
-export const TIMEZONE: Parameter<Duration | undefined> = withDefault(
+export const TIMEZONE: Parameter<Duration | "implicit" | undefined> = withDefault(
   optional(valueOf("dayTimeDuration")),
-  UTC,
+  "implicit" as const,
 );
 
 export function pointOf(primitive: PointPrimitive, moment: Moment): Atomic {
   return makeAtomic(primitive, narrowMoment(moment, primitive));
 }
 
-export function timezoneMinutes(offset: Duration | undefined): number | undefined {
+export function adjusted(
+  moment: Moment,
+  primitive: PointPrimitive,
+  offset: Duration | "implicit" | undefined,
+): Moment {
+  return offset === "implicit"
+    ? inImplicitZone(moment, primitive)
+    : inTimezone(moment, timezoneMinutes(offset));
+}
+
+function timezoneMinutes(offset: Duration | undefined): number | undefined {
   if (!offset) return undefined;
   const { quotient, remainder } = divideWhole(offset.seconds, decimalOf(60));
   if (isZero(remainder) && Math.abs(Number(quotient)) <= MAX_TIMEZONE_MINUTES) return Number(quotient);
@@ -91,12 +100,21 @@ function draftSubtractions(primitive: "date" | "dateTime"): EagerFunction[] {
     fn(
       `subtract-${primitive}s-yielding-dayTimeDuration`,
       [point, point],
-      (a, b) => a && b && makeAtomic("dayTimeDuration", makeDuration(0, secondsBetween(a, b))),
+      (a, b) =>
+        a &&
+        b &&
+        makeAtomic("dayTimeDuration", makeDuration(0, secondsBetween(...onOneClock(a, b, primitive)))),
     ),
     fn(
       `subtract-${primitive}s-yielding-yearMonthDuration`,
       [point, point],
-      (a, b) => a && b && makeAtomic("yearMonthDuration", makeDuration(wholeMonthsBetween(a, b), ZERO)),
+      (a, b) =>
+        a &&
+        b &&
+        makeAtomic(
+          "yearMonthDuration",
+          makeDuration(wholeMonthsBetween(...onOneClock(a, b, primitive)), ZERO),
+        ),
     ),
   ].flat();
 }
@@ -121,14 +139,18 @@ export const DATE_FUNCTIONS = [
     }),
   ),
   POINT_PRIMITIVES.flatMap((primitive) => [
-    ...fn(`current-${primitive}`, [], ({ currentDateTime }) => pointOf(primitive, currentDateTime.value)),
+    ...fn(`current-${primitive}`, [], ({ currentDateTime }) =>
+      pointOf(primitive, inImplicitZone(currentDateTime.value, "dateTime")),
+    ),
     ...fn(
       `adjust-${primitive}-to-timezone`,
       [optional(valueOf(primitive)), TIMEZONE],
-      (moment, offset) => moment && pointOf(primitive, inTimezone(moment, timezoneMinutes(offset))),
+      (moment, offset) => moment && pointOf(primitive, adjusted(moment, primitive, offset)),
     ),
   ]),
-  fn("implicit-timezone", [], () => makeAtomic("dayTimeDuration", UTC)),
+  fn("implicit-timezone", [], ({ currentDateTime }) =>
+    timezoneOf(inImplicitZone(currentDateTime.value, "dateTime")),
+  ),
   fn(
     "dateTime",
     [optional(valueOf("date")), optional(valueOf("time"))],

@@ -21,6 +21,7 @@ import {
   ZERO,
 } from "../../xsd/values/decimal.js";
 import { makeDuration } from "../../xsd/values/duration.js";
+import { onOneClock } from "../../xsd/values/local-time.js";
 import { addSeconds, narrowMoment, secondsBetween } from "../../xsd/values/moment.js";
 import { isTruthy, toDecimal } from "../../xsd/values/numeric.js";
 import { boundedDecimal, divisionByZero, type ArithmeticOperator } from "./numeric-arithmetic.js";
@@ -86,7 +87,9 @@ export function temporalArithmetic(operator: ArithmeticOperator, a: Atomic, b: A
   if (isPoint(a)) {
     if (isSpan(b) && (operator === "+" || operator === "-")) return move(operator, a, b);
     const isDifference = operator === "-" && isPoint(b) && a.primitive === b.primitive;
-    return isDifference ? spanOf("dayTimeDuration", secondsBetween(a.value, b.value)) : undefined;
+    return isDifference
+      ? spanOf("dayTimeDuration", secondsBetween(...onOneClock(a.value, b.value, a.primitive)))
+      : undefined;
   }
   if (!isSpan(a)) return isNumeric(a) && isSpan(b) && operator === "*" ? scale(operator, b, a) : undefined;
   if (isNumeric(b) && (operator === "*" || operator === "div")) return scale(operator, a, b);

@@ -3,6 +3,7 @@ import type { Database, DialectName } from "../database.js";
 import type { ResultColumn, TextRow } from "../drivers/driver.js";
 import type { Collation, Digits, Form, Scalar, Stored } from "../print/scalar.js";
 import type { Codec } from "../values/codec.js";
+import type { ValueConventions } from "../values/kept-value.js";
 import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
 import type { RegexFlavour } from "../values/regex-translation.js";
 
@@ -70,7 +71,7 @@ export interface Collections {
 }
 
 /** Where one server's SQL departs from what the printer writes. Operands and results need no parentheses. */
-export interface Dialect extends DialectTraits {
+export interface Dialect extends DialectTraits, ValueConventions {
   readonly name: DialectName;
   readonly schemas: readonly string[];
   /** Where a table without a schema is looked for. */

@@ -10,25 +10,29 @@ import {
   type TextRow,
 } from "./driver.js";
 import { startEmptyCluster } from "./empty-cluster.js";
-import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
+import { postgresFault, postgresSession } from "./postgres-session.js";
 import { postgresColumn } from "./result-columns.js";
+import type { SessionSettings } from "./session-conventions.js";
 
 interface Connection extends PooledConnection {
   readonly instance: PGlite;
-  schema: string | undefined;
+  /** The SQL that set it up for the source that used it last. */
+  session: string | undefined;
 }
 
 /** One PostgreSQL in this process's memory, with a schema for each source. */
 export interface EmbeddedServer {
   /** Creates the schema and runs the script in it, all or nothing. With `replaces`, what it held is dropped. */
-  createSchema(schema: string, script: string, replaces: boolean): Promise<Driver>;
+  createSchema(schema: string, script: string, replaces: boolean, settings: SessionSettings): Promise<void>;
+  driver(schema: string, settings: SessionSettings): Driver;
   close(): Promise<void>;
 }
 
 const DUPLICATE_SCHEMA = "42P06";
 
 const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-const searchPath = (schema: string): string => `SET search_path = ${quote(schema)}, public`;
+const sessionOf = (schema: string, settings: SessionSettings): string =>
+  `SET search_path = ${quote(schema)}, public; ${postgresSession(settings)}`;
 
 /** Makes knex queue for the one connection, which lives as long as the data. */
 function singleConnectionPool(connection: Connection): Knex {
@@ -49,19 +53,19 @@ function singleConnectionPool(connection: Connection): Knex {
   return knex({ client: EmbeddedClient, connection: {}, pool: { min: 0, max: 1 }, log: SILENT });
 }
 
-function schemaDriver(database: Knex, schema: string): Driver<Connection> {
+function schemaDriver(database: Knex, session: string): Driver<Connection> {
   return {
     knex: database,
     async execute(connection, { sql, values, isCommand, onResult, maxRows = Infinity }) {
       const { instance } = connection;
       if (isCommand) {
-        // Rolling back brings an earlier search path back, and a failed transaction cannot set one.
-        connection.schema = undefined;
+        // Rolling back brings earlier settings back, and a failed transaction cannot change them.
+        connection.session = undefined;
         await instance.exec(sql);
         return [];
       }
-      if (connection.schema !== schema) await instance.exec(searchPath(schema));
-      connection.schema = schema;
+      if (connection.session !== session) await instance.exec(session);
+      connection.session = session;
       // The rows arrive all at once, so the server has to do the counting.
       const bounded =
         maxRows < Number.MAX_SAFE_INTEGER && !onResult
@@ -102,22 +106,22 @@ export async function startEmbeddedServer(): Promise<EmbeddedServer> {
   instance.parsers = Object.fromEntries(
     Object.keys(instance.parsers).map((type) => [type, (text: string) => text]),
   );
-  const database = singleConnectionPool({ instance, schema: undefined });
+  const database = singleConnectionPool({ instance, session: undefined });
   const pool = poolOf<Connection>(database);
   return {
-    async createSchema(schema, script, replaces) {
+    async createSchema(schema, script, replaces, { timeZone }) {
       const connection = await pool.acquireConnection();
       try {
-        connection.schema = undefined;
-        await instance.exec(`${POSTGRES_SESSION}; ${searchPath(schema)}`);
+        connection.session = undefined;
+        await instance.exec(sessionOf(schema, { timeZone }));
         await fill(instance, schema, script, replaces);
         await instance.exec("ANALYZE");
       } finally {
-        await instance.exec(`RESET ALL; ${POSTGRES_SESSION}`);
+        await instance.exec(`RESET ALL; ${postgresSession()}`);
         await pool.releaseConnection(connection);
       }
-      return schemaDriver(database, schema);
     },
+    driver: (schema, settings) => schemaDriver(database, sessionOf(schema, settings)),
     async close() {
       await database.destroy();
       await instance.close();

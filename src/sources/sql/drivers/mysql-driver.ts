@@ -1,5 +1,8 @@
 import knex from "knex";
 import type { Connection as MysqlConnection, FieldPacket, ResultSetHeader } from "mysql2";
+import type { TimeZone } from "../../../common/time-zone.js";
+import { zoneOf } from "../../../dataspace/settings/conventions.js";
+import { offsetText } from "../../../xsd/values/moment-text.js";
 import {
   CONNECT_TIMEOUT_MS,
   poolSettings,
@@ -14,6 +17,7 @@ import {
   type TextRow,
 } from "./driver.js";
 import { mysqlColumn } from "./result-columns.js";
+import { defaultSchemaOf, named, type SessionSettings } from "./session-conventions.js";
 
 type Connection = MysqlConnection & PooledConnection;
 
@@ -103,7 +107,27 @@ function execute(
   });
 }
 
-export function mysqlDriver(url: string, poolSize: number): Driver<Connection> {
+const offsets = new WeakMap<Connection, number>();
+
+/** A server need not have the rules of zones, so the session is given the offset, and the next when it changes. */
+async function followZone(connection: Connection, zone: TimeZone): Promise<void> {
+  const offset = zone.currentOffset();
+  if (offsets.get(connection) === offset) return;
+  await execute(connection, { sql: `SET time_zone = '${offsetText(offset)}'`, values: [], isCommand: true });
+  offsets.set(connection, offset);
+}
+
+/** The catalog reports a default schema that is missing. */
+async function setUp(connection: Connection, schema: string | undefined): Promise<void> {
+  await connection.promise().query(SESSION);
+  if (schema === undefined) return;
+  const schemas = await execute(connection, { sql: "SHOW DATABASES", values: [], isOneOff: true });
+  const found = named(schema, schemas, ([name]) => name)[0]?.[0];
+  if (found) await connection.promise().query(`USE \`${found.replaceAll("`", "``")}\``);
+}
+
+export function mysqlDriver(url: string, poolSize: number, settings: SessionSettings): Driver<Connection> {
+  const zone = zoneOf(settings);
   const database = knex({
     client: "mysql2",
     connection: {
@@ -116,12 +140,14 @@ export function mysqlDriver(url: string, poolSize: number): Driver<Connection> {
       dateStrings: true,
       jsonStrings: true,
     } as object,
-    pool: poolSettings(poolSize, (connection: Connection) => connection.promise().query(SESSION)),
+    pool: poolSettings(poolSize, (connection: Connection) => setUp(connection, defaultSchemaOf(settings))),
     log: SILENT,
   });
   return {
     knex: database,
-    execute,
+    execute: zone
+      ? (connection, query) => followZone(connection, zone).then(() => execute(connection, query))
+      : execute,
     cancel: ({ threadId }) =>
       withSpareConnection(database, (spare: Connection) => spare.promise().query("KILL QUERY ?", [threadId])),
     faultOf,

@@ -3,7 +3,6 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Client } from "pg";
 import { CONNECT_TIMEOUT_MS, type Query } from "./driver.js";
 import { Exchange } from "./postgres-exchange.js";
-import { POSTGRES_SETTINGS } from "./postgres-session.js";
 
 /** Behind PgBouncer in transaction mode, each transaction may run in a different session of the server. */
 
@@ -12,20 +11,12 @@ export type KeyedClient = Client & { readonly processID: number; readonly secret
 const CANCEL_REQUEST = 80877102;
 const CANCEL_AGAIN_MS = 200;
 
-const assignments = POSTGRES_SETTINGS.map(([name, value]) => `set_config('${name}', '${value}', true)`);
-/** Gives no row, and lasts until the transaction ends. */
-const LOCAL_SETTINGS = `SELECT WHERE concat(${assignments.join(", ")}) IS NULL`;
-
 const latest = new WeakMap<Client, Exchange>();
 
-/** A statement brings the settings with it, in the same round trip and so in the same transaction. */
-export function throughPgBouncer(client: Client, query: Query): Exchange {
+/** A statement brings the settings with it as `prelude`, in the same round trip and so in the same transaction. */
+export function throughPgBouncer(client: Client, query: Query, prelude: string): Exchange {
   const { sql, isCommand, onResult } = query;
-  const exchange = new Exchange(
-    sql,
-    [query],
-    isCommand ? { isSimple: true } : { prelude: LOCAL_SETTINGS, onResult },
-  );
+  const exchange = new Exchange(sql, [query], isCommand ? { isSimple: true } : { prelude, onResult });
   latest.set(client, exchange);
   // An idle connection must not keep the rows.
   exchange.results

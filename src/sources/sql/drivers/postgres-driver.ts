@@ -9,7 +9,8 @@ import {
 } from "./driver.js";
 import { cancelThroughPgBouncer, throughPgBouncer, type KeyedClient } from "./pgbouncer.js";
 import { Exchange } from "./postgres-exchange.js";
-import { POSTGRES_SESSION, postgresFault } from "./postgres-session.js";
+import { postgresFault, postgresSession } from "./postgres-session.js";
+import type { SessionSettings } from "./session-conventions.js";
 
 type Connection = KeyedClient & PooledConnection;
 
@@ -29,7 +30,13 @@ function statementName(connection: Connection, sql: string): string {
   return name;
 }
 
-export function postgresDriver(url: string, poolSize: number, pgbouncer: boolean): Driver<Connection> {
+export function postgresDriver(
+  url: string,
+  poolSize: number,
+  pgbouncer: boolean,
+  settings: SessionSettings,
+): Driver<Connection> {
+  const session = postgresSession(settings, pgbouncer);
   const database = knex({
     client: "pg",
     // Saves asking each server for it; knex needs it only to build schemas.
@@ -40,10 +47,7 @@ export function postgresDriver(url: string, poolSize: number, pgbouncer: boolean
       keepAlive: true,
       application_name: "dataspace-gateway",
     },
-    pool: poolSettings(
-      poolSize,
-      async (connection: Connection) => pgbouncer || connection.query(POSTGRES_SESSION),
-    ),
+    pool: poolSettings(poolSize, async (connection: Connection) => pgbouncer || connection.query(session)),
     log: SILENT,
   });
   return {
@@ -53,7 +57,7 @@ export function postgresDriver(url: string, poolSize: number, pgbouncer: boolean
       const name =
         pgbouncer || planAfresh || isCommand || isOneOff ? undefined : statementName(connection, sql);
       const exchange = pgbouncer
-        ? throughPgBouncer(connection, query)
+        ? throughPgBouncer(connection, query, session)
         : new Exchange(sql, [query], { name, onResult, isSimple: name === undefined && values.length === 0 });
       return (await connection.query(exchange).results)[0] ?? [];
     },

@@ -1,8 +1,8 @@
 import { propertyOf, type Fault } from "./driver.js";
+import { defaultSchemaOf, zoneNameOf, type SessionSettings } from "./session-conventions.js";
 
 /** Fixes every setting that changes how a value is written or read. Compiling a query costs more than it saves. */
-export const POSTGRES_SETTINGS = Object.entries({
-  TimeZone: "UTC",
+const FIXED_SETTINGS = Object.entries({
   DateStyle: "ISO, YMD",
   IntervalStyle: "iso_8601",
   extra_float_digits: "3",
@@ -14,9 +14,29 @@ export const POSTGRES_SETTINGS = Object.entries({
   jit: "off",
 });
 
-export const POSTGRES_SESSION = POSTGRES_SETTINGS.map(([name, value]) => `SET ${name} = '${value}'`).join(
-  "; ",
-);
+/** Means the same whatever `standard_conforming_strings` is. */
+function literal(text: string): string {
+  return `E'${text.replace(/['\\]/g, "$&$&")}'`;
+}
+
+/** Puts the schema first on the search path. The rest of the path stays, as extensions are found there. */
+function searchFirst(schema: string, isLocal: boolean): string {
+  const name = literal(schema);
+  const found = `SELECT nspname FROM pg_namespace WHERE lower(nspname::text COLLATE "default") = lower(${name})
+    ORDER BY nspname = ${name} DESC LIMIT 1`;
+  return `(SELECT set_config('search_path', quote_ident(nspname) || ', ' || current_setting('search_path'), ${isLocal})
+    FROM (${found}) found WHERE nspname IS DISTINCT FROM current_schema())`;
+}
+
+/** One statement that gives no row. With `isLocal`, what it sets lasts until the transaction ends. */
+export function postgresSession(settings: SessionSettings = {}, isLocal = false): string {
+  const schema = defaultSchemaOf(settings);
+  const assignments = [...FIXED_SETTINGS, ["TimeZone", zoneNameOf(settings)] as const].map(
+    ([name, value]) => `set_config('${name}', ${literal(value)}, ${isLocal})`,
+  );
+  if (schema !== undefined) assignments.push(searchFirst(schema, isLocal));
+  return `SELECT WHERE concat(${assignments.join(", ")}) IS NULL`;
+}
 
 /** By the start of the SQLSTATE; the first match decides. */
 const FAULTS: readonly (readonly [RegExp, Fault])[] = [

@@ -40,7 +40,7 @@ export function printCompare({ operator, left, right }: Condition & { kind: "com
   const inequality = swapped ? MIRRORED[operator] : operator;
   if (bound) return compareWithBound(inequality, scalar, bound, scope);
   const value = printer.term(other, scope);
-  requireAlike(scalar, value);
+  requireAlike(scalar, value, printer.dialect);
   const sql = comparable(scalar, value, printer.dialect).join(` ${SIGNS[inequality]} `);
   const greater = inequality === "gt" || inequality === "ge" ? scalar : value;
   return join("AND", [{ sql, nullable: scalar.nullable || value.nullable }, isNumber(greater)]);

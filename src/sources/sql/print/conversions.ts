@@ -3,6 +3,7 @@ import type { Column } from "../../../dataspace/model.js";
 import { typeName, XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
+import { localColumn } from "../dialects/local-time.js";
 import { doubleAsExact, onlyIf, printedAs } from "../values/codec.js";
 import { dayAsInstants } from "../values/temporal-codecs.js";
 import { isShortType } from "./long-values.js";
@@ -120,7 +121,8 @@ export function columnValue(sql: string, column: Column, actual: CatalogColumn, 
       : own;
   }
   // The day of an instant is not itself in a time zone.
-  if (value) return value.form === "date" ? { ...value, zone: undefined } : value;
+  if (value)
+    return localColumn(value.form === "date" ? { ...value, zone: undefined } : value, printer.dialect);
   throw new DataspaceError(
     "SOURCE_ERROR",
     `Source "${printer.statement.source}" cannot read ${origin} as ${typeName(column.type)}: its type is ${actual.typeName}.`,

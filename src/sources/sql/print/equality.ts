@@ -2,6 +2,7 @@ import type { Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Dialect } from "../dialects/dialect.js";
+import { onClockOf, requireOneClock } from "../dialects/local-time.js";
 import { Misfit, type Codec, type Rounding } from "../values/codec.js";
 import { asBound, isBoundNaN, parameter, textParameter, variesByKey, type Bound } from "./bound.js";
 import { equatable, reconcile } from "./collations.js";
@@ -35,8 +36,10 @@ export interface Fit {
   readonly keepsNaN?: boolean;
 }
 
-export function valueTarget({ form, digits }: Scalar, sql: string, dialect: Dialect): Target {
-  return { sql, codec: dialect.codec(form, digits), id: form };
+export function valueTarget(scalar: Scalar, sql: string, dialect: Dialect): Target {
+  const { form, digits, zone } = scalar;
+  const clock = typeof zone === "object" ? zone.name : zone;
+  return { sql, codec: onClockOf(scalar, dialect.codec(form, digits), dialect), id: [form, clock].join() };
 }
 
 export function storedTarget(stored: Stored | undefined): Target | undefined {
@@ -75,7 +78,8 @@ export function sidesOf(
   return { scalar: asBound(other) ? againstBound(scalar, scope) : scalar, other, swapped };
 }
 
-export function requireAlike(left: Scalar, right: Scalar): void {
+export function requireAlike(left: Scalar, right: Scalar, dialect: Dialect): void {
+  requireOneClock([left, right], dialect);
   if ((left.form === "text") !== (right.form === "text"))
     throw new SpeculationFailed("Only one side is kept as text.");
 }
@@ -124,7 +128,7 @@ export function equalsBound(scalar: Scalar, bound: Bound, keepsNaN: boolean, sco
 }
 
 function exactSides(left: Scalar, right: Scalar, type: SimpleType, dialect: Dialect): string[] {
-  requireAlike(left, right);
+  requireAlike(left, right, dialect);
   const sides = left.form === "text" ? reconcile([left, right], dialect).texts : [left, right];
   return sides.map((side) => equatable(side, type, dialect).sql);
 }

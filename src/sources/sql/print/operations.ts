@@ -41,6 +41,7 @@ function cast(value: Scalar, from: SimpleType, to: SimpleType, printer: Printer)
   }
   if (value.form === "decimal" && to.primitive === "integer")
     return computed(value, dialect.truncate(value.sql));
+  if (typeof value.zone === "object") throw new SpeculationFailed("The value's offset is not in SQL.");
   // A number that is too large or too small for the type is an error in SQL.
   if (isFloating(to)) printer.guesses = true;
   return required(convert(withKnownZone(value), to, dialect), "conversion");

@@ -1,3 +1,4 @@
+import type { TimeZone } from "../../../common/time-zone.js";
 import type { Primitive, SimpleType } from "../../../xsd/schema.js";
 import type { Codec } from "../values/codec.js";
 
@@ -70,8 +71,8 @@ export interface Scalar {
   /** The column behind it has no room for a value that is too long to sort. */
   readonly isShort?: boolean | undefined;
   readonly mayBeNaN?: boolean | undefined;
-  /** `lost` when the values have time zones of their own, which SQL has dropped. */
-  readonly zone?: "utc" | "lost" | undefined;
+  /** `lost` when the values have time zones of their own, which SQL has dropped. A zone, when they are read with its offsets. */
+  readonly zone?: "utc" | "lost" | TimeZone | undefined;
   /** What to select instead, when that says more than `sql`. */
   readonly selected?: Scalar | undefined;
   /** Names the column that the value comes from, for errors. */

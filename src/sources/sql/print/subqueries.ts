@@ -5,6 +5,7 @@ import { forEachNode } from "../../../plan/algebra/walk.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { argumentCodec, encodeArgument, fillMarkers, statementText } from "../routines/arguments.js";
+import { keptValue } from "../values/kept-value.js";
 import { asBound, boundId, textIn, variesByKey } from "./bound.js";
 import { clauses, type Entry } from "./derived-tables.js";
 import type { Key } from "./parameters.js";
@@ -37,14 +38,16 @@ export function copiesSubqueries(statement: Statement, { lateral }: Pick<Dialect
 /** With `keyIndex`, for that key of the batch alone. */
 function printSubquery({ table, arguments: args = [] }: TableRange, scope: Scope, keyIndex?: number): string {
   const { dialect, parameters, general } = scope.printer;
-  const { text, parameters: types } = required(table.statement, "statement");
+  const { text, parameters: types, nativeTypes } = required(table.statement, "statement");
   const read = statementText(text, types.length, dialect, table.name);
   const sql = fillMarkers(read, dialect, (index) => {
     const type = required(types[index], "parameter");
     const bound = required(asBound(required(args[index], "argument")), "bound argument");
     const codec = argumentCodec(type, dialect, general);
-    const id = `argument ${boundId(bound)} ${type.primitive} ${codec.sqlType}`;
-    const write = (key: Key): string | null => encodeArgument(textIn(key, bound), type, codec, table.name);
+    const nativeType = nativeTypes?.[index];
+    const id = `argument ${boundId(bound)} ${type.primitive} ${codec.sqlType} ${nativeType}`;
+    const write = (key: Key): string | null =>
+      encodeArgument(keptValue(textIn(key, bound), { type, nativeType }, dialect), type, codec, table.name);
     if (keyIndex === undefined && scope.key && variesByKey(bound, scope))
       return [scope.key(parameters.perKey(id, codec.sqlType, write))];
     return [parameters.ofKey(keyIndex ?? 0, id, write), codec.sqlType];

@@ -2,6 +2,7 @@ import { required } from "../../../common/errors.js";
 import type { Term } from "../../../plan/algebra/nodes.js";
 import { isMissingTerm } from "../../../plan/algebra/terms.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
+import { requireOneClock } from "../dialects/local-time.js";
 import { printAggregate } from "./aggregates.js";
 import { checkedDigits, widest } from "./arithmetic.js";
 import { asBound, boundValue } from "./bound.js";
@@ -53,6 +54,7 @@ function alternatives(
 ): { values: readonly Scalar[]; common: Omit<Scalar, "sql" | "nullable"> } {
   const { dialect } = scope.printer;
   const varying = terms.map((term) => (asBound(term) ? undefined : printTerm(term, scope)));
+  requireOneClock(varying, dialect);
   const zone = varying.find((value) => value !== undefined)?.zone;
   const values = terms.map(
     (term, index) => varying[index] ?? boundValue(required(asBound(term), "bound term"), scope, zone),

@@ -1,16 +1,27 @@
-import { DataspaceError } from "../../../common/errors.js";
+import { DataspaceError, required } from "../../../common/errors.js";
 import { didYouMean } from "../../../common/suggest.js";
+import type { NativelyTyped } from "../../../dataspace/native-values.js";
 import type { StoredTarget } from "../../../dataspace/routines/routine.js";
 import type { ReadContext, RoutineArgument, RoutineCall, RoutineOutcome } from "../../source.js";
 import type { Catalog } from "../catalog.js";
 import type { DialectName } from "../database.js";
 import type { Dialect } from "../dialects/dialect.js";
+import { fromUtc } from "../dialects/local-time.js";
 import { Misfit } from "../values/codec.js";
+import { keptValue } from "../values/kept-value.js";
+import { pointOf } from "../values/local-time.js";
 import { argumentCodec, encodeArgument, fillMarkers, placeholderAt, statementText } from "./arguments.js";
 import { MYSQL_ROUTINES } from "./mysql-routines.js";
 import { resultsOf, rowSetOf, type RunQuery } from "./outcome.js";
 import { POSTGRES_ROUTINES } from "./postgres-routines.js";
-import { inputsOf, type BoundArgument, type RoutineDialect, type StoredRoutine } from "./routine-dialect.js";
+import {
+  inputsOf,
+  type BoundArgument,
+  type RoutineDialect,
+  type StoredParameter,
+  type StoredRoutine,
+} from "./routine-dialect.js";
+import { fitOf, isCursor, signatureOf, type Fit } from "./signatures.js";
 
 export const ROUTINE_DIALECTS: Readonly<Record<DialectName, RoutineDialect>> = {
   postgres: POSTGRES_ROUTINES,
@@ -25,31 +36,60 @@ const FAMILIES = [
 ];
 
 /** The routines that have been found. They are forgotten with the catalog, or when a call fails. */
-const found = new WeakMap<Catalog, Map<StoredTarget, StoredRoutine>>();
+const found = new WeakMap<Catalog, Map<StoredTarget, Fit>>();
 
-function bind(
-  { text, type }: RoutineArgument,
-  dialect: Dialect,
-  label: string,
-  general = false,
-): BoundArgument {
-  const codec = argumentCodec(type, dialect, general);
-  try {
+type Argument = RoutineArgument & NativelyTyped;
+
+function bind(argument: Argument, dialect: Dialect, label: string, hasZone = false): BoundArgument {
+  const { type } = argument;
+  const text = keptValue(argument.text, argument, dialect, hasZone);
+  const written = (general: boolean): BoundArgument => {
+    const codec = argumentCodec(type, dialect, general);
     return { value: encodeArgument(text, type, codec, label), sqlType: codec.sqlType };
+  };
+  try {
+    return written(false);
   } catch (error) {
-    if (error instanceof Misfit && !general) return bind({ text, type }, dialect, label, true);
+    if (error instanceof Misfit) return written(true);
     throw error;
   }
 }
 
+/** The session of a source with a `timeZone` would take an instant in UTC for a local time. */
+function bindInstant(
+  argument: Argument,
+  { typeNames }: StoredParameter,
+  dialect: Dialect,
+  label: string,
+): BoundArgument | undefined {
+  const point = pointOf(argument.type);
+  const zoned = point === "time" ? "timetz" : dialect.name === "mysql" ? "timestamp" : "timestamptz";
+  if (!dialect.localTime || !point || point === "date" || !typeNames.includes(zoned)) return undefined;
+  return { ...bind(argument, dialect, label, true), adapt: (sql) => fromUtc(sql, point, dialect) };
+}
+
+/** Puts last the outputs that the pragma does not know of, so that the others are in the places that it gives. */
+function withEchoesLast(outcome: RoutineOutcome, { routine, echoes }: Fit): RoutineOutcome {
+  const { values } = outcome;
+  const outputs = routine.parameters.filter((each) => each.mode !== "in" && !isCursor(each));
+  if (echoes.length === 0 || values?.columns.length !== outputs.length) return outcome;
+  const order = [...outputs.filter((each) => !echoes.includes(each)), ...echoes].map((each) =>
+    outputs.indexOf(each),
+  );
+  const columns = order.flatMap((index) => values.columns[index] ?? []);
+  const rows = values.rows.map((row) => order.map((index) => row[index] ?? null));
+  return { ...outcome, values: { ...values, columns, rows } };
+}
+
 /** Runs a statement or a stored routine, and reads all that it gives. */
 export async function callRoutine(
-  { routine: { source, label, target }, args }: RoutineCall,
+  { routine: { source, label, target, nativeTypes }, args: given }: RoutineCall,
   catalog: Catalog,
   runQuery: RunQuery,
   { maxRows, record }: ReadContext,
 ): Promise<RoutineOutcome> {
   const { dialect } = catalog;
+  const args = given.map((argument, index) => ({ ...argument, nativeType: nativeTypes[index] }));
   const bound = args.map((argument) => bind(argument, dialect, label));
   let left = maxRows;
   const run: RunQuery = async (query) => {
@@ -63,14 +103,25 @@ export async function callRoutine(
     const text = statementText(target.text, args.length, dialect, label);
     const sql = fillMarkers(text, dialect, (index) => [placeholderAt(index, dialect), bound[index]?.sqlType]);
     const results = await resultsOf(run, { sql, values: bound.map(({ value }) => value) });
-    return { values: undefined, rowSets: results.map((result) => rowSetOf(result)) };
+    return { values: undefined, rowSets: results.map((result) => rowSetOf(result, dialect)) };
   }
 
-  const known = found.get(catalog) ?? new Map<StoredTarget, StoredRoutine>();
-  const stored = known.get(target) ?? (await find(target, bound, source, catalog, runQuery));
-  found.set(catalog, known.set(target, stored));
+  const known = found.get(catalog) ?? new Map<StoredTarget, Fit>();
+  const fit = known.get(target) ?? (await find(target, bound, nativeTypes, catalog, runQuery));
+  found.set(catalog, known.set(target, fit));
+  const inputs = inputsOf(fit.routine);
+  const passed = fit.places.map((place, index): BoundArgument => {
+    if (place === undefined) return { value: null, sqlType: dialect.codec("text").sqlType };
+    const instant = bindInstant(
+      required(args[place], "argument"),
+      required(inputs[index], "input"),
+      dialect,
+      label,
+    );
+    return instant ?? required(bound[place], "argument");
+  });
   try {
-    return await ROUTINE_DIALECTS[dialect.name].call(stored, bound, dialect, run);
+    return withEchoesLast(await ROUTINE_DIALECTS[dialect.name].call(fit.routine, passed, dialect, run), fit);
   } catch (error) {
     known.delete(target);
     throw error;
@@ -96,12 +147,12 @@ function placesOf(
 async function find(
   target: StoredTarget,
   args: readonly BoundArgument[],
-  source: string,
+  nativeTypes: readonly (string | undefined)[],
   catalog: Catalog,
   run: RunQuery,
-): Promise<StoredRoutine> {
+): Promise<Fit> {
   const refusal = (what: string): DataspaceError =>
-    new DataspaceError("SOURCE_ERROR", `Source "${source}" has ${what}`);
+    new DataspaceError("SOURCE_ERROR", `Source "${catalog.options.source}" has ${what}`);
   const listings = new Map<string, StoredRoutine[]>();
   for (const [schema, wanted] of placesOf(target, catalog)) {
     const all =
@@ -109,12 +160,13 @@ async function find(
     listings.set(schema, all);
     const name = catalog.match(wanted, new Set(all.map((each) => each.name)), "routine");
     if (name === undefined) continue;
-    const [best, rival] = bestOverloads(
-      all.filter((each) => each.name === name),
-      target,
-      args,
-    );
-    if (!best) throw refusal(`no routine "${name}" that takes ${args.length} argument(s).`);
+    const overloads = all.filter((each) => each.name === name);
+    const fits = overloads.flatMap((each) => fitOf(each, target.parameters, args.length) ?? []);
+    const [best, rival] = bestOverloads(fits, nativeTypes, args);
+    if (!best) {
+      const signatures = overloads.map(signatureOf).join(" and ");
+      throw refusal(`no routine "${name}" that takes ${args.length} argument(s). It has ${signatures}.`);
+    }
     if (rival)
       throw refusal(`several routines "${name}" that fit. Give each param the nativeType that is meant.`);
     return best;
@@ -124,26 +176,25 @@ async function find(
   throw refusal(`no routine "${target.name}" in schema ${where}.${didYouMean(target.name, names)}`);
 }
 
-/** Those whose parameters best match the pragma's types, and failing that the arguments'. */
+/** Of those whose modes are the pragma's, if any are: the best for its types, and failing that for the arguments'. */
 function bestOverloads(
-  overloads: readonly StoredRoutine[],
-  { nativeTypes }: StoredTarget,
+  fits: readonly Fit[],
+  nativeTypes: readonly (string | undefined)[],
   args: readonly BoundArgument[],
-): StoredRoutine[] {
-  const fitting = overloads.filter((each) => {
-    const spare = inputsOf(each).length - args.length;
-    return spare >= 0 && spare <= each.defaults;
-  });
-  const scores = fitting.map((each) =>
-    inputsOf(each).reduce((score, { typeNames }, index) => {
+): Fit[] {
+  const fitting = fits.every(({ isAdapted }) => isAdapted)
+    ? fits
+    : fits.filter(({ isAdapted }) => !isAdapted);
+  const scores = fitting.map(({ routine, places }) =>
+    inputsOf(routine).reduce((score, { typeNames }, index) => {
+      const place = places[index];
+      if (place === undefined) return score - 1;
       const is = (name: string | undefined): number => Number(typeNames.includes(name?.toLowerCase() ?? ""));
-      const sqlType = args[index]?.sqlType ?? "";
+      const sqlType = args[place]?.sqlType ?? "";
       const isAlike = FAMILIES.some(
         (family) => family.test(sqlType) && typeNames.some((name) => family.test(name)),
       );
-      return index < args.length
-        ? score + 8 * is(nativeTypes[index]) + 4 * is(sqlType) + 2 * Number(isAlike)
-        : score - 1;
+      return score + 8 * is(nativeTypes[place]) + 4 * is(sqlType) + 2 * Number(isAlike);
     }, 0),
   );
   return fitting.filter((_, index) => scores[index] === Math.max(...scores));

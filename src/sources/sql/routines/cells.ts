@@ -3,9 +3,15 @@ import { XS } from "../../../xsd/builtin-types.js";
 import { castAtomic } from "../../../xsd/cast.js";
 import { atomicText, parseStored } from "../../../xsd/lexical.js";
 import type { SimpleType } from "../../../xsd/schema.js";
+import { decimalOf } from "../../../xsd/values/decimal.js";
+import { momentText, parseMoment } from "../../../xsd/values/moment-text.js";
+import { addSeconds } from "../../../xsd/values/moment.js";
 import type { RowSet } from "../../source.js";
 import { formOf, isExact, isTemporal, type Form } from "../print/scalar.js";
 import { decoderOf } from "../values/decoders.js";
+import { pointOf, type LocalTime } from "../values/local-time.js";
+
+type Decode = RowSet["columns"][number]["decode"];
 
 /** By the names that the drivers give types. Any other is text. */
 const FORMS: readonly (readonly [RegExp, Form])[] = [
@@ -26,6 +32,20 @@ function tidy(text: string, kind: string): string {
   if (kind === "money") return text.replace(/[^-\d.]/g, "");
   if (kind === "timetz") return text.replace(/[-+]\d\d$/, "$&:00");
   return kind === "char" ? text.replace(/ +$/, "") : text;
+}
+
+/** PostgreSQL shows the session's offset, to the second for old dates. MySQL shows none. */
+const INSTANT = /^(\S+) ([\d:.]+)(?:([-+])(\d\d)(?::(\d\d))?(?::(\d\d))?)?( BC)?$/;
+
+/** An instant as a session in UTC would show it. */
+function shownInUtc(text: string, { zone }: LocalTime): string {
+  const [, date, clock, sign, hours = 0, minutes = 0, seconds = 0, era = ""] = INSTANT.exec(text) ?? [];
+  const moment = parseMoment(`${era && "-"}${date}T${clock}`, "dateTime");
+  if (!moment) return text;
+  const size = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
+  const offset = sign === undefined ? zone.currentOffset() * 60 : sign === "-" ? -size : size;
+  const utc = momentText(addSeconds(moment, decimalOf(-offset)), "dateTime").replace("T", " ");
+  return `${utc.replace(/^-/, "")}${sign ? "+00" : ""}${utc.startsWith("-") ? " BC" : ""}`;
 }
 
 function decodeAs(
@@ -52,8 +72,18 @@ function converted(text: string, from: SimpleType, type: SimpleType): string | n
 }
 
 /** From the database's text for a value of that kind to the canonical text of whatever type is declared. */
-export function cellDecoder(kind: string): RowSet["columns"][number]["decode"] {
+export function cellDecoder(kind: string, localTime: LocalTime | undefined): Decode {
   const form = FORMS.find(([pattern]) => pattern.test(kind))?.[1] ?? "text";
+  const decode = plainDecoder(kind, form);
+  if (!localTime || !isTemporal(form)) return decode;
+  if (kind === "timestamp") return (text, type) => decode(shownInUtc(text, localTime), type);
+  return (text, type) => {
+    const [reading, point] = [decode(text, type), pointOf(type)];
+    return reading && point ? localTime.shown(reading, point) : reading;
+  };
+}
+
+function plainDecoder(kind: string, form: Form): Decode {
   const own = form === "binary" ? XS.hexBinary : form === "text" ? XS.string : XS[form];
   return (stored, type) => {
     const wanted = formOf(type);

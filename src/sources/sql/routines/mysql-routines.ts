@@ -52,11 +52,12 @@ async function call(
   const valuesOf = (parameters: readonly StoredParameter[]): (string | null)[] =>
     given(parameters).map(({ value }) => value);
   const written = (parameter: StoredParameter): string =>
-    given([parameter]).map(({ sqlType }) => dialect.typed("?", sqlType))[0] ?? "NULL";
+    given([parameter]).map(({ sqlType, adapt = (sql) => sql }) => adapt(dialect.typed("?", sqlType)))[0] ??
+    "NULL";
   if (!routine.isProcedure) {
     const sql = `SELECT ${name}(${inputs.map(written).join(", ")}) AS ${RETURN_VALUE}`;
     const [result] = await resultsOf(run, { sql, values: valuesOf(inputs) });
-    return { values: result && rowSetOf(result), rowSets: [] };
+    return { values: result && rowSetOf(result, dialect), rowSets: [] };
   }
 
   // Outputs travel in variables of the session.
@@ -72,7 +73,7 @@ async function call(
     sql: `CALL ${name}(${list.join(", ")})`,
     values: valuesOf(inputs.filter(({ mode }) => mode === "in")),
   });
-  const rowSets = results.map((result) => rowSetOf(result));
+  const rowSets = results.map((result) => rowSetOf(result, dialect));
   if (outputs.length === 0) return { values: undefined, rowSets };
 
   // A variable keeps a value, but only roughly its type.
@@ -81,7 +82,7 @@ async function call(
   );
   const rows = await run({ sql: `SELECT ${selected.join(", ")}`, values: [], isOneOff: true });
   const columns = outputs.map((each) => ({ name: each.name, type: each.sqlType }));
-  return { values: rowSetOf({ columns, rows }), rowSets };
+  return { values: rowSetOf({ columns, rows }, dialect), rowSets };
 }
 
 export const MYSQL_ROUTINES: RoutineDialect = { routinesIn, call };

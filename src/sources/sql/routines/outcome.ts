@@ -1,4 +1,5 @@
 import type { RowSet } from "../../source.js";
+import type { Dialect } from "../dialects/dialect.js";
 import type { Query, ResultColumn, TextRow } from "../drivers/driver.js";
 import { cellDecoder } from "./cells.js";
 
@@ -25,13 +26,13 @@ export async function resultsOf(run: RunQuery, query: Query): Promise<RawRows[]>
   }));
 }
 
-export function rowSetOf({ columns, rows }: RawRows, name?: string): RowSet {
+export function rowSetOf({ columns, rows }: RawRows, dialect: Dialect, name?: string): RowSet {
   return {
     name,
     columns: columns.map((column) => ({
       name: column.name,
       nativeType: column.type,
-      decode: cellDecoder(column.type),
+      decode: cellDecoder(column.type, dialect.localTime),
     })),
     rows,
   };

@@ -33,6 +33,7 @@ function callText(routine: StoredRoutine, args: readonly BoundArgument[], dialec
     const argument = args[index];
     if (!argument) return [];
     const spread = routine.isVariadic && index === inputs.length - 1 ? "VARIADIC " : "";
+    if (argument.adapt) return [argument.adapt(`$${index + 1}::${argument.sqlType}`)];
     // The parameter's own type reads the text, so that nothing is rounded on the way.
     return [`${spread}$${index + 1}::${parameter.sqlType || argument.sqlType}`];
   });
@@ -63,14 +64,17 @@ async function call(
   const rowSets: RowSet[] = [];
   for (const row of result.rows) {
     for (const [index, { name, type }] of columns.entries())
-      if (type === "refcursor") rowSets.push(rowSetOf(await fetch(row[index], dialect, run), name));
+      if (type === "refcursor") rowSets.push(rowSetOf(await fetch(row[index], dialect, run), dialect, name));
   }
   const plain = columns.flatMap(({ type }, index) => (type === "refcursor" ? [] : [index]));
   if (plain.length === 0) return { values: undefined, rowSets };
-  const values = rowSetOf({
-    columns: plain.flatMap((index) => columns[index] ?? []),
-    rows: result.rows.map((row) => plain.map((index) => row[index] ?? null)),
-  });
+  const values = rowSetOf(
+    {
+      columns: plain.flatMap((index) => columns[index] ?? []),
+      rows: result.rows.map((row) => plain.map((index) => row[index] ?? null)),
+    },
+    dialect,
+  );
   return routine.returnsSet ? { values: undefined, rowSets: [values, ...rowSets] } : { values, rowSets };
 }
 

@@ -26,6 +26,8 @@ export interface StoredRoutine {
 export interface BoundArgument {
   readonly value: string | null;
   readonly sqlType: string;
+  /** Makes the parameter's value from the placeholder, which has been given `sqlType`. */
+  readonly adapt?: (sql: string) => string;
 }
 
 export interface RoutineDialect {

@@ -5,6 +5,7 @@ import type { SimpleType } from "../../../xsd/schema.js";
 import { durationText } from "../../../xsd/values/duration.js";
 import { floatingText, shortestFloat } from "../../../xsd/values/floating.js";
 import type { Scalar } from "../print/scalar.js";
+import { withOffset, type Point } from "./local-time.js";
 
 /** From the database's text to canonical text. Gives `undefined` for a value that the type cannot hold. */
 export type Decoder = (text: string) => string | null | undefined;
@@ -57,6 +58,15 @@ const TIME_OF_DAY = /^(?:[01]\d|2[0-3]):/;
 function time(zone: string): Decoder {
   return (text) =>
     TIME_OF_DAY.test(text) ? (text.includes(".") ? withoutTrailingZeros(text) : text) + zone : undefined;
+}
+
+function zoned(decoder: (suffix: string) => Decoder, point: Point, zone: Scalar["zone"]): Decoder {
+  const decode = decoder(zone === "utc" ? "Z" : "");
+  if (typeof zone !== "object") return decode;
+  return (text) => {
+    const reading = decode(text);
+    return reading && withOffset(reading, point, zone);
+  };
 }
 
 const INTERVAL = /^P(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)D)?(?:T(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?[\d.]+)S)?)?$/;
@@ -115,9 +125,9 @@ export function decoderOf({ form, zone, mayBeNaN }: Scalar, type: SimpleType): D
       return (text) => (text === "t" || text === "1" ? "true" : "false");
     case "date":
     case "dateTime":
-      return instant(zone === "utc" ? "Z" : "");
+      return zoned(instant, "dateTime", zone);
     case "time":
-      return time(zone === "utc" ? "Z" : "");
+      return zoned(time, "time", zone);
     case "duration":
       return duration(type);
     case "binary":

@@ -1,14 +1,7 @@
 import type { Column, Table } from "../../../dataspace/model.js";
 import type { CatalogOptions } from "../catalog.js";
 import type { TextRow } from "../drivers/driver.js";
-
-/** The items of that very name, or else those that have it in another letter case. */
-function named<T>(name: string, items: readonly T[], nameOf: (item: T) => string | null | undefined): T[] {
-  const exact = items.filter((item) => nameOf(item) === name);
-  return exact.length > 0
-    ? exact
-    : items.filter((item) => nameOf(item)?.toLowerCase() === name.toLowerCase());
-}
+import { named } from "../drivers/session-conventions.js";
 
 function schemasFor(
   schema: string | undefined,

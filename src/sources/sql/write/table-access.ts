@@ -32,8 +32,9 @@ export class TableAccess {
   /** Refuses any value that its column would not hold as it is. */
   async encode(rows: readonly Assignments[]): Promise<EncodedRow[]> {
     const textsByColumn = new Map<Column, Set<string>>();
-    const encode = (column: Column, value: string | null): string | null => {
-      const { encoder, generated, replacesNull } = this.table.column(column);
+    const encode = (column: Column, given: string | null): string | null => {
+      const { kept, encoder, generated, replacesNull } = this.table.column(column);
+      const value = kept.of(given);
       if (generated) throw violation("generated", [column]);
       if (value === null && replacesNull) throw violation("missing", [column]);
       if (value === null) return null;

@@ -64,7 +64,16 @@ export class TablePrinter {
     return columnValue(sql, column, actual.column(column), this.scope.printer);
   }
 
+  /** Whether the column has the value, or what writing the value would have left. */
   holds(column: Column, value: string | null): Test {
+    const meant = this.table.column(column).kept.meantBy(value);
+    return join(
+      "OR",
+      meant.map((each) => this.shows(column, each)),
+    );
+  }
+
+  private shows(column: Column, value: string | null): Test {
     const { scope } = this;
     if (value === null) return printMissing(this.term(column), false, scope);
     const scalar = againstBound(this.value(column), scope);

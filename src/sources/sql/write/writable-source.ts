@@ -4,6 +4,7 @@ import { Catalog, type CatalogTable } from "../catalog.js";
 import type { Database } from "../database.js";
 import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
 import { SqlSource } from "../sql-source.js";
+import { KeptValues } from "./kept-values.js";
 import { findSequences } from "./sequences.js";
 import { Encoder } from "./storage.js";
 import type { ColumnFacts, TableFacts, WriteDialect } from "./write-dialect.js";
@@ -11,6 +12,7 @@ import type { ColumnFacts, TableFacts, WriteDialect } from "./write-dialect.js";
 export interface WritableColumn extends ColumnFacts {
   /** Quoted. */
   readonly sql: string;
+  readonly kept: KeptValues;
   readonly encoder: Encoder;
 }
 
@@ -101,8 +103,9 @@ export class WritableSource {
   private async describe(table: Table, database: Database): Promise<WritableTable> {
     const { options } = this.pooled;
     // A match is exact even where reads leave texts to the database's rules.
-    const dialect = await this.dialectOn(database, false);
-    const actual = await new Catalog(dialect, options).find(table);
+    const catalog = new Catalog(await this.dialectOn(database, false), options);
+    const { dialect } = catalog;
+    const actual = await catalog.find(table);
     const facts = await this.writes.describe(database, actual.schema, actual.name);
     if (!facts.canRollBack) {
       throw new DataspaceError(
@@ -110,18 +113,26 @@ export class WritableSource {
         `Source "${this.name}" cannot write table "${actual.name}" safely: its storage engine has no transactions.`,
       );
     }
-    const schemas = [actual.schema, ...dialect.defaultSchemas];
+    const schemas = [catalog.defaultSchema ?? [], actual.schema, dialect.defaultSchemas].flat();
     const sequences = await findSequences(table, schemas, options, () =>
       database.query(this.writes.sequences),
     );
     const columns = new Map<Column, WritableColumn>();
     const writable = (column: Column): WritableColumn => {
-      const { name } = actual.column(column);
+      const stored = actual.column(column);
+      const { name } = stored;
       const found = required(
         facts.columns.find((each) => each.name === name),
         `column ${name}`,
       );
-      return { ...found, sql: dialect.quote(name), encoder: new Encoder(column, found.storage, dialect) };
+      const kept = new KeptValues(column, stored.read(""), dialect);
+      return {
+        ...found,
+        sql: dialect.quote(name),
+        value: (placeholder) => found.value(kept.bound(placeholder)),
+        kept,
+        encoder: new Encoder(column, found.storage, dialect),
+      };
     };
     return {
       source: this.name,

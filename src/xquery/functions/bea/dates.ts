@@ -1,7 +1,6 @@
 import { xsString } from "../../../xsd/atomic.js";
-import { inTimezone } from "../../../xsd/values/moment.js";
 import type { EagerFunction } from "../builtin.js";
-import { POINT_PRIMITIVES, pointOf, TIMEZONE, timezoneMinutes, type PointPrimitive } from "../dates.js";
+import { adjusted, POINT_PRIMITIVES, pointOf, TIMEZONE, type PointPrimitive } from "../dates.js";
 import { bea } from "../define.js";
 import { optional, STRING, valueOf } from "../parameters.js";
 import { formatMoment } from "./date-format.js";
@@ -40,13 +39,13 @@ export const BEA_DATE_FUNCTIONS = [
   bea(
     "add-timezone-to-dateTime",
     [DATE_TIME, TIMEZONE],
-    (moment, offset) => moment && pointOf("dateTime", inTimezone(moment, timezoneMinutes(offset))),
+    (moment, offset) => moment && pointOf("dateTime", adjusted(moment, "dateTime", offset)),
   ),
   // Given a time zone, it keeps the clock reading of that zone.
   bea(
     "remove-timezone-from-dateTime",
     [DATE_TIME, { ...TIMEZONE, omitted: () => undefined }],
     (moment, offset) =>
-      moment && pointOf("dateTime", { ...inTimezone(moment, timezoneMinutes(offset)), timezone: undefined }),
+      moment && pointOf("dateTime", { ...adjusted(moment, "dateTime", offset), timezone: undefined }),
   ),
 ].flat();
