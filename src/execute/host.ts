@@ -91,6 +91,7 @@ export class DataHost implements Host<Session> {
     return (
       plan && {
         variables: plan.variables,
+        usesFocus: plan.usesFocus,
         evaluate: (values, run, fallback) => {
           if (plan.detachesNodes && run.session.keepsParents) return fallback();
           return itemsOf(plan, values, run).catch((error: unknown) => {

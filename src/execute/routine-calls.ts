@@ -1,7 +1,9 @@
+import { randomUUID } from "node:crypto";
 import pLimit, { type LimitFunction } from "p-limit";
 import { required } from "../common/errors.js";
 import type { DataFunction } from "../dataspace/model.js";
 import type { Routine } from "../dataspace/routines/routine.js";
+import { isFreshRoutine } from "../dataspace/routines/stability.js";
 import type { RoutineCall } from "../sources/source.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";
@@ -39,7 +41,7 @@ export function routineCall(callee: DataFunction, routine: Routine, args: readon
   };
 }
 
-/** Calls a routine that is declared as a function. Equal calls of one request are made once. */
+/** Calls a routine that is declared as a function. Equal calls of one request are made once, unless it draws new values. */
 export function readRoutine(
   callee: DataFunction,
   routine: Routine,
@@ -48,7 +50,9 @@ export function readRoutine(
 ): Promise<Sequence> {
   const { session } = run;
   const call = routineCall(callee, routine, args);
-  const key = JSON.stringify(call.args.map(({ text, type }) => [text, type.primitive]));
+  const key = isFreshRoutine(routine)
+    ? randomUUID()
+    : JSON.stringify(call.args.map(({ text, type }) => [text, type.primitive]));
   return callsOf(callee, run).shared.share(key, run.cancellation, async (signal) => {
     const outcome = await limitOf(session, routine.source)(() => session.readRoutine(call, run, signal));
     return new RoutineResults(routine, outcome).items(callee.returns);

@@ -1,14 +1,14 @@
 import { isFillStep, type FillStep, type Level, type LevelCall, type RowStep } from "../plan/level.js";
 import type { Cell, Row } from "../plan/row.js";
 import { KeyIndex } from "./key-index.js";
-import { compileCondition } from "./memory/conditions.js";
 import type { Batch, RunCall, RunStep, Runtime } from "./runtime.js";
 import { timed } from "./step-trace.js";
 import { rowsGiven } from "./steps/extend.js";
 import { compileFills } from "./steps/fill.js";
-import { keepRows } from "./steps/filter.js";
+import { compileFilter, keepRows } from "./steps/filter.js";
 import { compileGroup } from "./steps/group.js";
 import { compileJoin, compileUnfold } from "./steps/join.js";
+import { sharedByName } from "./steps/once.js";
 import { compileQuery } from "./steps/query.js";
 import { compileSlice, compileSort } from "./steps/sort.js";
 
@@ -64,14 +64,14 @@ function compileRowStep(step: Exclude<RowStep, { kind: "pad" | "query" }>): RunS
     case "slice":
       return compileSlice(step);
     case "filter": {
-      const holds = compileCondition(step.condition);
+      const holds = compileFilter(step);
       return (batch, runtime) => keepRows(batch, runtime, (row) => [row], holds);
     }
   }
 }
 
-function compileCall({ level, arguments: slots }: LevelCall): RunCall {
-  const run = compileLevel(level);
+function compileCall({ level, arguments: slots, sharedAs }: LevelCall): RunCall {
+  const run = sharedAs === undefined ? compileLevel(level) : sharedByName(sharedAs, compileLevel(level));
   return async (rows, runtime) => {
     const [only] = rows;
     if (only && rows.length === 1)

@@ -1,8 +1,14 @@
 import DataLoader from "dataloader";
+import pLimit from "p-limit";
+import { stabilityOf } from "../dataspace/routines/stability.js";
+import { someNode } from "../plan/algebra/walk.js";
 import type { BindValue, Statement } from "../plan/statement.js";
 import { afterInput } from "../sources/after-input.js";
 import type { ReadContext, Source, SourceRow } from "../sources/source.js";
 import { KeyIndex } from "./key-index.js";
+
+/** Each read holds a connection, and one request should leave some to the others. */
+const FRESH_READS_AT_ONCE = 4;
 
 type Key = readonly BindValue[];
 
@@ -45,8 +51,15 @@ export function createStatementLoader(
   statement: Statement,
   { maxRows, record }: Omit<ReadContext, "signal">,
 ): StatementLoader {
+  const isFresh = makesNewRows(statement);
   const load = async (reads: readonly Read[]): Promise<SourceRow[][][]> => {
     const context = new BatchContext(reads, maxRows, record);
+    if (isFresh) {
+      const limit = pLimit(FRESH_READS_AT_ONCE);
+      const readAlone = (key: Key): Promise<SourceRow[]> =>
+        limit(async () => (await source.read(statement, [key], context))[0] ?? []);
+      return Promise.all(reads.map(({ keys }) => Promise.all(keys.map(readAlone))));
+    }
     const only = reads.length === 1 ? reads[0]?.keys : undefined;
     if (only?.length === 1) return [await source.read(statement, only, context)];
     const { trips, places } = planTrips(statement, reads);
@@ -54,6 +67,20 @@ export function createStatementLoader(
     return places.map((keys) => keys.map(([trip, key]) => rows[trip]?.[key] ?? []));
   };
   return new DataLoader(load, { cache: false, batchScheduleFn: (send) => void afterInput().then(send) });
+}
+
+const isFreshByStatement = new WeakMap<Statement, boolean>();
+
+/** Each key of such a statement is sent alone, since in a batch a database may run it once for several. */
+function makesNewRows(statement: Statement): boolean {
+  const isFresh =
+    isFreshByStatement.get(statement) ??
+    someNode(
+      statement.relation,
+      (node) => node.kind === "table" && stabilityOf(node.table.statement?.text ?? "") === "fresh",
+    );
+  isFreshByStatement.set(statement, isFresh);
+  return isFresh;
 }
 
 /** `places` has, for each key of each read, the number of its trip and its number there. */

@@ -19,6 +19,8 @@ export interface LevelCall {
   readonly level: Level;
   /** The caller's cells, one per input. */
   readonly arguments: readonly number[];
+  /** Calls with one name have equal levels, and must get the same rows for equal arguments. */
+  readonly sharedAs?: string | undefined;
 }
 
 export type LevelStep = RowStep | FillStep;
@@ -34,7 +36,8 @@ export type RowStep =
       readonly itemSlot: number;
       readonly positionSlot: number;
     }
-  | { readonly kind: "filter"; readonly condition: Condition }
+  /** With `keepsFailures`, a row on which the condition fails stays, and a later filter tries it again. */
+  | { readonly kind: "filter"; readonly condition: Condition; readonly keepsFailures: boolean }
   | { readonly kind: "sort"; readonly keys: readonly OrderKey[] }
   | { readonly kind: "slice"; readonly offset: Term | undefined; readonly limit: Term | undefined }
   /** Gives a parent without rows one whose cells are missing. */
@@ -47,6 +50,8 @@ export interface QueryStep {
   readonly binds: readonly (Term | List)[];
   /** One per output. */
   readonly slots: readonly number[];
+  /** Something in the statement or its binds may fail on rows that a guard would have kept from it. */
+  readonly outrunsGuards: boolean;
   fold?: Fold | undefined;
 }
 

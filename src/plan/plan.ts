@@ -53,7 +53,7 @@ export class Plan {
 
   private build(speculative: boolean, restrictions: Restrictions | undefined): PlanVariant {
     const context = { ...this.options, speculative, inMemory: new Set<string>() };
-    const options = { speculative, restrictions, usesCache: true };
+    const options = { speculative, restrictions, isForPlan: true };
     const analysers = {
       fields: new Analyser(this.model, { ...options, inline: this.options.pushdown }),
       pages: new Analyser(this.model, { ...options, inline: true }),

@@ -36,7 +36,7 @@ function commentEnd(text: string, start: number): number {
   return text.length;
 }
 
-function* tokensOf(text: string, syntax: SqlSyntax): Generator<{ token: string; isBlank: boolean }> {
+export function* tokensOf(text: string, syntax: SqlSyntax): Generator<{ token: string; isBlank: boolean }> {
   const pattern = new RegExp(TOKENS[syntax]);
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
     const isComment = match[0] === "/*";

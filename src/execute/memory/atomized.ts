@@ -61,10 +61,21 @@ function declaredText(item: Item, type: SimpleType): string | null {
   }
 }
 
+/** The comparison may stand behind a guard, so the error is the cautious plan's to raise. */
+function castOrNothing(value: Atomic, type: SimpleType): Atomic | undefined {
+  try {
+    return castAtomic(value, type);
+  } catch (error) {
+    if (error instanceof DataspaceError) return undefined;
+    throw error;
+  }
+}
+
 /** The value as one of `type`, where comparing that gives what comparing the value itself would. */
 function comparableValue(given: Atomic, type: SimpleType, general: boolean): Atomic | undefined {
   const readAs = general && !isText(type) ? (isNumber(type) ? XS.double : type) : XS.string;
-  const value = given.primitive === "untypedAtomic" ? castAtomic(given, readAs) : given;
+  const value = given.primitive === "untypedAtomic" ? castOrNothing(given, readAs) : given;
+  if (!value) return undefined;
   if (value.primitive === type.primitive || (isText(value.type) && isText(type))) return value;
   if (!isNumeric(value) || !isNumber(type)) return undefined;
   if (isFloating(type)) return value.primitive === "double" ? undefined : castAtomic(value, type);

@@ -71,7 +71,7 @@ function reads(step: FillStep): number[] {
 }
 
 /** A failure belongs to its cell, unless it is the whole plan that is void. */
-function asCell(error: unknown, { seesHiddenValues }: Runtime): Error {
+export function asCell(error: unknown, { seesHiddenValues }: Runtime): Error {
   if (error instanceof SpeculationFailed || !(error instanceof Error)) throw error;
   return seesHiddenValues ? withholdValues(error) : error;
 }

@@ -1,5 +1,21 @@
+import { DataspaceError } from "../../common/errors.js";
+import type { RowStep } from "../../plan/level.js";
 import type { Row } from "../../plan/row.js";
+import { compileCondition } from "../memory/conditions.js";
 import type { Batch, Reader, Runtime } from "../runtime.js";
+
+export function compileFilter({ condition, keepsFailures }: RowStep & { kind: "filter" }): Reader<boolean> {
+  const holds = compileCondition(condition);
+  if (!keepsFailures) return holds;
+  return (row, runtime) => {
+    try {
+      return holds(row, runtime);
+    } catch (error) {
+      if (error instanceof DataspaceError) return true;
+      throw error;
+    }
+  };
+}
 
 /** Keeps those of each row's candidates that pass. A test can be slow, so other requests get their turns. */
 export async function keepRows(

@@ -8,6 +8,7 @@ import { equalityText, toAtomic } from "../memory/atomics.js";
 import { textAt } from "../memory/cells.js";
 import type { RunCall, RunStep } from "../runtime.js";
 import { allRows, extendRows } from "./extend.js";
+import { asCell } from "./fill.js";
 
 export function compileGroup({ keys, measures }: GroupStep, load: RunCall): RunStep {
   const positions = keys.map((_, index) => index);
@@ -31,7 +32,14 @@ export function compileGroup({ keys, measures }: GroupStep, load: RunCall): RunS
       partitions[resultOf[index] ?? 0]?.forEach((members, position) => {
         const extended = row.slice();
         for (const { from, to } of keys) extended[to] = members[0]?.[from];
-        for (const measure of measures) extended[measure.to] = aggregate(measure, members, position);
+        for (const measure of measures) {
+          // A condition may yet drop the group, or keep the measure from being read.
+          try {
+            extended[measure.to] = aggregate(measure, members, position);
+          } catch (error) {
+            extended[measure.to] = asCell(error, runtime);
+          }
+        }
         into.push(extended);
       });
     });

@@ -1,14 +1,15 @@
+import { DataspaceError } from "../../common/errors.js";
 import { isList } from "../../plan/algebra/walk.js";
 import type { QueryStep, RowStep } from "../../plan/level.js";
 import type { Row } from "../../plan/row.js";
-import type { BindValue } from "../../plan/statement.js";
+import { SpeculationFailed, type BindValue } from "../../plan/statement.js";
 import type { SourceRow } from "../../sources/source.js";
-import { compileCondition, compileList } from "../memory/conditions.js";
+import { compileList } from "../memory/conditions.js";
 import { compileTerm } from "../memory/terms.js";
 import type { Batch, Reader, RunStep, Runtime } from "../runtime.js";
 import { timed } from "../step-trace.js";
 import { allRows, extendRows, rowsGiven } from "./extend.js";
-import { keepRows } from "./filter.js";
+import { compileFilter, keepRows } from "./filter.js";
 import { readFolded } from "./fold.js";
 
 /** Parents, and the rows that the source has given for each. */
@@ -18,10 +19,10 @@ interface Answered {
 }
 
 export function compileQuery(
-  { statement, binds, slots, fold }: QueryStep,
+  { statement, binds, slots, fold, outrunsGuards }: QueryStep,
   filter: (RowStep & { kind: "filter" }) | undefined,
 ): RunStep {
-  const keep = filter && compileCondition(filter.condition);
+  const keep = filter && compileFilter(filter);
   const readKey = compileKey(binds);
   const readFoldKey = fold && compileKey(fold.binds);
   const extended = (row: Row, cells: SourceRow): Row => {
@@ -47,16 +48,34 @@ export function compileQuery(
       parents.map((row) => readKey(row, runtime)),
       runtime.run,
     );
+  const find = (parents: readonly Row[], runtime: Runtime): Promise<SourceRow[][]> =>
+    readFoldKey
+      ? readFolded(fold, readFoldKey([], runtime), runtime).then((found) => found ?? read(parents, runtime))
+      : read(parents, runtime);
   return (batch, runtime) => {
     const parents = allRows(batch);
     if (parents.length === 0) return batch;
     const prefetched = runtime.prefetched?.get(statement);
     if (prefetched) return join({ batch, found: [prefetched] }, runtime);
-    const reading = readFoldKey
-      ? readFolded(fold, readFoldKey([], runtime), runtime).then((found) => found ?? read(parents, runtime))
-      : read(parents, runtime);
+    const reading = outrunsGuards ? aheadOfGuards(() => find(parents, runtime)) : find(parents, runtime);
     return reading.then((found) => join({ batch, found }, runtime));
   };
+}
+
+/** The errors that a value can cause in a source. Any other would come again. */
+const VALUE_ERRORS = /^(FO|XP)/;
+
+/** A failure may be one that a guard would have prevented, which only the cautious plan can tell. */
+function aheadOfGuards<T>(read: () => Promise<T>): Promise<T> {
+  const abandon = (cause: DataspaceError): Error => new SpeculationFailed(cause.message, { cause });
+  try {
+    return read().catch((error: unknown) => {
+      throw error instanceof DataspaceError && VALUE_ERRORS.test(error.code) ? abandon(error) : error;
+    });
+  } catch (error) {
+    // A bind has failed, and a function may raise any code.
+    throw error instanceof DataspaceError ? abandon(error) : error;
+  }
 }
 
 function compileKey(binds: QueryStep["binds"]): Reader<BindValue[]> {

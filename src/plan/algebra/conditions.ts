@@ -1,6 +1,9 @@
+import type { Atomic } from "../../xsd/atomic.js";
+import { XS } from "../../xsd/builtin-types.js";
 import { valueCompare } from "../../xsd/compare.js";
 import { parseAtomic } from "../../xsd/lexical.js";
 import type { Comparison } from "../selection.js";
+import { mayFail } from "./failure.js";
 import { sameNode } from "./fingerprint.js";
 import type { Condition, List, Relation, Term } from "./nodes.js";
 import {
@@ -38,18 +41,35 @@ export function and(...conditions: readonly Condition[]): Condition {
   const [only] = conditions;
   if (conditions.length <= 1 && only?.kind !== "and") return only ?? TRUE;
   const given = conditions.flatMap(conjuncts);
-  const valued = given.flatMap(presentUnder);
-  const isPossible = (choice: Condition): boolean =>
-    !conjuncts(choice).some((part) => asksIfMissing(part, valued));
   const parts = distinct(
-    given.flatMap((part) =>
-      part.kind === "or" ? conjuncts(or(...part.operands.filter(isPossible))) : [part],
-    ),
+    given.flatMap((part, index) => {
+      if (part.kind !== "or") return [part];
+      const valued = presentAround(given, index);
+      const isPossible = (choice: Condition): boolean =>
+        !conjuncts(choice).some((inner) => asksIfMissing(inner, valued));
+      return conjuncts(or(...part.operands.filter(isPossible)));
+    }),
   );
   if (parts.some(isFalse)) return FALSE;
-  const compared = parts.filter((part) => part.kind !== "not").flatMap(presentUnder);
-  const operands = parts.filter((part) => part.kind !== "not" || !asksIfMissing(part.operand, compared));
+  const compared = parts.map((part) =>
+    part.kind === "not" && part.operand.kind === "missing" ? TRUE : part,
+  );
+  const operands = parts.filter(
+    (part, index) => compared[index] === part || !asksIfMissing(not(part), presentAround(compared, index)),
+  );
   return operands.length === 1 && operands[0] ? operands[0] : { kind: "and", operands };
+}
+
+/**
+ * The terms that a conjunction demands before anything from `index` on can fail. In
+ * `exists($n) and exactly-one($n) gt 1 and $n lt 9` the last part comes too late to stand in for the first.
+ */
+function presentAround(parts: readonly Condition[], index: number): Term[] {
+  const end = parts.findIndex((part, at) => at >= index && mayFail(part));
+  const failing = parts[end];
+  if (!failing) return parts.flatMap(presentUnder);
+  // A test stops at a missing first operand.
+  return [...parts.slice(0, end).flatMap(presentUnder), ...presentUnder(failing).slice(0, 1)];
 }
 
 function asksIfMissing(condition: Condition, terms: readonly Term[]): boolean {
@@ -116,8 +136,9 @@ export function compare(operator: Comparison, leftSide: Term, rightSide: Term): 
           operator === "eq" ? [...boundsOfTruncated(left, right), ...boundsOfTruncated(right, left)] : [];
         return bounds.length > 0 ? and(...bounds, exact) : exact;
       }
-      const [a, b] = [parseAtomic(left.value ?? "", left.type), parseAtomic(right.value ?? "", right.type)];
-      return valueCompare(operator, a, b) ? TRUE : FALSE;
+      // A facet that a literal breaks must not fail the plan: its branch may never be taken.
+      const read = ({ value, type }: typeof left): Atomic => parseAtomic(value ?? "", XS[type.primitive]);
+      return valueCompare(operator, read(left), read(right)) ? TRUE : FALSE;
     }),
   );
 }

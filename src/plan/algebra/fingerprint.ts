@@ -1,5 +1,5 @@
 import type { RangeId, Relation } from "./nodes.js";
-import { boundBy } from "./ranges.js";
+import { boundBy, freeRanges, renameRanges } from "./ranges.js";
 import { childKeys, forEachNode, isRange, type Node } from "./walk.js";
 
 const numberByObject = new WeakMap<object, number>();
@@ -23,6 +23,11 @@ export function fingerprint(root: Node): string {
 /** Equal only where a term over the ranges of one relation can be used with the other. */
 export function exactFingerprint(relation: Relation): string {
   return `${[...boundBy(relation.from)].join()} ${fingerprint(relation)}`;
+}
+
+/** Equal for copies of a node, whatever ids the ranges around them have been given. */
+export function portableFingerprint(node: Node): string {
+  return fingerprint(renameRanges(node, new Map([...freeRanges(node)].map((id, index) => [id, -1 - index]))));
 }
 
 export function sameNode(a: Node, b: Node): boolean {

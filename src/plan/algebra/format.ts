@@ -47,6 +47,7 @@ function usualText(node: Node, format: (child: Node) => string): string {
     case "atomized":
     case "truth":
     case "converted":
+    case "once":
       return format(node.value);
     case "element":
       return `<${displayName(node.name)}>`;

@@ -34,7 +34,14 @@ export interface TableRange {
   readonly table: Table;
   /** For the markers of a table that is a statement. They reach a source as literals and binds. */
   readonly arguments?: readonly Term[] | undefined;
+  readonly occasion?: Occasion | undefined;
 }
+
+/**
+ * Marks a call that may give other items when it is made again. Calls with equal arguments may share a result only
+ * if these terms are equal too.
+ */
+export type Occasion = readonly Term[];
 
 /** A run of the relation's tuples, in its order. The relation's own ranges stay visible outside. */
 export interface SliceRange {

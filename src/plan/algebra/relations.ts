@@ -3,8 +3,8 @@ import { ORDINAL } from "../../dataspace/ordinal.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { and, equalSides } from "./conditions.js";
-import type { Condition, OrderKey, Range, RangeId, Relation, Term } from "./nodes.js";
-import { boundBy, freeRanges, newRangeId } from "./ranges.js";
+import type { Condition, OrderKey, Range, RangeId, Relation, TableRange, Term } from "./nodes.js";
+import { boundBy, freeRanges, newRangeId, visibleRanges } from "./ranges.js";
 import { conjuncts, integer, unlabelled } from "./terms.js";
 
 /** One tuple with nothing in it. */
@@ -27,10 +27,10 @@ export function over(range: Range, order: readonly OrderKey[]): Relation {
 }
 
 /** A table's own order is by key. Without one it is by every column, so that pages and reruns agree. */
-export function scan(table: Table, id: RangeId, args?: readonly Term[]): Relation {
+export function scan(table: Table, id: RangeId, call?: Pick<TableRange, "arguments" | "occasion">): Relation {
   const columns = table.hasOwnOrder ? [ORDINAL] : table.key.length > 0 ? table.key : table.columns;
   return over(
-    { kind: "table", id, table, ...(args && { arguments: args }) },
+    { kind: "table", id, table, ...call },
     columns.map((column) => ascending(columnTerm(id, column))),
   );
 }
@@ -111,6 +111,15 @@ export function keyTerms(range: Range): Term[] | undefined {
   }
   if (range.kind !== "table" || range.table.key.length === 0) return undefined;
   return range.table.key.map((column) => columnTerm(range.id, column));
+}
+
+/** The terms that tell a relation's tuples apart, as far as any do. */
+export function tupleTerms({ from }: Relation): Term[] {
+  return from.flatMap(visibleRanges).flatMap((range) => {
+    if (range.kind === "slice") return [];
+    const columns = range.kind === "table" ? range.table.columns : undefined;
+    return keyTerms(range) ?? columns?.map((column) => columnTerm(range.id, column)) ?? positionIn(range.id);
+  });
 }
 
 function isSameLeaf(a: Term, b: Term): boolean {

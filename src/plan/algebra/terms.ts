@@ -1,5 +1,6 @@
 import { XS } from "../../xsd/builtin-types.js";
 import type { SimpleType } from "../../xsd/schema.js";
+import { mayFail } from "./failure.js";
 import { sameNode } from "./fingerprint.js";
 import type { Condition, Operator, Term } from "./nodes.js";
 
@@ -158,7 +159,10 @@ function assumingPresent(term: Term, present: readonly Term[]): Term {
 
 function isMissingWithout(term: Term, operand: Term): boolean {
   if (isAmong(term, [operand])) return true;
-  return term.kind === "operation" && term.operands.some((inner) => isMissingWithout(inner, operand));
+  if (term.kind !== "operation") return false;
+  // The other operands are computed all the same.
+  const cause = term.operands.find((inner) => isMissingWithout(inner, operand));
+  return cause !== undefined && !term.operands.some((inner) => inner !== cause && mayFail(inner));
 }
 
 /** Both branches have one type, or one of them is missing. */

@@ -4,7 +4,7 @@ import type { LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import type { Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../../xsd/schema.js";
 import type { ResultRestriction } from "../restrictions/restrictions.js";
-import type { Condition, RangeId, Relation, Term } from "./nodes.js";
+import type { Condition, Occasion, RangeId, Relation, Term } from "./nodes.js";
 
 /** The other half of the algebra: a sequence of items, described by the shape that it takes over tuples. */
 export type Value =
@@ -59,6 +59,8 @@ export type DynamicValue =
   | Evaluated
   /** The current item of an items range, or what a range from outside the plan is bound to. */
   | { readonly kind: "item"; readonly range: RangeId; readonly single: boolean }
+  /** All copies of it give the same items on a tuple, though `value` would not. */
+  | { readonly kind: "once"; readonly value: Value }
   | { readonly kind: "parameterItems"; readonly index: number }
   | { readonly kind: "members"; readonly parent: Value; readonly member: Member }
   /** The function conversion rules, with their errors. */
@@ -89,6 +91,7 @@ export interface NodeName {
 /** A piece that the evaluator runs. */
 export type Evaluated = {
   readonly operands: readonly Value[];
+  readonly occasion: Occasion | undefined;
   /** For explain. */
   readonly reason: string;
   /** The elements and attributes that it can give, where that is known. */

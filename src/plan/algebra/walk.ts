@@ -9,7 +9,7 @@ type NodeOfKind<K, N = Node> = N extends { kind: infer Kind } ? (K extends Kind 
 const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)[] } = {
   relation: ["from", "where", "order"],
   orderKey: ["term"],
-  table: ["arguments"],
+  table: ["arguments", "occasion"],
   slice: ["relation", "offset", "limit"],
   groups: ["relation", "keys", "measures"],
   items: ["value"],
@@ -56,8 +56,9 @@ const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)
   element: ["content"],
   attribute: ["term"],
   textNode: ["term"],
-  call: ["operands"],
-  expression: ["operands"],
+  call: ["operands", "occasion"],
+  expression: ["operands", "occasion"],
+  once: ["value"],
   item: [],
   parameterItems: [],
   members: ["parent"],
@@ -133,6 +134,19 @@ export function someNode(root: Node, test: (node: Node) => boolean): boolean {
 /** Whether memory cannot compute the node without waiting for a source or the evaluator. */
 export function needsSteps(root: Node): boolean {
   return someNode(root, ({ kind }) => kind === "relation" || kind === "call" || kind === "expression");
+}
+
+const unstableByNode = new WeakMap<Node, boolean>();
+
+/** Whether two copies of the node could give different results. */
+export function isUnstable(node: Node): boolean {
+  let known = unstableByNode.get(node);
+  if (known === undefined) {
+    const isMarked = "occasion" in node && node.occasion !== undefined;
+    known = isMarked || (node.kind !== "once" && childrenOf(node).some(isUnstable));
+    unstableByNode.set(node, known);
+  }
+  return known;
 }
 
 export function isTerm(node: Node): node is Term {

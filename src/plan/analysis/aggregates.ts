@@ -1,11 +1,13 @@
 import { XS } from "../../xsd/builtin-types.js";
 import { and, present } from "../algebra/conditions.js";
+import { mayFail } from "../algebra/failure.js";
 import { sameNode } from "../algebra/fingerprint.js";
 import type { Relation, Term } from "../algebra/nodes.js";
 import { filtered, grouped, UNIT, unordered } from "../algebra/relations.js";
 import { caseOf, cast, coalesce, conjuncts, integer, isText, literal } from "../algebra/terms.js";
 import type { Value } from "../algebra/value.js";
 import { each, firstOf, isStatic, iterate, scalar } from "../algebra/values.js";
+import { isUnstable } from "../algebra/walk.js";
 import { asNumber, calculate } from "./arithmetic.js";
 import { atomize, termOf } from "./atomize.js";
 import { isOrdered } from "./comparison.js";
@@ -28,13 +30,12 @@ function columnOf(value: Value): Column | undefined {
   if (!term) return undefined;
   // Aggregates skip missing values anyway, and a plain relation is easier to recognise as a group's members.
   const needless = conjuncts(present(term));
-  return {
-    relation: {
-      ...relation,
-      where: relation.where.filter((part) => !needless.some((other) => sameNode(part, other))),
-    },
-    term,
-  };
+  // One that stands before a condition which may fail is also its guard.
+  const lastRisk = relation.where.findLastIndex(mayFail);
+  const where = relation.where.filter(
+    (part, index) => index < lastRisk || !needless.some((other) => sameNode(part, other)),
+  );
+  return { relation: { ...relation, where }, term };
 }
 
 function countOf(relation: Relation, argument: Term | undefined): Term {
@@ -70,7 +71,8 @@ export function sum(value: Value): Value | undefined {
 }
 
 export function average(value: Value): Value | undefined {
-  const column = columnOf(value);
+  // The sum and the count would each read the items.
+  const column = isUnstable(value) ? undefined : columnOf(value);
   const term = asNumber(column?.term);
   return (
     column &&

@@ -8,8 +8,9 @@ import { atomicText, parseAtomic } from "../../xsd/lexical.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
 import { restrictResult } from "../restrictions/restrict-result.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
-import type { Condition } from "../algebra/nodes.js";
-import { booleanTerm, literal } from "../algebra/terms.js";
+import type { Condition, Occasion } from "../algebra/nodes.js";
+import { newRangeId } from "../algebra/ranges.js";
+import { booleanTerm, integer, literal } from "../algebra/terms.js";
 import type { Value } from "../algebra/value.js";
 import { ifValue, scalar, sequence } from "../algebra/values.js";
 import { treeSize } from "../algebra/walk.js";
@@ -21,6 +22,7 @@ import { convert } from "./convert.js";
 import { analyseFlwor } from "./flwor.js";
 import { needsIdentity } from "./identity.js";
 import { analyseComparison, analyseCondition } from "./logic.js";
+import { boundOnce, decidedOnce, once, stabilityOfCalls } from "./once.js";
 import { opaque } from "./opaque.js";
 import { analyseFilter, analysePath, analyseStep } from "./paths.js";
 import { namesOfType } from "./possible-names.js";
@@ -47,8 +49,8 @@ export interface AnalyserOptions {
   /** Whether a value of unknown type may be assumed to compare like the column beside it. */
   readonly speculative: boolean;
   readonly restrictions?: Restrictions | undefined;
-  /** Leaves calls of cached functions to the evaluator. Plans do; what only learns about a function looks inside. */
-  readonly usesCache?: boolean;
+  /** A plan leaves cached functions to the evaluator, and seals unstable values. What only learns about a function looks inside. */
+  readonly isForPlan?: boolean;
 }
 
 /**
@@ -70,7 +72,7 @@ export class Analyser {
     const owner = options.restrictions ?? model;
     const views = VIEWS.get(owner) ?? [];
     VIEWS.set(owner, views);
-    const variant = Number(options.speculative) + (options.usesCache ? 2 : 0);
+    const variant = Number(options.speculative) + (options.isForPlan ? 2 : 0);
     this.views = views[variant] ??= new Map<FunctionDeclaration, View>();
   }
 
@@ -85,9 +87,10 @@ export class Analyser {
     const { restrictions } = this.options;
     if (restrictions && !restrictions.admits(described)) throw restrictions.refusal(described);
     const callee = { declaration, module: service.module };
+    const scope = emptyScope(service.module);
     return (
-      this.bounded(() => this.inline(callee, args, emptyScope(service.module))) ??
-      this.evaluated(callee, args, "it is too large to analyse")
+      this.bounded(() => this.inline(callee, args, scope)) ??
+      this.evaluated(callee, args, scope, "it is too large to analyse")
     );
   }
 
@@ -106,7 +109,24 @@ export class Analyser {
     // Only what can be used twice can make the tree explode: variables, the focus, views and operands.
     const mayRecur = ["variable", "contextItem", "call"].includes(expr.kind) || value.kind === "scalar";
     if (++this.steps > MAX_STEPS || (mayRecur && treeSize(value) > MAX_TREE_SIZE)) throw new TooLarge();
-    return value;
+    // A term is copied by whatever tests it.
+    return value.kind === "scalar" ? once(value) : value;
+  }
+
+  conditional(condition: Expr, whenTrue: Expr, whenFalse: Expr, scope: Scope): Value {
+    return ifValue(
+      decidedOnce(this.condition(condition, scope)),
+      this.expression(whenTrue, scope),
+      this.expression(whenFalse, scope),
+    );
+  }
+
+  /** Undefined where calls of the functions can be repeated freely. */
+  occasionOf(callees: readonly LinkedFunction[], { turn }: Scope): Occasion | undefined {
+    const stability = this.options.isForPlan ? stabilityOfCalls(this.model, callees) : "stable";
+    if (stability === "stable") return undefined;
+    // The number tells this call from another in the same turn.
+    return stability === "fresh" ? [integer(newRangeId()), ...turn] : [];
   }
 
   /** The effective boolean value. */
@@ -125,11 +145,7 @@ export class Analyser {
       case "sequence":
         return withoutIdentity(sequence(expr.items.map((item) => this.expression(item, scope))));
       case "if":
-        return ifValue(
-          this.condition(expr.condition, scope),
-          this.expression(expr.whenTrue, scope),
-          this.expression(expr.whenFalse, scope),
-        );
+        return this.conditional(expr.condition, expr.whenTrue, expr.whenFalse, scope);
       case "call":
         return this.anyCall(expr, scope);
       case "path":
@@ -189,7 +205,7 @@ export class Analyser {
     const { restrictions } = this.options;
     const described = restrictions && this.model.functionOf(callee.declaration);
     if (described && restrictions.forbids(described))
-      return this.evaluated(callee, args, "the caller may not use it");
+      return this.evaluated(callee, args, caller, "the caller may not use it");
     const result = this.inlineUnrestricted(callee, args, caller);
     const restriction = described && restrictions.resultOf(described);
     // The evaluator restricts the calls that it makes.
@@ -202,26 +218,24 @@ export class Analyser {
   private inlineUnrestricted(callee: LinkedFunction, args: readonly Value[], caller: Scope): Value {
     const { declaration, module } = callee;
     const { body } = declaration;
-    if (this.options.usesCache && this.model.cached.has(declaration))
-      return this.evaluated(callee, args, "it is cached");
-    if (!this.options.inline) return this.evaluated(callee, args, "pushdown is off");
+    const evaluated = (why: string): Value => this.evaluated(callee, args, caller, why);
+    if (this.options.isForPlan && this.model.cached.has(declaration)) return evaluated("it is cached");
+    if (!this.options.inline) return evaluated("pushdown is off");
     const described = this.model.functionOf(declaration);
     const implementation = described?.hasSideEffects ? undefined : described?.implementation;
     if (implementation?.kind === "table") return rowsOf(implementation.table);
-    if (implementation?.kind === "subquery") return callSubquery(implementation.table, callee, args);
-    if (!body) return this.evaluated(callee, args, "it is external");
-    if (body.kind === "block") return this.evaluated(callee, args, "its body is an XQSE block");
-    if (caller.calls.includes(declaration)) return this.evaluated(callee, args, "it is recursive");
+    if (implementation?.kind === "subquery")
+      return callSubquery(implementation.table, callee, args, this.occasionOf([callee], caller));
+    if (!body) return evaluated("it is external");
+    if (body.kind === "block") return evaluated("its body is an XQSE block");
+    if (caller.calls.includes(declaration)) return evaluated("it is recursive");
     if (needsIdentity(this.library, module, body)) {
-      return this.evaluated(
-        callee,
-        args,
-        "it depends on the identity or the parents of nodes, or makes new values each time",
-      );
+      return evaluated("it depends on the identity or the parents of nodes, or makes new values each time");
     }
 
-    if (args.length > 0) return this.inlineBody(callee, body, args, caller);
     let view = this.views.get(declaration);
+    if (!view && (args.length > 0 || this.occasionOf([callee], caller)?.length))
+      return this.inlineBody(callee, body, args, caller);
     if (!view) {
       const before = this.restrictedCalls;
       const value = this.inlineBody(callee, body, [], { ...caller, loops: [] });
@@ -235,17 +249,14 @@ export class Analyser {
     { declaration, module }: LinkedFunction,
     body: Expr,
     args: readonly Value[],
-    caller: Scope,
+    { loops, turn, calls }: Scope,
   ): Value {
     const { name } = declaration;
-    let scope: Scope = { ...emptyScope(module), loops: caller.loops, calls: [...caller.calls, declaration] };
+    let scope: Scope = { ...emptyScope(module), loops, turn, calls: [...calls, declaration] };
     declaration.parameters.forEach((parameter, index) => {
       const what = `argument $${displayName(parameter.name)} of ${displayName(name)}()`;
-      scope = withVariable(
-        scope,
-        parameter.name,
-        convert(required(args[index], what), parameter.type, module, what),
-      );
+      const value = convert(required(args[index], what), parameter.type, module, what);
+      scope = withVariable(scope, parameter.name, boundOnce(value, parameter.name, body));
     });
     return convert(
       this.expression(body, scope),
@@ -255,12 +266,13 @@ export class Analyser {
     );
   }
 
-  private evaluated(callee: LinkedFunction, operands: readonly Value[], why: string): Value {
+  private evaluated(callee: LinkedFunction, operands: readonly Value[], caller: Scope, why: string): Value {
     const { name, body, returnType } = callee.declaration;
     return {
       kind: "call",
       callee,
       operands,
+      occasion: this.occasionOf([callee], caller),
       names: namesOfType(returnType),
       needsIdentity: body !== undefined && needsIdentity(this.library, callee.module, body),
       reason: `${displayName(name)}(): ${why}`,

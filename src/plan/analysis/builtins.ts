@@ -7,7 +7,7 @@ import { FALSE, not, textTest, TRUE } from "../algebra/conditions.js";
 import type { Condition, Operator, Term } from "../algebra/nodes.js";
 import { booleanTerm, cast, isMissingTerm, isText, mayBeMissing, operation } from "../algebra/terms.js";
 import type { Value } from "../algebra/value.js";
-import { ifValue, isStatic, occurrenceOf, scalar, someItem } from "../algebra/values.js";
+import { isStatic, occurrenceOf, scalar, someItem } from "../algebra/values.js";
 import { average, count, distinctValues, extreme, sum } from "./aggregates.js";
 import type { Analyser } from "./analyser.js";
 import { asNumber } from "./arithmetic.js";
@@ -26,11 +26,7 @@ export function analyseBuiltin(analyser: Analyser, expr: Call, scope: Scope): Va
   if (builtin?.kind === "special") {
     if (builtin.form === "async" && first) return analyser.expression(first, scope);
     if (builtin.form !== "if-then-else" || !first || !second || !third) return opaque(analyser, expr, scope);
-    return ifValue(
-      analyser.condition(first, scope),
-      analyser.expression(second, scope),
-      analyser.expression(third, scope),
-    );
+    return analyser.conditional(first, second, third, scope);
   }
   const name = `${PREFIXES.get(expr.name.uri) ?? ""}:${expr.name.local}`;
   if (first && (name === "fn:not" || name === "fn:boolean")) {

@@ -2,9 +2,9 @@ import { sameName, type QName } from "../../xml/qname.js";
 import { attributeMember, elementMember } from "../../xsd/members.js";
 import type { Member } from "../../xsd/schema.js";
 import { present } from "../algebra/conditions.js";
-import type { Range, RangeId } from "../algebra/nodes.js";
+import type { Range, RangeId, Relation } from "../algebra/nodes.js";
 import { boundBy } from "../algebra/ranges.js";
-import { columnTerm } from "../algebra/relations.js";
+import { columnTerm, join, undeterminedRanges, UNIT, withoutSlices } from "../algebra/relations.js";
 import { EMPTY, isNodeValue, type ElementValue, type RowValue, type Value } from "../algebra/value.js";
 import { everyLeaf, mapLeaves, scalar, sequence, when } from "../algebra/values.js";
 import { possibleNames } from "./possible-names.js";
@@ -117,8 +117,15 @@ export function areDistinctNodes(value: Value): boolean {
           ? leaf.identity
           : undefined;
     const varying = loops.flatMap(({ from }) => from.flatMap(varyingRanges));
-    return identity !== undefined && varying.every((id) => identity.includes(id));
+    if (!identity) return false;
+    return varying.every((id) => identity.includes(id)) || (leaf.kind === "row" && decidesTuple(leaf, loops));
   });
+}
+
+/** Whether a row can be on only one tuple of the loops, as an order is among its customer's orders. */
+function decidesTuple({ range, table }: RowValue, loops: readonly Relation[]): boolean {
+  const key = table.key.map((column) => columnTerm(range, column));
+  return undeterminedRanges(withoutSlices(loops.reduce(join, UNIT)), key).length === 0;
 }
 
 function varyingRanges(range: Range): RangeId[] {

@@ -7,13 +7,14 @@ import { isNodeValue, type Value } from "../algebra/value.js";
 import { everyLeaf, someItem, when } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { hasText, joinText, termOf, textOf } from "./atomize.js";
+import { once } from "./once.js";
 import { opaque, opaqueOver } from "./opaque.js";
 import { possibleNames } from "./possible-names.js";
 import type { Scope } from "./scope.js";
 
 export function analyseElement(analyser: Analyser, expr: ElementConstructor, scope: Scope): Value {
-  const attributes = expr.attributes.map((attribute) => analyser.expression(attribute, scope));
-  const parts = expr.content.map((part) => analyser.expression(part, scope));
+  const attributes = expr.attributes.map((attribute) => once(analyser.expression(attribute, scope)));
+  const parts = expr.content.map((part) => once(analyser.expression(part, scope)));
   const content = [...attributes, ...parts];
   // `xsi:type` and `xsi:nil` change what the content means, and other settings what a copy is.
   const { construction, preserveNamespaces, inheritNamespaces } = scope.module.syntax.settings;
@@ -66,7 +67,7 @@ function askEvaluator(analyser: Analyser, optionalElement: Expr, scope: Scope, p
 }
 
 export function analyseAttribute(analyser: Analyser, expr: AttributeConstructor, scope: Scope): Value {
-  const parts = expr.content.map((part) => analyser.expression(part, scope));
+  const parts = expr.content.map((part) => once(analyser.expression(part, scope)));
   const term = joinText(parts.map(termOf));
   if (!term) return opaqueOver(analyser, expr, scope, parts);
   const attribute: Value = { kind: "attribute", name: expr.name, term, declared: undefined };

@@ -15,11 +15,12 @@ import { filtered, grouped, join, numbered, sorted, UNIT } from "../algebra/rela
 import { caseOf, cast, integer, isFloating } from "../algebra/terms.js";
 import type { Value } from "../algebra/value.js";
 import { each, everyLeaf, iterate, mapLeaves, occurrenceOf, scalar } from "../algebra/values.js";
-import { someNode } from "../algebra/walk.js";
+import { isUnstable, someNode } from "../algebra/walk.js";
 import { aggregateOverGroups, membership } from "../rules/aggregate-over-groups.js";
 import type { Analyser } from "./analyser.js";
 import { termOf } from "./atomize.js";
 import { isOrdered } from "./comparison.js";
+import { boundOnce, once } from "./once.js";
 import { inside, withVariable, type Scope } from "./scope.js";
 
 /** The clauses so far. */
@@ -32,7 +33,7 @@ interface Stream {
 /** Undefined when the evaluator has to, or had better, run the whole expression. */
 export function analyseFlwor(analyser: Analyser, expr: Flwor, outer: Scope): Value | undefined {
   let stream: Stream | undefined = { relation: UNIT, scope: outer };
-  for (const clause of expr.clauses) {
+  for (const [index, clause] of expr.clauses.entries()) {
     const { relation, scope }: Stream = stream;
     if (clause.kind === "for") stream = addFor(analyser, stream, clause);
     else if (clause.kind === "group") stream = addGroup(analyser, stream, clause, outer);
@@ -40,8 +41,9 @@ export function analyseFlwor(analyser: Analyser, expr: Flwor, outer: Scope): Val
       stream = { ...stream, relation: filtered(relation, analyser.condition(clause.condition, scope)) };
     else if (clause.kind === "let") {
       const value = analyser.expression(clause.value, scope);
+      const rest = { ...expr, clauses: expr.clauses.slice(index + 1) };
       stream = hasType(value, clause.type, scope)
-        ? { ...stream, scope: withVariable(scope, clause.name, value) }
+        ? { ...stream, scope: withVariable(scope, clause.name, boundOnce(value, clause.name, rest)) }
         : undefined;
     } else {
       const keys = clause.keys.map((key) => orderKeys(analyser, key, scope));
@@ -113,7 +115,7 @@ export function asKey(term: Term): Term {
 }
 
 function orderKeys(analyser: Analyser, key: OrderSyntax, scope: Scope): OrderKey[] | undefined {
-  const value = analyser.expression(key.value, scope);
+  const value = once(analyser.expression(key.value, scope));
   const known = termOf(value);
   const { descending } = key;
   if (known && !isOrdered(known.type)) return undefined;
@@ -136,14 +138,18 @@ function addGroup(
   clause: GroupClause,
   outer: Scope,
 ): Stream | undefined {
-  const keys = clause.keys.flatMap(({ value }) => termOf(analyser.expression(value, scope)) ?? []);
-  if (keys.length < clause.keys.length) return undefined;
+  const keys = clause.keys.flatMap(({ value }) => termOf(once(analyser.expression(value, scope))) ?? []);
+  // A partition reads the members again.
+  if (keys.length < clause.keys.length || isUnstable(members)) return undefined;
   const { relation, keys: keyValues } = grouped(members, keys.map(asKey));
   const groups = relation.from[0] as GroupsRange;
 
   let after = inside(outer, relation);
   for (const { name, value } of clause.partitions) {
-    const partition = each(filtered(members, and(...membership(groups))), analyser.expression(value, scope));
+    const partition = each(
+      filtered(members, and(...membership(groups))),
+      once(analyser.expression(value, scope)),
+    );
     after = withVariable(after, name, partition.kind === "each" ? withFreshRanges(partition) : partition);
   }
   clause.keys.forEach(({ name }, index) => {

@@ -40,14 +40,22 @@ const factsByNode = new WeakMap<SyntaxNode, OwnFacts>();
  * freely, so such code is left to the evaluator.
  */
 export function needsIdentity(library: Library, module: LinkedModule, root: SyntaxNode): boolean {
-  const reached = new Map([[root, module]]);
-  for (const [node, home] of reached) {
-    const facts = ownFacts(library, home, node);
-    if (facts.needsIdentity) return true;
-    for (const callee of facts.callees)
-      if (callee.declaration.body) reached.set(callee.declaration.body, callee.module);
-  }
-  return false;
+  const { needsIdentity, callees } = ownFacts(library, module, root);
+  return (
+    needsIdentity ||
+    reachedFunctions(library, callees).some(
+      ({ declaration: { body }, module: home }) => body && ownFacts(library, home, body).needsIdentity,
+    )
+  );
+}
+
+/** The functions, and all that they call in turn. */
+export function reachedFunctions(library: Library, callees: readonly LinkedFunction[]): LinkedFunction[] {
+  const reached = new Map(callees.map((callee) => [callee.declaration, callee]));
+  for (const [{ body }, { module }] of reached)
+    for (const callee of body ? calleesOf(library, module, body) : [])
+      reached.set(callee.declaration, callee);
+  return [...reached.values()];
 }
 
 /** The declared functions that the code itself calls. */

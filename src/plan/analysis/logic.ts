@@ -5,10 +5,11 @@ import type { Condition, Term } from "../algebra/nodes.js";
 import { freeRanges, refersOnlyTo } from "../algebra/ranges.js";
 import { booleanTerm, guarded, integer, isExactNumber, isText, literal } from "../algebra/terms.js";
 import { isNodeValue, type Value } from "../algebra/value.js";
-import { everyLeaf, scalar, someItem } from "../algebra/values.js";
+import { everyLeaf, occurrenceOf, scalar, someItem } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { atomize, hasText, termOf } from "./atomize.js";
 import { compareTerms } from "./comparison.js";
+import { once } from "./once.js";
 import { opaque, opaqueOver } from "./opaque.js";
 import { withVariable, type Scope } from "./scope.js";
 
@@ -55,7 +56,9 @@ function sidesOf(
   { left, right }: ValueComparison,
   scope: Scope,
 ): readonly [Value, Value] {
-  return [analyser.expression(left, scope), analyser.expression(right, scope)];
+  const lefts = analyser.expression(left, scope);
+  // Only many items on the left are read just once, each to be compared with all on the right.
+  return [occurrenceOf(lefts).max > 1 ? lefts : once(lefts), once(analyser.expression(right, scope))];
 }
 
 /** A value comparison as a value, which is empty rather than false when an operand is. */

@@ -1,5 +1,6 @@
 import { formatLocation, locate } from "../../common/location.js";
 import { displayName, nameKey, type QName } from "../../xml/qname.js";
+import { dependsOnFocus } from "../../xquery/evaluate/effects.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
 import {
   childExpressions,
@@ -13,6 +14,7 @@ import {
 import type { Value } from "../algebra/value.js";
 import { isStatic } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
+import { calleesOf } from "./identity.js";
 import { namesOfExpression } from "./possible-names.js";
 import type { Scope } from "./scope.js";
 
@@ -68,7 +70,8 @@ export function opaque(
     expr: piece,
     module,
     variables: operands.variables,
-    operands: scope.focus && usesFocus(piece) ? [...operands.values, scope.focus] : operands.values,
+    operands: scope.focus && dependsOnFocus(piece) ? [...operands.values, scope.focus] : operands.values,
+    occasion: analyser.occasionOf(calleesOf(analyser.library, module, piece), scope),
     names: namesOfExpression(analyser.library, module, expr),
     reason: `${describe(expr)} at ${formatLocation(locate(module.syntax.source, expr.start))}: only the XQuery evaluator can run it`,
   };
@@ -95,12 +98,6 @@ function describe(expr: Expr): string {
 function keepsFocus(parent: Expr, child: Expr): boolean {
   if (parent.kind === "path") return child === parent.left;
   return parent.kind === "filter" ? child === parent.base : parent.kind !== "step";
-}
-
-function usesFocus(expr: Expr): boolean {
-  if (expr.kind === "contextItem" || expr.kind === "step" || (expr.kind === "call" && expr.args.length === 0))
-    return true;
-  return childExpressions(expr).some((child) => keepsFocus(expr, child) && usesFocus(child));
 }
 
 /** Such as `$customer/ADDRESS/CITY`: passing that alone spares reading the rest of the customer. */

@@ -38,10 +38,14 @@ export function analysePath(analyser: Analyser, expr: Path, scope: Scope): Value
   }
   const { relation, item } = iterate(left);
   const result = analyser.expression(right, { ...inside(scope, relation), focus: item });
-  // Nodes from anything but a step might need sorting into document order.
-  return right.kind === "step" || everyLeaf(result, ({ kind }) => kind === "scalar")
-    ? each(relation, result)
-    : atRunTime();
+  const all = each(relation, result);
+  // Nodes from anything but a step may repeat, or be out of document order.
+  const isSettled =
+    right.kind === "step" ||
+    everyLeaf(result, ({ kind }) => kind === "scalar") ||
+    occurrenceOf(all).max <= 1 ||
+    areDistinctNodes(all);
+  return isSettled ? all : atRunTime();
 }
 
 export function analyseStep(analyser: Analyser, expr: Step, scope: Scope): Value {
@@ -151,7 +155,7 @@ function isCall(expr: Expr, name: string): boolean {
 }
 
 /** Predicates have a focus of their own, so what they ask does not count. */
-function usesPosition(expr: Expr): boolean {
+export function usesPosition(expr: Expr): boolean {
   if (isCall(expr, "position") || isCall(expr, "last")) return true;
   if (expr.kind === "filter") return usesPosition(expr.base);
   return expr.kind !== "step" && childExpressions(expr).some(usesPosition);

@@ -3,6 +3,7 @@ import { resolveFunction, type Library, type LinkedModule } from "../../xquery/l
 import type { Call, Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
 import type { NodeName, Value } from "../algebra/value.js";
+import { everyLeaf } from "../algebra/values.js";
 
 /**
  * The elements and attributes that something can give, or undefined for any. One piece of an element that
@@ -26,6 +27,11 @@ export function possibleNames(leaf: Value): Names {
       return possibleNames(leaf.parent);
     case "restricted":
       return possibleNames(leaf.value);
+    case "once": {
+      const all: Names[] = [];
+      everyLeaf(leaf.value, (inner) => all.push(possibleNames(inner)) > 0);
+      return unionOf(all);
+    }
     case "converted":
       return namesOfType(leaf.sequenceType) ?? possibleNames(leaf.value);
     case "call":
@@ -34,6 +40,10 @@ export function possibleNames(leaf: Value): Names {
     default:
       return undefined;
   }
+}
+
+function unionOf(all: readonly Names[]): Names {
+  return all.includes(undefined) ? undefined : all.flatMap((names) => names ?? []);
 }
 
 export function namesOfType(type: SequenceType | undefined): Names {
@@ -45,10 +55,7 @@ export function namesOfType(type: SequenceType | undefined): Names {
 }
 
 export function namesOfExpression(library: Library, module: LinkedModule, root: Expr): Names {
-  const union = (parts: readonly Expr[]): Names => {
-    const all = parts.map(namesOf);
-    return all.includes(undefined) ? undefined : all.flatMap((names) => names ?? []);
-  };
+  const union = (parts: readonly Expr[]): Names => unionOf(parts.map(namesOf));
   const ofCall = ({ name, args }: Call): Names => {
     const builtin = findBuiltin(name, args.length);
     if (!builtin)

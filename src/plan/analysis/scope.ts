@@ -1,8 +1,9 @@
 import { nameKey, type QName } from "../../xml/qname.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import type { FunctionDeclaration } from "../../xquery/syntax/ast.js";
-import type { RangeId, Relation } from "../algebra/nodes.js";
+import type { RangeId, Relation, Term } from "../algebra/nodes.js";
 import { boundBy } from "../algebra/ranges.js";
+import { tupleTerms } from "../algebra/relations.js";
 import type { Value } from "../algebra/value.js";
 
 /** What an expression is analysed in. */
@@ -14,12 +15,14 @@ export interface Scope {
   readonly focus: Value | undefined;
   /** The ranges of the loops around the expression. */
   readonly loops: readonly RangeId[];
+  /** Tells one turn of those loops from another. */
+  readonly turn: readonly Term[];
   /** The functions being inlined, to stop at recursion. */
   readonly calls: readonly FunctionDeclaration[];
 }
 
 export function emptyScope(module: LinkedModule): Scope {
-  return { module, variables: new Map(), focus: undefined, loops: [], calls: [] };
+  return { module, variables: new Map(), focus: undefined, loops: [], turn: [], calls: [] };
 }
 
 export function withVariable(scope: Scope, name: QName, value: Value): Scope {
@@ -27,5 +30,9 @@ export function withVariable(scope: Scope, name: QName, value: Value): Scope {
 }
 
 export function inside(scope: Scope, relation: Relation): Scope {
-  return { ...scope, loops: [...scope.loops, ...boundBy(relation.from)] };
+  return {
+    ...scope,
+    loops: [...scope.loops, ...boundBy(relation.from)],
+    turn: [...scope.turn, ...tupleTerms(relation)],
+  };
 }

@@ -2,7 +2,7 @@ import { required } from "../../common/errors.js";
 import type { Table } from "../../dataspace/model.js";
 import { displayName } from "../../xml/qname.js";
 import type { LinkedFunction } from "../../xquery/library.js";
-import type { Term } from "../algebra/nodes.js";
+import type { Occasion, Term } from "../algebra/nodes.js";
 import { newRangeId } from "../algebra/ranges.js";
 import { scan } from "../algebra/relations.js";
 import type { Value } from "../algebra/value.js";
@@ -11,23 +11,24 @@ import { termOf } from "./atomize.js";
 import { convert } from "./convert.js";
 
 /** The rows of a table, or of a statement for the arguments, which have the statement's parameter types. */
-export function rowsOf(table: Table, args: readonly Value[] = []): Value {
+export function rowsOf(table: Table, args: readonly Value[] = [], occasion?: Occasion): Value {
   const range = newRangeId();
   const terms = table.statement?.parameters.map((type, index): Term => {
     const value = required(args[index], "argument");
     return termOf(value) ?? { kind: "atomized", type, value, mode: "declared" };
   });
-  return each(scan(table, range, terms), { kind: "row", range, table });
+  return each(scan(table, range, terms && { arguments: terms, occasion }), { kind: "row", range, table });
 }
 
 export function callSubquery(
   table: Table,
   { declaration, module }: LinkedFunction,
   args: readonly Value[],
+  occasion: Occasion | undefined,
 ): Value {
   const converted = declaration.parameters.map(({ name, type }, index) => {
     const what = `argument $${displayName(name)} of ${displayName(declaration.name)}()`;
     return convert(required(args[index], what), type, module, what);
   });
-  return rowsOf(table, converted);
+  return rowsOf(table, converted, occasion);
 }

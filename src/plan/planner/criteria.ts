@@ -13,6 +13,7 @@ import { fieldTerm, isTermType } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { compareTerms } from "../analysis/comparison.js";
 import type { Criteria, Operand, Predicate, Step } from "../selection.js";
+import { shownValue } from "../shown-value.js";
 
 /** Reads a selection's steps, conditions and orderings into the algebra. Every filter's meaning is here. */
 
@@ -20,6 +21,7 @@ import type { Criteria, Operand, Predicate, Step } from "../selection.js";
 export function simpleTypeAt(step: Step): SimpleType | undefined {
   if (step.kind === "self") return undefined;
   if (step.kind === "member") {
+    if (step.shownAs) return step.shownAs;
     const type = memberType(step.member);
     return type && simpleTypeOf(type);
   }
@@ -33,7 +35,8 @@ export function operandTerm({ parameter, type = XS.string }: Operand, optional =
 }
 
 export function follow(analyser: Analyser, from: Value, step: Step): Value {
-  if (step.kind === "member") return memberOf(from, step.member);
+  if (step.kind === "member")
+    return step.shownAs ? shownValue(from, step.member, step.shownAs) : memberOf(from, step.member);
   if (step.kind === "self") return from;
   if (step.kind === "sameKey") return withSameKey(analyser, from, step);
   if (step.kind === "result") return { kind: "parameterItems", index: step.items.parameter };

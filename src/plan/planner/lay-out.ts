@@ -1,5 +1,6 @@
 import { required } from "../../common/errors.js";
 import { and, isTrue } from "../algebra/conditions.js";
+import { mayFail } from "../algebra/failure.js";
 import { formatNode } from "../algebra/format.js";
 import type { Condition, GroupsRange, ItemsRange, Range, Relation, Term } from "../algebra/nodes.js";
 import { boundBy, refersOnlyTo } from "../algebra/ranges.js";
@@ -28,10 +29,10 @@ export function layOut(level: LevelBuilder, whole: Relation): void {
     only.residual.length + sortKeys.length === 0;
 
   addFilters(level, before);
-  for (const { ranges, pushed, residual } of segments) {
+  for (const [index, { ranges, pushed, residual }] of segments.entries()) {
     if (pushed) addQuery(level, ranges, pushed, pushesWindow ? window : undefined);
     else for (const range of ranges) addMemoryRange(level, range);
-    addFilters(level, residual);
+    addFilters(level, residual, index < segments.length - 1);
   }
   if (sortKeys.length > 0) {
     level.context.inMemory.add(
@@ -46,11 +47,22 @@ export function layOut(level: LevelBuilder, whole: Relation): void {
   }
 }
 
-/** One step each, so that a costly condition runs only on the rows that those before it kept. */
-function addFilters(level: LevelBuilder, conditions: readonly Condition[]): void {
-  const plain = and(...conditions.filter((condition) => !needsSteps(condition)));
-  for (const condition of [plain, ...conditions.filter(needsSteps)]) {
-    if (!isTrue(condition)) level.add({ kind: "filter", condition: level.resolve(condition) });
+/**
+ * A costly condition gets a step of its own, and so runs only on the rows that those before it kept. The plain ones
+ * go first, unless they may fail and a costly one stands before them.
+ */
+function addFilters(level: LevelBuilder, conditions: readonly Condition[], keepsFailures = false): void {
+  const safe = conditions.filter((condition) => !needsSteps(condition) && !mayFail(condition));
+  const inTurn = conditions.filter((condition) => !safe.includes(condition));
+  const costly = inTurn.findIndex(needsSteps);
+  const plain = and(...safe, ...inTurn.splice(0, costly < 0 ? inTurn.length : costly));
+  for (const condition of [plain, ...inTurn]) {
+    if (isTrue(condition)) continue;
+    level.add({
+      kind: "filter",
+      condition: level.resolve(condition),
+      keepsFailures: keepsFailures && mayFail(condition),
+    });
   }
 }
 
@@ -67,7 +79,15 @@ function addQuery(
   const binds = translator.bindSources.map((source) => level.resolve(source));
   const relation: Relation = { kind: "relation", from, where, order };
   const statement = { source: translator.source, relation, offset, limit, outputs, binds: translator.binds };
-  level.add({ kind: "query", statement, binds, slots });
+  level.add({
+    kind: "query",
+    statement,
+    binds,
+    slots,
+    get outrunsGuards() {
+      return translator.outrunsGuards;
+    },
+  });
 
   const select = (term: Term): number => {
     outputs.push(translator.translate(term));

@@ -1,7 +1,7 @@
 import { required } from "../../common/errors.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, not, present, TRUE } from "../algebra/conditions.js";
-import { exactFingerprint, fingerprint } from "../algebra/fingerprint.js";
+import { exactFingerprint, fingerprint, portableFingerprint } from "../algebra/fingerprint.js";
 import type { Condition, List, RangeId, Relation, Term } from "../algebra/nodes.js";
 import { freeRanges } from "../algebra/ranges.js";
 import {
@@ -10,6 +10,7 @@ import {
   firstTuple,
   groupAggregate,
   grouped,
+  UNIT,
   unordered,
   withMeasures,
 } from "../algebra/relations.js";
@@ -87,10 +88,10 @@ export class LevelBuilder implements Level {
     return child;
   }
 
-  nest(relation: Relation, guard: Condition = TRUE): Nest {
+  nest(relation: Relation, guard: Condition = TRUE, sharedAs?: string): Nest {
     const child = this.child(relation);
     const results: NestResult[] = [];
-    this.add({ kind: "nest", guard, call: child.call, results });
+    this.add({ kind: "nest", guard, call: { ...child.call, sharedAs }, results });
     const gather = (how: Gather): number => {
       const slot = this.newSlot();
       results.push({ slot, gather: how });
@@ -159,10 +160,14 @@ export class LevelBuilder implements Level {
           type: node.type,
           slot: this.hoist(node, guard, () => this.collect(node, guard)),
         };
-      case "each": {
+      case "each":
+      case "once": {
         const slot = this.hoist(node, guard, () => {
-          const { child, gather } = this.nest(node.relation, guard);
-          return gather({ kind: "items", slot: child.slotOfValue(node.body) });
+          const [{ child, gather }, items] =
+            node.kind === "each"
+              ? [this.nest(node.relation, guard), node.body]
+              : [this.nest(UNIT, guard, portableFingerprint(node)), node.value];
+          return gather({ kind: "items", slot: child.slotOfValue(items) });
         });
         return { kind: "cellItems", slot };
       }

@@ -1,5 +1,6 @@
 import type { Model, Table } from "../../dataspace/model.js";
 import type { QName } from "../../xml/qname.js";
+import { dependsOnFocus } from "../../xquery/evaluate/effects.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
 import { freeVariables } from "../../xquery/syntax/walk.js";
@@ -10,6 +11,7 @@ import { everyLeaf } from "../algebra/values.js";
 import { someNode } from "../algebra/walk.js";
 import { Analyser } from "../analysis/analyser.js";
 import { needsIdentity } from "../analysis/identity.js";
+import { usesPosition } from "../analysis/paths.js";
 import { emptyScope, withVariable } from "../analysis/scope.js";
 import { rowsOf } from "../analysis/subquery.js";
 import type { PlanOptions, PlanVariant } from "../plan.js";
@@ -18,6 +20,8 @@ import { LevelBuilder } from "./level-builder.js";
 /** A level whose inputs are the values of `variables`, and whose one result cell holds the expression's items. */
 export interface ExpressionPlan extends PlanVariant {
   readonly variables: readonly QName[];
+  /** The context item is then one more input. */
+  readonly usesFocus: boolean;
   /** Some of its nodes would have had parents, had the evaluator made them. */
   readonly detachesNodes: boolean;
 }
@@ -30,14 +34,16 @@ export function planExpression(
   module: LinkedModule,
   restrictions: Restrictions | undefined,
 ): ExpressionPlan | undefined {
-  if (needsIdentity(model.library, module, expr)) return undefined;
+  if (needsIdentity(model.library, module, expr) || usesPosition(expr)) return undefined;
   const context = { ...options, speculative: true, inMemory: new Set<string>() };
   const level = new LevelBuilder(context);
   const variables = [...freeVariables(expr).values()];
   let scope = emptyScope(module);
   for (const name of variables) scope = withVariable(scope, name, newInput(level));
+  const usesFocus = dependsOnFocus(expr);
+  if (usesFocus) scope = { ...scope, focus: newInput(level, true) };
 
-  const analyser = new Analyser(model, { inline: true, speculative: true, restrictions, usesCache: true });
+  const analyser = new Analyser(model, { inline: true, speculative: true, restrictions, isForPlan: true });
   const value = analyser.bounded(() => analyser.expression(expr, scope));
   if (!value || !someNode(value, ({ kind }) => kind === "table")) return undefined;
   const slots = [level.slotOfValue(value)];
@@ -45,16 +51,17 @@ export function planExpression(
     level,
     slots,
     variables,
+    usesFocus,
     inMemory: [...context.inMemory],
     seesHiddenValues: analyser.seesHiddenValues,
     detachesNodes: !everyLeaf(value, isWhole),
   };
 }
 
-function newInput(level: LevelBuilder): Value {
+function newInput(level: LevelBuilder, single = false): Value {
   const [range, slot] = [newRangeId(), level.newInput()];
   level.provide([range], { supply: () => slot });
-  return { kind: "item", range, single: false };
+  return { kind: "item", range, single };
 }
 
 function isWhole(leaf: Value): boolean {

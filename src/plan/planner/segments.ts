@@ -1,12 +1,14 @@
+import { mayFail } from "../algebra/failure.js";
 import { sameNode } from "../algebra/fingerprint.js";
 import { formatNode } from "../algebra/format.js";
 import type { Condition, OrderKey, Range, RangeId, Relation } from "../algebra/nodes.js";
 import { boundBy, freeRanges, refersTo } from "../algebra/ranges.js";
 import { ascending, groupAggregate, positionIn } from "../algebra/relations.js";
+import { isUnstable } from "../algebra/walk.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { prefersSemiJoin, semiJoin } from "../rules/semi-join.js";
 import type { PlanContext } from "./context.js";
-import { Translator } from "./translator.js";
+import { Translator, type Setting } from "./translator.js";
 
 /** Neighbouring ranges that one statement reads, or one range that memory does. */
 export interface Segment {
@@ -33,30 +35,56 @@ export interface Segmentation {
   readonly sortKeys: readonly OrderKey[];
 }
 
-/** Splits a relation into what sources do and what is left. Each condition goes as early as it can. */
+/**
+ * Splits a relation into what sources do and what is left. Each condition goes as early as it can. In memory, one
+ * that may fail waits for all that are written before it, since they may be its guards.
+ */
 export function segment(context: PlanContext, relation: Relation, limited: boolean): Segmentation {
+  const { where } = relation;
   const unbound = boundBy(relation.from);
-  let pending = relation.where;
-  const takeReady = (): Condition[] => {
-    const ready = pending.filter((condition) => !refersTo(condition, unbound));
-    pending = pending.filter((condition) => !ready.includes(condition));
-    return ready;
-  };
+  /** Where each condition is checked: the number of its segment, or 0 for before them all. */
+  const places = new Map<Condition, number>();
+  const follows = (condition: Condition, isUnchecked: (place: number) => boolean): boolean =>
+    where.slice(0, where.indexOf(condition)).some((other) => isUnchecked(places.get(other) ?? Infinity));
+  const mustWait = (condition: Condition): boolean =>
+    mayFail(condition) && follows(condition, (place) => place === Infinity);
 
-  const before = takeReady();
+  for (const condition of where) {
+    if (!refersTo(condition, unbound) && !mustWait(condition)) places.set(condition, 0);
+  }
+  const before = [...places.keys()];
   const segments: Segment[] = [];
+  const refused = new Set<Condition>();
   for (const range of relation.from) {
     for (const id of boundBy([range])) unbound.delete(id);
-    const conditions = takeReady();
+    const ready = where.filter((condition) => !places.has(condition) && !refersTo(condition, unbound));
     let current = segments.at(-1);
-    if (!current || !canExtend(context, current, range, conditions, relation)) {
+    if (!current || !canExtend(context, current, range, ready, relation)) {
       segments.push((current = openSegment(context, range)));
     }
+    current.pushed?.from.push(current.pushed.translator.translate(range, setting(current)));
     current.ranges.push(range);
-    current.pushed?.from.push(current.pushed.translator.translate(range, true));
-    for (const condition of conditions) place(context, current, condition, relation, limited);
+    for (const condition of ready) {
+      const how = {
+        semiJoins: prefersSemiJoin(relation, condition, limited),
+        isFirst: mayFail(condition) && !follows(condition, (place) => place >= segments.length),
+      };
+      if (!refused.has(condition) && !push(context, current, condition, how)) refused.add(condition);
+      if (!refused.has(condition) || !mustWait(condition)) places.set(condition, segments.length);
+    }
   }
+  segments.forEach(({ residual }, index) => {
+    // A later range guards too, by having no tuple. So a failure counts only on a row that is left at the end.
+    const isDue = (condition: Condition): boolean =>
+      places.get(condition) === index + 1 || (index === segments.length - 1 && mayFail(condition));
+    residual.push(...where.filter((condition) => refused.has(condition) && isDue(condition)));
+  });
   return { before, segments, sortKeys: pushOrder(segments, relation.order) };
+}
+
+/** For the next range of a segment. */
+function setting({ ranges }: Pick<Segment, "ranges">): Setting {
+  return { semiJoins: true, isFirst: ranges.length === 0 };
 }
 
 function sourceOf(range: Range | undefined): string | undefined {
@@ -68,7 +96,7 @@ function openSegment(context: PlanContext, range: Range): Segment {
   const source = sourceOf(range);
   const translator = source === undefined ? undefined : new Translator(context, source);
   // A table is always readable; whether all its columns sort is for `pushOrder` to find out.
-  const refusal = range.kind === "table" ? undefined : translator?.refusal(range, true);
+  const refusal = range.kind === "table" ? undefined : translator?.refusal(range, setting({ ranges: [] }));
   if (range.kind === "groups" && (refusal || !translator)) {
     context.inMemory.add(`grouping: ${refusal ?? "its rows are in memory"}`);
   }
@@ -83,7 +111,9 @@ function canExtend(
   conditions: readonly Condition[],
   relation: Relation,
 ): boolean {
-  if (!pushed || !context.pushdown || pushed.translator.refusal(range, true)) return false;
+  if (!pushed || !context.pushdown || pushed.translator.refusal(range, setting({ ranges }))) return false;
+  // In a join, a database may run a statement again for each row of the other side.
+  if ([...ranges, range].some(isUnstable)) return false;
   // Equal rows of a keyless table cannot be told apart, so SQL could not keep each one's matches together.
   const keyless = ranges.some((other) => other.kind === "table" && other.table.key.length === 0);
   if (keyless && relation.order.length > 0) return false;
@@ -91,31 +121,24 @@ function canExtend(
   const earlier = boundBy(ranges);
   const links = conditions.filter((condition) => refersTo(condition, earlier));
   const extended = pushed.translator.scratch();
-  extended.translate(range, true);
+  extended.translate(range, setting({ ranges }));
   return refersTo(range, earlier) || links.some((link) => !extended.refusal(link));
 }
 
-function place(
-  context: PlanContext,
-  into: Segment,
-  condition: Condition,
-  relation: Relation,
-  limited: boolean,
-): void {
-  const { pushed } = into;
-  const semiJoins = prefersSemiJoin(relation, condition, limited);
-  const refusal = pushed ? pushed.translator.refusal(condition, semiJoins) : "its rows are in memory";
+/** False if memory must check the condition. */
+function push(context: PlanContext, { pushed }: Segment, condition: Condition, how: Setting): boolean {
+  const refusal = pushed ? pushed.translator.refusal(condition, how) : "its rows are in memory";
   if (pushed && !refusal) {
-    pushed.where.push(pushed.translator.translate(condition, semiJoins));
-    return;
+    pushed.where.push(pushed.translator.translate(condition, how));
+    return true;
   }
   context.inMemory.add(`condition ${formatNode(condition)}: ${refusal}`);
-  into.residual.push(condition);
-  const narrowing =
-    semiJoins && condition.kind === "exists" ? semiJoin(condition.relation)?.condition : undefined;
+  const canNarrow = how.semiJoins && condition.kind === "exists" && !isUnstable(condition);
+  const narrowing = canNarrow ? semiJoin(condition.relation)?.condition : undefined;
   if (pushed && narrowing && !pushed.translator.refusal(narrowing)) {
     pushed.where.push(pushed.translator.translate(narrowing));
   }
+  return false;
 }
 
 /**

@@ -1,15 +1,18 @@
 import { XS } from "../../xsd/builtin-types.js";
+import { and, not } from "../algebra/conditions.js";
+import { mayFail, mayFailItself } from "../algebra/failure.js";
 import { fingerprint } from "../algebra/fingerprint.js";
 import { formatNode } from "../algebra/format.js";
 import type { Condition, List, OrderKey, Range, RangeId, Relation, Term } from "../algebra/nodes.js";
 import { boundBy, freeRanges, refersTo } from "../algebra/ranges.js";
-import { booleanTerm, literal } from "../algebra/terms.js";
+import { booleanTerm, guarded, literal } from "../algebra/terms.js";
 import {
   forEachNode,
   isCondition,
   isList,
   isRange,
   isTerm,
+  isUnstable,
   mapChildren,
   type Node,
 } from "../algebra/walk.js";
@@ -18,6 +21,13 @@ import type { Bind } from "../statement.js";
 import type { PlanContext } from "./context.js";
 
 type Pushable = Term | Condition | OrderKey | Range;
+
+/** Where a node stands. */
+export interface Setting {
+  readonly semiJoins?: boolean;
+  /** All that guards it has run before the statement does. */
+  readonly isFirst?: boolean;
+}
 
 /** Unwinds a translation that met something which the source cannot do. */
 class Refusal extends Error {}
@@ -29,7 +39,13 @@ export class Translator {
   readonly binds: Bind[] = [];
   private readonly bindIndexes = new Map<string, number>();
   private readonly local: Set<RangeId>;
+  /** As in `QueryStep`. */
+  outrunsGuards = false;
   private semiJoins = false;
+  /** The conditions around the node in hand that memory can check before it computes a bind. */
+  private guards: readonly Condition[] = [];
+  /** Whether it has other guards, which a source may check too late. */
+  private isAhead = false;
 
   constructor(
     private readonly context: PlanContext,
@@ -45,9 +61,9 @@ export class Translator {
   }
 
   /** Why the source cannot do the node, or undefined when it can. */
-  refusal(node: Pushable, semiJoins = false): string | undefined {
+  refusal(node: Pushable, setting: Setting = {}): string | undefined {
     try {
-      this.scratch().translate(node, semiJoins);
+      this.scratch().translate(node, setting);
       return undefined;
     } catch (error) {
       if (error instanceof Refusal) return error.message;
@@ -56,8 +72,9 @@ export class Translator {
   }
 
   /** Only for nodes without a refusal. */
-  translate<N extends Pushable>(node: N, semiJoins = false): N {
+  translate<N extends Pushable>(node: N, { semiJoins = false, isFirst = false }: Setting = {}): N {
     this.semiJoins = semiJoins;
+    this.isAhead = !isFirst;
     forEachNode(node, (inner) => {
       if (isRange(inner)) this.local.add(inner.id);
     });
@@ -76,34 +93,86 @@ export class Translator {
     try {
       const trial = this.scratch();
       trial.semiJoins = this.semiJoins;
+      trial.isAhead = true;
       trial.structural(node);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (!refersTo(node, this.local)) return this.computedBefore(node);
       const byKeys = this.semiJoins && node.kind === "exists" ? semiJoin(node.relation) : undefined;
-      if (byKeys?.exact) return this.visit(byKeys.condition);
+      if (byKeys?.exact) return this.under(undefined, () => this.visit(byKeys.condition));
       throw error;
     }
-    return this.structural(node);
+    return this.under(undefined, () => this.structural(node));
   }
 
   private structural(node: Node): Node {
     if (node.kind === "relation") {
       // Its size is a product, and only memory has limits that are sure to stop it.
       if (isCrossProduct(node)) throw new Refusal("no condition joins its tables");
-      return mapChildren(node, (child) => this.visit(child));
+      if (node.from.length > 1 && node.from.some(isUnstable))
+        throw new Refusal("a join could run its statement more than once");
+      return this.under(undefined, () => mapChildren(node, (child) => this.visit(child)));
     }
     this.refuseForeign(node);
-    const isLimit = (child: Node): child is Term =>
-      node.kind === "slice" && (child === node.offset || child === node.limit);
-    const translated = mapChildren(node, (child) =>
-      isLimit(child) ? this.limit(child) : this.visit(child),
-    ) as Pushable;
+    if (mayFailItself(node) && (this.isAhead || this.guards.length > 0)) this.outrun();
+    const translated = this.children(node) as Pushable;
     const support = this.context.capabilitiesOf(this.source).supports(translated);
     if (support === "never" || (support === "usually" && !this.context.speculative)) {
       throw new Refusal(`source "${this.source}" cannot compute ${formatNode(node)} exactly`);
     }
     return translated;
+  }
+
+  /** Visits each child under the conditions on which the evaluator would reach it. */
+  private children(node: Node): Node {
+    switch (node.kind) {
+      case "case": {
+        const { condition, then, otherwise } = node;
+        return {
+          ...node,
+          condition: this.visit(condition) as Condition,
+          then: this.under([condition], () => this.visit(then)) as Term,
+          otherwise: this.under([not(condition)], () => this.visit(otherwise)) as Term,
+        };
+      }
+      case "and":
+      case "or": {
+        const passed: Condition[] = [];
+        return mapChildren(node, (operand) => {
+          const translated = this.under(mayFail(operand) ? passed : [], () => this.visit(operand));
+          passed.push(node.kind === "and" ? (operand as Condition) : not(operand as Condition));
+          return translated;
+        });
+      }
+      case "slice":
+        return mapChildren(node, (child) => {
+          if (!isTerm(child)) return this.visit(child);
+          if (mayFail(child) && (this.isAhead || this.guards.length > 0)) this.outrun();
+          return this.limit(child);
+        });
+      case "groups":
+      case "coalesce":
+        return this.under(undefined, () => mapChildren(node, (child) => this.visit(child)));
+      default:
+        return mapChildren(node, (child) => this.visit(child));
+    }
+  }
+
+  /** Undefined stands for guards that are the source's own, such as which rows there are. */
+  private under(conditions: readonly Condition[] | undefined, visit: () => Node): Node {
+    const { guards, isAhead } = this;
+    const outer = conditions?.filter((condition) => !refersTo(condition, this.local)) ?? [];
+    this.guards = [...guards, ...outer];
+    this.isAhead ||= outer.length !== conditions?.length;
+    const result = visit();
+    [this.guards, this.isAhead] = [guards, isAhead];
+    return result;
+  }
+
+  /** Guesses that something which runs before its guards will not fail. */
+  private outrun(): void {
+    if (!this.context.speculative) throw new Refusal("it may fail on rows that another condition leaves out");
+    this.outrunsGuards = true;
   }
 
   private refuseForeign(node: Node): void {
@@ -138,14 +207,18 @@ export class Translator {
   }
 
   private computedBefore(node: Term | Condition): Term | Condition {
-    if (isTerm(node))
-      return { kind: "bind", type: node.type, index: this.bind(node, freeRanges(node).size > 0) };
+    if (isTerm(node)) {
+      const source = mayFail(node) ? guarded(and(...this.guards), node) : node;
+      if (mayFail(node) && this.isAhead) this.outrun();
+      return { kind: "bind", type: node.type, index: this.bind(source, freeRanges(source).size > 0) };
+    }
     const left = this.computedBefore(booleanTerm(node)) as Term;
     return { kind: "compare", operator: "eq", left, right: literal("true", XS.boolean) };
   }
 
   private bindList(list: List): List {
     if (freeRanges(list).size > 0) throw new Refusal("its list differs from row to row");
+    if (mayFail(list)) this.outrun();
     return { kind: "bindList", type: list.type, index: this.bind(list, false) };
   }
 

@@ -1,9 +1,10 @@
+import { mayFail } from "../algebra/failure.js";
 import type { Condition, Relation, UnionRange } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered } from "../algebra/relations.js";
 import { substitute } from "../algebra/substitute.js";
 import { integer } from "../algebra/terms.js";
-import { someNode } from "../algebra/walk.js";
+import { someNode, type Node } from "../algebra/walk.js";
 
 /**
  * Matches a condition on the tuples of a union, and moves it into each branch, where a source can apply it.
@@ -14,15 +15,19 @@ export function filterIntoUnion(relation: Relation): Relation {
   const from = relation.from.map((range, index) => {
     if (range.kind !== "union" || range.branches.length === 1) return range;
     const [own, later] = [boundBy([range]), boundBy(relation.from.slice(index + 1))];
-    const movable = where.filter(
-      (condition) =>
+    const moved: Condition[] = [];
+    // What stays behind may be the guard of a condition that can fail. So may a later range, by being empty.
+    let isGuarded = later.size > 0;
+    for (const condition of where) {
+      const isMovable =
         refersTo(condition, own) &&
         !refersTo(condition, later) &&
-        !someNode(condition, (node) => node.kind === "position" && node.range === range.id),
-    );
-    const moved = movable.filter((condition) =>
-      range.branches.every((_, branch) => inBranch(range, branch, condition)),
-    );
+        !(isGuarded && mayFail(condition)) &&
+        !someNode(condition, (node) => mustStay(node, range)) &&
+        range.branches.every((_, branch) => inBranch(range, branch, condition));
+      if (isMovable) moved.push(condition);
+      else isGuarded ||= refersTo(condition, own);
+    }
     where = where.filter((condition) => !moved.includes(condition));
     const branches = range.branches.map((inner, branch) =>
       moved.reduce(
@@ -33,6 +38,11 @@ export function filterIntoUnion(relation: Relation): Relation {
     return { ...range, branches };
   });
   return where.length === relation.where.length ? relation : { ...relation, from, where };
+}
+
+/** A branch does not know its positions, and its version of a sealed value would no longer be a copy of it. */
+function mustStay(node: Node, range: UnionRange): boolean {
+  return node.kind === "once" || (node.kind === "position" && node.range === range.id);
 }
 
 /** The condition as one branch sees it, unless it still looks at another's ranges. */

@@ -1,6 +1,7 @@
 import type { Table } from "../../dataspace/model.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { isTrue } from "../algebra/conditions.js";
+import { mayFail } from "../algebra/failure.js";
 import type { List, TableRange, Term } from "../algebra/nodes.js";
 import { refersTo } from "../algebra/ranges.js";
 import { columnTerm, hasAtMostOneTuple } from "../algebra/relations.js";
@@ -66,6 +67,9 @@ function isBounded({ primitive, facets, base }: SimpleType): boolean {
 function foldOf(parent: QueryStep, call: LevelCall, capabilities: Capabilities): Fold | undefined {
   const [child] = call.level.steps;
   if (child?.kind !== "query" || child.statement.source !== parent.statement.source) return undefined;
+  // Its failure would be taken for the parent's.
+  if (child.outrunsGuards || child.binds.some((source) => source.kind !== "cell" && mayFail(source)))
+    return undefined;
   const range = onlyTable(child);
   const [key] = range?.table.key ?? [];
   if (!range || !key) return undefined;

@@ -1,4 +1,5 @@
 import { and, exists } from "../algebra/conditions.js";
+import { mayFail } from "../algebra/failure.js";
 import { exactFingerprint } from "../algebra/fingerprint.js";
 import type { Condition, Relation, Term } from "../algebra/nodes.js";
 import { filtered, hasAtMostOneTuple } from "../algebra/relations.js";
@@ -7,24 +8,34 @@ import { childrenOf, isTerm, rewrite } from "../algebra/walk.js";
 
 type LookUp = Term & { kind: "aggregate"; argument: Term };
 
+interface Probe {
+  readonly row: Relation;
+  readonly tests: Condition[];
+}
+
 /**
  * Matches tests of a value that is looked up by key, and gives one `exists` over the looked-up row for all of
  * them. That can be a join, or a semi-join where the row is in another source. A test is false for a missing
  * value, just as `exists` is for a missing row.
  */
 export function lookUpToExists(relation: Relation): Relation {
-  const testsByRow = new Map<string, { row: Relation; tests: Condition[] }>();
-  const others = relation.where.filter((condition) => {
+  const probes = new Map<string, Probe>();
+  const parts = relation.where.flatMap((condition): (Condition | Probe)[] => {
     const lookUp = lookUpIn(condition);
-    if (!lookUp) return true;
+    if (!lookUp) return [condition];
     const test = rewrite(condition, (node) => (node === lookUp ? lookUp.argument : node));
     const key = exactFingerprint(lookUp.relation);
-    testsByRow.set(key, { row: lookUp.relation, tests: [...(testsByRow.get(key)?.tests ?? []), test] });
-    return false;
+    // A test that may fail stays behind the conditions before it.
+    const earlier = mayFail(test) ? undefined : probes.get(key);
+    earlier?.tests.push(test);
+    if (earlier) return [];
+    const probe = { row: lookUp.relation, tests: [test] };
+    probes.set(key, probe);
+    return [probe];
   });
-  if (testsByRow.size === 0) return relation;
-  const probes = [...testsByRow.values()].map(({ row, tests }) => exists(filtered(row, and(...tests))));
-  return filtered({ ...relation, where: others }, and(...probes));
+  if (probes.size === 0) return relation;
+  const where = parts.map((part) => ("row" in part ? exists(filtered(part.row, and(...part.tests))) : part));
+  return filtered({ ...relation, where: [] }, and(...where));
 }
 
 function lookUpIn(condition: Condition): LookUp | undefined {

@@ -1,5 +1,6 @@
 import type { Range, Relation } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
+import { isUnstable } from "../algebra/walk.js";
 import { SELECTIVITY, selectivityOf } from "./selectivity.js";
 
 /**
@@ -12,7 +13,8 @@ export function orderJoins(relation: Relation): Relation {
   const sources = new Set(tables.map(({ table }) => table.source));
   // Without keys the order would not restore which rows belong together.
   const keyed = tables.every(({ table }) => table.key.length > 0);
-  if (tables.length < relation.from.length || tables.length < 2 || !keyed) return relation;
+  if (tables.length < relation.from.length || tables.length < 2 || !keyed || tables.some(isUnstable))
+    return relation;
 
   const from: typeof tables = [];
   let waiting = tables;

@@ -2,7 +2,7 @@ import { and } from "../algebra/conditions.js";
 import { sameNode } from "../algebra/fingerprint.js";
 import type { Relation, SliceRange } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
-import { filtered } from "../algebra/relations.js";
+import { filtered, join, UNIT } from "../algebra/relations.js";
 
 export type Window = Pick<SliceRange, "offset" | "limit">;
 
@@ -18,6 +18,6 @@ export function peelSlice(relation: Relation): { relation: Relation; window: Win
   const own = range.relation.order;
   const keepsOrder = relation.order.every((key, index) => own[index] && sameNode(key, own[index]));
   return keepsOrder && !refersTo(where, boundBy([range]))
-    ? { relation: filtered(range.relation, where), window: range }
+    ? { relation: join(filtered(UNIT, where), range.relation), window: range }
     : whole;
 }

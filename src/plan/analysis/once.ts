@@ -1,0 +1,68 @@
+import type { DataFunction, Model } from "../../dataspace/model.js";
+import {
+  isFreshRoutine,
+  leastStable,
+  stabilityOf,
+  type Stability,
+} from "../../dataspace/routines/stability.js";
+import { sameName, type QName } from "../../xml/qname.js";
+import type { LinkedFunction } from "../../xquery/library.js";
+import type { Expr } from "../../xquery/syntax/ast.js";
+import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
+import type { Condition } from "../algebra/nodes.js";
+import { booleanTerm } from "../algebra/terms.js";
+import type { Value } from "../algebra/value.js";
+import { scalar } from "../algebra/values.js";
+import { isUnstable } from "../algebra/walk.js";
+import { reachedFunctions } from "./identity.js";
+
+/**
+ * Analysis copies a value to wherever it is used, and each copy is computed apart. That is wrong for a statement
+ * such as `SELECT … ORDER BY random()`, so a value that holds one is sealed before anything can copy it.
+ */
+
+/** The value, such that all its copies give the same items. */
+export function once(value: Value): Value {
+  if (!isUnstable(value)) return value;
+  const sealed: Value = { kind: "once", value };
+  return value.kind === "scalar"
+    ? scalar({ kind: "atomized", type: value.term.type, value: sealed, mode: "declared" })
+    : sealed;
+}
+
+export function decidedOnce(condition: Condition): Condition {
+  return isUnstable(condition) ? { kind: "truth", value: once(scalar(booleanTerm(condition))) } : condition;
+}
+
+/** A variable that `scope` reads just once is left open, so that a filter on it still reaches the source. */
+export function boundOnce(value: Value, name: QName, scope: Expr): Value {
+  return isUnstable(value) && countReads(name, scope) > 1 ? once(value) : value;
+}
+
+/** A read in a loop counts as two. */
+function countReads(name: QName, node: SyntaxNode): number {
+  if (node.kind === "variable") return Number(sameName(node.name, name));
+  const children = childNodes(node);
+  const loopsAfter =
+    node.kind === "flwor"
+      ? children.findIndex(({ kind }) => kind === "for" || kind === "group")
+      : ["path", "filter", "quantified"].includes(node.kind)
+        ? 0
+        : -1;
+  const isInLoop = (index: number): boolean =>
+    node.kind === "step" || (loopsAfter >= 0 && index > loopsAfter);
+  return children.reduce((sum, child, index) => sum + countReads(name, child) * (isInLoop(index) ? 2 : 1), 0);
+}
+
+/** That of the least stable statement which the functions can reach. */
+export function stabilityOfCalls(model: Model, callees: readonly LinkedFunction[]): Stability {
+  const reached = reachedFunctions(model.library, callees);
+  return leastStable(reached.map(({ declaration }) => ownStability(model.functionOf(declaration))));
+}
+
+/** A request makes equal calls of routines, web services and bound functions once, which keeps them stable. */
+function ownStability(callee: DataFunction | undefined): Stability {
+  const implementation = callee?.implementation;
+  if (implementation?.kind === "subquery") return stabilityOf(implementation.table.statement?.text ?? "");
+  return implementation?.kind === "routine" && isFreshRoutine(implementation.routine) ? "fresh" : "stable";
+}
