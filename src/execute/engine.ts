@@ -1,7 +1,9 @@
 import { AccessPolicy } from "../access/access-policy.js";
 import { Catalogs } from "../catalog/catalogs.js";
 import { DataspaceError } from "../common/errors.js";
+import { withImplicitZone } from "../common/time-zone.js";
 import type { Model } from "../dataspace/model.js";
+import { implicitZoneOf } from "../dataspace/settings/conventions.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { inferFacts, type Facts } from "../plan/facts.js";
 import { Plan, type PlanOptions } from "../plan/plan.js";
@@ -66,7 +68,9 @@ export class Engine {
   }
 
   plan(selection: Selection): Plan {
-    return new Plan(this.model, this.planOptions, selection);
+    // Planning folds comparisons of literals, which may have no zone.
+    const zone = implicitZoneOf(this.model.config.sources);
+    return withImplicitZone(zone, () => new Plan(this.model, this.planOptions, selection));
   }
 
   /** A caller that brings its own `trace` can ask it what each step of a plan did. */

@@ -94,7 +94,7 @@ export function openSources(
   function create(name: string, settings: SourceConfig): ReplicaSet {
     const access: Access =
       settings.url === undefined
-        ? { dialect: POSTGRES, open: () => embedded.open(name, settings.init) }
+        ? { dialect: POSTGRES, open: () => embedded.open(name, settings.init, settings) }
         : accessByUrl(name, settings.url, settings, directory);
     const replicas = settings.replicas.map((url, index) => {
       const label = replicaName(name, index);
