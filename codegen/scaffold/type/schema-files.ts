@@ -145,13 +145,15 @@ class SchemaWriter {
     if (item.kind === "value") return "";
     const here = [...trail, item.name.local];
     if (here.length > MAX_DEPTH) throw badInput(`${here.slice(0, 4).join("/")}/… is nested without end.`);
-    // An element that is there without its number or date reads as missing, or in a list as nil.
+    // An element that is there without its number or date reads as missing, or as nil where
+    // its place in a list or its attributes would go missing with it.
     const isBlank = item.kind !== "recursive" && item.kind !== "declared" && mayBeBlank(item.content);
+    const isNil = isBlank && (many || item.content.length > 1);
     const occurs =
       item.kind === "attribute"
         ? { use: optional || isBlank ? undefined : "required" }
         : {
-            minOccurs: optional || (isBlank && !many) ? 0 : undefined,
+            minOccurs: optional || (isBlank && !isNil) ? 0 : undefined,
             maxOccurs: many ? "unbounded" : undefined,
           };
     const tag = item.kind === "attribute" ? "xs:attribute" : "xs:element";
@@ -175,7 +177,7 @@ class SchemaWriter {
       const form = item.name.uri === "" ? undefined : "qualified";
       return this.declaration(
         item,
-        { form, ...occurs, ...(isBlank && many && { nillable: true }) },
+        { form, ...occurs, ...(isNil && { nillable: true }) },
         file,
         here,
       );
