@@ -175,12 +175,7 @@ class SchemaWriter {
     }
     if (item.name.uri === "" || item.name.uri === file.namespace) {
       const form = item.name.uri === "" ? undefined : "qualified";
-      return this.declaration(
-        item,
-        { form, ...occurs, ...(isNil && { nillable: true }) },
-        file,
-        here,
-      );
+      return this.declaration(item, { form, ...occurs, ...(isNil && { nillable: true }) }, file, here);
     }
     if (item.name.uri === XML_NAMESPACE) return reference(undefined);
     const built: Built =

@@ -144,7 +144,7 @@ describe("new type", () => {
     ],
     [
       "{for $c in $s/Call group $c as $all by $c/Day as $day return <G day='{$day}'>{count($all)}</G>}",
-      "G{@day:date :integer}*",
+      "G{:integer @day:date}*",
     ],
     ["{for $c at $i in $s/Call return (<I>{$i}</I>, $c/Day)}<E/>", "I:integer* Day:date* E:string"],
     [
