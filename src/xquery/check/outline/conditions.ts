@@ -24,6 +24,7 @@ const COMPARE: Record<ComparisonOperator, (a: Constant, b: Constant) => boolean>
 };
 
 export function branches(outliner: Outliner, condition: Expr, place: Place): Branches {
+  if (outliner.isSpent) return { whenTrue: [], whenFalse: [] };
   if (condition.kind === "logical") {
     const left = branches(outliner, condition.left, place);
     const isAnd = condition.operator === "and";

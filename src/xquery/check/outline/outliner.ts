@@ -37,9 +37,10 @@ import { outlineBlock } from "./statements.js";
 import { castTo, converted, declaredElement, ofType, stepFrom, typedElement } from "./typed.js";
 
 /** For one function with all that it calls. What lies beyond is unknown. */
-const MAX_STEPS = 50_000;
+const MAX_STEPS = 20_000;
 /** A function is read once more inside itself, which shows its results as its own children. */
 const MAX_RECURSION = 2;
+const MAX_CALL_DEPTH = 40;
 
 export interface OutlinerOptions {
   /** Told of each value that is passed, returned, assigned or validated as an element of a schema. */
@@ -168,7 +169,8 @@ export class Outliner {
       entry,
     );
     if (!body) return ofType(returnType, module.schemas);
-    if (calls.filter((caller) => caller === declaration).length >= MAX_RECURSION) return UNKNOWN;
+    const recursion = calls.filter((caller) => caller === declaration).length;
+    if (recursion >= MAX_RECURSION || calls.length >= MAX_CALL_DEPTH) return UNKNOWN;
     const result = body.kind === "block" ? outlineBlock(this, body, place) : this.expression(body, place);
     return this.convert(result, returnType, place);
   }
@@ -195,7 +197,7 @@ export class Outliner {
 
   private flwor(expr: Flwor, index: number, place: Place): Outline {
     const clause: Clause | undefined = expr.clauses[index];
-    if (!clause) return this.expression(expr.result, place);
+    if (!clause || this.isSpent) return this.expression(expr.result, place);
     const rest = (way: Place): Outline => this.flwor(expr, index + 1, way);
     const of = (inner: Expr): Outline => this.expression(inner, place);
     switch (clause.kind) {
