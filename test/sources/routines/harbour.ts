@@ -44,7 +44,7 @@ export const complex = (name: string, content: string, more = "") =>
 const MANY = 'minOccurs="0" maxOccurs="unbounded"';
 
 const SCHEMA = `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:h="urn:harbour" targetNamespace="urn:harbour">
-  ${complex("SHIP", simple("ID", "int") + simple("NAME", "string") + simple("TONS", "decimal") + simple("BUILT", "string"))}
+  ${complex("SHIP", simple("ID", "int") + simple("NAME", "string") + simple("TONS", "decimal") + simple("BUILT", "dateTime"))}
   ${complex("PORT", simple("ID", "int") + simple("NAME", "string"))}
   ${complex(
     "SURVEY",
