@@ -17,16 +17,41 @@ export function withPrologValues(body: Expr | Block, { syntax }: LinkedModule): 
   return parts;
 }
 
-/** Gives a function that adds to some functions all that call them, directly or not. */
-export function callerFinder(model: Model): (functions: readonly DataFunction[]) => Set<DataFunction> {
-  const callers = new Map<DataFunction, DataFunction[]>();
-  for (const caller of model.services.flatMap(({ functions }) => functions))
-    for (const callee of functionsUsedBy(caller, model)) append(callers, callee, caller);
-  return (functions) => {
-    const reached = new Set(functions);
-    for (const callee of reached) for (const caller of callers.get(callee) ?? []) reached.add(caller);
-    return reached;
-  };
+/** Which functions call which. */
+export class CallGraph {
+  private readonly callers = new Map<DataFunction, DataFunction[]>();
+  private readonly callees = new Map<DataFunction, DataFunction[]>();
+
+  constructor(model: Model) {
+    for (const caller of model.services.flatMap(({ functions }) => functions)) {
+      for (const callee of functionsUsedBy(caller, model)) {
+        append(this.callers, callee, caller);
+        append(this.callees, caller, callee);
+      }
+    }
+  }
+
+  callersOf(callee: DataFunction): readonly DataFunction[] {
+    return this.callers.get(callee) ?? [];
+  }
+
+  /** The functions, and all that call them, directly or not. */
+  withCallers(functions: readonly DataFunction[]): Set<DataFunction> {
+    return reachedFrom(functions, this.callers);
+  }
+
+  withCallees(caller: DataFunction): Set<DataFunction> {
+    return reachedFrom([caller], this.callees);
+  }
+}
+
+function reachedFrom(
+  start: readonly DataFunction[],
+  edges: ReadonlyMap<DataFunction, readonly DataFunction[]>,
+): Set<DataFunction> {
+  const reached = new Set(start);
+  for (const each of reached) for (const next of edges.get(each) ?? []) reached.add(next);
+  return reached;
 }
 
 function functionsUsedBy(caller: DataFunction, model: Model): Set<DataFunction> {

@@ -1,6 +1,7 @@
+import { append } from "../../src/common/append.js";
 import { locate, type Location } from "../../src/common/location.js";
 import type { DataFunction, DataService } from "../../src/dataspace/model.js";
-import { child, parsePragma } from "../../src/dataspace/pragma.js";
+import { attribute, child, parsePragma } from "../../src/dataspace/pragma.js";
 import { Problems } from "../../src/dataspace/service-file.js";
 import type { ElementNode } from "../../src/xml/node.js";
 import type { Pragma } from "../../src/xquery/syntax/ast.js";
@@ -18,6 +19,12 @@ export class DescribedService {
     return child(this.pragma, name);
   }
 
+  /** The kind of database that it was written for, such as `Oracle-9`. */
+  get provider(): string | undefined {
+    const database = this.part("relationalDB");
+    return attribute(database, "providerId") ?? attribute(database, "dbType");
+  }
+
   pragmaOf({ declaration }: DataFunction): ElementNode | undefined {
     return this.parse(declaration.pragma);
   }
@@ -32,4 +39,22 @@ export class DescribedService {
     const problems = new Problems(module.syntax.source, () => undefined);
     return pragma && parsePragma(pragma, { module, problems, lacksSchemas: false });
   }
+}
+
+export function bySource(
+  services: readonly DescribedService[],
+  kind: string,
+): Map<string, DescribedService[]> {
+  const users = new Map<string, DescribedService[]>();
+  for (const described of services) {
+    const { origin } = described.service;
+    if (origin.kind === kind && origin.source !== undefined) append(users, origin.source, described);
+  }
+  return users;
+}
+
+export function functionsOf(users: readonly DescribedService[], ...kinds: string[]): DataFunction[] {
+  return users
+    .flatMap(({ service }) => service.functions)
+    .filter(({ implementation }) => kinds.includes(implementation.kind));
 }

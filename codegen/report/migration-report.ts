@@ -1,24 +1,41 @@
 import type { Location } from "../../src/common/location.js";
 import { mapWithProgress, type OnProgress } from "../../src/common/progress.js";
+import { LATEST_EDITION } from "../../src/dataspace/edition.js";
 import type { DataFunction, Model } from "../../src/dataspace/model.js";
 import type { Facts } from "../../src/plan/facts.js";
 import { addressNeeds } from "./address-needs.js";
-import { callerFinder } from "./callers.js";
+import { callNeeds } from "./call-needs.js";
+import { CallGraph } from "./callers.js";
 import { javaNeeds, unsupportedNeeds } from "./code-needs.js";
+import { databaseNeeds } from "./database-needs.js";
 import { DescribedService } from "./described-service.js";
-import { configName, STATUS_BY_NEED, STATUSES, type NeedKind, type Status } from "./need.js";
+import { moduleNeeds } from "./module-needs.js";
+import {
+  configName,
+  mergeShared,
+  STATUSES,
+  statusOf,
+  type Need,
+  type NeedKind,
+  type Setting,
+  type Status,
+} from "./need.js";
+import { reportOperations, type ReportedOperation } from "./operations.js";
 import { policyNeeds } from "./policy-needs.js";
 import { ScanFinder } from "./scan-finder.js";
 import { sqlNeeds } from "./sql-needs.js";
 import { startingConfig } from "./starting-config.js";
+import { writeNeeds } from "./write-needs.js";
 
 /** What `check --report --json` prints as `report`. */
 export interface MigrationReport {
+  readonly operations: readonly ReportedOperation[];
   /** The count of functions with each status. */
   readonly summary: Readonly<Record<Status, number>>;
   readonly functions: readonly (FunctionName & { readonly status: Status })[];
   readonly needs: readonly ReportedNeed[];
   readonly scans: readonly ReportedScan[];
+  readonly notes: readonly string[];
   /** The text of a starting `dataspace.yaml`. */
   readonly config: string;
 }
@@ -34,6 +51,8 @@ export interface ReportedNeed extends Location {
   readonly detail: string;
   /** The count of functions that wait for it, with those that call them. */
   readonly functions: number;
+  /** The count of SOAP operations that it holds up. */
+  readonly operations: number;
 }
 
 export interface ReportedScan extends FunctionName, Location {
@@ -51,17 +70,30 @@ export async function migrationReport(
   onProgress?.("Finding what needs a binding");
   const broken = model.skipped.map(({ service }) => service);
   const services = [...model.services, ...broken].map((service) => new DescribedService(service));
+  const calls = new CallGraph(model);
   const needs = [
+    ...configurationNeeds(model),
+    ...databaseNeeds(model, services),
     ...addressNeeds(model, services),
-    ...services.flatMap((described) => [...javaNeeds(model, described), ...sqlNeeds(model, described)]),
-    ...policyNeeds(model, facts, services),
+    ...services.flatMap((described) => [...javaNeeds(described), ...sqlNeeds(model, described)]),
+    ...services.flatMap(({ service }) => [
+      ...moduleNeeds(model, service),
+      ...writeNeeds(model, facts, calls, service),
+    ]),
+    ...policyNeeds(model, services),
+    ...model.services.flatMap((service) => callNeeds(model, service)),
     ...(await unsupportedNeeds(model, facts)),
   ];
 
-  const withCallers = callerFinder(model);
-  const open = needs
-    .filter(({ isMet }) => !isMet)
-    .map((need) => ({ need, waiting: withCallers(need.functions) }));
+  const served = model.maps.flatMap(({ operations }) => operations);
+  const open = mergeShared(needs.filter(({ isMet }) => !isMet)).map((need) => {
+    const waiting = calls.withCallers(need.functions);
+    const held = new Set([
+      ...(need.operations ?? []),
+      ...served.filter((each) => waiting.has(each.function)),
+    ]);
+    return { need, waiting, held };
+  });
   const statuses = new Map<DataFunction, Status>();
   const worsen = (functions: Iterable<DataFunction>, status: Status): void => {
     for (const each of functions)
@@ -69,23 +101,62 @@ export async function migrationReport(
         statuses.set(each, status);
   };
   for (const { service } of services) worsen(service.functions, broken.includes(service) ? "broken" : "runs");
-  for (const { need, waiting } of open) worsen(waiting, STATUS_BY_NEED[need.kind]);
+  for (const { need, waiting } of open) worsen(waiting, statusOf(need));
 
   const summary = { runs: 0, needsAddress: 0, needsTrial: 0, needsWork: 0, broken: 0 };
   for (const status of statuses.values()) summary[status]++;
   return {
+    operations: reportOperations(model, (each) =>
+      open.flatMap(({ need, held }) => (held.has(each) ? need : [])),
+    ),
     summary,
     functions: [...statuses].map(([each, status]) => ({ ...nameOf(each), status })),
-    needs: open.map(({ need: { kind, name, detail, location }, waiting }) => {
+    needs: open.map(({ need: { kind, name, detail, location }, waiting, held }) => {
       const { file, line, column } = location;
-      return { kind, name, detail, file, line, column, functions: waiting.size };
+      return { kind, name, detail, file, line, column, functions: waiting.size, operations: held.size };
     }),
     scans: findScans(model, onProgress),
-    config: startingConfig([
-      { path: ["name"], value: model.name, note: "the first part of each SOAP address" },
-      ...needs.flatMap(({ settings }) => settings),
-    ]),
+    notes: notesOn(model),
+    config: startingConfig([...generalSettings(model), ...needs.flatMap(({ settings }) => settings)]),
   };
+}
+
+/** Nothing is served while the configuration has an error. */
+function configurationNeeds({ configErrors, services }: Model): Need[] {
+  return configErrors.slice(0, 1).map((error) => ({
+    kind: "configuration",
+    name: error.file,
+    detail: error.message,
+    location: error,
+    functions: services.flatMap(({ functions }) => functions),
+    settings: [],
+  }));
+}
+
+function generalSettings({ name, mapFiles }: Model): Setting[] {
+  const expose = {
+    path: ["graphql", "expose"],
+    value: "maps",
+    note: "only what the old clients could reach",
+  };
+  return [
+    { path: ["edition"], value: LATEST_EDITION },
+    { path: ["name"], value: name, note: "the first part of each SOAP address" },
+    ...(mapFiles.length > 0 ? [expose] : []),
+  ];
+}
+
+function notesOn({ config, diagnostics, configErrors }: Model): string[] {
+  const notes: string[] = [];
+  if (configErrors.length === 0 && diagnostics.some(({ severity }) => severity === "error"))
+    notes.push("While there are errors, what is ready runs only with --skip-broken.");
+  const isConfigured = [config.sources, config.webServices, config.services].some(({ size }) => size > 0);
+  if ((isConfigured || config.name !== undefined) && config.edition < LATEST_EDITION) {
+    notes.push(
+      `Your configuration is of edition ${config.edition}, and the one below of edition ${LATEST_EDITION}. \`check --edition ${LATEST_EDITION}\` lists what would change for clients.`,
+    );
+  }
+  return notes;
 }
 
 function nameOf(described: DataFunction): FunctionName {

@@ -1,8 +1,5 @@
 import type { DialectName } from "../../src/sources/sql/database.js";
-
-/** Comments, strings in both of Oracle's forms, and quoted names. */
-const NOT_CODE =
-  /--.*|\/\*[^]*?\*\/|\bn?q'(?:\[[^]*?\]|\{[^]*?\}|\([^]*?\)|<[^]*?>|(\S)[^]*?\1)'|'[^']*'|"[^"]*"/gi;
+import { codeOf } from "./sql-tokens.js";
 
 interface Construct {
   readonly name: string;
@@ -25,6 +22,9 @@ function call(name: string, instead: string, worksOn?: DialectName): Construct {
 
 const CONSTRUCTS: readonly Construct[] = [
   { name: "(+)", pattern: /\(\s*\+\s*\)/, instead: "LEFT JOIN" },
+  { name: "BEGIN … END", pattern: /^\s*(BEGIN|DECLARE)\b/i, instead: "CALL or SELECT" },
+  { name: "{call}", pattern: /^\s*\{[\s?=]*call\b/i, instead: "CALL or SELECT" },
+  { name: "TABLE()", pattern: word(String.raw`TABLE(?=\s*\()`), instead: "the function alone" },
   keyword("CONNECT BY", "WITH RECURSIVE"),
   keyword("ROWNUM", "LIMIT or ROW_NUMBER()"),
   keyword("ROWID", "the key"),
@@ -54,7 +54,7 @@ const CONSTRUCTS: readonly Construct[] = [
 
 /** What a statement holds of Oracle's SQL that the database lacks, each with what to write instead. */
 export function oracleConstructs(statement: string, dialect: DialectName): string[] {
-  const code = statement.replace(NOT_CODE, (text) => (/^(--|\/\*)/.test(text) ? " " : " _ "));
+  const code = codeOf(statement);
   return CONSTRUCTS.filter(({ pattern, worksOn }) => worksOn !== dialect && pattern.test(code)).map(
     ({ name, instead }) => `${name} → ${instead}`,
   );

@@ -1,60 +1,94 @@
-import { append } from "../../src/common/append.js";
-import { required } from "../../src/common/errors.js";
-import type { DataFunction, Model } from "../../src/dataspace/model.js";
+import { ANONYMOUS_ROLE } from "../../src/dataspace/access-rules.js";
+import type { Model } from "../../src/dataspace/model.js";
 import { children } from "../../src/dataspace/pragma.js";
-import type { MapOperation } from "../../src/dataspace/web-service-map.js";
-import type { Facts } from "../../src/plan/facts.js";
+import { PASSWORD_HASH } from "../../src/dataspace/settings/security.js";
+import { resolveVariables } from "../../src/dataspace/variables.js";
+import type { MapOperation, WebServiceMap } from "../../src/dataspace/web-service-map.js";
 import { stringValue } from "../../src/xml/node.js";
 import type { DescribedService } from "./described-service.js";
-import type { Need, Setting } from "./need.js";
+import { functionLabel, type Need, type Setting } from "./need.js";
+import { failureOf } from "./usable-addresses.js";
 
 /** What the old server enforced or guaranteed, and the owner must now decide on. */
-export function policyNeeds(model: Model, facts: Facts, services: readonly DescribedService[]): Need[] {
+export function policyNeeds(model: Model, services: readonly DescribedService[]): Need[] {
   return [
     ...mapPolicies(model),
-    ...mapDemand(model, "NO_USERS", "Basic authentication", {
-      path: ["auth", "users", "client", "passwordHash"],
-      value: { variable: "CLIENT_PASSWORD_HASH" },
-      note: "from `dataspace hash-password`; add each user that calls",
-    }),
-    ...mapDemand(model, "NEEDS_HTTPS", "HTTPS", {
-      path: ["publicUrl"],
-      value: "https://gateway.example",
-      isDraft: true,
-      note: "behind a proxy that ends TLS; otherwise set tls",
-    }),
+    ...login(model),
+    ...https(model),
+    ...unpublished(model),
     ...services.flatMap((described) => securedElements(model, described) ?? []),
-    ...services.flatMap((described) => writesAcrossSources(model, facts, described) ?? []),
   ];
 }
 
+/** One need for operations that are all refused for one reason. Their functions may still run. */
+function refusal(
+  name: string,
+  detail: string,
+  operations: readonly MapOperation[],
+  ...settings: Setting[]
+): Need[] {
+  return operations
+    .slice(0, 1)
+    .map(({ location }) => ({ kind: "policy", name, detail, location, functions: [], operations, settings }));
+}
+
+function operationsOf(maps: readonly WebServiceMap[]): MapOperation[] {
+  return maps.flatMap(({ operations }) => operations);
+}
+
 function mapPolicies({ maps, config }: Model): Need[] {
-  const refused = new Map<string, MapOperation[]>();
-  for (const operation of maps.flatMap(({ operations }) => operations))
-    for (const locator of new Set(operation.unmetPolicies)) append(refused, locator, operation);
+  const operations = operationsOf(maps);
+  const locators = [...new Set(operations.flatMap(({ unmetPolicies }) => unmetPolicies))];
   const waiver: Setting = {
     path: ["soap", "waivePolicies"],
-    value: [...config.soap.waivePolicies, ...refused.keys()],
+    value: [...config.soap.waivePolicies, ...locators],
     isDraft: true,
     note: "serves their operations without them",
   };
-  return [...refused].map(([locator, operations]) => ({
-    kind: "policy",
-    name: locator,
-    detail: `cannot be enforced; SOAP operations that are refused until it is waived: ${operations.length}`,
-    location: required(operations[0], "refused operation").location,
-    functions: [],
-    settings: [waiver],
-  }));
+  return locators.flatMap((locator) => {
+    const refused = operations.filter(({ unmetPolicies }) => unmetPolicies.includes(locator));
+    const detail = `cannot be enforced; SOAP operations that are refused until it is waived: ${refused.length}`;
+    return refusal(locator, detail, refused, waiver);
+  });
 }
 
-/** One need for all the maps that loading gave the same warning. */
-function mapDemand({ diagnostics }: Model, code: string, name: string, setting: Setting): Need[] {
-  const warnings = diagnostics.filter((diagnostic) => diagnostic.code === code);
-  const detail = `maps that refuse calls without it: ${warnings.length}`;
-  return warnings
-    .slice(0, 1)
-    .map((location) => ({ kind: "policy", name, detail, location, functions: [], settings: [setting] }));
+function login({ maps, config: { auth }, directory, accessRules }: Model): Need[] {
+  // Once there are users, every map wants one, unless anonymous callers or tokens are let in.
+  const isForAll =
+    auth.enabled && !auth.jwt && !accessRules.some(({ roles }) => roles.includes(ANONYMOUS_ROLE));
+  const demanding = maps.filter(({ needsPassword }) => needsPassword || isForAll);
+  const problems = [...auth.users].map(([user, { passwordHash }]) => {
+    const hash = (): string => resolveVariables(passwordHash, directory, `The user "${user}"`);
+    const isHash = (): boolean => PASSWORD_HASH.test(hash());
+    return failureOf(hash) ?? (isHash() ? undefined : `The user "${user}" has no hash from hash-password.`);
+  });
+  if (problems.includes(undefined)) return [];
+  const detail = problems[0] ?? `maps that refuse calls without it: ${demanding.length}`;
+  return refusal("Basic authentication", detail, operationsOf(demanding), {
+    path: ["auth", "users", "client", "passwordHash"],
+    value: { variable: "CLIENT_PASSWORD_HASH" },
+    note: "from `dataspace hash-password`; add each user that calls",
+  });
+}
+
+function https({ maps, diagnostics }: Model): Need[] {
+  const refusing = maps.filter(({ path }) =>
+    diagnostics.some(({ code, file }) => code === "NEEDS_HTTPS" && file === path),
+  );
+  return refusal("HTTPS", `maps that refuse calls without it: ${refusing.length}`, operationsOf(refusing), {
+    path: ["publicUrl"],
+    value: "https://gateway.example",
+    isDraft: true,
+    note: "behind a proxy that ends TLS; otherwise set tls",
+  });
+}
+
+function unpublished({ maps }: Model): Need[] {
+  return operationsOf(maps).flatMap((operation) => {
+    const { visibility } = operation.function;
+    const detail = `is ${visibility}, so its SOAP operation is refused`;
+    return visibility === "public" ? [] : refusal(functionLabel(operation.function), detail, [operation]);
+  });
 }
 
 /** The pragma only marks them. Who might see them was kept in the old server. */
@@ -73,34 +107,4 @@ function securedElements({ accessRules }: Model, described: DescribedService): N
     functions: [],
     settings: [],
   };
-}
-
-function writesAcrossSources(
-  { config }: Model,
-  facts: Facts,
-  { service }: DescribedService,
-): Need | undefined {
-  const functions = service.functions.filter((each) => sourcesWrittenBy(each, facts).size > 1);
-  const [first] = functions;
-  const { acrossSources = false, enabled = true } = config.services.get(service.id)?.updates ?? {};
-  if (!first || acrossSources || !enabled) return undefined;
-  const sources = [...sourcesWrittenBy(first, facts)].join(" and ");
-  const path = ["services", service.id, "updates", "acrossSources"];
-  return {
-    kind: "policy",
-    name: service.id,
-    detail: `a write to both ${sources} is refused, since they cannot commit as one`,
-    location: first.location,
-    functions,
-    settings: [{ path, value: true, isDraft: true, note: "one may commit and another fail" }],
-  };
-}
-
-function sourcesWrittenBy(procedure: DataFunction, facts: Facts): Set<string> {
-  const root = facts.writeTargetOf(procedure)?.root;
-  const records = root ? [root] : [];
-  for (const record of records) records.push(...record.children);
-  return new Set(
-    records.flatMap(({ tables }) => tables.flatMap(({ table, isMain }) => (isMain ? table.source : []))),
-  );
 }

@@ -1,58 +1,56 @@
-import { DataspaceError } from "../../src/common/errors.js";
 import type { DataFunction, Model } from "../../src/dataspace/model.js";
-import { attribute } from "../../src/dataspace/pragma.js";
 import type { Routine } from "../../src/dataspace/routines/routine.js";
-import { resolveVariables } from "../../src/dataspace/variables.js";
-import { dialectOfUrl, type DialectName } from "../../src/sources/sql/database.js";
+import type { DialectName } from "../../src/sources/sql/database.js";
 import type { DescribedService } from "./described-service.js";
-import { configName, functionLabel, type Need } from "./need.js";
+import { configName, functionNeed, type Need } from "./need.js";
 import { oracleConstructs } from "./oracle-sql.js";
+import { foldedName, packageCalls } from "./package-calls.js";
+import { dialectOf } from "./usable-addresses.js";
 
 const SUPPORTED_PROVIDER = /postgres|mysql|mariadb/i;
 
-/** The statements and stored routines that were written for another database. */
-export function sqlNeeds(model: Model, described: DescribedService): Need[] {
-  const { id, origin, functions } = described.service;
-  const database = described.part("relationalDB");
-  const provider = attribute(database, "providerId") ?? attribute(database, "dbType");
-  if (origin.source === undefined || SUPPORTED_PROVIDER.test(provider ?? "")) return [];
-  const { source } = origin;
-  const replaced = model.config.services.get(id)?.statements;
-
-  return functions.flatMap((each): Need | [] => {
-    const target = targetOf(each);
-    if (!target) return [];
-    const need = { name: functionLabel(each), location: each.location, functions: [each], settings: [] };
-    if (target.kind === "stored") {
-      const routine = [target.schema, target.package, target.name].filter(Boolean).join(".");
-      return provider ? { ...need, kind: "routine", detail: `calls ${routine}` } : [];
-    }
-    const constructs = oracleConstructs(target.text, dialectOf(source, model));
-    if (constructs.length > 0) {
-      const path = ["services", id, "statements", configName(each)];
-      const detail = constructs.join(", ");
-      const settings = [{ path, value: target.text, isDraft: true, note: detail }];
-      return { ...need, kind: "oracleSql", detail, settings };
-    }
-    const isReplaced = [each.name.local, `${each.name.local}#${each.parameters.length}`].some((name) =>
-      replaced?.has(name),
-    );
-    return provider && !isReplaced ? { ...need, kind: "statement", detail: "" } : [];
-  });
-}
-
-function targetOf({ implementation }: DataFunction): Routine["target"] | undefined {
+export function targetOf({ implementation }: DataFunction): Routine["target"] | undefined {
   if (implementation.kind === "routine") return implementation.routine.target;
   const statement = implementation.kind === "subquery" ? implementation.table.statement : undefined;
   return statement && { kind: "statement", text: statement.text };
 }
 
-/** PostgreSQL until a URL says otherwise, as in planning. */
-function dialectOf(source: string, { config, directory }: Model): DialectName {
-  try {
-    return dialectOfUrl(resolveVariables(config.sources.get(source)?.url ?? "", directory, source), source);
-  } catch (error) {
-    if (error instanceof DataspaceError) return "postgres";
-    throw error;
-  }
+/** Every statement and stored routine: only the database can tell whether one runs. */
+export function sqlNeeds(model: Model, { service, provider }: DescribedService): Need[] {
+  const { source } = service.origin;
+  if (source === undefined) return [];
+  return service.functions.flatMap((each): Need[] => {
+    const target = targetOf(each);
+    if (!target) return [];
+    if (target.kind === "stored")
+      return [routineNeed(each, source, [target.schema, target.package, target.name].filter(isGiven))];
+    if (SUPPORTED_PROVIDER.test(provider ?? "")) return [functionNeed("statement", each, "")];
+    return statementNeeds(each, target.text, source, dialectOf(source, model));
+  });
+}
+
+function isGiven(part: string | undefined): part is string {
+  return Boolean(part);
+}
+
+function routineNeed(caller: DataFunction, source: string, parts: readonly string[]): Need {
+  return {
+    ...functionNeed("routine", caller, `calls ${parts.join(".")}`),
+    cause: parts.join("."),
+    sharedAs: JSON.stringify([source, ...parts.map(foldedName)]),
+  };
+}
+
+function statementNeeds(each: DataFunction, text: string, source: string, dialect: DialectName): Need[] {
+  const calls = packageCalls(text);
+  const routines = calls.map(({ parts }) => routineNeed(each, source, parts));
+  // Neither database has packages, so a name has at most two parts, and a call needs its parentheses.
+  const renamed = calls
+    .filter(({ parts, hasParentheses }) => parts.length > 2 || !hasParentheses)
+    .map(({ parts }) => `${parts.join(".")} → ${parts.slice(-2).join(".")}(…)`);
+  const detail = [...oracleConstructs(text, dialect), ...new Set(renamed)].join(", ");
+  if (detail === "") return [functionNeed("statement", each, ""), ...routines];
+  const path = ["services", each.service.id, "statements", configName(each)];
+  const settings = [{ path, value: text, isDraft: true, note: detail }];
+  return [{ ...functionNeed("oracleSql", each, detail), settings }, ...routines];
 }

@@ -54,8 +54,8 @@ function quoted(text: string): string {
 }
 
 /** On one line, and without quotes where YAML needs none. */
-function scalar(value: string | boolean): string {
-  if (typeof value === "boolean") return String(value);
+function scalar(value: string | number | boolean): string {
+  if (typeof value !== "string") return String(value);
   const isPlain =
     !value.match(UNSAFE) && !value.includes("${") && stringify(value, { lineWidth: 0 }) === `${value}\n`;
   return isPlain ? value : quoted(value);

@@ -3,21 +3,15 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { formatReport } from "../../../bin/format-report.js";
-import { migrationReport } from "../../../codegen/report/migration-report.js";
 import { oracleConstructs } from "../../../codegen/report/oracle-sql.js";
+import { hashPassword } from "../../../src/access/passwords.js";
 import { loadModel } from "../../../src/dataspace/load.js";
-import { inferFacts } from "../../../src/plan/facts.js";
 import { run } from "../../bin/command.js";
 import { writeDataspace, type Files } from "../../support/dataspace.js";
 import { serve, type Served } from "../../support/served.js";
 import { library, OLD_DATASPACE, ORACLE, pragma, statement, TABLES } from "./old-dataspace.js";
+import { report, reportOn } from "./support.js";
 
-async function reportOn(directory: string, config?: object) {
-  const model = await loadModel(directory, { skipBroken: true, config });
-  return migrationReport(model, inferFacts(model));
-}
-
-const report = (files: Files, config?: object) => reportOn(writeDataspace(files), config);
 const errorsWith = async (files: Files, yaml: string) =>
   (await loadModel(writeDataspace({ ...files, "dataspace.yaml": yaml }))).diagnostics.filter(
     ({ severity }) => severity === "error",
@@ -61,6 +55,7 @@ describe("an old dataspace", () => {
       { kind: "oracleSql", name: "ld:port/Queries.ds names", detail: expect.stringMatching(/ROWNUM.*NVL/) },
       { kind: "statement", name: "ld:port/Queries.ds plain" },
       { kind: "routine", detail: "calls PORT.STATS.TALLY" },
+      { kind: "writer", name: "ld:port/Queries.ds tally" },
       { kind: "policy", name: "policy:Sign.xml", file: "Harbour.ws" },
       { kind: "policy", name: "Basic authentication" },
       { kind: "unsupported", name: "ld:ws/Tides.ds last", detail: expect.stringContaining("WSDL") },
@@ -71,14 +66,26 @@ describe("an old dataspace", () => {
   it("gets a configuration that loads, and whose completed drafts meet the needs", async () => {
     const { config } = await report(OLD_DATASPACE);
     expect(await errorsWith(OLD_DATASPACE, config)).toEqual([]);
-    const started = await report({ ...OLD_DATASPACE, "dataspace.yaml": config });
+    expect(parse(config)).toMatchObject({
+      edition: 2,
+      graphql: { expose: "maps" },
+      sources: { port: { emptyIsNull: true } },
+    });
+    const unset = await report({ ...OLD_DATASPACE, "dataspace.yaml": config });
+    expect(unset.summary).toMatchObject({ runs: 1, needsAddress: 6 });
+    const addressed = {
+      ...OLD_DATASPACE,
+      "calls.csv": "ID,SHIP_ID\n",
+      ".env": `PORT_URL=postgres://db/port\nTIDES_URL=http://tides.example\nCALLS_FILE=calls.csv\nCLIENT_PASSWORD_HASH=${await hashPassword("tern")}`,
+    };
+    const started = await report({ ...addressed, "dataspace.yaml": config });
     expect(started.summary).toMatchObject({ runs: 7, needsAddress: 0 });
 
     const completed = withDrafts(config).replace("NVL(", "COALESCE(").replace("WHERE ROWNUM < 3", "LIMIT 2");
-    const files = { ...OLD_DATASPACE, "lib/Text.ts": "" };
+    const files = { ...addressed, "lib/Text.ts": "export const soundex = String;" };
     expect(await errorsWith(files, completed)).toEqual([]);
     const { needs } = await report({ ...files, "dataspace.yaml": completed });
-    expect(needs.map(({ kind }) => kind)).toEqual(["statement", "routine", "unsupported"]);
+    expect(needs.map(({ kind }) => kind)).toEqual(["statement", "statement", "routine", "unsupported"]);
   });
 
   it("is reported by the command, beside what check always prints", async () => {
@@ -140,14 +147,14 @@ it("tells of what the old server enforced and this one would pass over", async (
   const files = {
     ...TABLES,
     "port/SHIP.ds": TABLES["port/SHIP.ds"]!.replace('<relationalDB name="port"/>', marks),
-    "audit.ts": "",
+    "audit.ts": "export default () => {};",
   };
   const sources = { port: { embedded: true } };
   const details = async (config: object) => (await report(files, config)).needs.map(({ detail }) => detail);
-  const [audit, tenants, secured] = [/Audit/, /Tenants/, /SHIP\/NAME/].map((each) =>
+  const [audit, tenants, secured] = [/Audit/, /chose a database/, /SHIP\/NAME/].map((each) =>
     expect.stringMatching(each),
   );
-  expect(await details({ sources })).toEqual([audit, tenants, secured]);
+  expect(await details({ sources })).toEqual([tenants, audit, secured]);
   const access = [{ service: "ld:port/SHIP.ds", element: "SHIP/NAME", roles: ["pilot"], otherwise: "-" }];
   const services = { "ld:port/SHIP.ds": { updates: { override: "audit.ts" } } };
   expect(await details({ sources, services, access, auth: { jwt: { secret: "${SECRET}" } } })).toEqual([

@@ -1,0 +1,53 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { DataspaceError } from "../../src/common/errors.js";
+import type { SourceConfig } from "../../src/dataspace/config.js";
+import type { Model } from "../../src/dataspace/model.js";
+import { resolveVariables } from "../../src/dataspace/variables.js";
+import { dialectOfUrl, type DialectName } from "../../src/sources/sql/database.js";
+
+/** The message of the error that a user would get from the attempt, if any. */
+export function failureOf(attempt: () => unknown): string | undefined {
+  try {
+    attempt();
+    return undefined;
+  } catch (error) {
+    if (error instanceof DataspaceError) return error.message;
+    throw error;
+  }
+}
+
+function dialectsOf(name: string, source: SourceConfig | undefined, directory: string): Set<DialectName> {
+  const urls = source?.url === undefined ? [...(source?.choose?.urls.values() ?? [])] : [source.url];
+  return new Set(urls.map((url) => dialectOfUrl(resolveVariables(url, directory, `Source "${name}"`), name)));
+}
+
+/** PostgreSQL until a URL says otherwise, as in planning. */
+export function dialectOf(name: string, model: Model): DialectName {
+  if (sourceProblem(name, model) !== undefined) return "postgres";
+  const [dialect = "postgres"] = dialectsOf(name, model.config.sources.get(name), model.directory);
+  return dialect;
+}
+
+/** Why a configured source cannot be opened, where that shows without connecting. */
+export function sourceProblem(name: string, { config, directory }: Model): string | undefined {
+  const source = config.sources.get(name);
+  if (source?.init !== undefined && !existsSync(resolve(directory, source.init)))
+    return `There is no file ${source.init}.`;
+  return failureOf(() => {
+    if (dialectsOf(name, source, directory).size > 1)
+      throw new DataspaceError("SOURCE_UNAVAILABLE", "Its choices must be of one kind of database.");
+  });
+}
+
+export function webServiceProblem(name: string, { config, directory }: Model): string | undefined {
+  const bound = config.webServices.get(name);
+  if (!bound) return undefined;
+  const subject = `Web service "${name}"`;
+  return failureOf(() => {
+    const texts = [bound.url, bound.username ?? "", bound.password ?? "", ...bound.headers.values()];
+    const [url = ""] = texts.map((text) => resolveVariables(text, directory, subject));
+    if (!URL.canParse(url) || !/^https?:$/.test(new URL(url).protocol))
+      throw new DataspaceError("SOURCE_UNAVAILABLE", `${subject} needs an http or https URL.`);
+  });
+}
