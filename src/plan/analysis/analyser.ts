@@ -22,7 +22,7 @@ import { convert } from "./convert.js";
 import { analyseFlwor } from "./flwor.js";
 import { needsIdentity } from "./identity.js";
 import { analyseComparison, analyseCondition } from "./logic.js";
-import { boundOnce, decidedOnce, once, stabilityOfCalls } from "./once.js";
+import { boundOnce, decidedOnce, once, stabilityOfCalls, type Calls } from "./once.js";
 import { opaque } from "./opaque.js";
 import { analyseFilter, analysePath, analyseStep } from "./paths.js";
 import { namesOfType } from "./possible-names.js";
@@ -121,9 +121,9 @@ export class Analyser {
     );
   }
 
-  /** Undefined where calls of the functions can be repeated freely. */
-  occasionOf(callees: readonly LinkedFunction[], { turn }: Scope): Occasion | undefined {
-    const stability = this.options.isForPlan ? stabilityOfCalls(this.model, callees) : "stable";
+  /** Undefined where the calls can be repeated freely. */
+  occasionOf(calls: Calls, { turn }: Scope): Occasion | undefined {
+    const stability = this.options.isForPlan ? stabilityOfCalls(this.model, calls) : "stable";
     if (stability === "stable") return undefined;
     // The number tells this call from another in the same turn.
     return stability === "fresh" ? [integer(newRangeId()), ...turn] : [];
@@ -225,7 +225,7 @@ export class Analyser {
     const implementation = described?.hasSideEffects ? undefined : described?.implementation;
     if (implementation?.kind === "table") return rowsOf(implementation.table);
     if (implementation?.kind === "subquery")
-      return callSubquery(implementation.table, callee, args, this.occasionOf([callee], caller));
+      return callSubquery(implementation.table, callee, args, this.occasionOf({ callees: [callee] }, caller));
     if (!body) return evaluated("it is external");
     if (body.kind === "block") return evaluated("its body is an XQSE block");
     if (caller.calls.includes(declaration)) return evaluated("it is recursive");
@@ -234,7 +234,7 @@ export class Analyser {
     }
 
     let view = this.views.get(declaration);
-    if (!view && (args.length > 0 || this.occasionOf([callee], caller)?.length))
+    if (!view && (args.length > 0 || this.occasionOf({ callees: [callee] }, caller)?.length))
       return this.inlineBody(callee, body, args, caller);
     if (!view) {
       const before = this.restrictedCalls;
@@ -272,7 +272,7 @@ export class Analyser {
       kind: "call",
       callee,
       operands,
-      occasion: this.occasionOf([callee], caller),
+      occasion: this.occasionOf({ callees: [callee] }, caller),
       names: namesOfType(returnType),
       needsIdentity: body !== undefined && needsIdentity(this.library, callee.module, body),
       reason: `${displayName(name)}(): ${why}`,

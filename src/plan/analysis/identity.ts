@@ -29,6 +29,8 @@ const LOOK_UPWARD = new Set([
 
 interface OwnFacts {
   readonly needsIdentity: boolean;
+  /** It gives something else when a source fails or is slow. */
+  readonly recovers: boolean;
   readonly callees: readonly LinkedFunction[];
 }
 
@@ -67,7 +69,7 @@ export function calleesOf(
   return ownFacts(library, module, root).callees;
 }
 
-function ownFacts(library: Library, module: LinkedModule, root: SyntaxNode): OwnFacts {
+export function ownFacts(library: Library, module: LinkedModule, root: SyntaxNode): OwnFacts {
   let facts = factsByNode.get(root);
   if (!facts) {
     const nodes = [root];
@@ -75,11 +77,17 @@ function ownFacts(library: Library, module: LinkedModule, root: SyntaxNode): Own
     const calls = nodes.filter((node) => node.kind === "call");
     facts = {
       needsIdentity: nodes.some(seesIdentity),
+      recovers: nodes.some(recovers),
       callees: calls.flatMap(({ name, args }) => resolveFunction(library, module, name, args.length) ?? []),
     };
     factsByNode.set(root, facts);
   }
   return facts;
+}
+
+function recovers(node: SyntaxNode): boolean {
+  const builtin = node.kind === "call" ? findBuiltin(node.name, node.args.length) : undefined;
+  return node.kind === "catch" || (builtin?.kind === "special" && /^(fail-over|timeout)/.test(builtin.form));
 }
 
 function seesIdentity(node: SyntaxNode): boolean {

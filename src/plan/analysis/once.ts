@@ -14,11 +14,11 @@ import { booleanTerm } from "../algebra/terms.js";
 import type { Value } from "../algebra/value.js";
 import { scalar } from "../algebra/values.js";
 import { isUnstable } from "../algebra/walk.js";
-import { reachedFunctions } from "./identity.js";
+import { ownFacts, reachedFunctions } from "./identity.js";
 
 /**
  * Analysis copies a value to wherever it is used, and each copy is computed apart. That is wrong for a statement
- * such as `SELECT … ORDER BY random()`, so a value that holds one is sealed before anything can copy it.
+ * such as `SELECT … ORDER BY random()`, or a `fn-bea:fail-over`, so a value that holds one is sealed before anything can copy it.
  */
 
 /** The value, such that all its copies give the same items. */
@@ -54,10 +54,20 @@ function countReads(name: QName, node: SyntaxNode): number {
   return children.reduce((sum, child, index) => sum + countReads(name, child) * (isInLoop(index) ? 2 : 1), 0);
 }
 
-/** That of the least stable statement which the functions can reach. */
-export function stabilityOfCalls(model: Model, callees: readonly LinkedFunction[]): Stability {
-  const reached = reachedFunctions(model.library, callees);
-  return leastStable(reached.map(({ declaration }) => ownStability(model.functionOf(declaration))));
+/** The functions that some code calls, and whether it falls back on another value when they fail. */
+export interface Calls {
+  readonly callees: readonly LinkedFunction[];
+  readonly recovers?: boolean;
+}
+
+/** That of the least stable thing which the calls can reach. */
+export function stabilityOfCalls(model: Model, { callees, recovers }: Calls): Stability {
+  const { library } = model;
+  const reached = reachedFunctions(library, callees).map(({ declaration, module }): Stability => {
+    if (declaration.body) return ownFacts(library, module, declaration.body).recovers ? "unknown" : "stable";
+    return ownStability(model.functionOf(declaration));
+  });
+  return leastStable([recovers ? "unknown" : "stable", ...reached]);
 }
 
 /** A request makes equal calls of routines, web services and bound functions once, which keeps them stable. */

@@ -14,7 +14,7 @@ import {
 import type { Value } from "../algebra/value.js";
 import { isStatic } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
-import { calleesOf } from "./identity.js";
+import { ownFacts } from "./identity.js";
 import { namesOfExpression } from "./possible-names.js";
 import type { Scope } from "./scope.js";
 
@@ -71,7 +71,7 @@ export function opaque(
     module,
     variables: operands.variables,
     operands: scope.focus && dependsOnFocus(piece) ? [...operands.values, scope.focus] : operands.values,
-    occasion: analyser.occasionOf(calleesOf(analyser.library, module, piece), scope),
+    occasion: analyser.occasionOf(ownFacts(analyser.library, module, piece), scope),
     names: namesOfExpression(analyser.library, module, expr),
     reason: `${describe(expr)} at ${formatLocation(locate(module.syntax.source, expr.start))}: only the XQuery evaluator can run it`,
   };

@@ -4,7 +4,7 @@ import { writeDataspace } from "../../support/dataspace.js";
 import { physicalServices } from "../../support/physical-services.js";
 import { serve, type Served } from "../../support/served.js";
 
-const pragma = (attributes: string, content = "") =>
+export const pragma = (attributes: string, content = "") =>
   `(::pragma function <f:function xmlns:f="urn:annotations.ld.bea.com" visibility="public" ${attributes}>${content}</f:function>::)`;
 
 const lockers = Array.from({ length: 2000 }, (_, n) => `(${n + 1}, ${n + 1}, ${n + 1})`);
@@ -50,12 +50,12 @@ function statements(random: string): string {
     ${statement("from($from as xs:int)", "SELECT nr, ABS(door) AS door, pin FROM locker WHERE nr >= ?")}`;
 }
 
-const numbers = (...names: string[]) =>
+export const numbers = (...names: string[]) =>
   names.map((name) => `<xs:element name="${name}" type="xs:int" minOccurs="0"/>`).join("");
-const schema = (name: string, members: string) =>
+export const schema = (name: string, members: string) =>
   `<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" targetNamespace="ld:${name}">
     <xs:element name="${name}"><xs:complexType><xs:sequence>${members}</xs:sequence></xs:complexType></xs:element></xs:schema>`;
-const PARTS = `<xs:element name="part" minOccurs="0" maxOccurs="unbounded">
+export const PARTS = `<xs:element name="part" minOccurs="0" maxOccurs="unbounded">
   <xs:complexType><xs:sequence>${numbers("a")}</xs:sequence></xs:complexType></xs:element>`;
 
 /** Serves each body as a function that gives `<v:View>` records of `id`, `a`, `b` and `part/a`. */

@@ -1,6 +1,8 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { describeWith } from "../../support/databases.js";
-import { PROLOG, serveApiary } from "./apiary.js";
+import { writeDataspace } from "../../support/dataspace.js";
+import { serve } from "../../support/served.js";
+import { numbers, PARTS, pragma, PROLOG, schema, serveApiary } from "./apiary.js";
 
 /** A locker's three numbers are equal, so two draws show as two numbers. */
 const views = (draw: string) => ({
@@ -13,6 +15,34 @@ const views = (draw: string) => ({
 });
 
 const range = (count: number) => Array.from({ length: count }, (_, index) => index);
+
+/** Each call gives the next number, and the first call of `flaky` fails. */
+const COUNTER = `let calls = 0;
+  export const next = () => ++calls;
+  export const flaky = () => { if (++calls === 1) throw new Error("Not yet."); return calls; };`;
+
+test.each([
+  [true, "next"],
+  [false, "next"],
+  [true, "flaky"],
+  [false, "flaky"],
+])("with pushdown %s, a let holds one outcome of the bound function %s", async (pushdown, name) => {
+  const directory = writeDataspace({
+    "counter.mjs": COUNTER,
+    "dataspace.yaml": `services: { "ld:Counter.ds": { bindings: { ${name}: counter.mjs } } }`,
+    "Counter.xsd": schema("Counter", numbers("a") + PARTS),
+    "Counter.ds": `import schema namespace c = "ld:Counter" at "ld:Counter.xsd";
+      declare function c:${name}() as xs:int external;
+      ${pragma('kind="library"')} declare function c:counted() as element(c:Counter)* {
+        let $n := fn-bea:fail-over(c:${name}(), 0) return <c:Counter><a>{$n}</a><part><a>{$n}</a></part><part><a>{$n}</a></part></c:Counter> };`,
+  });
+  const served = await serve(directory, { pushdown });
+  onTestFinished(() => served.close());
+  const a = name === "next" ? 1 : 0;
+  expect(await served.graphqlOnce("{ counted(where: { a: { lt: 2 } }) { a part { a } } }")).toEqual({
+    data: { counted: [{ a, part: [{ a }, { a }] }] },
+  });
+});
 
 for (const server of ["postgres", "mysql"] as const) {
   (await describeWith(server))(`values that are computed once, on ${server}`, () => {
