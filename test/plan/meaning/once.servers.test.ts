@@ -68,7 +68,7 @@ for (const server of ["postgres", "mysql"] as const) {
         });
 
         test("a caller's filter sees the value that it is then given, through another view", async () => {
-          for (const _ of range(4)) {
+          for (let round = 0; round < 4; round++) {
             const found = await ask(
               `{ found: ${draw}Above(where: { part: { some: { a: { gt: 1000 } } } }) { id a part { a } } }`,
             );
