@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { cpSync } from "node:fs";
 import type { Server } from "../support/databases.js";
-import { writeDataspace } from "../support/dataspace.js";
+import { writeDataspace, type Files } from "../support/dataspace.js";
 import { physicalServices, type TableSpec } from "../support/physical-services.js";
 import { seeded } from "../support/random.js";
 
@@ -66,6 +66,9 @@ export const VALUES: Record<string, string[]> = {
   ],
 };
 
+/** What the columns named RAW hold: only some of it can be cast. */
+const RAW_TEXTS = ["0", "1", "4", "-5", "12", " 7 ", "2.5", "99999999999", "2024-03-10", "n/a", "", null];
+
 export const TABLES: TableSpec[] = [
   {
     source: "people",
@@ -78,6 +81,7 @@ export const TABLES: TableSpec[] = [
       SCORE: "double?",
       BIG: "long?",
       BOSS_ID: "int?",
+      RAW: "string?",
     },
     key: ["ID"],
     navigations: {
@@ -111,7 +115,7 @@ export const TABLES: TableSpec[] = [
   {
     source: "sales",
     name: "ITEM",
-    columns: { DEAL_ID: "long", NO: "int", CODE: "string?", QTY: "int", PRICE: "decimal" },
+    columns: { DEAL_ID: "long", NO: "int", CODE: "string?", QTY: "int", PRICE: "decimal", RAW: "string?" },
     key: ["DEAL_ID", "NO"],
     navigations: { getDeal: ["sales/DEAL", "$to/ID eq $from/DEAL_ID", false] },
   },
@@ -129,7 +133,7 @@ function makeRows(): Record<string, Row[]> {
     return Object.fromEntries(
       Object.entries(columns).map(([column, type]) => [
         column,
-        column in given ? given[column]! : value(type),
+        column in given ? given[column]! : column === "RAW" ? random.pick(RAW_TEXTS) : value(type),
       ]),
     );
   };
@@ -190,9 +194,10 @@ export function script(source: string, server: Server): string {
 }
 
 /** Its own configuration puts both sources on the embedded database. */
-export function writeTestDataspace(): string {
+export function writeTestDataspace(more: Files = {}): string {
   const directory = writeDataspace({
     ...physicalServices(TABLES),
+    ...more,
     "people.sql": script("people", "postgres"),
     "sales.sql": script("sales", "postgres"),
     "dataspace.yaml":

@@ -1,7 +1,7 @@
 import { afterAll } from "vitest";
 import { createDatabase, describeWith, type Server, type TestDatabase } from "../support/databases.js";
 import { testAgreement } from "./agreement.js";
-import { script, writeTestDataspace } from "./data.js";
+import { script } from "./data.js";
 
 const describeOnServers = await describeWith("postgres", "mysql");
 
@@ -22,14 +22,17 @@ describeOnServers("PostgreSQL, MariaDB and pushdown off", () => {
     return { url: database.url };
   }
 
-  testAgreement(async () => {
-    const [postgres, mysql] = [await filled("postgres"), await filled("mysql")];
-    const directory = writeTestDataspace();
-    const on = (people: object, sales: object) => ({ config: { sources: { people, sales } } });
-    return {
-      "pushdown off": [directory, { ...on(postgres, mysql), pushdown: false }],
-      PostgreSQL: [directory, on(postgres, postgres)],
-      MariaDB: [directory, on(mysql, mysql)],
-    };
-  }, 400);
+  testAgreement(
+    async (write) => {
+      const [postgres, mysql] = [await filled("postgres"), await filled("mysql")];
+      const directory = write("postgres");
+      const on = (people: object, sales: object) => ({ config: { sources: { people, sales } } });
+      return {
+        "pushdown off": [directory, { ...on(postgres, mysql), pushdown: false }],
+        PostgreSQL: [directory, on(postgres, postgres)],
+        MariaDB: [write("mysql"), on(mysql, mysql)],
+      };
+    },
+    { queries: 400, views: 30 },
+  );
 });

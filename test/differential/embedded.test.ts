@@ -1,7 +1,9 @@
 import { testAgreement } from "./agreement.js";
-import { writeTestDataspace } from "./data.js";
 
-testAgreement(async () => {
-  const directory = writeTestDataspace();
-  return { "pushdown off": [directory, { pushdown: false }], "pushdown on": [directory] };
-}, 200);
+testAgreement(
+  async (write) => {
+    const directory = write("postgres");
+    return { "pushdown off": [directory, { pushdown: false }], "pushdown on": [directory] };
+  },
+  { queries: 200, views: 6 },
+);

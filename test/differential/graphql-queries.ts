@@ -33,7 +33,7 @@ const PATTERNS: Record<string, string[]> = {
 };
 
 /** Makes random operations from the schema alone, so every generated field and argument gets its turn. */
-export function graphqlQueries(schema: GraphQLSchema, random: Random) {
+export function graphqlQueries(schema: GraphQLSchema, random: Random, rootNames: RegExp) {
   function input(type: GraphQLInputType, name: string, depth: number): string {
     const nullable = getNullableType(type);
     if (isListType(nullable))
@@ -46,11 +46,12 @@ export function graphqlQueries(schema: GraphQLSchema, random: Random) {
         return !isInputObjectType(named) || "eq" in named.getFields();
       };
       // A record's filter takes `isNull` only directly under a single child.
-      const takesIsNull = "eq" in nullable.getFields() || /^(get|facts)/.test(name);
+      const takesIsNull = "eq" in nullable.getFields() || /^(get|facts|one)/.test(name);
       const all = Object.values(nullable.getFields()).filter(
         (field) => field.name !== "isNull" || takesIsNull,
       );
-      const fields = depth > 0 || !all.some(isLeaf) ? all : all.filter(isLeaf);
+      const ending = all.some(isLeaf) ? isLeaf : ({ name }: { name: string }) => !/^(and|or|not)$/.test(name);
+      const fields = depth > 0 ? all : all.filter(ending);
       const chosen = new Set(
         random.times(1, isOrder || random.chance(0.7) ? 1 : 2, () => random.pick(fields)),
       );
@@ -98,7 +99,7 @@ export function graphqlQueries(schema: GraphQLSchema, random: Random) {
       : random.times(1, 4, () => select(random.pick(fields), depth - cost)).join(" ");
   }
 
-  const roots = Object.values(schema.getQueryType()!.getFields()).filter(({ name }) => !name.startsWith("_"));
+  const roots = Object.values(schema.getQueryType()!.getFields()).filter(({ name }) => rootNames.test(name));
   return {
     operation: () => `{ ${select(random.pick(roots), 3)} }`,
 
