@@ -1,5 +1,6 @@
 import { required } from "../../../common/errors.js";
 import { ORDINAL } from "../../../dataspace/ordinal.js";
+import { stabilityOf } from "../../../dataspace/routines/stability.js";
 import type { TableRange } from "../../../plan/algebra/nodes.js";
 import { forEachNode } from "../../../plan/algebra/walk.js";
 import type { Statement } from "../../../plan/statement.js";
@@ -52,10 +53,11 @@ function printSubquery({ table, arguments: args = [] }: TableRange, scope: Scope
       return [scope.key(parameters.perKey(id, codec.sqlType, write))];
     return [parameters.ofKey(keyIndex ?? 0, id, write), codec.sqlType];
   });
-  if (!table.hasOwnOrder) return sql;
-  // MySQL ignores the order of a subquery that has no limit.
-  const ordered = clauses(sql, read.hasLimit ? "" : dialect.noLimit);
-  return `SELECT q.*, ${dialect.rowNumber} AS ${dialect.quote(ROW_NUMBER)} FROM (${ordered}) q`;
+  if (!table.hasOwnOrder && stabilityOf(text) === "stable") return sql;
+  // MySQL merges a subquery that has no limit into the query: it drops the order, and computes a column at each use.
+  const whole = clauses(sql, read.hasLimit ? "" : dialect.noLimit);
+  if (!table.hasOwnOrder) return whole;
+  return `SELECT q.*, ${dialect.rowNumber} AS ${dialect.quote(ROW_NUMBER)} FROM (${whole}) q`;
 }
 
 /** A statement that a person wrote, as a derived table. */
