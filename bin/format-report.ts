@@ -7,6 +7,7 @@ import { plural } from "./output.js";
 const MAX_ENTRIES = 10;
 const MAX_REASONS = 2;
 const MAX_OBSTACLES = 4;
+const NAMES_WIDTH = 100;
 const MAX_DETAIL_LENGTH = 200;
 
 const STATUS_TEXTS: Readonly<Record<Status, string>> = {
@@ -114,7 +115,9 @@ function operationSection(operations: readonly ReportedOperation[]): string[] {
     for (const each of found)
       append(alike, listed(obstaclesOf(each).filter((text) => !common.includes(text))), each);
     return [...alike].flatMap(([obstacles, group]) => [
-      `  ${word.padEnd(width)}  ${printable(operationNames(group))}`,
+      ...nameLines(group).map(
+        (line, index) => `  ${(index === 0 ? word : "").padEnd(width)}  ${printable(line)}`,
+      ),
       ...(obstacles ? [`  ${" ".repeat(width)}    ${obstacles}`] : []),
     ]);
   });
@@ -123,10 +126,16 @@ function operationSection(operations: readonly ReportedOperation[]): string[] {
   return [[`SOAP operations (${operations.length}): ${counts}`, ...shared, ...lines].join("\n")];
 }
 
-function operationNames(operations: readonly ReportedOperation[]): string {
-  const byMap = new Map<string, string[]>();
-  for (const { map, operation } of operations) append(byMap, map, operation);
-  return [...byMap].map(([map, names]) => `${map} ${names.join(", ")}`).join("; ");
+/** Such as `A.ws find, list; B.ws add`. Each line starts with a map. */
+function nameLines(operations: readonly ReportedOperation[]): string[] {
+  const lines: string[] = [];
+  for (const [index, { map, operation }] of operations.entries()) {
+    const addition = operations[index - 1]?.map === map ? `, ${operation}` : `; ${map} ${operation}`;
+    const line = lines.at(-1);
+    if (line && line.length + addition.length <= NAMES_WIDTH) lines[lines.length - 1] = line + addition;
+    else lines.push(`${map} ${operation}`);
+  }
+  return lines;
 }
 
 function obstaclesOf({ needs }: ReportedOperation): string[] {

@@ -29,14 +29,15 @@ export function packageCalls(statement: string): PackageCall[] {
     text.startsWith('"') ? text : /^(--|\/\*)/.test(text) ? " " : " 0 ",
   );
   const tokens = code.match(TOKEN) ?? [];
-  const qualifiers = new Set<string>();
+  // PostgreSQL's ON CONFLICT and RETURNING have these without declaring them.
+  const qualifiers = new Set(["EXCLUDED", "OLD", "NEW"]);
   const candidates: PackageCall[] = [];
   // The clause that is open at each depth of parentheses.
   const clauses = [""];
   for (const [index, token] of tokens.entries()) {
     const [before, after] = [tokens[index - 1]?.toUpperCase() ?? "", tokens[index + 1]];
     const parts = partsOf(token);
-    const last = foldedName(parts.at(-1) ?? "");
+    const last = foldedName(parts.at(-1) ?? "").toUpperCase();
     const clause = clauses.at(-1);
     const isTable =
       (BEFORE_TABLE.has(before) && !(before === "FROM" && clause === "")) ||
@@ -55,7 +56,7 @@ export function packageCalls(statement: string): PackageCall[] {
       candidates.push({ parts, hasParentheses });
   }
   return candidates.filter(({ parts, hasParentheses }) => {
-    const isQualified = parts.slice(0, -1).some((part) => qualifiers.has(foldedName(part)));
+    const isQualified = parts.slice(0, -1).some((part) => qualifiers.has(foldedName(part).toUpperCase()));
     return hasParentheses || !isQualified;
   });
 }

@@ -206,6 +206,7 @@ it.each([
   ["SELECT FARM.PLOT.NR, c.*, FARM.S.NEXTVAL FROM FARM.PLOT, FARM.CROP c WHERE PLOT.NR = c.NR (+)", []],
   ["SELECT x.A FROM (SELECT A FROM FARM.T) x JOIN FARM.U ON U.A = x.A, FARM.V WHERE V.A = 1", []],
   ["INSERT INTO FARM.PLOT (NR) VALUES (LAB.NEXT_NR)", ["LAB.NEXT_NR"]],
+  [`INSERT INTO "plot" VALUES (1) ON CONFLICT (nr) DO UPDATE SET n = plot.n + EXCLUDED.n`, []],
   ["DELETE FROM FARM.PLOT WHERE PLOT.NR = ?", []],
 ])("finds the routines that %j calls", (sql, names) => {
   expect(packageCalls(sql).map(({ parts }) => parts.join("."))).toEqual(names);
