@@ -147,7 +147,7 @@ function isResult(value: unknown): value is { readonly items: Sequence } {
   return value.items.length > 0 ? value.items.every(isItem) : "toXml" in value;
 }
 
-function textOf(value: unknown, type: SimpleType): string {
+export function textOf(value: unknown, type: SimpleType): string {
   if (typeof value === "string") return value;
   if (isPlainObject(value) || Array.isArray(value))
     throw new DataspaceError("XPTY0004", "Expected a single value.");

@@ -81,7 +81,7 @@ export function plainToElement(value: unknown, declaration: ElementDeclaration, 
   return build(value, declaration, declaration.name.local, 0);
 }
 
-function keyOf(member: Member): string | undefined {
+export function keyOf(member: Member): string | undefined {
   if (member.kind === "wildcard") return undefined;
   if (member.kind === "text") return "#text";
   return member.kind === "attribute" ? `@${member.name.local}` : member.name.local;

@@ -1,5 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
 import type { DataFunction, DataService, Model } from "../dataspace/model.js";
+import { missingUpdateClass } from "../plan/lineage/update-classes.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { Session, Writer } from "./session.js";
@@ -24,9 +25,18 @@ export function admitWrite(model: Model, callee: DataFunction, run: Run<Session>
   return writer;
 }
 
-export function checkEnabled({ config }: Model, { id }: DataService): void {
-  if (config.services.get(id)?.updates.enabled === false)
-    throw new DataspaceError("FORBIDDEN", `Updates of ${id} are turned off.`);
+export function checkEnabled(model: Model, service: DataService): void {
+  if (model.config.services.get(service.id)?.updates.enabled === false)
+    throw new DataspaceError("FORBIDDEN", `Updates of ${service.id} are turned off.`);
+  checkUpdateClass(model, service);
+}
+
+/** A Java update class may have refused or completed writes, so none goes ahead without its successor. */
+export function checkUpdateClass(model: Model, service: DataService): void {
+  const missing = model.switches.refusesWritesWithoutUpdateClass && missingUpdateClass(model, service);
+  if (!missing) return;
+  const message = `Updates of ${service.id} went through ${missing.name}, and are refused until updates.override replaces it.`;
+  throw new DataspaceError("FORBIDDEN", message);
 }
 
 /** Calls an XQuery function that writes. One that is listed itself shares no call with what runs before or after it. */

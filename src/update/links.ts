@@ -1,6 +1,15 @@
 import { DataspaceError, required } from "../common/errors.js";
 import type { Column } from "../dataspace/model.js";
-import type { FieldLineage, Place, RecordLineage, TableUse } from "../plan/lineage/lineage.js";
+import { someNode } from "../plan/algebra/walk.js";
+import {
+  placeTerm,
+  type FieldLineage,
+  type Place,
+  type RecordLineage,
+  type TableUse,
+} from "../plan/lineage/lineage.js";
+import type { ValueTest } from "../plan/lineage/plan-search.js";
+import type { RowMatch } from "../sources/transaction.js";
 import type { SimpleType } from "../xsd/schema.js";
 import { convertText } from "./record-values.js";
 import { lookUp, type Known, type Slot } from "./table-writes.js";
@@ -54,15 +63,73 @@ export function linkMatch(
   return match;
 }
 
+function valueAt(record: RecordLineage, known: Known, place: Place): Slot | undefined {
+  return lookUp(record, known, place) ?? linkedValue(record, known, place);
+}
+
 /** The values of the table's key, as far as they are known. */
 export function keyTexts(record: RecordLineage, use: TableUse, known: Known): Map<Column, string> {
   const texts = new Map<Column, string>();
   for (const column of use.table.key) {
-    const slot = lookUp(record, known, required(use.places.get(column), "key column"));
+    const slot = valueAt(record, known, required(use.places.get(column), "key column"));
     const text = slot && textFor(slot, column);
     if (typeof text === "string") texts.set(column, text);
   }
   return texts;
+}
+
+export function hasKey(record: RecordLineage, use: TableUse, known: Known): boolean {
+  return keyTexts(record, use, known).size === use.table.key.length;
+}
+
+/** Tells the row from all others: by its key, or without one by all the values that are known. */
+export function rowMatch(record: RecordLineage, use: TableUse, known: Known): RowMatch {
+  const { key, columns } = use.table;
+  const match = new Map<Column, (string | null)[]>();
+  for (const column of key.length > 0 ? key : columns) {
+    const slot = valueAt(record, known, required(use.places.get(column), "column"));
+    const text = slot && textFor(slot, column);
+    if (text !== undefined) match.set(column, [text]);
+  }
+  return match;
+}
+
+export function asTests(use: TableUse, match: RowMatch): ValueTest[] {
+  return [...match].map(([column, texts]) => ({
+    term: placeTerm(required(use.places.get(column), "column")),
+    texts,
+  }));
+}
+
+/** The looked-up tables in which the changed columns choose another row, in one step or several. */
+export function relinkedUses(record: RecordLineage, changed: readonly Place[]): Set<TableUse> {
+  const relinked = new Set<TableUse>();
+  const moved = new Set(changed);
+  for (const place of moved) {
+    const isChosenBy = (use: TableUse): boolean =>
+      use.lookUp
+        ? use.lookUp.outerPlaces.includes(place) ||
+          (place.use.lookUp !== undefined && passesThrough(use, place))
+        : record.equalTo(place).some((other) => other.use === use && use.table.key.includes(other.column));
+    for (const use of [...record.tables, ...record.lookUps]) {
+      if (use.isMain || use === place.use || relinked.has(use) || !isChosenBy(use)) continue;
+      relinked.add(use);
+      for (const other of use.places.values()) if (!use.table.key.includes(other.column)) moved.add(other);
+    }
+  }
+  return relinked;
+}
+
+/** Whether a look-up goes by way of the column, in a row other than the one that it ends at. */
+function passesThrough({ lookUp: source, range }: TableUse, { column }: Place): boolean {
+  return (
+    source !== undefined &&
+    !source.outerPlaces.some((place) => place.column === column) &&
+    someNode(
+      source.relation,
+      (node) => node.kind === "column" && node.column === column && node.range !== range,
+    )
+  );
 }
 
 /** The key of a shared nested record, as a field of the record that refers to it: changing it chooses another row. */

@@ -6,10 +6,13 @@ import { exportedFunction, loadUserModule } from "../sources/script/user-module.
 /** What an override is given. All that it does through this is part of the caller's transaction. */
 export interface Write {
   readonly operation: "create" | "update" | "delete";
-  /** A new record has no `before`, and a deleted one no `after`. From GraphQL they hold only what was given. */
+  /**
+   * A new record has no `before`, and a deleted one no `after`. From GraphQL they hold only what was given.
+   * `proceed` writes `after` as it is by then, so it can be changed or replaced.
+   */
   readonly records: readonly {
     readonly before: PlainValue | undefined;
-    readonly after: PlainValue | undefined;
+    after: PlainValue | undefined;
   }[];
   /** Writes the records as the gateway would have. Gives what the procedure would have returned. */
   proceed(): Promise<QueryResult>;

@@ -1,5 +1,5 @@
 import type { Column } from "../dataspace/model.js";
-import type { Place } from "../plan/lineage/lineage.js";
+import { leadsToRows, type Place } from "../plan/lineage/lineage.js";
 import type { ElementNode } from "../xml/node.js";
 import { linkedValue, textFor, unknownLinks } from "./links.js";
 import type { RecordReader } from "./record-reader.js";
@@ -38,7 +38,7 @@ export async function planCreate(
     }
   }
 
-  const label = `The new ${reader.label(new Map([...given].map(([place, text]) => [place, { column: place.column, text }])))}`;
+  const label = `The new ${reader.label(undefined, new Map([...given].map(([place, text]) => [place, { column: place.column, text }])))}`;
   for (const [index, use] of tables.entries()) {
     const unlinked =
       lineage.relationship === "referenced"
@@ -59,14 +59,26 @@ export async function planCreate(
       );
       if (slot) values.set(column, slot);
       // The database has the last word on keys, and on whatever else a child may need.
-      const isWanted = place.joined || use.table.key.includes(column);
+      const isWanted = leadsToRows(place);
       if (isWanted) generated.push({ column, text: slot && textFor(slot, column) });
       const kept = isWanted ? generated.at(-1) : slot;
       if (kept) known.set(place, kept);
     }
     const nameOf = (column: Column): string => reader.columnName(use, column);
     const { table, depth } = use;
-    writes.push({ kind: "insert", table, values, generated, rank: rank + index, depth, label, nameOf });
+    const mayBeHidden = index === 0 && lineage.hidesRows && lineage.relationship !== "referenced";
+    const mustShow = mayBeHidden ? { record: lineage, known } : undefined;
+    writes.push({
+      kind: "insert",
+      table,
+      values,
+      generated,
+      rank: rank + index,
+      depth,
+      label,
+      nameOf,
+      mustShow,
+    });
   }
 
   await lockLookedUp(reader, known, outer);
@@ -92,9 +104,13 @@ async function givenValues(reader: RecordReader, record: ElementNode): Promise<M
     reader.validate(record, field, value);
     reader.assign(given, field.place, value);
   }
-  for (const mapping of reader.mappings) {
+  for (const mapping of reader.mappings.filter(({ place }) => !given.has(place))) {
     const hasInput = mapping.inputs.some((path) => nodesAt(record, path).length > 0);
-    if (hasInput && !given.has(mapping.place)) given.set(mapping.place, await reader.mapped(mapping, record));
+    if (!hasInput && mapping.isInverse) continue;
+    const value = await reader.mapped(mapping, record);
+    // Where nothing comes of nothing, the database's default stands.
+    if (hasInput || value || (value === "" && mapping.inputs.length === 0))
+      reader.assign(given, mapping.place, value);
   }
   return given;
 }

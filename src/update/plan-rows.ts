@@ -1,10 +1,10 @@
 import type { Locking } from "../dataspace/locking.js";
 import type { Column, Table } from "../dataspace/model.js";
 import { startsWith, type FieldLineage, type Place, type TableUse } from "../plan/lineage/lineage.js";
-import type { Member } from "../xsd/schema.js";
-import { keyTexts, linkMatch } from "./links.js";
+import { keyTexts, linkMatch, rowMatch } from "./links.js";
+import { currentValues, oldValuesIn, type OldRecord } from "./old-record.js";
 import type { RecordReader } from "./record-reader.js";
-import { mainTables, type Known, type RowWrite, type TableWrite } from "./table-writes.js";
+import { mainTables, type RowWrite, type TableWrite } from "./table-writes.js";
 
 export interface ChangeTarget {
   /** The written service's own, which outranks those of its tables. */
@@ -14,18 +14,6 @@ export interface ChangeTarget {
 
 export const BESIDE_LINK = "cannot be set together with the field that chooses its row.";
 
-/** One record of a change, and what it held when it was read. */
-export interface OldRecord {
-  readonly reader: RecordReader;
-  /** From the service's element. */
-  readonly path: readonly Member[];
-  readonly outer: Known;
-  /** With `outer`. */
-  readonly known: Known;
-  /** The stored values that each field may have stood for. */
-  readonly old: ReadonlyMap<Place, (string | null)[]>;
-}
-
 /** Says what each row of a changed record must still hold, by its key, its links and the locking policy. */
 export class RowPlanner {
   constructor(
@@ -34,30 +22,53 @@ export class RowPlanner {
     private readonly writes: TableWrite[],
   ) {}
 
+  /** The tables whose rows the change writes or checks. What it says of a row that it no longer leads to is left out. */
+  usedTables(
+    record: OldRecord,
+    changed: ReadonlyMap<Place, unknown>,
+    relinked: ReadonlySet<TableUse>,
+  ): TableUse[] {
+    const { reader } = record;
+    const { tables, lookUps, relationship } = reader.lineage;
+    return [...tables, ...lookUps].filter((use) => {
+      const written = [...changed.keys()].find((place) => place.use === use);
+      if (relinked.has(use)) {
+        if (written && this.partial)
+          reader.refuse(`${reader.columnName(use, written.column)} ${BESIDE_LINK}`);
+        return false;
+      }
+      const hasExpectations =
+        (use.isMain && relationship !== "referenced") || oldValuesIn(record, use).length > 0;
+      const isGuarded = this.target.locking?.policy === "selected" && this.selected(record, use).length > 0;
+      return written !== undefined || (this.partial && hasExpectations) || isGuarded;
+    });
+  }
+
+  /** Whether the service's own policy checks a field of these records, changed or not. */
+  locksOnFieldsOf({ path }: RecordReader): boolean {
+    const { locking } = this.target;
+    return (
+      !this.partial &&
+      locking?.policy === "selected" &&
+      locking.paths.some((field) => startsWith(field, path) || startsWith(path, field))
+    );
+  }
+
   updateRow(record: OldRecord, use: TableUse, changed: ReadonlyMap<Place, string | null>): void {
-    const { lineage } = record.reader;
-    const isRelinked =
-      !use.isMain &&
-      [...changed.keys()].some(
-        (place) => place.use !== use && lineage.equalTo(place).some((other) => other.use === use),
-      );
+    const { reader, found } = record;
     const values = new Map(
       [...changed].filter(([place]) => place.use === use).map(([{ column }, text]) => [column, text]),
     );
-    if (isRelinked) {
-      const [lost] = values.keys();
-      if (lost && this.partial) record.reader.refuse(`${record.reader.columnName(use, lost)} ${BESIDE_LINK}`);
-      return;
-    }
-    const hasExpectations =
-      (use.isMain && lineage.relationship !== "referenced") ||
-      [...record.old.keys()].some((place) => place.use === use);
-    const isGuarded = this.target.locking?.policy === "selected" && this.selected(record, use).length > 0;
-    if (values.size > 0) this.addWrite("update", record, use, values);
-    else if ((this.partial && hasExpectations) || isGuarded) this.addWrite("verify", record, use, values);
+    const [first] = values.keys();
+    const isAbsent = use.lookUp && ![...use.places.values()].some((place) => found?.has(place));
+    if (!isAbsent) this.addWrite(first ? "update" : "verify", record, use, values);
+    else if (first)
+      reader.refuse(
+        `${reader.columnName(use, first)} cannot be set, since the record leads to no row of ${use.table.name}.`,
+      );
   }
 
-  private selected({ reader, path }: OldRecord, use: TableUse): Place[] {
+  private selected({ reader }: OldRecord, use: TableUse): Place[] {
     const service = this.target.locking;
     const policy = service ?? this.target.lockingOf(use.table);
     if (policy?.policy !== "selected") return [];
@@ -66,18 +77,19 @@ export class RowPlanner {
         policy.paths.some(([member]) => member === column.member),
       );
     const isSelected = (field: FieldLineage): boolean =>
-      policy.paths.some((start) => startsWith([...path, ...field.path], start));
+      policy.paths.some((start) => startsWith([...reader.path, ...field.path], start));
     return reader.lineage.fields
       .filter((field) => field.place.use === use && isSelected(field))
       .map(({ place }) => place);
   }
 
   addWrite(kind: RowWrite["kind"], record: OldRecord, use: TableUse, values: RowWrite["values"]): void {
-    const { known, old } = record;
+    const { found, label, old } = record;
     const reader: RecordReader = record.reader;
+    const { lineage } = reader;
     const { table } = use;
     const nameOf = (column: Column): string => reader.columnName(use, column);
-    const match = linkMatch(reader.lineage, use, record.outer);
+    const match = linkMatch(lineage, use, record.outer.current);
     const demand = (column: Column, texts: readonly (string | null)[]): void => {
       match.set(
         column,
@@ -85,13 +97,12 @@ export class RowPlanner {
       );
     };
 
-    const key = keyTexts(reader.lineage, use, known);
-    for (const column of table.key) {
-      const text = key.get(column) ?? (match.get(column)?.length === 1 ? match.get(column)?.[0] : undefined);
-      if (typeof text !== "string")
-        reader.refuse(`Its row in ${table.name} cannot be found without the old value of ${nameOf(column)}.`);
-      demand(column, [text]);
-    }
+    if (table.key.length > 0)
+      for (const [column, texts] of rowMatch(lineage, use, currentValues(record))) demand(column, texts);
+    else if (found) for (const [column, texts] of rowMatch(lineage, use, found)) demand(column, texts);
+    const unknown = table.key.find((column) => !match.has(column));
+    if (unknown)
+      reader.refuse(`Its row in ${table.name} cannot be found without the old value of ${nameOf(unknown)}.`);
     const selected = this.selected(record, use);
     const lacking =
       kind === "verify" && !this.target.locking ? [] : selected.filter((place) => !old.has(place));
@@ -113,16 +124,17 @@ export class RowPlanner {
     }
     if (match.size === 0)
       reader.refuse(`${table.name} has no key, so the row must be named by its old values.`);
-    this.writes.push({ kind, table, match, values, label: reader.label(known), nameOf });
+    this.writes.push({ kind, table, match, values, label, nameOf });
   }
 
   /** Rows below a record are written only while it exists, and is still under its own parent. */
-  holdInPlace({ reader, known, outer }: OldRecord, start: number, end: number): void {
+  holdInPlace(record: OldRecord, start: number, end: number): void {
+    const { reader, outer, label } = record;
     const { lineage } = reader;
     for (const use of mainTables(lineage)) {
       const { table } = use;
-      const match = linkMatch(lineage, use, outer);
-      const key = keyTexts(lineage, use, known);
+      const match = linkMatch(lineage, use, outer.current);
+      const key = keyTexts(lineage, use, currentValues(record));
       const isWritten = this.writes
         .slice(start, end)
         .some((write) => "table" in write && write.table === table);
@@ -135,7 +147,7 @@ export class RowPlanner {
         table,
         match,
         values: new Map(),
-        label: reader.label(known),
+        label,
         nameOf,
       });
     }

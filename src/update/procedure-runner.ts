@@ -1,33 +1,29 @@
 import type { CallerAccess } from "../access/caller-access.js";
 import { DataspaceError } from "../common/errors.js";
-import { elementOf } from "../dataspace/data-type.js";
 import type { DataFunction, DataService, Model } from "../dataspace/model.js";
 import type { Routine } from "../dataspace/routines/routine.js";
+import type { Engine } from "../execute/engine.js";
 import { routineCall } from "../execute/routine-calls.js";
 import { RoutineResults } from "../execute/routine-results.js";
 import type { Session, Writer } from "../execute/session.js";
-import { checkEnabled } from "../execute/writing-calls.js";
-import type { Facts } from "../plan/facts.js";
+import { checkEnabled, checkUpdateClass } from "../execute/writing-calls.js";
 import { restrictedTarget } from "../plan/lineage/restricted-target.js";
 import type { WriteTarget } from "../plan/lineage/write-target.js";
 import type { Transaction } from "../sources/transaction.js";
 import type { ElementNode } from "../xml/node.js";
-import { changeSetOf } from "../xquery/change-set.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";
 import { annotate } from "../xsd/annotate.js";
 import type { ElementDeclaration, Member } from "../xsd/schema.js";
-import { checkKeyIsVisible, createdKey } from "./created-key.js";
-import { ChangePlanner } from "./plan-change.js";
-import { planCreate } from "./plan-create.js";
-import type { ChangeTarget } from "./plan-rows.js";
+import { RowFinder } from "./find-rows.js";
+import { WritePlan } from "./plan-writes.js";
 import { checkTableProcedures } from "./procedure-rules.js";
 import { RecordReader, type WriteContext } from "./record-reader.js";
 import { checkMembers } from "./record-values.js";
 import { hasRowRules } from "./row-rules.js";
 import { runOverride } from "./run-override.js";
-import { commitWrites, lockRows, runAlone, runWrites } from "./run-writes.js";
-import { sourcesWritten, type Known, type TableWrite } from "./table-writes.js";
+import { commitWrites, runAlone, runWrites } from "./run-writes.js";
+import { sourcesWritten, tablesWritten, type TableWrite } from "./table-writes.js";
 
 export interface WriteOptions {
   /** The service that the client called. Its configuration says whether the write may span sources. */
@@ -40,15 +36,17 @@ export interface WriteOptions {
 export class ProcedureRunner implements Writer {
   /** A write that commits by itself, once it has begun. It gives false if nothing was written. */
   loneWrite: Promise<boolean> | undefined;
+  private readonly model: Model;
   private readonly written = new Set<string>();
   private readonly writes: TableWrite[] = [];
 
   constructor(
-    private readonly model: Model,
-    private readonly facts: Facts,
+    private readonly engine: Pick<Engine, "model" | "facts" | "planOptions">,
     readonly transaction: Transaction,
     private readonly options: WriteOptions,
-  ) {}
+  ) {
+    this.model = engine.model;
+  }
 
   /** A procedure that fails leaves nothing behind, even where a `catch` goes on. */
   async call(procedure: DataFunction, args: readonly Sequence[], run: Run<Session>): Promise<Sequence> {
@@ -57,10 +55,10 @@ export class ProcedureRunner implements Writer {
     const records = (args[0] ?? []).filter((item) => item.kind === "element");
     const override = this.model.config.services.get(service.id)?.updates.override;
     const isOutermost = run.depth === 0 && this.options.service !== undefined;
-    const proceed = (): Promise<Sequence> =>
+    const proceed = (given: readonly ElementNode[] = records): Promise<Sequence> =>
       implementation.kind === "routine"
         ? this.runRoutine(procedure, implementation.routine, args, run)
-        : this.write(procedure, records, run, isOutermost && override === undefined);
+        : this.write(procedure, given, run, isOutermost && override === undefined);
     const action =
       override === undefined || implementation.kind === "routine"
         ? proceed
@@ -95,7 +93,7 @@ export class ProcedureRunner implements Writer {
     run: Run<Session>,
     isWholeTransaction: boolean,
   ): Promise<Sequence> {
-    const { kind, service, implementation, returns } = procedure;
+    const { kind, service, implementation } = procedure;
     const target = this.targetOf(procedure, run.session.access);
     const element = implementation.kind === "table" ? implementation.table.element : service.element;
     if (!target || !element) {
@@ -104,52 +102,39 @@ export class ProcedureRunner implements Writer {
         `${procedure.name.local}() cannot run: no read function shows which rows its records come from.`,
       );
     }
-    const reader = new RecordReader(this.contextFor(target, element, run), target.root, element.name.local);
-    const tables: ChangeTarget = {
+    const rows = new RowFinder(this.engine.planOptions, this.transaction, run);
+    const reader = new RecordReader(
+      this.contextFor(target, element, rows, run),
+      target.root,
+      element.name.local,
+    );
+    const plan = new WritePlan(procedure, reader, {
       locking: service.locking,
-      lockingOf: (table) => this.facts.lockingOf(table),
-    };
-
-    const keyElement = elementOf(returns);
-    if (kind === "create" && keyElement) checkKeyIsVisible(keyElement, reader);
-
-    const writes: TableWrite[] = [];
-    const created: Known[] = [];
+      lockingOf: (table) => this.engine.facts.lockingOf(table),
+    });
     for (const record of records) {
       run.spend(16);
       checkMembers(record, element.type);
-      const changes = changeSetOf(record);
-      if (kind === "create") created.push(await planCreate(reader, record, new Map(), writes));
-      else if (kind === "delete")
-        await new ChangePlanner(changes ?? { origins: new Map(), partial: false }, tables, writes).delete(
-          reader,
-          changes?.before ?? record,
-        );
-      else if (!changes)
-        throw new DataspaceError(
-          "XPTY0004",
-          `${procedure.name.local}() takes changed elements, which say what the old values were.`,
-        );
-      else {
-        const own: TableWrite[] = [];
-        await new ChangePlanner(changes, tables, own).update(reader, changes.before, changes.after);
-        if (changes.partial || sourcesWritten(own).size > 0) for (const write of own) writes.push(write);
-      }
+      await plan.add(record);
     }
 
+    const writes = plan.writes();
+    for (const table of target.behindUpdateClasses.size > 0 ? writes.flatMap(tablesWritten) : []) {
+      const beneath = target.behindUpdateClasses.get(table);
+      if (beneath) checkUpdateClass(this.model, beneath);
+    }
     this.admit(sourcesWritten(writes), service);
     const { restrictions } = run.session.access;
     if (restrictions) checkTableProcedures(this.model, restrictions, writes);
-    const context = run.session.readContext(run);
-    if (isWholeTransaction && kind !== "create") this.loneWrite = runAlone(writes, this.transaction, context);
-    if (!(await this.loneWrite)) await runWrites(writes, this.transaction, context);
+    if (isWholeTransaction && kind !== "create") this.loneWrite = runAlone(writes, rows);
+    if (!(await this.loneWrite)) await runWrites(writes, rows);
     for (const write of writes) this.writes.push(write);
     run.session.forgetRows();
-    return keyElement ? created.map((known) => createdKey(keyElement, target.root, known)) : [];
+    return plan.createdKeys();
   }
 
   private targetOf(procedure: DataFunction, access: CallerAccess): WriteTarget | undefined {
-    const open = this.facts.writeTargetOf(procedure);
+    const open = this.engine.facts.writeTargetOf(procedure);
     const { restrictions } = access;
     if (!open || !restrictions?.rules.length) return open;
     const target = restrictedTarget(this.model, procedure, open, {
@@ -163,19 +148,19 @@ export class ProcedureRunner implements Writer {
   private contextFor(
     { root: lineage, mappings, hidden }: WriteTarget,
     root: ElementDeclaration,
+    rows: RowFinder,
     run: Run<Session>,
   ): WriteContext {
     return {
       mappings,
       hidden,
       hasRowRules: hasRowRules(lineage),
-      hasRow: async (table, match) =>
-        (await lockRows(table, match, this.transaction, run.session.readContext(run))) > 0,
+      rows,
       nameOf: this.options.nameOf ?? ((): undefined => undefined),
-      async evaluate({ expr, module, record: { path } }, record) {
+      async evaluate({ expr, module, variable, record: { path } }, record) {
         const member = path.at(-1);
         const typed = annotate(record, member?.kind === "element" ? member.element : root);
-        return run.session.evaluator.compileExpression(expr, module, [])([], run, typed);
+        return run.session.evaluator.compileExpression(expr, module, [variable])([[typed]], run, typed);
       },
     };
   }

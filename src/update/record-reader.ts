@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import type { Column, Table } from "../dataspace/model.js";
+import type { Column } from "../dataspace/model.js";
 import { checkInput } from "../plan/filter/operands.js";
 import {
   startsWith,
@@ -10,12 +10,12 @@ import {
 } from "../plan/lineage/lineage.js";
 import type { ColumnMapping } from "../plan/lineage/update-map.js";
 import type { WriteTarget } from "../plan/lineage/write-target.js";
-import type { RowMatch } from "../sources/transaction.js";
 import type { ElementNode } from "../xml/node.js";
 import type { Sequence } from "../xquery/item.js";
 import { atomizeOptional } from "../xquery/evaluate/conversion.js";
 import { atomicText, parseAtomic } from "../xsd/lexical.js";
 import type { Member } from "../xsd/schema.js";
+import type { RowFinder } from "./find-rows.js";
 import { convertText, textAt } from "./record-values.js";
 import { lookUp, type Known } from "./table-writes.js";
 
@@ -24,8 +24,7 @@ export interface WriteContext {
   readonly mappings: readonly ColumnMapping[];
   readonly hidden: WriteTarget["hidden"];
   readonly hasRowRules: boolean;
-  /** Locks the rows that it finds. */
-  hasRow(table: Table, match: RowMatch): Promise<boolean>;
+  readonly rows: RowFinder;
   /** The client's name for a member, where that is not its XML name. */
   nameOf(member: Member): string | undefined;
   evaluate(mapping: ColumnMapping, record: ElementNode): Promise<Sequence>;
@@ -41,16 +40,17 @@ export class RecordReader {
     /** Such as `CustomerProfile/Order`. */
     readonly name: string,
     /** From the service's element. */
-    private readonly path: readonly Member[] = [],
+    readonly path: readonly Member[] = [],
+    /** False where the record around it has at most one, so that it needs no key. */
+    readonly isOneOfMany = true,
   ) {
     this.mappings = context.mappings.filter(({ record }) => record === lineage);
   }
 
   child(lineage: RecordLineage): RecordReader {
-    return new RecordReader(this.context, lineage, `${this.name}/${this.pathName(lineage.path)}`, [
-      ...this.path,
-      ...lineage.path,
-    ]);
+    const name = `${this.name}/${this.pathName(lineage.path)}`;
+    const isOneOfMany = this.lineage.tables.length === 0 || lineage.path.some(({ many }) => many);
+    return new RecordReader(this.context, lineage, name, [...this.path, ...lineage.path], isOneOfMany);
   }
 
   pathName(path: readonly Member[]): string {
@@ -68,15 +68,25 @@ export class RecordReader {
   }
 
   /** The record by its key, as far as that is known. */
-  label(known: Known): string {
+  label(record: ElementNode | undefined, known: Known): string {
+    const declared = this.lineage.key.flatMap(({ path, type }) => {
+      const text = record && textAt(record, path, type);
+      return typeof text === "string" ? [`${this.pathName(path)} ${JSON.stringify(text)}`] : [];
+    });
     const use = this.lineage.tables.find(({ isMain }) => isMain) ?? this.lineage.tables[0];
-    const parts = (use?.table.key ?? []).flatMap((column) => {
+    const ofRow = (use?.table.key ?? []).flatMap((column) => {
       const place = use?.places.get(column);
       const text = place && lookUp(this.lineage, known, place)?.text;
       return use && typeof text === "string"
         ? [`${this.columnName(use, column)} ${JSON.stringify(text)}`]
         : [];
     });
+    const parts =
+      ofRow.length > 0 && ofRow.length === use?.table.key.length
+        ? ofRow
+        : declared.length > 0
+          ? declared
+          : ofRow;
     return parts.length > 0 ? `${this.name} with ${parts.join(" and ")}` : this.name;
   }
 
@@ -119,7 +129,10 @@ export class RecordReader {
   async mapped(mapping: ColumnMapping, record: ElementNode): Promise<string | null> {
     const value = atomizeOptional(await this.context.evaluate(mapping, record), "An update map's value");
     const { type } = mapping.place.column;
-    const where = `${this.name}/${mapping.inputs.map((path) => this.pathName(path)).join(", ")}`;
+    const names = mapping.inputs.map((path) => this.pathName(path)).join(", ");
+    const where = names
+      ? `${this.name}/${names}`
+      : `${this.name}: the update map's ${mapping.place.column.name}`;
     return value
       ? checkInput(where, () =>
           atomicText(parseAtomic(convertText(atomicText(value), value.type, type), type)),

@@ -46,6 +46,13 @@ export function recordsAt(record: ElementNode | undefined, path: readonly Member
     : [];
 }
 
+export function removeMember(element: ElementNode, member: Member): void {
+  for (const node of member.kind === "text" ? [...element.children] : selectMember(element, member)) {
+    if (node.kind === "attribute") element.attributes.splice(element.attributes.indexOf(node), 1);
+    else if (node.kind !== "document") element.children.splice(element.children.indexOf(node), 1);
+  }
+}
+
 /** The field's text, null if the record says that it has none, and undefined if it does not say. */
 export function textAt(
   record: ElementNode,

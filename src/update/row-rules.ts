@@ -1,7 +1,7 @@
 import type { Place, RecordLineage, TableUse } from "../plan/lineage/lineage.js";
 import { allowedAt, keyTexts, linkMatch, textFor, unknownLinks } from "./links.js";
 import type { RecordReader } from "./record-reader.js";
-import { conflict, lookUp, type Known, type Slot } from "./table-writes.js";
+import { lookUp, type Known, type Slot } from "./table-writes.js";
 
 /** Holds writes to the records that the caller's row rules let through, both before and after the write. */
 
@@ -9,34 +9,27 @@ export function hasRowRules(record: RecordLineage): boolean {
   return record.allowed.size > 0 || record.hasUntracedRule || record.children.some(hasRowRules);
 }
 
-/**
- * Locks the rows that a record is read from, if they are joined as the client says and pass the rules. A record that
- * does not pass gets the answer of one that does not exist.
- */
-export async function lockVisible(reader: RecordReader, known: Known, outer: Known): Promise<void> {
-  if (!reader.context.hasRowRules) return;
-  for (const use of usesToCheck(reader))
-    if (!(await lock(reader, use, known, outer))) throw conflict(reader.label(known));
-}
-
-/** The same for the rows that a new or changed record looks up. */
+/** Locks the rows that a new or changed record looks up, which must pass the rules. */
 export async function lockLookedUp(reader: RecordReader, known: Known, outer: Known): Promise<void> {
-  for (const use of usesToCheck(reader).filter(({ isMain }) => !isMain))
+  for (const use of rowRuleUses(reader).filter(({ isMain }) => !isMain))
     if (!(await lock(reader, use, known, outer)))
       reader.forbid("It would refer to a record that the caller cannot see.");
 }
 
-function usesToCheck(reader: RecordReader): readonly TableUse[] {
+/** The tables whose rows must stay as they are for the rules to hold. */
+export function rowRuleUses(reader: RecordReader): readonly TableUse[] {
   const { tables, allowed, hasUntracedRule } = reader.lineage;
   if (hasUntracedRule)
     reader.forbid("It cannot be written by this caller, since a row rule tests a value that is no column.");
-  return [...allowed.keys()].some(({ use }) => !use.isMain) ? tables : tables.filter(({ isMain }) => isMain);
+  return [...allowed.keys()].some(({ use }) => !use.isMain && !use.lookUp)
+    ? tables
+    : tables.filter(({ isMain }) => isMain);
 }
 
 async function lock(reader: RecordReader, use: TableUse, known: Known, outer: Known): Promise<boolean> {
   const { lineage } = reader;
   const places = [...use.places.values()];
-  const checked = usesToCheck(reader);
+  const checked = rowRuleUses(reader);
   const isLink = (place: Place): boolean =>
     lineage.equalTo(place).some((other) => other.use !== use && checked.includes(other.use));
   const key = keyTexts(lineage, use, known);
@@ -59,7 +52,7 @@ async function lock(reader: RecordReader, use: TableUse, known: Known, outer: Kn
       match.set(place.column, (match.get(place.column)?.includes(text) ?? true) ? [text] : []);
   }
   // A table with no key, link or rule has nothing to check.
-  return match.size === 0 || reader.context.hasRow(use.table, match);
+  return match.size === 0 || (await reader.context.rows.lock(use.table, match)) > 0;
 }
 
 function textAt(lineage: RecordLineage, known: Known, place: Place): string | null | undefined {

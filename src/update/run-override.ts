@@ -1,3 +1,4 @@
+import { DataspaceError } from "../common/errors.js";
 import { linkQuery } from "../dataspace/ad-hoc.js";
 import {
   bindArguments,
@@ -5,6 +6,7 @@ import {
   toSequence,
   type ExternalValue,
 } from "../dataspace/external-values.js";
+import { elementOf } from "../dataspace/data-type.js";
 import { findFunction } from "../dataspace/find-function.js";
 import type { DataFunction, Model } from "../dataspace/model.js";
 import { QueryResult } from "../execute/query-result.js";
@@ -14,13 +16,14 @@ import type { ElementNode } from "../xml/node.js";
 import { changeSetOf } from "../xquery/change-set.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";
+import { EditableRecord, plainRecord } from "./edit-record.js";
 import { loadOverride, type Write } from "./override.js";
 
 export interface OverriddenCall {
   readonly procedure: DataFunction;
   readonly records: readonly ElementNode[];
   readonly run: Run<Session>;
-  proceed(): Promise<Sequence>;
+  proceed(records: readonly ElementNode[]): Promise<Sequence>;
 }
 
 /** The successor of the Java override class: the user's code runs in place of a service's built-in write. */
@@ -32,16 +35,33 @@ export async function runOverride(
   const override = await loadOverride(model.directory, path);
   const { evaluator } = run.session;
   const operation = procedure.kind as Write["operation"];
-  const plain = (element: ElementNode): Write["records"][number]["after"] =>
-    new QueryResult([element]).toValues()[0];
+  const given = new Map(
+    records.map((record) => {
+      const editable = operation === "delete" ? undefined : new EditableRecord(record);
+      const before = operation === "create" ? undefined : plainRecord(changeSetOf(record)?.before ?? record);
+      return [
+        { before, after: editable?.value },
+        { record, editable },
+      ];
+    }),
+  );
+  const edited = (): ElementNode[] =>
+    write.records.map((entry) => {
+      const { record, editable } = given.get(entry) ?? {};
+      if (!record)
+        throw new DataspaceError(
+          "XPTY0004",
+          `The override ${path} can change records and remove them, but not add any.`,
+        );
+      const declared = procedure.parameters[0] && elementOf(procedure.parameters[0].type);
+      const declaration = declared ?? procedure.service.element;
+      return editable && declaration ? editable.with(entry.after, declaration) : record;
+    });
   let proceeded: Promise<Sequence> | undefined;
   const write: Write = {
     operation,
-    records: records.map((record) => ({
-      before: operation === "create" ? undefined : plain(changeSetOf(record)?.before ?? record),
-      after: operation === "delete" ? undefined : plain(record),
-    })),
-    proceed: async () => new QueryResult(await (proceeded ??= proceed())),
+    records: [...given.keys()],
+    proceed: async () => new QueryResult(await (proceeded ??= proceed(edited()))),
     async call(namespace, name, args = []) {
       const callee = findFunction(model, { uri: namespace, local: name }, args.length, [
         "public",

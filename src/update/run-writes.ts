@@ -1,29 +1,26 @@
 import { DataspaceError } from "../common/errors.js";
 import type { Column, Table } from "../dataspace/model.js";
 import type { ReadContext } from "../sources/source.js";
-import type { RowMatch, Transaction } from "../sources/transaction.js";
+import type { Transaction } from "../sources/transaction.js";
 import { ConstraintViolation } from "../sources/write-errors.js";
-import { linkMatch, textFor, unknownLinks } from "./links.js";
-import {
-  conflict,
-  dependents,
-  mainTables,
-  type Cascade,
-  type Insert,
-  type RowWrite,
-  type TableWrite,
-} from "./table-writes.js";
+import { cascade } from "./cascade.js";
+import { checkCreated } from "./check-created.js";
+import { canMatch, type RowFinder } from "./find-rows.js";
+import { textFor } from "./links.js";
+import { conflict, type Insert, type RowWrite, type TableWrite } from "./table-writes.js";
 
 /** Runs writes in an order that foreign keys accept: children are deleted before parents, and inserted after. */
-export async function runWrites(
-  writes: readonly TableWrite[],
-  transaction: Transaction,
-  context: ReadContext,
-): Promise<void> {
+export async function runWrites(writes: readonly TableWrite[], rows: RowFinder): Promise<void> {
+  const { transaction, context } = rows;
   // These keep the order of their records, parents first, so that concurrent clients lock rows alike.
   for (const write of writes.filter((each) => each.kind !== "insert")) {
-    if (write.kind === "cascade") await cascade(write, transaction, context);
-    else await explaining([write], () => writeRow(write, transaction, context));
+    if (write.kind !== "cascade") await explaining([write], () => writeRow(write, rows));
+    else
+      await cascade(write, rows, ({ table, match, label }) =>
+        explaining([{ table, label, nameOf: ({ name }) => name }], () =>
+          transaction.delete(table, match, context),
+        ),
+      );
   }
   const inserts = writes
     .filter((write) => write.kind === "insert")
@@ -36,13 +33,13 @@ export async function runWrites(
   }
   for (const batch of batches.values())
     await explaining(batch, () => insertRows(batch, transaction, context));
+  await checkCreated(writes, rows);
 }
 
 /** Commits a lone update or delete without a transaction around it, where the source can. See `commitAlone`. */
 export async function runAlone(
   [write, ...others]: readonly TableWrite[],
-  transaction: Transaction,
-  context: ReadContext,
+  { transaction, context }: RowFinder,
 ): Promise<boolean> {
   if (others.length > 0 || (write?.kind !== "update" && write?.kind !== "delete")) return false;
   const { kind, table, match, values } = write;
@@ -64,32 +61,13 @@ export async function commitWrites(writes: readonly TableWrite[], transaction: T
   }
 }
 
-function canMatch(match: RowMatch): boolean {
-  return [...match.values()].every((texts) => texts.length > 0);
-}
-
-/** Gives the number of rows that match. */
-export async function lockRows(
-  table: Table,
-  match: RowMatch,
-  transaction: Transaction,
-  context: ReadContext,
-): Promise<number> {
-  return canMatch(match)
-    ? (await transaction.lock(table, table.columns.slice(0, 1), match, context)).length
-    : 0;
-}
-
-async function writeRow(
-  { kind, table, match, values, label }: RowWrite,
-  transaction: Transaction,
-  context: ReadContext,
-): Promise<void> {
+async function writeRow({ kind, table, match, values, label }: RowWrite, rows: RowFinder): Promise<void> {
+  const { transaction, context } = rows;
   let count = 0;
   if (canMatch(match)) {
     if (kind === "update") count = await transaction.update(table, values, match, context);
     else if (kind === "delete") count = await transaction.delete(table, match, context);
-    else count = await lockRows(table, match, transaction, context);
+    else count = await rows.lock(table, match);
   }
   if (count === 0) throw conflict(label);
   if (count > 1)
@@ -115,45 +93,6 @@ async function insertRows(
   batch.forEach(({ generated }, row) =>
     generated.forEach((slot, index) => (slot.text = returned[row]?.[index] ?? null)),
   );
-}
-
-async function cascade(
-  { record, known, label }: Cascade,
-  transaction: Transaction,
-  context: ReadContext,
-): Promise<void> {
-  for (const use of mainTables(record).toReversed()) {
-    const match = linkMatch(record, use, known);
-    if (match.size === 0 || unknownLinks(record, use, known).length > 0) {
-      throw new DataspaceError(
-        "BAD_USER_INPUT",
-        `${label} cannot be deleted, since it does not show which rows of ${use.table.name} are its own.`,
-      );
-    }
-    if (!canMatch(match)) continue;
-    const joined = [...use.places.values()].filter((place) => place.joined);
-    const below = dependents(record);
-    const rows =
-      below.length > 0
-        ? await transaction.lock(
-            use.table,
-            joined.map(({ column }) => column),
-            match,
-            context,
-          )
-        : [];
-    for (const row of rows) {
-      const values = new Map([
-        ...known,
-        ...joined.map((place, index) => [place, { column: place.column, text: row[index] }] as const),
-      ]);
-      for (const child of below)
-        await cascade({ kind: "cascade", record: child, known: values, label }, transaction, context);
-    }
-    await explaining([{ table: use.table, label, nameOf: ({ name }) => name }], () =>
-      transaction.delete(use.table, match, context),
-    );
-  }
 }
 
 interface Subject {

@@ -37,6 +37,8 @@ export interface Insert extends WriteBase {
   readonly rank: number;
   /** Orders the tables within a rank. */
   readonly depth: number;
+  /** On the first row of a record that the read function's conditions might hide. */
+  readonly mustShow: { readonly record: RecordLineage; readonly known: Known } | undefined;
 }
 
 /** `verify` only checks that the row is as the client read it. Each must match exactly one row. */
@@ -70,6 +72,12 @@ export function mainTables({ tables }: RecordLineage): TableUse[] {
   return tables
     .filter(({ isMain }) => isMain)
     .sort((a, b) => generatesKey(b) - generatesKey(a) || a.depth - b.depth);
+}
+
+/** The tables whose keys tell one record from another. */
+export function ownTables(record: RecordLineage): readonly TableUse[] {
+  const main = mainTables(record);
+  return main.length > 0 ? main : record.tables;
 }
 
 /** In the order of deletion: those that may refer to their siblings come first. */

@@ -19,7 +19,7 @@ async function transact(
   action: (request: EngineRequest) => Promise<Sequence>,
 ): Promise<Sequence> {
   const transaction = engine.transaction(request);
-  const runner = new ProcedureRunner(engine.model, engine.facts, transaction, options);
+  const runner = new ProcedureRunner(engine, transaction, options);
   try {
     const result = await action(request.writingWith(runner)).catch(async (error: unknown) => {
       // A request stops at once, but its lone write may have committed, and the caller must hear the truth.

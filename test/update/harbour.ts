@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, describe, expect } from "vitest";
 import { importSource } from "../../codegen/import/import-source.js";
+import type { OpenOptions } from "../../src/index.js";
 import { envelope, read } from "../soap/wire.js";
 import { createDatabase, describeWith, type Server, type TestDatabase } from "../support/databases.js";
 import { writeDataspace, type Files } from "../support/dataspace.js";
@@ -67,8 +68,9 @@ export function harbour(server: Server, files: Files) {
       sources: { db: { url: urls[0] }, billing: { url: urls[1] } },
       services,
     }),
-    async open(services: object = {}, urls?: string[]) {
-      opened.push(await serve(self.directory, { config: self.config(services, urls) }));
+    open: (services: object = {}, urls?: string[]) => self.openWith({ config: self.config(services, urls) }),
+    async openWith(options: OpenOptions) {
+      opened.push(await serve(self.directory, options));
       return clientOf(opened.at(-1)!);
     },
     everything: () =>
@@ -112,7 +114,7 @@ export function harbour(server: Server, files: Files) {
 }
 
 export type Harbour = ReturnType<typeof harbour>;
-type Client = ReturnType<typeof clientOf>;
+export type Client = ReturnType<typeof clientOf>;
 
 function clientOf(served: Served) {
   return {

@@ -55,7 +55,8 @@ await onBothServers(
       });
 
       test("writes through look-ups, unless the link itself changes", async () => {
-        expect(await setTern('home: {town: "Kristiania"}')).toMatch(/^BAD_USER_INPUT.*old value of code/);
+        expect(await setTern('home: {town: "Kristiania"}')).toBe(1);
+        expect(await h.sql("SELECT town FROM port ORDER BY code")).toEqual(["Kristiania", "Riga"]);
         expect(await setTern('portCode: "RIX"')).toBe(1);
         expect(
           await h.main.mutate(

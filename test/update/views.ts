@@ -91,7 +91,7 @@ ${pragma("library")} declare procedure w:launchAndBill() {
   fee:createFee(<fee:fee><id>9</id><ship_id>1</ship_id></fee:fee>);
 };`;
 
-function mapped(path: string, name: string) {
+export function mapped(path: string, name: string) {
   const noun = name.replace(/^./, (letter) => letter.toUpperCase());
   const functions = ["create", "update", "delete"].map(
     (verb) => `<function name="${verb}${noun}" arity="1" operation="${verb}${noun}"/>`,

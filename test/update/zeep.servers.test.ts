@@ -42,7 +42,7 @@ for (const server of ["postgres", "mysql"] as const) {
         CLIENT,
         `${retail.url}/retail/api/Profiles.ws?WSDL`,
       ]);
-      expect(stdout).toMatch(/^written\nCONFLICT: CustomerProfile with CustomerID "1"/);
+      expect(stdout).toMatch(/^written\nCONFLICT: CustomerProfile\/Order\/Line with .*LineNo "2"/);
       expect(await sql("select LAST_NAME, CITY from CUSTOMER join ADDRESS using (CUSTOMER_ID)")).toEqual([
         ["Ødegård", "Reno"],
       ]);

@@ -7,7 +7,7 @@ export const updatesSchema = section({
     .boolean()
     .default(false)
     .describe("Accepts that a write to several sources can commit in some and fail in others."),
-  map: named(text).describe("XQuery over the record, by `TABLE/COLUMN`."),
+  map: named(text).describe("XQuery over the record, or a constant, by `TABLE/COLUMN`."),
   override: text
     .optional()
     .describe("A TypeScript or JavaScript module that takes over writes, relative to the dataspace."),

@@ -53,6 +53,8 @@ export class RecordInputs {
 
   /** For records that the gateway decomposes. */
   ofTarget(shape: ObjectShape, target: InputTarget, key: Key | undefined): RecordInput {
+    // An override of a document may tell its records apart in any way.
+    if (target.isOverridden && target.root.tables.length === 0) return this.ofShape(shape, key);
     let input = this.#ofTargets.get(target.root);
     if (!input)
       this.#ofTargets.set(
@@ -87,7 +89,9 @@ export class RecordInputs {
     const mapped = target.mappings
       .filter((mapping) => mapping.record === record)
       .flatMap(({ inputs }) => inputs);
-    const written = [...record.fields, ...record.children].map(({ path }) => path).concat(mapped);
+    // An override gets every field anyway, and looking one up does not change the names of its types.
+    const fields = record.fields.filter(({ place }) => !(target.isOverridden && place.use.lookUp));
+    const written = [...fields, ...record.children].map(({ path }) => path).concat(mapped);
     for (const [property, member] of membersOf(shape)) {
       const path = [...above, member];
       const child = record.children.find((each) => sameMembers(each.path, path));
@@ -103,10 +107,9 @@ export class RecordInputs {
         (child
           ? this.#traced(inner, innerName, target, child, [], member.many ? ownKey(child) : undefined)
           : this.#traced(inner, innerName, target, record, path, undefined));
-      const isLookedUp = record.fields.some(
-        (field) => sameMembers(field.path, path) && !field.place.use.isMain,
-      );
-      const creatable = target.isOverridden || !isLookedUp;
+      const isLookedUp = fields.some((field) => sameMembers(field.path, path) && !field.place.use.isMain);
+      const creatable =
+        target.isOverridden || !isLookedUp || mapped.some((other) => sameMembers(other, path));
       input.fields.push({ property, member, creatable, nested });
     }
     return input;

@@ -1,6 +1,6 @@
 import { required } from "../../common/errors.js";
 import { badInput } from "../../plan/filter/operands.js";
-import { isNil } from "../../update/record-values.js";
+import { isNil, removeMember } from "../../update/record-values.js";
 import {
   appendAttribute,
   appendChild,
@@ -67,13 +67,6 @@ function givenFields(
   return fields
     .filter(({ property }) => Object.hasOwn(object, property.name) && object[property.name] !== undefined)
     .map(({ property, member, nested }) => ({ property, member, nested, given: object[property.name] }));
-}
-
-function removeMember(element: ElementNode, member: Member): void {
-  for (const node of member.kind === "text" ? [...element.children] : selectMember(element, member)) {
-    if (node.kind === "attribute") element.attributes.splice(element.attributes.indexOf(node), 1);
-    else if (node.kind !== "document") element.children.splice(element.children.indexOf(node), 1);
-  }
 }
 
 /** Replaces what the element has for the member. */

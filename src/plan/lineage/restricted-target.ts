@@ -71,14 +71,14 @@ function trace(
   const { service, implementation } = procedure;
   const root =
     implementation.kind === "table"
-      ? lineageOfTable(implementation.table, restrictions.recordsOf(service))
+      ? lineageOfTable(implementation.table, service.key, restrictions.recordsOf(service))
       : logicalLineage(model, service, tableDepths(model), restrictions);
   if (!root) return undefined;
 
   const own = restrictions.recordsOf(service)?.hidden.map(({ path }) => path) ?? [];
   const columns = hiddenColumns(model, restrictions);
   const mappings = readMappings(model, procedure, root, () => undefined).filter(
-    ({ place }) => !columns.has(place.column),
+    ({ place, inputs }) => inputs.length === 0 || !columns.has(place.column),
   );
   const kept = writablePaths({ ...open, root, mappings }, root, []);
   const lost = writablePaths(open, open.root, []).filter(

@@ -1,14 +1,16 @@
 import { append } from "../../common/append.js";
-import type { Column, DataFunction, Model, Table } from "../../dataspace/model.js";
+import type { Column, DataFunction, Key, Model, Table } from "../../dataspace/model.js";
 import { XS } from "../../xsd/builtin-types.js";
+import { sameMembers } from "../../dataspace/keys.js";
 import { membersOf } from "../../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import { restrictResult } from "../restrictions/restrict-result.js";
 import type { Restrictions, ResultRestriction } from "../restrictions/restrictions.js";
-import { equalSides } from "../algebra/conditions.js";
+import { and, equalSides, TRUE } from "../algebra/conditions.js";
+import { fingerprint } from "../algebra/fingerprint.js";
 import type { Condition, RangeId, Relation, TableRange, Term } from "../algebra/nodes.js";
-import { newRangeId } from "../algebra/ranges.js";
-import { keyTerms, scan, undeterminedRanges, withoutSlices } from "../algebra/relations.js";
+import { freeRanges, newRangeId } from "../algebra/ranges.js";
+import { filtered, keyTerms, scan, undeterminedRanges, withoutSlices } from "../algebra/relations.js";
 import { isText, unlabelled } from "../algebra/terms.js";
 import { isEmpty, type Value } from "../algebra/value.js";
 import { each, isStatic, iterate, type Iteration } from "../algebra/values.js";
@@ -19,16 +21,31 @@ import { memberOf } from "../analysis/children.js";
 import { placeholders } from "../analysis/placeholders.js";
 import { simpleTypeAt } from "../planner/criteria.js";
 import { shownTerm } from "../shown-term.js";
-import type { AllowedValues, FieldLineage, Place, RecordLineage, RefusedField, TableUse } from "./lineage.js";
+import type {
+  AllowedValues,
+  FieldLineage,
+  FieldTerm,
+  Place,
+  RecordLineage,
+  RefusedField,
+  TableUse,
+} from "./lineage.js";
+import { lookedUpColumn, type LookedUpColumn } from "./look-ups.js";
+import { isCut, needsArguments, placesIn, rowSource } from "./row-source.js";
 
 const COMPUTED = "it is computed";
 
-export function lineageOfTable(table: Table, restriction?: ResultRestriction): RecordLineage | undefined {
+export function lineageOfTable(
+  table: Table,
+  key: Key | undefined,
+  restriction?: ResultRestriction,
+): RecordLineage | undefined {
   const range = newRangeId();
   const all = each(scan(table, range), { kind: "row", range, table });
   const rows = tableRows(restriction ? restrictResult(all, restriction) : all);
   return (
-    rows && new RecordTracer(rows.relation, new Map(), undefined).trace(rows.item, table.element.type, [])
+    rows &&
+    new RecordTracer(rows.relation, new Map(), undefined).trace(rows.item, table.element.type, [], key)
   );
 }
 
@@ -44,16 +61,20 @@ export function lineageOfRead(
   const value = new Analyser(model, options).call(read, placeholders(read));
   const rows = tableRows(value);
   return rows && returned.kind === "element"
-    ? new RecordTracer(rows.relation, depths, undefined).trace(rows.item, returned.element.type, [])
+    ? new RecordTracer(rows.relation, depths, undefined).trace(
+        rows.item,
+        returned.element.type,
+        [],
+        read.service.key,
+      )
     : undefined;
 }
 
 function tableRows(value: Value): Iteration | undefined {
   if (!isStatic(value) || isEmpty(value)) return undefined;
-  const { relation: whole, item } = iterate(value);
-  const relation = withoutSlices(whole);
+  const { relation, item } = iterate(value);
   // Nothing says where the rows of a statement come from.
-  return relation.from.every((range) => range.kind === "table" && !range.table.statement)
+  return withoutSlices(relation).from.every((range) => range.kind === "table" && !range.table.statement)
     ? { relation, item }
     : undefined;
 }
@@ -61,6 +82,9 @@ function tableRows(value: Value): Iteration | undefined {
 /** Traces the records of one relation, and those nested in them. */
 class RecordTracer {
   private readonly uses = new Map<RangeId, TableUse>();
+  /** By the fingerprint of their rows, so that the fields of one row share a use. */
+  private readonly lookUps = new Map<string, TableUse>();
+  private readonly singleFields: FieldTerm[] = [];
   private readonly joins: (readonly [Place, Place])[];
   private readonly constants = new Map<Place, { text: string; type: SimpleType }>();
   private readonly equals = new Map<Place, Place[]>();
@@ -72,22 +96,20 @@ class RecordTracer {
   private hasUntracedRule = false;
 
   constructor(
-    relation: Relation,
+    private readonly whole: Relation,
     private readonly depths: ReadonlyMap<Table, number>,
     private readonly outer: RecordTracer | undefined,
   ) {
+    const relation = withoutSlices(whole);
     for (const range of relation.from as TableRange[]) {
-      const places = new Map<Column, Place>();
       const isMain =
         relation.from.length === 1 || undeterminedRanges(relation, keyTerms(range) ?? []).length === 0;
-      const use = { table: range.table, places, isMain, depth: depths.get(range.table) ?? 0 };
-      for (const column of range.table.columns) places.set(column, { use, column, joined: false });
-      this.uses.set(range.id, use);
+      this.uses.set(range.id, this.newUse(range, isMain));
     }
 
     this.joins = [...(outer?.joins ?? [])];
     for (const condition of relation.where) {
-      if (someNode(condition, ({ kind }) => kind === "ruleList")) {
+      if (isRule(condition)) {
         this.traceRule(condition);
         continue;
       }
@@ -107,14 +129,25 @@ class RecordTracer {
     }
   }
 
-  trace(item: Value, type: SchemaType, path: readonly Member[]): RecordLineage {
-    this.traceMembers(item, type, []);
+  /** `guard` is what the elements around a nested record need in order to be there. */
+  trace(item: Value, type: SchemaType, path: readonly Member[], key?: Key, guard = TRUE): RecordLineage {
+    // A document has no row to hold to its conditions, so its records are.
+    this.traceMembers(item, type, [], this.uses.size > 0 ? TRUE : and(...withoutSlices(this.whole).where));
+    const tables = [...this.uses.values()];
+    const source = rowSource(filtered(this.whole, guard), tables, this.outer?.visibleUses() ?? []);
     const { fields, refused, children, constants, isFiltered, allowed, hasUntracedRule } = this;
     const equalTo = (place: Place): Place[] => this.equalTo(place);
     return {
       path,
       relationship: this.relationship(),
-      tables: [...this.uses.values()],
+      tables,
+      lookUps: [...this.lookUps.values()],
+      source,
+      key: this.traceKey(key),
+      derived: this.singleFields.filter(
+        ({ path }) => !fields.some((field) => field.path === path && !field.place.use.lookUp),
+      ),
+      hidesRows: this.hidesRows(source.relation),
       fields,
       refused,
       children,
@@ -126,6 +159,39 @@ class RecordTracer {
     };
   }
 
+  private newUse({ id, table }: TableRange, isMain: boolean): TableUse {
+    const places = new Map<Column, Place>();
+    const use = { table, range: id, places, isMain, depth: this.depths.get(table) ?? 0 };
+    for (const column of table.columns) places.set(column, { use, column, joined: false, consulted: false });
+    return use;
+  }
+
+  private visibleUses(): TableUse[] {
+    return [...this.uses.values(), ...(this.outer?.visibleUses() ?? [])];
+  }
+
+  /** False where each condition fixes a column of its own, to a constant or to a value of an enclosing record. */
+  private hidesRows(relation: Relation): boolean {
+    if (this.uses.size !== 1 || isCut(relation)) return this.uses.size > 0;
+    const conditions = relation.where.filter((condition) => !isRule(condition));
+    const fixed = conditions.flatMap(equalSides).flatMap(([term, other]) => {
+      const [place, value] = [this.placeOf(shownTerm(term)), shownTerm(other)];
+      const isGiven = value.kind === "literal" ? value.value !== null : this.outer?.placeOf(value);
+      return place && this.isOwn(place) && isGiven ? [place] : [];
+    });
+    return new Set(fixed).size < conditions.length;
+  }
+
+  private traceKey(key: Key | undefined): FieldTerm[] {
+    const fields = (key?.fields ?? []).flatMap((path) =>
+      this.singleFields.filter((field) => sameMembers(field.path, path)),
+    );
+    if (fields.length !== key?.fields.length) return [];
+    for (const { path, place } of this.fields)
+      place.consulted ||= fields.some((field) => sameMembers(field.path, path));
+    return fields;
+  }
+
   private traceRule(condition: Condition): void {
     const place = condition.kind === "in" ? this.placeOf(shownTerm(condition.term)) : undefined;
     if (place && this.isOwn(place) && condition.kind === "in" && condition.list.kind === "ruleList") {
@@ -134,7 +200,7 @@ class RecordTracer {
     } else this.isFiltered = this.hasUntracedRule = true;
   }
 
-  private traceMembers(item: Value, type: SchemaType, above: readonly Member[]): void {
+  private traceMembers(item: Value, type: SchemaType, above: readonly Member[], guard: Condition): void {
     for (const member of membersOf(type)) {
       const path = [...above, member];
       const value = memberOf(item, member);
@@ -142,42 +208,68 @@ class RecordTracer {
         member.kind === "element" && holdsRecord(member.element.type) ? member.element.type : undefined;
       const simple = simpleTypeAt({ kind: "member", member });
       const rows = inner && tableRows(value);
-      if (inner && rows?.relation.from.length)
-        this.children.push(new RecordTracer(rows.relation, this.depths, this).trace(rows.item, inner, path));
+      if (inner && rows && withoutSlices(rows.relation).from.length > 0)
+        this.children.push(
+          new RecordTracer(rows.relation, this.depths, this).trace(rows.item, inner, path, undefined, guard),
+        );
       else if (member.many)
-        this.refused.push({
-          path,
-          reason: inner ? "its items are not rows of tables" : "it is a list of values",
-        });
-      else if (inner && rows) this.traceMembers(rows.item, inner, path);
+        this.refuse(path, value, inner ? "its items are not rows of tables" : "it is a list of values");
+      else if (inner && rows)
+        this.traceMembers(rows.item, inner, path, and(guard, ...withoutSlices(rows.relation).where));
       else if (!inner && simple)
         this.traceField(
           path,
           simple,
           fieldTerm(value, collapsesSpace(simple) && isText(simple) ? XS.string : simple),
         );
-      else this.refused.push({ path, reason: COMPUTED });
+      else this.refuse(path, value, COMPUTED);
     }
   }
 
+  private refuse(path: readonly Member[], value: Value | Term, reason: string): void {
+    this.refused.push({ path, reason, reads: placesIn(value, [...this.uses.values()]) });
+  }
+
   private traceField(path: readonly Member[], type: SimpleType, term: Term): void {
+    if (!needsArguments(term)) this.singleFields.push({ path, type, term });
     const shown = shownTerm(term);
     const source = this.placeOf(shown);
     const own = source ? this.equalTo(source).filter((place) => this.isOwn(place)) : [];
-    // A looked-up table's key is written where the main table holds it.
-    const place = [source, ...own].find((one) => one && this.isOwn(one) && one.use.isMain) ?? own[0];
+    // A looked-up table's key is written where the table that refers to it holds it.
+    const place =
+      own.find(({ use }) => use.isMain) ??
+      own.find(({ use, column }) => !use.table.key.includes(column)) ??
+      own[0];
+    const lookedUp = source ? undefined : lookedUpColumn(term);
+    const theirs = lookedUp && !choosesRow(lookedUp) ? this.lookUpPlace(lookedUp) : undefined;
     if (place)
       this.fields.push({ path, type, place, blursEmpty: unlabelled(term) !== shown && isText(type) });
+    else if (theirs) this.fields.push({ path, type, place: theirs, blursEmpty: isText(type) });
+    else if (lookedUp) this.refuse(path, term, "it decides which row is looked up");
     else if (source)
-      this.refused.push({
-        path,
-        reason: "it is ambiguous, since it repeats a field of the enclosing record",
-      });
-    else
-      this.refused.push({
-        path,
-        reason: shown.kind === "case" ? "it is ambiguous, since a condition chooses its value" : COMPUTED,
-      });
+      this.refuse(path, term, "it is ambiguous, since it repeats a field of the enclosing record");
+    else if (shown.kind === "case")
+      this.refuse(path, term, "it is ambiguous, since a condition chooses its value");
+    else this.refuse(path, term, COMPUTED);
+  }
+
+  /** Undefined where a row rule tests more than a column of the row, since a new value could not be held to it. */
+  private lookUpPlace({ relation, range, column }: LookedUpColumn): Place | undefined {
+    const name = fingerprint(each(relation, { kind: "row", range: range.id, table: range.table }));
+    let use = this.lookUps.get(name);
+    if (use) return use.places.get(column);
+    use = this.newUse(range, false);
+    for (const rule of withoutSlices(relation).where.filter(isRule)) {
+      if (!freeRanges(rule).has(range.id)) continue;
+      if (rule.kind !== "in" || rule.list.kind !== "ruleList") return undefined;
+      const tested = shownTerm(rule.term);
+      const place = tested.kind === "column" && use.places.get(tested.column);
+      if (!place) return undefined;
+      append(this.allowed, place, { test: rule.list.test, type: rule.list.type, texts: [] });
+    }
+    use.lookUp = rowSource(relation, [use], this.visibleUses());
+    this.lookUps.set(name, use);
+    return use.places.get(column);
   }
 
   private relationship(): RecordLineage["relationship"] {
@@ -186,7 +278,10 @@ class RecordTracer {
       use.table.key.every((column) =>
         this.equalTo(use.places.get(column)).some((place) => this.isOwn(place) === byOwn),
       );
-    if (!this.outer || [...this.outer.uses.values()].some((use) => use.isMain && isKeyHeld(use, true)))
+    if (
+      !this.outer?.uses.size ||
+      [...this.outer.uses.values()].some((use) => use.isMain && isKeyHeld(use, true))
+    )
       return "owned";
     return [...this.uses.values()].some((use) => use.isMain && isKeyHeld(use, false))
       ? "referenced"
@@ -213,6 +308,21 @@ class RecordTracer {
     }
     return equal;
   }
+}
+
+function isRule(condition: Condition): boolean {
+  return someNode(condition, ({ kind }) => kind === "ruleList");
+}
+
+/** Whether the look-up finds its row by the very column that it shows. */
+function choosesRow({ relation, range, column }: LookedUpColumn): boolean {
+  const sides = withoutSlices(relation)
+    .where.flatMap(equalSides)
+    .map(([term]) => shownTerm(term));
+  return (
+    range.table.key.includes(column) ||
+    sides.some((term) => term.kind === "column" && term.range === range.id && term.column === column)
+  );
 }
 
 /** As in GraphQL, a type with nothing but text is a value. */

@@ -2,23 +2,28 @@ import { DataspaceError } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
 import { linkQuery } from "../../dataspace/ad-hoc.js";
 import type { DataService, Model } from "../../dataspace/model.js";
-import { sameName, type QName } from "../../xml/qname.js";
+import { sameMembers } from "../../dataspace/keys.js";
+import { nameKey, sameName, type QName } from "../../xml/qname.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import { PREDECLARED_NAMESPACES } from "../../xquery/namespaces.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
-import { childExpressions } from "../../xquery/syntax/walk.js";
+import { childExpressions, freeVariables } from "../../xquery/syntax/walk.js";
 import type { Member } from "../../xsd/schema.js";
 import type { Place, RecordLineage } from "./lineage.js";
 
-/** An entry of a service's update map: how one column follows from fields that analysis could not invert. */
+/** An entry of a service's update map: the value of a column that no field shows as it is. */
 export interface ColumnMapping {
   readonly record: RecordLineage;
   readonly place: Place;
   /** Its context item is the record. */
   readonly expr: Expr;
   readonly module: LinkedModule;
-  /** The record's fields that it names. */
+  /** Stands for the record too: `$Order` in a record that is an `Order`. */
+  readonly variable: QName;
+  /** The record's fields that it names. With none, it serves new rows only. */
   readonly inputs: readonly (readonly Member[])[];
+  /** Whether those fields are read from the column, so that their old values say what it held. */
+  readonly isInverse: boolean;
 }
 
 /** `target` is `TABLE/COLUMN`. Throws for what is wrong with the entry. */
@@ -49,13 +54,15 @@ export function readMapping(
     throw new DataspaceError("BAD_UPDATE_MAP", `The service reads the table of ${target} more than once.`);
 
   const prefixes = [...service.module.syntax.namespaces].filter(
-    ([prefix]) => prefix !== "" && !PREDECLARED_NAMESPACES.has(prefix),
+    ([prefix, uri]) => prefix !== "" && PREDECLARED_NAMESPACES.get(prefix) !== uri,
   );
   const prolog = prefixes.map(
     ([prefix, uri]) =>
       `declare namespace ${prefix} = "${uri.replaceAll("&", "&amp;").replaceAll('"', '""')}";`,
   );
-  const module = linkQuery(model, `${prolog.join("")}\n${text}`, target);
+  const last = found.record.path.at(-1);
+  const local = (last && "name" in last ? last : service.element)?.name.local ?? "record";
+  const module = linkQuery(model, `${prolog.join("")}declare variable $${local} external;\n${text}`, target);
   const { body } = module.syntax;
   if (!body || body.kind === "block") throw new DataspaceError("BAD_UPDATE_MAP", "Expected an expression.");
 
@@ -63,15 +70,29 @@ export function readMapping(
   const { fields, refused } = found.record;
   const isNamed = (member: Member): boolean =>
     !("name" in member) || named.some((name) => sameName(name, member.name));
+  const variable = { uri: "", local };
+  const readsRecord = usesFocus(body) || freeVariables(body).has(nameKey(variable));
   const inputs = [...fields, ...refused]
     .map(({ path }) => path)
-    .filter((path) => path.every((member) => isNamed(member) && !member.many));
-  if (inputs.length === 0)
+    .filter((path) => readsRecord && path.every((member) => isNamed(member) && !member.many));
+  if (readsRecord && inputs.length === 0)
     throw new DataspaceError(
       "BAD_UPDATE_MAP",
-      "The expression names no field of the record that the table is read for.",
+      `The expression names no field of the record that the table is read for. A text needs XQuery's quotes inside YAML's, as in '"NEW"'.`,
     );
-  return { record: found.record, place: found.place, expr: body, module, inputs };
+  const { record, place } = found;
+  const isInput = ({ path }: { readonly path: readonly Member[] }): boolean =>
+    inputs.some((input) => sameMembers(input, path));
+  const isInverse =
+    refused.filter(isInput).some(({ reads }) => reads.includes(place)) ||
+    fields.filter(isInput).some(({ place: { use } }) => use.lookUp?.outerPlaces.includes(place));
+  return { record, place, expr: body, module, variable, inputs, isInverse };
+}
+
+function usesFocus(expr: Expr): boolean {
+  if (expr.kind === "path") return usesFocus(expr.left);
+  if (expr.kind === "filter") return usesFocus(expr.base);
+  return expr.kind === "step" || expr.kind === "contextItem" || childExpressions(expr).some(usesFocus);
 }
 
 function namesIn(expr: Expr): QName[] {

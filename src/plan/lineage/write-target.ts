@@ -36,7 +36,7 @@ export function findWriteTargets(model: Model, report: Report): Map<DataFunction
       const { implementation, parameters } = procedure;
       const table = implementation.kind === "table" ? implementation.table : undefined;
       if (!byRoot.has(table)) {
-        const root = table ? lineageOfTable(table) : logicalLineage(model, service, depths);
+        const root = table ? lineageOfTable(table, service.key) : logicalLineage(model, service, depths);
         const read = table ? undefined : tracedRead(service);
         byRoot.set(
           table,
@@ -81,8 +81,9 @@ export function logicalLineage(
   restrictions?: Restrictions,
 ): RecordLineage | undefined {
   const read = tracedRead(service);
-  const root = read && lineageOfRead(model, read, depths, restrictions);
-  return root?.tables.length ? root : undefined;
+  // A write runs the function's conditions, which must not write in their turn.
+  const root = read && !read.hasSideEffects ? lineageOfRead(model, read, depths, restrictions) : undefined;
+  return root && root.tables.length + root.children.length > 0 ? root : undefined;
 }
 
 export function readMappings(

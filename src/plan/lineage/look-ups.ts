@@ -1,0 +1,82 @@
+import type { Column } from "../../dataspace/model.js";
+import type { Condition, Relation, TableRange, Term } from "../algebra/nodes.js";
+import { firstTuple, join, UNIT, withoutSlices } from "../algebra/relations.js";
+import { isMissingTerm } from "../algebra/terms.js";
+import { isEmpty, type Value } from "../algebra/value.js";
+import { someNode, type Node } from "../algebra/walk.js";
+import { shownTerm } from "../shown-term.js";
+import { needsArguments } from "./row-source.js";
+
+/** A column that a field shows from a row of its own choosing, as `fn:data(hive()[id eq $f/hive_id]/site)` does. */
+export interface LookedUpColumn {
+  readonly relation: Relation;
+  readonly range: TableRange;
+  readonly column: Column;
+}
+
+/** What has been passed on the way from a field down to its column. */
+interface Way {
+  readonly relation: Relation;
+  readonly conditions: readonly Condition[];
+}
+
+export function lookedUpColumn(field: Term): LookedUpColumn | undefined {
+  return inTerm(field, { relation: UNIT, conditions: [] });
+}
+
+function inTerm(whole: Term, way: Way): LookedUpColumn | undefined {
+  const term = shownTerm(whole);
+  if (term.kind === "aggregate" && term.function === "first" && term.argument)
+    return inTerm(term.argument, through(way, firstTuple(term.relation)));
+  if (term.kind === "case" && isMissingTerm(term.otherwise))
+    return inTerm(term.then, under(way, term.condition));
+  if (term.kind === "atomized" && term.mode === "declared") return inValue(term.value, way);
+  if (term.kind !== "column") return undefined;
+
+  const { relation, conditions } = way;
+  const { column } = term;
+  const range = withoutSlices(relation).from.find(({ id }) => id === term.range);
+  if (range?.kind !== "table" || range.table.statement || range.table.file || needsArguments(relation))
+    return undefined;
+  return conditions.every((each) => asksForValue(each, column)) ? { relation, range, column } : undefined;
+}
+
+function inValue(value: Value, way: Way): LookedUpColumn | undefined {
+  switch (value.kind) {
+    case "scalar":
+    case "attribute":
+    case "textNode":
+      return inTerm(value.term, way);
+    case "each":
+      return inValue(value.body, through(way, value.relation));
+    case "if":
+      return isEmpty(value.otherwise) ? inValue(value.then, under(way, value.condition)) : undefined;
+    case "element": {
+      const [only, ...others] = value.content.filter((part) => !isEmpty(part));
+      return only && others.length === 0 ? inValue(only, way) : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+function through(way: Way, relation: Relation): Way {
+  return { ...way, relation: join(way.relation, relation) };
+}
+
+function under(way: Way, condition: Condition): Way {
+  return { ...way, conditions: [...way.conditions, condition] };
+}
+
+/** Whether the condition asks only that the column has a value, as an optional element does. */
+function asksForValue(condition: Condition, column: Column): boolean {
+  const reads = (root: Node): boolean =>
+    someNode(root, (node) => node.kind === "column" && node.column === column);
+  const testsValue = (node: Node): boolean =>
+    node.kind === "compare"
+      ? !(node.operator === "ne" && node.right.kind === "literal" && node.right.value === "")
+      : node.kind === "text" || node.kind === "in" || node.kind === "truth";
+  if (condition.kind === "and") return condition.operands.every((each) => asksForValue(each, column));
+  if (condition.kind === "or") return condition.operands.some((each) => asksForValue(each, column));
+  return reads(condition) && !someNode(condition, (node) => testsValue(node) && reads(node));
+}
