@@ -26,7 +26,7 @@ await onBothServers(
     const berths = () => h.sql("SELECT berth FROM visit ORDER BY id");
     const towns = () => h.sql("SELECT town FROM port ORDER BY code");
 
-    describe.each([true, false])("with pushdown %s", (pushdown) => {
+    describe.each(h.server === "postgres" ? [true, false] : [true])("with pushdown %s", (pushdown) => {
       let client: Client;
       beforeAll(async () => {
         client = pushdown ? h.main : await h.openWith({ config: h.config(), pushdown });

@@ -30,6 +30,8 @@ export const LOOK_UPS = {
   ByGeneral: "let $s := ship:ship()[id = $v/ship_id] let $p := port:port()[code = $s/port_code]",
   ByLoop:
     "let $s := (for $x in ship:ship() where $x/id eq $v/ship_id return $x) let $p := (for $x in $s, $y in port:port() where $y/code eq $x/port_code return $y)",
+  ByChoice:
+    "let $s := if (fn:exists($v/ship_id)) then visit:getShip($v) else () let $p := if (fn:empty($s)) then () else port:port()[code eq $s/port_code]",
   ByNavigation: "let $s := visit:getShip($v) let $p := ship:getPort($s)",
   ByNavigating: "for $s in visit:getShip($v) for $p in ship:getPort($s)",
 };

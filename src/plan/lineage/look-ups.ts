@@ -1,7 +1,8 @@
 import type { Column } from "../../dataspace/model.js";
+import { and } from "../algebra/conditions.js";
 import type { Condition, Relation, TableRange, Term } from "../algebra/nodes.js";
-import { firstTuple, join, UNIT, withoutSlices } from "../algebra/relations.js";
-import { isMissingTerm } from "../algebra/terms.js";
+import { filtered, firstTuple, join, UNIT, withoutSlices } from "../algebra/relations.js";
+import { conjuncts, isMissingTerm } from "../algebra/terms.js";
 import { isEmpty, type Value } from "../algebra/value.js";
 import { someNode, type Node } from "../algebra/walk.js";
 import { shownTerm } from "../shown-term.js";
@@ -33,12 +34,13 @@ function inTerm(whole: Term, way: Way): LookedUpColumn | undefined {
   if (term.kind === "atomized" && term.mode === "declared") return inValue(term.value, way);
   if (term.kind !== "column") return undefined;
 
-  const { relation, conditions } = way;
   const { column } = term;
+  // A condition on anything else, such as `fn:exists($hive)`, is one more for the row.
+  const others = way.conditions.flatMap(conjuncts).filter((each) => !asksForValue(each, column));
+  const relation = filtered(way.relation, and(...others));
   const range = withoutSlices(relation).from.find(({ id }) => id === term.range);
-  if (range?.kind !== "table" || range.table.statement || range.table.file || needsArguments(relation))
-    return undefined;
-  return conditions.every((each) => asksForValue(each, column)) ? { relation, range, column } : undefined;
+  if (range?.kind !== "table" || range.table.statement || range.table.file) return undefined;
+  return needsArguments(relation) ? undefined : { relation, range, column };
 }
 
 function inValue(value: Value, way: Way): LookedUpColumn | undefined {
@@ -76,7 +78,10 @@ function asksForValue(condition: Condition, column: Column): boolean {
     node.kind === "compare"
       ? !(node.operator === "ne" && node.right.kind === "literal" && node.right.value === "")
       : node.kind === "text" || node.kind === "in" || node.kind === "truth";
-  if (condition.kind === "and") return condition.operands.every((each) => asksForValue(each, column));
+  if (condition.kind === "truth" && condition.value.kind === "expression") {
+    const { expr } = condition.value;
+    return expr.kind === "element" && expr.optional && reads(condition);
+  }
   if (condition.kind === "or") return condition.operands.some((each) => asksForValue(each, column));
   return reads(condition) && !someNode(condition, (node) => testsValue(node) && reads(node));
 }
