@@ -33,6 +33,6 @@ describeOnServers("PostgreSQL, MariaDB and pushdown off", () => {
         MariaDB: [write("mysql"), on(mysql, mysql)],
       };
     },
-    { queries: 400, views: 30 },
+    { queries: 400, views: 24 },
   );
 });

@@ -150,6 +150,11 @@ export class Translator {
           if (mayFail(child) && (this.isAhead || this.guards.length > 0)) this.outrun();
           return this.limit(child);
         });
+      case "table":
+        // A statement's markers take bound values, even where the source could compute the argument.
+        return mapChildren(node, (child) =>
+          child.kind === "aggregate" ? this.computedBefore(child) : this.visit(child),
+        );
       case "groups":
       case "coalesce":
         return this.under(undefined, () => mapChildren(node, (child) => this.visit(child)));
