@@ -33,8 +33,9 @@ export function xqueryQueries(random: Random, { cast }: { cast: boolean }) {
     table: TABLES.find((table) => table.name === name)!,
   });
   const typeOf = ({ table }: Variable, name: string) => table.columns[name]!.replace("?", "");
+  // BaseX compares a long with a constant as doubles, and a decimal exactly.
   const column = (row: Variable, name: string) =>
-    cast ? `xs:${typeOf(row, name)}(${row.name}/${name})` : `${row.name}/${name}`;
+    cast ? `xs:${typeOf(row, name).replace("long", "decimal")}(${row.name}/${name})` : `${row.name}/${name}`;
 
   function literal(type: string): string {
     const text = random.pick(VALUES[type]!);
