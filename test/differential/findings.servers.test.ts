@@ -15,6 +15,11 @@ for (const server of ["postgres", "mysql"] as const) {
         "<n>13</n><n>12 13</n>",
       ],
       ["a statement's argument is the same look-up for all", "count(q:from((f:frame())[1]/grams))", "1101"],
+      [
+        "an aggregate's argument asks another source",
+        "sum(for $f in f:frame() return if (exists(far:gauge()[frame_id eq $f/id])) then 1 else 100)",
+        "103",
+      ],
     ])("%s", async (_, query, expected) => {
       expect(await served.pushed.xquery(PROLOG + query)).toBe(expected);
       expect(await served.scanned.xquery(PROLOG + query)).toBe(expected);

@@ -155,6 +155,14 @@ export class Translator {
         return mapChildren(node, (child) =>
           child.kind === "aggregate" ? this.computedBefore(child) : this.visit(child),
         );
+      case "groupAggregate": {
+        // It is selected once the statement's step is in place, too late to read a semi-join's keys.
+        const { semiJoins } = this;
+        this.semiJoins = false;
+        const translated = mapChildren(node, (child) => this.visit(child));
+        this.semiJoins = semiJoins;
+        return translated;
+      }
       case "groups":
       case "coalesce":
         return this.under(undefined, () => mapChildren(node, (child) => this.visit(child)));
