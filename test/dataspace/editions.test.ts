@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { editionChanges } from "../../codegen/generate/edition-changes.js";
 import { importSource } from "../../codegen/import/import-source.js";
 import { loadModel } from "../../src/dataspace/load.js";
+import { inferFacts } from "../../src/plan/facts.js";
 import { run } from "../bin/command.js";
 import { read, snapshot } from "../codegen/folder.js";
 import { ROOT } from "../support/command-line.js";
@@ -56,7 +57,7 @@ describe("check --edition", () => {
     );
   });
 
-  test("lists the services that would refuse writes", async () => {
+  test("lists the services that would refuse writes, and warns of a view that skips the override", async () => {
     const directory = writeDataspace({});
     cpSync(join(RELEASED, "retail"), directory, { recursive: true });
     const exit = '<javaUpdateExit className="shop.Rules"/></x:xds>';
@@ -70,6 +71,11 @@ describe("check --edition", () => {
       { subject: "ld:crm/ADDRESS.ds", change },
       { subject: "ld:views/CustomerProfile.ds", change },
     ]);
+
+    writeFileSync(join(directory, "rules.js"), "");
+    const config = { edition: 2, services: { "ld:crm/ADDRESS.ds": { updates: { override: "rules.js" } } } };
+    const { diagnostics } = inferFacts(await loadModel(directory, { config }));
+    expect(diagnostics).toMatchObject([{ code: "SKIPPED_OVERRIDE", file: "views/CustomerProfile.ds" }]);
   });
 
   test("lists nothing where nothing differs", async () => {

@@ -20,11 +20,36 @@ export function reportUpdateClasses(model: Model, report: Report): void {
 
 /** The tables that the function reads by way of a service whose update class is missing, each with that service. */
 export function tablesBehindUpdateClasses(model: Model, read: DataFunction): Map<Table, DataService> {
+  return tablesBehind(model, read, (service) => missingUpdateClass(model, service) !== undefined);
+}
+
+/** An override belongs to one service, so the rules that it took over from a class do not hold for a view above it. */
+export function reportSkippedOverrides(model: Model, read: DataFunction, report: Report): void {
+  const hasOverride = ({ id }: DataService): boolean =>
+    model.config.services.get(id)?.updates.override !== undefined;
+  if (hasOverride(read.service) || model.config.services.get(read.service.id)?.updates.enabled === false)
+    return;
+  const replaced = tablesBehind(
+    model,
+    read,
+    (service) => service.origin.updateClass !== undefined && hasOverride(service),
+  );
+  for (const { id } of new Set(replaced.values())) {
+    const message = `Writes to ${read.service.id} skip the override that replaces the update class of ${id}. Give it an override of its own, or set updates: false.`;
+    report({ ...read.location, severity: "warning", code: "SKIPPED_OVERRIDE", message });
+  }
+}
+
+function tablesBehind(
+  model: Model,
+  read: DataFunction,
+  isWanted: (service: DataService) => boolean,
+): Map<Table, DataService> {
   const tables = new Map<Table, DataService>();
-  if (!model.services.some((service) => missingUpdateClass(model, service))) return tables;
+  if (!model.services.some(isWanted)) return tables;
   for (const passed of reachedFrom(model, read)) {
     // A navigation function only leads to another service's records.
-    if (passed.kind === "navigate" || !missingUpdateClass(model, passed.service)) continue;
+    if (passed.kind === "navigate" || !isWanted(passed.service)) continue;
     for (const { implementation } of reachedFrom(model, passed))
       if (implementation.kind === "table") tables.set(implementation.table, passed.service);
   }

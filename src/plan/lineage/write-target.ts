@@ -8,7 +8,7 @@ import { wholeRead } from "../whole-read.js";
 import type { RecordLineage } from "./lineage.js";
 import { tableDepths } from "./table-depths.js";
 import { lineageOfRead, lineageOfTable } from "./trace-lineage.js";
-import { reportUpdateClasses, tablesBehindUpdateClasses } from "./update-classes.js";
+import { reportSkippedOverrides, reportUpdateClasses, tablesBehindUpdateClasses } from "./update-classes.js";
 import { readMapping, type ColumnMapping } from "./update-map.js";
 
 /** What the create, update and delete procedures of a service write to. */
@@ -38,6 +38,7 @@ export function findWriteTargets(model: Model, report: Report): Map<DataFunction
       if (!byRoot.has(table)) {
         const root = table ? lineageOfTable(table, service.key) : logicalLineage(model, service, depths);
         const read = table ? undefined : tracedRead(service);
+        if (root && read) reportSkippedOverrides(model, read, report);
         byRoot.set(
           table,
           root && {
