@@ -1,4 +1,4 @@
-import type { Model } from "../src/dataspace/model.js";
+import type { Model } from "../src/dataspace/model/model.js";
 import type { Dataspace, OpenOptions } from "../src/open-dataspace.js";
 import { printLine } from "./output.js";
 

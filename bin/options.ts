@@ -1,5 +1,5 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
-import { editionNamed, EDITIONS } from "../src/dataspace/edition.js";
+import { editionNamed, EDITIONS } from "../src/dataspace/config/edition.js";
 
 export function directoryArgument(): Argument {
   return new Argument("<dir>", "the dataspace's folder");

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../src/common/errors.js";
-import { InvalidDataspaceError } from "../src/dataspace/invalid-dataspace-error.js";
+import { InvalidDataspaceError } from "../src/dataspace/load/invalid-dataspace-error.js";
 import { formatDiagnostic } from "./format-diagnostic.js";
 
 /** Writes one line to standard error. It may quote what the user typed, so passwords in URLs are masked. */

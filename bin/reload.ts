@@ -1,4 +1,4 @@
-import { InvalidDataspaceError } from "../src/dataspace/invalid-dataspace-error.js";
+import { InvalidDataspaceError } from "../src/dataspace/load/invalid-dataspace-error.js";
 import type { Dataspace, Gateway, OpenOptions } from "../src/index.js";
 import { noteRefusal } from "../src/server/refused-reload.js";
 import { formatDiagnostic } from "./format-diagnostic.js";

@@ -1,6 +1,6 @@
 import type { SourceFile } from "../src/common/location.js";
-import { linkQuery } from "../src/dataspace/ad-hoc.js";
-import { bindVariables } from "../src/dataspace/external-values.js";
+import { linkQuery } from "../src/dataspace/load/ad-hoc.js";
+import { bindVariables } from "../src/dataspace/values/external-values.js";
 import type { Dataspace } from "../src/open-dataspace.js";
 import { runAdHoc } from "../src/update/transact.js";
 import { serialize } from "../src/xquery/serialize.js";

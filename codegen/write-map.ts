@@ -1,6 +1,7 @@
 import { DataspaceError } from "../src/common/errors.js";
-import type { DataFunction, DataService } from "../src/dataspace/model.js";
-import { MAP_NAMESPACE, type WebServiceMap } from "../src/dataspace/web-service-map.js";
+import { MAP_NAMESPACE } from "../src/dataspace/maps/read-map.js";
+import type { DataFunction, DataService } from "../src/dataspace/model/data-service.js";
+import type { WebServiceMap } from "../src/dataspace/model/web-service-map.js";
 import { foldedName } from "../src/soap/operations.js";
 import { printTag, tag, type Tag } from "../src/soap/wsdl/tag.js";
 

@@ -1,7 +1,7 @@
 import type { Diagnostic } from "./common/diagnostic.js";
 import type { OnProgress } from "./common/progress.js";
-import type { Model } from "./dataspace/model.js";
-import { sortDiagnostics } from "./dataspace/sort-diagnostics.js";
+import { sortDiagnostics } from "./dataspace/load/sort-diagnostics.js";
+import type { Model } from "./dataspace/model/model.js";
 import { checkMarks, subgraphSdl } from "./federation/subgraph-sdl.js";
 import { describeApi } from "./graphql/schema/describe-api.js";
 import { inferFacts, type Facts } from "./plan/facts.js";

@@ -3,8 +3,8 @@ import type { EditionChange } from "../../codegen/generate/edition-changes.js";
 import type { MigrationReport } from "../../codegen/report/migration-report.js";
 import type { Diagnostic } from "../../src/common/diagnostic.js";
 import type { OnProgress } from "../../src/common/progress.js";
-import type { Edition } from "../../src/dataspace/edition.js";
-import type { Model } from "../../src/dataspace/model.js";
+import type { Edition } from "../../src/dataspace/config/edition.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { formatDiagnostic, formatExcerpt } from "../format-diagnostic.js";
 import { formatReport } from "../format-report.js";
 import { configOption, directoryArgument, editionOption, examples } from "../options.js";
@@ -54,7 +54,7 @@ export function checkCommand(): Command {
 async function examine(directory: string, options: CheckOptions, onProgress?: OnProgress): Promise<Findings> {
   onProgress?.("Starting");
   const [{ loadModel }, { inferFacts }, { diagnose }] = await Promise.all([
-    import("../../src/dataspace/load.js"),
+    import("../../src/dataspace/load/load.js"),
     import("../../src/plan/facts.js"),
     import("../../src/diagnose.js"),
   ]);

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import type { GenerateOptions } from "../../codegen/generate/generated-files.js";
-import type { LoadOptions } from "../../src/dataspace/load.js";
+import type { LoadOptions } from "../../src/dataspace/load/load.js";
 import { printSkipped } from "../open.js";
 import { configOption, directoryArgument, examples, skipBrokenOption, urlOption } from "../options.js";
 import { plural, printLine, printResult } from "../output.js";
@@ -36,7 +36,7 @@ export function codegenCommand(): Command {
 async function generate(directory: string, options: CodegenOptions): Promise<void> {
   const [{ loadSoundModel }, { describeSchemas }, { breakingChanges }, { generatedFiles }, { OutputFolder }] =
     await Promise.all([
-      import("../../src/dataspace/load.js"),
+      import("../../src/dataspace/load/load.js"),
       import("../../codegen/generate/describe-schemas.js"),
       import("../../codegen/generate/breaking-changes.js"),
       import("../../codegen/generate/generated-files.js"),

@@ -27,8 +27,8 @@ export function mapCommand(): Command {
 
 async function makeMap(paths: string[], { soap, out, config }: MapOptions): Promise<void> {
   const [{ loadModel }, { explainFailure }, { writeMap }] = await Promise.all([
-    import("../../src/dataspace/load.js"),
-    import("../../src/dataspace/folder.js"),
+    import("../../src/dataspace/load/load.js"),
+    import("../../src/dataspace/files/folder.js"),
     import("../../codegen/write-map.js"),
   ]);
   const file = resolve(...paths);

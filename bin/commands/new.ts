@@ -3,7 +3,7 @@ import type { Scaffold } from "../../codegen/scaffold/apply-scaffold.js";
 import type { RelationshipOptions } from "../../codegen/scaffold/new-relationship.js";
 import type { ServiceOptions } from "../../codegen/scaffold/new-service.js";
 import type { TypeOptions } from "../../codegen/scaffold/new-type.js";
-import type { Model } from "../../src/dataspace/model.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { configOption, directoryArgument, examples } from "../options.js";
 import { plural, printLine, printResult } from "../output.js";
 

@@ -53,7 +53,7 @@ async function purge(
   try {
     const { redis, purgeToken } = dataspace.engine.model.config.cache;
     if (url) {
-      const { resolveVariables } = await import("../../src/dataspace/variables.js");
+      const { resolveVariables } = await import("../../src/dataspace/config/variables.js");
       await askGateway(
         url,
         target,

@@ -61,6 +61,6 @@ async function query(directory: string, options: QueryOptions, command: Command)
 
 async function readQuery(given: string): Promise<SourceFile> {
   if (!given.startsWith("@")) return { path: "query", text: given };
-  const { readSourceFile } = await import("../../src/dataspace/folder.js");
+  const { readSourceFile } = await import("../../src/dataspace/files/folder.js");
   return readSourceFile(given.slice(1));
 }

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import type { LoadOptions } from "../../src/dataspace/load.js";
+import type { LoadOptions } from "../../src/dataspace/load/load.js";
 import { printSkipped } from "../open.js";
 import { configOption, directoryArgument, examples, skipBrokenOption } from "../options.js";
 
@@ -19,7 +19,7 @@ async function printSchema(
   options: LoadOptions & { readonly subgraph?: boolean },
 ): Promise<void> {
   const [{ loadSoundModel }, { describeSchemas }] = await Promise.all([
-    import("../../src/dataspace/load.js"),
+    import("../../src/dataspace/load/load.js"),
     import("../../codegen/generate/describe-schemas.js"),
   ]);
   const model = await loadSoundModel(directory, options);

@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { DataspaceError } from "../../src/common/errors.js";
 import { didYouMean } from "../../src/common/suggest.js";
-import type { LoadOptions } from "../../src/dataspace/load.js";
+import type { LoadOptions } from "../../src/dataspace/load/load.js";
 import { printSkipped } from "../open.js";
 import { configOption, directoryArgument, examples, skipBrokenOption, urlOption } from "../options.js";
 
@@ -26,7 +26,7 @@ export function wsdlCommand(): Command {
 
 async function printWsdl(directory: string, path: string, options: WsdlOptions): Promise<void> {
   const [{ loadSoundModel }, { mapNamed }, { publishedWsdl }] = await Promise.all([
-    import("../../src/dataspace/load.js"),
+    import("../../src/dataspace/load/load.js"),
     import("../../src/soap/addresses.js"),
     import("../../codegen/generate/published-wsdl.js"),
   ]);

@@ -1,7 +1,7 @@
 import { append } from "../../src/common/append.js";
 import { DataspaceError, required } from "../../src/common/errors.js";
 import type { OnProgress } from "../../src/common/progress.js";
-import type { Model } from "../../src/dataspace/model.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import type { Dataspace } from "../../src/open-dataspace.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import { createGateway } from "../../src/server/gateway.js";

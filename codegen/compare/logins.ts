@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from "node:http";
 import { DataspaceError } from "../../src/common/errors.js";
-import { resolveVariables } from "../../src/dataspace/variables.js";
+import { resolveVariables } from "../../src/dataspace/config/variables.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import { basicToken, type Credentials } from "../../src/sources/web-service/http.js";
 

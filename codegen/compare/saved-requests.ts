@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from "node:fs";
 import { DataspaceError } from "../../src/common/errors.js";
 import { didYouMean } from "../../src/common/suggest.js";
-import { explainFailure, Folder } from "../../src/dataspace/folder.js";
-import type { Model } from "../../src/dataspace/model.js";
-import type { WebServiceMap } from "../../src/dataspace/web-service-map.js";
+import { explainFailure, Folder } from "../../src/dataspace/files/folder.js";
+import type { Model } from "../../src/dataspace/model/model.js";
+import type { WebServiceMap } from "../../src/dataspace/model/web-service-map.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import { soapOperations, type SoapOperation } from "../../src/soap/operations.js";
 import { decodeText } from "../../src/xml/decode.js";

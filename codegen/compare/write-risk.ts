@@ -1,6 +1,7 @@
 import { calledBy } from "../../src/catalog/calls.js";
 import { didYouMean } from "../../src/common/suggest.js";
-import type { DataFunction, Implementation, Model } from "../../src/dataspace/model.js";
+import type { DataFunction, Implementation } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 
 /** Code that the dataspace does not show. On the old server it may write, however it is declared. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { configSchema } from "../../src/dataspace/config.js";
-import { authSchema } from "../../src/dataspace/settings/security.js";
+import { configSchema } from "../../src/dataspace/config/config.js";
+import { authSchema } from "../../src/dataspace/config/settings/security.js";
 import { schemaFileText, type JsonSchema } from "./json-schema/json-schema.js";
 
 /** A value of each type that a setting may take in place of its full form. */

@@ -1,5 +1,5 @@
-import { refuseErrors } from "../../src/dataspace/invalid-dataspace-error.js";
-import type { Model } from "../../src/dataspace/model.js";
+import { refuseErrors } from "../../src/dataspace/load/invalid-dataspace-error.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { checkMarks, subgraphSdl } from "../../src/federation/subgraph-sdl.js";
 import type { Api } from "../../src/graphql/schema/api.js";
 import { describeApi } from "../../src/graphql/schema/describe-api.js";

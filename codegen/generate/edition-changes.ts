@@ -1,5 +1,5 @@
-import type { Switches } from "../../src/dataspace/edition.js";
-import type { Model } from "../../src/dataspace/model.js";
+import type { Switches } from "../../src/dataspace/config/edition.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { describeApi } from "../../src/graphql/schema/describe-api.js";
 import { printSdl } from "../../src/graphql/schema/print-sdl.js";
 import { inferFacts } from "../../src/plan/facts.js";

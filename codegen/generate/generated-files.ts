@@ -1,4 +1,4 @@
-import { refuseErrors } from "../../src/dataspace/invalid-dataspace-error.js";
+import { refuseErrors } from "../../src/dataspace/load/invalid-dataspace-error.js";
 import { checkWsdls } from "../../src/soap/wsdl/write-wsdl.js";
 import { clientTypes } from "./client-types.js";
 import { configSchemaText } from "./config-schema.js";

@@ -1,5 +1,5 @@
-import type { Model } from "../../src/dataspace/model.js";
-import type { WebServiceMap } from "../../src/dataspace/web-service-map.js";
+import type { Model } from "../../src/dataspace/model/model.js";
+import type { WebServiceMap } from "../../src/dataspace/model/web-service-map.js";
 import { writeWsdl } from "../../src/soap/wsdl/write-wsdl.js";
 
 /** A WSDL for a file, where no request says what the server's address is. */

@@ -16,8 +16,8 @@ import {
 } from "graphql";
 import type { Diagnostic } from "../../src/common/diagnostic.js";
 import { DataspaceError } from "../../src/common/errors.js";
-import { explainFailure, Folder, readSourceFile } from "../../src/dataspace/folder.js";
-import { refuseErrors } from "../../src/dataspace/invalid-dataspace-error.js";
+import { explainFailure, Folder, readSourceFile } from "../../src/dataspace/files/folder.js";
+import { refuseErrors } from "../../src/dataspace/load/invalid-dataspace-error.js";
 import { compareCodePoints } from "../../src/xsd/compare.js";
 
 /** Files are checked together, so that one may use another's fragments. */

@@ -1,6 +1,6 @@
 import type { OnProgress } from "../../src/common/progress.js";
-import type { Edition } from "../../src/dataspace/edition.js";
-import type { FileFormat } from "../../src/dataspace/settings/files.js";
+import type { Edition } from "../../src/dataspace/config/edition.js";
+import type { FileFormat } from "../../src/dataspace/config/settings/files.js";
 
 export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
   /** Whether a file has a header. */

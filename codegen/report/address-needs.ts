@@ -1,7 +1,8 @@
 import { required } from "../../src/common/errors.js";
-import type { DataFile } from "../../src/dataspace/data-file.js";
-import type { DataFunction, Model } from "../../src/dataspace/model.js";
-import { attribute } from "../../src/dataspace/pragma.js";
+import { attribute } from "../../src/dataspace/files/pragma.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
+import type { DataFile } from "../../src/dataspace/model/table.js";
 import { openDataFile } from "../../src/sources/files/opened-file.js";
 import { bySource, functionsOf, type DescribedService } from "./described-service.js";
 import { variableFor, type Need } from "./need.js";

@@ -1,5 +1,6 @@
 import { locate } from "../../src/common/location.js";
-import type { DataFunction, DataService, Model } from "../../src/dataspace/model.js";
+import type { DataFunction, DataService } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { displayName, nameKey, sameName } from "../../src/xml/qname.js";
 import { CheckContext, type Owner } from "../../src/xquery/check/context.js";
 import { findBuiltin } from "../../src/xquery/functions/registry.js";

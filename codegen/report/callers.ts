@@ -1,10 +1,11 @@
 import { append } from "../../src/common/append.js";
-import type { DataFunction, Model } from "../../src/dataspace/model.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { calleesOf } from "../../src/plan/analysis/identity.js";
+import { nameKey } from "../../src/xml/qname.js";
 import type { LinkedModule } from "../../src/xquery/library.js";
 import type { Block, Expr } from "../../src/xquery/syntax/ast.js";
 import { freeVariables } from "../../src/xquery/syntax/walk.js";
-import { nameKey } from "../../src/xml/qname.js";
 
 /** The body, and the values of the prolog's variables that it uses. */
 export function withPrologValues(body: Expr | Block, { syntax }: LinkedModule): Set<Expr | Block> {

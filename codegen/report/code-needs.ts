@@ -1,7 +1,8 @@
 import { posix } from "node:path";
 import { DataspaceError } from "../../src/common/errors.js";
-import type { DataFunction, Model } from "../../src/dataspace/model.js";
-import { attribute } from "../../src/dataspace/pragma.js";
+import { attribute } from "../../src/dataspace/files/pragma.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import type { Facts } from "../../src/plan/facts.js";
 import { findBinding } from "../../src/sources/web-service/find-binding.js";
 import type { DescribedService } from "./described-service.js";

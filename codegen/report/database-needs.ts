@@ -1,7 +1,8 @@
 import { required } from "../../src/common/errors.js";
-import type { SourceConfig } from "../../src/dataspace/config.js";
-import type { DataFunction, Model } from "../../src/dataspace/model.js";
-import { attribute } from "../../src/dataspace/pragma.js";
+import type { SourceConfig } from "../../src/dataspace/config/config.js";
+import { attribute } from "../../src/dataspace/files/pragma.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { bySource, functionsOf, type DescribedService } from "./described-service.js";
 import { variableFor, type Need, type Setting } from "./need.js";
 import { targetOf } from "./sql-needs.js";

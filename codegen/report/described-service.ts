@@ -1,8 +1,8 @@
 import { append } from "../../src/common/append.js";
 import { locate, type Location } from "../../src/common/location.js";
-import type { DataFunction, DataService } from "../../src/dataspace/model.js";
-import { attribute, child, parsePragma } from "../../src/dataspace/pragma.js";
-import { Problems } from "../../src/dataspace/service-file.js";
+import { attribute, child, parsePragma } from "../../src/dataspace/files/pragma.js";
+import { Problems } from "../../src/dataspace/files/service-file.js";
+import type { DataFunction, DataService } from "../../src/dataspace/model/data-service.js";
 import type { ElementNode } from "../../src/xml/node.js";
 import type { Pragma } from "../../src/xquery/syntax/ast.js";
 

@@ -1,7 +1,8 @@
 import type { Location } from "../../src/common/location.js";
 import { mapWithProgress, type OnProgress } from "../../src/common/progress.js";
-import { LATEST_EDITION } from "../../src/dataspace/edition.js";
-import type { DataFunction, Model } from "../../src/dataspace/model.js";
+import { LATEST_EDITION } from "../../src/dataspace/config/edition.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import type { Facts } from "../../src/plan/facts.js";
 import { addressNeeds } from "./address-needs.js";
 import { callNeeds } from "./call-needs.js";

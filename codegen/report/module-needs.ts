@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import type { DataFunction, DataService, Model } from "../../src/dataspace/model.js";
+import type { DataFunction, DataService } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { functionNeed, type Need } from "./need.js";
 
 /** Exports whose names the text does not show. */

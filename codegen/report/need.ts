@@ -1,7 +1,7 @@
 import { append } from "../../src/common/append.js";
 import type { Location } from "../../src/common/location.js";
-import type { DataFunction } from "../../src/dataspace/model.js";
-import type { MapOperation } from "../../src/dataspace/web-service-map.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import type { MapOperation } from "../../src/dataspace/model/web-service-map.js";
 
 /** How far a function is from running, nearest first. */
 export const STATUSES = ["runs", "needsAddress", "needsTrial", "needsWork", "broken"] as const;

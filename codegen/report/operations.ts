@@ -1,7 +1,7 @@
 import { formatLocation, locate, type Location } from "../../src/common/location.js";
-import { Folder } from "../../src/dataspace/folder.js";
-import type { Model } from "../../src/dataspace/model.js";
-import type { MapOperation } from "../../src/dataspace/web-service-map.js";
+import { Folder } from "../../src/dataspace/files/folder.js";
+import type { Model } from "../../src/dataspace/model/model.js";
+import type { MapOperation } from "../../src/dataspace/model/web-service-map.js";
 import type { ElementNode } from "../../src/xml/node.js";
 import { parseXml } from "../../src/xml/parse.js";
 import { attributeValue, childElements } from "../../src/xml/tree.js";

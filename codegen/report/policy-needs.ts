@@ -1,9 +1,9 @@
-import { ANONYMOUS_ROLE } from "../../src/dataspace/access-rules.js";
-import type { Model } from "../../src/dataspace/model.js";
-import { children } from "../../src/dataspace/pragma.js";
-import { PASSWORD_HASH } from "../../src/dataspace/settings/security.js";
-import { resolveVariables } from "../../src/dataspace/variables.js";
-import type { MapOperation, WebServiceMap } from "../../src/dataspace/web-service-map.js";
+import { PASSWORD_HASH } from "../../src/dataspace/config/settings/security.js";
+import { resolveVariables } from "../../src/dataspace/config/variables.js";
+import { children } from "../../src/dataspace/files/pragma.js";
+import { ANONYMOUS_ROLE } from "../../src/dataspace/model/access-rule.js";
+import type { Model } from "../../src/dataspace/model/model.js";
+import type { MapOperation, WebServiceMap } from "../../src/dataspace/model/web-service-map.js";
 import { stringValue } from "../../src/xml/node.js";
 import type { DescribedService } from "./described-service.js";
 import { functionLabel, type Need, type Setting } from "./need.js";

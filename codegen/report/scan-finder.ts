@@ -1,4 +1,6 @@
-import type { DataFunction, Model, Table } from "../../src/dataspace/model.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
+import type { Table } from "../../src/dataspace/model/table.js";
 import { fileSources } from "../../src/execute/files/file-sources.js";
 import { isTermType } from "../../src/plan/analysis/atomize.js";
 import type { Level, LevelStep } from "../../src/plan/level.js";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { DataspaceError } from "../../src/common/errors.js";
-import type { SourceConfig } from "../../src/dataspace/config.js";
-import type { Model } from "../../src/dataspace/model.js";
-import { resolveVariables } from "../../src/dataspace/variables.js";
+import type { SourceConfig } from "../../src/dataspace/config/config.js";
+import { resolveVariables } from "../../src/dataspace/config/variables.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { dialectOfUrl, type DialectName } from "../../src/sources/sql/database.js";
 
 /** The message of the error that a user would get from the attempt, if any. */

@@ -1,4 +1,4 @@
-import type { Table } from "../../src/dataspace/model.js";
+import type { Table } from "../../src/dataspace/model/table.js";
 import type { Range, Relation, Term } from "../../src/plan/algebra/nodes.js";
 import { boundBy, refersTo } from "../../src/plan/algebra/ranges.js";
 

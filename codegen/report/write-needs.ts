@@ -1,5 +1,7 @@
 import { posix } from "node:path";
-import type { DataFunction, DataService, Model, Table } from "../../src/dataspace/model.js";
+import type { DataFunction, DataService } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
+import type { Table } from "../../src/dataspace/model/table.js";
 import type { Facts } from "../../src/plan/facts.js";
 import { missingUpdateClass } from "../../src/plan/lineage/update-classes.js";
 import type { CallGraph } from "./callers.js";

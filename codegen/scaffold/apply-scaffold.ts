@@ -1,8 +1,8 @@
 import { DataspaceError } from "../../src/common/errors.js";
 import { formatLocation } from "../../src/common/location.js";
-import { InvalidDataspaceError } from "../../src/dataspace/invalid-dataspace-error.js";
-import { loadSoundModel } from "../../src/dataspace/load.js";
-import type { Model } from "../../src/dataspace/model.js";
+import { InvalidDataspaceError } from "../../src/dataspace/load/invalid-dataspace-error.js";
+import { loadSoundModel } from "../../src/dataspace/load/load.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { breakingChanges } from "../generate/breaking-changes.js";
 import { describeSchemas, type Schemas } from "../generate/describe-schemas.js";
 import type { Workspace } from "../import/project/workspace.js";

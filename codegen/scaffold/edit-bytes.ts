@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import iconv from "iconv-lite";
 import { DataspaceError } from "../../src/common/errors.js";
 import type { SourceFile } from "../../src/common/location.js";
-import type { Folder } from "../../src/dataspace/folder.js";
+import type { Folder } from "../../src/dataspace/files/folder.js";
 import { declaredEncoding, evidentEncoding } from "../../src/xml/decode.js";
 import { applyEdits, type Edit } from "../import/merge/edits.js";
 import type { Workspace } from "../import/project/workspace.js";

@@ -1,7 +1,8 @@
 import { DataspaceError } from "../../src/common/errors.js";
 import { didYouMean } from "../../src/common/suggest.js";
-import { resolveMemberPath } from "../../src/dataspace/member-path.js";
-import type { DataFunction, DataService, Model } from "../../src/dataspace/model.js";
+import { resolveMemberPath } from "../../src/dataspace/look-up/member-path.js";
+import type { DataFunction, DataService } from "../../src/dataspace/model/data-service.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { badInput, isNumericType, isTextual } from "../../src/plan/filter/operands.js";
 import { wholeRead } from "../../src/plan/whole-read.js";
 import { memberType, simpleTypeOf } from "../../src/xsd/members.js";

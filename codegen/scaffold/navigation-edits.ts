@@ -1,5 +1,5 @@
 import { required } from "../../src/common/errors.js";
-import type { DataFunction, DataService } from "../../src/dataspace/model.js";
+import type { DataFunction, DataService } from "../../src/dataspace/model/data-service.js";
 import type { Module } from "../../src/xquery/syntax/ast.js";
 import { derivesFrom } from "../../src/xsd/builtin-types.js";
 import { declared, element, pragmaSafe } from "../import/markup.js";

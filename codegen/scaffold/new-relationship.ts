@@ -1,6 +1,6 @@
-import { Folder } from "../../src/dataspace/folder.js";
-import { sameMembers } from "../../src/dataspace/keys.js";
-import type { Model } from "../../src/dataspace/model.js";
+import { Folder } from "../../src/dataspace/files/folder.js";
+import { sameMembers } from "../../src/dataspace/look-up/member-path.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { inferFacts, type Facts } from "../../src/plan/facts.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import { isNCName } from "../../src/xml/names.js";

@@ -1,10 +1,9 @@
 import { lstatSync } from "node:fs";
 import { posix } from "node:path";
 import { didYouMean } from "../../src/common/suggest.js";
-import { Folder, isIgnored } from "../../src/dataspace/folder.js";
-import { sameMembers } from "../../src/dataspace/keys.js";
-import { stepName } from "../../src/dataspace/member-path.js";
-import type { Model } from "../../src/dataspace/model.js";
+import { Folder, isIgnored } from "../../src/dataspace/files/folder.js";
+import { sameMembers, stepName } from "../../src/dataspace/look-up/member-path.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { inferFacts } from "../../src/plan/facts.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import { isNCName } from "../../src/xml/names.js";

@@ -1,6 +1,6 @@
 import { didYouMean } from "../../src/common/suggest.js";
-import { elementOf } from "../../src/dataspace/data-type.js";
-import type { DataFunction } from "../../src/dataspace/model.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import { elementOf } from "../../src/dataspace/model/data-type.js";
 import { badInput, isNumericType } from "../../src/plan/filter/operands.js";
 import { typeName, XS } from "../../src/xsd/builtin-types.js";
 import { findFunctionIn, findValue, isComparable, type Entity, type Value } from "./look-up.js";

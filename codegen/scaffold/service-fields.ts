@@ -1,5 +1,5 @@
 import { didYouMean } from "../../src/common/suggest.js";
-import { stepName } from "../../src/dataspace/member-path.js";
+import { stepName } from "../../src/dataspace/look-up/member-path.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import { isNCName } from "../../src/xml/names.js";
 import { XS } from "../../src/xsd/builtin-types.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
-import { ANONYMOUS_ROLE, type AccessRule } from "../dataspace/access-rules.js";
-import type { Model } from "../dataspace/model.js";
+import { ANONYMOUS_ROLE, type AccessRule } from "../dataspace/model/access-rule.js";
+import type { Model } from "../dataspace/model/model.js";
 import { Restrictions } from "../plan/restrictions/restrictions.js";
 import { CallerAccess } from "./caller-access.js";
 import { rolesOf, type Caller } from "./caller.js";

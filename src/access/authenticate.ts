@@ -1,5 +1,5 @@
 import { DataspaceError, required } from "../common/errors.js";
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import { ANONYMOUS, type Caller } from "./caller.js";
 import { basicCredentials, PasswordChecker, type Credentials } from "./passwords.js";
 import { TokenChecker } from "./tokens.js";

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import type { RowTest } from "../dataspace/access-rules.js";
+import type { RowTest } from "../dataspace/model/access-rule.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { isXmlText } from "../xml/names.js";
 import { atomicText, parseAtomic } from "../xsd/lexical.js";

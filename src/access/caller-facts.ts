@@ -1,6 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
-import { resolveMemberPath } from "../dataspace/member-path.js";
-import type { Model } from "../dataspace/model.js";
+import { resolveMemberPath } from "../dataspace/look-up/member-path.js";
+import type { Model } from "../dataspace/model/model.js";
 import { startsWith } from "../plan/lineage/lineage.js";
 import type { CallerFacts } from "../xquery/functions/builtin.js";
 import type { CallerAccess } from "./caller-access.js";

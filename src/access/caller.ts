@@ -1,4 +1,4 @@
-import { ANONYMOUS_ROLE, AUTHENTICATED_ROLE } from "../dataspace/access-rules.js";
+import { ANONYMOUS_ROLE, AUTHENTICATED_ROLE } from "../dataspace/model/access-rule.js";
 
 /** Who a request is from. A request without a caller comes from the program itself, and no rule applies to it. */
 export interface Caller {

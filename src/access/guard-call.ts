@@ -1,4 +1,4 @@
-import type { DataFunction } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { CallerAccess } from "./caller-access.js";
 import { restrictItems } from "./restrict-items.js";

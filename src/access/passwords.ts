@@ -2,9 +2,9 @@ import { isUtf8 } from "node:buffer";
 import { createHmac, randomBytes, scrypt, timingSafeEqual } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { DataspaceError } from "../common/errors.js";
-import { PASSWORD_HASH } from "../dataspace/settings/security.js";
-import type { Model } from "../dataspace/model.js";
-import { resolveVariables } from "../dataspace/variables.js";
+import { PASSWORD_HASH } from "../dataspace/config/settings/security.js";
+import { resolveVariables } from "../dataspace/config/variables.js";
+import type { Model } from "../dataspace/model/model.js";
 
 interface Cost {
   readonly logN: number;

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import type { HiddenMember, NamedMember, RowTest } from "../dataspace/access-rules.js";
+import type { HiddenMember, NamedMember, RowTest } from "../dataspace/model/access-rule.js";
 import type { ResultRestriction } from "../plan/restrictions/restrictions.js";
 import {
   appendAttribute,

@@ -7,8 +7,8 @@ import {
   type JWTVerifyOptions,
 } from "jose";
 import { DataspaceError } from "../common/errors.js";
-import { MIN_SECRET_BYTES, type JwtConfig } from "../dataspace/settings/security.js";
-import { resolveVariables } from "../dataspace/variables.js";
+import { MIN_SECRET_BYTES, type JwtConfig } from "../dataspace/config/settings/security.js";
+import { resolveVariables } from "../dataspace/config/variables.js";
 import type { Caller } from "./caller.js";
 import { claimAt } from "./claim-at.js";
 

@@ -1,4 +1,5 @@
-import type { DataFunction, DataService, Model } from "../dataspace/model.js";
+import type { DataFunction, DataService } from "../dataspace/model/data-service.js";
+import type { Model } from "../dataspace/model/model.js";
 import { calleesOf } from "../plan/analysis/identity.js";
 import { resolveFunction } from "../xquery/library.js";
 import type { Call, FunctionDeclaration } from "../xquery/syntax/ast.js";

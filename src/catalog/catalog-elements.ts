@@ -1,8 +1,8 @@
 import { required } from "../common/errors.js";
 import type { CatalogElementName } from "../dataspace/catalog/catalog-schema.js";
-import { elementOf } from "../dataspace/data-type.js";
-import type { DataFunction } from "../dataspace/model.js";
-import { plainToElement } from "../dataspace/plain-elements.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import { elementOf } from "../dataspace/model/data-type.js";
+import { plainToElement } from "../dataspace/values/plain-elements.js";
 import { toXmlText } from "../xml/names.js";
 import type { ElementNode } from "../xml/node.js";
 import { annotate } from "../xsd/annotate.js";

@@ -1,6 +1,6 @@
 import type { CallerAccess } from "../access/caller-access.js";
 import { DataspaceError } from "../common/errors.js";
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Facts } from "../plan/facts.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import type { Catalog } from "./catalog.js";

@@ -1,7 +1,8 @@
 import type { CallerAccess } from "../access/caller-access.js";
-import { elementOf } from "../dataspace/data-type.js";
-import { stepName } from "../dataspace/member-path.js";
-import type { DataFunction, DataService, Model } from "../dataspace/model.js";
+import { stepName } from "../dataspace/look-up/member-path.js";
+import type { DataFunction, DataService } from "../dataspace/model/data-service.js";
+import { elementOf } from "../dataspace/model/data-type.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Facts } from "../plan/facts.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
 import { calledBy } from "./calls.js";

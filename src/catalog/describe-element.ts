@@ -1,5 +1,5 @@
-import type { NamedMember } from "../dataspace/access-rules.js";
-import { stepName } from "../dataspace/member-path.js";
+import { stepName } from "../dataspace/look-up/member-path.js";
+import type { NamedMember } from "../dataspace/model/access-rule.js";
 import { sameName } from "../xml/qname.js";
 import { membersOf, simpleTypeOf } from "../xsd/members.js";
 import type { ElementDeclaration, SchemaType, SimpleType } from "../xsd/schema.js";

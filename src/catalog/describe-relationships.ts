@@ -1,4 +1,4 @@
-import type { DataFunction, DataService } from "../dataspace/model.js";
+import type { DataFunction, DataService } from "../dataspace/model/data-service.js";
 import type { CatalogRelationship } from "./catalog.js";
 import { functionId } from "./ids.js";
 import type { View } from "./view.js";

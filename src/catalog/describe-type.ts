@@ -1,4 +1,4 @@
-import type { DataType } from "../dataspace/model.js";
+import type { DataType } from "../dataspace/model/data-type.js";
 import { XS_NAMESPACE, type SimpleType } from "../xsd/schema.js";
 import type { CatalogType } from "./catalog.js";
 import { schemaId } from "./ids.js";

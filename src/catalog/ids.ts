@@ -1,5 +1,5 @@
 import { append } from "../common/append.js";
-import type { DataFunction } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
 import { compareCodePoints } from "../xsd/compare.js";
 import type { ElementDeclaration } from "../xsd/schema.js";
 

@@ -1,7 +1,8 @@
 import { append } from "../common/append.js";
-import type { NamedMember } from "../dataspace/access-rules.js";
-import { elementOf } from "../dataspace/data-type.js";
-import type { DataFunction, DataService, Key, Model } from "../dataspace/model.js";
+import type { NamedMember } from "../dataspace/model/access-rule.js";
+import type { DataFunction, DataService, Key } from "../dataspace/model/data-service.js";
+import { elementOf } from "../dataspace/model/data-type.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Facts } from "../plan/facts.js";
 import { startsWith } from "../plan/lineage/lineage.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";

@@ -1,5 +1,5 @@
 import type { CatalogElement } from "../catalog/catalog.js";
-import { stepName } from "../dataspace/member-path.js";
+import { stepName } from "../dataspace/look-up/member-path.js";
 import {
   appendAttribute,
   appendChild,

@@ -1,7 +1,9 @@
 import type { Catalog } from "../catalog/catalog.js";
 import { functionId } from "../catalog/ids.js";
-import { resolveMemberPath } from "../dataspace/member-path.js";
-import type { DataFunction, Model, Table } from "../dataspace/model.js";
+import { resolveMemberPath } from "../dataspace/look-up/member-path.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import type { Model } from "../dataspace/model/model.js";
+import type { Table } from "../dataspace/model/table.js";
 import { OriginTracer, type Origin } from "../plan/lineage/field-origins.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import type { ElementDeclaration } from "../xsd/schema.js";

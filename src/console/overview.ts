@@ -1,6 +1,6 @@
 import type { Catalog, CatalogService } from "../catalog/catalog.js";
 import { functionId, ROOT_FOLDER } from "../catalog/ids.js";
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import { shortAddressOf } from "../soap/addresses.js";
 import type { MapSummary, Overview, ServiceLink, ServiceSummary } from "./protocol.js";
 

@@ -1,6 +1,6 @@
 import { append } from "../common/append.js";
 import { required } from "../common/errors.js";
-import type { DataFunction } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
 import type { StepTrace } from "../execute/step-trace.js";
 import { formatNode } from "../plan/algebra/format.js";
 import { forEachNode } from "../plan/algebra/walk.js";

@@ -1,6 +1,6 @@
 import type { Catalog } from "../catalog/catalog.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import type { Problem, Problems } from "./protocol.js";
 

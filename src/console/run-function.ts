@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { DataspaceError } from "../common/errors.js";
-import { bindArguments } from "../dataspace/external-values.js";
-import { findFunction } from "../dataspace/find-function.js";
-import type { DataFunction } from "../dataspace/model.js";
-import { chosenByClient } from "../dataspace/settings/choose.js";
+import { chosenByClient } from "../dataspace/config/settings/choose.js";
+import { findFunction } from "../dataspace/look-up/find-function.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import { bindArguments } from "../dataspace/values/external-values.js";
 import type { Engine } from "../execute/engine.js";
 import { QueryResult } from "../execute/query-result.js";
 import type { RequestOptions } from "../execute/request.js";

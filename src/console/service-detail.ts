@@ -7,9 +7,10 @@ import type {
 } from "../catalog/catalog.js";
 import { functionId } from "../catalog/ids.js";
 import { required } from "../common/errors.js";
-import { elementOf } from "../dataspace/data-type.js";
-import type { DataFunction, Model } from "../dataspace/model.js";
-import { chosenByClient } from "../dataspace/settings/choose.js";
+import { chosenByClient } from "../dataspace/config/settings/choose.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import { elementOf } from "../dataspace/model/data-type.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { wholeRead } from "../plan/whole-read.js";
 import { parseModule } from "../xquery/syntax/parser.js";

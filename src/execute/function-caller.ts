@@ -1,4 +1,4 @@
-import type { DataFunction } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
 import { isTermType } from "../plan/analysis/atomize.js";
 import { compileFilter } from "../plan/filter/compile-filter.js";
 import type { FilterData } from "../plan/filter/filter-xquery.js";

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import pLimit, { type LimitFunction } from "p-limit";
 import { required } from "../common/errors.js";
-import type { DataFunction } from "../dataspace/model.js";
-import type { Routine } from "../dataspace/routines/routine.js";
-import { isFreshRoutine } from "../dataspace/routines/stability.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import type { Routine } from "../dataspace/model/routine.js";
+import { isFreshRoutine } from "../dataspace/services/routines/stability.js";
 import type { RoutineCall } from "../sources/source.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";

@@ -1,8 +1,8 @@
 import { DataspaceError } from "../common/errors.js";
 import { didYouMean } from "../common/suggest.js";
-import type { DataType } from "../dataspace/model.js";
-import { nativeSpelling } from "../dataspace/routines/result-shape.js";
-import type { Output, ResultPart, Routine, RowsShape } from "../dataspace/routines/routine.js";
+import type { DataType } from "../dataspace/model/data-type.js";
+import type { Output, ResultPart, Routine, RowsShape } from "../dataspace/model/routine.js";
+import { nativeSpelling } from "../dataspace/services/routines/result-shape.js";
 import type { RoutineOutcome, RowSet } from "../sources/source.js";
 import { appendChild, appendText, createElement, type ElementNode } from "../xml/node.js";
 import type { Sequence } from "../xquery/item.js";

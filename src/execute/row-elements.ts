@@ -1,4 +1,4 @@
-import type { Table } from "../dataspace/model.js";
+import type { Table } from "../dataspace/model/table.js";
 import { appendChild, appendText, createElement, type ElementNode } from "../xml/node.js";
 import { KeyIndex } from "./key-index.js";
 

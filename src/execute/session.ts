@@ -1,6 +1,7 @@
 import type { CallerAccess } from "../access/caller-access.js";
 import { required } from "../common/errors.js";
-import type { DataFunction, Table } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import type { Table } from "../dataspace/model/table.js";
 import type { BindValue, Statement } from "../plan/statement.js";
 import type { Reader } from "../sources/request-reads.js";
 import type {

@@ -1,6 +1,6 @@
 import DataLoader from "dataloader";
 import pLimit from "p-limit";
-import { stabilityOf } from "../dataspace/routines/stability.js";
+import { stabilityOf } from "../dataspace/services/routines/stability.js";
 import { someNode } from "../plan/algebra/walk.js";
 import type { BindValue, Statement } from "../plan/statement.js";
 import { afterInput } from "../sources/after-input.js";

@@ -1,5 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
-import type { DataFunction, DataService, Model } from "../dataspace/model.js";
+import type { DataFunction, DataService } from "../dataspace/model/data-service.js";
+import type { Model } from "../dataspace/model/model.js";
 import { missingUpdateClass } from "../plan/lineage/update-classes.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";

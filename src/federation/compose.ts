@@ -2,7 +2,7 @@ import { composeServices, compositionHasErrors } from "@theguild/federation-comp
 import { parse, type DocumentNode } from "graphql";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { DataspaceError } from "../common/errors.js";
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import { catalogSdl } from "../graphql/schema/catalog-sdl.js";
 import { RemoteSubgraph } from "./remote-subgraph.js";
 

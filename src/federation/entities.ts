@@ -1,6 +1,6 @@
+import type { DataFunction } from "../dataspace/model/data-service.js";
 import type { Api, KeyArgument, ObjectShape } from "../graphql/schema/api.js";
 import { propertiesAlong } from "../graphql/schema/key-look-up.js";
-import type { DataFunction } from "../dataspace/model.js";
 
 /** A type that other subgraphs can refer to by its key: any that has a `…ByKey` field. */
 export interface Entity {

@@ -1,5 +1,5 @@
 import { Kind, type DocumentNode, type InputValueDefinitionNode, type TypeNode } from "graphql";
-import type { FederationMarks } from "../dataspace/config.js";
+import type { FederationMarks } from "../dataspace/config/config.js";
 import type { RecordInput } from "../graphql/mutation/record-input.js";
 import type { Api, ObjectShape, Property, Shape } from "../graphql/schema/api.js";
 

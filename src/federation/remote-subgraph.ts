@@ -11,9 +11,9 @@ import {
 } from "graphql";
 import { z } from "zod";
 import { DataspaceError } from "../common/errors.js";
-import type { SubgraphConfig } from "../dataspace/config.js";
-import { readSourceFile } from "../dataspace/folder.js";
-import { resolveVariables } from "../dataspace/variables.js";
+import type { SubgraphConfig } from "../dataspace/config/config.js";
+import { resolveVariables } from "../dataspace/config/variables.js";
+import { readSourceFile } from "../dataspace/files/folder.js";
 import type { RequestOptions } from "../graphql/execute-operation.js";
 import { parseKeepingDigits } from "../graphql/rounded-numbers.js";
 import { readBody } from "../sources/web-service/http.js";

@@ -11,9 +11,9 @@ import {
 } from "graphql";
 import type { Diagnostic, Report } from "../common/diagnostic.js";
 import { didYouMean } from "../common/suggest.js";
-import type { FederationMarks } from "../dataspace/config.js";
-import type { Model } from "../dataspace/model.js";
-import { CONFIG_ERROR } from "../dataspace/read-config.js";
+import type { FederationMarks } from "../dataspace/config/config.js";
+import { CONFIG_ERROR } from "../dataspace/config/read-config.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Api } from "../graphql/schema/api.js";
 import { leftOutWarning } from "../graphql/schema/left-out.js";
 import { printSdl } from "../graphql/schema/print-sdl.js";

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { print, type DocumentNode, type GraphQLSchema } from "graphql";
 import { DataspaceError } from "../common/errors.js";
-import { InvalidDataspaceError } from "../dataspace/invalid-dataspace-error.js";
-import type { Model } from "../dataspace/model.js";
+import { InvalidDataspaceError } from "../dataspace/load/invalid-dataspace-error.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Router } from "../graphql/execute-operation.js";
 import { compose, isOutage, remoteSubgraphs } from "./compose.js";
 import type { RemoteSubgraph } from "./remote-subgraph.js";

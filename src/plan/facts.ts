@@ -1,14 +1,15 @@
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { Locking } from "../dataspace/locking.js";
-import type { DataFunction, DataService, Key, Model, Table } from "../dataspace/model.js";
+import type { Locking, DataFunction, DataService, Key } from "../dataspace/model/data-service.js";
+import type { Model } from "../dataspace/model/model.js";
+import type { Table } from "../dataspace/model/table.js";
 import type { Member } from "../xsd/schema.js";
-import { Restrictions } from "./restrictions/restrictions.js";
 import type { Value } from "./algebra/value.js";
 import { Analyser } from "./analysis/analyser.js";
 import { placeholders } from "./analysis/placeholders.js";
 import { inferKey } from "./infer-key.js";
 import { findWriteTargets, type WriteTarget } from "./lineage/write-target.js";
 import { missingMembers } from "./missing-members.js";
+import { Restrictions } from "./restrictions/restrictions.js";
 import { wholeRead } from "./whole-read.js";
 
 /** What the functions' bodies show beyond their schemas. */

@@ -1,4 +1,4 @@
-import type { DataFunction, Key } from "../dataspace/model.js";
+import type { DataFunction, Key } from "../dataspace/model/data-service.js";
 import { membersOf } from "../xsd/members.js";
 import type { Member, SchemaType } from "../xsd/schema.js";
 import { equalSides } from "./algebra/conditions.js";

@@ -1,4 +1,5 @@
-import type { DataFunction, Model } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import type { Model } from "../dataspace/model/model.js";
 import { lackOf, placedElements, type Lack } from "../xquery/check/outline/against-schema.js";
 import { Outliner, type OutlinerOptions } from "../xquery/check/outline/outliner.js";
 import { membersOf } from "../xsd/members.js";

@@ -1,10 +1,10 @@
 import { required } from "../common/errors.js";
-import type { Model } from "../dataspace/model.js";
-import { hiddenColumns } from "./restrictions/hidden-columns.js";
-import type { Restrictions } from "./restrictions/restrictions.js";
+import type { Model } from "../dataspace/model/model.js";
 import { Analyser } from "./analysis/analyser.js";
 import type { PlanContext } from "./planner/context.js";
 import { planSelection, type RootLevel } from "./planner/plan-selection.js";
+import { hiddenColumns } from "./restrictions/hidden-columns.js";
+import type { Restrictions } from "./restrictions/restrictions.js";
 import { foldLookUps } from "./rules/fold-look-up.js";
 import type { Field, Measure, Selection } from "./selection.js";
 

@@ -1,4 +1,4 @@
-import type { DataFunction } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
 import type { Sequence } from "../xquery/item.js";
 import type { Member, SimpleType } from "../xsd/schema.js";
 

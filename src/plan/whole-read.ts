@@ -1,4 +1,4 @@
-import type { DataFunction, DataService } from "../dataspace/model.js";
+import type { DataFunction, DataService } from "../dataspace/model/data-service.js";
 
 const letters = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
 

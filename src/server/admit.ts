@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Server, Socket } from "node:net";
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import { HttpError, mediaType } from "./http.js";
 import { isLoopback } from "./loopback.js";
 

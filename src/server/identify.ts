@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { authenticatorFor } from "../access/authenticate.js";
 import type { Caller } from "../access/caller.js";
 import { DataspaceError } from "../common/errors.js";
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import { HttpError } from "./http.js";
 
 const STATUS_BY_CODE = new Map([

@@ -6,8 +6,8 @@ import { isIPv6, type AddressInfo } from "node:net";
 import { resolve } from "node:path";
 import { authenticatorFor } from "../access/authenticate.js";
 import { DataspaceError } from "../common/errors.js";
-import type { Model } from "../dataspace/model.js";
-import { resolveVariables } from "../dataspace/variables.js";
+import { resolveVariables } from "../dataspace/config/variables.js";
+import type { Model } from "../dataspace/model/model.js";
 import { isLoopback } from "./loopback.js";
 
 const DEFAULT_HOST = "127.0.0.1";

@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
-import { resolveVariables } from "../dataspace/variables.js";
+import { resolveVariables } from "../dataspace/config/variables.js";
 import type { Engine } from "../execute/engine.js";
 import { HttpError, type Route } from "./http.js";
 

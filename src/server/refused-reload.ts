@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { DataspaceError } from "../common/errors.js";
-import { InvalidDataspaceError } from "../dataspace/invalid-dataspace-error.js";
-import type { Model } from "../dataspace/model.js";
+import { InvalidDataspaceError } from "../dataspace/load/invalid-dataspace-error.js";
+import type { Model } from "../dataspace/model/model.js";
 
 const refusals = new WeakMap<Model, readonly Diagnostic[]>();
 

@@ -1,5 +1,5 @@
 import type { DataspaceError } from "../common/errors.js";
-import { refuseErrors } from "../dataspace/invalid-dataspace-error.js";
+import { refuseErrors } from "../dataspace/load/invalid-dataspace-error.js";
 import type { Engine } from "../execute/engine.js";
 import type { LocalSubgraph } from "../federation/stitch.js";
 import { subgraphSchema } from "../federation/subgraph-schema.js";

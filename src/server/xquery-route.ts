@@ -1,8 +1,8 @@
 import type { IncomingMessage } from "node:http";
 import { z } from "zod";
 import { DataspaceError } from "../common/errors.js";
-import { linkQuery } from "../dataspace/ad-hoc.js";
-import { bindVariables } from "../dataspace/external-values.js";
+import { linkQuery } from "../dataspace/load/ad-hoc.js";
+import { bindVariables } from "../dataspace/values/external-values.js";
 import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestOptions } from "../execute/request.js";

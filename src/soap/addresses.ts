@@ -1,5 +1,5 @@
-import type { Model } from "../dataspace/model.js";
-import type { WebServiceMap } from "../dataspace/web-service-map.js";
+import type { Model } from "../dataspace/model/model.js";
+import type { WebServiceMap } from "../dataspace/model/web-service-map.js";
 
 /** The path that the old server put in a WSDL's address, and so the one that its clients call. */
 export function addressOf(model: Model, map: WebServiceMap): string {

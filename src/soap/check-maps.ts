@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import { VALUE_ELEMENT } from "./operations.js";
 
 const NAMED_OPERATIONS = 3;

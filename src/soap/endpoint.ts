@@ -2,7 +2,7 @@ import { authenticatorFor } from "../access/authenticate.js";
 import type { Caller } from "../access/caller.js";
 import { DataspaceError } from "../common/errors.js";
 import { didYouMean } from "../common/suggest.js";
-import type { WebServiceMap } from "../dataspace/web-service-map.js";
+import type { WebServiceMap } from "../dataspace/model/web-service-map.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestOptions } from "../execute/request.js";
 import { callAny } from "../update/transact.js";

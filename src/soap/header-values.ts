@@ -1,4 +1,4 @@
-import { SOAP_HEADER_PATH } from "../dataspace/settings/choose.js";
+import { SOAP_HEADER_PATH } from "../dataspace/config/settings/choose.js";
 import { stringValue, type ElementNode } from "../xml/node.js";
 import { childElements } from "../xml/tree.js";
 

@@ -1,7 +1,7 @@
-import type { Config } from "../dataspace/config.js";
-import { switchesOf } from "../dataspace/edition.js";
-import type { DataType } from "../dataspace/model.js";
-import type { MapOperation, WebServiceMap } from "../dataspace/web-service-map.js";
+import type { Config } from "../dataspace/config/config.js";
+import { switchesOf } from "../dataspace/config/edition.js";
+import type { DataType } from "../dataspace/model/data-type.js";
+import type { MapOperation, WebServiceMap } from "../dataspace/model/web-service-map.js";
 
 /** An operation as it is on the wire. The WSDL, the request reader and the response writer all follow this. */
 export interface SoapOperation {

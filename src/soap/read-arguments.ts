@@ -1,6 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
 import { didYouMean } from "../common/suggest.js";
-import type { DataFunction } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
 import type { FunctionCall } from "../execute/function-caller.js";
 import { checkMembers } from "../update/record-values.js";
 import { describeNamespace, isWhitespace } from "../xml/names.js";
@@ -12,9 +12,9 @@ import { annotate } from "../xsd/annotate.js";
 import { xsUntypedAtomic } from "../xsd/atomic.js";
 import { XS } from "../xsd/builtin-types.js";
 import { parseAtomic } from "../xsd/lexical.js";
+import { hasNil } from "../xsd/nil.js";
 import type { ElementDeclaration, SimpleType } from "../xsd/schema.js";
 import { validateElement } from "../xsd/validate.js";
-import { hasNil } from "../xsd/nil.js";
 import { VALUE_ELEMENT, type SoapOperation, type SoapParameter } from "./operations.js";
 import { readDataGraph } from "./read-data-graph.js";
 import { readFilter } from "./read-filter.js";

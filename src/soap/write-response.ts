@@ -1,9 +1,9 @@
 import type { Limits } from "../common/limits.js";
-import type { WebServiceMap } from "../dataspace/web-service-map.js";
+import type { WebServiceMap } from "../dataspace/model/web-service-map.js";
 import { escapeAttribute, escapeText, writeXml } from "../xml/write.js";
 import type { Item, Sequence } from "../xquery/item.js";
-import { atomicText } from "../xsd/lexical.js";
 import { conform } from "../xsd/conform.js";
+import { atomicText } from "../xsd/lexical.js";
 import { checkResult } from "./check-size.js";
 import { envelope } from "./envelope.js";
 import type { SoapOperation } from "./operations.js";

@@ -1,8 +1,8 @@
 import { DataspaceError, required } from "../common/errors.js";
-import type { SourceConfig } from "../dataspace/config.js";
-import type { Model } from "../dataspace/model.js";
-import { implicitZoneOf } from "../dataspace/settings/conventions.js";
-import { resolveVariables } from "../dataspace/variables.js";
+import type { SourceConfig } from "../dataspace/config/config.js";
+import { implicitZoneOf } from "../dataspace/config/settings/conventions.js";
+import { resolveVariables } from "../dataspace/config/variables.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Capabilities } from "../plan/statement.js";
 import type { ChoicePools } from "./choosing/choice-pools.js";
 import { HeldChoices } from "./choosing/held-choices.js";

@@ -1,4 +1,4 @@
-import type { Routine } from "../dataspace/routines/routine.js";
+import type { Routine } from "../dataspace/model/routine.js";
 import type { BindValue, Capabilities, Statement } from "../plan/statement.js";
 import type { SimpleType } from "../xsd/schema.js";
 

@@ -1,4 +1,4 @@
-import type { Column, Table } from "../dataspace/model.js";
+import type { Column, Table } from "../dataspace/model/table.js";
 import type { BindValue, Statement } from "../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "./source.js";
 

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import type { Column } from "../dataspace/model.js";
+import type { Column } from "../dataspace/model/table.js";
 
 /**
  * The database refused a write: `CONFLICT` for a duplicate, a row that others refer to, or a deadlock, and

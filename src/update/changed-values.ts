@@ -1,4 +1,4 @@
-import { sameMembers } from "../dataspace/keys.js";
+import { sameMembers } from "../dataspace/look-up/member-path.js";
 import type { Place, RecordLineage } from "../plan/lineage/lineage.js";
 import type { ElementNode } from "../xml/node.js";
 import type { ChangeSet } from "../xquery/change-set.js";

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { DataspaceError } from "../common/errors.js";
 import { isPlainObject } from "../common/plain-object.js";
-import { textOf } from "../dataspace/external-values.js";
-import { keyOf, plainToElement } from "../dataspace/plain-elements.js";
+import { textOf } from "../dataspace/values/external-values.js";
+import { keyOf, plainToElement } from "../dataspace/values/plain-elements.js";
 import { QueryResult, type PlainValue } from "../execute/query-result.js";
 import {
   appendAttribute,

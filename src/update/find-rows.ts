@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { Table } from "../dataspace/model.js";
+import type { Table } from "../dataspace/model/table.js";
 import { itemsAt, textAt } from "../execute/memory/cells.js";
 import { runPlan } from "../execute/run-plan.js";
 import type { Session } from "../execute/session.js";

@@ -1,5 +1,5 @@
 import { DataspaceError, required } from "../common/errors.js";
-import type { Column } from "../dataspace/model.js";
+import type { Column } from "../dataspace/model/table.js";
 import { someNode } from "../plan/algebra/walk.js";
 import {
   placeTerm,

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import type { Column, Table } from "../dataspace/model.js";
+import type { Column, Table } from "../dataspace/model/table.js";
 import type { RowMatch } from "../sources/transaction.js";
 import { conflict, type RowWrite, type TableWrite } from "./table-writes.js";
 

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import type { ExternalValue } from "../dataspace/external-values.js";
+import type { ExternalValue } from "../dataspace/values/external-values.js";
 import type { PlainValue, QueryResult } from "../execute/query-result.js";
 import { exportedFunction, loadUserModule } from "../sources/script/user-module.js";
 

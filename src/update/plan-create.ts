@@ -1,4 +1,4 @@
-import type { Column } from "../dataspace/model.js";
+import type { Column } from "../dataspace/model/table.js";
 import { leadsToRows, type Place } from "../plan/lineage/lineage.js";
 import type { ElementNode } from "../xml/node.js";
 import { linkedValue, textFor, unknownLinks } from "./links.js";

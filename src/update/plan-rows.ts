@@ -1,5 +1,5 @@
-import type { Locking } from "../dataspace/locking.js";
-import type { Column, Table } from "../dataspace/model.js";
+import type { Locking } from "../dataspace/model/data-service.js";
+import type { Column, Table } from "../dataspace/model/table.js";
 import { startsWith, type FieldLineage, type Place, type TableUse } from "../plan/lineage/lineage.js";
 import { keyTexts, linkMatch, rowMatch } from "./links.js";
 import { currentValues, oldValuesIn, type OldRecord } from "./old-record.js";

@@ -1,15 +1,15 @@
 import { DataspaceError } from "../common/errors.js";
-import { elementOf } from "../dataspace/data-type.js";
-import type { DataFunction } from "../dataspace/model.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import { elementOf } from "../dataspace/model/data-type.js";
 import type { ElementNode } from "../xml/node.js";
 import { changeSetOf } from "../xquery/change-set.js";
 import { checkKeyIsVisible, createdKey } from "./created-key.js";
+import { mergeWrites } from "./merge-writes.js";
 import { ChangePlanner } from "./plan-change.js";
 import { planCreate } from "./plan-create.js";
 import type { ChangeTarget } from "./plan-rows.js";
 import type { RecordReader } from "./record-reader.js";
 import { recordsAt } from "./record-values.js";
-import { mergeWrites } from "./merge-writes.js";
 import { sourcesWritten, type TableWrite } from "./table-writes.js";
 
 /** Gathers the writes of rows that one call of an external procedure comes to. */

@@ -1,4 +1,4 @@
-import type { Model } from "../dataspace/model.js";
+import type { Model } from "../dataspace/model/model.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { tablesWritten, type TableWrite } from "./table-writes.js";
 

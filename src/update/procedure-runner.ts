@@ -1,7 +1,8 @@
 import type { CallerAccess } from "../access/caller-access.js";
 import { DataspaceError } from "../common/errors.js";
-import type { DataFunction, DataService, Model } from "../dataspace/model.js";
-import type { Routine } from "../dataspace/routines/routine.js";
+import type { DataFunction, DataService } from "../dataspace/model/data-service.js";
+import type { Model } from "../dataspace/model/model.js";
+import type { Routine } from "../dataspace/model/routine.js";
 import type { Engine } from "../execute/engine.js";
 import { routineCall } from "../execute/routine-calls.js";
 import { RoutineResults } from "../execute/routine-results.js";

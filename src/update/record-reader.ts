@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import type { Column } from "../dataspace/model.js";
+import type { Column } from "../dataspace/model/table.js";
 import { checkInput } from "../plan/filter/operands.js";
 import {
   startsWith,
@@ -11,8 +11,8 @@ import {
 import type { ColumnMapping } from "../plan/lineage/update-map.js";
 import type { WriteTarget } from "../plan/lineage/write-target.js";
 import type { ElementNode } from "../xml/node.js";
-import type { Sequence } from "../xquery/item.js";
 import { atomizeOptional } from "../xquery/evaluate/conversion.js";
+import type { Sequence } from "../xquery/item.js";
 import { atomicText, parseAtomic } from "../xsd/lexical.js";
 import type { Member } from "../xsd/schema.js";
 import type { RowFinder } from "./find-rows.js";

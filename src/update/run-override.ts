@@ -1,14 +1,15 @@
 import { DataspaceError } from "../common/errors.js";
-import { linkQuery } from "../dataspace/ad-hoc.js";
+import { linkQuery } from "../dataspace/load/ad-hoc.js";
+import { findFunction } from "../dataspace/look-up/find-function.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import { elementOf } from "../dataspace/model/data-type.js";
+import type { Model } from "../dataspace/model/model.js";
 import {
   bindArguments,
   bindVariables,
   toSequence,
   type ExternalValue,
-} from "../dataspace/external-values.js";
-import { elementOf } from "../dataspace/data-type.js";
-import { findFunction } from "../dataspace/find-function.js";
-import type { DataFunction, Model } from "../dataspace/model.js";
+} from "../dataspace/values/external-values.js";
 import { QueryResult } from "../execute/query-result.js";
 import type { Session } from "../execute/session.js";
 import { asRefusal } from "../sources/script/user-module.js";

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
-import type { Column, Table } from "../dataspace/model.js";
+import type { Column, Table } from "../dataspace/model/table.js";
 import type { ReadContext } from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import { ConstraintViolation } from "../sources/write-errors.js";

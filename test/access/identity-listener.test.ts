@@ -1,6 +1,6 @@
 import { generate } from "selfsigned";
 import { expect, test } from "vitest";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { checkExposure } from "../../src/server/listen.js";
 import { run } from "../bin/command.js";
 import { desk, open, USERS } from "./identity-support.js";

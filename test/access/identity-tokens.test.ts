@@ -1,8 +1,8 @@
 import { exportJWK, exportSPKI, generateKeyPair, UnsecuredJWT } from "jose";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { authenticatorFor } from "../../src/access/authenticate.js";
-import { loadModel } from "../../src/dataspace/load.js";
-import { readConfigObject } from "../../src/dataspace/read-config.js";
+import { readConfigObject } from "../../src/dataspace/config/read-config.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { listen } from "../federation/subgraphs.js";
 import { basic, bearer, desk, inSeconds, open, SECRET, USERS } from "./identity-support.js";
 

@@ -1,6 +1,6 @@
 import { beforeEach, expect, it, vi } from "vitest";
 import { withProgress } from "../../bin/progress.js";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 
 function screen(isTTY: boolean, columns = 80) {
   const written: string[] = [];

@@ -1,9 +1,9 @@
 import { afterAll, describe, expect, it, onTestFinished } from "vitest";
-import { checkModule } from "../../src/xquery/check/check-module.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
+import { findFunction } from "../../src/dataspace/look-up/find-function.js";
 import { profileOf } from "../../src/execute/cache/profile.js";
-import { findFunction } from "../../src/dataspace/find-function.js";
-import { loadModel } from "../../src/dataspace/load.js";
 import { FilterXQuery, openDataspace, type Caller } from "../../src/index.js";
+import { checkModule } from "../../src/xquery/check/check-module.js";
 import { validateElement } from "../../src/xsd/validate.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { ARTIST, CURATOR, LOAN, MUSEUM, PAINTING, REPORTS, SETTINGS, VISITOR } from "./museum.js";

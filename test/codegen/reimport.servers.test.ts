@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, beforeEach, expect, it } from "vitest";
 import type { ImportOptions } from "../../codegen/import/import-options.js";
 import { importSource } from "../../codegen/import/import-source.js";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { createDatabase, describeWith, type TestDatabase } from "../support/databases.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { edit, read, snapshot } from "./folder.js";

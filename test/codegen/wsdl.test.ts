@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { XmlDocument, XsdValidator } from "libxml2-wasm";
 import { expect, it, onTestFinished } from "vitest";
 import { importSource } from "../../codegen/import/import-source.js";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { envelope, imported, listen, RATES, record, schema, wsdl } from "../sources/web-service/rates.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { serve } from "../support/served.js";

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from "vitest";
-import { linkQuery } from "../../src/dataspace/ad-hoc.js";
-import type { Model } from "../../src/dataspace/model.js";
+import { linkQuery } from "../../src/dataspace/load/ad-hoc.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { berth, KEY, leaf, load, pragma, xsd } from "./harbour.js";
 
 describe("linkQuery", () => {

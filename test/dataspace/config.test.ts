@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { formatLocation } from "../../src/common/location.js";
-import { loadModel } from "../../src/dataspace/load.js";
-import { resolveVariables } from "../../src/dataspace/variables.js";
+import { resolveVariables } from "../../src/dataspace/config/variables.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { berth, load } from "./harbour.js";
 

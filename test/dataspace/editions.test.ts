@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { editionChanges } from "../../codegen/generate/edition-changes.js";
 import { importSource } from "../../codegen/import/import-source.js";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { inferFacts } from "../../src/plan/facts.js";
 import { run } from "../bin/command.js";
 import { read, snapshot } from "../codegen/folder.js";

@@ -2,7 +2,7 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { writeDataspace } from "../support/dataspace.js";
 import {
   berth,

@@ -1,6 +1,6 @@
-import { loadModel, type LoadOptions } from "../../src/dataspace/load.js";
-import { stepName } from "../../src/dataspace/member-path.js";
-import type { Model } from "../../src/dataspace/model.js";
+import { loadModel, type LoadOptions } from "../../src/dataspace/load/load.js";
+import { stepName } from "../../src/dataspace/look-up/member-path.js";
+import type { Model } from "../../src/dataspace/model/model.js";
 import { writeDataspace, type Files } from "../support/dataspace.js";
 
 const NAMESPACE = `xmlns:x="urn:annotations.ld.bea.com"`;

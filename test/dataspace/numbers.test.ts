@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { readConfigFile } from "../../src/dataspace/read-config.js";
+import { readConfigFile } from "../../src/dataspace/config/read-config.js";
 
 function read(text: string) {
   const messages: string[] = [];

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { physicalServices } from "../support/physical-services.js";
 import { serve } from "../support/served.js";

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
-import { linkQuery } from "../../src/dataspace/ad-hoc.js";
+import { linkQuery } from "../../src/dataspace/load/ad-hoc.js";
 import { openDataspace, type Dataspace } from "../../src/index.js";
 import { serialize } from "../../src/xquery/serialize.js";
 import { run } from "../bin/command.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { bearer, SECRET } from "../access/identity-support.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { BY_HEADER, regionFiles, serveRegions } from "./regions.js";

@@ -1,5 +1,5 @@
 import { onTestFinished } from "vitest";
-import { linkQuery } from "../../src/dataspace/ad-hoc.js";
+import { linkQuery } from "../../src/dataspace/load/ad-hoc.js";
 import type { RequestOptions } from "../../src/execute/request.js";
 import { serialize } from "../../src/xquery/serialize.js";
 import { createDatabase, type Server } from "../support/databases.js";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { reviewsSubgraph } from "../../dataspaces/reviews/subgraph.js";
-import { readConfigFile } from "../../src/dataspace/read-config.js";
+import { readConfigFile } from "../../src/dataspace/config/read-config.js";
 import { parseModule } from "../../src/xquery/syntax/parser.js";
 import { listen } from "../federation/subgraphs.js";
 import { ROOT } from "../support/command-line.js";

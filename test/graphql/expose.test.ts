@@ -1,6 +1,6 @@
 import { buildSchema, validateSchema, type GraphQLInputObjectType, type GraphQLObjectType } from "graphql";
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { diagnose } from "../../src/diagnose.js";
 import { describeApi } from "../../src/graphql/schema/describe-api.js";
 import { printSdl } from "../../src/graphql/schema/print-sdl.js";

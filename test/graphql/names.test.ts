@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { buildSchema, validateSchema, type GraphQLInputObjectType, type GraphQLObjectType } from "graphql";
 import { describe, expect, test } from "vitest";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { enumValueNames, isEnumValueName } from "../../src/graphql/naming/enum-values.js";
 import { NameTable } from "../../src/graphql/naming/name-table.js";
 import { camelCase, ownSpelling, pascalCase } from "../../src/graphql/naming/spelling.js";

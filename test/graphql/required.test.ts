@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { inferFacts } from "../../src/plan/facts.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { physicalServices } from "../support/physical-services.js";

@@ -7,7 +7,7 @@ import { XmlElement } from "libxml2-wasm";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { describeSchemas } from "../../codegen/generate/describe-schemas.js";
 import { publishedWsdl } from "../../codegen/generate/published-wsdl.js";
-import { loadSoundModel } from "../../src/dataspace/load.js";
+import { loadSoundModel } from "../../src/dataspace/load/load.js";
 import { createGateway, openDataspace } from "../../src/index.js";
 import { connect, read } from "../soap/wire.js";
 import { postGraphql } from "../support/both-writers.js";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PasswordChecker } from "../../src/access/passwords.js";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { run, start } from "../bin/command.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { DEPOT } from "./depot.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { loadModel } from "../../src/dataspace/load.js";
+import { loadModel } from "../../src/dataspace/load/load.js";
 import { checkWsdls, writeWsdl } from "../../src/soap/wsdl/write-wsdl.js";
 import { writeDataspace, type Files } from "../support/dataspace.js";
 import { DEPOT, map, mapped } from "./depot.js";

@@ -1,4 +1,4 @@
-import { linkQuery } from "../../src/dataspace/ad-hoc.js";
+import { linkQuery } from "../../src/dataspace/load/ad-hoc.js";
 import { createGateway, openDataspace, type OpenOptions } from "../../src/index.js";
 import { serialize } from "../../src/xquery/serialize.js";
 import { postGraphql, postToBothWriters } from "./both-writers.js";

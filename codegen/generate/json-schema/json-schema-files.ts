@@ -1,4 +1,4 @@
-import { elementOf } from "../../../src/dataspace/data-type.js";
+import { elementOf } from "../../../src/dataspace/model/data-type.js";
 import type { Api, KeyArgument, ObjectShape } from "../../../src/graphql/schema/api.js";
 import { keyArguments } from "../../../src/graphql/schema/key-look-up.js";
 import type { ElementDeclaration } from "../../../src/xsd/schema.js";

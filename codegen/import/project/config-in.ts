@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../../src/common/errors.js";
-import type { Config } from "../../../src/dataspace/config.js";
-import { readConfigFile } from "../../../src/dataspace/read-config.js";
+import type { Config } from "../../../src/dataspace/config/config.js";
+import { readConfigFile } from "../../../src/dataspace/config/read-config.js";
 import type { Workspace } from "./workspace.js";
 
 /** The configuration as it will be. Import does not edit one that has errors. */

@@ -1,7 +1,7 @@
 import { parseDocument } from "yaml";
 import { DataspaceError } from "../../../src/common/errors.js";
-import type { Edition } from "../../../src/dataspace/edition.js";
-import { SERVICE_EXTENSION } from "../../../src/dataspace/service-file.js";
+import type { Edition } from "../../../src/dataspace/config/edition.js";
+import { SERVICE_EXTENSION } from "../../../src/dataspace/files/service-file.js";
 import type { ImportLog } from "../import-log.js";
 import { configIn } from "./config-in.js";
 import type { Workspace } from "./workspace.js";

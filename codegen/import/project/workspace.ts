@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { dirname, resolve } from "node:path";
 import { DataspaceError } from "../../../src/common/errors.js";
 import type { SourceFile } from "../../../src/common/location.js";
-import { explainFailure, Folder, readSourceFile } from "../../../src/dataspace/folder.js";
+import { explainFailure, Folder, readSourceFile } from "../../../src/dataspace/files/folder.js";
 import { decodeText } from "../../../src/xml/decode.js";
 
 interface Change {

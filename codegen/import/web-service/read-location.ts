@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { DataspaceError } from "../../../src/common/errors.js";
 import type { SourceFile } from "../../../src/common/location.js";
-import { readSourceFile } from "../../../src/dataspace/folder.js";
+import { readSourceFile } from "../../../src/dataspace/files/folder.js";
 import {
   basicToken,
   charsetOf,

@@ -1,7 +1,7 @@
 import { locate } from "../../../src/common/location.js";
-import { dataType } from "../../../src/dataspace/data-type.js";
-import type { FunctionLibrary } from "../../../src/dataspace/function-library.js";
-import type { DataFunction } from "../../../src/dataspace/model.js";
+import type { FunctionLibrary } from "../../../src/dataspace/look-up/function-library.js";
+import type { DataFunction } from "../../../src/dataspace/model/data-service.js";
+import { dataType } from "../../../src/dataspace/services/resolve-type.js";
 import { displayName, nameKey, type QName } from "../../../src/xml/qname.js";
 import { dependsOnFocus } from "../../../src/xquery/evaluate/effects.js";
 import { findBuiltin } from "../../../src/xquery/functions/registry.js";

@@ -1,9 +1,9 @@
-import type { DataFunction } from "../../../src/dataspace/model.js";
+import { parsePragma } from "../../../src/dataspace/files/pragma.js";
+import { Problems } from "../../../src/dataspace/files/service-file.js";
+import type { DataFunction } from "../../../src/dataspace/model/data-service.js";
 import { badInput } from "../../../src/plan/filter/operands.js";
 import { sameName, type QName } from "../../../src/xml/qname.js";
 import { findAttribute, resolveQName } from "../../../src/xml/tree.js";
-import { parsePragma } from "../../../src/dataspace/pragma.js";
-import { Problems } from "../../../src/dataspace/service-file.js";
 import { insertion, type Edit } from "../../import/merge/edits.js";
 import { Prolog } from "../prolog.js";
 import type { Count } from "./shape.js";

@@ -1,11 +1,12 @@
 import type { Report } from "../../common/diagnostic.js";
 import type { SourceFile } from "../../common/location.js";
-import { Folder } from "../folder.js";
-import type { DataService } from "../model.js";
-import type { SchemaImports } from "../schema-imports.js";
-import { Problems, readServiceFile } from "../service-file.js";
-import { outlineService } from "../service-outline.js";
-import { buildService, type Neighbours } from "../service.js";
+import { Folder } from "../files/folder.js";
+import { Problems, readServiceFile } from "../files/service-file.js";
+import type { SchemaImports } from "../load/schema-imports.js";
+import type { DataService } from "../model/data-service.js";
+import { buildService } from "../services/build-service.js";
+import type { Neighbours } from "../services/neighbours.js";
+import { outlineService } from "../services/outline-service.js";
 import { CATALOG_SCHEMA_PATH, catalogSchemaText } from "./catalog-schema.js";
 import { serviceTexts } from "./service-texts.js";
 

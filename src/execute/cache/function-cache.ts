@@ -1,8 +1,9 @@
 import { DataspaceError } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
-import { isNamed } from "../../dataspace/function-traits.js";
-import type { DataFunction, Model } from "../../dataspace/model.js";
-import { noSuchService, serviceId } from "../../dataspace/service-config.js";
+import { noSuchService, serviceId } from "../../dataspace/config/service-id.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
+import { isNamed } from "../../dataspace/services/function-traits.js";
 import { chooseSettings, type RequestChoices } from "../../sources/choosing/request-choices.js";
 import type { Choices } from "../../sources/choosing/stated-choice.js";
 import type { Flight } from "./flight.js";

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import type { Redis } from "ioredis";
 import { required } from "../../common/errors.js";
-import type { Model } from "../../dataspace/model.js";
-import { resolveVariables } from "../../dataspace/variables.js";
+import { resolveVariables } from "../../dataspace/config/variables.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { CacheStore, Entry, Found, Wish } from "./store.js";
 import { EVERYTHING, withoutChoice } from "./tags.js";
 

@@ -1,9 +1,9 @@
 import DataLoader from "dataloader";
 import { required } from "../../common/errors.js";
-import type { DataFunction } from "../../dataspace/model.js";
-import type { MaybePromise, Sequence } from "../../xquery/item.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { RequestChoices } from "../../sources/choosing/request-choices.js";
 import type { Reader } from "../../sources/request-reads.js";
+import type { MaybePromise, Sequence } from "../../xquery/item.js";
 import type { Flight } from "./flight.js";
 import type { FunctionCache } from "./function-cache.js";
 import { decodeItems, encodeItems } from "./item-codec.js";

@@ -1,4 +1,5 @@
-import type { DataFunction, Table } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { Table } from "../../dataspace/model/table.js";
 
 /** Every entry has this tag. */
 export const EVERYTHING = "all";

@@ -1,4 +1,4 @@
-import type { Model } from "../../dataspace/model.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { Invoke, Wrapper } from "../../xquery/evaluate/host.js";
 import type { LinkedFunction } from "../../xquery/library.js";
 import type { Session } from "../session.js";

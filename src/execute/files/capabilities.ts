@@ -1,4 +1,4 @@
-import { ORDINAL } from "../../dataspace/ordinal.js";
+import { ORDINAL } from "../../dataspace/model/ordinal.js";
 import type { OrderKey } from "../../plan/algebra/nodes.js";
 import { freeRanges } from "../../plan/algebra/ranges.js";
 import type { Capabilities } from "../../plan/statement.js";

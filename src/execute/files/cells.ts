@@ -1,5 +1,5 @@
-import type { Table } from "../../dataspace/model.js";
-import { ORDINAL } from "../../dataspace/ordinal.js";
+import { ORDINAL } from "../../dataspace/model/ordinal.js";
+import type { Table } from "../../dataspace/model/table.js";
 import type { Term } from "../../plan/algebra/nodes.js";
 import { mapChildren, type Node } from "../../plan/algebra/walk.js";
 import type { BindValue } from "../../plan/statement.js";

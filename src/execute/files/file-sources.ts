@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../common/errors.js";
-import type { DataFile } from "../../dataspace/data-file.js";
-import type { Model, Table } from "../../dataspace/model.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { Table, DataFile } from "../../dataspace/model/table.js";
 import { formatNode } from "../../plan/algebra/format.js";
 import { FileTable } from "../../sources/files/file-table.js";
 import { openDataFile, type FileScope } from "../../sources/files/opened-file.js";

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../common/errors.js";
-import type { Table } from "../../dataspace/model.js";
+import type { Table } from "../../dataspace/model/table.js";
 import type { Condition } from "../../plan/algebra/nodes.js";
 import type { Row } from "../../plan/row.js";
 import type { BindValue, Statement } from "../../plan/statement.js";

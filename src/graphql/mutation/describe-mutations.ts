@@ -1,6 +1,7 @@
 import type { Report } from "../../common/diagnostic.js";
-import { elementOf } from "../../dataspace/data-type.js";
-import type { DataFunction, Model } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import { elementOf } from "../../dataspace/model/data-type.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { Facts } from "../../plan/facts.js";
 import { NameTable } from "../naming/name-table.js";
 import type { Parameter, Property } from "../schema/api.js";

@@ -1,6 +1,6 @@
 import type { Report } from "../../common/diagnostic.js";
-import { sameMembers } from "../../dataspace/keys.js";
-import type { Key } from "../../dataspace/model.js";
+import { sameMembers } from "../../dataspace/look-up/member-path.js";
+import type { Key } from "../../dataspace/model/data-service.js";
 import { startsWith, type RecordLineage } from "../../plan/lineage/lineage.js";
 import type { WriteTarget } from "../../plan/lineage/write-target.js";
 import type { Member } from "../../xsd/schema.js";

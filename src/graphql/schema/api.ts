@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
-import type { DataFunction } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { ComplexType, ElementDeclaration, Member, SimpleType } from "../../xsd/schema.js";
 import type { Mutation } from "../mutation/describe-mutations.js";
 

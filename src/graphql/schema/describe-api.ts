@@ -1,5 +1,6 @@
 import type { Diagnostic, Report } from "../../common/diagnostic.js";
-import type { DataFunction, DataService, Model } from "../../dataspace/model.js";
+import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { Facts } from "../../plan/facts.js";
 import { wholeRead } from "../../plan/whole-read.js";
 import { XS } from "../../xsd/builtin-types.js";

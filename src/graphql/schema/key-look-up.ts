@@ -1,5 +1,5 @@
 import type { Report } from "../../common/diagnostic.js";
-import type { Key } from "../../dataspace/model.js";
+import type { Key } from "../../dataspace/model/data-service.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { simpleTypeOf } from "../../xsd/members.js";
 import type { Member } from "../../xsd/schema.js";

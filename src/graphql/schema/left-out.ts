@@ -1,7 +1,8 @@
 import { buildSchema, resolveSchemaCoordinate, type GraphQLSchema } from "graphql";
 import type { Diagnostic } from "../../common/diagnostic.js";
-import type { DataFunction, Model } from "../../dataspace/model.js";
-import { CONFIG_ERROR, type ConfigPath } from "../../dataspace/read-config.js";
+import { CONFIG_ERROR, type ConfigPath } from "../../dataspace/config/read-config.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { Api } from "./api.js";
 import { printSdl } from "./print-sdl.js";
 

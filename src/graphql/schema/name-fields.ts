@@ -1,5 +1,5 @@
 import type { Report } from "../../common/diagnostic.js";
-import type { DataFunction } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
 import { nameKey } from "../../xml/qname.js";
 import type { ComplexType, Member } from "../../xsd/schema.js";
 import { NameTable, qualifiers, type Claim } from "../naming/name-table.js";

@@ -1,5 +1,6 @@
-import { stepName } from "../../dataspace/member-path.js";
-import type { DataFunction, DataService, Model } from "../../dataspace/model.js";
+import { stepName } from "../../dataspace/look-up/member-path.js";
+import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { Claim } from "../naming/name-table.js";
 import type { ObjectShape, Property, Shape } from "./api.js";
 

@@ -1,8 +1,8 @@
 import type { Report } from "../../common/diagnostic.js";
 import { didYouMean } from "../../common/suggest.js";
-import type { ReferenceConfig } from "../../dataspace/config.js";
-import type { Model } from "../../dataspace/model.js";
-import { CONFIG_ERROR } from "../../dataspace/read-config.js";
+import type { ReferenceConfig } from "../../dataspace/config/config.js";
+import { CONFIG_ERROR } from "../../dataspace/config/read-config.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { Api, ObjectShape, Property } from "./api.js";
 import { leftOutWarning } from "./left-out.js";
 

@@ -1,5 +1,7 @@
 import { append } from "../../common/append.js";
-import type { DataFunction, DataService, DataType, Model } from "../../dataspace/model.js";
+import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
+import type { DataType } from "../../dataspace/model/data-type.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { Facts } from "../../plan/facts.js";
 import { isTextual } from "../../plan/filter/operands.js";
 import { nameKey } from "../../xml/qname.js";

@@ -1,5 +1,5 @@
-import type { RowTest } from "../../dataspace/access-rules.js";
-import type { Column, Table } from "../../dataspace/model.js";
+import type { RowTest } from "../../dataspace/model/access-rule.js";
+import type { Column, Table } from "../../dataspace/model/table.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import type { Comparison, TextTest } from "../selection.js";
 import type { Value } from "./value.js";

@@ -1,5 +1,5 @@
-import type { Column, Table } from "../../dataspace/model.js";
-import { ORDINAL } from "../../dataspace/ordinal.js";
+import { ORDINAL } from "../../dataspace/model/ordinal.js";
+import type { Column, Table } from "../../dataspace/model/table.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { and, equalSides } from "./conditions.js";

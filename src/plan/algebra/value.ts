@@ -1,4 +1,4 @@
-import type { Table } from "../../dataspace/model.js";
+import type { Table } from "../../dataspace/model/table.js";
 import type { QName } from "../../xml/qname.js";
 import type { LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import type { Expr, SequenceType } from "../../xquery/syntax/ast.js";

@@ -1,10 +1,11 @@
-import type { DataFunction, Model } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
 import {
   isFreshRoutine,
   leastStable,
   stabilityOf,
   type Stability,
-} from "../../dataspace/routines/stability.js";
+} from "../../dataspace/services/routines/stability.js";
 import { sameName, type QName } from "../../xml/qname.js";
 import type { LinkedFunction } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";

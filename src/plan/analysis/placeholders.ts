@@ -1,4 +1,4 @@
-import type { DataFunction } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { Value } from "../algebra/value.js";
 import { scalar } from "../algebra/values.js";
 import { isTermType } from "./atomize.js";

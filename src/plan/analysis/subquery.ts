@@ -1,5 +1,5 @@
 import { required } from "../../common/errors.js";
-import type { Table } from "../../dataspace/model.js";
+import type { Table } from "../../dataspace/model/table.js";
 import { displayName } from "../../xml/qname.js";
 import type { LinkedFunction } from "../../xquery/library.js";
 import type { Occasion, Term } from "../algebra/nodes.js";

@@ -1,5 +1,5 @@
 import type { Limits } from "../../common/limits.js";
-import type { DataFunction } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
 import { typeName, XS } from "../../xsd/builtin-types.js";
 import { membersOf } from "../../xsd/members.js";
 import type { ElementDeclaration, Member, SchemaType, SimpleType } from "../../xsd/schema.js";

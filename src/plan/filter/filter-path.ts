@@ -1,4 +1,4 @@
-import { pathSteps, stepName } from "../../dataspace/member-path.js";
+import { pathSteps, stepName } from "../../dataspace/look-up/member-path.js";
 import { membersOf, memberType } from "../../xsd/members.js";
 import type { ElementDeclaration, Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import { badInput } from "./operands.js";

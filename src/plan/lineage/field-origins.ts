@@ -1,4 +1,6 @@
-import type { Column, DataFunction, Model, Table } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { Column, Table } from "../../dataspace/model/table.js";
 import type { FunctionDeclaration } from "../../xquery/syntax/ast.js";
 import type { Member } from "../../xsd/schema.js";
 import { formatNode } from "../algebra/format.js";

@@ -1,5 +1,5 @@
-import type { RowTest } from "../../dataspace/access-rules.js";
-import type { Column, Table } from "../../dataspace/model.js";
+import type { RowTest } from "../../dataspace/model/access-rule.js";
+import type { Column, Table } from "../../dataspace/model/table.js";
 import type { Member, SimpleType } from "../../xsd/schema.js";
 import type { RangeId, Relation, Term } from "../algebra/nodes.js";
 

@@ -1,4 +1,4 @@
-import type { Column } from "../../dataspace/model.js";
+import type { Column } from "../../dataspace/model/table.js";
 import { and } from "../algebra/conditions.js";
 import type { Condition, Relation, TableRange, Term } from "../algebra/nodes.js";
 import { filtered, firstTuple, join, UNIT, withoutSlices } from "../algebra/relations.js";

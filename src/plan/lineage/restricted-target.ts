@@ -1,7 +1,8 @@
 import { required } from "../../common/errors.js";
-import { sameMembers } from "../../dataspace/keys.js";
-import type { RowTest } from "../../dataspace/access-rules.js";
-import type { DataFunction, Model } from "../../dataspace/model.js";
+import { sameMembers } from "../../dataspace/look-up/member-path.js";
+import type { RowTest } from "../../dataspace/model/access-rule.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { Member } from "../../xsd/schema.js";
 import { hiddenColumns } from "../restrictions/hidden-columns.js";
 import type { Restrictions } from "../restrictions/restrictions.js";

@@ -1,5 +1,6 @@
-import { elementOf } from "../../dataspace/data-type.js";
-import type { Model, Table } from "../../dataspace/model.js";
+import { elementOf } from "../../dataspace/model/data-type.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { Table } from "../../dataspace/model/table.js";
 import type { ElementDeclaration } from "../../xsd/schema.js";
 
 /**

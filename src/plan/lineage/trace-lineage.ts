@@ -1,11 +1,11 @@
 import { append } from "../../common/append.js";
-import type { Column, DataFunction, Key, Model, Table } from "../../dataspace/model.js";
+import { sameMembers } from "../../dataspace/look-up/member-path.js";
+import type { DataFunction, Key } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { Column, Table } from "../../dataspace/model/table.js";
 import { XS } from "../../xsd/builtin-types.js";
-import { sameMembers } from "../../dataspace/keys.js";
 import { membersOf } from "../../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../../xsd/schema.js";
-import { restrictResult } from "../restrictions/restrict-result.js";
-import type { Restrictions, ResultRestriction } from "../restrictions/restrictions.js";
 import { and, equalSides, TRUE } from "../algebra/conditions.js";
 import { fingerprint } from "../algebra/fingerprint.js";
 import type { Condition, RangeId, Relation, TableRange, Term } from "../algebra/nodes.js";
@@ -20,6 +20,8 @@ import { collapsesSpace, fieldTerm } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { placeholders } from "../analysis/placeholders.js";
 import { simpleTypeAt } from "../planner/criteria.js";
+import { restrictResult } from "../restrictions/restrict-result.js";
+import type { Restrictions, ResultRestriction } from "../restrictions/restrictions.js";
 import { shownTerm } from "../shown-term.js";
 import type {
   AllowedValues,

@@ -1,6 +1,8 @@
 import type { Report } from "../../common/diagnostic.js";
-import type { DataFunction, DataService, Model, Table } from "../../dataspace/model.js";
-import type { UpdateClass } from "../../dataspace/notes.js";
+import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { UpdateClass } from "../../dataspace/model/notes.js";
+import type { Table } from "../../dataspace/model/table.js";
 import { calleesOf } from "../analysis/identity.js";
 
 /** The Java class that a service's updates went through, unless an override stands in for it. */

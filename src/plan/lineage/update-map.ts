@@ -1,8 +1,9 @@
 import { DataspaceError } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
-import { linkQuery } from "../../dataspace/ad-hoc.js";
-import type { DataService, Model } from "../../dataspace/model.js";
-import { sameMembers } from "../../dataspace/keys.js";
+import { linkQuery } from "../../dataspace/load/ad-hoc.js";
+import { sameMembers } from "../../dataspace/look-up/member-path.js";
+import type { DataService } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
 import { nameKey, sameName, type QName } from "../../xml/qname.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import { PREDECLARED_NAMESPACES } from "../../xquery/namespaces.js";

@@ -1,7 +1,9 @@
 import type { Report } from "../../common/diagnostic.js";
 import { DataspaceError } from "../../common/errors.js";
-import { elementOf } from "../../dataspace/data-type.js";
-import type { DataFunction, DataService, Model, Table } from "../../dataspace/model.js";
+import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
+import { elementOf } from "../../dataspace/model/data-type.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { Table } from "../../dataspace/model/table.js";
 import type { Member } from "../../xsd/schema.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
 import { wholeRead } from "../whole-read.js";

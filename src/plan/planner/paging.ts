@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Column } from "../../dataspace/model.js";
+import type { Column } from "../../dataspace/model/table.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, FALSE, missing, or, present, TRUE } from "../algebra/conditions.js";
 import { formatNode } from "../algebra/format.js";

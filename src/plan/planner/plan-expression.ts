@@ -1,10 +1,10 @@
-import type { Model, Table } from "../../dataspace/model.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { Table } from "../../dataspace/model/table.js";
 import type { QName } from "../../xml/qname.js";
 import { dependsOnFocus } from "../../xquery/evaluate/effects.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
 import { freeVariables } from "../../xquery/syntax/walk.js";
-import type { Restrictions } from "../restrictions/restrictions.js";
 import { newRangeId } from "../algebra/ranges.js";
 import type { Value } from "../algebra/value.js";
 import { everyLeaf } from "../algebra/values.js";
@@ -15,6 +15,7 @@ import { usesPosition } from "../analysis/paths.js";
 import { emptyScope, withVariable } from "../analysis/scope.js";
 import { rowsOf } from "../analysis/subquery.js";
 import type { PlanOptions, PlanVariant } from "../plan.js";
+import type { Restrictions } from "../restrictions/restrictions.js";
 import { LevelBuilder } from "./level-builder.js";
 
 /** A level whose inputs are the values of `variables`, and whose one result cell holds the expression's items. */

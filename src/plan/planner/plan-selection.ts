@@ -1,4 +1,4 @@
-import type { Column } from "../../dataspace/model.js";
+import type { Column } from "../../dataspace/model/table.js";
 import { and, TRUE } from "../algebra/conditions.js";
 import type { Condition } from "../algebra/nodes.js";
 import { firstTuple } from "../algebra/relations.js";

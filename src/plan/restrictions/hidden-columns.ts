@@ -1,4 +1,5 @@
-import type { Column, Model } from "../../dataspace/model.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { Column } from "../../dataspace/model/table.js";
 import { mapLeaves } from "../algebra/values.js";
 import { forEachNode } from "../algebra/walk.js";
 import { Analyser } from "../analysis/analyser.js";

@@ -1,4 +1,4 @@
-import type { HiddenMember, NamedMember } from "../../dataspace/access-rules.js";
+import type { HiddenMember, NamedMember } from "../../dataspace/model/access-rule.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, isIn, missing, or } from "../algebra/conditions.js";
 import type { Condition } from "../algebra/nodes.js";

@@ -4,9 +4,10 @@ import {
   type AccessRule,
   type HiddenMember,
   type RowTest,
-} from "../../dataspace/access-rules.js";
-import { elementOf } from "../../dataspace/data-type.js";
-import type { DataFunction, DataService, Model } from "../../dataspace/model.js";
+} from "../../dataspace/model/access-rule.js";
+import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
+import { elementOf } from "../../dataspace/model/data-type.js";
+import type { Model } from "../../dataspace/model/model.js";
 import { sameName } from "../../xml/qname.js";
 import type { ElementDeclaration } from "../../xsd/schema.js";
 import { calleesOf } from "../analysis/identity.js";

@@ -1,4 +1,4 @@
-import type { Table } from "../../dataspace/model.js";
+import type { Table } from "../../dataspace/model/table.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { isTrue } from "../algebra/conditions.js";
 import { mayFail } from "../algebra/failure.js";

@@ -1,6 +1,6 @@
 import { pino, type Logger } from "pino";
 import { DataspaceError } from "../../common/errors.js";
-import type { Config } from "../../dataspace/config.js";
+import type { Config } from "../../dataspace/config/config.js";
 
 export interface LogDestination {
   /** Receives one line of JSON, with its line end. */

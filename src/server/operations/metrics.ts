@@ -1,5 +1,5 @@
 import { AggregatorRegistry, collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
-import type { Config } from "../../dataspace/config.js";
+import type { Config } from "../../dataspace/config/config.js";
 import type { CacheCounts } from "../../execute/cache/function-cache.js";
 import type { WriteRecord } from "../../execute/observer.js";
 import type { Choices } from "../../sources/choosing/stated-choice.js";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { context } from "@opentelemetry/api";
 import type { Caller } from "../../access/caller.js";
-import type { Config } from "../../dataspace/config.js";
+import type { Config } from "../../dataspace/config/config.js";
 import type { RequestObserver, WriteRecord } from "../../execute/observer.js";
 import type { StatementRecord } from "../../sources/source.js";
 import type { Log } from "./log.js";

@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import type { Model } from "../../dataspace/model.js";
+import type { Model } from "../../dataspace/model/model.js";
 import { send, type Route } from "../http.js";
 import { requireIdentity } from "../identify.js";
 import type { Metrics } from "./metrics.js";

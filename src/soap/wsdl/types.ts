@@ -1,4 +1,4 @@
-import type { WebServiceMap } from "../../dataspace/web-service-map.js";
+import type { WebServiceMap } from "../../dataspace/model/web-service-map.js";
 import type { ElementDeclaration, SchemaDocument, SimpleType } from "../../xsd/schema.js";
 import type { SoapOperation } from "../operations.js";
 import { neededDocuments, partOf } from "./data-schemas.js";

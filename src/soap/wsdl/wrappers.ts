@@ -1,4 +1,4 @@
-import type { DataType } from "../../dataspace/model.js";
+import type { DataType } from "../../dataspace/model/data-type.js";
 import type { QName } from "../../xml/qname.js";
 import { XS_NAMESPACE, type ElementDeclaration, type SimpleType } from "../../xsd/schema.js";
 import { VALUE_ELEMENT, type SoapOperation, type SoapParameter } from "../operations.js";

@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
-import type { Model } from "../../dataspace/model.js";
-import type { WebServiceMap } from "../../dataspace/web-service-map.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { WebServiceMap } from "../../dataspace/model/web-service-map.js";
 import { isNCName, XML_NAMESPACE } from "../../xml/names.js";
 import type { QName } from "../../xml/qname.js";
 import { WSDL_NAMESPACE } from "../../xml/soap-namespaces.js";

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../common/errors.js";
-import type { ChooseConfig } from "../../dataspace/settings/choose.js";
+import type { ChooseConfig } from "../../dataspace/config/settings/choose.js";
 import type { ReplicaSet } from "../sql/routing/replica-set.js";
 import { within } from "../sql/within.js";
 

@@ -1,5 +1,5 @@
 import { DataspaceError, required } from "../../common/errors.js";
-import type { ChooseConfig } from "../../dataspace/settings/choose.js";
+import type { ChooseConfig } from "../../dataspace/config/settings/choose.js";
 import type { Capabilities } from "../../plan/statement.js";
 import type { Access } from "../sql/access.js";
 import type { Database } from "../sql/database.js";

@@ -1,8 +1,8 @@
 import { rolesOf } from "../../access/caller.js";
 import { DataspaceError, required } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
-import type { Model } from "../../dataspace/model.js";
-import type { ChooseConfig } from "../../dataspace/settings/choose.js";
+import type { ChooseConfig } from "../../dataspace/config/settings/choose.js";
+import type { Model } from "../../dataspace/model/model.js";
 import type { ChoicePools, Lease } from "./choice-pools.js";
 import { statedChoice, type ChoiceInputs } from "./stated-choice.js";
 

@@ -1,7 +1,7 @@
 import type { Caller } from "../../access/caller.js";
 import { claimAt } from "../../access/claim-at.js";
 import { DataspaceError } from "../../common/errors.js";
-import type { ChooseConfig } from "../../dataspace/settings/choose.js";
+import type { ChooseConfig } from "../../dataspace/config/settings/choose.js";
 import { asRefusal, exportedFunction, loadUserModule } from "../script/user-module.js";
 import { within } from "../sql/within.js";
 

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../common/errors.js";
-import type { Column } from "../../dataspace/model.js";
+import type { Column } from "../../dataspace/model/table.js";
 import type { SourceRow } from "../source.js";
 import { findLayout, readLaidOut, type Layout } from "./layout.js";
 import { faultIn, type OpenedFile } from "./opened-file.js";

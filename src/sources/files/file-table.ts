@@ -1,5 +1,4 @@
-import type { DataFile } from "../../dataspace/data-file.js";
-import type { Table } from "../../dataspace/model.js";
+import type { Table, DataFile } from "../../dataspace/model/table.js";
 import { equalityKey } from "../../xsd/compare.js";
 import { parseStored } from "../../xsd/lexical.js";
 import { delimitedReader, type FileRow, type RowReader } from "./delimited-rows.js";

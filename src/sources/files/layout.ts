@@ -1,4 +1,4 @@
-import type { Column } from "../../dataspace/model.js";
+import type { Column } from "../../dataspace/model/table.js";
 import { countLines, faultIn, type OpenedFile } from "./opened-file.js";
 import { firstRecord, isBlank, readRecords, type Framing, type TextRecord } from "./records.js";
 import { detectEncoding, readText } from "./text-stream.js";

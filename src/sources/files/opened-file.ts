@@ -1,11 +1,11 @@
 import { createReadStream, realpathSync, statSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
 import { DataspaceError } from "../../common/errors.js";
-import type { DataFile } from "../../dataspace/data-file.js";
-import { explainFailure, Folder } from "../../dataspace/folder.js";
-import type { Model } from "../../dataspace/model.js";
-import type { FileFormat } from "../../dataspace/settings/files.js";
-import { resolveVariables } from "../../dataspace/variables.js";
+import type { FileFormat } from "../../dataspace/config/settings/files.js";
+import { resolveVariables } from "../../dataspace/config/variables.js";
+import { explainFailure, Folder } from "../../dataspace/files/folder.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { DataFile } from "../../dataspace/model/table.js";
 
 /** One state of a file, and what is known of how it is written. */
 export interface OpenedFile {

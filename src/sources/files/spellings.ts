@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../common/errors.js";
-import type { FileFormat } from "../../dataspace/settings/files.js";
+import type { FileFormat } from "../../dataspace/config/settings/files.js";
 
 /** People's spellings of numbers and dates, to those of XML Schema. What is no such spelling is left as it is. */
 

@@ -1,6 +1,5 @@
 import { DataspaceError } from "../../common/errors.js";
-import type { DataFile } from "../../dataspace/data-file.js";
-import type { Column } from "../../dataspace/model.js";
+import type { Column, DataFile } from "../../dataspace/model/table.js";
 import { stringValue, type ElementNode } from "../../xml/node.js";
 import { nameKey, sameName } from "../../xml/qname.js";
 import { childElements } from "../../xml/tree.js";

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DataspaceError } from "../../common/errors.js";
-import { elementOf } from "../../dataspace/data-type.js";
-import { toSequence, type ExternalValue } from "../../dataspace/external-values.js";
-import type { DataFunction } from "../../dataspace/model.js";
-import type { Binding } from "../../dataspace/settings/services.js";
+import type { Binding } from "../../dataspace/config/settings/bindings.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import { elementOf } from "../../dataspace/model/data-type.js";
+import { toSequence, type ExternalValue } from "../../dataspace/values/external-values.js";
 import { displayName } from "../../xml/qname.js";
 import { compileConversion } from "../../xquery/evaluate/conversion.js";
 import type { Sequence } from "../../xquery/item.js";

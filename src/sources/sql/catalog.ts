@@ -1,8 +1,8 @@
 import { DataspaceError } from "../../common/errors.js";
 import { didYouMean } from "../../common/suggest.js";
 import type { TimeZone } from "../../common/time-zone.js";
-import type { Column, Table } from "../../dataspace/model.js";
-import { zoneOf, type Conventions } from "../../dataspace/settings/conventions.js";
+import { zoneOf, type Conventions } from "../../dataspace/config/settings/conventions.js";
+import type { Column, Table } from "../../dataspace/model/table.js";
 import type { CatalogColumn, Dialect } from "./dialects/dialect.js";
 import { withLocalTime } from "./dialects/local-time.js";
 import { LocalTime } from "./values/local-time.js";

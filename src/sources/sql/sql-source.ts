@@ -1,5 +1,5 @@
-import type { Table } from "../../dataspace/model.js";
-import { zoneOf } from "../../dataspace/settings/conventions.js";
+import { zoneOf } from "../../dataspace/config/settings/conventions.js";
+import type { Table } from "../../dataspace/model/table.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, Source, SourceRow } from "../source.js";

@@ -1,9 +1,9 @@
 import { DataspaceError } from "../../common/errors.js";
 import type { SourceFile } from "../../common/location.js";
-import { elementOf } from "../../dataspace/data-type.js";
-import { Folder } from "../../dataspace/folder.js";
-import type { DataFunction } from "../../dataspace/model.js";
-import type { SoapBinding, WebServiceOperation } from "../../dataspace/web-service-operation.js";
+import { Folder } from "../../dataspace/files/folder.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import { elementOf } from "../../dataspace/model/data-type.js";
+import type { SoapBinding, WebServiceOperation } from "../../dataspace/model/web-service-operation.js";
 import { sameName } from "../../xml/qname.js";
 import { readDocuments } from "./wsdl-documents.js";
 import { portsOf } from "./wsdl.js";

@@ -1,4 +1,4 @@
-import { percentDecoded } from "../../dataspace/folder.js";
+import { percentDecoded } from "../../dataspace/files/folder.js";
 
 export interface Credentials {
   readonly username: string;

@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../common/errors.js";
-import { elementOf } from "../../dataspace/data-type.js";
-import type { DataFunction } from "../../dataspace/model.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import { elementOf } from "../../dataspace/model/data-type.js";
 import { decodeText } from "../../xml/decode.js";
 import { isWhitespace } from "../../xml/names.js";
 import { appendChild, stringValue, type ChildNode, type ElementNode } from "../../xml/node.js";

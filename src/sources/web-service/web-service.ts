@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit, { type LimitFunction } from "p-limit";
 import { DataspaceError } from "../../common/errors.js";
-import type { DataFunction } from "../../dataspace/model.js";
-import type { WebServiceConfig } from "../../dataspace/settings/services.js";
-import { resolveVariables } from "../../dataspace/variables.js";
-import type { SoapBinding, WebServiceOperation } from "../../dataspace/web-service-operation.js";
+import type { WebServiceConfig } from "../../dataspace/config/settings/web-services.js";
+import { resolveVariables } from "../../dataspace/config/variables.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { SoapBinding, WebServiceOperation } from "../../dataspace/model/web-service-operation.js";
 import { escapeText } from "../../xml/write.js";
 import type { Sequence } from "../../xquery/item.js";
 import type { ReadContext } from "../source.js";

@@ -1,7 +1,7 @@
 import { DataspaceError } from "../../common/errors.js";
-import { elementOf } from "../../dataspace/data-type.js";
-import type { DataFunction } from "../../dataspace/model.js";
-import type { SoapBinding } from "../../dataspace/web-service-operation.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import { elementOf } from "../../dataspace/model/data-type.js";
+import type { SoapBinding } from "../../dataspace/model/web-service-operation.js";
 import { ENVELOPE_NAMESPACE, MEDIA_TYPE, SECURITY_NAMESPACE } from "../../xml/soap-namespaces.js";
 import { escapeText, writeXml } from "../../xml/write.js";
 import type { Sequence } from "../../xquery/item.js";

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { configSchemaText } from "../../../codegen/generate/config-schema.js";
-import { readConfigFile } from "../../../src/dataspace/read-config.js";
+import { readConfigFile } from "../../../src/dataspace/config/read-config.js";
 import { validator } from "./support.js";
 
 const ROOT = new URL("../../../", import.meta.url);

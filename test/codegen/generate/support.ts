@@ -4,9 +4,9 @@ import addFormats from "ajv-formats";
 import type { Command } from "commander";
 import { getNamedType, isObjectType, type GraphQLObjectType } from "graphql";
 import { vi } from "vitest";
-import { diagnose } from "../../../src/diagnose.js";
 import { describeSchemas } from "../../../codegen/generate/describe-schemas.js";
-import { loadModel, loadSoundModel } from "../../../src/dataspace/load.js";
+import { loadModel, loadSoundModel } from "../../../src/dataspace/load/load.js";
+import { diagnose } from "../../../src/diagnose.js";
 import { inferFacts } from "../../../src/plan/facts.js";
 
 export const ZOO = fileURLToPath(new URL("fixtures/zoo", import.meta.url));

@@ -2,7 +2,7 @@ import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { hashPassword } from "../../../src/access/passwords.js";
-import { loadModel } from "../../../src/dataspace/load.js";
+import { loadModel } from "../../../src/dataspace/load/load.js";
 import { run } from "../../bin/command.js";
 import { createDatabase, describeWith, type TestDatabase } from "../../support/databases.js";
 import { writeDataspace } from "../../support/dataspace.js";

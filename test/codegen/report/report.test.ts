@@ -5,7 +5,7 @@ import { parse } from "yaml";
 import { formatReport } from "../../../bin/format-report.js";
 import { oracleConstructs } from "../../../codegen/report/oracle-sql.js";
 import { hashPassword } from "../../../src/access/passwords.js";
-import { loadModel } from "../../../src/dataspace/load.js";
+import { loadModel } from "../../../src/dataspace/load/load.js";
 import { run } from "../../bin/command.js";
 import { writeDataspace, type Files } from "../../support/dataspace.js";
 import { serve, type Served } from "../../support/served.js";

@@ -1,5 +1,5 @@
 import { migrationReport } from "../../../codegen/report/migration-report.js";
-import { loadModel } from "../../../src/dataspace/load.js";
+import { loadModel } from "../../../src/dataspace/load/load.js";
 import { inferFacts } from "../../../src/plan/facts.js";
 import { writeDataspace, type Files } from "../../support/dataspace.js";
 

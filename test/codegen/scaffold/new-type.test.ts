@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { newCommand } from "../../../bin/commands/new.js";
 import { newType } from "../../../codegen/scaffold/new-type.js";
 import { builtinResult } from "../../../codegen/scaffold/type/builtin-results.js";
-import { loadSoundModel } from "../../../src/dataspace/load.js";
+import { loadSoundModel } from "../../../src/dataspace/load/load.js";
 import { builtinsIn } from "../../../src/xquery/functions/registry.js";
 import { BEA_NAMESPACE, FN_NAMESPACE } from "../../../src/xquery/namespaces.js";
 import { typeName } from "../../../src/xsd/builtin-types.js";

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { newCommand } from "../../../bin/commands/new.js";
 import { jsonSchemaFiles } from "../../../codegen/generate/json-schema/json-schema-files.js";
 import { newService } from "../../../codegen/scaffold/new-service.js";
-import { loadModel } from "../../../src/dataspace/load.js";
+import { loadModel } from "../../../src/dataspace/load/load.js";
 import { writeDataspace } from "../../support/dataspace.js";
 import { serve, type Served } from "../../support/served.js";
 import { everyField, problemsOf, RETAIL, run, schemasOf, validator } from "../generate/support.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Redis } from "ioredis";
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished, vi } from "vitest";
 import { importSource } from "../../../codegen/import/import-source.js";
-import { linkQuery } from "../../../src/dataspace/ad-hoc.js";
+import { linkQuery } from "../../../src/dataspace/load/ad-hoc.js";
 import { createGateway } from "../../../src/index.js";
 import { serialize } from "../../../src/xquery/serialize.js";
 import { run } from "../../bin/command.js";

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { loadModel } from "../../../src/dataspace/load.js";
-import { readSqlText } from "../../../src/dataspace/routines/sql-text.js";
+import { loadModel } from "../../../src/dataspace/load/load.js";
+import { readSqlText } from "../../../src/dataspace/services/routines/sql-text.js";
 import { writeDataspace } from "../../support/dataspace.js";
 import { serve, type Served } from "../../support/served.js";
 import { harbour, query, SCRIPTS, shipService } from "./harbour.js";

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { loadModel } from "../../../src/dataspace/load.js";
+import { loadModel } from "../../../src/dataspace/load/load.js";
 import { openDataspace } from "../../../src/index.js";
 import { writeDataspace } from "../../support/dataspace.js";
 import { serve, type Served } from "../../support/served.js";

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll } from "vitest";
-import { configSchema } from "../../../src/dataspace/config.js";
+import { configSchema } from "../../../src/dataspace/config/config.js";
 import { openSources, type Sources } from "../../../src/sources/open-sources.js";
 import { createDatabase, type Server, type TestDatabase } from "../../support/databases.js";
 

@@ -1,4 +1,4 @@
-import type { Column, Table } from "../../../src/dataspace/model.js";
+import type { Column, Table } from "../../../src/dataspace/model/table.js";
 import type {
   Condition,
   Operator,

@@ -1,4 +1,4 @@
-import type { Column, Table } from "../../../src/dataspace/model.js";
+import type { Column, Table } from "../../../src/dataspace/model/table.js";
 import type { Term } from "../../../src/plan/algebra/nodes.js";
 import { newRangeId } from "../../../src/plan/algebra/ranges.js";
 import type { Sources } from "../../../src/sources/open-sources.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import type { Table } from "../../../src/dataspace/model.js";
+import type { Table } from "../../../src/dataspace/model/table.js";
 import type { Sources } from "../../../src/sources/open-sources.js";
 import type { Transaction } from "../../../src/sources/transaction.js";
 import { XS } from "../../../src/xsd/builtin-types.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { loadModel } from "../../../src/dataspace/load.js";
+import { loadModel } from "../../../src/dataspace/load/load.js";
 import { checkConstructors } from "../../../src/xquery/check/unknown-elements.js";
 import { writeDataspace } from "../../support/dataspace.js";
 

@@ -1,4 +1,4 @@
-import type { Table } from "../../../dataspace/model.js";
+import type { Table } from "../../../dataspace/model/table.js";
 import type { Condition, Term } from "../../../plan/algebra/nodes.js";
 import { forEachNode } from "../../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../../plan/statement.js";

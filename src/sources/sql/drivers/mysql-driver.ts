@@ -1,7 +1,7 @@
 import knex from "knex";
 import type { Connection as MysqlConnection, FieldPacket, ResultSetHeader } from "mysql2";
 import type { TimeZone } from "../../../common/time-zone.js";
-import { zoneOf } from "../../../dataspace/settings/conventions.js";
+import { zoneOf } from "../../../dataspace/config/settings/conventions.js";
 import { offsetText } from "../../../xsd/values/moment-text.js";
 import {
   CONNECT_TIMEOUT_MS,

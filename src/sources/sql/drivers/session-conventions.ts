@@ -1,4 +1,4 @@
-import { zoneOf, type Conventions } from "../../../dataspace/settings/conventions.js";
+import { zoneOf, type Conventions } from "../../../dataspace/config/settings/conventions.js";
 
 /** The settings of a source that its sessions follow. */
 export type SessionSettings = Pick<Conventions, "timeZone" | "defaultSchema"> & {

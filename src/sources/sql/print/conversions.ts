@@ -1,5 +1,5 @@
 import { DataspaceError, required } from "../../../common/errors.js";
-import type { Column } from "../../../dataspace/model.js";
+import type { Column } from "../../../dataspace/model/table.js";
 import { typeName, XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { CatalogColumn, Dialect } from "../dialects/dialect.js";

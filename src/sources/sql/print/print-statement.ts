@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../../common/errors.js";
-import type { Table } from "../../../dataspace/model.js";
+import type { Table } from "../../../dataspace/model/table.js";
 import type { Relation, Term } from "../../../plan/algebra/nodes.js";
 import { newRangeId } from "../../../plan/algebra/ranges.js";
 import type { Statement } from "../../../plan/statement.js";

@@ -1,5 +1,5 @@
 import { required } from "../../../common/errors.js";
-import { ORDINAL } from "../../../dataspace/ordinal.js";
+import { ORDINAL } from "../../../dataspace/model/ordinal.js";
 import type { Range, Relation, TableRange } from "../../../plan/algebra/nodes.js";
 import { boundBy, freeRanges, refersTo } from "../../../plan/algebra/ranges.js";
 import { conjuncts } from "../../../plan/algebra/terms.js";

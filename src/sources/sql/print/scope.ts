@@ -1,4 +1,4 @@
-import type { Table } from "../../../dataspace/model.js";
+import type { Table } from "../../../dataspace/model/table.js";
 import type { Condition, RangeId, Relation, Term } from "../../../plan/algebra/nodes.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { CatalogTable } from "../catalog.js";

@@ -1,6 +1,6 @@
 import { required } from "../../../common/errors.js";
-import { ORDINAL } from "../../../dataspace/ordinal.js";
-import { stabilityOf } from "../../../dataspace/routines/stability.js";
+import { ORDINAL } from "../../../dataspace/model/ordinal.js";
+import { stabilityOf } from "../../../dataspace/services/routines/stability.js";
 import type { TableRange } from "../../../plan/algebra/nodes.js";
 import { forEachNode } from "../../../plan/algebra/walk.js";
 import type { Statement } from "../../../plan/statement.js";

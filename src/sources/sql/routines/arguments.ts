@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../../common/errors.js";
-import { readSqlText, type SqlText } from "../../../dataspace/routines/sql-text.js";
+import { readSqlText, type SqlText } from "../../../dataspace/services/routines/sql-text.js";
 import { derivesFrom, XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import { quote } from "../../../xsd/values/text.js";

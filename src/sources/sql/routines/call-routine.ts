@@ -1,7 +1,7 @@
 import { DataspaceError, required } from "../../../common/errors.js";
 import { didYouMean } from "../../../common/suggest.js";
-import type { NativelyTyped } from "../../../dataspace/native-values.js";
-import type { StoredTarget } from "../../../dataspace/routines/routine.js";
+import type { StoredTarget } from "../../../dataspace/model/routine.js";
+import type { NativelyTyped } from "../../../dataspace/values/native-values.js";
 import type { ReadContext, RoutineArgument, RoutineCall, RoutineOutcome } from "../../source.js";
 import type { Catalog } from "../catalog.js";
 import type { DialectName } from "../database.js";

@@ -1,5 +1,5 @@
 import { required } from "../../../common/errors.js";
-import type { Table } from "../../../dataspace/model.js";
+import type { Table } from "../../../dataspace/model/table.js";
 import type { Database } from "../database.js";
 import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
 import type { ResultColumn } from "../drivers/driver.js";

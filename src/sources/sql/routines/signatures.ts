@@ -1,4 +1,4 @@
-import type { DeclaredParameter } from "../../../dataspace/routines/routine.js";
+import type { DeclaredParameter } from "../../../dataspace/model/routine.js";
 import { inputsOf, type StoredParameter, type StoredRoutine } from "./routine-dialect.js";
 
 /** How a function's arguments go to a routine whose modes may not be those of the pragma. */

@@ -1,4 +1,4 @@
-import { asNativeValue, type NativelyTyped } from "../../../dataspace/native-values.js";
+import { asNativeValue, type NativelyTyped } from "../../../dataspace/values/native-values.js";
 import { formOf } from "../print/scalar.js";
 import { pointOf, type LocalTime } from "./local-time.js";
 

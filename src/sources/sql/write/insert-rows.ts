@@ -1,5 +1,5 @@
 import { DataspaceError, required } from "../../../common/errors.js";
-import type { Column } from "../../../dataspace/model.js";
+import type { Column } from "../../../dataspace/model/table.js";
 import type { SourceRow } from "../../source.js";
 import type { Assignments } from "../../transaction.js";
 import { join, maybe, type Test } from "../print/scalar.js";

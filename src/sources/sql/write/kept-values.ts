@@ -1,4 +1,4 @@
-import type { Column } from "../../../dataspace/model.js";
+import type { Column } from "../../../dataspace/model/table.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { fromUtc } from "../dialects/local-time.js";
 import { isTemporal, type Scalar } from "../print/scalar.js";

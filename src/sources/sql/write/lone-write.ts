@@ -1,5 +1,5 @@
 import type { DataspaceError } from "../../../common/errors.js";
-import type { Table } from "../../../dataspace/model.js";
+import type { Table } from "../../../dataspace/model/table.js";
 import { afterInput } from "../../after-input.js";
 import type { ReadContext } from "../../source.js";
 import type { RowChange } from "../../transaction.js";

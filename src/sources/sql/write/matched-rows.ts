@@ -1,4 +1,4 @@
-import type { Column } from "../../../dataspace/model.js";
+import type { Column } from "../../../dataspace/model/table.js";
 import type { SourceRow } from "../../source.js";
 import type { Assignments, RowChange, RowMatch } from "../../transaction.js";
 import { DatabaseError } from "../database-error.js";

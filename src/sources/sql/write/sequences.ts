@@ -1,4 +1,4 @@
-import type { Column, Table } from "../../../dataspace/model.js";
+import type { Column, Table } from "../../../dataspace/model/table.js";
 import type { CatalogOptions } from "../catalog.js";
 import type { TextRow } from "../drivers/driver.js";
 import { named } from "../drivers/session-conventions.js";

@@ -1,5 +1,5 @@
 import { DataspaceError, required } from "../../../common/errors.js";
-import type { Table } from "../../../dataspace/model.js";
+import type { Table } from "../../../dataspace/model/table.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import { DatabaseError } from "../database-error.js";

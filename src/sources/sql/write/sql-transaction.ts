@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../../common/errors.js";
-import type { Column, Table } from "../../../dataspace/model.js";
+import type { Column, Table } from "../../../dataspace/model/table.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { HeldChoices } from "../../choosing/held-choices.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";

@@ -1,5 +1,5 @@
 import Big from "big.js";
-import type { Column } from "../../../dataspace/model.js";
+import type { Column } from "../../../dataspace/model/table.js";
 import { XS } from "../../../xsd/builtin-types.js";
 import { parseFloating, shortestFloat } from "../../../xsd/values/floating.js";
 import { codePointLength } from "../../../xsd/values/text.js";

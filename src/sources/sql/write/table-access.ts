@@ -1,4 +1,4 @@
-import type { Column } from "../../../dataspace/model.js";
+import type { Column } from "../../../dataspace/model/table.js";
 import type { ReadContext } from "../../source.js";
 import type { Assignments } from "../../transaction.js";
 import { DatabaseError } from "../database-error.js";

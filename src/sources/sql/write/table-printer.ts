@@ -1,4 +1,4 @@
-import type { Column } from "../../../dataspace/model.js";
+import type { Column } from "../../../dataspace/model/table.js";
 import type { Term } from "../../../plan/algebra/nodes.js";
 import { newRangeId } from "../../../plan/algebra/ranges.js";
 import type { Statement } from "../../../plan/statement.js";

@@ -1,4 +1,4 @@
-import type { Column } from "../../../dataspace/model.js";
+import type { Column } from "../../../dataspace/model/table.js";
 import { ConstraintViolation } from "../../write-errors.js";
 import type { WritableTable } from "./writable-source.js";
 

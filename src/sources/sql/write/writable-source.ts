@@ -1,5 +1,5 @@
 import { DataspaceError, required } from "../../../common/errors.js";
-import type { Column, Table } from "../../../dataspace/model.js";
+import type { Column, Table } from "../../../dataspace/model/table.js";
 import { Catalog, type CatalogTable } from "../catalog.js";
 import type { Database } from "../database.js";
 import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
