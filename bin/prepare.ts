@@ -15,7 +15,9 @@ function isOwnInstall(): boolean {
 /** A checkout runs from source and needs no build. The demo and the tests only start sooner with this. */
 async function warmUp(): Promise<void> {
   try {
-    await (await import("../src/sources/sql/drivers/empty-cluster.js")).saveEmptyCluster();
+    await (
+      await import("../src/sources/sql/databases/postgres/embedded/empty-cluster.js")
+    ).saveEmptyCluster();
   } catch (error) {
     console.warn(`The embedded database will start more slowly: ${String(error)}`);
   }

@@ -1,4 +1,4 @@
-import type { DialectName } from "../../src/sources/sql/database.js";
+import type { DialectName } from "../../src/sources/sql/connections/database.js";
 import { codeOf } from "./sql-tokens.js";
 
 interface Construct {

@@ -8,8 +8,8 @@ import { Plan, type PlanOptions, type PlanVariant } from "../../src/plan/plan.js
 import { planExpression } from "../../src/plan/planner/plan-expression.js";
 import type { Operand } from "../../src/plan/selection.js";
 import { openSources } from "../../src/sources/open-sources.js";
-import { capabilitiesOf } from "../../src/sources/sql/capabilities.js";
-import { POSTGRES } from "../../src/sources/sql/dialects/postgres.js";
+import { POSTGRES } from "../../src/sources/sql/databases/postgres/dialect.js";
+import { capabilitiesOf } from "../../src/sources/sql/print/capabilities.js";
 import { Effects } from "../../src/xquery/evaluate/effects.js";
 import type { LinkedFunction, LinkedModule } from "../../src/xquery/library.js";
 import type { CatchClause, Expr, FunctionDeclaration, Statement } from "../../src/xquery/syntax/ast.js";

@@ -1,7 +1,7 @@
 import type { DataFunction } from "../../src/dataspace/model/data-service.js";
 import type { Model } from "../../src/dataspace/model/model.js";
 import type { Routine } from "../../src/dataspace/model/routine.js";
-import type { DialectName } from "../../src/sources/sql/database.js";
+import type { DialectName } from "../../src/sources/sql/connections/database.js";
 import type { DescribedService } from "./described-service.js";
 import { configName, functionNeed, type Need } from "./need.js";
 import { oracleConstructs } from "./oracle-sql.js";

@@ -4,7 +4,7 @@ import { DataspaceError } from "../../src/common/errors.js";
 import type { SourceConfig } from "../../src/dataspace/config/config.js";
 import { resolveVariables } from "../../src/dataspace/config/variables.js";
 import type { Model } from "../../src/dataspace/model/model.js";
-import { dialectOfUrl, type DialectName } from "../../src/sources/sql/database.js";
+import { dialectOfUrl, type DialectName } from "../../src/sources/sql/connections/database.js";
 
 /** The message of the error that a user would get from the attempt, if any. */
 export function failureOf(attempt: () => unknown): string | undefined {

@@ -10,18 +10,23 @@ import { openChoices, type ChoosingSource } from "./choosing/open-choices.js";
 import { RequestChoices, type ChoiceOptions } from "./choosing/request-choices.js";
 import { RequestReads, type Routing } from "./request-reads.js";
 import type { PoolCounts, Source } from "./source.js";
-import type { Access } from "./sql/access.js";
-import { DEFAULT_POOL_SIZE, dialectOfUrl, openDatabase, type DialectName } from "./sql/database.js";
-import type { DialectKind } from "./sql/dialects/dialect.js";
-import { MYSQL } from "./sql/dialects/mysql.js";
-import { POSTGRES } from "./sql/dialects/postgres.js";
-import { EmbeddedDatabases } from "./sql/embedded.js";
-import { replicaName, ReplicaSet } from "./sql/routing/replica-set.js";
-import { Slots } from "./sql/routing/slots.js";
+import type { Access } from "./sql/connections/access.js";
+import {
+  DEFAULT_POOL_SIZE,
+  dialectOfUrl,
+  openDatabase,
+  type DialectName,
+} from "./sql/connections/database.js";
+import { replicaName, ReplicaSet } from "./sql/connections/routing/replica-set.js";
+import { Slots } from "./sql/connections/routing/slots.js";
+import { MYSQL } from "./sql/databases/mysql/dialect.js";
+import { MYSQL_WRITES } from "./sql/databases/mysql/writes.js";
+import { POSTGRES } from "./sql/databases/postgres/dialect.js";
+import { EmbeddedDatabases } from "./sql/databases/postgres/embedded/embedded-databases.js";
+import { POSTGRES_WRITES } from "./sql/databases/postgres/writes.js";
+import type { DialectKind } from "./sql/print/dialect.js";
 import { SqlSource } from "./sql/sql-source.js";
-import { MYSQL_WRITES } from "./sql/write/mysql-writes.js";
-import { POSTGRES_WRITES } from "./sql/write/postgres-writes.js";
-import type { Sessions } from "./sql/write/sessions.js";
+import type { Sessions } from "./sql/write/server-transactions.js";
 import { SqlTransaction } from "./sql/write/sql-transaction.js";
 import { WritableSource } from "./sql/write/writable-source.js";
 import type { Transaction } from "./transaction.js";

@@ -1,10 +1,10 @@
 import type { Lease } from "./choosing/choice-pools.js";
 import type { RequestChoices } from "./choosing/request-choices.js";
 import type { Source } from "./source.js";
-import type { ReplicaSet } from "./sql/routing/replica-set.js";
-import { Route } from "./sql/routing/route.js";
-import type { Slots } from "./sql/routing/slots.js";
-import { Snapshot } from "./sql/routing/snapshot.js";
+import type { ReplicaSet } from "./sql/connections/routing/replica-set.js";
+import { Route } from "./sql/connections/routing/route.js";
+import type { Slots } from "./sql/connections/routing/slots.js";
+import { Snapshot } from "./sql/connections/routing/snapshot.js";
 import type { SqlSource } from "./sql/sql-source.js";
 
 export type Reader = Pick<Source, "read" | "readRoutine" | "isOutsideTransactions">;

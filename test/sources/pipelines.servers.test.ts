@@ -1,7 +1,7 @@
 import pg from "pg";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { openDatabase, type Database } from "../../src/sources/sql/database.js";
-import { Pace } from "../../src/sources/sql/pipelines.js";
+import { openDatabase, type Database } from "../../src/sources/sql/connections/database.js";
+import { Pace } from "../../src/sources/sql/databases/postgres/pipelines.js";
 import { createDatabase, describeWith, type TestDatabase } from "../support/databases.js";
 
 (await describeWith("postgres"))("reads that share a round trip", () => {

@@ -1,6 +1,9 @@
 import { DataspaceError } from "../../../src/common/errors.js";
 import { mapWithProgress } from "../../../src/common/progress.js";
-import { openDatabase, type DialectName } from "../../../src/sources/sql/database.js";
+import { openDatabase, type DialectName } from "../../../src/sources/sql/connections/database.js";
+import { mysqlCatalog } from "../../../src/sources/sql/databases/mysql/introspect-tables.js";
+import { postgresCatalog } from "../../../src/sources/sql/databases/postgres/introspect-tables.js";
+import type { CatalogReader } from "../../../src/sources/sql/introspection/found-table.js";
 import type { ImportLog } from "../import-log.js";
 import type { SettledOptions } from "../import-options.js";
 import { prefixesFor } from "../merge/service-outline.js";
@@ -9,11 +12,8 @@ import { registerSource } from "../project/register-source.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices } from "../project/write-services.js";
 import { importRoutines } from "../routines/import-routines.js";
-import type { CatalogReader } from "./catalog.js";
-import { mysqlCatalog } from "./mysql-catalog.js";
 import { navigationsOf } from "./navigations.js";
 import { placeTables, tableOriginSchema } from "./place-tables.js";
-import { postgresCatalog } from "./postgres-catalog.js";
 import { readTables, type Tables } from "./read-tables.js";
 import { tableFiles } from "./table-files.js";
 

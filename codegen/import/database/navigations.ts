@@ -1,7 +1,12 @@
 import { required } from "../../../src/common/errors.js";
+import {
+  tableId,
+  type CatalogColumn,
+  type CatalogTable,
+  type ForeignKey,
+} from "../../../src/sources/sql/introspection/found-table.js";
 import type { ImportLog } from "../import-log.js";
 import { NamePool, namePart } from "../names.js";
-import { tableId, type CatalogColumn, type CatalogTable, type ForeignKey } from "./catalog.js";
 import type { TableService } from "./table-service.js";
 
 /** One direction of a foreign key. */

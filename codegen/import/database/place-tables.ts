@@ -1,8 +1,8 @@
 import { z } from "zod";
+import type { CatalogTable } from "../../../src/sources/sql/introspection/found-table.js";
 import type { ImportLog } from "../import-log.js";
 import { fileStem, NamePool } from "../names.js";
 import { pathIn } from "../project/import-record.js";
-import type { CatalogTable } from "./catalog.js";
 import type { Tables } from "./read-tables.js";
 import { readableTable } from "./readable-table.js";
 import type { ServiceFiles, TableOrigin } from "./table-service.js";

@@ -1,8 +1,12 @@
 import { DataspaceError } from "../../../src/common/errors.js";
 import type { OnProgress } from "../../../src/common/progress.js";
 import { didYouMean } from "../../../src/common/suggest.js";
+import type {
+  CatalogReader,
+  CatalogTable,
+  Query,
+} from "../../../src/sources/sql/introspection/found-table.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
-import type { CatalogReader, CatalogTable, Query } from "./catalog.js";
 
 export interface TableChoice {
   readonly schema?: string | undefined;

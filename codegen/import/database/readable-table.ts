@@ -1,7 +1,7 @@
+import { keyOf, type CatalogTable } from "../../../src/sources/sql/introspection/found-table.js";
 import { isXmlText, toXmlText } from "../../../src/xml/names.js";
 import type { ImportLog } from "../import-log.js";
 import { xmlName } from "../names.js";
-import { keyOf, type CatalogTable } from "./catalog.js";
 
 /** The table without what XML cannot hold; undefined if that leaves nothing. Warns of all that is lossy. */
 export function readableTable(table: CatalogTable, log: ImportLog): CatalogTable | undefined {

@@ -1,8 +1,12 @@
+import {
+  keyOf,
+  type CatalogColumn,
+  type UniqueKey,
+} from "../../../src/sources/sql/introspection/found-table.js";
 import { ANNOTATIONS } from "../annotations.js";
 import { declared, element, pragma, textElement } from "../markup.js";
 import { namePart, xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
-import { keyOf, type CatalogColumn, type UniqueKey } from "./catalog.js";
 import type { Navigation } from "./navigations.js";
 import { namespaceOf, type TableService } from "./table-service.js";
 

@@ -1,9 +1,9 @@
 import { required } from "../../../src/common/errors.js";
+import { keyOf } from "../../../src/sources/sql/introspection/found-table.js";
 import { xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
 import type { ImportedFile } from "../project/write-services.js";
 import { schemaText, type Field } from "../schema-text.js";
-import { keyOf } from "./catalog.js";
 import type { Navigation } from "./navigations.js";
 import { serviceText } from "./service-text.js";
 import { namespaceOf, type TableService } from "./table-service.js";

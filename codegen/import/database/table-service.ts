@@ -1,4 +1,4 @@
-import type { CatalogTable } from "./catalog.js";
+import type { CatalogTable } from "../../../src/sources/sql/introspection/found-table.js";
 
 /** A table, with the place and the settings of the service that stands for it. */
 export interface TableService {

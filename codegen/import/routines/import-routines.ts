@@ -1,7 +1,10 @@
 import { z } from "zod";
 import { DataspaceError } from "../../../src/common/errors.js";
 import { didYouMean } from "../../../src/common/suggest.js";
-import type { Database } from "../../../src/sources/sql/database.js";
+import type { Database } from "../../../src/sources/sql/connections/database.js";
+import { mysqlRoutines } from "../../../src/sources/sql/databases/mysql/introspect-routines.js";
+import { postgresRoutines } from "../../../src/sources/sql/databases/postgres/introspect-routines.js";
+import type { CatalogRoutine } from "../../../src/sources/sql/introspection/found-routine.js";
 import { isXmlText } from "../../../src/xml/names.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
 import type { ImportLog } from "../import-log.js";
@@ -11,9 +14,6 @@ import { Prefixes } from "../prefixes.js";
 import { pathIn, readRecord, writeRecord } from "../project/import-record.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices, type ImportedService } from "../project/write-services.js";
-import type { CatalogRoutine } from "./catalog-routine.js";
-import { mysqlRoutines } from "./mysql-routines.js";
-import { postgresRoutines } from "./postgres-routines.js";
 import { rowSetProbe } from "./probe-row-sets.js";
 import { routineFiles, type RoutineService } from "./routine-files.js";
 

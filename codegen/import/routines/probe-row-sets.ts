@@ -1,13 +1,13 @@
 import { DataspaceError } from "../../../src/common/errors.js";
-import type { Database } from "../../../src/sources/sql/database.js";
-import { MYSQL } from "../../../src/sources/sql/dialects/mysql.js";
-import { POSTGRES } from "../../../src/sources/sql/dialects/postgres.js";
+import type { Database } from "../../../src/sources/sql/connections/database.js";
+import { MYSQL } from "../../../src/sources/sql/databases/mysql/dialect.js";
+import { mysqlColumnType } from "../../../src/sources/sql/databases/mysql/introspect-types.js";
+import { POSTGRES } from "../../../src/sources/sql/databases/postgres/dialect.js";
+import { JDBC, plainType } from "../../../src/sources/sql/introspection/column-types.js";
+import type { CatalogRoutine, RowSetColumns } from "../../../src/sources/sql/introspection/found-routine.js";
+import type { ColumnType } from "../../../src/sources/sql/introspection/found-table.js";
 import { ROUTINE_DIALECTS } from "../../../src/sources/sql/routines/call-routine.js";
 import { inputsOf } from "../../../src/sources/sql/routines/routine-dialect.js";
-import type { ColumnType } from "../database/catalog.js";
-import { JDBC, plainType } from "../database/column-types.js";
-import { mysqlColumnType } from "../database/mysql-types.js";
-import type { CatalogRoutine, RowSetColumns } from "./catalog-routine.js";
 
 const PATIENCE_MS = 10_000;
 const MAX_ROWS = 100_000;

@@ -1,10 +1,14 @@
+import type {
+  CatalogRoutine,
+  RowSetColumns,
+  TypedName,
+} from "../../../src/sources/sql/introspection/found-routine.js";
 import { isXmlText } from "../../../src/xml/names.js";
 import { ANNOTATIONS } from "../annotations.js";
 import { element, pragma, textElement } from "../markup.js";
 import { NamePool, xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
 import type { ImportedFile } from "../project/write-services.js";
-import type { CatalogRoutine, RowSetColumns, TypedName } from "./catalog-routine.js";
 
 export interface RoutineService {
   readonly routine: CatalogRoutine;

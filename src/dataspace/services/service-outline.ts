@@ -36,6 +36,6 @@ export function returnedElement(
   return elementOf(dataType(declaration.returnType, context.module.schemas));
 }
 
-function usesTable({ declaration, unsupported }: DeclaredFunction): boolean {
+export function usesTable({ declaration, unsupported }: DeclaredFunction): boolean {
   return !declaration.body && unsupported === undefined;
 }

@@ -1,7 +1,7 @@
 import { DataspaceError } from "../../common/errors.js";
+import { within } from "../../common/within.js";
 import type { ChooseConfig } from "../../dataspace/config/settings/choose.js";
-import type { ReplicaSet } from "../sql/routing/replica-set.js";
-import { within } from "../sql/within.js";
+import type { ReplicaSet } from "../sql/connections/routing/replica-set.js";
 
 /** How long new work is kept from a busy pool, in the hope that it falls idle and can make room. */
 const HOLD_BACK_MS = 250;

@@ -1,9 +1,9 @@
 import { DataspaceError, required } from "../../common/errors.js";
 import type { ChooseConfig } from "../../dataspace/config/settings/choose.js";
 import type { Capabilities } from "../../plan/statement.js";
-import type { Access } from "../sql/access.js";
-import type { Database } from "../sql/database.js";
-import { ReplicaSet } from "../sql/routing/replica-set.js";
+import type { Access } from "../sql/connections/access.js";
+import type { Database } from "../sql/connections/database.js";
+import { ReplicaSet } from "../sql/connections/routing/replica-set.js";
 import type { WritableSource } from "../sql/write/writable-source.js";
 import { ChoicePools } from "./choice-pools.js";
 

@@ -1,9 +1,9 @@
 import type { Caller } from "../../access/caller.js";
 import { claimAt } from "../../access/claim-at.js";
 import { DataspaceError } from "../../common/errors.js";
+import { within } from "../../common/within.js";
 import type { ChooseConfig } from "../../dataspace/config/settings/choose.js";
 import { asRefusal, exportedFunction, loadUserModule } from "../script/user-module.js";
-import { within } from "../sql/within.js";
 
 /** From the name of a source to the name of one of its choices. */
 export type Choices = Readonly<Record<string, string>>;

@@ -1,17 +1,16 @@
+import { Lazy } from "../../common/lazy.js";
 import { zoneOf } from "../../dataspace/config/settings/conventions.js";
 import type { Table } from "../../dataspace/model/table.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, Source, SourceRow } from "../source.js";
-import { capabilitiesOf } from "./capabilities.js";
-import { Catalog, type CatalogOptions, type CatalogTable } from "./catalog.js";
-import { DatabaseError } from "./database-error.js";
-import type { Database } from "./database.js";
-import type { DialectKind } from "./dialects/dialect.js";
-import { guessingZones, refuseTimesInText } from "./dialects/local-time.js";
-import type { Fault } from "./drivers/driver.js";
-import { Lazy } from "./lazy.js";
-import { Pace } from "./pipelines.js";
+import { DatabaseError } from "./connections/database-error.js";
+import type { Database } from "./connections/database.js";
+import type { Fault } from "./connections/driver.js";
+import { Pace } from "./databases/postgres/pipelines.js";
+import { capabilitiesOf } from "./print/capabilities.js";
+import type { DialectKind } from "./print/dialect.js";
+import { guessingZones, refuseTimesInText } from "./print/local-time.js";
 import type { Key, Keys } from "./print/parameters.js";
 import { printStatement, type PrintedStatement } from "./print/print-statement.js";
 import { copiesSubqueries } from "./print/subqueries.js";
@@ -19,6 +18,7 @@ import { callRoutine } from "./routines/call-routine.js";
 import { describeSubquery } from "./routines/describe-subquery.js";
 import { failureOf } from "./routines/failures.js";
 import type { RunQuery } from "./routines/outcome.js";
+import { Catalog, type CatalogOptions, type CatalogTable } from "./table-finder.js";
 import { Misfit } from "./values/codec.js";
 
 export interface SqlSourceOptions extends CatalogOptions {

@@ -1,7 +1,7 @@
 import { vi } from "vitest";
 import type { BindValue, Statement } from "../../../src/plan/statement.js";
 import type { Source } from "../../../src/sources/source.js";
-import { Database } from "../../../src/sources/sql/database.js";
+import { Database } from "../../../src/sources/sql/connections/database.js";
 import { readAll } from "./statements.js";
 
 /** Runs the statement, and asks the database how it runs the SQL that was sent, with the same values. */

@@ -1,6 +1,6 @@
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { XS } from "../../../xsd/builtin-types.js";
-import type { Dialect } from "../dialects/dialect.js";
+import type { Dialect } from "./dialect.js";
 import { guard } from "./guard.js";
 import { computed, isExact, type Digits, type Scalar } from "./scalar.js";
 import type { Printer } from "./scope.js";

@@ -1,5 +1,5 @@
 import type { SimpleType } from "../../../xsd/schema.js";
-import type { Dialect } from "../dialects/dialect.js";
+import type { Dialect } from "./dialect.js";
 import { computed, UNKNOWN_COLLATION, type Collation, type Scalar } from "./scalar.js";
 
 export function exactText(text: Scalar, dialect: Dialect): Scalar {

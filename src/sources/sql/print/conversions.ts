@@ -2,10 +2,10 @@ import { DataspaceError, required } from "../../../common/errors.js";
 import type { Column } from "../../../dataspace/model/table.js";
 import { typeName, XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
-import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
-import { localColumn } from "../dialects/local-time.js";
 import { doubleAsExact, onlyIf, printedAs } from "../values/codec.js";
 import { dayAsInstants } from "../values/temporal-codecs.js";
+import type { CatalogColumn, Dialect } from "./dialect.js";
+import { localColumn } from "./local-time.js";
 import { isShortType } from "./long-values.js";
 import {
   computed,

@@ -1,11 +1,11 @@
 import type { Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import type { SimpleType } from "../../../xsd/schema.js";
-import type { Dialect } from "../dialects/dialect.js";
-import { onClockOf, requireOneClock } from "../dialects/local-time.js";
 import { Misfit, type Codec, type Rounding } from "../values/codec.js";
 import { asBound, isBoundNaN, parameter, textParameter, variesByKey, type Bound } from "./bound.js";
 import { equatable, reconcile } from "./collations.js";
+import type { Dialect } from "./dialect.js";
+import { onClockOf, requireOneClock } from "./local-time.js";
 import {
   FALSE,
   isExact,

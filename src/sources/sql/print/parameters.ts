@@ -1,6 +1,6 @@
 import type { BindValue } from "../../../plan/statement.js";
-import type { BoundColumn, Cells, Dialect } from "../dialects/dialect.js";
 import { Misfit } from "../values/codec.js";
+import type { BoundColumn, Cells, Dialect } from "./dialect.js";
 
 export type Key = readonly BindValue[];
 export type Keys = readonly Key[];

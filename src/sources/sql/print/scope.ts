@@ -1,8 +1,8 @@
 import type { Table } from "../../../dataspace/model/table.js";
 import type { Condition, RangeId, Relation, Term } from "../../../plan/algebra/nodes.js";
 import type { Statement } from "../../../plan/statement.js";
-import type { CatalogTable } from "../catalog.js";
-import type { Dialect } from "../dialects/dialect.js";
+import type { CatalogTable } from "../table-finder.js";
+import type { Dialect } from "./dialect.js";
 import type { Parameters } from "./parameters.js";
 import type { Scalar, Test } from "./scalar.js";
 

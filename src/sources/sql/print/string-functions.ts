@@ -1,7 +1,7 @@
-import type { Dialect } from "../dialects/dialect.js";
 import type { LetterCase } from "../values/letter-case.js";
 import { printSet } from "../values/regex-translation.js";
 import { reconcile } from "./collations.js";
+import type { Dialect } from "./dialect.js";
 import { guard } from "./guard.js";
 import { computed, type Scalar } from "./scalar.js";
 import type { Printer } from "./scope.js";

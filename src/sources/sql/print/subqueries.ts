@@ -4,11 +4,11 @@ import { stabilityOf } from "../../../dataspace/services/routines/stability.js";
 import type { TableRange } from "../../../plan/algebra/nodes.js";
 import { forEachNode } from "../../../plan/algebra/walk.js";
 import type { Statement } from "../../../plan/statement.js";
-import type { Dialect } from "../dialects/dialect.js";
 import { argumentCodec, encodeArgument, fillMarkers, statementText } from "../routines/arguments.js";
 import { keptValue } from "../values/kept-value.js";
 import { asBound, boundId, textIn, variesByKey } from "./bound.js";
 import { clauses, type Entry } from "./derived-tables.js";
+import type { Dialect } from "./dialect.js";
 import type { Key } from "./parameters.js";
 import type { Scope } from "./scope.js";
 

@@ -3,7 +3,7 @@ import { readSqlText, type SqlText } from "../../../dataspace/services/routines/
 import { derivesFrom, XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import { quote } from "../../../xsd/values/text.js";
-import type { Dialect } from "../dialects/dialect.js";
+import type { Dialect } from "../print/dialect.js";
 import { formOf } from "../print/scalar.js";
 import { integerCodec, onlyIf, type Codec } from "../values/codec.js";
 

@@ -3,17 +3,17 @@ import { didYouMean } from "../../../common/suggest.js";
 import type { StoredTarget } from "../../../dataspace/model/routine.js";
 import type { NativelyTyped } from "../../../dataspace/values/native-values.js";
 import type { ReadContext, RoutineArgument, RoutineCall, RoutineOutcome } from "../../source.js";
-import type { Catalog } from "../catalog.js";
-import type { DialectName } from "../database.js";
-import type { Dialect } from "../dialects/dialect.js";
-import { fromUtc } from "../dialects/local-time.js";
+import type { DialectName } from "../connections/database.js";
+import { MYSQL_ROUTINES } from "../databases/mysql/routines.js";
+import { POSTGRES_ROUTINES } from "../databases/postgres/routines.js";
+import type { Dialect } from "../print/dialect.js";
+import { fromUtc } from "../print/local-time.js";
+import type { Catalog } from "../table-finder.js";
 import { Misfit } from "../values/codec.js";
 import { keptValue } from "../values/kept-value.js";
 import { pointOf } from "../values/local-time.js";
 import { argumentCodec, encodeArgument, fillMarkers, placeholderAt, statementText } from "./arguments.js";
-import { MYSQL_ROUTINES } from "./mysql-routines.js";
 import { resultsOf, rowSetOf, type RunQuery } from "./outcome.js";
-import { POSTGRES_ROUTINES } from "./postgres-routines.js";
 import {
   inputsOf,
   type BoundArgument,

@@ -1,8 +1,8 @@
 import { required } from "../../../common/errors.js";
 import type { Table } from "../../../dataspace/model/table.js";
-import type { Database } from "../database.js";
-import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
-import type { ResultColumn } from "../drivers/driver.js";
+import type { Database } from "../connections/database.js";
+import type { ResultColumn } from "../connections/driver.js";
+import type { CatalogColumn, Dialect } from "../print/dialect.js";
 import { argumentCodec, fillMarkers, placeholderAt, statementText } from "./arguments.js";
 import { failureOf } from "./failures.js";
 

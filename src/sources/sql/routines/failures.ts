@@ -1,7 +1,7 @@
 import { DataspaceError } from "../../../common/errors.js";
 import { ConstraintViolation } from "../../write-errors.js";
-import { DatabaseError } from "../database-error.js";
-import { propertyOf } from "../drivers/driver.js";
+import { DatabaseError } from "../connections/database-error.js";
+import { propertyOf } from "../connections/driver.js";
 
 const READ_ONLY = "25006";
 /** What RAISE and SIGNAL give by default. */

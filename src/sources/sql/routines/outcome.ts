@@ -1,6 +1,6 @@
 import type { RowSet } from "../../source.js";
-import type { Dialect } from "../dialects/dialect.js";
-import type { Query, ResultColumn, TextRow } from "../drivers/driver.js";
+import type { Query, ResultColumn, TextRow } from "../connections/driver.js";
+import type { Dialect } from "../print/dialect.js";
 import { cellDecoder } from "./cells.js";
 
 /** Runs a statement on the one connection that a call has to itself. */

@@ -1,5 +1,5 @@
 import type { RoutineOutcome } from "../../source.js";
-import type { Dialect } from "../dialects/dialect.js";
+import type { Dialect } from "../print/dialect.js";
 import type { RunQuery } from "./outcome.js";
 
 export interface StoredParameter {

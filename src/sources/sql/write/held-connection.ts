@@ -1,5 +1,5 @@
-import { DatabaseError } from "../database-error.js";
-import type { Database } from "../database.js";
+import { DatabaseError } from "../connections/database-error.js";
+import type { Database } from "../connections/database.js";
 import {
   CONNECT_TIMEOUT_MS,
   poolOf,
@@ -8,7 +8,7 @@ import {
   type PooledConnection,
   type Query,
   type TextRow,
-} from "../drivers/driver.js";
+} from "../connections/driver.js";
 import { violation } from "./violations.js";
 import type { WriteDialect } from "./write-dialect.js";
 

@@ -1,6 +1,6 @@
 import type { Column } from "../../../dataspace/model/table.js";
-import type { Dialect } from "../dialects/dialect.js";
-import { fromUtc } from "../dialects/local-time.js";
+import type { Dialect } from "../print/dialect.js";
+import { fromUtc } from "../print/local-time.js";
 import { isTemporal, type Scalar } from "../print/scalar.js";
 import { keptValue, type ValueConventions } from "../values/kept-value.js";
 import { pointOf } from "../values/local-time.js";

@@ -1,8 +1,8 @@
 import type { Column } from "../../../dataspace/model/table.js";
 import type { SourceRow } from "../../source.js";
 import type { Assignments, RowChange, RowMatch } from "../../transaction.js";
-import { DatabaseError } from "../database-error.js";
-import type { Query } from "../drivers/driver.js";
+import { DatabaseError } from "../connections/database-error.js";
+import type { Query } from "../connections/driver.js";
 import { formOf } from "../print/scalar.js";
 import type { TableAccess } from "./table-access.js";
 import { TablePrinter } from "./table-printer.js";

@@ -1,7 +1,7 @@
 import type { Column, Table } from "../../../dataspace/model/table.js";
-import type { CatalogOptions } from "../catalog.js";
-import type { TextRow } from "../drivers/driver.js";
-import { named } from "../drivers/session-conventions.js";
+import type { TextRow } from "../connections/driver.js";
+import { named } from "../connections/session-conventions.js";
+import type { CatalogOptions } from "../table-finder.js";
 
 function schemasFor(
   schema: string | undefined,

@@ -4,12 +4,12 @@ import type { Statement } from "../../../plan/statement.js";
 import type { HeldChoices } from "../../choosing/held-choices.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import type { Assignments, RowChange, RowMatch, Transaction } from "../../transaction.js";
+import { changeAlone } from "../databases/postgres/lone-write.js";
 import type { Keys } from "../print/parameters.js";
 import { insertRows } from "./insert-rows.js";
-import { changeAlone } from "./lone-write.js";
 import { deleteRows, lockRows, updateRows } from "./matched-rows.js";
-import type { Session } from "./session.js";
-import { Sessions } from "./sessions.js";
+import type { Session } from "./server-transaction.js";
+import { Sessions } from "./server-transactions.js";
 import type { TableAccess } from "./table-access.js";
 import type { WritableSource } from "./writable-source.js";
 

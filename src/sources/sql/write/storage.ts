@@ -3,7 +3,7 @@ import type { Column } from "../../../dataspace/model/table.js";
 import { XS } from "../../../xsd/builtin-types.js";
 import { parseFloating, shortestFloat } from "../../../xsd/values/floating.js";
 import { codePointLength } from "../../../xsd/values/text.js";
-import type { Dialect } from "../dialects/dialect.js";
+import type { Dialect } from "../print/dialect.js";
 import { formOf } from "../print/scalar.js";
 import { binaryCodec, numberOf } from "../values/codec.js";
 import { violation, type Problem } from "./violations.js";

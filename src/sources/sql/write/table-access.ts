@@ -1,8 +1,8 @@
 import type { Column } from "../../../dataspace/model/table.js";
 import type { ReadContext } from "../../source.js";
 import type { Assignments } from "../../transaction.js";
-import { DatabaseError } from "../database-error.js";
-import type { Query, TextRow } from "../drivers/driver.js";
+import { DatabaseError } from "../connections/database-error.js";
+import type { Query, TextRow } from "../connections/driver.js";
 import { formOf } from "../print/scalar.js";
 import { violation } from "./violations.js";
 import type { WritableTable } from "./writable-source.js";

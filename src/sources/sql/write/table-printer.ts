@@ -4,7 +4,7 @@ import { newRangeId } from "../../../plan/algebra/ranges.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { SourceRow } from "../../source.js";
 import type { RowMatch } from "../../transaction.js";
-import type { Query } from "../drivers/driver.js";
+import type { Query } from "../connections/driver.js";
 import { columnValue } from "../print/conversions.js";
 import { againstBound, equalsBound, printMissing } from "../print/equality.js";
 import { createPrinter, printOutput } from "../print/print-statement.js";

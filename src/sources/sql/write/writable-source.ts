@@ -1,9 +1,9 @@
 import { DataspaceError, required } from "../../../common/errors.js";
 import type { Column, Table } from "../../../dataspace/model/table.js";
-import { Catalog, type CatalogTable } from "../catalog.js";
-import type { Database } from "../database.js";
-import type { CatalogColumn, Dialect } from "../dialects/dialect.js";
+import type { Database } from "../connections/database.js";
+import type { CatalogColumn, Dialect } from "../print/dialect.js";
 import { SqlSource } from "../sql-source.js";
+import { Catalog, type CatalogTable } from "../table-finder.js";
 import { KeptValues } from "./kept-values.js";
 import { findSequences } from "./sequences.js";
 import { Encoder } from "./storage.js";

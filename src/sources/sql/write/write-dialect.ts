@@ -1,5 +1,5 @@
-import type { Database } from "../database.js";
-import type { TextRow } from "../drivers/driver.js";
+import type { Database } from "../connections/database.js";
+import type { TextRow } from "../connections/driver.js";
 import type { Storage } from "./storage.js";
 import type { Refusal } from "./violations.js";
 

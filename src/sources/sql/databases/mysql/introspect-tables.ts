@@ -1,0 +1,101 @@
+import type {
+  CatalogColumn,
+  CatalogReader,
+  CatalogTable,
+  ForeignKey,
+  Query,
+  UniqueKey,
+} from "../../introspection/found-table.js";
+import { mysqlColumnType } from "./introspect-types.js";
+
+// Rows are matched up here and not by joins, since information_schema compares names without case.
+const TABLES = `
+  SELECT table_name, table_type, table_comment FROM information_schema.tables
+  WHERE table_schema = ? AND table_type IN ('BASE TABLE', 'SYSTEM VERSIONED', 'VIEW')`;
+
+const COLUMNS = `
+  SELECT table_name, column_name, data_type, column_type, COALESCE(character_maximum_length, numeric_precision),
+    numeric_scale, is_nullable, column_comment, extra, column_default
+  FROM information_schema.columns WHERE table_schema = ? AND privileges LIKE '%select%' ORDER BY ordinal_position`;
+
+const UNIQUE_KEYS = `
+  SELECT table_name, index_name, column_name FROM information_schema.statistics
+  WHERE table_schema = ? AND non_unique = 0 ORDER BY index_name, seq_in_index`;
+
+const FOREIGN_KEYS = `
+  SELECT table_name, constraint_name, column_name, referenced_column_name, referenced_table_schema, referenced_table_name
+  FROM information_schema.key_column_usage
+  WHERE table_schema = ? AND referenced_table_name IS NOT NULL ORDER BY constraint_name, ordinal_position`;
+
+const SCHEMAS = `
+  SELECT schema_name FROM information_schema.schemata
+  WHERE schema_name NOT IN ('information_schema', 'mysql', 'performance_schema', 'sys') ORDER BY schema_name`;
+
+/** A null is the empty string. */
+type Row = readonly string[];
+
+export const mysqlCatalog: CatalogReader = {
+  providerId: "MySQL",
+  urlNamesSchema: true,
+  currentSchema: async (query) => (await query("SELECT DATABASE()"))[0]?.[0] ?? undefined,
+  schemas: async (query) => (await query(SCHEMAS)).map(([name]) => String(name)),
+  tables: readTables,
+};
+
+async function readTables(query: Query, schema: string): Promise<CatalogTable[]> {
+  const rows = async (sql: string): Promise<Row[]> =>
+    (await query(sql, [schema])).map((row) => row.map((cell) => cell ?? ""));
+  const columns = byFirstCell(await rows(COLUMNS));
+  const uniqueKeys = byFirstCell(await rows(UNIQUE_KEYS));
+  const foreignKeys = byFirstCell(await rows(FOREIGN_KEYS));
+  // A foreign key keeps the letter case in which its definition named the target's columns.
+  const spelled = (table: string, column: string): string =>
+    columns.get(table)?.find(([name]) => name?.toLowerCase() === column.toLowerCase())?.[0] ?? column;
+
+  return (await rows(TABLES)).map(([name = "", type, comment]) => ({
+    schema,
+    name,
+    isView: type === "VIEW",
+    comment: type === "VIEW" ? undefined : comment || undefined,
+    columns: (columns.get(name) ?? []).map(catalogColumn),
+    uniqueKeys: [...byFirstCell(uniqueKeys.get(name) ?? [])].map(([key, members]): UniqueKey => ({
+      name: key,
+      isPrimary: key === "PRIMARY",
+      // Versioning adds the end of a row's life to each key. Queries see only the current rows.
+      columns: members.flat().filter((column) => type !== "SYSTEM VERSIONED" || column !== "row_end"),
+    })),
+    foreignKeys: [...byFirstCell(foreignKeys.get(name) ?? [])].map(([key, members]): ForeignKey => {
+      const [, , targetSchema = "", target = ""] = members[0] ?? [];
+      const pairs = members.map(
+        ([own = "", other = ""]) => [own, targetSchema === schema ? spelled(target, other) : other] as const,
+      );
+      return { name: key, target: { schema: targetSchema, name: target }, pairs };
+    }),
+  }));
+}
+
+/** The rest of each row, grouped by its first cell. */
+function byFirstCell(rows: readonly Row[]): Map<string, Row[]> {
+  const groups = new Map<string, Row[]>();
+  for (const [first = "", ...rest] of rows) groups.set(first, [...(groups.get(first) ?? []), rest]);
+  return groups;
+}
+
+function catalogColumn(row: Row): CatalogColumn {
+  const [
+    name = "",
+    typeName = "",
+    definition = "",
+    size,
+    scale,
+    nullable,
+    comment,
+    extra = "",
+    initial = "",
+  ] = row;
+  const type = mysqlColumnType({ name: typeName, definition, size: Number(size), scale: Number(scale) });
+  const column = { name, type, nullable: nullable === "YES", comment: comment || undefined };
+  if (extra.includes("auto_increment")) return { ...column, autoNumber: { type: "identity" } };
+  const sequence = /^nextval\((`.*`)\)$/.exec(initial)?.[1];
+  return { ...column, autoNumber: sequence === undefined ? undefined : { type: "sequence", sequence } };
+}

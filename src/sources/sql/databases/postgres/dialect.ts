@@ -1,0 +1,184 @@
+import { SpeculationFailed } from "../../../../plan/statement.js";
+import type { SimpleType } from "../../../../xsd/schema.js";
+import type { Database } from "../../connections/database.js";
+import type { Cells, Collections, Dialect, DialectKind, DialectTraits } from "../../print/dialect.js";
+import { isExact, type Form, type Scalar, type Stored } from "../../print/scalar.js";
+import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
+import { CODECS, postgresColumns, resultQuery, schemaQuery } from "./columns.js";
+
+const TRAITS: DialectTraits = {
+  lateral: true,
+  maxDigits: undefined,
+  maxKeys: Infinity,
+  maxKeyCharacters: 100_000_000,
+};
+
+const SERVER = `
+  SELECT (SELECT json_agg(nspname) FROM pg_namespace), to_json(current_schemas(false)),
+    current_setting('server_encoding'),
+    (SELECT oid::regcollation FROM pg_collation WHERE collname IN ('pg_unicode_fast', 'und-x-icu') ORDER BY collname LIMIT 1)`;
+
+function arrayText(cells: Cells = []): string {
+  return `{${cells.map(arrayElement).join()}}`;
+}
+
+function arrayElement(cell: string | null): string {
+  if (cell === null) return "NULL";
+  return `"${cell.includes('"') || cell.includes("\\") ? cell.replace(/["\\]/g, "\\$&") : cell}"`;
+}
+
+const collections: Collections = {
+  maxUsualLength: Infinity,
+  collation: undefined,
+  table(columns, _, bind) {
+    const arrays = columns.map(
+      ({ name, sqlType }, index) => `${bind(name, (all) => arrayText(all[index]))}::${sqlType}[]`,
+    );
+    return (alias) =>
+      `unnest(${arrays.join(", ")}) WITH ORDINALITY ${alias}(${columns.map(({ name }) => name).join(", ")}, n)`;
+  },
+  contains(sides, _, bind) {
+    const tests = sides.map(({ sql, column, adapt }, index) => {
+      const array = `${bind(column.name, (all) => arrayText(all[index]))}::${column.sqlType}[]`;
+      return `${sql} = ANY(${adapt ? `ARRAY(SELECT ${adapt("v")} FROM unnest(${array}) v)` : array})`;
+    });
+    return tests.join(" AND ");
+  },
+};
+
+function convertText(sql: string, form: Form, { primitive }: SimpleType): string {
+  const value = `NULLIF(btrim(${sql}, E' \\t\\r\\n'), '')`;
+  if (form === "binary") return `decode(${value}, '${primitive === "hexBinary" ? "hex" : "base64"}')`;
+  if (form === "dateTime") return `${value}::timestamptz`;
+  if (form === "time") return `(${value}::timetz AT TIME ZONE 'UTC')::time`;
+  return `${value}::${form === "float" ? "real" : CODECS[form].sqlType}`;
+}
+
+function convert({ sql, form: from, stored }: Scalar, form: Form, type: SimpleType): string | undefined {
+  const isFloating = from === "float" || from === "double";
+  if (form === "text") return from === "binary" ? `upper(encode(${sql}, 'hex'))` : `${sql}::text`;
+  if (form === "binary" && stored?.domain === "uuid") return `uuid_send(${stored.sql})`;
+  if (from === "text") return convertText(sql, form, type);
+  const number = from === "boolean" ? `${sql}::integer` : isFloating || isExact(from) ? sql : undefined;
+  switch (form) {
+    case "decimal":
+      // The direct cast keeps only 15 digits.
+      return number && `${number}${isFloating ? "::text" : ""}::numeric`;
+    case "float":
+    case "double":
+      return number && `${number}::${form === "float" ? "real" : "float8"}`;
+    case "boolean":
+      return number && (isFloating ? `(${sql} NOT IN (0, 'NaN'))` : `(${sql} <> 0)`);
+    case "date":
+    case "time":
+      return from === "dateTime" ? `${sql}::${form}` : undefined;
+    case "dateTime":
+      return from === "date" ? `${sql}::timestamp` : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/** The planner expects a range between two tables to match a ninth of the rows, and a list to match a few. */
+function seekDouble({ sql, index }: Stored): Pick<Stored, "seek" | "candidates"> {
+  if (!index) return { seek: undefined };
+  const near = `near.${index.column}`;
+  const around = (other: string): string => {
+    const [low, high] = ["-", "+"].map((sign) => `${other}::numeric ${sign} abs(${other}::numeric) * 2e-14`);
+    return `ARRAY(SELECT ${near} FROM ${index.table} near WHERE ${near} BETWEEN ${low} AND ${high})`;
+  };
+  return {
+    seek: (other) => `${sql} = ANY(${around(other)})`,
+    candidates: (other) => `unnest(${around(other)})`,
+  };
+}
+
+const exact = ({ sql }: Scalar): string => `${sql} COLLATE "C"`;
+const TRIMS = { both: "btrim", left: "ltrim", right: "rtrim" };
+
+async function inspect(database: Database, trustsCollations: boolean): Promise<Dialect> {
+  const [[schemas, searchPath, encoding, unicode] = []] = await database.query(SERVER);
+  const isUnicode = encoding === "UTF8";
+  const sortsBytewise = isUnicode || encoding === "LATIN1" || encoding === "SQL_ASCII";
+  const mapCase = (sql: string, letterCase: LetterCase): string =>
+    `${letterCase}(${sql} COLLATE ${(isUnicode && unicode) || '"C"'})`;
+  // Another encoding cannot even receive every letter, so nothing beyond ASCII is counted on.
+  const quirks = async (letterCase: LetterCase): Promise<CaseQuirks> =>
+    isUnicode
+      ? findCaseQuirks(
+          letterCase,
+          async (text) =>
+            (await database.query(`SELECT ${mapCase("$1::text", letterCase)}`, [text]))[0]?.[0] ?? "",
+        )
+      : { characters: [[0x80, 0x10ffff]], involved: undefined };
+
+  return {
+    ...TRAITS,
+    name: "postgres",
+    schemas: JSON.parse(schemas ?? "[]") as string[],
+    defaultSchemas: JSON.parse(searchPath ?? "[]") as string[],
+    columnsIn: (schema, through = database) =>
+      postgresColumns(through, schemaQuery(schema), trustsCollations, sortsBytewise),
+    resultColumns: (table, columns, collations, through) =>
+      postgresColumns(through, resultQuery(table, columns, collations), trustsCollations, sortsBytewise),
+    collationOf: (sql) => `coalesce(pg_collation_for(${sql}::text), '"default"')::regcollation::oid`,
+    rowNumber: "row_number() OVER ()",
+
+    quote: (name) => `"${name.replaceAll('"', '""')}"`,
+    placeholder: (position) => `$${position}`,
+    typed: (placeholder, sqlType) => `${placeholder}::${sqlType}`,
+    collections,
+    codec: (form) => CODECS[form],
+    boundDigits: undefined,
+    hasNaN: true,
+
+    convert,
+    select: ({ sql }) => sql,
+    seekDouble,
+
+    codePoints: { name: '"C"', equal: true, ordered: sortsBytewise },
+    exact,
+    sortable: (text) =>
+      sortsBytewise ? (text.collation ? exact(text) : text.sql) : `convert_to(${text.sql}, 'UTF8')`,
+    durationKey: (sql) =>
+      `(extract(epoch FROM date_trunc('month', ${sql})) * 1e15 + extract(epoch FROM ${sql}))`,
+    // LIKE goes by code point under every collation that it accepts. A trusted one may not be among them.
+    likeOperand: (text) => (text.collation?.equal && !trustsCollations ? text.sql : exact(text)),
+    regex: {
+      operator: "~",
+      escape: (point) => `\\U${point.toString(16).padStart(8, "0")}`,
+      end: "$",
+      excluded: [[0, 0]],
+      backtracks: false,
+    },
+    mapCase: ({ sql }, letterCase) => `${mapCase(sql, letterCase)} COLLATE "C"`,
+    caseQuirks: { upper: await quirks("upper"), lower: await quirks("lower") },
+    concat: (operands) => `(${operands.join(" || ")})`,
+    trim: (sql, side) => `${TRIMS[side]}(${sql}, E' \\t\\r\\n')`,
+    smallInteger: (sql) => `${sql}::integer`,
+
+    divide: (dividend, divisor, places) =>
+      `round(div(${dividend} * 1e${places + 1}, ${divisor}) * 1e-${places + 1}, ${places})`,
+    divideWhole: (dividend, divisor) => `div(${dividend}, ${divisor})`,
+    truncate: (sql) => `trunc(${sql})`,
+    decimalText: ({ sql }) => `trim_scale(${sql})::text`,
+    reportsDivisionByZero: true,
+    indicator: (condition) => `(${condition})::integer`,
+    extreme(aggregate, { sql, form, mayBeNaN }) {
+      if (form === "boolean") return `${aggregate === "MIN" ? "bool_and" : "bool_or"}(${sql})`;
+      if (form === "text" && !sortsBytewise)
+        throw new SpeculationFailed("The encoding is not in code point order.");
+      if (mayBeNaN && aggregate === "MIN")
+        return `CASE WHEN MAX(${sql}) = 'NaN' THEN 'NaN' ELSE MIN(${sql}) END`;
+      return `${aggregate}(${sql})`;
+    },
+
+    // IS NOT DISTINCT FROM can be neither hashed nor merged. Arrays can, and take nulls as equal.
+    notDistinct: (left, right, sqlType) => `ARRAY[(${left})::${sqlType}] = ARRAY[(${right})::${sqlType}]`,
+    recheck: (condition) => `(${condition})`,
+    nullsLeast: (descending) => (descending ? " NULLS LAST" : " NULLS FIRST"),
+    noLimit: "",
+  };
+}
+
+export const POSTGRES: DialectKind = { traits: TRAITS, inspect };

@@ -1,0 +1,115 @@
+import type {
+  CatalogColumn,
+  CatalogReader,
+  CatalogTable,
+  ForeignKey,
+  UniqueKey,
+} from "../../introspection/found-table.js";
+import { postgresColumnType, type PostgresType } from "./introspect-types.js";
+
+interface ColumnRow {
+  readonly name: string;
+  readonly type: PostgresType;
+  readonly nullable: boolean;
+  readonly comment: string | null;
+  readonly isIdentity: boolean;
+  readonly sequence: string | null;
+}
+
+interface TableRow {
+  readonly name: string;
+  readonly isView: boolean;
+  readonly comment: string | null;
+  readonly columns: readonly ColumnRow[];
+  readonly uniqueKeys: readonly UniqueKey[];
+  readonly foreignKeys: readonly ForeignKey[];
+}
+
+/** Follows the domains of column `a` down to a base type. */
+export const TYPE = `
+  with recursive chain (id, modifier) as (
+    select a.atttypid, a.atttypmod
+    union all
+    select t.typbasetype, t.typtypmod from chain join pg_type t on t.oid = chain.id where t.typtype = 'd')
+  select json_build_object(
+    'name', t.typname, 'modifier', chain.modifier, 'isArray', t.typcategory = 'A',
+    'labels', case when t.typtype = 'e'
+      then array(select enumlabel from pg_enum where enumtypid = t.oid order by enumsortorder) end)
+  from chain join pg_type t on t.oid = chain.id where t.typtype <> 'd'`;
+
+const SEQUENCE = `
+  select format('%I.%I', sn.nspname, s.relname)
+  from pg_attrdef d
+  join pg_depend dep on dep.classid = 'pg_attrdef'::regclass and dep.objid = d.oid
+    and dep.refclassid = 'pg_class'::regclass
+  join pg_class s on s.oid = dep.refobjid and s.relkind = 'S'
+  join pg_namespace sn on sn.oid = s.relnamespace
+  where d.adrelid = c.oid and d.adnum = a.attnum
+    and pg_get_expr(d.adbin, d.adrelid) = format('nextval(%L::regclass)', s.oid::regclass)`;
+
+const COLUMNS = `
+  select json_build_object(
+    'name', a.attname, 'type', (${TYPE}), 'nullable', not a.attnotnull,
+    'comment', col_description(c.oid, a.attnum), 'isIdentity', a.attidentity <> '', 'sequence', (${SEQUENCE}))
+  from pg_attribute a
+  where a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped
+    and has_column_privilege(c.oid, a.attnum, 'select')
+  order by a.attnum`;
+
+/** A partial index, or one on an expression, does not make the columns unique. */
+const UNIQUE_KEYS = `
+  select json_build_object('name', ic.relname, 'isPrimary', i.indisprimary, 'columns', array(
+    select a.attname from unnest(i.indkey::int2[]) with ordinality k (number, place)
+    join pg_attribute a on a.attrelid = c.oid and a.attnum = k.number
+    where k.place <= i.indnkeyatts order by k.place))
+  from pg_index i join pg_class ic on ic.oid = i.indexrelid
+  where i.indrelid = c.oid and i.indisunique and i.indisvalid and i.indpred is null and i.indexprs is null
+  order by ic.relname`;
+
+/** A reference to a partitioned table has a child constraint for each partition. */
+const FOREIGN_KEYS = `
+  select json_build_object(
+    'name', f.conname, 'target', json_build_object('schema', tn.nspname, 'name', t.relname), 'pairs', array(
+      select json_build_array(a.attname, b.attname)
+      from unnest(f.conkey, f.confkey) with ordinality k (own, other, place)
+      join pg_attribute a on a.attrelid = c.oid and a.attnum = k.own
+      join pg_attribute b on b.attrelid = t.oid and b.attnum = k.other
+      order by k.place))
+  from pg_constraint f
+  join pg_class t on t.oid = f.confrelid
+  join pg_namespace tn on tn.oid = t.relnamespace
+  where f.conrelid = c.oid and f.contype = 'f' and f.conparentid = 0
+  order by f.conname`;
+
+const TABLES = `
+  select json_build_object(
+    'name', c.relname, 'isView', c.relkind in ('v', 'm'), 'comment', obj_description(c.oid, 'pg_class'),
+    'columns', array(${COLUMNS}), 'uniqueKeys', array(${UNIQUE_KEYS}), 'foreignKeys', array(${FOREIGN_KEYS}))::text
+  from pg_class c join pg_namespace n on n.oid = c.relnamespace
+  where n.nspname = $1 and c.relkind in ('r', 'p', 'f', 'v', 'm') and not c.relispartition`;
+
+const SCHEMAS = `
+  select nspname::text from pg_namespace
+  where nspname !~ '^pg_' and nspname <> 'information_schema' and has_schema_privilege(oid, 'usage')
+  order by nspname`;
+
+export const postgresCatalog: CatalogReader = {
+  providerId: "PostgreSQL",
+  urlNamesSchema: false,
+  currentSchema: async (query) => (await query("select current_schema()::text"))[0]?.[0] ?? undefined,
+  schemas: async (query) => (await query(SCHEMAS)).map(([name]) => String(name)),
+  async tables(query, schema) {
+    const rows = await query(TABLES, [schema]);
+    return rows.map(([json]) => catalogTable(schema, JSON.parse(String(json)) as TableRow));
+  },
+};
+
+function catalogTable(schema: string, row: TableRow): CatalogTable {
+  return { ...row, schema, comment: row.comment ?? undefined, columns: row.columns.map(catalogColumn) };
+}
+
+function catalogColumn({ name, type, nullable, comment, isIdentity, sequence }: ColumnRow): CatalogColumn {
+  const column = { name, type: postgresColumnType(type), nullable, comment: comment ?? undefined };
+  if (isIdentity) return { ...column, autoNumber: { type: "identity" } };
+  return { ...column, autoNumber: sequence === null ? undefined : { type: "sequence", sequence } };
+}

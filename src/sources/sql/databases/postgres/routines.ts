@@ -1,0 +1,87 @@
+import type { RoutineOutcome, RowSet } from "../../../source.js";
+import type { Dialect } from "../../print/dialect.js";
+import { resultsOf, rowSetOf, type RawRows, type RunQuery } from "../../routines/outcome.js";
+import {
+  inputsOf,
+  RETURN_VALUE,
+  type BoundArgument,
+  type RoutineDialect,
+  type StoredRoutine,
+} from "../../routines/routine-dialect.js";
+
+/** A type is written by its catalog name, as `character` and `bit` would mean a length of one. */
+const ROUTINES = `
+  SELECT json_build_object(
+    'schema', n.nspname, 'name', p.proname, 'isProcedure', p.prokind = 'p', 'returnsSet', p.proretset,
+    'isVariadic', p.provariadic <> 0, 'defaults', p.pronargdefaults, 'parameters', array(
+      SELECT json_build_object(
+        'name', coalesce(a.name, ''),
+        'mode', CASE a.mode WHEN 'b' THEN 'inout' WHEN 'o' THEN 'out' WHEN 't' THEN 'out' ELSE 'in' END,
+        'typeNames', json_build_array(lower(t.typname), lower(format_type(t.oid, NULL))),
+        'sqlType', CASE WHEN t.typtype = 'p' THEN '' ELSE format('%s.%I', t.typnamespace::regnamespace, t.typname) END)
+      FROM unnest(coalesce(p.proallargtypes, p.proargtypes::oid[]), p.proargmodes, p.proargnames)
+        WITH ORDINALITY a(type, mode, name, place)
+      JOIN pg_type t ON t.oid = a.type ORDER BY a.place))::text
+  FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
+  WHERE n.nspname = $1 AND p.prokind IN ('f', 'p')`;
+
+function callText(routine: StoredRoutine, args: readonly BoundArgument[], dialect: Dialect): string {
+  const inputs = inputsOf(routine);
+  const written = routine.parameters.flatMap((parameter) => {
+    const index = inputs.indexOf(parameter);
+    if (index < 0) return routine.isProcedure ? [`NULL::${parameter.sqlType}`] : [];
+    const argument = args[index];
+    if (!argument) return [];
+    const spread = routine.isVariadic && index === inputs.length - 1 ? "VARIADIC " : "";
+    if (argument.adapt) return [argument.adapt(`$${index + 1}::${argument.sqlType}`)];
+    // The parameter's own type reads the text, so that nothing is rounded on the way.
+    return [`${spread}$${index + 1}::${parameter.sqlType || argument.sqlType}`];
+  });
+  const name = `${dialect.quote(routine.schema)}.${dialect.quote(routine.name)}`;
+  return `${routine.isProcedure ? "CALL" : "SELECT * FROM"} ${name}(${written.join(", ")})`;
+}
+
+/** A cursor that was never opened has no rows. */
+async function fetch(cursor: string | null | undefined, dialect: Dialect, run: RunQuery): Promise<RawRows> {
+  if (typeof cursor !== "string") return { columns: [], rows: [] };
+  const [rows] = await resultsOf(run, { sql: `FETCH ALL FROM ${dialect.quote(cursor)}`, values: [] });
+  // The next call in the transaction may use the name again.
+  await resultsOf(run, { sql: `CLOSE ${dialect.quote(cursor)}`, values: [] });
+  return rows ?? { columns: [], rows: [] };
+}
+
+async function call(
+  routine: StoredRoutine,
+  args: readonly BoundArgument[],
+  dialect: Dialect,
+  run: RunQuery,
+): Promise<RoutineOutcome> {
+  const query = { sql: callText(routine, args, dialect), values: args.map(({ value }) => value) };
+  const [result] = await resultsOf(run, query);
+  if (!result || result.columns[0]?.type === "void") return { values: undefined, rowSets: [] };
+  const isBare = result.columns.length === 1 && result.columns[0]?.name === routine.name;
+  const columns = result.columns.map((column) => (isBare ? { ...column, name: RETURN_VALUE } : column));
+  const rowSets: RowSet[] = [];
+  for (const row of result.rows) {
+    for (const [index, { name, type }] of columns.entries())
+      if (type === "refcursor") rowSets.push(rowSetOf(await fetch(row[index], dialect, run), dialect, name));
+  }
+  const plain = columns.flatMap(({ type }, index) => (type === "refcursor" ? [] : [index]));
+  if (plain.length === 0) return { values: undefined, rowSets };
+  const values = rowSetOf(
+    {
+      columns: plain.flatMap((index) => columns[index] ?? []),
+      rows: result.rows.map((row) => plain.map((index) => row[index] ?? null)),
+    },
+    dialect,
+  );
+  return routine.returnsSet ? { values: undefined, rowSets: [values, ...rowSets] } : { values, rowSets };
+}
+
+export const POSTGRES_ROUTINES: RoutineDialect = {
+  async routinesIn(schema, run) {
+    const rows = await run({ sql: ROUTINES, values: [schema] });
+    return rows.map(([json]) => JSON.parse(String(json)) as StoredRoutine);
+  },
+  call,
+};

@@ -1,0 +1,197 @@
+import Big from "big.js";
+import type { Database } from "../../connections/database.js";
+import { propertyOf } from "../../connections/driver.js";
+import { decimalStorage, integerStorage, type Storage } from "../../write/storage.js";
+import type { Problem, Refusal } from "../../write/violations.js";
+import type { ColumnFacts, Constraint, TableFacts, WriteDialect } from "../../write/write-dialect.js";
+
+const RELATION = "format('%I.%I', $1::text, $2::text)::regclass";
+
+/** Domains are followed down to their base types. */
+const COLUMNS = `
+  WITH RECURSIVE typed AS (
+    SELECT attname, attgenerated <> '' OR attidentity = 'a' AS generated, atttypid AS declared,
+      atttypid AS type, atttypmod AS modifier
+    FROM pg_attribute WHERE attrelid = ${RELATION} AND attnum > 0 AND NOT attisdropped
+    UNION ALL
+    SELECT attname, generated, declared, t.typbasetype, t.typtypmod
+    FROM typed JOIN pg_type t ON t.oid = type AND t.typtype = 'd'
+  )
+  SELECT attname, generated,
+    CASE WHEN t.typcategory = 'A' THEN 'array'
+      WHEN t.typname = 'citext' OR t.typnamespace = 'pg_catalog'::regnamespace THEN t.typname END,
+    format_type(type, -1), format_type(type, modifier),
+    CASE WHEN t.typname = 'money' THEN scale(1::money::numeric) ELSE modifier END,
+    (SELECT typname FROM pg_type WHERE oid = declared AND typtype = 'd')
+  FROM typed JOIN pg_type t ON t.oid = type AND t.typtype <> 'd'`;
+
+/** An error in a partitioned table names the partition. An index on expressions depends on their columns. */
+const CONSTRAINTS = `
+  WITH parts AS (SELECT ${RELATION} AS part UNION SELECT relid FROM pg_partition_tree(${RELATION})),
+  found(name, owner, role, part, numbers) AS (
+    SELECT conname, conrelid, 'own', conrelid, conkey FROM pg_constraint JOIN parts ON conrelid = part
+    UNION ALL
+    SELECT conname, conrelid, 'referenced', confrelid, confkey FROM pg_constraint JOIN parts ON confrelid = part
+    UNION ALL
+    SELECT relname, indrelid, 'own', indrelid, (indkey::int2[])[0:indnkeyatts - 1] || ARRAY(
+      SELECT refobjsubid::int2 FROM pg_depend
+      WHERE classid = 'pg_class'::regclass AND objid = indexrelid AND refobjid = indrelid AND indexprs IS NOT NULL)
+    FROM pg_index JOIN parts ON indrelid = part JOIN pg_class ON oid = indexrelid WHERE indisunique
+  )
+  SELECT name, (SELECT relname FROM pg_class WHERE oid = owner), role,
+    to_json(ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = part AND attnum = ANY(numbers)
+      ORDER BY array_position(numbers, attnum)))
+  FROM found`;
+
+/** A table with rules, or a view, may not be written from a WITH clause. */
+const HAS_RULES = `SELECT relhasrules FROM pg_class WHERE oid = ${RELATION}`;
+
+const MICROSECONDS = 6;
+/** The modifiers of texts and numbers count a header of this size. */
+const HEADER = 4;
+
+function numericStorage(modifier: number): Storage {
+  const packed = modifier - HEADER;
+  return {
+    kind: "exact",
+    ...(packed >= 0 && decimalStorage(packed >> 16, (packed << 21) >> 21)),
+    hasNaN: true,
+  };
+}
+
+function storageOf(kind: string, modifier: number): Storage {
+  const precision = modifier < 0 ? MICROSECONDS : modifier;
+  switch (kind) {
+    case "int2":
+    case "int4":
+    case "int8":
+      return integerStorage(Number(kind.at(-1)) * 8, true);
+    case "oid":
+      return integerStorage(32, false);
+    case "numeric":
+      return numericStorage(modifier);
+    case "money":
+      return {
+        kind: "exact",
+        scale: modifier,
+        range: [new Big(`${-(2n ** 63n)}e-${modifier}`), new Big(`${2n ** 63n - 1n}e-${modifier}`)],
+      };
+    case "float4":
+    case "float8":
+      return { kind: "floating", single: kind === "float4" };
+    case "bool":
+      return { kind: "boolean" };
+    case "bytea":
+      return { kind: "binary" };
+    case "date":
+      return { kind, precision };
+    case "timestamp":
+    case "timestamptz":
+      return { kind: "dateTime", precision };
+    case "time":
+    case "timetz":
+      return { kind: "time", precision };
+    case "interval":
+      return { kind: "duration", precision: MICROSECONDS };
+    case "text":
+    case "citext":
+    case "varchar":
+    case "bpchar":
+      return {
+        kind: "text",
+        characters: modifier < 0 ? undefined : modifier - HEADER,
+        padded: kind === "bpchar",
+      };
+    case "name":
+    case "char":
+      return { kind: "text", accepts: (text) => Buffer.byteLength(text) <= (kind === "name" ? 63 : 1) };
+    default:
+      return { kind: "parsed", isBits: kind === "bit" || kind === "varbit" };
+  }
+}
+
+function columnFacts(row: readonly (string | null)[]): ColumnFacts {
+  const [name = "", generated, kind = "", type = "", modified = "", modifier, domain] = row.map(
+    (cell) => cell ?? undefined,
+  );
+  const value = (text: string): string =>
+    kind === "array"
+      ? `(SELECT a FROM json_to_record(json_build_object('a', ${text}::json)) AS r(a ${type}))`
+      : `${text}${kind === "money" ? "::numeric" : ""}::${type}`;
+  const isChanged = modified === type ? "FALSE" : `${value("v")}::${modified} <> ${value("v")}`;
+  return {
+    name,
+    storage: storageOf(kind, Number(modifier)),
+    generated: generated === "t",
+    domain,
+    value,
+    probe: `SELECT 1 FROM json_array_elements_text($1::json) given(v) WHERE ${value("v")}::text IS NULL OR ${isChanged} LIMIT 1`,
+  };
+}
+
+async function describe(database: Database, schema: string, table: string): Promise<TableFacts> {
+  const columns = await database.query(COLUMNS, [schema, table]);
+  const constraints = await database.query(CONSTRAINTS, [schema, table]);
+  const [[hasRules] = []] = await database.query(HAS_RULES, [schema, table]);
+  return {
+    canChangeAlone: hasRules === "f",
+    columns: columns.map(columnFacts),
+    constraints: constraints.map(([name, owner, role, names]) => ({
+      name: name ?? "",
+      owner: owner ?? "",
+      role: role as Constraint["role"],
+      columns: JSON.parse(names ?? "[]") as string[],
+    })),
+    canRollBack: true,
+    returns: true,
+  };
+}
+
+/** By the start of the SQLSTATE; the first match decides. P0001 is what a trigger raises. */
+const PROBLEMS: readonly (readonly [RegExp, Problem])[] = [
+  [/^23505/, "duplicate"],
+  [/^23P01/, "excluded"],
+  [/^23001/, "referenced"],
+  [/^23503/, "dangling"],
+  [/^23502/, "missing"],
+  [/^(23|44|P0001)/, "check"],
+  [/^(22001|54000)/, "tooLong"],
+  [/^(22003|22008|22015)/, "outOfRange"],
+  [/^22(?!00H)/, "invalid"],
+  [/^428C9/, "generated"],
+  [/^(40001|40P01|55P03)/, "contention"],
+];
+
+function refusalOf(error: unknown): Refusal | undefined {
+  const field = (name: string): string | undefined => propertyOf(error, name)?.toString();
+  const problem = PROBLEMS.find(([pattern]) => pattern.test(field("code") ?? ""))?.[1];
+  if (!problem) return undefined;
+  // Both ends of a foreign key have one code. In any language, only this end's message names two tables.
+  const isReferenced = problem === "dangling" && (field("message")?.match(/["«»]/g)?.length ?? 0) >= 6;
+  return {
+    problem: isReferenced ? "referenced" : problem,
+    table: field("table"),
+    constraint: field("constraint"),
+    column: field("column"),
+    domain: field("dataType"),
+  };
+}
+
+export const POSTGRES_WRITES: WriteDialect = {
+  begin: ["BEGIN ISOLATION LEVEL READ COMMITTED"],
+  checkDeferred: "SET CONSTRAINTS ALL IMMEDIATE",
+  errorsAbort: true,
+  // The protocol allows twice as many, but PGlite reads the count as a signed number.
+  maxBinds: 32_767,
+  maxCharacters: 16_000_000,
+  counting: (sql) => `${sql} RETURNING 1`,
+  matched: (rows) => rows.length,
+  // Plain SQL cannot raise an error, so a cast fails instead, with the reason in the server's log.
+  exactlyOne: (sql) =>
+    `WITH changed AS (${sql} RETURNING 1) SELECT (CASE count(*) WHEN 1 THEN '1' ELSE 'not one row' END)::int FROM changed`,
+  describe,
+  sequences: `
+    SELECT nspname, relname, format('nextval(%L)', format('%I.%I', nspname, relname))
+    FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace WHERE relkind = 'S'`,
+  refusalOf,
+};

@@ -1,0 +1,75 @@
+import type { FieldType } from "../../../../codegen/import/schema-text.js";
+
+/** Runs one statement and returns its rows as text. */
+export type Query = (sql: string, values?: readonly string[]) => Promise<(string | null)[][]>;
+
+/** What `import` needs from one kind of database. */
+export interface CatalogReader {
+  readonly providerId: string;
+  /** Whether the URL names the schema, so that services should follow the URL rather than name it too. */
+  readonly urlNamesSchema: boolean;
+  currentSchema(query: Query): Promise<string | undefined>;
+  /** Without the database's own. */
+  schemas(query: Query): Promise<string[]>;
+  tables(query: Query, schema: string): Promise<CatalogTable[]>;
+}
+
+export interface TableName {
+  readonly schema: string;
+  readonly name: string;
+}
+
+export interface CatalogTable extends TableName {
+  readonly isView: boolean;
+  readonly comment: string | undefined;
+  readonly columns: readonly CatalogColumn[];
+  readonly uniqueKeys: readonly UniqueKey[];
+  readonly foreignKeys: readonly ForeignKey[];
+}
+
+export interface CatalogColumn {
+  readonly name: string;
+  readonly type: ColumnType;
+  readonly nullable: boolean;
+  readonly comment: string | undefined;
+  readonly autoNumber: { readonly type: "identity" | "sequence"; readonly sequence?: string } | undefined;
+}
+
+export interface ColumnType extends FieldType {
+  readonly nativeType: string;
+  /** The constant in `java.sql.Types`, which the file format records. */
+  readonly jdbcCode: number;
+  readonly size?: number;
+  readonly scale?: number;
+  /** XML Schema has nothing like it, so it is read as the database prints it. */
+  readonly isOdd?: boolean;
+}
+
+export interface UniqueKey {
+  readonly name: string;
+  readonly isPrimary: boolean;
+  /** In declared order. */
+  readonly columns: readonly string[];
+}
+
+export interface ForeignKey {
+  readonly name: string;
+  readonly target: TableName;
+  /** Each column, with the target's column that it refers to. */
+  readonly pairs: readonly (readonly [column: string, targetColumn: string])[];
+}
+
+/** The table's name as a map key. */
+export function tableId({ schema, name }: TableName): string {
+  return JSON.stringify([schema, name]);
+}
+
+/** The primary key, or else the narrowest unique key that has no nullable column. */
+export function keyOf(table: CatalogTable): UniqueKey | undefined {
+  const isRequired = (name: string): boolean =>
+    table.columns.some((column) => column.name === name && !column.nullable);
+  const usable = table.uniqueKeys.filter((key) => key.columns.every(isRequired));
+  return (
+    usable.find((key) => key.isPrimary) ?? usable.toSorted((a, b) => a.columns.length - b.columns.length)[0]
+  );
+}

@@ -1,0 +1,136 @@
+import type { Table } from "../../../dataspace/model/table.js";
+import type { Condition, Term } from "../../../plan/algebra/nodes.js";
+import { forEachNode } from "../../../plan/algebra/walk.js";
+import { SpeculationFailed, type Capabilities, type Statement } from "../../../plan/statement.js";
+import type { Codec } from "../values/codec.js";
+import { pointOf, type LocalTime } from "../values/local-time.js";
+import type { CatalogColumn, Dialect } from "./dialect.js";
+import { isTemporal, type Form, type Scalar } from "./scalar.js";
+
+/**
+ * SQL for a source with a `timeZone`. Its sessions are in that zone, so that `now()` is a local time. Columns
+ * that have a zone of their own are brought to UTC, as a session in UTC would show them.
+ */
+
+function toUtc(sql: string, { name }: Dialect): string {
+  return name === "postgres"
+    ? `(${sql} AT TIME ZONE 'UTC')`
+    : `CONVERT_TZ(${sql}, @@session.time_zone, '+00:00')`;
+}
+
+/** The instant, for a timestamp or a time that is in UTC and does not say so. */
+export function fromUtc(sql: string, form: Form, { name }: Dialect): string {
+  if (name === "mysql") return `CONVERT_TZ(${sql}, '+00:00', @@session.time_zone)`;
+  return form === "time" ? `(${sql}::text || '+00')::timetz` : `(${sql} AT TIME ZONE 'UTC')`;
+}
+
+function inUtc(column: CatalogColumn, dialect: Dialect): CatalogColumn {
+  const read = (sql: string): Scalar => {
+    const value = column.read(sql);
+    if (value.zone !== "utc" || !value.stored || value.form !== "dateTime") return value;
+    const adapt = (parameter: string): string => fromUtc(parameter, "dateTime", dialect);
+    const stored = { ...value.stored, domain: "instant", codec: dialect.codec("dateTime"), adapt };
+    return { ...value, sql: toUtc(value.sql, dialect), stored };
+  };
+  return { ...column, read };
+}
+
+const HAS_ZONE_OR_IS_BLANK = String.raw`'^\s*$|:[\d.]+\s*(Z|[-+]\d\d)'`;
+
+/** PostgreSQL converts between texts and instants in the session's zone. */
+function convertInUtc(dialect: Dialect): Dialect["convert"] {
+  return (scalar, form, type) => {
+    const { sql } = scalar;
+    if (form === "text" && scalar.stored?.domain === "instant") return `(${sql}::text || '+00')`;
+    if (scalar.form !== "text" || (form !== "dateTime" && form !== "time"))
+      return dialect.convert(scalar, form, type);
+    const zoned = `CASE WHEN ${dialect.exact(scalar)} ~ ${HAS_ZONE_OR_IS_BLANK} THEN ${sql} ELSE ${sql} || ' Z' END`;
+    const converted = dialect.convert({ ...scalar, sql: zoned }, form, type);
+    return converted && form === "dateTime" ? toUtc(converted, dialect) : converted;
+  };
+}
+
+export function withLocalTime(dialect: Dialect, localTime: LocalTime): Dialect {
+  const allInUtc = (columns: CatalogColumn[]): CatalogColumn[] => columns.map((each) => inUtc(each, dialect));
+  return {
+    ...dialect,
+    localTime,
+    columnsIn: (...args) => dialect.columnsIn(...args).then(allInUtc),
+    resultColumns: (...args) => dialect.resultColumns(...args).then(allInUtc),
+    ...(dialect.name === "postgres" && { convert: convertInUtc(dialect) }),
+  };
+}
+
+/** The codec, made to write values on the clock that the scalar is on. */
+export function onClockOf({ form, zone }: Scalar, codec: Codec, { localTime }: Dialect): Codec {
+  if (!localTime || (form !== "date" && form !== "dateTime" && form !== "time")) return codec;
+  if (zone === "utc") return localTime.againstInstants(codec);
+  const isLocal = zone === undefined ? localTime.isImplicit : zone !== "lost";
+  return isLocal ? localTime.againstReadings(codec, form) : codec;
+}
+
+/** A column's value of its declared type, in the source's zone if it has none of its own. */
+export function localColumn(value: Scalar, dialect: Dialect): Scalar {
+  const { localTime } = dialect;
+  if (!localTime || !isTemporal(value.form)) return value;
+  const hasOffset = !localTime.isImplicit && value.zone === undefined && value.form !== "date";
+  const local = hasOffset ? { ...value, zone: localTime.zone } : value;
+  const { stored } = value;
+  return stored?.codec
+    ? { ...local, stored: { ...stored, codec: onClockOf(local, stored.codec, dialect) } }
+    : local;
+}
+
+/**
+ * SQL would take the readings of two clocks for those of one, and MariaDB need not know the zone's rules.
+ * Undefined stands for a bound value, which can only be written without a zone or in UTC.
+ */
+export function requireOneClock(values: readonly (Scalar | undefined)[], { localTime }: Dialect): void {
+  if (!localTime) return;
+  const [zone, ...others] = values.flatMap((value) => (value ? [value.zone] : []));
+  const refusesBound = zone !== undefined && zone !== "utc" && values.includes(undefined);
+  if (refusesBound || others.some((other) => other !== zone))
+    throw new SpeculationFailed("The values are in different time zones.");
+}
+
+function comparedTimes(node: Parameters<Capabilities["supports"]>[0]): readonly Term[] {
+  const sides = (condition: Condition & { kind: "compare" | "same" | "in" }): Term[] =>
+    condition.kind === "in" ? [condition.term] : [condition.left, condition.right];
+  if (node.kind !== "compare" && node.kind !== "same" && node.kind !== "in") return [];
+  return sides(node).filter(({ type }) => pointOf(type));
+}
+
+/** Only the catalog tells which columns have a zone, so a comparison of times may have to be taken back. */
+export function guessingZones(capabilities: Capabilities): Capabilities {
+  return {
+    ...capabilities,
+    supports(node) {
+      const support = capabilities.supports(node);
+      return support === "always" && comparedTimes(node).length > 0 ? "usually" : support;
+    },
+  };
+}
+
+/** SQL takes a text without a zone for UTC, which is wrong where the implicit zone is another. */
+export function refuseTimesInText(
+  { relation, outputs }: Statement,
+  tables: ReadonlyMap<Table, { column(column: Table["columns"][number]): CatalogColumn }>,
+  { localTime }: Dialect,
+): void {
+  if (!localTime?.isImplicit) return;
+  const isText = (term: Term & { kind: "column" }): boolean =>
+    [...tables].some(
+      ([{ columns }, actual]) =>
+        columns.includes(term.column) && actual.column(term.column).read("").form === "text",
+    );
+  const check = (side: Term): void =>
+    forEachNode(side, (node) => {
+      if (node.kind === "column" && pointOf(node.type) && isText(node))
+        throw new SpeculationFailed("The values are kept as text.");
+    });
+  for (const root of [relation, ...outputs])
+    forEachNode(root, (node) => {
+      if (node.kind === "compare" || node.kind === "same" || node.kind === "in")
+        comparedTimes(node).forEach(check);
+    });
+}

@@ -1,0 +1,130 @@
+import { DataspaceError } from "../../../common/errors.js";
+import { inDoubt, PartialCommit } from "../../write-errors.js";
+import { onAbort } from "../connections/aborts.js";
+import { Session } from "./server-transaction.js";
+import type { WritableSource } from "./writable-source.js";
+
+/** Made once, since a stack trace for each transaction is costly. */
+const ENDED = new Error("Internal error: the transaction has ended.");
+
+/** The sessions of one transaction, and how they end. They take their work in turn. */
+export class Sessions {
+  private readonly all: Session[] = [];
+  private readonly waiting = new Set<(reason: unknown) => void>();
+  private readonly watched = new Map<AbortSignal, () => void>();
+  private turn: Promise<unknown> = Promise.resolve();
+  private committing: Promise<void> | undefined;
+  private ended: { readonly reason: Error; readonly released: Promise<unknown> } | undefined;
+
+  /** `holding` has the transactions that hold a connection, so that closing the sources can end them. */
+  constructor(private readonly holding: Set<Sessions>) {}
+
+  get begun(): readonly Session[] {
+    return this.all;
+  }
+
+  get isOpen(): boolean {
+    return !this.ended && !this.committing;
+  }
+
+  /** Runs `work` after all that was asked for before. Rejects at once when the transaction ends. */
+  inTurn<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.requireOpen();
+      this.waiting.add(reject);
+      this.turn = this.turn
+        .then(() => this.perform(work, signal))
+        .then(resolve, reject)
+        .finally(() => this.waiting.delete(reject));
+    });
+  }
+
+  /** From now on, aborting the signal rolls everything back. */
+  watch(signal: AbortSignal | undefined): void {
+    if (!signal || this.ended || this.watched.has(signal)) return;
+    if (signal.aborted) void this.rollBack(signal.reason as Error);
+    else this.watched.set(signal, this.rollBackOn(signal));
+  }
+
+  async begin(source: WritableSource): Promise<Session> {
+    const session = await Session.acquire(source);
+    try {
+      this.requireOpen();
+      this.all.push(session);
+      this.holding.add(this);
+      await session.begin();
+      return session;
+    } catch (error) {
+      await session.connection.rollBack(error as Error);
+      throw error;
+    }
+  }
+
+  /** `check` runs after all earlier work, and may object. */
+  async commit(check: () => void): Promise<void> {
+    try {
+      await this.inTurn(async () => {
+        check();
+        // A lone commit checks its own constraints.
+        if (this.all.length > 1) for (const session of this.all) await session.checkDeferred();
+        this.requireOpen();
+        this.committing = this.commitInOrder();
+        await this.committing;
+      });
+    } finally {
+      await this.rollBack();
+    }
+  }
+
+  /** Ends what has not been committed. Commits that are under way are left to finish. Never fails. */
+  async rollBack(reason: Error = ENDED): Promise<void> {
+    if (this.committing) await this.committing.catch(() => undefined);
+    if (!this.ended) {
+      const released = Promise.all(this.all.map(({ connection }) => connection.rollBack(reason)));
+      this.ended = { reason, released: released.then(() => this.holding.delete(this)) };
+      for (const forget of this.watched.values()) forget();
+      if (!this.committing) for (const reject of this.waiting) reject(reason);
+    }
+    await this.ended.released;
+  }
+
+  private rollBackOn(signal: AbortSignal): () => void {
+    return onAbort(signal, () => void this.rollBack(signal.reason as Error));
+  }
+
+  private requireOpen(): void {
+    if (this.ended) throw this.ended.reason;
+    if (this.committing) throw ENDED;
+  }
+
+  private async perform<T>(work: () => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    this.requireOpen();
+    signal?.throwIfAborted();
+    const forget = signal && this.rollBackOn(signal);
+    try {
+      return await work();
+    } catch (error) {
+      const broken = this.all.find(({ connection }) => connection.broken)?.connection.broken;
+      if (broken && !this.committing) void this.rollBack(broken);
+      throw error;
+    } finally {
+      forget?.();
+    }
+  }
+
+  /** Sessions that only hold locks are rolled back afterwards, which keeps the locks to the end. */
+  private async commitInOrder(): Promise<void> {
+    const writers = this.all.filter(({ written }) => written.length > 0);
+    const names = (sessions: readonly Session[]): string[] => sessions.flatMap(({ written }) => written);
+    for (const [index, session] of writers.entries()) {
+      try {
+        await session.commit();
+      } catch (cause) {
+        if (index > 0)
+          throw new PartialCommit(names(writers.slice(0, index)), names(writers.slice(index)), cause);
+        if (!(cause instanceof DataspaceError) || cause.code !== "SOURCE_UNAVAILABLE") throw cause;
+        throw inDoubt(cause);
+      }
+    }
+  }
+}
