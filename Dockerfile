@@ -1,5 +1,5 @@
 # This file has not been built or run by the project's checks, which have no Docker engine.
-# See docs/deployment.md.
+# See docs/guides/deployment.md.
 
 FROM node:20-bookworm-slim AS build
 WORKDIR /app

@@ -29,7 +29,7 @@ const forbid = (files, folders) => ({
         patterns: [
           {
             regex: `^(\\.\\./)+(${folders.join("|")})/`,
-            message: "A folder imports only from those above it; see docs/architecture.md.",
+            message: "A folder imports only from those above it; see docs/internals/architecture.md.",
           },
         ],
       },

@@ -1,6 +1,6 @@
 /**
- * Runs the gateway, PostGraphile and hand-written SQL side by side; see docs/performance.md.
- * `npm run bench -- [--only point,wide] [--seconds 2] [--rounds 5] [--chinook FILE] [--chart docs/performance.svg]`
+ * Runs the gateway, PostGraphile and hand-written SQL side by side; see docs/internals/performance.md.
+ * `npm run bench -- [--only point,wide] [--seconds 2] [--rounds 5] [--chinook FILE] [--chart docs/internals/performance.svg]`
  */
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";

@@ -1,4 +1,4 @@
-# The report's starting configuration, completed for the databases that ported.sql fills. See docs/migrating.md.
+# The report's starting configuration, completed for the databases that ported.sql fills. See docs/guides/migrating.md.
 edition: 2
 name: lending
 

@@ -68,7 +68,7 @@ describe("the cost of a logical service", () => {
 });
 
 test("the pushdown page shows the SQL that its queries send", async () => {
-  const page = read("docs/pushdown.md");
+  const page = read("docs/reference/pushdown.md");
   const prolog = /```xquery\n(declare namespace[^`]*)```/.exec(page)![1]!;
   const examples = [...page.matchAll(/```(graphql|xquery)\n([^`]*)```\n\n```sql\n([^`]*)```/g)];
   expect(examples.length).toBeGreaterThan(5);
@@ -88,5 +88,5 @@ test("the pushdown page shows the SQL that its queries send", async () => {
       .replaceAll(/(?=.{105})(.{1,100}) /g, "$1\n  ");
     current = current.replace(whole, () => `\`\`\`${language}\n${query}\`\`\`\n\n\`\`\`sql\n${sql}\`\`\``);
   }
-  await expect(current).toMatchFileSnapshot(snapshot("docs/pushdown.md"));
+  await expect(current).toMatchFileSnapshot(snapshot("docs/reference/pushdown.md"));
 });

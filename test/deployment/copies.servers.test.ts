@@ -7,7 +7,7 @@ import { isRight, post, ROSTERS, signedId, signing, startLoad } from "./load.js"
 
 const withServers = describeWithPrograms("initdb", "pg_basebackup", "nginx");
 
-const PAGE = readFileSync(new URL("../../docs/deployment.md", import.meta.url), "utf8");
+const PAGE = readFileSync(new URL("../../docs/guides/deployment.md", import.meta.url), "utf8");
 const SAMPLE = /```nginx\n(.*?)```/s.exec(PAGE)![1]!;
 
 const PLACE = "CASE WHEN pg_is_in_recovery() THEN 'replica' ELSE 'primary' END";

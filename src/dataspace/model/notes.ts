@@ -14,7 +14,13 @@ export interface Notes {
   readonly properties: readonly UserProperty[];
 }
 
-const SOURCE_ELEMENTS = ["relationalDB", "webService", "javaFunction", "delimitedFile", "xmlFile"] as const;
+export const SOURCE_ELEMENTS = [
+  "relationalDB",
+  "webService",
+  "javaFunction",
+  "delimitedFile",
+  "xmlFile",
+] as const;
 
 /** What a service stands on. */
 export interface Origin {

@@ -33,7 +33,7 @@ const ANSWERS = {
 
 const describeOnPostgres = await describeWith("postgres");
 
-describeOnPostgres("the migration of docs/migrating.md", () => {
+describeOnPostgres("the migration of docs/guides/migrating.md", () => {
   const directory = writeDataspace({});
   let north: TestDatabase;
   let south: TestDatabase;
