@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import type { ParserOptions } from "prettier";
 import { parsers } from "prettier/plugins/markdown";
 import { ROOT } from "../support/command-line.js";
@@ -68,7 +68,9 @@ async function readPage(page: string) {
   };
 }
 
-const inDocs = readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md"));
+const inDocs = readdirSync(join(ROOT, "docs"), { recursive: true, encoding: "utf8" })
+  .filter((name) => name.endsWith(".md"))
+  .map((name) => name.replaceAll(sep, "/"));
 
 export const pages = await Promise.all(["README.md", ...inDocs.map((name) => `docs/${name}`)].map(readPage));
 

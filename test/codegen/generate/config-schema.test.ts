@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { configSchemaText } from "../../../codegen/generate/config-schema.js";
 import { readConfigFile } from "../../../src/dataspace/config/read-config.js";
+import { blocksIn } from "../../docs/pages.js";
 import { validator } from "./support.js";
 
 const ROOT = new URL("../../../", import.meta.url);
@@ -28,8 +29,8 @@ test("every setting has a description", () => {
 });
 
 test("accepts the example dataspaces and the configurations in the docs", () => {
-  const inDocs = readdirSync(new URL("docs", ROOT))
-    .flatMap((page) => [...read(`docs/${page}`).matchAll(/```yaml\n(.*?)```/gs)].map(([, yaml]) => yaml!))
+  const inDocs = blocksIn("yaml")
+    .map((block) => block.text)
     .filter(loads);
   expect(inDocs.length).toBeGreaterThan(10);
   for (const yaml of [
