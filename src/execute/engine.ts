@@ -84,7 +84,7 @@ export class Engine {
     const reads = this.sources.reads(choices);
     const traced = (reader: Reader): Reader => trace?.watch(reader) ?? reader;
     const readerOf = (name: string): Reader => traced(reads.readerOf(name) ?? this.sourceNamed(name));
-    const cache = new RequestCache({
+    const cache = new RequestCache<Session>({
       shared: this.cache,
       currentData: options.currentData ?? false,
       choices,

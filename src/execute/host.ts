@@ -18,11 +18,11 @@ import type { Expr } from "../xquery/syntax/ast.js";
 import { withCache } from "./cache/with-cache.js";
 import { readXmlFile } from "./files/file-sources.js";
 import { itemsAt } from "./memory/cells.js";
-import { readRoutine } from "./routine-calls.js";
+import { readRoutine } from "./calls/routine-calls.js";
 import { runPlan } from "./run-plan.js";
-import { callBound, callCatalog, callWebService } from "./service-calls.js";
+import { callBound, callCatalog, callWebService } from "./calls/service-calls.js";
 import type { Session } from "./session.js";
-import { admitWrite, callWritingBody } from "./writing-calls.js";
+import { admitWrite, callWritingBody } from "./calls/writing-calls.js";
 
 /** Connects the evaluator to the sources: by plans where it can, and by whole tables where not. */
 export class DataHost implements Host<Session> {

@@ -1,16 +1,16 @@
 import { isFillStep, type FillStep, type Level, type LevelCall, type RowStep } from "../plan/level.js";
 import type { Cell, Row } from "../plan/row.js";
-import { KeyIndex } from "./key-index.js";
+import { KeyIndex } from "./memory/key-index.js";
 import type { Batch, RunCall, RunStep, Runtime } from "./runtime.js";
-import { timed } from "./step-trace.js";
 import { rowsGiven } from "./steps/extend.js";
 import { compileFills } from "./steps/fill.js";
-import { compileFilter, keepRows } from "./steps/filter.js";
+import { compileFilterTest, keepRows } from "./steps/filter.js";
 import { compileGroup } from "./steps/group.js";
 import { compileJoin, compileUnfold } from "./steps/join.js";
-import { sharedByName } from "./steps/once.js";
+import { sharedByName } from "./steps/shared-rows.js";
 import { compileQuery } from "./steps/query.js";
 import { compileSlice, compileSort } from "./steps/sort.js";
+import { timed } from "./steps/timed.js";
 
 /** Takes each parent's arguments, and gives each parent's rows. */
 export type RunLevel = (parents: readonly (readonly Cell[])[], runtime: Runtime) => Promise<Batch>;
@@ -64,7 +64,7 @@ function compileRowStep(step: Exclude<RowStep, { kind: "pad" | "query" }>): RunS
     case "slice":
       return compileSlice(step);
     case "filter": {
-      const holds = compileFilter(step);
+      const holds = compileFilterTest(step);
       return (batch, runtime) => keepRows(batch, runtime, (row) => [row], holds);
     }
   }

@@ -16,7 +16,7 @@ export interface Runtime {
   readonly seesHiddenValues?: boolean;
 }
 
-export type Reader<T> = (row: Row, runtime: Runtime) => T;
+export type RowReader<T> = (row: Row, runtime: Runtime) => T;
 
 /** The rows of each parent. */
 export type Batch = Row[][];

@@ -18,8 +18,8 @@ import type { Run } from "../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../xquery/item.js";
 import type { RequestCache } from "./cache/request-cache.js";
 import type { RequestObserver } from "./observer.js";
-import { RowElements } from "./row-elements.js";
-import type { FunctionCalls } from "./service-calls.js";
+import { RowElements } from "./memory/row-elements.js";
+import type { RememberedCalls } from "./calls/shared-calls.js";
 import { createStatementLoader, type StatementLoader } from "./statement-loader.js";
 import type { StepTrace } from "./step-trace.js";
 
@@ -36,7 +36,7 @@ export class Session {
   /** Whole tables that the evaluator asked for. */
   readonly scans = new Map<Table, MaybePromise<Sequence>>();
   /** Calls of web services and of bound functions. */
-  readonly serviceCalls = new Map<DataFunction, FunctionCalls>();
+  readonly serviceCalls = new Map<DataFunction, RememberedCalls>();
   private readonly loaders = new Map<Statement, StatementLoader>();
   private readonly rows = new Map<Table, RowElements>();
 
@@ -46,7 +46,7 @@ export class Session {
     readonly trace: StepTrace | undefined,
     readonly access: CallerAccess,
     readonly observer: RequestObserver | undefined,
-    readonly cache: RequestCache,
+    readonly cache: RequestCache<Session>,
     readonly writer?: Writer,
   ) {}
 

@@ -5,7 +5,7 @@ import { someNode } from "../plan/algebra/walk.js";
 import type { BindValue, Statement } from "../plan/statement.js";
 import { afterInput } from "../sources/after-input.js";
 import type { ReadContext, Source, SourceRow } from "../sources/source.js";
-import { KeyIndex } from "./key-index.js";
+import { KeyIndex } from "./memory/key-index.js";
 
 /** Each read holds a connection, and one request should leave some to the others. */
 const FRESH_READS_AT_ONCE = 4;

@@ -4,10 +4,10 @@ import type { DataFunction, DataService } from "../dataspace/model/data-service.
 import type { Model } from "../dataspace/model/model.js";
 import type { Routine } from "../dataspace/model/routine.js";
 import type { Engine } from "../execute/engine.js";
-import { routineCall } from "../execute/routine-calls.js";
-import { RoutineResults } from "../execute/routine-results.js";
+import { routineCall } from "../execute/calls/routine-calls.js";
+import { RoutineResults } from "../execute/calls/routine-results.js";
 import type { Session, Writer } from "../execute/session.js";
-import { checkEnabled, checkUpdateClass } from "../execute/writing-calls.js";
+import { checkEnabled, checkUpdateClass } from "../execute/calls/writing-calls.js";
 import { restrictedTarget } from "../plan/lineage/restricted-target.js";
 import type { WriteTarget } from "../plan/lineage/write-target.js";
 import type { Transaction } from "../sources/transaction.js";

@@ -3,7 +3,7 @@ import type { Engine } from "../execute/engine.js";
 import type { FunctionCall } from "../execute/function-caller.js";
 import type { WriteRecord } from "../execute/observer.js";
 import type { EngineRequest } from "../execute/request.js";
-import { checkEnabled } from "../execute/writing-calls.js";
+import { checkEnabled } from "../execute/calls/writing-calls.js";
 import { Effects } from "../xquery/evaluate/effects.js";
 import type { Sequence } from "../xquery/item.js";
 import type { LinkedModule } from "../xquery/library.js";

@@ -1,5 +1,5 @@
 import { DataspaceError } from "../../common/errors.js";
-import type { Cancellation } from "../../xquery/evaluate/cancellation.js";
+import { Cancellation } from "../../xquery/evaluate/cancellation.js";
 
 /** Work that several callers wait for. It goes on for as long as any of them wants it. */
 export class Flight<Result> {
@@ -25,4 +25,11 @@ export class Flight<Result> {
         this.abandon(new DataspaceError("CANCELLED", "Nobody waits for the result any more."));
     }
   }
+}
+
+export interface MissResult {
+  /** Absent when the result holds a type that cannot be encoded. */
+  readonly payload: string | undefined;
+  /** A source failed or was slow, and the function gave its alternative. That is no more kept than an error. */
+  readonly tookAlternative: boolean;
 }

@@ -6,9 +6,8 @@ import type { Model } from "../../dataspace/model/model.js";
 import { isNamed } from "../../dataspace/services/function-traits.js";
 import { chooseSettings, type RequestChoices } from "../../sources/choosing/request-choices.js";
 import type { Choices } from "../../sources/choosing/stated-choice.js";
-import type { Flight } from "./flight.js";
+import type { Flight, MissResult } from "./flight.js";
 import { MemoryStore } from "./memory-store.js";
-import type { Outcome } from "./misses.js";
 import { profileOf, type Profile } from "./profile.js";
 import { RedisStore } from "./redis-store.js";
 import type { CacheStore } from "./store.js";
@@ -36,7 +35,7 @@ export class FunctionCache {
   readonly counts: CacheCounts = { hits: 0, misses: 0, unavailable: 0 };
   readonly store: CacheStore;
   /** The misses under way, by key. */
-  readonly flights = new Map<string, Flight<Outcome>>();
+  readonly flights = new Map<string, Flight<MissResult>>();
   private readonly profiles = new Map<DataFunction, Profile>();
 
   constructor(private readonly model: Model) {

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import type { CacheStore, Entry, Found, Wish } from "./store.js";
+import type { CacheStore, Entry, Found, EntryQuery } from "./store.js";
 
 /** What an entry costs beside its texts. */
 const OVERHEAD_BYTES = 200;
@@ -26,9 +26,9 @@ export class MemoryStore implements CacheStore {
     return this.entries.calculatedSize;
   }
 
-  async look(wishes: readonly Wish[]): Promise<Found[]> {
+  async look(queries: readonly EntryQuery[]): Promise<Found[]> {
     const decoder = new TextDecoder();
-    return wishes.map(({ key, tags }) => {
+    return queries.map(({ key, tags }) => {
       const stamp = tags.map((tag) => this.generations.get(tag) ?? 0).join();
       const held = this.entries.get(key);
       return { stamp, payload: held?.stamp === stamp ? decoder.decode(held.payload) : undefined };

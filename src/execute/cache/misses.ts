@@ -1,30 +1,31 @@
+import type { DataFunction } from "../../dataspace/model/data-service.js";
 import { Cancellation } from "../../xquery/evaluate/cancellation.js";
 import type { Run } from "../../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../../xquery/item.js";
-import type { Session } from "../session.js";
-import { Flight } from "./flight.js";
+import { Flight, type MissResult } from "./flight.js";
 import type { FunctionCache } from "./function-cache.js";
-import type { Wish } from "./store.js";
+import type { EntryQuery } from "./store.js";
 
-export interface CachedCall extends Wish {
+/** What the cache asks of a `Session`. It is stated here because a session holds its cache. */
+export interface CachingSession<Session> {
+  readonly keepsParents: boolean;
+  cacheScope(callee: DataFunction): string | undefined;
+  forCacheMisses(keepsParents: boolean): Session;
+}
+
+/** A call of a cached function, with the means to compute its result if the store has none. */
+export interface CachedCall<Session> extends EntryQuery {
   readonly ttlMs: number;
   readonly run: Run<Session>;
   compute(run: Run<Session>): MaybePromise<Sequence>;
   encode(items: Sequence): string | undefined;
 }
 
-export interface Outcome {
-  /** Absent when the result holds a type that cannot be encoded. */
-  readonly payload: string | undefined;
-  /** A source failed or was slow, and the function gave its alternative. That is no more kept than an error. */
-  readonly isMakeshift: boolean;
-}
-
 /**
  * The misses of one look in the store. They share a session, so their reads meet in batches. It is not the caller's,
  * whose rows may be older than the stamps and whose deadline is not that of others who come to wait.
  */
-export class Misses {
+export class Misses<Session extends CachingSession<Session>> {
   private run: Run<Session> | undefined;
   private wanted = 0;
 
@@ -34,7 +35,7 @@ export class Misses {
   ) {}
 
   /** Takes the place of any flight for the same key, which then stores nothing. */
-  start(call: CachedCall, stamp: string): Flight<Outcome> {
+  start(call: CachedCall<Session>, stamp: string): Flight<MissResult> {
     const { flights, store } = this.cache;
     const shared = (this.run ??= call.run.detached(call.run.session.forCacheMisses(this.keepsParents)));
     const cancellation = new Cancellation(Infinity, shared.cancellation);
@@ -43,16 +44,16 @@ export class Misses {
     const leave = (): boolean => flights.get(key) === flight && flights.delete(key);
 
     const compute = async (): Promise<Sequence> => call.compute(shared.under(cancellation));
-    const fill = async (): Promise<Outcome> => {
+    const fill = async (): Promise<MissResult> => {
       const payload = call.encode(await cancellation.guard(compute()));
-      const isMakeshift = shared.state.tookAlternative;
+      const tookAlternative = shared.state.tookAlternative;
       const ttlMs = Math.floor(expiry - performance.now());
-      if (payload !== undefined && !isMakeshift && ttlMs > 0 && flights.get(key) === flight)
+      if (payload !== undefined && !tookAlternative && ttlMs > 0 && flights.get(key) === flight)
         await store.put(key, { stamp, payload }, ttlMs);
-      return { payload, isMakeshift };
+      return { payload, tookAlternative };
     };
     this.wanted++;
-    const flight: Flight<Outcome> = new Flight(stamp, fill().finally(leave), (reason) => {
+    const flight: Flight<MissResult> = new Flight(stamp, fill().finally(leave), (reason) => {
       leave();
       cancellation.stop(reason);
       if (--this.wanted === 0) shared.cancellation.stop(reason);

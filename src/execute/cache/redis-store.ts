@@ -3,7 +3,7 @@ import type { Redis } from "ioredis";
 import { required } from "../../common/errors.js";
 import { resolveVariables } from "../../dataspace/config/variables.js";
 import type { Model } from "../../dataspace/model/model.js";
-import type { CacheStore, Entry, Found, Wish } from "./store.js";
+import type { CacheStore, Entry, Found, EntryQuery } from "./store.js";
 import { EVERYTHING, withoutChoice } from "./tags.js";
 
 /** The pause between attempts to reach Redis, during which nobody waits for it. */
@@ -46,15 +46,15 @@ export class RedisStore implements CacheStore {
     this.generationsKey = `${this.prefix}:generations`;
   }
 
-  async look(wishes: readonly Wish[]): Promise<Found[] | undefined> {
+  async look(queries: readonly EntryQuery[]): Promise<Found[] | undefined> {
     if (this.retry) return undefined;
-    const own = [...new Set(wishes.flatMap((wish) => wish.tags))];
+    const own = [...new Set(queries.flatMap((query) => query.tags))];
     const tags = [...own, ...withoutChoices(own)];
     const replies = await this.send((redis) =>
       Promise.all([
         redis.hsetnx(this.generationsKey, EVERYTHING, newGeneration()),
         redis.hmget(this.generationsKey, ...tags),
-        redis.mget(wishes.map(({ key }) => `${this.prefix}:${key}`)),
+        redis.mget(queries.map(({ key }) => `${this.prefix}:${key}`)),
       ]),
     );
     if (!replies) return undefined;
@@ -68,8 +68,8 @@ export class RedisStore implements CacheStore {
         ? generation
         : `${generation}~${generations.get(common)?.split("~")[0] ?? ""}`;
     };
-    return wishes.map((wish, index) => {
-      const stamp = wish.tags.map(generationOf).join();
+    return queries.map((query, index) => {
+      const stamp = query.tags.map(generationOf).join();
       const entry = entries[index];
       return { stamp, payload: entry?.startsWith(`${stamp} `) ? entry.slice(stamp.length + 1) : undefined };
     });

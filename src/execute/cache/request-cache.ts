@@ -4,10 +4,10 @@ import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { RequestChoices } from "../../sources/choosing/request-choices.js";
 import type { Reader } from "../../sources/request-reads.js";
 import type { MaybePromise, Sequence } from "../../xquery/item.js";
-import type { Flight } from "./flight.js";
+import type { Flight, MissResult } from "./flight.js";
 import type { FunctionCache } from "./function-cache.js";
 import { decodeItems, encodeItems } from "./item-codec.js";
-import { Misses, type CachedCall, type Outcome } from "./misses.js";
+import { Misses, type CachedCall, type CachingSession } from "./misses.js";
 import { digest } from "./profile.js";
 
 export interface CacheUse {
@@ -19,27 +19,27 @@ export interface CacheUse {
   readonly primaryOf: (source: string) => Reader;
 }
 
-interface Lookup extends CachedCall {
+interface Lookup<Session> extends CachedCall<Session> {
   readonly keepsParents: boolean;
 }
 
 /** Wrapped, since a batch must not wait for its slowest miss. Without an outcome the store is unavailable. */
 interface Answer {
-  readonly outcome: Promise<Outcome> | undefined;
+  readonly outcome: Promise<MissResult> | undefined;
 }
 
 /** One session's use of the cache. The calls that meet in a tick make one look in the store. */
-export class RequestCache {
+export class RequestCache<Session extends CachingSession<Session>> {
   private readonly results = new Map<string, Sequence>();
-  private readonly refreshed = new Map<string, Flight<Outcome>>();
-  private loader: DataLoader<Lookup, Answer> | undefined;
+  private readonly refreshed = new Map<string, Flight<MissResult>>();
+  private loader: DataLoader<Lookup<Session>, Answer> | undefined;
 
   constructor(
     readonly use: CacheUse,
     private readonly isForMisses = false,
   ) {}
 
-  forMisses(): RequestCache {
+  forMisses(): RequestCache<Session> {
     return new RequestCache(this.use, true);
   }
 
@@ -55,7 +55,7 @@ export class RequestCache {
   call(
     callee: DataFunction,
     args: readonly Sequence[],
-    { ttlMs, run, compute }: Pick<CachedCall, "ttlMs" | "run" | "compute">,
+    { ttlMs, run, compute }: Pick<CachedCall<Session>, "ttlMs" | "run" | "compute">,
   ): MaybePromise<Sequence> {
     const { shared, choices } = this.use;
     const scope = run.session.cacheScope(callee);
@@ -100,9 +100,9 @@ export class RequestCache {
       keepsParents,
     });
     return run.cancellation.guard(answer).then(async ({ outcome }) => {
-      const { payload, isMakeshift = false } = (await outcome) ?? {};
+      const { payload, tookAlternative = false } = (await outcome) ?? {};
       if (payload === undefined) return compute(run);
-      run.state.tookAlternative ||= isMakeshift;
+      run.state.tookAlternative ||= tookAlternative;
       const items = this.results.get(key) ?? decodeItems(payload, types);
       run.checkLength(items.length);
       if (!isPure) this.results.set(key, items);
@@ -110,22 +110,22 @@ export class RequestCache {
     });
   }
 
-  private async look(lookups: readonly Lookup[]): Promise<Answer[]> {
+  private async look(lookups: readonly Lookup<Session>[]): Promise<Answer[]> {
     const { shared, currentData } = this.use;
-    const wishes = [...new Map(lookups.map((lookup) => [lookup.key, lookup])).values()];
-    const found = await shared.store.look(wishes);
+    const queries = [...new Map(lookups.map((lookup) => [lookup.key, lookup])).values()];
+    const found = await shared.store.look(queries);
     if (!found) {
       shared.counts.unavailable += lookups.length;
       return lookups.map(() => ({ outcome: undefined }));
     }
-    const byKey = new Map(wishes.map(({ key }, index) => [key, found[index]]));
-    const misses = [new Misses(shared, false), new Misses(shared, true)] as const;
+    const byKey = new Map(queries.map(({ key }, index) => [key, found[index]]));
+    const misses = [new Misses<Session>(shared, false), new Misses<Session>(shared, true)] as const;
     return lookups.map((lookup) => {
       if (lookup.run.cancellation.poll()) return { outcome: undefined };
       const { stamp, payload } = required(byKey.get(lookup.key), "answer of the store");
       if (payload !== undefined && !currentData) {
         shared.counts.hits++;
-        return { outcome: Promise.resolve({ payload, isMakeshift: false }) };
+        return { outcome: Promise.resolve({ payload, tookAlternative: false }) };
       }
       const underWay = shared.flights.get(lookup.key);
       // Another request's miss may have read the source before this request began.

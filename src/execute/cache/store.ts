@@ -4,8 +4,8 @@
  * So a slow miss that a write overtakes stores an entry that nobody will use.
  */
 export interface CacheStore {
-  /** One answer for each wish, or undefined when the store cannot be reached. Never fails. */
-  look(wishes: readonly Wish[]): Promise<Found[] | undefined>;
+  /** One answer for each query, or undefined when the store cannot be reached. Never fails. */
+  look(queries: readonly EntryQuery[]): Promise<Found[] | undefined>;
   /** Never fails. */
   put(key: string, entry: Entry, ttlMs: number): Promise<void>;
   /** Starts a new generation of each tag. Gives what kept it from taking effect at once, if anything did. */
@@ -13,7 +13,7 @@ export interface CacheStore {
   close(): Promise<void>;
 }
 
-export interface Wish {
+export interface EntryQuery {
   readonly key: string;
   readonly tags: readonly string[];
 }
@@ -24,7 +24,7 @@ export interface Entry {
 }
 
 export interface Found {
-  /** The present generations of the wish's tags. */
+  /** The present generations of the query's tags. */
   readonly stamp: string;
   /** Absent unless there is an entry with that stamp. */
   readonly payload: string | undefined;

@@ -4,9 +4,9 @@ import { freeRanges } from "../../plan/algebra/ranges.js";
 import { someNode } from "../../plan/algebra/walk.js";
 import type { Row } from "../../plan/row.js";
 import { equalityText } from "../memory/atomics.js";
-import { compileTerm } from "../memory/terms.js";
+import { compileTerm } from "../memory/compile.js";
 import type { Runtime } from "../runtime.js";
-import type { Lower } from "./cells.js";
+import type { Lower } from "./lowering.js";
 
 const NONE: readonly never[] = [];
 

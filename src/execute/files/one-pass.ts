@@ -5,12 +5,11 @@ import type { Row } from "../../plan/row.js";
 import type { BindValue, Statement } from "../../plan/statement.js";
 import type { FileRow } from "../../sources/files/delimited-rows.js";
 import type { SourceRow } from "../../sources/source.js";
-import { compileCondition } from "../memory/conditions.js";
-import { compileTerm } from "../memory/terms.js";
-import type { Reader, Runtime } from "../runtime.js";
+import { compileCondition, compileTerm } from "../memory/compile.js";
+import type { RowReader, Runtime } from "../runtime.js";
 import { compileCount, compileSort } from "../steps/sort.js";
 import { isFileOrder } from "./capabilities.js";
-import { runtimeOf, tableLowering, type Lower } from "./cells.js";
+import { runtimeOf, tableLowering, type Lower } from "./lowering.js";
 import { keyMatcher } from "./key-matcher.js";
 import { Grouping, type RunningGroups } from "./running-groups.js";
 
@@ -28,7 +27,7 @@ interface Answer {
   rows: Row[];
 }
 
-function compileAll(where: readonly Condition[], lower: Lower): Reader<boolean> {
+function compileAll(where: readonly Condition[], lower: Lower): RowReader<boolean> {
   return compileCondition({ kind: "and", operands: where.map(lower) });
 }
 

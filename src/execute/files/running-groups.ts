@@ -5,11 +5,11 @@ import { arithmetic } from "../../xquery/operators/arithmetic.js";
 import type { Atomic } from "../../xsd/atomic.js";
 import { orderAtomics } from "../../xsd/compare.js";
 import { atomicText } from "../../xsd/lexical.js";
-import { KeyIndex } from "../key-index.js";
+import { KeyIndex } from "../memory/key-index.js";
 import { equalityText } from "../memory/atomics.js";
-import { compileAtomic, compileTerm } from "../memory/terms.js";
-import type { Reader, Runtime } from "../runtime.js";
-import { lowering, type Lower } from "./cells.js";
+import { compileAtomic, compileTerm } from "../memory/compile.js";
+import type { RowReader, Runtime } from "../runtime.js";
+import { lowering, type Lower } from "./lowering.js";
 
 type Measure = Term & { kind: "groupAggregate" };
 
@@ -30,9 +30,9 @@ export interface RunningGroups {
 export class Grouping {
   private readonly measures: {
     readonly term: Measure;
-    readonly read: Reader<Atomic | undefined> | undefined;
+    readonly read: RowReader<Atomic | undefined> | undefined;
   }[] = [];
-  private readonly keyReaders: readonly Reader<string | null>[];
+  private readonly keyReaders: readonly RowReader<string | null>[];
 
   /** For what stands outside the groups. It notes the measures that are asked for, so it comes before `start`. */
   readonly lower = lowering((term) => {

@@ -3,12 +3,24 @@ import { XS } from "../../xsd/builtin-types.js";
 import { equalityKey, orderAtomics, valueCompare } from "../../xsd/compare.js";
 import { parseStored } from "../../xsd/lexical.js";
 import type { Primitive, SimpleType } from "../../xsd/schema.js";
+import type { RowReader } from "../runtime.js";
+import { memoizeLast } from "./memoize-last.js";
 
-/** Cells hold canonical text. These give it its type back where text alone does not decide. */
+// Cells hold values as canonical text. That is not enough to order them ("10" < "9"), nor always to tell equal ones
+// ("12:00:00Z" and "13:00:00+01:00"), so these functions parse the text where they must.
 
 /** The primitive type is enough to compute with, and has no facet that stored data could break. */
 export function toAtomic(text: string, type: SimpleType): Atomic {
   return parseStored(text, XS[type.primitive]);
+}
+
+/** Turns a reader of text into one of typed values. */
+export function typed(read: RowReader<string | null>, type: SimpleType): RowReader<Atomic | undefined> {
+  const parse = memoizeLast((text: string) => toAtomic(text, type));
+  return (row, runtime) => {
+    const text = read(row, runtime);
+    return text === null ? undefined : parse(text);
+  };
 }
 
 const ONE_TEXT_PER_VALUE: ReadonlySet<Primitive> = new Set<Primitive>([

@@ -4,13 +4,12 @@ import { forEachNode, someNode, type Node } from "../../plan/algebra/walk.js";
 import type { FillStep, LevelCall } from "../../plan/level.js";
 import type { Cell, Row } from "../../plan/row.js";
 import { SpeculationFailed } from "../../plan/statement.js";
-import { compileCondition } from "../memory/conditions.js";
-import { compileTerm } from "../memory/terms.js";
-import { compileEvaluated, compileValue } from "../memory/values.js";
-import type { Reader, RunCall, RunStep, Runtime } from "../runtime.js";
-import { timed } from "../step-trace.js";
+import { compileCondition, compileTerm, compileValue } from "../memory/compile.js";
+import { compileEvaluated } from "../memory/evaluated.js";
+import type { RowReader, RunCall, RunStep, Runtime } from "../runtime.js";
 import { allRows } from "./extend.js";
 import { compileGather, project } from "./gather.js";
+import { timed } from "./timed.js";
 
 type Fill = (rows: readonly Row[], runtime: Runtime) => Promise<void> | undefined;
 
@@ -116,7 +115,7 @@ function compileFill(step: FillStep, compileCall: (call: LevelCall) => RunCall):
   }
 }
 
-function fillEach(slot: number, read: Reader<Cell | Promise<Cell>>): Fill {
+function fillEach(slot: number, read: RowReader<Cell | Promise<Cell>>): Fill {
   return (rows, runtime) => {
     const pending: Promise<Cell>[] = [];
     for (const row of rows) {

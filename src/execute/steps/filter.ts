@@ -1,10 +1,13 @@
 import { DataspaceError } from "../../common/errors.js";
 import type { RowStep } from "../../plan/level.js";
 import type { Row } from "../../plan/row.js";
-import { compileCondition } from "../memory/conditions.js";
-import type { Batch, Reader, Runtime } from "../runtime.js";
+import { compileCondition } from "../memory/compile.js";
+import type { Batch, RowReader, Runtime } from "../runtime.js";
 
-export function compileFilter({ condition, keepsFailures }: RowStep & { kind: "filter" }): Reader<boolean> {
+export function compileFilterTest({
+  condition,
+  keepsFailures,
+}: RowStep & { kind: "filter" }): RowReader<boolean> {
   const holds = compileCondition(condition);
   if (!keepsFailures) return holds;
   return (row, runtime) => {
@@ -22,7 +25,7 @@ export async function keepRows(
   batch: Batch,
   runtime: Runtime,
   candidatesOf: (row: Row, index: number) => Iterable<Row>,
-  holds: Reader<boolean>,
+  holds: RowReader<boolean>,
 ): Promise<Batch> {
   const { run } = runtime;
   const kept: Batch = [];

@@ -1,7 +1,7 @@
 import type { Gather, PageGather } from "../../plan/level.js";
 import type { Cell, Page, Row } from "../../plan/row.js";
 import type { Item } from "../../xquery/item.js";
-import { encodeCursor } from "../cursor.js";
+import { encodeCursor } from "../memory/cursor.js";
 import { itemsAt, textAt } from "../memory/cells.js";
 import type { Runtime } from "../runtime.js";
 import { compileCount } from "./sort.js";

@@ -3,7 +3,7 @@ import type { Row } from "../../plan/row.js";
 import { arithmetic } from "../../xquery/operators/arithmetic.js";
 import { orderAtomics } from "../../xsd/compare.js";
 import { atomicText } from "../../xsd/lexical.js";
-import { KeyIndex } from "../key-index.js";
+import { KeyIndex } from "../memory/key-index.js";
 import { equalityText, toAtomic } from "../memory/atomics.js";
 import { textAt } from "../memory/cells.js";
 import type { RunCall, RunStep } from "../runtime.js";

@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../common/errors.js";
 import type { JoinStep, LevelCall, RowStep } from "../../plan/level.js";
-import { compileValue } from "../memory/values.js";
+import { compileValue } from "../memory/compile.js";
 import type { RunCall, RunStep } from "../runtime.js";
 import { allRows, extendRows } from "./extend.js";
 

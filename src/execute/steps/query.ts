@@ -4,13 +4,13 @@ import type { QueryStep, RowStep } from "../../plan/level.js";
 import type { Row } from "../../plan/row.js";
 import { SpeculationFailed, type BindValue } from "../../plan/statement.js";
 import type { SourceRow } from "../../sources/source.js";
-import { compileList } from "../memory/conditions.js";
-import { compileTerm } from "../memory/terms.js";
-import type { Batch, Reader, RunStep, Runtime } from "../runtime.js";
-import { timed } from "../step-trace.js";
+import { compileList } from "../memory/comparisons.js";
+import { compileTerm } from "../memory/compile.js";
+import type { Batch, RowReader, RunStep, Runtime } from "../runtime.js";
 import { allRows, extendRows, rowsGiven } from "./extend.js";
-import { compileFilter, keepRows } from "./filter.js";
+import { compileFilterTest, keepRows } from "./filter.js";
 import { readFolded } from "./fold.js";
+import { timed } from "./timed.js";
 
 /** Parents, and the rows that the source has given for each. */
 interface Answered {
@@ -22,7 +22,7 @@ export function compileQuery(
   { statement, binds, slots, fold, outrunsGuards }: QueryStep,
   filter: (RowStep & { kind: "filter" }) | undefined,
 ): RunStep {
-  const keep = filter && compileFilter(filter);
+  const keep = filter && compileFilterTest(filter);
   const readKey = compileKey(binds);
   const readFoldKey = fold && compileKey(fold.binds);
   const extended = (row: Row, cells: SourceRow): Row => {
@@ -78,8 +78,8 @@ function aheadOfGuards<T>(read: () => Promise<T>): Promise<T> {
   }
 }
 
-function compileKey(binds: QueryStep["binds"]): Reader<BindValue[]> {
-  const readers = binds.map((bind): Reader<BindValue> =>
+function compileKey(binds: QueryStep["binds"]): RowReader<BindValue[]> {
+  const readers = binds.map((bind): RowReader<BindValue> =>
     isList(bind) ? compileList(bind) : compileTerm(bind),
   );
   return (row, runtime) => readers.map((read) => read(row, runtime));

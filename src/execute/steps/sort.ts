@@ -2,8 +2,8 @@ import { DataspaceError } from "../../common/errors.js";
 import type { OrderKey, Term } from "../../plan/algebra/nodes.js";
 import type { RowStep } from "../../plan/level.js";
 import { compareSortKeys } from "../memory/atomics.js";
-import { compileSortKey, compileTerm } from "../memory/terms.js";
-import type { Reader, RunStep } from "../runtime.js";
+import { compileSortKey, compileTerm } from "../memory/compile.js";
+import type { RowReader, RunStep } from "../runtime.js";
 
 export function compileSort(keys: readonly OrderKey[]): RunStep {
   const readers = keys.map(({ term }) => compileSortKey(term));
@@ -28,7 +28,7 @@ export function compileSort(keys: readonly OrderKey[]): RunStep {
 }
 
 /** An offset, a limit or a page size. */
-export function compileCount(term: Term | undefined, absent: number): Reader<number> {
+export function compileCount(term: Term | undefined, absent: number): RowReader<number> {
   if (!term) return () => absent;
   const read = compileTerm(term);
   return (row, runtime) => {

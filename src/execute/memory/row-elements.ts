@@ -1,5 +1,5 @@
-import type { Table } from "../dataspace/model/table.js";
-import { appendChild, appendText, createElement, type ElementNode } from "../xml/node.js";
+import type { Table } from "../../dataspace/model/table.js";
+import { appendChild, appendText, createElement, type ElementNode } from "../../xml/node.js";
 import { KeyIndex } from "./key-index.js";
 
 /** The elements of one table's rows in one request. A row is one node however often it is read. */

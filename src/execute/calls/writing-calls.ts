@@ -1,10 +1,10 @@
-import { DataspaceError } from "../common/errors.js";
-import type { DataFunction, DataService } from "../dataspace/model/data-service.js";
-import type { Model } from "../dataspace/model/model.js";
-import { missingUpdateClass } from "../plan/lineage/update-classes.js";
-import type { Run } from "../xquery/evaluate/run.js";
-import type { MaybePromise, Sequence } from "../xquery/item.js";
-import type { Session, Writer } from "./session.js";
+import { DataspaceError } from "../../common/errors.js";
+import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
+import { missingUpdateClass } from "../../plan/lineage/update-classes.js";
+import type { Run } from "../../xquery/evaluate/run.js";
+import type { MaybePromise, Sequence } from "../../xquery/item.js";
+import type { Session, Writer } from "../session.js";
 
 /**
  * Refuses a call with side effects where it may not be made. One that is declared as a function passes the static

@@ -1,15 +1,15 @@
-import { DataspaceError } from "../common/errors.js";
-import { didYouMean } from "../common/suggest.js";
-import type { DataType } from "../dataspace/model/data-type.js";
-import type { Output, ResultPart, Routine, RowsShape } from "../dataspace/model/routine.js";
-import { nativeSpelling } from "../dataspace/services/routines/result-shape.js";
-import type { RoutineOutcome, RowSet } from "../sources/source.js";
-import { appendChild, appendText, createElement, type ElementNode } from "../xml/node.js";
-import type { Sequence } from "../xquery/item.js";
-import { typeName } from "../xsd/builtin-types.js";
-import { parseStored } from "../xsd/lexical.js";
-import type { ElementMember, SimpleType } from "../xsd/schema.js";
-import { quote } from "../xsd/values/text.js";
+import { DataspaceError } from "../../common/errors.js";
+import { didYouMean } from "../../common/suggest.js";
+import type { DataType } from "../../dataspace/model/data-type.js";
+import type { Output, ResultPart, Routine, RowsShape } from "../../dataspace/model/routine.js";
+import { nativeSpelling } from "../../dataspace/services/routines/result-shape.js";
+import type { RoutineOutcome, RowSet } from "../../sources/source.js";
+import { appendChild, appendText, createElement, type ElementNode } from "../../xml/node.js";
+import type { Sequence } from "../../xquery/item.js";
+import { typeName } from "../../xsd/builtin-types.js";
+import { parseStored } from "../../xsd/lexical.js";
+import type { ElementMember, SimpleType } from "../../xsd/schema.js";
+import { quote } from "../../xsd/values/text.js";
 
 /** The place of that name, or else of the only one that differs from it in letter case; -1 for none. */
 function indexOf(name: string, named: readonly { readonly name: string | undefined }[]): number {

@@ -1,7 +1,7 @@
 import type { Cell, Row } from "../../plan/row.js";
 import type { Sequence } from "../../xquery/item.js";
 import type { Batch, Runtime } from "../runtime.js";
-import { argumentsKey } from "../service-calls.js";
+import { argumentsKey } from "../calls/service-calls.js";
 
 type RunParents = (parents: readonly (readonly Cell[])[], runtime: Runtime) => Promise<Batch>;
 

@@ -1,28 +1,22 @@
 import DataLoader from "dataloader";
-import { catalogElements } from "../catalog/catalog-elements.js";
-import type { Catalogs } from "../catalog/catalogs.js";
-import { DataspaceError } from "../common/errors.js";
-import type { Binding } from "../dataspace/config/settings/bindings.js";
-import type { DataFunction } from "../dataspace/model/data-service.js";
-import type { Model } from "../dataspace/model/model.js";
-import type { WebServiceOperation } from "../dataspace/model/web-service-operation.js";
-import { BoundFunction } from "../sources/script/bound-function.js";
-import { WebService } from "../sources/web-service/web-service.js";
-import { writeArguments } from "../sources/web-service/write-request.js";
-import type { Run } from "../xquery/evaluate/run.js";
-import type { Sequence } from "../xquery/item.js";
-import { serialize } from "../xquery/serialize.js";
-import { atomicText } from "../xsd/lexical.js";
-import { QueryResult, type PlainValue } from "./query-result.js";
-import type { Session } from "./session.js";
-import { SharedCalls } from "./shared-calls.js";
+import { catalogElements } from "../../catalog/catalog-elements.js";
+import type { Catalogs } from "../../catalog/catalogs.js";
+import { DataspaceError } from "../../common/errors.js";
+import type { Binding } from "../../dataspace/config/settings/bindings.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { Model } from "../../dataspace/model/model.js";
+import type { WebServiceOperation } from "../../dataspace/model/web-service-operation.js";
+import { BoundFunction } from "../../sources/script/bound-function.js";
+import { WebService } from "../../sources/web-service/web-service.js";
+import { writeArguments } from "../../sources/web-service/write-request.js";
+import type { Run } from "../../xquery/evaluate/run.js";
+import type { Sequence } from "../../xquery/item.js";
+import { serialize } from "../../xquery/serialize.js";
+import { atomicText } from "../../xsd/lexical.js";
+import { QueryResult } from "../query-result.js";
+import type { Session } from "../session.js";
+import { SharedCalls, type RememberedCalls } from "./shared-calls.js";
 import { admitWrite } from "./writing-calls.js";
-
-/** What one request remembers of one function. */
-export interface FunctionCalls {
-  readonly shared: SharedCalls;
-  batch?: DataLoader<PlainValue[], Sequence>;
-}
 
 const MAX_BATCH_SIZE = 1000;
 
@@ -88,7 +82,7 @@ function dispatch(
   return run.cancellation.guard(start(run.signal)).finally(() => run.session.forgetRows());
 }
 
-export function callsOf(callee: DataFunction, { session }: Run<Session>): FunctionCalls {
+export function callsOf(callee: DataFunction, { session }: Run<Session>): RememberedCalls {
   let calls = session.serviceCalls.get(callee);
   if (!calls) session.serviceCalls.set(callee, (calls = { shared: new SharedCalls() }));
   return calls;

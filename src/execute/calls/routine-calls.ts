@@ -1,16 +1,16 @@
 import { randomUUID } from "node:crypto";
 import pLimit, { type LimitFunction } from "p-limit";
-import { required } from "../common/errors.js";
-import type { DataFunction } from "../dataspace/model/data-service.js";
-import type { Routine } from "../dataspace/model/routine.js";
-import { isFreshRoutine } from "../dataspace/services/routines/stability.js";
-import type { RoutineCall } from "../sources/source.js";
-import type { Run } from "../xquery/evaluate/run.js";
-import type { Sequence } from "../xquery/item.js";
-import { atomicText } from "../xsd/lexical.js";
+import { required } from "../../common/errors.js";
+import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { Routine } from "../../dataspace/model/routine.js";
+import { isFreshRoutine } from "../../dataspace/services/routines/stability.js";
+import type { RoutineCall } from "../../sources/source.js";
+import type { Run } from "../../xquery/evaluate/run.js";
+import type { Sequence } from "../../xquery/item.js";
+import { atomicText } from "../../xsd/lexical.js";
 import { RoutineResults } from "./routine-results.js";
 import { callsOf } from "./service-calls.js";
-import type { Session } from "./session.js";
+import type { Session } from "../session.js";
 
 /** Each call holds a connection, and one request should leave some to the others. */
 const CALLS_AT_ONCE = 4;

@@ -1,8 +1,8 @@
-import { DataspaceError } from "../common/errors.js";
-import type { Term } from "../plan/algebra/nodes.js";
-import { POSITION_SIGNATURE } from "../plan/level.js";
-import { atomicText } from "../xsd/lexical.js";
-import { toAtomic } from "./memory/atomics.js";
+import { DataspaceError } from "../../common/errors.js";
+import type { Term } from "../../plan/algebra/nodes.js";
+import { POSITION_SIGNATURE } from "../../plan/level.js";
+import { atomicText } from "../../xsd/lexical.js";
+import { toAtomic } from "./atomics.js";
 
 /** A cursor is the order's signature and the row's order keys, as JSON in base64url. */
 export function encodeCursor(signature: string, values: readonly (string | null)[]): string {

@@ -1,5 +1,7 @@
-import type { Cancellation } from "../xquery/evaluate/cancellation.js";
-import type { Sequence } from "../xquery/item.js";
+import DataLoader from "dataloader";
+import type { Cancellation } from "../../xquery/evaluate/cancellation.js";
+import type { Sequence } from "../../xquery/item.js";
+import type { PlainValue } from "../query-result.js";
 
 interface SharedCall {
   readonly result: Promise<Sequence>;
@@ -38,4 +40,10 @@ export class SharedCalls {
       }
     }
   }
+}
+
+/** What one request remembers of one function. */
+export interface RememberedCalls {
+  readonly shared: SharedCalls;
+  batch?: DataLoader<PlainValue[], Sequence>;
 }
