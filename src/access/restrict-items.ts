@@ -1,6 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
 import type { HiddenMember, NamedMember, RowTest } from "../dataspace/model/access-rule.js";
-import type { ResultRestriction } from "../plan/restrictions/restrictions.js";
+import type { ResultRestriction } from "../plan/restrictions/result-restriction.js";
 import {
   appendAttribute,
   appendText,

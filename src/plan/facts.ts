@@ -3,9 +3,9 @@ import type { Locking, DataFunction, DataService, Key } from "../dataspace/model
 import type { Model } from "../dataspace/model/model.js";
 import type { Table } from "../dataspace/model/table.js";
 import type { Member } from "../xsd/schema.js";
-import type { Value } from "./algebra/value.js";
-import { Analyser } from "./analysis/analyser.js";
+import type { Value } from "./algebra/nodes.js";
 import { placeholders } from "./analysis/placeholders.js";
+import { ViewAnalyser } from "./analysis/view-analyser.js";
 import { inferKey } from "./infer-key.js";
 import { findWriteTargets, type WriteTarget } from "./lineage/write-target.js";
 import { missingMembers } from "./missing-members.js";
@@ -84,7 +84,7 @@ function removable(model: Model): Member[] {
 /** Analysis does not read what has side effects. */
 function analysed(model: Model, read: DataFunction, restrictions?: Restrictions): Value | undefined {
   if (read.hasSideEffects) return undefined;
-  return new Analyser(model, { inline: true, speculative: false, restrictions }).call(
+  return new ViewAnalyser(model, { inline: true, speculative: false, restrictions }).call(
     read,
     placeholders(read),
   );

@@ -3,13 +3,12 @@ import { membersOf } from "../xsd/members.js";
 import type { Member, SchemaType } from "../xsd/schema.js";
 import { equalSides } from "./algebra/conditions.js";
 import { sameNode } from "./algebra/fingerprint.js";
-import type { Relation, Term } from "./algebra/nodes.js";
+import type { Relation, Term, Value } from "./algebra/nodes.js";
 import { keyTerms, undeterminedRanges, withoutSlices } from "./algebra/relations.js";
-import { isEmpty, type Value } from "./algebra/value.js";
-import { isStatic, iterate } from "./algebra/values.js";
+import { isEmpty, isStatic, iterate } from "./algebra/values.js";
 import { fieldTerm } from "./analysis/atomize.js";
 import { memberOf } from "./analysis/children.js";
-import { simpleTypeAt } from "./planner/criteria.js";
+import { simpleTypeAt } from "./selection.js";
 import { shownTerm } from "./shown-term.js";
 
 interface ExposedField {

@@ -1,6 +1,14 @@
 import type { SimpleType } from "../xsd/schema.js";
-import type { AggregateFunction, Condition, List, OrderKey, Term, UnionRange } from "./algebra/nodes.js";
-import type { Evaluated, Value } from "./algebra/value.js";
+import type {
+  AggregateFunction,
+  Condition,
+  List,
+  OrderKey,
+  Term,
+  UnionRange,
+  Piece,
+  Value,
+} from "./algebra/nodes.js";
 import type { Statement } from "./statement.js";
 
 /**
@@ -98,7 +106,7 @@ export interface GroupMeasure {
 export type FillStep = { readonly guard: Condition } & (
   | { readonly kind: "compute"; readonly slot: number; readonly term: Term }
   | { readonly kind: "build"; readonly slot: number; readonly value: Value }
-  | { readonly kind: "evaluate"; readonly slot: number; readonly piece: Evaluated }
+  | { readonly kind: "evaluate"; readonly slot: number; readonly piece: Piece }
   /** Makes a record of some of the row's own cells. */
   | { readonly kind: "record"; readonly slot: number; readonly slots: readonly number[] }
   | { readonly kind: "nest"; readonly call: LevelCall; readonly results: readonly NestResult[] }

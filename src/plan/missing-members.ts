@@ -4,12 +4,12 @@ import { lackOf, placedElements, type Lack } from "../xquery/check/outline/again
 import { Outliner, type OutlinerOptions } from "../xquery/check/outline/outliner.js";
 import { membersOf } from "../xsd/members.js";
 import type { Member, SchemaType } from "../xsd/schema.js";
+import type { Value } from "./algebra/nodes.js";
 import { isText, mayBeMissing } from "./algebra/terms.js";
-import { isNodeValue, type Value } from "./algebra/value.js";
-import { isStatic, mapLeaves, occurrenceOf } from "./algebra/values.js";
+import { isNodeValue, isStatic, mapLeaves, occurrenceOf } from "./algebra/values.js";
 import { fieldTerm } from "./analysis/atomize.js";
 import { memberOf } from "./analysis/children.js";
-import { simpleTypeAt } from "./planner/criteria.js";
+import { simpleTypeAt } from "./selection.js";
 
 /** A member that its schema requires, and that a function can leave out or leave empty. */
 export interface MissingMember {

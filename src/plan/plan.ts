@@ -1,6 +1,8 @@
 import { required } from "../common/errors.js";
+import { withImplicitZone } from "../common/time-zone.js";
+import { implicitZoneOf } from "../dataspace/config/settings/conventions.js";
 import type { Model } from "../dataspace/model/model.js";
-import { Analyser } from "./analysis/analyser.js";
+import { ViewAnalyser } from "./analysis/view-analyser.js";
 import type { PlanContext } from "./planner/context.js";
 import { planSelection, type RootLevel } from "./planner/plan-selection.js";
 import { hiddenColumns } from "./restrictions/hidden-columns.js";
@@ -35,7 +37,16 @@ export class Plan {
   variant(speculative: boolean, restrictions: Restrictions | undefined): PlanVariant {
     let variants = this.variants.get(restrictions ?? this);
     if (!variants) this.variants.set(restrictions ?? this, (variants = []));
-    return (variants[Number(speculative)] ??= this.build(speculative, restrictions));
+    // Planning folds comparisons of literals, which may have no zone.
+    return (variants[Number(speculative)] ??= withImplicitZone(
+      implicitZoneOf(this.model.config.sources),
+      () => this.build(speculative, restrictions),
+    ));
+  }
+
+  /** Plans now what `variant` would plan on first use, so that a selection that cannot be planned throws here. */
+  prepare(restrictions: Restrictions | undefined): void {
+    this.variant(true, restrictions);
   }
 
   /** A record's cells are its fields, or measures, in the order that they were asked for. */
@@ -55,8 +66,8 @@ export class Plan {
     const context = { ...this.options, speculative, inMemory: new Set<string>() };
     const options = { speculative, restrictions, isForPlan: true };
     const analysers = {
-      fields: new Analyser(this.model, { ...options, inline: this.options.pushdown }),
-      pages: new Analyser(this.model, { ...options, inline: true }),
+      fields: new ViewAnalyser(this.model, { ...options, inline: this.options.pushdown }),
+      pages: new ViewAnalyser(this.model, { ...options, inline: true }),
       hiddenColumns: restrictions && hiddenColumns(this.model, restrictions),
     };
     const root = planSelection(context, analysers, this.selection);

@@ -1,6 +1,7 @@
 import type { DataFunction } from "../dataspace/model/data-service.js";
 import type { Sequence } from "../xquery/item.js";
-import type { Member, SimpleType } from "../xsd/schema.js";
+import { memberType, simpleTypeOf } from "../xsd/members.js";
+import type { SimpleType, Member } from "../xsd/schema.js";
 
 /**
  * What a client wants, whichever front end it came through. It holds no values, only numbered parameters,
@@ -143,3 +144,18 @@ export interface ItemsField extends FieldBase, Criteria {
 
 export type Field =
   ValueField | ValuesField | RecordField | RecordsField | PageField | AggregateField | ItemsField;
+
+/** Reads a selection's steps, conditions and orderings into the algebra. Every filter's meaning is here. */
+
+/** The type of the simple values that a step gives, if it gives such. */
+export function simpleTypeAt(step: Step): SimpleType | undefined {
+  if (step.kind === "self") return undefined;
+  if (step.kind === "member") {
+    if (step.shownAs) return step.shownAs;
+    const type = memberType(step.member);
+    return type && simpleTypeOf(type);
+  }
+  const { item } = step.function.returns;
+  if (item.kind === "atomic") return item.type;
+  return item.kind === "element" ? simpleTypeOf(item.element.type) : undefined;
+}

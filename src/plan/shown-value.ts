@@ -1,7 +1,7 @@
 import { memberType, simpleTypeOf } from "../xsd/members.js";
 import type { Member, SimpleType } from "../xsd/schema.js";
+import type { Value } from "./algebra/nodes.js";
 import { cast } from "./algebra/terms.js";
-import type { Value } from "./algebra/value.js";
 import { mapLeaves, scalar } from "./algebra/values.js";
 import { fieldTerm } from "./analysis/atomize.js";
 import { memberOf } from "./analysis/children.js";

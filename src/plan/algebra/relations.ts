@@ -122,7 +122,7 @@ export function tupleTerms({ from }: Relation): Term[] {
   });
 }
 
-function isSameLeaf(a: Term, b: Term): boolean {
+function isSameOutput(a: Term, b: Term): boolean {
   if (a.kind === "column" && b.kind === "column") return a.range === b.range && a.column === b.column;
   return a.kind === "groupKey" && b.kind === "groupKey" && a.range === b.range && a.index === b.index;
 }
@@ -135,7 +135,7 @@ export function undeterminedRanges(relation: Relation, given: readonly Term[] = 
   for (let progress = true; progress;) {
     const varying = boundBy(open);
     const isFixed = (term: Term): boolean =>
-      fixed.some((other) => isSameLeaf(unlabelled(term), other)) ||
+      fixed.some((other) => isSameOutput(unlabelled(term), other)) ||
       [...freeRanges(term)].every((id) => !varying.has(id));
     const found = equalities.filter(([side, other]) => isFixed(other) && !isFixed(side) && "range" in side);
     const learnt = found.map(([side]) => side).filter(({ kind }) => kind === "column" || kind === "groupKey");

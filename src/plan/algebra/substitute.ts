@@ -5,10 +5,10 @@ import { rewrite, type Node } from "./walk.js";
 
 /** Replaces nodes, and folds what that makes constant. */
 export function substitute<N extends Node>(root: N, replace: (node: Node) => Node): N {
-  return rewrite(root, (node) => fold(replace(node)));
+  return rewrite(root, (node) => simplify(replace(node)));
 }
 
-function fold(node: Node): Node {
+function simplify(node: Node): Node {
   switch (node.kind) {
     case "and":
       return and(...node.operands);

@@ -1,6 +1,6 @@
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, either, exists, FALSE, isFalse, isTrue, not, or, present } from "./conditions.js";
-import type { Condition, Relation, Term } from "./nodes.js";
+import type { Value, NodeValue, Condition, Relation, Term } from "./nodes.js";
 import { newRangeId, withFreshRanges } from "./ranges.js";
 import {
   ascending,
@@ -13,7 +13,6 @@ import {
   unordered,
 } from "./relations.js";
 import { guarded, integer, isMissingTerm, mayBeMissing, missingTerm } from "./terms.js";
-import { EMPTY, isEmpty, isNodeValue, type Value } from "./value.js";
 
 /** Builders of values, and the ways to take one apart. */
 
@@ -168,4 +167,19 @@ export function firstOf(relation: Relation, term: Term): Term {
   if (relation.from.length === 0) return guarded(where, term);
   const source = hasAtMostOneTuple(relation) ? unordered(relation) : relation;
   return { kind: "aggregate", type: term.type, function: "first", relation: source, argument: term };
+}
+
+export const EMPTY: Value = { kind: "sequence", items: [] };
+
+export function isEmpty(value: Value): boolean {
+  return value.kind === "sequence" && value.items.length === 0;
+}
+
+export function isNodeValue(value: Value): value is NodeValue {
+  return (
+    value.kind === "row" ||
+    value.kind === "element" ||
+    value.kind === "attribute" ||
+    value.kind === "textNode"
+  );
 }

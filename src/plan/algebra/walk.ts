@@ -1,5 +1,4 @@
-import type { Condition, List, OrderKey, Range, Relation, Term } from "./nodes.js";
-import type { Value } from "./value.js";
+import type { Condition, List, OrderKey, Range, Relation, Term, Value } from "./nodes.js";
 
 export type Node = Relation | Range | OrderKey | Term | List | Condition | Value;
 

@@ -2,10 +2,9 @@ import { XS } from "../../xsd/builtin-types.js";
 import { and, present } from "../algebra/conditions.js";
 import { mayFail } from "../algebra/failure.js";
 import { sameNode } from "../algebra/fingerprint.js";
-import type { Relation, Term } from "../algebra/nodes.js";
+import type { Relation, Term, Value } from "../algebra/nodes.js";
 import { filtered, grouped, UNIT, unordered } from "../algebra/relations.js";
 import { caseOf, cast, coalesce, conjuncts, integer, isText, literal } from "../algebra/terms.js";
-import type { Value } from "../algebra/value.js";
 import { each, firstOf, isStatic, iterate, scalar } from "../algebra/values.js";
 import { isUnstable } from "../algebra/walk.js";
 import { asNumber, calculate } from "./arithmetic.js";
@@ -15,13 +14,13 @@ import { asKey } from "./flwor.js";
 
 /** The aggregate functions. Each gives undefined for items whose type is not known, or not one that it suits. */
 
-interface Column {
+interface Aggregated {
   readonly relation: Relation;
   /** Missing on the tuples that give no value. */
   readonly term: Term;
 }
 
-function columnOf(value: Value): Column | undefined {
+function aggregatedIn(value: Value): Aggregated | undefined {
   const atomics = atomize(value);
   if (!atomics) return undefined;
   if (atomics.kind === "scalar") return { relation: UNIT, term: atomics.term };
@@ -50,7 +49,7 @@ function countOf(relation: Relation, argument: Term | undefined): Term {
   return caseOf(and(...relation.where, ...(argument ? [present(argument)] : [])), integer(1), integer(0));
 }
 
-function fold(kind: "sum" | "min" | "max", relation: Relation, argument: Term): Term {
+function aggregateOf(kind: "sum" | "min" | "max", relation: Relation, argument: Term): Term {
   if (relation.from.length === 0) return firstOf(relation, argument);
   const type = XS[argument.type.primitive];
   return { kind: "aggregate", type, function: kind, relation: unordered(relation), argument };
@@ -61,36 +60,38 @@ export function count(value: Value): Value | undefined {
 }
 
 export function sum(value: Value): Value | undefined {
-  const column = columnOf(value);
-  const term = asNumber(column?.term);
+  const input = aggregatedIn(value);
+  const term = asNumber(input?.term);
   return (
-    column &&
+    input &&
     term &&
-    scalar(coalesce(fold("sum", column.relation, term), literal("0", XS[term.type.primitive])))
+    scalar(coalesce(aggregateOf("sum", input.relation, term), literal("0", XS[term.type.primitive])))
   );
 }
 
 export function average(value: Value): Value | undefined {
   // The sum and the count would each read the items.
-  const column = isUnstable(value) ? undefined : columnOf(value);
-  const term = asNumber(column?.term);
+  const input = isUnstable(value) ? undefined : aggregatedIn(value);
+  const term = asNumber(input?.term);
   return (
-    column &&
+    input &&
     term &&
-    scalar(calculate("divide", fold("sum", column.relation, term), countOf(column.relation, term)))
+    scalar(calculate("divide", aggregateOf("sum", input.relation, term), countOf(input.relation, term)))
   );
 }
 
 export function extreme(kind: "min" | "max", value: Value): Value | undefined {
-  const column = columnOf(value);
-  if (!column || !isOrdered(column.term.type)) return undefined;
-  const { relation, term } = column;
-  return scalar(fold(kind, relation, asNumber(term) ?? (isText(term.type) ? cast(term, XS.string) : term)));
+  const input = aggregatedIn(value);
+  if (!input || !isOrdered(input.term.type)) return undefined;
+  const { relation, term } = input;
+  return scalar(
+    aggregateOf(kind, relation, asNumber(term) ?? (isText(term.type) ? cast(term, XS.string) : term)),
+  );
 }
 
 export function distinctValues(value: Value): Value | undefined {
-  const column = columnOf(value);
-  if (!column) return undefined;
-  const { relation, keys } = grouped(filtered(column.relation, present(column.term)), [asKey(column.term)]);
-  return keys[0] && each(relation, scalar(cast(keys[0], column.term.type)));
+  const input = aggregatedIn(value);
+  if (!input) return undefined;
+  const { relation, keys } = grouped(filtered(input.relation, present(input.term)), [asKey(input.term)]);
+  return keys[0] && each(relation, scalar(cast(keys[0], input.term.type)));
 }

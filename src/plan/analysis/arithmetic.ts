@@ -2,14 +2,13 @@ import type { QName } from "../../xml/qname.js";
 import type { Arithmetic, Expr, Unary } from "../../xquery/syntax/ast.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
-import type { Operator, Term } from "../algebra/nodes.js";
+import type { Operator, Term, Value } from "../algebra/nodes.js";
 import { cast, isMissingTerm, isNumber, isText, literal, mayBeMissing, operation } from "../algebra/terms.js";
-import type { Value } from "../algebra/value.js";
 import { scalar } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { collapsesSpace, isTermType, termOf } from "./atomize.js";
 import { promoted } from "./comparison.js";
-import { opaqueOver } from "./opaque.js";
+import { pieceOver } from "./pieces.js";
 import type { Scope } from "./scope.js";
 
 const OPERATORS: Record<Arithmetic["operator"], Operator> = {
@@ -42,13 +41,13 @@ export function analyseArithmetic(analyser: Analyser, expr: Arithmetic, scope: S
   const [left, right] = values.map((value) => asNumber(termOf(value)));
   return left && right
     ? scalar(calculate(OPERATORS[expr.operator], left, right))
-    : opaqueOver(analyser, expr, scope, values);
+    : pieceOver(analyser, expr, scope, values);
 }
 
 export function analyseUnary(analyser: Analyser, expr: Unary, scope: Scope): Value {
   const value = analyser.expression(expr.operand, scope);
   const term = asNumber(termOf(value));
-  if (!term) return opaqueOver(analyser, expr, scope, [value]);
+  if (!term) return pieceOver(analyser, expr, scope, [value]);
   if (expr.operator === "+") return scalar(term);
   const type = XS[term.type.primitive];
   const isPositiveLiteral = term.kind === "literal" && /^[\d.]*[1-9]/.test(term.value ?? "");
@@ -76,5 +75,5 @@ export function analyseCast(
   const isPlain = type?.kind === "simple" && isTermType(type) && !(isText(type) && collapsesSpace(type));
   return term && isPlain && (optional || !mayBeMissing(term))
     ? scalar(cast(term, type))
-    : opaqueOver(analyser, expr, scope, [value]);
+    : pieceOver(analyser, expr, scope, [value]);
 }

@@ -2,7 +2,7 @@ import { XS } from "../../xsd/builtin-types.js";
 import { simpleTypeOf } from "../../xsd/members.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { compare, present } from "../algebra/conditions.js";
-import type { Condition, Term } from "../algebra/nodes.js";
+import type { Condition, Term, ElementValue, Value } from "../algebra/nodes.js";
 import { hasAtMostOneTuple } from "../algebra/relations.js";
 import {
   caseOf,
@@ -17,8 +17,17 @@ import {
   missingTerm,
   operation,
 } from "../algebra/terms.js";
-import { EMPTY, isEmpty, isNodeValue, type ElementValue, type Value } from "../algebra/value.js";
-import { everyLeaf, firstOf, iterate, mapLeaves, occurrenceOf, scalar } from "../algebra/values.js";
+import {
+  EMPTY,
+  isEmpty,
+  isNodeValue,
+  everyLeaf,
+  firstOf,
+  iterate,
+  mapLeaves,
+  occurrenceOf,
+  scalar,
+} from "../algebra/values.js";
 import { asElement } from "./children.js";
 
 /** From shapes to terms: string values, typed values, and a field's value as its schema declares it. */
@@ -137,9 +146,9 @@ function contentText({ content }: ElementValue): Term | undefined {
 }
 
 /** A single piece keeps its type, which is what lets a condition on a view's field reach the column. */
-export function joinText(pieces: readonly (Term | undefined)[]): Term | undefined {
-  const terms = pieces.filter((piece) => piece !== undefined);
-  if (terms.length < pieces.length) return undefined;
+export function joinText(parts: readonly (Term | undefined)[]): Term | undefined {
+  const terms = parts.filter((part) => part !== undefined);
+  if (terms.length < parts.length) return undefined;
   if (terms.length <= 1) return terms[0] ?? missingTerm(XS.string);
   return operation("fn:concat", terms.map(stringOrEmpty), XS.string);
 }

@@ -4,28 +4,28 @@ import type { Call } from "../../xquery/syntax/ast.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { Primitive, SimpleType } from "../../xsd/schema.js";
 import { FALSE, not, textTest, TRUE } from "../algebra/conditions.js";
-import type { Condition, Operator, Term } from "../algebra/nodes.js";
+import type { Condition, Operator, Term, Value } from "../algebra/nodes.js";
 import { booleanTerm, cast, isMissingTerm, isText, mayBeMissing, operation } from "../algebra/terms.js";
-import type { Value } from "../algebra/value.js";
 import { isStatic, occurrenceOf, scalar, someItem } from "../algebra/values.js";
 import { average, count, distinctValues, extreme, sum } from "./aggregates.js";
 import type { Analyser } from "./analyser.js";
 import { asNumber } from "./arithmetic.js";
 import { atomize, stringOrEmpty, termOf, textOf } from "./atomize.js";
 import { speculate } from "./logic.js";
-import { opaque, opaqueOver } from "./opaque.js";
+import { pieceFor, pieceOver } from "./pieces.js";
 import type { Scope } from "./scope.js";
 import { subsequence } from "./subsequence.js";
 
 /** Reads a call whose arguments are analysed, or gives undefined to leave it to the evaluator. */
-type Rule = (args: readonly Value[], analyser: Analyser) => Value | undefined;
+type CallReader = (args: readonly Value[], analyser: Analyser) => Value | undefined;
 
 export function analyseBuiltin(analyser: Analyser, expr: Call, scope: Scope): Value {
   const builtin = findBuiltin(expr.name, expr.args.length);
   const [first, second, third] = expr.args;
   if (builtin?.kind === "special") {
     if (builtin.form === "async" && first) return analyser.expression(first, scope);
-    if (builtin.form !== "if-then-else" || !first || !second || !third) return opaque(analyser, expr, scope);
+    if (builtin.form !== "if-then-else" || !first || !second || !third)
+      return pieceFor(analyser, expr, scope);
     return analyser.conditional(first, second, third, scope);
   }
   const name = `${PREFIXES.get(expr.name.uri) ?? ""}:${expr.name.local}`;
@@ -34,8 +34,8 @@ export function analyseBuiltin(analyser: Analyser, expr: Call, scope: Scope): Va
     return truthValue(name === "fn:not" ? not(condition) : condition);
   }
   const args = expr.args.map((arg) => analyser.expression(arg, scope));
-  const rule = RULES.get(`${name}#${args.length}`) ?? RULES.get(name);
-  return rule?.(args, analyser) ?? opaqueOver(analyser, expr, scope, args);
+  const read = READERS.get(`${name}#${args.length}`) ?? READERS.get(name);
+  return read?.(args, analyser) ?? pieceOver(analyser, expr, scope, args);
 }
 
 const PREFIXES = new Map([
@@ -47,7 +47,7 @@ function truthValue(condition: Condition): Value {
   return scalar(booleanTerm(condition));
 }
 
-function unary(read: (value: Value) => Value | undefined): Rule {
+function unary(read: (value: Value) => Value | undefined): CallReader {
   return ([value]) => value && read(value);
 }
 
@@ -62,7 +62,7 @@ function integerArgument(value: Value | undefined): Term | undefined {
 }
 
 /** For functions that take no string as the empty one. */
-function onString(operator: Operator, type: SimpleType): [string, Rule] {
+function onString(operator: Operator, type: SimpleType): [string, CallReader] {
   return [
     `${operator}#1`,
     unary((value) => {
@@ -73,7 +73,7 @@ function onString(operator: Operator, type: SimpleType): [string, Rule] {
 }
 
 /** For functions that give nothing for nothing. */
-function onOptional(operator: Operator, takes: Primitive, type: SimpleType): [string, Rule] {
+function onOptional(operator: Operator, takes: Primitive, type: SimpleType): [string, CallReader] {
   return [
     `${operator}#1`,
     unary((value) => {
@@ -86,7 +86,7 @@ function onOptional(operator: Operator, takes: Primitive, type: SimpleType): [st
   ];
 }
 
-function onNumber(operator: Operator): [string, Rule] {
+function onNumber(operator: Operator): [string, CallReader] {
   return [
     `${operator}#1`,
     unary((value) => {
@@ -96,7 +96,7 @@ function onNumber(operator: Operator): [string, Rule] {
   ];
 }
 
-function searching(operator: (Condition & { kind: "text" })["operator"]): Rule {
+function searching(operator: (Condition & { kind: "text" })["operator"]): CallReader {
   return ([subject, sought], analyser) => {
     const text = stringArgument(subject);
     const pattern =
@@ -112,14 +112,14 @@ function searching(operator: (Condition & { kind: "text" })["operator"]): Rule {
   };
 }
 
-const concat: Rule = (args) => {
+const concat: CallReader = (args) => {
   const terms = args.flatMap((arg) => termOf(arg) ?? []);
   return terms.length === args.length
     ? scalar(operation("fn:concat", terms.map(stringOrEmpty), XS.string))
     : undefined;
 };
 
-const substring: Rule = ([subject, ...bounds]) => {
+const substring: CallReader = ([subject, ...bounds]) => {
   const text = stringArgument(subject);
   const terms = bounds.flatMap((bound) => integerArgument(bound) ?? []).filter((term) => !mayBeMissing(term));
   return text && terms.length === bounds.length
@@ -127,7 +127,7 @@ const substring: Rule = ([subject, ...bounds]) => {
     : undefined;
 };
 
-const slice: Rule = ([value, ...bounds], analyser) => {
+const slice: CallReader = ([value, ...bounds], analyser) => {
   const guess = (bound: Value): Term | undefined =>
     analyser.options.speculative && !termOf(bound)
       ? { kind: "atomized", type: XS.integer, value: bound, mode: "valueComparison" }
@@ -138,7 +138,7 @@ const slice: Rule = ([value, ...bounds], analyser) => {
     : undefined;
 };
 
-function existence(wanted: boolean): Rule {
+function existence(wanted: boolean): CallReader {
   return unary((value) => {
     if (!isStatic(value)) return undefined;
     const found = someItem(value, () => TRUE);
@@ -146,7 +146,7 @@ function existence(wanted: boolean): Rule {
   });
 }
 
-const RULES = new Map<string, Rule>([
+const READERS = new Map<string, CallReader>([
   ["fn:true", () => truthValue(TRUE)],
   ["fn:false", () => truthValue(FALSE)],
   ["fn:data#1", unary(atomize)],

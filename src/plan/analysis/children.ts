@@ -2,11 +2,10 @@ import { sameName, type QName } from "../../xml/qname.js";
 import { attributeMember, elementMember } from "../../xsd/members.js";
 import type { Member } from "../../xsd/schema.js";
 import { present } from "../algebra/conditions.js";
-import type { Range, RangeId, Relation } from "../algebra/nodes.js";
+import type { Range, RangeId, Relation, ElementValue, RowValue, Value } from "../algebra/nodes.js";
 import { boundBy } from "../algebra/ranges.js";
 import { columnTerm, join, undeterminedRanges, UNIT, withoutSlices } from "../algebra/relations.js";
-import { EMPTY, isNodeValue, type ElementValue, type RowValue, type Value } from "../algebra/value.js";
-import { everyLeaf, mapLeaves, scalar, sequence, when } from "../algebra/values.js";
+import { EMPTY, isNodeValue, everyLeaf, mapLeaves, scalar, sequence, when } from "../algebra/values.js";
 import { possibleNames } from "./possible-names.js";
 
 /** A child or attribute step. Without a name it takes all. */

@@ -1,14 +1,13 @@
 import type { AttributeConstructor, ElementConstructor, Expr } from "../../xquery/syntax/ast.js";
 import { XSI_NAMESPACE } from "../../xsd/schema.js";
 import { FALSE, or, TRUE } from "../algebra/conditions.js";
-import type { Condition } from "../algebra/nodes.js";
+import type { Condition, Value } from "../algebra/nodes.js";
 import { isText } from "../algebra/terms.js";
-import { isNodeValue, type Value } from "../algebra/value.js";
-import { everyLeaf, someItem, when } from "../algebra/values.js";
+import { isNodeValue, everyLeaf, someItem, when } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { hasText, joinText, termOf, textOf } from "./atomize.js";
 import { once } from "./once.js";
-import { opaque, opaqueOver } from "./opaque.js";
+import { pieceFor, pieceOver } from "./pieces.js";
 import { possibleNames } from "./possible-names.js";
 import type { Scope } from "./scope.js";
 
@@ -26,7 +25,7 @@ export function analyseElement(analyser: Analyser, expr: ElementConstructor, sco
     !inheritNamespaces ||
     !content.every((part) => everyLeaf(part, isOrdinary))
   ) {
-    return opaque(analyser, expr, scope);
+    return pieceFor(analyser, expr, scope);
   }
 
   const namespaces = expr.declaredNamespaces.size > 0 ? expr.declaredNamespaces : undefined;
@@ -63,13 +62,13 @@ function hasChildren(part: Value): Condition | undefined {
 }
 
 function askEvaluator(analyser: Analyser, optionalElement: Expr, scope: Scope, part: Value): Condition {
-  return { kind: "truth", value: opaqueOver(analyser, optionalElement, scope, [part]) };
+  return { kind: "truth", value: pieceOver(analyser, optionalElement, scope, [part]) };
 }
 
 export function analyseAttribute(analyser: Analyser, expr: AttributeConstructor, scope: Scope): Value {
   const parts = expr.content.map((part) => once(analyser.expression(part, scope)));
   const term = joinText(parts.map(termOf));
-  if (!term) return opaqueOver(analyser, expr, scope, parts);
+  if (!term) return pieceOver(analyser, expr, scope, parts);
   const attribute: Value = { kind: "attribute", name: expr.name, term, declared: undefined };
   return expr.optional ? when(hasText(term), attribute) : attribute;
 }

@@ -3,11 +3,10 @@ import type { LinkedModule } from "../../xquery/library.js";
 import type { ItemType, SequenceType } from "../../xquery/syntax/ast.js";
 import { derivesFrom } from "../../xsd/builtin-types.js";
 import type { SimpleType } from "../../xsd/schema.js";
-import type { Term } from "../algebra/nodes.js";
+import type { Term, Value } from "../algebra/nodes.js";
 import { numbered } from "../algebra/relations.js";
 import { cast, isFloating, isNumber } from "../algebra/terms.js";
-import { isNodeValue, type Value } from "../algebra/value.js";
-import { each, everyLeaf, iterate, mapLeaves, occurrenceOf, scalar } from "../algebra/values.js";
+import { isNodeValue, each, everyLeaf, iterate, mapLeaves, occurrenceOf, scalar } from "../algebra/values.js";
 import { atomize, collapsesSpace, isTermType } from "./atomize.js";
 import { asElement } from "./children.js";
 

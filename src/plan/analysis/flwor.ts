@@ -1,4 +1,5 @@
 import { required } from "../../common/errors.js";
+import { sameName } from "../../xml/qname.js";
 import type {
   Flwor,
   ForClause,
@@ -7,13 +8,11 @@ import type {
   SequenceType,
 } from "../../xquery/syntax/ast.js";
 import { derivesFrom, XS } from "../../xsd/builtin-types.js";
-import { sameName } from "../../xml/qname.js";
 import { and, missing } from "../algebra/conditions.js";
-import type { GroupsRange, OrderKey, Relation, Term } from "../algebra/nodes.js";
+import type { GroupsRange, OrderKey, Relation, Term, Value } from "../algebra/nodes.js";
 import { withFreshRanges } from "../algebra/ranges.js";
 import { filtered, grouped, join, numbered, sorted, UNIT } from "../algebra/relations.js";
 import { caseOf, cast, integer, isFloating } from "../algebra/terms.js";
-import type { Value } from "../algebra/value.js";
 import { each, everyLeaf, iterate, mapLeaves, occurrenceOf, scalar } from "../algebra/values.js";
 import { isUnstable, someNode } from "../algebra/walk.js";
 import { aggregateOverGroups, membership } from "../rules/aggregate-over-groups.js";

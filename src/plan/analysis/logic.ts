@@ -1,16 +1,15 @@
 import type { Expr, Quantified, ValueComparison } from "../../xquery/syntax/ast.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, FALSE, not, or, present, TRUE } from "../algebra/conditions.js";
-import type { Condition, Term } from "../algebra/nodes.js";
+import type { Condition, Term, Value } from "../algebra/nodes.js";
 import { freeRanges, refersOnlyTo } from "../algebra/ranges.js";
 import { booleanTerm, guarded, integer, isExactNumber, isText, literal } from "../algebra/terms.js";
-import { isNodeValue, type Value } from "../algebra/value.js";
-import { everyLeaf, occurrenceOf, scalar, someItem } from "../algebra/values.js";
+import { isNodeValue, everyLeaf, occurrenceOf, scalar, someItem } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { atomize, hasText, termOf } from "./atomize.js";
 import { compareTerms } from "./comparison.js";
 import { once } from "./once.js";
-import { opaque, opaqueOver } from "./opaque.js";
+import { pieceFor, pieceOver } from "./pieces.js";
 import { withVariable, type Scope } from "./scope.js";
 
 /** Boolean expressions, read as conditions. */
@@ -25,7 +24,7 @@ export function analyseCondition(analyser: Analyser, expr: Expr, scope: Scope): 
     case "valueComparison":
     case "generalComparison": {
       const values = sidesOf(analyser, expr, scope);
-      return compareValues(analyser, expr, values) ?? truthOf(opaqueOver(analyser, expr, scope, values));
+      return compareValues(analyser, expr, values) ?? truthOf(pieceOver(analyser, expr, scope, values));
     }
     default:
       return truthOf(analyser.expression(expr, scope));
@@ -42,7 +41,7 @@ export function truthOf(value: Value): Condition {
 }
 
 function quantify(analyser: Analyser, expr: Quantified, scope: Scope): Condition {
-  if (expr.type) return truthOf(opaque(analyser, expr, scope));
+  if (expr.type) return truthOf(pieceFor(analyser, expr, scope));
   const holds = (item: Value): Condition =>
     analyser.condition(expr.condition, withVariable(scope, expr.name, item));
   const items = analyser.expression(expr.value, scope);
@@ -66,7 +65,7 @@ export function analyseComparison(analyser: Analyser, expr: ValueComparison, sco
   const values = sidesOf(analyser, expr, scope);
   const [left, right] = values.map(termOf);
   const condition = left && right && compareTerms(expr.operator, left, right);
-  if (!left || !right || !condition) return opaqueOver(analyser, expr, scope, values);
+  if (!left || !right || !condition) return pieceOver(analyser, expr, scope, values);
   return scalar(guarded(and(present(left), present(right)), booleanTerm(condition)));
 }
 

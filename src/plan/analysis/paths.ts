@@ -2,12 +2,13 @@ import { FN_NAMESPACE } from "../../xquery/namespaces.js";
 import type { Expr, Filter, Path, Step } from "../../xquery/syntax/ast.js";
 import { childExpressions } from "../../xquery/syntax/walk.js";
 import { compare, present } from "../algebra/conditions.js";
-import type { Term } from "../algebra/nodes.js";
+import type { Term, Value } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered } from "../algebra/relations.js";
 import { integer, isNumber } from "../algebra/terms.js";
-import { EMPTY, isNodeValue, type Value } from "../algebra/value.js";
 import {
+  EMPTY,
+  isNodeValue,
   each,
   everyLeaf,
   isStatic,
@@ -21,13 +22,13 @@ import type { Analyser } from "./analyser.js";
 import { hasText, termOf, textOf } from "./atomize.js";
 import { areDistinctNodes, prunedFor, stepInto, type NameStep } from "./children.js";
 import { truthOf } from "./logic.js";
-import { opaque } from "./opaque.js";
+import { pieceFor } from "./pieces.js";
 import { inside, type Scope } from "./scope.js";
 import { subsequence } from "./subsequence.js";
 
 export function analysePath(analyser: Analyser, expr: Path, scope: Scope): Value {
   const left = analyser.expression(expr.left, scope);
-  const atRunTime = (): Value => opaque(analyser, expr, scope, new Map([[expr.left, left]]));
+  const atRunTime = (): Value => pieceFor(analyser, expr, scope, new Map([[expr.left, left]]));
   const isSingle = occurrenceOf(left).max <= 1;
   if (!everyLeaf(left, isNodeValue) || !(isSingle || areDistinctNodes(left)) || usesPosition(expr.right))
     return atRunTime();
@@ -50,16 +51,16 @@ export function analysePath(analyser: Analyser, expr: Path, scope: Scope): Value
 
 export function analyseStep(analyser: Analyser, expr: Step, scope: Scope): Value {
   const { focus } = scope;
-  if (!focus || !everyLeaf(focus, isNodeValue)) return opaque(analyser, expr, scope);
+  if (!focus || !everyLeaf(focus, isNodeValue)) return pieceFor(analyser, expr, scope);
   const bare = { ...expr, predicates: [] };
   const name = nameStepOf(expr);
   const take = (parent: Value): Value => {
     if (expr.axis === "child" && expr.test.kind === "text")
-      return textChildren(parent) ?? opaque(analyser, bare, { ...scope, focus: parent });
+      return textChildren(parent) ?? pieceFor(analyser, bare, { ...scope, focus: parent });
     const known = name && stepInto(parent, name);
     return (
       known ??
-      opaque(analyser, bare, {
+      pieceFor(analyser, bare, {
         ...scope,
         focus: name && parent.kind === "element" ? prunedFor(parent, name) : parent,
       })
@@ -104,7 +105,7 @@ function withPredicates(analyser: Analyser, start: Value, expr: Filter | Step, s
         start: expr.start,
         end: expr.end,
       };
-      return opaque(analyser, rest, scope, new Map([[base, value]]));
+      return pieceFor(analyser, rest, scope, new Map([[base, value]]));
     }
     value = kept;
   }

@@ -1,5 +1,5 @@
 import type { DataFunction } from "../../dataspace/model/data-service.js";
-import type { Value } from "../algebra/value.js";
+import type { Value } from "../algebra/nodes.js";
 import { scalar } from "../algebra/values.js";
 import { isTermType } from "./atomize.js";
 

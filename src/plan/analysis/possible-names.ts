@@ -2,7 +2,7 @@ import { findBuiltin } from "../../xquery/functions/registry.js";
 import { resolveFunction, type Library, type LinkedModule } from "../../xquery/library.js";
 import type { Call, Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
-import type { NodeName, Value } from "../algebra/value.js";
+import type { NodeName, Value } from "../algebra/nodes.js";
 import { everyLeaf } from "../algebra/values.js";
 
 /**

@@ -1,10 +1,9 @@
 import { nameKey, type QName } from "../../xml/qname.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import type { FunctionDeclaration } from "../../xquery/syntax/ast.js";
-import type { RangeId, Relation, Term } from "../algebra/nodes.js";
+import type { RangeId, Relation, Term, Value } from "../algebra/nodes.js";
 import { boundBy } from "../algebra/ranges.js";
 import { tupleTerms } from "../algebra/relations.js";
-import type { Value } from "../algebra/value.js";
 
 /** What an expression is analysed in. */
 export interface Scope {

@@ -1,8 +1,7 @@
 import { compare } from "../algebra/conditions.js";
-import type { Term } from "../algebra/nodes.js";
+import type { Term, Value } from "../algebra/nodes.js";
 import { sliced } from "../algebra/relations.js";
 import { caseOf, integer } from "../algebra/terms.js";
-import type { Value } from "../algebra/value.js";
 import { each, iterate } from "../algebra/values.js";
 import { calculate } from "./arithmetic.js";
 

@@ -4,17 +4,16 @@ import type { Column, Table } from "../../dataspace/model/table.js";
 import type { FunctionDeclaration } from "../../xquery/syntax/ast.js";
 import type { Member } from "../../xsd/schema.js";
 import { formatNode } from "../algebra/format.js";
-import type { Range, RangeId, Term } from "../algebra/nodes.js";
-import type { Value } from "../algebra/value.js";
+import type { Range, RangeId, Term, Value } from "../algebra/nodes.js";
 import { everyLeaf, isStatic } from "../algebra/values.js";
 import { childrenOf, forEachNode, isRange, isTerm, rewrite, someNode, type Node } from "../algebra/walk.js";
-import { Analyser } from "../analysis/analyser.js";
 import { fieldTerm } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { calleesOf } from "../analysis/identity.js";
 import { placeholders } from "../analysis/placeholders.js";
-import { simpleTypeAt } from "../planner/criteria.js";
+import { ViewAnalyser } from "../analysis/view-analyser.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
+import { simpleTypeAt } from "../selection.js";
 import { shownTerm } from "../shown-term.js";
 
 export type Origin =
@@ -42,7 +41,7 @@ export class OriginTracer {
     private readonly read: DataFunction,
     restrictions: Restrictions | undefined,
   ) {
-    const analyser = new Analyser(model, { inline: true, speculative: false, restrictions });
+    const analyser = new ViewAnalyser(model, { inline: true, speculative: false, restrictions });
     this.result = analyser.call(read, placeholders(read));
   }
 

@@ -1,9 +1,9 @@
 import type { Column } from "../../dataspace/model/table.js";
 import { and } from "../algebra/conditions.js";
-import type { Condition, Relation, TableRange, Term } from "../algebra/nodes.js";
+import type { Condition, Relation, TableRange, Term, Value } from "../algebra/nodes.js";
 import { filtered, firstTuple, join, UNIT, withoutSlices } from "../algebra/relations.js";
 import { conjuncts, isMissingTerm } from "../algebra/terms.js";
-import { isEmpty, type Value } from "../algebra/value.js";
+import { isEmpty } from "../algebra/values.js";
 import { someNode, type Node } from "../algebra/walk.js";
 import { shownTerm } from "../shown-term.js";
 import { needsArguments } from "./row-source.js";

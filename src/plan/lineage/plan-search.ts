@@ -27,10 +27,10 @@ export function planSearch(options: PlanOptions, source: RowSource, tests: reado
   const level = new LevelBuilder(context);
   const inputs: (Place | undefined)[] = [];
   level.provide(freeRanges(source.relation), {
-    supply(leaf) {
-      const isLeaf = ({ use, column }: Place): boolean =>
-        leaf.kind === "column" && leaf.range === use.range && leaf.column === column;
-      inputs.push(source.outerPlaces.find(isLeaf));
+    supply(output) {
+      const isOutput = ({ use, column }: Place): boolean =>
+        output.kind === "column" && output.range === use.range && output.column === column;
+      inputs.push(source.outerPlaces.find(isOutput));
       return level.newInput();
     },
   });

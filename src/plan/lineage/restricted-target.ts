@@ -32,7 +32,7 @@ export function restrictedTarget(
   let targets = tracedTargets.get(restrictions);
   if (!targets) tracedTargets.set(restrictions, (targets = new Map<DataFunction, WriteTarget | undefined>()));
   if (!targets.has(procedure))
-    targets.set(procedure, trace(model, procedure, open, restrictions.within(procedure.service)));
+    targets.set(procedure, trace(model, procedure, open, restrictions.forWritesOf(procedure.service)));
   const target = targets.get(procedure);
   return target && withAllowedValues(target, allowedBy);
 }

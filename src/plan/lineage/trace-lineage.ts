@@ -8,20 +8,20 @@ import { membersOf } from "../../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import { and, equalSides, TRUE } from "../algebra/conditions.js";
 import { fingerprint } from "../algebra/fingerprint.js";
-import type { Condition, RangeId, Relation, TableRange, Term } from "../algebra/nodes.js";
+import type { Condition, RangeId, Relation, TableRange, Term, Value } from "../algebra/nodes.js";
 import { freeRanges, newRangeId } from "../algebra/ranges.js";
 import { filtered, keyTerms, scan, undeterminedRanges, withoutSlices } from "../algebra/relations.js";
 import { isText, unlabelled } from "../algebra/terms.js";
-import { isEmpty, type Value } from "../algebra/value.js";
-import { each, isStatic, iterate, type Iteration } from "../algebra/values.js";
+import { isEmpty, each, isStatic, iterate, type Iteration } from "../algebra/values.js";
 import { someNode } from "../algebra/walk.js";
-import { Analyser } from "../analysis/analyser.js";
 import { collapsesSpace, fieldTerm } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { placeholders } from "../analysis/placeholders.js";
-import { simpleTypeAt } from "../planner/criteria.js";
+import { ViewAnalyser } from "../analysis/view-analyser.js";
 import { restrictResult } from "../restrictions/restrict-result.js";
-import type { Restrictions, ResultRestriction } from "../restrictions/restrictions.js";
+import type { Restrictions } from "../restrictions/restrictions.js";
+import type { ResultRestriction } from "../restrictions/result-restriction.js";
+import { simpleTypeAt } from "../selection.js";
 import { shownTerm } from "../shown-term.js";
 import type {
   AllowedValues,
@@ -60,7 +60,7 @@ export function lineageOfRead(
 ): RecordLineage | undefined {
   const { item: returned } = read.returns;
   const options = { inline: true, speculative: false, restrictions };
-  const value = new Analyser(model, options).call(read, placeholders(read));
+  const value = new ViewAnalyser(model, options).call(read, placeholders(read));
   const rows = tableRows(value);
   return rows && returned.kind === "element"
     ? new RecordTracer(rows.relation, depths, undefined).trace(
@@ -111,7 +111,7 @@ class RecordTracer {
 
     this.joins = [...(outer?.joins ?? [])];
     for (const condition of relation.where) {
-      if (isRule(condition)) {
+      if (isRowRule(condition)) {
         this.traceRule(condition);
         continue;
       }
@@ -175,7 +175,7 @@ class RecordTracer {
   /** False where each condition fixes a column of its own, to a constant or to a value of an enclosing record. */
   private hidesRows(relation: Relation): boolean {
     if (this.uses.size !== 1 || isCut(relation)) return this.uses.size > 0;
-    const conditions = relation.where.filter((condition) => !isRule(condition));
+    const conditions = relation.where.filter((condition) => !isRowRule(condition));
     const fixed = conditions.flatMap(equalSides).flatMap(([term, other]) => {
       const [place, value] = [this.placeOf(shownTerm(term)), shownTerm(other)];
       const isGiven = value.kind === "literal" ? value.value !== null : this.outer?.placeOf(value);
@@ -261,7 +261,7 @@ class RecordTracer {
     let use = this.lookUps.get(name);
     if (use) return use.places.get(column);
     use = this.newUse(range, false);
-    for (const rule of withoutSlices(relation).where.filter(isRule)) {
+    for (const rule of withoutSlices(relation).where.filter(isRowRule)) {
       if (!freeRanges(rule).has(range.id)) continue;
       if (rule.kind !== "in" || rule.list.kind !== "ruleList") return undefined;
       const tested = shownTerm(rule.term);
@@ -312,7 +312,7 @@ class RecordTracer {
   }
 }
 
-function isRule(condition: Condition): boolean {
+function isRowRule(condition: Condition): boolean {
   return someNode(condition, ({ kind }) => kind === "ruleList");
 }
 

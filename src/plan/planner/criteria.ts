@@ -1,34 +1,26 @@
 import { DataspaceError } from "../../common/errors.js";
 import { XS } from "../../xsd/builtin-types.js";
-import { memberType, simpleTypeOf } from "../../xsd/members.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { and, FALSE, isIn, not, or, present, textTest } from "../algebra/conditions.js";
-import type { Condition, OrderKey, Term } from "../algebra/nodes.js";
+import type { Condition, OrderKey, Term, Value } from "../algebra/nodes.js";
 import { filtered, sliced, sorted } from "../algebra/relations.js";
 import { cast, isText } from "../algebra/terms.js";
-import { isEmpty, type Value } from "../algebra/value.js";
-import { each, ifValue, iterate, occurrenceOf, scalar, someItem, type Iteration } from "../algebra/values.js";
+import {
+  isEmpty,
+  each,
+  ifValue,
+  iterate,
+  occurrenceOf,
+  scalar,
+  someItem,
+  type Iteration,
+} from "../algebra/values.js";
 import type { Analyser } from "../analysis/analyser.js";
 import { fieldTerm, isTermType } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { compareTerms } from "../analysis/comparison.js";
-import type { Criteria, Operand, Predicate, Step } from "../selection.js";
+import { simpleTypeAt, type Criteria, type Operand, type Predicate, type Step } from "../selection.js";
 import { shownValue } from "../shown-value.js";
-
-/** Reads a selection's steps, conditions and orderings into the algebra. Every filter's meaning is here. */
-
-/** The type of the simple values that a step gives, if it gives such. */
-export function simpleTypeAt(step: Step): SimpleType | undefined {
-  if (step.kind === "self") return undefined;
-  if (step.kind === "member") {
-    if (step.shownAs) return step.shownAs;
-    const type = memberType(step.member);
-    return type && simpleTypeOf(type);
-  }
-  const { item } = step.function.returns;
-  if (item.kind === "atomic") return item.type;
-  return item.kind === "element" ? simpleTypeOf(item.element.type) : undefined;
-}
 
 export function operandTerm({ parameter, type = XS.string }: Operand, optional = false): Term {
   return { kind: "parameter", type: isTermType(type) ? type : XS.string, index: parameter, optional };
@@ -149,11 +141,11 @@ export function applyCriteria(
 ): Iteration {
   // Only one branch has items, so each can be sorted and cut in its own source.
   if (value.kind === "if" && !isEmpty(value.otherwise) && occurrenceOf(value).max > 1) {
-    const within = (branch: Value): Value => {
+    const narrowed = (branch: Value): Value => {
       const kept = applyCriteria(analyser, branch, step, own, outer);
       return each(kept.relation, kept.item);
     };
-    return iterate(ifValue(value.condition, within(value.then), within(value.otherwise)));
+    return iterate(ifValue(value.condition, narrowed(value.then), narrowed(value.otherwise)));
   }
   const { relation, item } = iterate(value);
   const type = simpleTypeAt(step);

@@ -12,11 +12,11 @@ import { lookUpToExists } from "../rules/look-up-to-exists.js";
 import { orderJoins } from "../rules/order-joins.js";
 import { peelSlice, type Window } from "../rules/peel-slice.js";
 import { pruneOrder } from "../rules/prune-order.js";
-import type { Leaf, LevelBuilder } from "./level-builder.js";
+import type { OpenLevel, RangeOutput } from "./open-level.js";
 import { segment, type PushedPart } from "./segments.js";
 
 /** Adds the steps that turn a level's starting row into the relation's tuples. */
-export function layOut(level: LevelBuilder, whole: Relation): void {
+export function layOut(level: OpenLevel, whole: Relation): void {
   const { relation: inner, window } = peelSlice(whole);
   const relation = orderJoins(filterIntoUnion(lookUpToExists(pruneOrder(inner))));
   const { before, segments, sortKeys } = segment(level.context, relation, window?.limit !== undefined);
@@ -51,7 +51,7 @@ export function layOut(level: LevelBuilder, whole: Relation): void {
  * A costly condition gets a step of its own, and so runs only on the rows that those before it kept. The plain ones
  * go first, unless they may fail and a costly one stands before them.
  */
-function addFilters(level: LevelBuilder, conditions: readonly Condition[], keepsFailures = false): void {
+function addFilters(level: OpenLevel, conditions: readonly Condition[], keepsFailures = false): void {
   const safe = conditions.filter((condition) => !needsSteps(condition) && !mayFail(condition));
   const inTurn = conditions.filter((condition) => !safe.includes(condition));
   const costly = inTurn.findIndex(needsSteps);
@@ -67,7 +67,7 @@ function addFilters(level: LevelBuilder, conditions: readonly Condition[], keeps
 }
 
 function addQuery(
-  level: LevelBuilder,
+  level: OpenLevel,
   ranges: readonly Range[],
   part: PushedPart,
   window: Window | undefined,
@@ -105,43 +105,43 @@ function addQuery(
     return !trial.bindSources.some(needsSteps);
   };
   level.provide(own, {
-    supply: (leaf) => select(leaf as Term),
+    supply: (output) => select(output as Term),
     offer: (term) => (canSelect(term) ? select(term) : undefined),
   });
 }
 
-function addMemoryRange(level: LevelBuilder, range: Range): void {
+function addMemoryRange(level: OpenLevel, range: Range): void {
   if (range.kind === "items") addUnfold(level, range);
   else if (range.kind === "groups") addGroup(level, range);
   else if (range.kind === "slice") addJoin(level, range, [over(range, range.relation.order)]);
   else if (range.kind === "union") addJoin(level, range, range.branches);
 }
 
-function addUnfold(level: LevelBuilder, range: ItemsRange): void {
+function addUnfold(level: OpenLevel, range: ItemsRange): void {
   const [itemSlot, positionSlot] = [level.newSlot(), level.newSlot()];
   level.add({ kind: "unfold", value: level.resolve(range.value), itemSlot, positionSlot });
-  level.provide([range.id], { supply: (leaf) => (leaf.kind === "item" ? itemSlot : positionSlot) });
+  level.provide([range.id], { supply: (output) => (output.kind === "item" ? itemSlot : positionSlot) });
 }
 
-function addJoin(level: LevelBuilder, range: Range, relations: readonly Relation[]): void {
+function addJoin(level: OpenLevel, range: Range, relations: readonly Relation[]): void {
   const [positionSlot, branchSlot] = [level.newSlot(), level.newSlot()];
   const branches = relations.map((relation) => {
     const child = level.child(relation);
     const copies: CellCopy[] = [];
-    const supply = (leaf: Leaf): number => {
+    const supply = (output: RangeOutput): number => {
       const to = level.newSlot();
-      copies.push({ from: child.leaf(leaf), to });
+      copies.push({ from: child.slotOfOutput(output), to });
       return to;
     };
     level.provide(boundBy(relation.from), { supply });
     return { call: child.call, copies };
   });
-  level.provide([range.id], { supply: (leaf) => (leaf.kind === "branch" ? branchSlot : positionSlot) });
+  level.provide([range.id], { supply: (output) => (output.kind === "branch" ? branchSlot : positionSlot) });
   const occurrence = range.kind === "union" ? range.occurrence : undefined;
   level.add({ kind: "join", branches, positionSlot, branchSlot, occurrence });
 }
 
-function addGroup(level: LevelBuilder, range: GroupsRange): void {
+function addGroup(level: OpenLevel, range: GroupsRange): void {
   const child = level.child(range.relation);
   const keys = range.keys.map((key) => ({
     from: child.slotOfTerm(key),
@@ -150,12 +150,15 @@ function addGroup(level: LevelBuilder, range: GroupsRange): void {
   }));
   const measures: GroupMeasure[] = [];
   level.add({ kind: "group", call: child.call, keys, measures });
-  const supply = (leaf: Leaf): number => {
-    if (leaf.kind !== "groupAggregate")
-      return required(keys["index" in leaf ? leaf.index : -1], "group key").to;
-    const argument = leaf.argument && { slot: child.slotOfTerm(leaf.argument), type: leaf.argument.type };
+  const supply = (output: RangeOutput): number => {
+    if (output.kind !== "groupAggregate")
+      return required(keys["index" in output ? output.index : -1], "group key").to;
+    const argument = output.argument && {
+      slot: child.slotOfTerm(output.argument),
+      type: output.argument.type,
+    };
     const to = level.newSlot();
-    measures.push({ function: leaf.function, argument, to });
+    measures.push({ function: output.function, argument, to });
     return to;
   };
   level.provide([range.id], { supply });

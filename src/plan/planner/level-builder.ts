@@ -2,7 +2,7 @@ import { required } from "../../common/errors.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, not, present, TRUE } from "../algebra/conditions.js";
 import { exactFingerprint, fingerprint, portableFingerprint } from "../algebra/fingerprint.js";
-import type { Condition, List, RangeId, Relation, Term } from "../algebra/nodes.js";
+import type { Condition, List, RangeId, Relation, Term, Value } from "../algebra/nodes.js";
 import { freeRanges } from "../algebra/ranges.js";
 import {
   columnTerm,
@@ -15,26 +15,13 @@ import {
   withMeasures,
 } from "../algebra/relations.js";
 import { booleanTerm, coalesce, integer, literal, unlabelled } from "../algebra/terms.js";
-import type { Value } from "../algebra/value.js";
 import { isTerm, mapChildren, needsSteps, type Node } from "../algebra/walk.js";
 import type { Gather, Level, LevelCall, LevelStep, NestResult } from "../level.js";
 import { isWorthSelecting } from "../rules/select-term.js";
 import type { PlanContext } from "./context.js";
 import { GuardedCache } from "./guarded-cache.js";
 import { layOut } from "./lay-out.js";
-
-/** What a range itself gives for each tuple. */
-export type Leaf = (Term | Value) & {
-  readonly range: RangeId;
-  readonly kind: "column" | "groupKey" | "groupAggregate" | "position" | "branch" | "item";
-};
-
-/** The step that brings a range's tuples into the level. It loads only what it is asked for. */
-export interface Provider {
-  supply(leaf: Leaf): number;
-  /** Computes a whole term in the source, where it can. */
-  offer?(term: Term): number | undefined;
-}
+import type { OpenLevel, Provider, RangeOutput } from "./open-level.js";
 
 /** A child level under construction, and the way to bring its rows into a cell of the parent. */
 export interface Nest {
@@ -46,7 +33,7 @@ export interface Nest {
  * Builds one level on demand: asking for a term's cell is what makes a statement select a column, or a
  * child level run. So whatever nobody asks for is never read.
  */
-export class LevelBuilder implements Level {
+export class LevelBuilder implements Level, OpenLevel {
   readonly inputs: number[] = [];
   readonly steps: LevelStep[] = [];
   width = 0;
@@ -100,12 +87,11 @@ export class LevelBuilder implements Level {
     return { child, gather };
   }
 
-  /** A leaf of an outer level becomes an input of this one. */
-  leaf(leaf: Leaf): number {
-    return this.once(fingerprint(leaf), () => {
-      const provider = this.providers.get(leaf.range);
-      if (provider) return provider.supply(leaf);
-      this.arguments.push(required(this.parent, `range ${leaf.range}`).leaf(leaf));
+  slotOfOutput(output: RangeOutput): number {
+    return this.slotFor(fingerprint(output), () => {
+      const provider = this.providers.get(output.range);
+      if (provider) return provider.supply(output);
+      this.arguments.push(required(this.parent, `range ${output.range}`).slotOfOutput(output));
       return this.newInput();
     });
   }
@@ -139,11 +125,13 @@ export class LevelBuilder implements Level {
       case "groupAggregate":
       case "position":
       case "branch":
-        return { kind: "cell", type: node.type, slot: this.leaf(node) };
+        return { kind: "cell", type: node.type, slot: this.slotOfOutput(node) };
       case "item":
-        return { kind: "cellItems", slot: this.leaf(node) };
+        return { kind: "cellItems", slot: this.slotOfOutput(node) };
       case "row": {
-        const slots = node.table.columns.map((column) => this.leaf(columnTerm(node.range, column) as Leaf));
+        const slots = node.table.columns.map((column) =>
+          this.slotOfOutput(columnTerm(node.range, column) as RangeOutput),
+        );
         return { kind: "cellRow", table: node.table, slots };
       }
       case "aggregate":
@@ -272,7 +260,7 @@ export class LevelBuilder implements Level {
     return this.hoisted.get(fingerprint(node), guard, create);
   }
 
-  private once(key: string, create: () => number): number {
+  private slotFor(key: string, create: () => number): number {
     let slot = this.slots.get(key);
     if (slot === undefined) this.slots.set(key, (slot = create()));
     return slot;

@@ -6,8 +6,8 @@ import { ascending, groupAggregate, grouped, unordered, withMeasures } from "../
 import { cast, integer, isFloating, operation } from "../algebra/terms.js";
 import type { Iteration } from "../algebra/values.js";
 import type { Analyser } from "../analysis/analyser.js";
-import type { AggregateField, Measure, Step } from "../selection.js";
-import { simpleTypeAt, termAt } from "./criteria.js";
+import { simpleTypeAt, type AggregateField, type Measure, type Step } from "../selection.js";
+import { termAt } from "./criteria.js";
 
 /** The groups that an aggregate field asks for, and a term for each of its measures. */
 export function measure(

@@ -5,15 +5,15 @@ import { dependsOnFocus } from "../../xquery/evaluate/effects.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
 import { freeVariables } from "../../xquery/syntax/walk.js";
+import type { Value } from "../algebra/nodes.js";
 import { newRangeId } from "../algebra/ranges.js";
-import type { Value } from "../algebra/value.js";
 import { everyLeaf } from "../algebra/values.js";
 import { someNode } from "../algebra/walk.js";
-import { Analyser } from "../analysis/analyser.js";
 import { needsIdentity } from "../analysis/identity.js";
 import { usesPosition } from "../analysis/paths.js";
 import { emptyScope, withVariable } from "../analysis/scope.js";
 import { rowsOf } from "../analysis/subquery.js";
+import { ViewAnalyser } from "../analysis/view-analyser.js";
 import type { PlanOptions, PlanVariant } from "../plan.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
 import { LevelBuilder } from "./level-builder.js";
@@ -44,7 +44,12 @@ export function planExpression(
   const usesFocus = dependsOnFocus(expr);
   if (usesFocus) scope = { ...scope, focus: newInput(level, true) };
 
-  const analyser = new Analyser(model, { inline: true, speculative: true, restrictions, isForPlan: true });
+  const analyser = new ViewAnalyser(model, {
+    inline: true,
+    speculative: true,
+    restrictions,
+    isForPlan: true,
+  });
   const value = analyser.bounded(() => analyser.expression(expr, scope));
   if (!value || !someNode(value, ({ kind }) => kind === "table")) return undefined;
   const slots = [level.slotOfValue(value)];

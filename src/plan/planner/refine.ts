@@ -1,5 +1,5 @@
 import type { ElementMember } from "../../xsd/schema.js";
-import type { Value } from "../algebra/value.js";
+import type { Value } from "../algebra/nodes.js";
 import { each, everyLeaf, mapLeaves } from "../algebra/values.js";
 import type { Analyser } from "../analysis/analyser.js";
 import { asElement, mayMatch, memberOf } from "../analysis/children.js";

@@ -8,7 +8,7 @@ import { isUnstable } from "../algebra/walk.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { prefersSemiJoin, semiJoin } from "../rules/semi-join.js";
 import type { PlanContext } from "./context.js";
-import { Translator, type Setting } from "./translator.js";
+import { Translator, type Placement } from "./translator.js";
 
 /** Neighbouring ranges that one statement reads, or one range that memory does. */
 export interface Segment {
@@ -43,47 +43,47 @@ export function segment(context: PlanContext, relation: Relation, limited: boole
   const { where } = relation;
   const unbound = boundBy(relation.from);
   /** Where each condition is checked: the number of its segment, or 0 for before them all. */
-  const places = new Map<Condition, number>();
-  const follows = (condition: Condition, isUnchecked: (place: number) => boolean): boolean =>
-    where.slice(0, where.indexOf(condition)).some((other) => isUnchecked(places.get(other) ?? Infinity));
+  const checkedAt = new Map<Condition, number>();
+  const follows = (condition: Condition, isUnchecked: (at: number) => boolean): boolean =>
+    where.slice(0, where.indexOf(condition)).some((other) => isUnchecked(checkedAt.get(other) ?? Infinity));
   const mustWait = (condition: Condition): boolean =>
-    mayFail(condition) && follows(condition, (place) => place === Infinity);
+    mayFail(condition) && follows(condition, (at) => at === Infinity);
 
   for (const condition of where) {
-    if (!refersTo(condition, unbound) && !mustWait(condition)) places.set(condition, 0);
+    if (!refersTo(condition, unbound) && !mustWait(condition)) checkedAt.set(condition, 0);
   }
-  const before = [...places.keys()];
+  const before = [...checkedAt.keys()];
   const segments: Segment[] = [];
   const refused = new Set<Condition>();
   for (const range of relation.from) {
     for (const id of boundBy([range])) unbound.delete(id);
-    const ready = where.filter((condition) => !places.has(condition) && !refersTo(condition, unbound));
+    const ready = where.filter((condition) => !checkedAt.has(condition) && !refersTo(condition, unbound));
     let current = segments.at(-1);
     if (!current || !canExtend(context, current, range, ready, relation)) {
       segments.push((current = openSegment(context, range)));
     }
-    current.pushed?.from.push(current.pushed.translator.translate(range, setting(current)));
+    current.pushed?.from.push(current.pushed.translator.translate(range, placement(current)));
     current.ranges.push(range);
     for (const condition of ready) {
       const how = {
         semiJoins: prefersSemiJoin(relation, condition, limited),
-        isFirst: mayFail(condition) && !follows(condition, (place) => place >= segments.length),
+        isFirst: mayFail(condition) && !follows(condition, (at) => at >= segments.length),
       };
       if (!refused.has(condition) && !push(context, current, condition, how)) refused.add(condition);
-      if (!refused.has(condition) || !mustWait(condition)) places.set(condition, segments.length);
+      if (!refused.has(condition) || !mustWait(condition)) checkedAt.set(condition, segments.length);
     }
   }
   segments.forEach(({ residual }, index) => {
     // A later range guards too, by having no tuple. So a failure counts only on a row that is left at the end.
     const isDue = (condition: Condition): boolean =>
-      places.get(condition) === index + 1 || (index === segments.length - 1 && mayFail(condition));
+      checkedAt.get(condition) === index + 1 || (index === segments.length - 1 && mayFail(condition));
     residual.push(...where.filter((condition) => refused.has(condition) && isDue(condition)));
   });
   return { before, segments, sortKeys: pushOrder(segments, relation.order) };
 }
 
 /** For the next range of a segment. */
-function setting({ ranges }: Pick<Segment, "ranges">): Setting {
+function placement({ ranges }: Pick<Segment, "ranges">): Placement {
   return { semiJoins: true, isFirst: ranges.length === 0 };
 }
 
@@ -96,7 +96,7 @@ function openSegment(context: PlanContext, range: Range): Segment {
   const source = sourceOf(range);
   const translator = source === undefined ? undefined : new Translator(context, source);
   // A table is always readable; whether all its columns sort is for `pushOrder` to find out.
-  const refusal = range.kind === "table" ? undefined : translator?.refusal(range, setting({ ranges: [] }));
+  const refusal = range.kind === "table" ? undefined : translator?.refusal(range, placement({ ranges: [] }));
   if (range.kind === "groups" && (refusal || !translator)) {
     context.inMemory.add(`grouping: ${refusal ?? "its rows are in memory"}`);
   }
@@ -111,7 +111,7 @@ function canExtend(
   conditions: readonly Condition[],
   relation: Relation,
 ): boolean {
-  if (!pushed || !context.pushdown || pushed.translator.refusal(range, setting({ ranges }))) return false;
+  if (!pushed || !context.pushdown || pushed.translator.refusal(range, placement({ ranges }))) return false;
   // In a join, a database may run a statement again for each row of the other side.
   if ([...ranges, range].some(isUnstable)) return false;
   // Equal rows of a keyless table cannot be told apart, so SQL could not keep each one's matches together.
@@ -121,12 +121,12 @@ function canExtend(
   const earlier = boundBy(ranges);
   const links = conditions.filter((condition) => refersTo(condition, earlier));
   const extended = pushed.translator.scratch();
-  extended.translate(range, setting({ ranges }));
+  extended.translate(range, placement({ ranges }));
   return refersTo(range, earlier) || links.some((link) => !extended.refusal(link));
 }
 
 /** False if memory must check the condition. */
-function push(context: PlanContext, { pushed }: Segment, condition: Condition, how: Setting): boolean {
+function push(context: PlanContext, { pushed }: Segment, condition: Condition, how: Placement): boolean {
   const refusal = pushed ? pushed.translator.refusal(condition, how) : "its rows are in memory";
   if (pushed && !refusal) {
     pushed.where.push(pushed.translator.translate(condition, how));

@@ -23,7 +23,7 @@ import type { PlanContext } from "./context.js";
 type Pushable = Term | Condition | OrderKey | Range;
 
 /** Where a node stands. */
-export interface Setting {
+export interface Placement {
   readonly semiJoins?: boolean;
   /** All that guards it has run before the statement does. */
   readonly isFirst?: boolean;
@@ -61,9 +61,9 @@ export class Translator {
   }
 
   /** Why the source cannot do the node, or undefined when it can. */
-  refusal(node: Pushable, setting: Setting = {}): string | undefined {
+  refusal(node: Pushable, placement: Placement = {}): string | undefined {
     try {
-      this.scratch().translate(node, setting);
+      this.scratch().translate(node, placement);
       return undefined;
     } catch (error) {
       if (error instanceof Refusal) return error.message;
@@ -72,7 +72,7 @@ export class Translator {
   }
 
   /** Only for nodes without a refusal. */
-  translate<N extends Pushable>(node: N, { semiJoins = false, isFirst = false }: Setting = {}): N {
+  translate<N extends Pushable>(node: N, { semiJoins = false, isFirst = false }: Placement = {}): N {
     this.semiJoins = semiJoins;
     this.isAhead = !isFirst;
     forEachNode(node, (inner) => {

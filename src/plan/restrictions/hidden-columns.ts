@@ -2,7 +2,7 @@ import type { Model } from "../../dataspace/model/model.js";
 import type { Column } from "../../dataspace/model/table.js";
 import { mapLeaves } from "../algebra/values.js";
 import { forEachNode } from "../algebra/walk.js";
-import { Analyser } from "../analysis/analyser.js";
+import { ViewAnalyser } from "../analysis/view-analyser.js";
 import { memberOf } from "../analysis/children.js";
 import { placeholders } from "../analysis/placeholders.js";
 import type { Restrictions } from "./restrictions.js";
@@ -17,7 +17,10 @@ export function hiddenColumns(model: Model, restrictions: Restrictions): Readonl
   for (const read of model.services.flatMap(({ functions }) => functions)) {
     const hidden = restrictions.resultOf(read)?.hidden ?? [];
     if (hidden.length === 0 || read.hasSideEffects) continue;
-    const result = new Analyser(model, { inline: true, speculative: false }).call(read, placeholders(read));
+    const result = new ViewAnalyser(model, { inline: true, speculative: false }).call(
+      read,
+      placeholders(read),
+    );
     for (const { path } of hidden) {
       // The leaves alone: the loops and conditions around them belong to the record.
       mapLeaves(path.reduce(memberOf, result), (leaf) => {

@@ -1,16 +1,15 @@
 import type { HiddenMember, NamedMember } from "../../dataspace/model/access-rule.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { and, compare, isIn, missing, or } from "../algebra/conditions.js";
-import type { Condition } from "../algebra/nodes.js";
+import type { Condition, ElementValue, RowValue, Value } from "../algebra/nodes.js";
 import { cast, isText, literal } from "../algebra/terms.js";
-import { EMPTY, isNodeValue, type ElementValue, type RowValue, type Value } from "../algebra/value.js";
-import { everyLeaf, mapLeaves, scalar, when } from "../algebra/values.js";
+import { EMPTY, isNodeValue, everyLeaf, mapLeaves, scalar, when } from "../algebra/values.js";
 import { fieldTerm, isTermType } from "../analysis/atomize.js";
 import { asElement, mayMatch, memberOf } from "../analysis/children.js";
 import { possibleNames } from "../analysis/possible-names.js";
-import { simpleTypeAt } from "../planner/criteria.js";
+import { simpleTypeAt } from "../selection.js";
 import { shownTerm } from "../shown-term.js";
-import type { ResultRestriction } from "./restrictions.js";
+import type { ResultRestriction } from "./result-restriction.js";
 
 /**
  * A function's result as a caller may see it. Everything that a client can ask is planned on top of this, so a
@@ -70,10 +69,10 @@ function hide(
   const at = element.content.findIndex((part) => !everyLeaf(part, (leaf) => !mayMatch(leaf, member)));
   const holder = element.content[at];
   if (!holder || !everyLeaf(holder, (leaf) => mayMatch(leaf, member))) return undefined;
-  return { ...element, content: content.with(at, substitute(element, member, replacement)) };
+  return { ...element, content: content.with(at, replacementNode(element, member, replacement)) };
 }
 
-function substitute({ identity }: ElementValue, member: NamedMember, text: string): Value {
+function replacementNode({ identity }: ElementValue, member: NamedMember, text: string): Value {
   const type = simpleTypeAt({ kind: "member", member });
   const term = literal(text, type && isTermType(type) ? type : XS.string);
   const { name } = member;

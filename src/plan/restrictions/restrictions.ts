@@ -1,28 +1,12 @@
 import { DataspaceError } from "../../common/errors.js";
-import {
-  ANONYMOUS_ROLE,
-  type AccessRule,
-  type HiddenMember,
-  type RowTest,
-} from "../../dataspace/model/access-rule.js";
+import { ANONYMOUS_ROLE, type AccessRule } from "../../dataspace/model/access-rule.js";
 import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
 import { elementOf } from "../../dataspace/model/data-type.js";
 import type { Model } from "../../dataspace/model/model.js";
 import { sameName } from "../../xml/qname.js";
-import type { ElementDeclaration } from "../../xsd/schema.js";
 import { calleesOf } from "../analysis/identity.js";
 import { startsWith } from "../lineage/lineage.js";
-
-/** What happens to the records that one function gives: the tests come first, and see what is then hidden. */
-export interface ResultRestriction {
-  readonly element: ElementDeclaration;
-  readonly tests: readonly {
-    readonly test: RowTest;
-    /** How the tested field looks in a record that has passed already, and been hidden. That one passes again. */
-    readonly hiddenAs: Pick<HiddenMember, "replacement"> | undefined;
-  }[];
-  readonly hidden: readonly HiddenMember[];
-}
+import type { ResultRestriction } from "./result-restriction.js";
 
 /** The rules that hold against one kind of caller. Plans are made for these, and so never hold a caller's values. */
 export class Restrictions {
@@ -79,7 +63,7 @@ export class Restrictions {
   }
 
   /** For a procedure that the caller may use, and that needs its own service's read function to find its tables. */
-  within(service: DataService): Restrictions {
+  forWritesOf(service: DataService): Restrictions {
     let inner = this.inner.get(service);
     if (!inner) {
       const rules = this.rules.filter(

@@ -1,10 +1,9 @@
 import { and, compare } from "../algebra/conditions.js";
 import { sameNode } from "../algebra/fingerprint.js";
-import type { Condition, GroupsRange, RangeId, Term } from "../algebra/nodes.js";
+import type { Condition, GroupsRange, RangeId, Term, Value } from "../algebra/nodes.js";
 import { boundBy, refersOnlyTo, renameRanges, visibleRanges } from "../algebra/ranges.js";
 import { groupAggregate, keyTerms, withMeasures } from "../algebra/relations.js";
 import { conjuncts, guarded, integer, isFloating, mayBeMissing } from "../algebra/terms.js";
-import type { Value } from "../algebra/value.js";
 import { rewrite } from "../algebra/walk.js";
 
 /** What ties a tuple of the grouped relation to the current group. */

@@ -11,7 +11,7 @@ import {
   type Scope as SyntaxScope,
   type SyntaxNode,
 } from "../../xquery/syntax/walk.js";
-import type { Value } from "../algebra/value.js";
+import type { Value } from "../algebra/nodes.js";
 import { isStatic } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { ownFacts } from "./identity.js";
@@ -41,7 +41,7 @@ class Operands {
 }
 
 /** The evaluator runs `expr` with `analysed` in place of those sub-expressions. The others it runs too. */
-export function opaque(
+export function pieceFor(
   analyser: Analyser,
   expr: Expr,
   scope: Scope,
@@ -78,14 +78,14 @@ export function opaque(
 }
 
 /** For an expression that evaluates all its children once, in its own scope. */
-export function opaqueOver(analyser: Analyser, expr: Expr, scope: Scope, values: readonly Value[]): Value {
+export function pieceOver(analyser: Analyser, expr: Expr, scope: Scope, values: readonly Value[]): Value {
   const analysed = new Map<Expr, Value>();
   childExpressions(expr).forEach((child, index) => {
     const value = values[index];
     // A literal stays, since `xs:QName("p:a")` needs to see one.
     if (value && child.kind !== "literal") analysed.set(child, value);
   });
-  return opaque(analyser, expr, scope, analysed);
+  return pieceFor(analyser, expr, scope, analysed);
 }
 
 function describe(expr: Expr): string {
