@@ -1,8 +1,6 @@
 import { AccessPolicy } from "../access/access-policy.js";
 import { Catalogs } from "../catalog/catalogs.js";
 import { DataspaceError } from "../common/errors.js";
-import { withImplicitZone } from "../common/time-zone.js";
-import { implicitZoneOf } from "../dataspace/config/settings/conventions.js";
 import type { Model } from "../dataspace/model/model.js";
 import { inferFacts, type Facts } from "../plan/facts.js";
 import { Plan, type PlanOptions } from "../plan/plan.js";
@@ -68,9 +66,7 @@ export class Engine {
   }
 
   plan(selection: Selection): Plan {
-    // Planning folds comparisons of literals, which may have no zone.
-    const zone = implicitZoneOf(this.model.config.sources);
-    return withImplicitZone(zone, () => new Plan(this.model, this.planOptions, selection));
+    return new Plan(this.model, this.planOptions, selection);
   }
 
   /** A caller that brings its own `trace` can ask it what each step of a plan did. */
@@ -100,10 +96,10 @@ export class Engine {
     return this.caller.call(request, call);
   }
 
-  /** It writes to the databases that the request chooses. */
+  /** Begins a transaction on the databases that the request chooses. */
   transaction({ choices }: EngineRequest): Transaction {
     const transaction = this.sources.transaction(choices);
-    // Other gateways may cache what this one does not.
+    // With Redis, writes invalidate even if nothing is cached here: another gateway may cache what they change.
     const { cached, config } = this.model;
     return cached.size > 0 || config.cache.redis
       ? invalidating(transaction, this.cache, choices)

@@ -24,7 +24,10 @@ import { callBound, callCatalog, callWebService } from "./calls/service-calls.js
 import type { Session } from "./session.js";
 import { admitWrite, callWritingBody } from "./calls/writing-calls.js";
 
-/** Connects the evaluator to the sources: by plans where it can, and by whole tables where not. */
+/**
+ * Connects the evaluator to the sources. An expression that the planner can plan is run as that plan. Otherwise the
+ * evaluator calls the external functions itself, and a table's function then reads the whole table.
+ */
 export class DataHost implements Host<Session> {
   private readonly scanPlans = new Map<Table, PlanVariant>();
 
@@ -113,11 +116,12 @@ export class DataHost implements Host<Session> {
     return plan;
   }
 
+  /** All rows of a table, read once for the request. */
   private scan(table: Table, run: Run<Session>): MaybePromise<Sequence> {
     const { scans } = run.session;
     const known = scans.get(table);
     if (known) return known;
-    // Other branches share the rows, so this branch's timeout must not stop the read.
+    // Other parts of the query share the rows, so an `fn-bea:timeout` around this one must not stop the read.
     const pending = itemsOf(this.scanPlan(table), [], run.under(run.state.cancellation));
     scans.set(table, pending);
     // Once the rows are there, loops over them need not wait. A failure is not kept, so that a retry can succeed.

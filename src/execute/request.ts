@@ -73,7 +73,10 @@ export class EngineRequest {
     }
   }
 
-  /** Gives the root record. A field that failed holds its error. */
+  /**
+   * Runs a plan and gives its root record, in which a field that failed holds its error. If a guess of the
+   * speculative variant proves wrong for these values, the variant that makes no guesses is run instead.
+   */
   async run(plan: Plan, parameters: readonly ParameterValue[]): Promise<Row> {
     const runtime = { parameters, run: this.evaluation, prefetched: new Map() };
     const { restrictions } = this.access;
@@ -87,7 +90,7 @@ export class EngineRequest {
     return this.evaluation.cancellation.guard(result);
   }
 
-  /** `variables` is keyed by `nameKey`. */
+  /** Evaluates an ad hoc query. `variables` is keyed by `nameKey`. */
   async xquery(module: LinkedModule, variables: ReadonlyMap<string, Sequence>): Promise<Sequence> {
     const { session } = this.evaluation;
     const parts = [module.syntax.body, ...module.syntax.variables.map(({ value }) => value)];
@@ -116,7 +119,7 @@ export class EngineRequest {
     return this.inZone(() => session.evaluator.callFunction({ declaration, module }, args, this.evaluation));
   }
 
-  /** Follows a write, whether or not it was committed. */
+  /** Drops all that the request has read. Call it after a write, whether or not that was committed. */
   forgetRows(): void {
     this.reads.endWrite();
     this.evaluation.session.forgetRows();

@@ -15,6 +15,11 @@ import { timed } from "./steps/timed.js";
 /** Takes each parent's arguments, and gives each parent's rows. */
 export type RunLevel = (parents: readonly (readonly Cell[])[], runtime: Runtime) => Promise<Batch>;
 
+/**
+ * Turns a level into a function that runs its steps in order. Each parent starts with one row, which holds only its
+ * arguments. For "the orders of a customer" that row has the customer's id, and a query step replaces it by one row
+ * for each order.
+ */
 export function compileLevel({ inputs, width, steps: planned }: Level): RunLevel {
   const start = (values: readonly Cell[]): Row => {
     const row: Row = new Array<Cell>(width).fill(null);
@@ -40,6 +45,7 @@ export function compileLevel({ inputs, width, steps: planned }: Level): RunLevel
   return async (parents, runtime) => {
     let batch = parents.map((values) => [start(values)]);
     for (const step of steps) {
+      // As in an outer join, a parent that has no rows left gets one whose other cells are missing.
       if (step === "pad")
         batch = batch.map((rows, index) => (rows.length > 0 ? rows : [start(parents[index] ?? [])]));
       else {
@@ -70,6 +76,7 @@ function compileRowStep(step: Exclude<RowStep, { kind: "pad" | "query" }>): RunS
   }
 }
 
+/** Compiles the call of a child level, so that it runs once for each distinct list of arguments. */
 function compileCall({ level, arguments: slots, sharedAs }: LevelCall): RunCall {
   const run = sharedAs === undefined ? compileLevel(level) : sharedByName(sharedAs, compileLevel(level));
   return async (rows, runtime) => {

@@ -7,7 +7,7 @@ import { project } from "./steps/gather.js";
 
 const compiledPlans = new WeakMap<PlanVariant, RunLevel>();
 
-/** Gives the plan's result cells. */
+/** Runs a plan's root level, and gives one record with a cell for each field that was selected at the top. */
 export async function runPlan(plan: PlanVariant, inputs: readonly Cell[], runtime: Runtime): Promise<Row> {
   let run = compiledPlans.get(plan);
   if (!run) compiledPlans.set(plan, (run = compileLevel(plan.level)));

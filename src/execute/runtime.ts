@@ -10,20 +10,27 @@ export interface Runtime {
   readonly parameters: readonly ParameterValue[];
   /** Carries the deadline and the signal, which `fn-bea:timeout` may have narrowed. */
   readonly run: Run<Session>;
-  /** The rows of statements that came with their one parent. */
+  /** Child rows that `readFolded` has read along with their parent, kept for the child level's query step. */
   readonly prefetched?: Map<Statement, SourceRow[]>;
-  /** As the plan says. */
+  /** The plan computes with values that the caller may not see, so its errors must quote no value. */
   readonly seesHiddenValues?: boolean;
 }
 
+/** A compiled term, condition or value: it computes something from the cells of one row. */
 export type RowReader<T> = (row: Row, runtime: Runtime) => T;
 
-/** The rows of each parent. */
+/**
+ * The rows of a running level, as one list for each parent. For the orders of three customers it may be `[[order1,
+ * order2], [], [order3]]`. Steps change the lists, and never their number or order.
+ */
 export type Batch = Row[][];
 
 export type RunStep = (batch: Batch, runtime: Runtime) => Batch | Promise<Batch>;
 
-/** Runs a level for the rows of its caller. Rows with equal arguments share a result. */
+/**
+ * Runs a child level once for all of `rows`. Rows with equal arguments share a result: the child rows of `rows[i]`
+ * are `results[resultOf[i]]`.
+ */
 export type RunCall = (
   rows: readonly Row[],
   runtime: Runtime,

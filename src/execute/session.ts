@@ -31,11 +31,13 @@ export interface Writer {
 
 /** What one request shares between all its plans and evaluations. Nothing in it outlives the request. */
 export class Session {
-  /** Set once code that can look above a node has started. */
+  /**
+   * Set once code has started that can look above a node, as `$order/..` does. Nodes must then keep their parents.
+   */
   keepsParents = false;
   /** Whole tables that the evaluator asked for. */
   readonly scans = new Map<Table, MaybePromise<Sequence>>();
-  /** Calls of web services and of bound functions. */
+  /** The calls made so far of web services, routines and bound functions, so that equal ones are made once. */
   readonly serviceCalls = new Map<DataFunction, RememberedCalls>();
   private readonly loaders = new Map<Statement, StatementLoader>();
   private readonly rows = new Map<Table, RowElements>();
@@ -62,7 +64,7 @@ export class Session {
     );
   }
 
-  /** For the same caller, with nothing read yet. */
+  /** A session in which to compute cache misses: the same caller, nothing read yet, and no replica or snapshot. */
   forCacheMisses(keepsParents: boolean): Session {
     const cache = this.cache.forMisses();
     const session = new Session(
@@ -77,7 +79,7 @@ export class Session {
     return session;
   }
 
-  /** Sessions share a function's cached results when this is equal. With undefined, the cache is passed by. */
+  /** Sessions with an equal scope share the function's cached results. Undefined means that the cache is not used. */
   cacheScope(callee: DataFunction): string | undefined {
     return this.writer || this.cache.asksAboutCaller(callee) ? undefined : this.access.scope;
   }
@@ -94,6 +96,7 @@ export class Session {
     return { signal, ...this.readSettings(limits) };
   }
 
+  /** The rows of a statement for each key. Reads of one statement that are made together share round trips. */
   read(statement: Statement, keys: readonly (readonly BindValue[])[], run: Run): Promise<SourceRow[][]> {
     let loader = this.loaders.get(statement);
     if (!loader) {
@@ -111,6 +114,7 @@ export class Session {
     return required(reader.readRoutine?.(call, this.readContext({ signal, limits })), "database");
   }
 
+  /** A table's row as an element. A row with a key is the same node each time. */
   rowElement(table: Table, cells: readonly (string | null)[]): ElementNode {
     let rows = this.rows.get(table);
     if (!rows) this.rows.set(table, (rows = new RowElements(table)));

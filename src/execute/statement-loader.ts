@@ -7,15 +7,16 @@ import { afterInput } from "../sources/after-input.js";
 import type { ReadContext, Source, SourceRow } from "../sources/source.js";
 import { KeyIndex } from "./memory/key-index.js";
 
-/** Each read holds a connection, and one request should leave some to the others. */
+/** For statements whose keys are each sent alone. A read holds a connection, and other requests need some too. */
 const FRESH_READS_AT_ONCE = 4;
 
+/** The values of a statement's binds for one parent row. */
 type Key = readonly BindValue[];
 
 /** Each caller brings all its keys at once, and gets the rows of each. */
 export type StatementLoader = DataLoader<Read, SourceRow[][]>;
 
-/** Its signal is made when first asked for, which a quick read never does. */
+/** Whoever asked for a read. Its signal is made on first use, so a quick read does not pay for one. */
 interface Stoppable {
   readonly signal: AbortSignal;
 }
@@ -39,8 +40,11 @@ class BatchContext implements ReadContext {
   }
 }
 
-/** The keys that agree on every shared bind, and so fit one round trip. */
-interface Trip {
+/**
+ * The keys of one round trip. In `CUSTOMER_ID = ? AND STATUS = ?` the id may differ from key to key, while the status
+ * is sent once, so keys with another status need another trip.
+ */
+interface RoundTrip {
   readonly index: KeyIndex;
   readonly keys: Key[];
 }
@@ -62,7 +66,7 @@ export function createStatementLoader(
     }
     const only = reads.length === 1 ? reads[0]?.keys : undefined;
     if (only?.length === 1) return [await source.read(statement, only, context)];
-    const { trips, places } = planTrips(statement, reads);
+    const { trips, places } = planRoundTrips(statement, reads);
     const rows = await Promise.all(trips.map(({ keys }) => source.read(statement, keys, context)));
     return places.map((keys) => keys.map(([trip, key]) => rows[trip]?.[key] ?? []));
   };
@@ -71,7 +75,10 @@ export function createStatementLoader(
 
 const isFreshByStatement = new WeakMap<Statement, boolean>();
 
-/** Each key of such a statement is sent alone, since in a batch a database may run it once for several. */
+/**
+ * Whether the statement gives new values on every run, as a sequence does. Each key is then sent alone, since in a
+ * batch a database may run it once for several.
+ */
 function makesNewRows(statement: Statement): boolean {
   const isFresh =
     isFreshByStatement.get(statement) ??
@@ -83,16 +90,16 @@ function makesNewRows(statement: Statement): boolean {
   return isFresh;
 }
 
-/** `places` has, for each key of each read, the number of its trip and its number there. */
-function planTrips(
+/** Sorts the keys into round trips. `places[read][key]` says which trip has that key, and where among its keys. */
+function planRoundTrips(
   { binds }: Statement,
   reads: readonly Read[],
-): { trips: Trip[]; places: (readonly [trip: number, key: number])[][] } {
+): { trips: RoundTrip[]; places: (readonly [trip: number, key: number])[][] } {
   const own: number[] = [];
   const shared: number[] = [];
   binds.forEach(({ perKey }, at) => (perKey ? own : shared).push(at));
   const tripIndex = new KeyIndex();
-  const trips: Trip[] = [];
+  const trips: RoundTrip[] = [];
   const intern = reads.length > 1 ? listInterner() : undefined;
   const places = reads.map(({ keys }) =>
     keys.map((given) => {

@@ -5,7 +5,7 @@ import type { Statement } from "../plan/statement.js";
 import type { Reader } from "../sources/request-reads.js";
 import type { StatementRecord } from "../sources/source.js";
 
-/** Of a step in memory. The time includes that of the reads which it waits for. */
+/** How many rows a step in memory gave, and how long it took, including the reads that it waited for. */
 export interface Work {
   readonly rows: number;
   readonly ms: number;
@@ -23,6 +23,7 @@ export class StepTrace {
     return this.trips.get(statement) ?? [];
   }
 
+  /** The same reader, noting each round trip under the statement that it was for. */
   watch(reader: Reader): Reader {
     return {
       isOutsideTransactions: reader.isOutsideTransactions,

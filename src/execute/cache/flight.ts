@@ -1,13 +1,16 @@
 import { DataspaceError } from "../../common/errors.js";
 import { Cancellation } from "../../xquery/evaluate/cancellation.js";
 
-/** Work that several callers wait for. It goes on for as long as any of them wants it. */
+/**
+ * A cache miss that is being computed. Other requests for the same entry wait for it, and it is abandoned when none
+ * waits any more.
+ */
 export class Flight<Result> {
   private waiters = 0;
   private hasLanded = false;
 
   constructor(
-    /** The generations from before it began. */
+    /** The generations of its tags from before it began. See `CacheStore`. */
     readonly stamp: string,
     private readonly result: Promise<Result>,
     private readonly abandon: (reason: Error) => void,
@@ -30,6 +33,9 @@ export class Flight<Result> {
 export interface MissResult {
   /** Absent when the result holds a type that cannot be encoded. */
   readonly payload: string | undefined;
-  /** A source failed or was slow, and the function gave its alternative. That is no more kept than an error. */
+  /**
+   * A source failed or was slow, and `fn-bea:fail-over` or the like gave its alternative. Such a result is not
+   * stored.
+   */
   readonly tookAlternative: boolean;
 }

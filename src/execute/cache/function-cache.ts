@@ -30,7 +30,7 @@ export interface PurgeTarget {
   readonly choices?: Choices | undefined;
 }
 
-/** The results of a dataspace's cached functions, and what all its requests share to get them. */
+/** The cache of one dataspace, which all its requests share: the store, the misses under way, and the counts. */
 export class FunctionCache {
   readonly counts: CacheCounts = { hits: 0, misses: 0, unavailable: 0 };
   readonly store: CacheStore;
@@ -54,7 +54,7 @@ export class FunctionCache {
     return profile;
   }
 
-  /** Never fails: the write has happened, whatever becomes of the cache. */
+  /** Outdates the results that depend on what was written. It never fails, since the write has already happened. */
   async invalidate(written: readonly Touched[], choices?: RequestChoices): Promise<void> {
     const tags = written.flatMap((touched) => {
       const choice = choices?.made.get(sourceOf(touched));

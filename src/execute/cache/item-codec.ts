@@ -30,8 +30,8 @@ type EncodedAtomic = [primitive: Primitive, type: number, value: unknown];
 type Encoded = [names: QName[], nodes: EncodedNode[], items: (number | EncodedAtomic)[]];
 
 /**
- * Undefined when a type is not in the table. Without `wholeTrees`, an item's ancestors are kept bare: enough for its
- * namespaces and its place in document order.
+ * Items as JSON text, or undefined if one has a type that is not in `types`. Without `wholeTrees`, a node's ancestors
+ * are stored without their other children, which is enough for its namespaces and its place in document order.
  */
 export function encodeItems(items: Sequence, types: TypeTable, wholeTrees: boolean): string | undefined {
   let isComplete = true;

@@ -22,8 +22,9 @@ export interface CachedCall<Session> extends EntryQuery {
 }
 
 /**
- * The misses of one look in the store. They share a session, so their reads meet in batches. It is not the caller's,
- * whose rows may be older than the stamps and whose deadline is not that of others who come to wait.
+ * Computes the results that one look-up in the store did not find. They share a session, so their reads are batched.
+ * It is a new one: the caller's may hold rows from before the stamps, and the caller's deadline must not stop work
+ * that other requests wait for.
  */
 export class Misses<Session extends CachingSession<Session>> {
   private run: Run<Session> | undefined;
@@ -34,7 +35,7 @@ export class Misses<Session extends CachingSession<Session>> {
     private readonly keepsParents: boolean,
   ) {}
 
-  /** Takes the place of any flight for the same key, which then stores nothing. */
+  /** Starts to compute one result. It replaces any flight for the same key, which then stores nothing. */
   start(call: CachedCall<Session>, stamp: string): Flight<MissResult> {
     const { flights, store } = this.cache;
     const shared = (this.run ??= call.run.detached(call.run.session.forCacheMisses(this.keepsParents)));

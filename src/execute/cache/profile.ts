@@ -20,9 +20,10 @@ export interface Profile {
   readonly fingerprint: string;
   /** The sources with `choose` that it can read. Each combination of their choices has results of its own. */
   readonly choosing: readonly string[];
-  /** Takes a choice for each of `choosing`. */
+  /** The tags of its entries, given a choice for each source in `choosing`. */
   readonly tagsFor: (choices: readonly string[]) => readonly string[];
   readonly types: TypeTable;
+  /** It can ask who is calling, so its results are not shared. */
   readonly asksAboutCaller: boolean;
   readonly needsIdentity: boolean;
   readonly isRecursive: boolean;

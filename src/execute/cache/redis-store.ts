@@ -9,13 +9,16 @@ import { EVERYTHING, withoutChoice } from "./tags.js";
 /** The pause between attempts to reach Redis, during which nobody waits for it. */
 const RETRY_MS = 250;
 
-/** Unlike a counter's values, these never come round again after Redis has lost data. */
+/** Random rather than counted, so that an old generation cannot come back after Redis has lost its data. */
 const newGeneration = (): string => randomBytes(9).toString("base64url");
 
 /**
- * A gateway without `choose` may share this Redis, and serve any one choice's database under tags that name no choice.
- * Each side must see the other's writes, yet one choice's write must leave the other choices' entries alone. So it
- * replaces only what follows a `~` in the generation of such a tag, and choices go by what comes before the `~`.
+ * Lets gateways with and without `choose` share a Redis. One without it may serve the database of any choice, under
+ * tags that name no choice. Each kind must see the other's writes, but a write to one choice must not outdate the
+ * entries of the others.
+ *
+ * So the generation of a tag without a choice has two parts, `A~B`. A write to a choice runs this script, which
+ * renews only B. Gateways without `choose` stamp with both parts and renew both; those with it stamp with A alone.
  */
 const RENEW_ENDINGS = `
   for at = 2, #ARGV do

@@ -10,6 +10,7 @@ import { decodeItems, encodeItems } from "./item-codec.js";
 import { Misses, type CachedCall, type CachingSession } from "./misses.js";
 import { digest } from "./profile.js";
 
+/** How one request uses the dataspace's cache. */
 export interface CacheUse {
   readonly shared: FunctionCache;
   /** Computes each result anew, and replaces its entry. */
@@ -23,12 +24,15 @@ interface Lookup<Session> extends CachedCall<Session> {
   readonly keepsParents: boolean;
 }
 
-/** Wrapped, since a batch must not wait for its slowest miss. Without an outcome the store is unavailable. */
+/**
+ * The promise is wrapped so that a hit need not wait for the misses of its batch. Without one, the caller computes
+ * the result itself.
+ */
 interface Answer {
   readonly outcome: Promise<MissResult> | undefined;
 }
 
-/** One session's use of the cache. The calls that meet in a tick make one look in the store. */
+/** One session's use of the cache. Calls that are made in the same tick share one look-up in the store. */
 export class RequestCache<Session extends CachingSession<Session>> {
   private readonly results = new Map<string, Sequence>();
   private readonly refreshed = new Map<string, Flight<MissResult>>();
@@ -52,6 +56,7 @@ export class RequestCache<Session extends CachingSession<Session>> {
     this.refreshed.clear();
   }
 
+  /** The function's result: from this request's earlier calls, the store, a miss under way, or else computed. */
   call(
     callee: DataFunction,
     args: readonly Sequence[],
@@ -62,9 +67,9 @@ export class RequestCache<Session extends CachingSession<Session>> {
     const { fingerprint, choosing, tagsFor, types, needsIdentity, isRecursive, isPure } =
       shared.profileOf(callee);
     const keepsParents = run.session.keepsParents || needsIdentity;
-    // An entry cannot stand for the very nodes that were passed.
+    // Equal nodes share a key, which is wrong for code that can tell them apart, such as by their parents.
     const tellsNodesApart = keepsParents && args.some((items) => items.some(({ kind }) => kind !== "atomic"));
-    // A miss that waited for its own function could wait for itself.
+    // Inside a miss, a recursive call could end up waiting for the very miss that it is part of.
     if (scope === undefined || tellsNodesApart || (isRecursive && this.isForMisses)) return compute(run);
     const encodedArgs = args.map((items) => encodeItems(items, types, false));
     if (encodedArgs.includes(undefined)) return compute(run);

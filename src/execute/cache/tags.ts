@@ -8,7 +8,7 @@ export function functionTag({ service, name, parameters }: DataFunction): string
   return JSON.stringify(["function", service.id, name.local, parameters.length]);
 }
 
-/** Services can spell one table in another case, or with and without its schema, so neither tells tables apart. */
+/** The tag leaves out the schema and letter case, since two services may spell one table differently. */
 function tableTag({ source, name }: Table): string {
   return JSON.stringify(["table", source, name.toLowerCase()]);
 }
@@ -22,7 +22,11 @@ export type Touched = Table | string;
 export const sourceOf = (touched: Touched): string =>
   typeof touched === "string" ? touched : touched.source;
 
-/** `choice` is the database that was read, of a source with `choose`. */
+/**
+ * The tags of a result that read this. A read of a table is outdated by a write to that table, or to unknown tables
+ * of its source (by a stored procedure, say). A read of unknown tables is outdated by any write to the source.
+ * `choice` is the database that was read, for a source with `choose`.
+ */
 export function tagsOfRead(read: Touched, choice?: string): string[] {
   return inChoice(
     choice,
@@ -42,12 +46,12 @@ export function purgeTag(tag: string, source: string, choice: string): string {
   return JSON.stringify(["purge", tag, source, choice]);
 }
 
-/** JSON holds no line end, so one can set the choice apart. */
+/** Appends the choice after a line end, which cannot occur in a tag's JSON. */
 function inChoice(choice: string | undefined, tags: string[]): string[] {
   return choice === undefined ? tags : tags.map((tag) => `${tag}\n${choice}`);
 }
 
-/** For the tag of a choice, the one that a gateway without `choose` has for the same thing. */
+/** The tag without its choice, as a gateway without `choose` writes it. Undefined if it has none. */
 export function withoutChoice(tag: string): string | undefined {
   const end = tag.indexOf("\n");
   return end < 0 ? undefined : tag.slice(0, end);

@@ -4,7 +4,10 @@ import type { LinkedFunction } from "../../xquery/library.js";
 import type { Session } from "../session.js";
 import { touchedBy } from "./profile.js";
 
-/** Sends a cached function through the cache, and has a write that no transaction sees invalidate its source. */
+/**
+ * Wraps a function for the cache. Calls of a cached function go through it. A web service or bound function that
+ * writes invalidates its source after each call, since no transaction does that for it.
+ */
 export function withCache(
   model: Model,
   { declaration }: LinkedFunction,

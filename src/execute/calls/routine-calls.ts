@@ -24,7 +24,7 @@ function limitOf(session: Session, source: string): LimitFunction {
   return limit;
 }
 
-/** The arguments have been converted to the parameters' types. */
+/** The call to send to the database. `args` must already have the types of the function's parameters. */
 export function routineCall(callee: DataFunction, routine: Routine, args: readonly Sequence[]): RoutineCall {
   return {
     routine,

@@ -11,7 +11,7 @@ import { parseStored } from "../../xsd/lexical.js";
 import type { ElementMember, SimpleType } from "../../xsd/schema.js";
 import { quote } from "../../xsd/values/text.js";
 
-/** The place of that name, or else of the only one that differs from it in letter case; -1 for none. */
+/** The index of `name`, or else of the only name that differs from it just in letter case; -1 if there is none. */
 function indexOf(name: string, named: readonly { readonly name: string | undefined }[]): number {
   const names = named.map((each) => each.name);
   if (names.includes(name)) return names.indexOf(name);
@@ -81,7 +81,10 @@ export class RoutineResults {
     }
   }
 
-  /** A place counts only while no other part claims it by name. */
+  /**
+   * The index of an output among those that the routine gave: by name, or else by its declared position, unless
+   * another output has the name that stands there. -1 if it is not found.
+   */
   private place(
     { name, position }: Output,
     given: readonly { readonly name: string | undefined }[],

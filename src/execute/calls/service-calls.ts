@@ -20,7 +20,7 @@ import { admitWrite } from "./writing-calls.js";
 
 const MAX_BATCH_SIZE = 1000;
 
-/** By model, since every kind of caller has its own host and all must share a service's limit. */
+/** By model rather than by host, so that all kinds of caller share a service's limit on concurrent calls. */
 const webServices = new WeakMap<Model, Map<string, WebService>>();
 const boundFunctions = new WeakMap<DataFunction, BoundFunction>();
 
@@ -72,6 +72,7 @@ export function callCatalog(catalogs: Catalogs, callee: DataFunction, run: Run<S
   );
 }
 
+/** Makes a call. Reads with an equal `key` share one; a write is always made, and what was read before is dropped. */
 function dispatch(
   callee: DataFunction,
   key: string,
@@ -88,6 +89,7 @@ export function callsOf(callee: DataFunction, { session }: Run<Session>): Rememb
   return calls;
 }
 
+/** A text that is equal for equal arguments. */
 export function argumentsKey(args: readonly Sequence[]): string {
   return JSON.stringify(
     args.map((items) =>

@@ -14,7 +14,10 @@ interface SharedCall {
 export class SharedCalls {
   private readonly calls = new Map<string, SharedCall>();
 
-  /** A call stops when no branch waits for it any more. A failure is not kept, so that a retry can succeed. */
+  /**
+   * Joins the call with this key, or starts it. It is aborted when nobody waits for it any more. A failure is not
+   * kept, so that a retry can succeed.
+   */
   async share(
     key: string,
     cancellation: Cancellation,
@@ -42,7 +45,7 @@ export class SharedCalls {
   }
 }
 
-/** What one request remembers of one function. */
+/** What one request remembers of one external function: its calls, and the loader that batches them if it has one. */
 export interface RememberedCalls {
   readonly shared: SharedCalls;
   batch?: DataLoader<PlainValue[], Sequence>;

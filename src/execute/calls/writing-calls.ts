@@ -7,8 +7,9 @@ import type { MaybePromise, Sequence } from "../../xquery/item.js";
 import type { Session, Writer } from "../session.js";
 
 /**
- * Refuses a call with side effects where it may not be made. One that is declared as a function passes the static
- * checks, so only a client's own call may reach it, unless the configuration has told the evaluator that it writes.
+ * Gives the session's writer for a call with side effects, or refuses the call. A query has no writer. A callee that
+ * is declared as a function, not a procedure, could be reordered or skipped by the evaluator, so only a client may
+ * call it, unless the configuration lists it under `sideEffects`.
  */
 export function admitWrite(model: Model, callee: DataFunction, run: Run<Session>): Writer {
   const { name, declaration, service, implementation, writesThrough } = callee;
@@ -32,7 +33,7 @@ export function checkEnabled(model: Model, service: DataService): void {
   checkUpdateClass(model, service);
 }
 
-/** A Java update class may have refused or completed writes, so none goes ahead without its successor. */
+/** Refuses writes to a service whose Java update class has no override, since they would skip that class's rules. */
 export function checkUpdateClass(model: Model, service: DataService): void {
   const missing = model.switches.refusesWritesWithoutUpdateClass && missingUpdateClass(model, service);
   if (!missing) return;
@@ -40,7 +41,10 @@ export function checkUpdateClass(model: Model, service: DataService): void {
   throw new DataspaceError("FORBIDDEN", message);
 }
 
-/** Calls an XQuery function that writes. One that is listed itself shares no call with what runs before or after it. */
+/**
+ * Calls an XQuery function that writes. If `sideEffects` lists the function itself, remembered reads are dropped
+ * before and after it, so that the calls inside it are really made.
+ */
 export function callWritingBody(
   model: Model,
   callee: DataFunction,

@@ -53,7 +53,7 @@ export function readXmlFile(file: DataFile, scope: FileScope, run: Run<Session>)
   readBySession.set(run.session, known);
   let pending = known.get(file);
   if (!pending) {
-    // Other branches share the records, so this branch's timeout must not stop the read.
+    // Other parts of the query share the records, so an `fn-bea:timeout` around this one must not stop the read.
     known.set(file, (pending = readAll(file, scope, run.under(run.state.cancellation))));
     pending.catch(() => known.delete(file));
   }

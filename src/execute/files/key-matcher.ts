@@ -10,7 +10,10 @@ import type { Lower } from "./lowering.js";
 
 const NONE: readonly never[] = [];
 
-/** Finds, by hash, the keys of a batch that a row can match: those that meet the equalities among `where`. */
+/**
+ * Gives a function that finds the keys which a row may match. For `CUSTOMER_ID = ?` with 1,000 keys, a row looks up
+ * its id in a hash table instead of trying each key. Only equalities are used, so the caller still tests `where`.
+ */
 export function keyMatcher<Key extends { readonly runtime: Runtime }>(
   where: readonly Condition[],
   keys: readonly Key[],
@@ -40,13 +43,14 @@ export function keyMatcher<Key extends { readonly runtime: Runtime }>(
     try {
       return buckets.get(hashRow(row, first.runtime)) ?? NONE;
     } catch (error) {
-      // An earlier condition may guard the term that failed. The conditions in their order decide.
+      // An earlier condition may rule this row out before the failing term is reached, so try every key in full.
       if (error instanceof DataspaceError) return keys;
       throw error;
     }
   };
 }
 
+/** For an equality such as `CUSTOMER_ID = ?`, the side that reads the row and the side that reads the key. */
 function equatedSides(condition: Condition): (readonly [own: Term, bound: Term])[] {
   if (condition.kind !== "same" && (condition.kind !== "compare" || condition.operator !== "eq")) return [];
   const { left, right } = condition;

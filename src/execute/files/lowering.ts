@@ -5,7 +5,10 @@ import { mapChildren, type Node } from "../../plan/algebra/walk.js";
 import type { BindValue } from "../../plan/statement.js";
 import type { Runtime } from "../runtime.js";
 
-/** Puts a statement's nodes into the terms of memory: its rows' values are cells, and its binds parameters. */
+/**
+ * Rewrites part of a statement so that `memory/compile.ts` can run it: columns become cells, and binds parameters.
+ * `PRICE > ?` becomes "cell 2 > parameter 0".
+ */
 export type Lower = <N extends Node>(node: N) => N;
 
 export function lowering(slotOf: (term: Term) => number): Lower {
@@ -26,13 +29,14 @@ export function lowering(slotOf: (term: Term) => number): Lower {
   return <N extends Node>(node: N) => visit(node) as N;
 }
 
-/** A row has its columns, and then its place. */
+/** For the rows of a file, whose cells are the table's columns and then the row's number. */
 export function tableLowering({ columns }: Table): Lower {
   return lowering((term) =>
     term.kind === "column" && term.column !== ORDINAL ? columns.indexOf(term.column) : columns.length,
   );
 }
 
+/** The runtime for lowered nodes: its parameters are the binds of one key. */
 export function runtimeOf(key: readonly BindValue[]): Runtime {
   return {
     parameters: key as Runtime["parameters"],

@@ -13,16 +13,18 @@ import { runtimeOf, tableLowering, type Lower } from "./lowering.js";
 import { keyMatcher } from "./key-matcher.js";
 import { Grouping, type RunningGroups } from "./running-groups.js";
 
-/** The rows that a sort with a limit gathers beyond twice that limit, before it drops the losers. */
+/**
+ * A sort with a limit collects twice the limit plus this many rows, then sorts them and drops those past the limit.
+ */
 const SORT_SLACK = 1_000;
 
-/** What one key of the batch has gathered. */
+/** The result so far for one key. `start` and `end` are its offset, and its offset plus its limit. */
 interface Answer {
   readonly runtime: Runtime;
   readonly start: number;
   readonly end: number;
   readonly groups: RunningGroups | undefined;
-  /** The rows before `start` that have passed, where the file's order is the result's. */
+  /** How many matching rows were dropped for the offset. Only without a sort can they be dropped as they come. */
   skipped: number;
   rows: Row[];
 }

@@ -22,11 +22,11 @@ interface Group {
 export interface RunningGroups {
   /** True when the row begins a group. */
   add(row: Row): boolean;
-  /** Each has its keys, and then the measures. */
+  /** One row for each group: its keys, and then its aggregates. */
   rows(): Row[];
 }
 
-/** Aggregates as rows pass, keeping only a total for each group. */
+/** `group by` over a file. It keeps running totals for each group, and none of the rows. */
 export class Grouping {
   private readonly measures: {
     readonly term: Measure;
@@ -34,7 +34,10 @@ export class Grouping {
   }[] = [];
   private readonly keyReaders: readonly RowReader<string | null>[];
 
-  /** For what stands outside the groups. It notes the measures that are asked for, so it comes before `start`. */
+  /**
+   * Lowers what reads the groups (outputs, order, `having`) to cells of `rows()`. It also collects the aggregates
+   * that they use, so all of them must be lowered before `start` is called.
+   */
   readonly lower = lowering((term) => {
     if (term.kind !== "groupAggregate") return term.kind === "groupKey" ? term.index : -1;
     const known = this.measures.findIndex((measure) => sameNode(measure.term, term));

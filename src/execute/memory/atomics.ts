@@ -9,7 +9,7 @@ import { memoizeLast } from "./memoize-last.js";
 // Cells hold values as canonical text. That is not enough to order them ("10" < "9"), nor always to tell equal ones
 // ("12:00:00Z" and "13:00:00+01:00"), so these functions parse the text where they must.
 
-/** The primitive type is enough to compute with, and has no facet that stored data could break. */
+/** Parses as the primitive type, since stored data need not meet the facets of the declared one. */
 export function toAtomic(text: string, type: SimpleType): Atomic {
   return parseStored(text, XS[type.primitive]);
 }
@@ -34,16 +34,19 @@ const ONE_TEXT_PER_VALUE: ReadonlySet<Primitive> = new Set<Primitive>([
   "base64Binary",
 ]);
 
-/** False for types with time zones, signed zeros or NaN. */
+/** Whether equal values always have equal text. Not so for types with time zones, signed zeros or NaN. */
 export function isEqualByText({ primitive }: SimpleType): boolean {
   return ONE_TEXT_PER_VALUE.has(primitive);
 }
 
+/** A text that is equal exactly when the values are, for use as a key in a map. */
 export function equalityText(text: string, type: SimpleType): string {
   return isEqualByText(type) ? text : equalityKey(toAtomic(text, type));
 }
 
-/** Keys whose types showed only at run time are `checked`: XQuery refuses to sort what does not compare. */
+/**
+ * With `checked`, for keys whose types are known only now, it raises XQuery's error if the two cannot be compared.
+ */
 export function compareSortKeys(a: Atomic, b: Atomic, checked: boolean): number {
   if (checked) valueCompare("lt", a, b);
   return orderAtomics(a, b);

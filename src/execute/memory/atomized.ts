@@ -15,7 +15,10 @@ import { atomicText, parseStored } from "../../xsd/lexical.js";
 import { XSI_NAMESPACE, type SimpleType } from "../../xsd/schema.js";
 import { isNilled } from "../../xsd/typed-value.js";
 
-/** From items that the evaluator gave to the text of a term. */
+/**
+ * Turns items into the text of one value, so that it can be a cell or a bind: `<ID>007</ID>` as an integer is "7".
+ * For a comparison, it throws `SpeculationFailed` if the items are not one value that compares as the planned type.
+ */
 export function atomizedText(items: Sequence, { mode, type }: Term & { kind: "atomized" }): string | null {
   const [first] = items;
   if (!first) return null;
@@ -31,7 +34,7 @@ export function atomizedText(items: Sequence, { mode, type }: Term & { kind: "at
   return atomicText(comparable);
 }
 
-/** Which other prefixes are in scope depends on how much of the surrounding tree was built. */
+/** A copy with only the prefixes that it uses. The others depend on how much of the tree around it was built. */
 function withUsedNamespaces(element: ElementNode): ElementNode {
   const texts = [...element.attributes, ...element.children].flatMap((node) =>
     node.kind === "element" ? [] : [node.value],
@@ -61,7 +64,7 @@ function declaredText(item: Item, type: SimpleType): string | null {
   }
 }
 
-/** The comparison may stand behind a guard, so the error is the cautious plan's to raise. */
+/** Undefined if the cast fails. XQuery might never reach this comparison, so the error is not raised here. */
 function castOrNothing(value: Atomic, type: SimpleType): Atomic | undefined {
   try {
     return castAtomic(value, type);
@@ -71,7 +74,10 @@ function castOrNothing(value: Atomic, type: SimpleType): Atomic | undefined {
   }
 }
 
-/** The value as one of `type`, where comparing that gives what comparing the value itself would. */
+/**
+ * Converts the value to `type` if that cannot change how it compares: the decimal 2.0 to the integer 2, but not 2.5.
+ * `general` is for `=` rather than `eq`, which reads untyped text as the other side's type.
+ */
 function comparableValue(given: Atomic, type: SimpleType, general: boolean): Atomic | undefined {
   const readAs = general && !isText(type) ? (isNumber(type) ? XS.double : type) : XS.string;
   const value = given.primitive === "untypedAtomic" ? castOrNothing(given, readAs) : given;

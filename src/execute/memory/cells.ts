@@ -1,7 +1,8 @@
 import type { Row } from "../../plan/row.js";
 import type { Sequence } from "../../xquery/item.js";
 
-/** The plan knows what each cell holds. Reading one that failed throws its error. */
+// A cell does not say what kind of thing it holds: the plan knows, and picks one of these. Each throws the error of a
+// cell whose computation failed.
 
 export function textAt(row: Row, slot: number): string | null {
   const cell = row[slot];

@@ -1,7 +1,6 @@
 import { restrictItems } from "../../access/restrict-items.js";
-import type { Condition, Term } from "../../plan/algebra/nodes.js";
+import type { Condition, Term, Value } from "../../plan/algebra/nodes.js";
 import { keepsText, unlabelled } from "../../plan/algebra/terms.js";
-import type { Value } from "../../plan/algebra/value.js";
 import { createAttribute } from "../../xml/node.js";
 import { atomizeOptional, compileConversion } from "../../xquery/evaluate/conversion.js";
 import type { Sequence } from "../../xquery/item.js";

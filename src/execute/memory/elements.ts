@@ -1,4 +1,4 @@
-import type { ElementValue, Value } from "../../plan/algebra/value.js";
+import type { ElementValue, Value } from "../../plan/algebra/nodes.js";
 import { appendChild, type ElementNode } from "../../xml/node.js";
 import { sameName } from "../../xml/qname.js";
 import { copyNode } from "../../xml/tree.js";
@@ -35,7 +35,9 @@ export function compileElement(
   };
 }
 
-/** Nodes from cells may be shared between rows, and have to be copied into a parent. */
+/**
+ * Whether the value's nodes are new. Those from cells may be shared between rows, and must be copied into a parent.
+ */
 function isBuiltHere(value: Value): boolean {
   if (value.kind === "if") return isBuiltHere(value.then) && isBuiltHere(value.otherwise);
   return value.kind === "sequence"

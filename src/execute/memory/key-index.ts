@@ -1,11 +1,14 @@
 type Trie = Map<unknown, Trie | number>;
 
-/** Numbers distinct tuples of equal length in order of first appearance. Objects count by identity. */
+/**
+ * Numbers distinct keys in order of first appearance: `["a", "x"]`, `["b", "x"]`, `["a", "x"]` get 0, 1, 0. All keys
+ * must have the same length. Objects in them are compared by identity.
+ */
 export class KeyIndex {
   size = 0;
   private readonly root: Trie = new Map();
 
-  /** A new tuple gets the number `size` had before the call. */
+  /** The number of the key that is made of the values at `positions` in `tuple`. */
   numberOf(tuple: readonly unknown[], positions: readonly number[]): number {
     let node = this.root;
     const last = positions.length - 1;

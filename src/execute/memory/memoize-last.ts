@@ -1,4 +1,4 @@
-/** A parameter has one value for a whole batch of rows, so the last result is usually the next too. */
+/** Remembers the last result of `compute`. A parameter is the same for every row, so it is parsed only once. */
 export function memoizeLast<In, Out>(compute: (input: In) => Out): (input: In) => Out {
   let last: { readonly input: In; readonly output: Out } | undefined;
   return (input) => {

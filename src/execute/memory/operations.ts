@@ -23,7 +23,7 @@ const SYMBOLS = new Map<Operator, ArithmeticOperator>([
   ["mod", "mod"],
 ]);
 
-/** No operator looks at its context. */
+/** Built-in functions take a context, but those that are operators never read it. */
 const NO_CONTEXT: FunctionContext = {
   focus: undefined,
   currentDateTime: dateTimeAt(0),
@@ -35,7 +35,7 @@ const NO_CONTEXT: FunctionContext = {
   checkDeadline: () => undefined,
 };
 
-/** The algebra's operators are the evaluator's own, so the two cannot drift apart. */
+/** An operator of the algebra, such as `add` or `fn:upper-case`. It runs the evaluator's code, so the two agree. */
 export function compileOperation(operator: Operator, arity: number, type: SimpleType): Operation {
   const operand = (operands: readonly Atomic[], index: number): Atomic =>
     required(operands[index], "operand");

@@ -1,7 +1,7 @@
 import type { Row } from "../../plan/row.js";
 import type { Batch, Runtime } from "../runtime.js";
 
-/** `Array.prototype.flat` is several times slower. */
+/** The rows of all parents in one list. `Array.prototype.flat` is several times slower. */
 export function allRows(batch: Batch): Row[] {
   if (batch.length === 1 && batch[0]) return batch[0];
   const all: Row[] = [];
@@ -9,11 +9,15 @@ export function allRows(batch: Batch): Row[] {
   return all;
 }
 
+/** How many rows a step gave, for `timed`. */
 export function rowsGiven(_input: unknown, batch: Batch): number {
   return batch.reduce((count, rows) => count + rows.length, 0);
 }
 
-/** Replaces each row by those that `extend` adds for it. `index` counts through the whole batch. */
+/**
+ * Replaces each row by the rows that `extend` pushes for it: none, one or many, usually copies with more cells set. A
+ * customer with two orders becomes two rows. `index` is the row's place in `allRows(batch)`.
+ */
 export function extendRows(
   batch: Batch,
   runtime: Runtime,

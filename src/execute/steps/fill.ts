@@ -5,15 +5,20 @@ import type { FillStep, LevelCall } from "../../plan/level.js";
 import type { Cell, Row } from "../../plan/row.js";
 import { SpeculationFailed } from "../../plan/statement.js";
 import { compileCondition, compileTerm, compileValue } from "../memory/compile.js";
-import { compileEvaluated } from "../memory/evaluated.js";
+import { compilePiece } from "../memory/pieces.js";
 import type { RowReader, RunCall, RunStep, Runtime } from "../runtime.js";
 import { allRows } from "./extend.js";
 import { compileGather, project } from "./gather.js";
 import { timed } from "./timed.js";
 
+/** Writes cells into the rows, in place. It gives a promise only if it has to wait. */
 type Fill = (rows: readonly Row[], runtime: Runtime) => Promise<void> | undefined;
 
-/** Starts each step as soon as the cells that it reads are there, so independent levels overlap. */
+/**
+ * Fill steps keep the rows as they are, and write cells into each: a computed total, say, or a customer's list of
+ * orders. This runs neighbouring ones together. Each starts as soon as the cells that it reads are written, so a
+ * customer's orders and addresses are read at the same time.
+ */
 export function compileFills(steps: readonly FillStep[], compileCall: (call: LevelCall) => RunCall): RunStep {
   const fills = steps.map((step) => ({
     fill: guarded(step, timedIfShown(step, compileFill(step, compileCall))),
@@ -39,6 +44,7 @@ export function compileFills(steps: readonly FillStep[], compileCall: (call: Lev
   };
 }
 
+/** Of the fill steps, a trace shows only those that run the evaluator. */
 function timedIfShown(step: FillStep, fill: Fill): Fill {
   return step.kind === "evaluate" ? timed(step, fill, (rows) => rows.length) : fill;
 }
@@ -69,12 +75,16 @@ function reads(step: FillStep): number[] {
   return slots;
 }
 
-/** A failure belongs to its cell, unless it is the whole plan that is void. */
+/**
+ * An error as the content of a cell, so that it fails only what reads the cell. `SpeculationFailed` is thrown on,
+ * since it means that the whole plan must be run again another way.
+ */
 export function asCell(error: unknown, { seesHiddenValues }: Runtime): Error {
   if (error instanceof SpeculationFailed || !(error instanceof Error)) throw error;
   return seesHiddenValues ? withholdValues(error) : error;
 }
 
+/** Fills only the rows that meet the step's guard. For `if ($c/VIP) then f($c) else ()`, `f` runs only for VIPs. */
 function guarded(step: FillStep, fill: Fill): Fill {
   if (isTrue(step.guard)) return fill;
   const holds = compileCondition(step.guard);
@@ -99,7 +109,7 @@ function compileFill(step: FillStep, compileCall: (call: LevelCall) => RunCall):
     case "build":
       return fillEach(step.slot, compileValue(step.value));
     case "evaluate": {
-      const evaluate = compileEvaluated(step.piece);
+      const evaluate = compilePiece(step.piece);
       if (someNode(step.piece, (node) => "slot" in node || "slots" in node))
         return fillEach(step.slot, evaluate);
       // What reads no cell is the same for every row.
@@ -115,6 +125,7 @@ function compileFill(step: FillStep, compileCall: (call: LevelCall) => RunCall):
   }
 }
 
+/** Writes what `read` gives for each row into its cell at `slot`, or the error if that fails. */
 function fillEach(slot: number, read: RowReader<Cell | Promise<Cell>>): Fill {
   return (rows, runtime) => {
     const pending: Promise<Cell>[] = [];
@@ -136,6 +147,7 @@ function fillEach(slot: number, read: RowReader<Cell | Promise<Cell>>): Fill {
   };
 }
 
+/** Runs a child level once for all the rows, and gathers each row's children into its cells. */
 function compileNest({ results: wanted }: FillStep & { kind: "nest" }, load: RunCall): Fill {
   const gatherers = wanted.map(({ slot, gather }, index) => ({
     slot,

@@ -4,6 +4,10 @@ import type { Row } from "../../plan/row.js";
 import { compileCondition } from "../memory/compile.js";
 import type { Batch, RowReader, Runtime } from "../runtime.js";
 
+/**
+ * The test of a filter step, which drops the rows that do not meet its condition. With `keepsFailures`, a row on
+ * which the condition raises an error stays, and a later filter decides.
+ */
 export function compileFilterTest({
   condition,
   keepsFailures,
@@ -20,7 +24,10 @@ export function compileFilterTest({
   };
 }
 
-/** Keeps those of each row's candidates that pass. A test can be slow, so other requests get their turns. */
+/**
+ * Replaces each row by those of its candidates that pass `holds`. A plain filter has one candidate, the row itself; a
+ * join in memory has one for each row of the other side. It pauses now and then to let other requests run.
+ */
 export async function keepRows(
   batch: Batch,
   runtime: Runtime,

@@ -6,8 +6,10 @@ import { itemsAt, textAt } from "../memory/cells.js";
 import type { Runtime } from "../runtime.js";
 import { compileCount } from "./sort.js";
 
+/** Turns the child rows of one parent into one cell of that parent. */
 export type Gatherer = (rows: readonly Row[], runtime: Runtime) => Cell;
 
+/** A record: the row's cells at `slots`, in that order. `project([a, b, c], [2, 0])` is `[c, a]`. */
 export function project(row: Row, slots: readonly number[]): Row {
   // An array that grows gets room for 17 cells, which most records would leave empty.
   const record: Row = new Array<Cell>(slots.length);
@@ -26,7 +28,10 @@ function projectInPlace(rows: readonly Row[], slots: readonly number[]): Row {
   return rows as Row;
 }
 
-/** `isLastUse` says that nothing else will read the rows. */
+/**
+ * Says how a parent's child rows become one cell. A customer's orders can become a list of records, the first record,
+ * a page, or "true" for "has any". `isLastUse` says that nothing else will read the rows, so they may be overwritten.
+ */
 export function compileGather(gather: Gather, isLastUse: boolean): Gatherer {
   switch (gather.kind) {
     case "records":
@@ -51,6 +56,7 @@ export function compileGather(gather: Gather, isLastUse: boolean): Gatherer {
   }
 }
 
+/** A page with its cursors. The level has read one row more than the page holds, which tells whether more follow. */
 function compilePage({
   slots,
   cursorSlots,
@@ -73,7 +79,7 @@ function compilePage({
           cursorSlots.map((slot) => textAt(row, slot)),
         ),
       ),
-      // The row that a cursor came from lies beyond it.
+      // With `before`, at least the row that the cursor came from follows the page. Likewise with `after`.
       hasNextPage: found.length > first || (hasBefore && sizes.first === undefined),
       hasPreviousPage: found.length > last || (hasAfter && sizes.last === undefined),
     };

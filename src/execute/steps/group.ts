@@ -10,6 +10,11 @@ import type { RunCall, RunStep } from "../runtime.js";
 import { allRows, extendRows } from "./extend.js";
 import { asCell } from "./fill.js";
 
+/**
+ * The group step: `group by` in memory. For each row it runs a child level, groups the child's rows by their keys,
+ * and replaces the row by one copy for each group, with the keys and aggregates set. Orders with the statuses OPEN,
+ * PAID, OPEN give the rows (OPEN, 2) and (PAID, 1).
+ */
 export function compileGroup({ keys, measures }: GroupStep, load: RunCall): RunStep {
   const positions = keys.map((_, index) => index);
   const partition = (rows: readonly Row[]): Row[][] => {
@@ -33,7 +38,7 @@ export function compileGroup({ keys, measures }: GroupStep, load: RunCall): RunS
         const extended = row.slice();
         for (const { from, to } of keys) extended[to] = members[0]?.[from];
         for (const measure of measures) {
-          // A condition may yet drop the group, or keep the measure from being read.
+          // The error waits in the cell: a later condition may drop the group, or never read this aggregate.
           try {
             extended[measure.to] = aggregate(measure, members, position);
           } catch (error) {

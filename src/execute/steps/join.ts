@@ -4,6 +4,11 @@ import { compileValue } from "../memory/compile.js";
 import type { RunCall, RunStep } from "../runtime.js";
 import { allRows, extendRows } from "./extend.js";
 
+/**
+ * The join step replaces each row by one copy for each row that child levels give for it. With several branches, as
+ * for `for $x in (f($c), g($c))`, they run at the same time, and all rows of `f` come before those of `g`. Each copy
+ * notes its position and its branch.
+ */
 export function compileJoin(step: JoinStep, compileCall: (call: LevelCall) => RunCall): RunStep {
   const { positionSlot, branchSlot, occurrence } = step;
   const branches = step.branches.map(({ call, copies }) => ({ run: compileCall(call), copies }));
@@ -34,6 +39,10 @@ export function compileJoin(step: JoinStep, compileCall: (call: LevelCall) => Ru
   };
 }
 
+/**
+ * The unfold step replaces each row by one copy for each item of a value. `for $x at $i in ("a", "b")` gives the rows
+ * ("a", 1) and ("b", 2).
+ */
 export function compileUnfold({ value, itemSlot, positionSlot }: RowStep & { kind: "unfold" }): RunStep {
   const read = compileValue(value);
   return (batch, runtime) =>

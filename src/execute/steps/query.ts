@@ -18,6 +18,11 @@ interface Answered {
   readonly found: readonly SourceRow[][];
 }
 
+/**
+ * The query step sends a statement to its source, for all rows at once, and replaces each row by one copy for each
+ * row that the source gives for it. Three customers with 2, 0 and 1 orders become three rows, each with an order's
+ * columns set. `filter` is the step that follows, if that is one: it is applied as the copies are made.
+ */
 export function compileQuery(
   { statement, binds, slots, fold, outrunsGuards }: QueryStep,
   filter: (RowStep & { kind: "filter" }) | undefined,
@@ -34,7 +39,7 @@ export function compileQuery(
     for (const cells of found) yield extended(row, cells);
   }
   const combine = ({ batch, found }: Answered, runtime: Runtime): ReturnType<RunStep> => {
-    // A join in memory tries the same rows for each parent, and keeps few of them.
+    // A join in memory tries the same rows for every parent, so they count against the limit only once.
     for (const rows of keep ? new Set(found) : found) runtime.run.countRows(rows.length);
     if (keep) return keepRows(batch, runtime, (row, index) => candidates(row, found[index]), keep);
     return extendRows(batch, runtime, (row, index, into) => {
@@ -65,7 +70,11 @@ export function compileQuery(
 /** The errors that a value can cause in a source. Any other would come again. */
 const VALUE_ERRORS = /^(FO|XP)/;
 
-/** A failure may be one that a guard would have prevented, which only the cautious plan can tell. */
+/**
+ * Runs a read that computes something before the condition which protects it, as SQL may do with the division in `if
+ * ($n ne 0) then 1 div $n else 0`. An error may then be one that XQuery would not raise, so it becomes
+ * `SpeculationFailed`, and the request is run again by a plan that keeps the order.
+ */
 function aheadOfGuards<T>(read: () => Promise<T>): Promise<T> {
   const abandon = (cause: DataspaceError): Error => new SpeculationFailed(cause.message, { cause });
   try {
@@ -73,11 +82,12 @@ function aheadOfGuards<T>(read: () => Promise<T>): Promise<T> {
       throw error instanceof DataspaceError && VALUE_ERRORS.test(error.code) ? abandon(error) : error;
     });
   } catch (error) {
-    // A bind has failed, and a function may raise any code.
+    // Computing a bind has failed. That can call a function, which may raise an error with any code.
     throw error instanceof DataspaceError ? abandon(error) : error;
   }
 }
 
+/** A row's key: the values that it gives to the statement's binds. */
 function compileKey(binds: QueryStep["binds"]): RowReader<BindValue[]> {
   const readers = binds.map((bind): RowReader<BindValue> =>
     isList(bind) ? compileList(bind) : compileTerm(bind),

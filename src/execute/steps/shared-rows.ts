@@ -7,7 +7,10 @@ type RunParents = (parents: readonly (readonly Cell[])[], runtime: Runtime) => P
 
 const resultsByRun = new WeakMap<Runtime, Map<string, Map<string, Promise<Row[]>>>>();
 
-/** Within one run of a plan, the levels that have one `name` share their rows for equal arguments. */
+/**
+ * Makes the levels that have one `name` share their rows for equal arguments, within one run of a plan. The planner
+ * may copy a level to several places, and the copies of `SELECT … ORDER BY random()` must not give different rows.
+ */
 export function sharedByName(name: string, run: RunParents): RunParents {
   return (parents, runtime) => {
     const byName = resultsByRun.get(runtime) ?? new Map<string, Map<string, Promise<Row[]>>>();

@@ -5,6 +5,7 @@ import { compareSortKeys } from "../memory/atomics.js";
 import { compileSortKey, compileTerm } from "../memory/compile.js";
 import type { RowReader, RunStep } from "../runtime.js";
 
+/** The sort step orders each parent's rows. Ties keep their order, and a missing key counts as the least. */
 export function compileSort(keys: readonly OrderKey[]): RunStep {
   const readers = keys.map(({ term }) => compileSortKey(term));
   const checked = keys.map(({ term }) => term.kind === "atomized" && term.mode === "sortKey");
@@ -27,7 +28,7 @@ export function compileSort(keys: readonly OrderKey[]): RunStep {
     });
 }
 
-/** An offset, a limit or a page size. */
+/** Reads an offset, a limit or a page size. Without a term it gives `absent`. */
 export function compileCount(term: Term | undefined, absent: number): RowReader<number> {
   if (!term) return () => absent;
   const read = compileTerm(term);
@@ -39,6 +40,7 @@ export function compileCount(term: Term | undefined, absent: number): RowReader<
   };
 }
 
+/** The slice step keeps at most `limit` of each parent's rows, after skipping `offset` of them. */
 export function compileSlice({ offset, limit }: RowStep & { kind: "slice" }): RunStep {
   const [readOffset, readLimit] = [compileCount(offset, 0), compileCount(limit, Infinity)];
   return (batch, runtime) =>

@@ -2,7 +2,7 @@ import type { LevelStep } from "../../plan/level.js";
 import type { Runtime } from "../runtime.js";
 import { StepTrace } from "../step-trace.js";
 
-/** Has a trace, if the request keeps one, told what each run of a step takes. */
+/** Wraps a step so that its rows and time are added to the request's trace, if there is one. */
 export function timed<Input, Result>(
   step: LevelStep,
   run: (input: Input, runtime: Runtime) => Result,

@@ -1,12 +1,12 @@
-import type { Evaluated } from "../../plan/algebra/value.js";
+import type { Piece } from "../../plan/algebra/nodes.js";
 import type { CompiledExpression } from "../../xquery/evaluate/evaluator.js";
 import type { MaybePromise, Sequence } from "../../xquery/item.js";
 import type { RowReader } from "../runtime.js";
 import type { Session } from "../session.js";
 import { compileValue } from "./compile.js";
 
-/** Hands XQuery that the planner could not analyse to the evaluator, with operands read from the row. */
-export function compileEvaluated(piece: Evaluated): RowReader<MaybePromise<Sequence>> {
+/** Hands a piece, which is XQuery that could not be analysed, to the evaluator, with operands read from the row. */
+export function compilePiece(piece: Piece): RowReader<MaybePromise<Sequence>> {
   const operands = piece.operands.map(compileValue);
   let compiled: CompiledExpression<Session> | undefined;
   return (row, runtime) => {
