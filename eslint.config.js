@@ -40,16 +40,19 @@ const forbid = (files, folders) => ({
 const folderRules = LAYERS.flatMap((layer, depth) =>
   layer.map((folder) => {
     const below = LAYERS.slice(depth).flat();
-    return forbid([`src/${folder}/**`], [...below.filter((other) => other !== folder), "codegen", "bin"]);
+    return forbid(
+      [`src/${folder}/**`],
+      [...below.filter((other) => other !== folder), "codegen", "bin", "scripts"],
+    );
   }),
 );
 
 export default tseslint.config(
-  { ignores: ["dist/", "coverage/", "**/node_modules/"] },
+  { ignores: ["dist/", ".dist-*/", "coverage/", "**/node_modules/"] },
   js.configs.recommended,
   tseslint.configs.strict,
   {
-    files: ["src/**/*.{ts,tsx}", "codegen/**/*.ts", "bin/**/*.ts"],
+    files: ["src/**/*.{ts,tsx}", "codegen/**/*.ts", "bin/**/*.ts", "scripts/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
@@ -64,7 +67,8 @@ export default tseslint.config(
     },
   },
   ...folderRules,
-  forbid(["src/*.ts"], ["codegen", "bin"]),
-  forbid(["codegen/**"], ["bin"]),
+  forbid(["src/*.ts"], ["codegen", "bin", "scripts"]),
+  forbid(["codegen/**"], ["bin", "scripts"]),
+  forbid(["bin/**"], ["scripts"]),
   { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
 );

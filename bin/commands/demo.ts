@@ -1,7 +1,8 @@
 import { Command } from "commander";
+import type { ServeOptions } from "../../src/server/process/serving.js";
 import { configOption, examples, hostOption, portOption, pushdownOption } from "../options.js";
 import { packageFile } from "../package-file.js";
-import { serve, type ServeOptions } from "./serve.js";
+import { serve } from "./serve.js";
 
 export function demoCommand(): Command {
   return new Command("demo")

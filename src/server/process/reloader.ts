@@ -1,17 +1,10 @@
-import { InvalidDataspaceError } from "../src/dataspace/load/invalid-dataspace-error.js";
-import type { Dataspace, Gateway, OpenOptions } from "../src/index.js";
-import { noteRefusal } from "../src/server/refused-reload.js";
-import { formatDiagnostic } from "./format-diagnostic.js";
-import { open } from "./open.js";
-import { plural, printLine } from "./output.js";
-import { checkShareable } from "./workers.js";
+import { openDataspace, type Dataspace } from "../../open-dataspace.js";
+import type { Gateway } from "../gateway.js";
+import { noteRefusal } from "../refused-reload.js";
+import type { Reporter, ServeOptions } from "./serving.js";
+import { checkShareable } from "./workers/check-shareable.js";
 
-interface ReloadOptions extends OpenOptions {
-  readonly dev?: boolean;
-  readonly workers?: number;
-}
-
-/** Loads a served dataspace again: on SIGHUP, or under `--dev` on each change, which it then reports in plain lines. */
+/** Loads a served dataspace again: on SIGHUP, or under `--dev` on each change. */
 export class Reloader {
   #isQueued = false;
   #isStopped = false;
@@ -22,7 +15,8 @@ export class Reloader {
     private readonly gateway: Gateway,
     /** The one that is being served. */
     public dataspace: Dataspace,
-    private readonly options: ReloadOptions,
+    private readonly options: ServeOptions,
+    private readonly reporter: Reporter,
   ) {}
 
   async start(): Promise<void> {
@@ -36,6 +30,7 @@ export class Reloader {
       directory,
       typeof config === "string" ? config : undefined,
       request,
+      (message) => this.reporter.warn(message),
     );
   }
 
@@ -55,32 +50,23 @@ export class Reloader {
   async #reload(): Promise<void> {
     this.#isQueued = false;
     if (this.#isStopped) return;
-    const { dataspace: former, options } = this;
+    const { dataspace: former, options, reporter } = this;
     const { directory } = former.engine.model;
     let next = former;
     try {
       await this.gateway.reload(async () => {
-        next = await open(directory, { ...options, inherit: former });
+        next = await openDataspace(directory, { ...options, inherit: former });
+        reporter.opened(next);
         if ((options.workers ?? 1) > 1) await checkShareable(next);
         return next;
       });
     } catch (error) {
       if (!options.dev) return;
       noteRefusal(former.engine.model, error);
-      printRefusal(error);
+      reporter.refused(error);
       return;
     }
     this.dataspace = next;
-    if (options.dev)
-      printLine(`Reloaded ${next.name} (${plural(next.engine.model.services.length, "service")}).`);
+    if (options.dev) reporter.reloaded(next);
   }
-}
-
-function printRefusal(error: unknown): void {
-  const reasons =
-    error instanceof InvalidDataspaceError
-      ? error.diagnostics.map(formatDiagnostic)
-      : [`error: ${error instanceof Error ? error.message : String(error)}`];
-  for (const line of [...reasons, "Not reloaded: the last good version is still being served."])
-    printLine(line);
 }

@@ -1,7 +1,6 @@
 import { once } from "node:events";
 import { basename, resolve } from "node:path";
 import { watch } from "chokidar";
-import { printLine } from "./output.js";
 
 /** Editors and version control write in bursts. Longer than the 50 ms in which chokidar drops repeated changes. */
 const SETTLE_MS = 100;
@@ -16,6 +15,7 @@ export async function watchDataspace(
   directory: string,
   config: string | undefined,
   changed: () => void,
+  warn: (message: string) => void,
 ): Promise<() => Promise<void>> {
   const roots = [directory, config ?? []].flat().map((path) => resolve(path));
   const watcher = watch(roots, {
@@ -30,7 +30,7 @@ export async function watchDataspace(
     clearTimeout(timer);
     timer = setTimeout(changed, SETTLE_MS);
   });
-  watcher.on("error", (error) => printLine(`Some changes will be missed: ${String(error)}`));
+  watcher.on("error", (error) => warn(`Some changes will be missed: ${String(error)}`));
   await once(watcher, "ready").catch(() => undefined);
   return async () => {
     await watcher.close();

@@ -1,4 +1,4 @@
-import type { LogDestination } from "../src/index.js";
+import type { LogDestination } from "../operations/log.js";
 
 const BATCH_MS = 50;
 

@@ -1,0 +1,4 @@
+import { realpathSync } from "node:fs";
+
+/** The checkout's folder. */
+export const ROOT = realpathSync(new URL("..", import.meta.url));

@@ -1,0 +1,21 @@
+import cluster from "node:cluster";
+import { setFlagsFromString } from "node:v8";
+import type { Reporter, ServeOptions } from "./serving.js";
+import { superviseWorkers } from "./workers/supervisor.js";
+
+/** Makes this process a server, or the supervisor of several, and resolves once a signal has stopped it. */
+export async function runServer(directory: string, options: ServeOptions, reporter: Reporter): Promise<void> {
+  const { workers = 1 } = options;
+  if (workers > 1 && cluster.isPrimary) return superviseWorkers(workers, (message) => reporter.warn(message));
+  // V8 guesses from loading, or from a burst, that some objects live long, and from then on makes them in the old
+  // generation. Each keeps its finished request alive there, which doubles the time spent collecting garbage.
+  setFlagsFromString("--no-allocation-site-pretenuring");
+  try {
+    // A supervisor has no use for the engine, so it is loaded only here.
+    const { serveUntilStopped } = await import("./serve-until-stopped.js");
+    await serveUntilStopped(directory, options, reporter);
+  } finally {
+    // The channel to the supervisor would keep a worker alive.
+    if (workers > 1) process.channel?.unref();
+  }
+}
