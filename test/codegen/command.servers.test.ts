@@ -39,7 +39,9 @@ function dataspace(...args: string[]) {
       ),
     ).toMatchObject({
       status: 0,
-      stderr: "warning: a.spot has the type point, which is read as a string.\n",
+      stderr: expect.stringMatching(
+        /^warning: a.spot has the type point, which is read as a string.\nhint: .*--edition 2.\n$/,
+      ),
       stdout: [
         "jdbc/Shop/a.ds: new",
         "jdbc/Shop/b_x002C_c.ds: new",

@@ -64,7 +64,7 @@ for (const server of ["postgres", "mysql"] as const) {
       appendFileSync(join(into, "db/person.ds"), ADDED);
       edit(into, "db/sale.ds", 'kind="read" visibility="public"', 'kind="read" visibility="protected"');
       const before = snapshot(into);
-      expect(await run()).toEqual({ services: 3, changes: [], warnings: [] });
+      expect(await run()).toEqual({ services: 3, changes: [], warnings: [], startedWithoutEdition: false });
       expect(snapshot(into)).toEqual(before);
     });
 
