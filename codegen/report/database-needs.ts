@@ -3,11 +3,13 @@ import type { SourceConfig } from "../../src/dataspace/config/config.js";
 import { attribute } from "../../src/dataspace/files/pragma.js";
 import type { DataFunction } from "../../src/dataspace/model/data-service.js";
 import type { Model } from "../../src/dataspace/model/model.js";
+import { DATABASE_KINDS } from "../../src/sources/sql/databases/find-kind.js";
 import { bySource, functionsOf, type DescribedService } from "./described-service.js";
 import { variableFor, type Need, type Setting } from "./need.js";
 import { targetOf } from "./sql-needs.js";
 import { sourceProblem } from "./usable-addresses.js";
 
+const URL_NOTE = DATABASE_KINDS.map(({ schemes: [scheme] }) => `${scheme}://…`).join(" or ");
 const IN_DATABASE = ["table", "subquery", "routine"];
 
 /** Each database's address, and the Java classes that chose among several. */
@@ -67,8 +69,7 @@ function databaseNeed(model: Model, name: string, users: readonly DescribedServi
 }
 
 function addressSettings(name: string, bound: SourceConfig | undefined): Setting[] {
-  if (!bound?.embedded)
-    return [{ path: ["url"], value: variableFor(name, bound?.url), note: "postgres://… or mysql://…" }];
+  if (!bound?.embedded) return [{ path: ["url"], value: variableFor(name, bound?.url), note: URL_NOTE }];
   return [
     { path: ["embedded"], value: true },
     ...(bound.init ? [{ path: ["init"], value: bound.init }] : []),

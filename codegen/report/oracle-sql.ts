@@ -1,23 +1,21 @@
-import type { DialectName } from "../../src/sources/sql/connections/database.js";
+import type { DatabaseKind } from "../../src/sources/sql/databases/database-kind.js";
 import { codeOf } from "./sql-tokens.js";
 
 interface Construct {
   readonly name: string;
   readonly pattern: RegExp;
   readonly instead: string;
-  /** Where it means the same. */
-  readonly worksOn?: DialectName | undefined;
 }
 
 /** Not the column of that name in `t.NAME`, nor a part of a longer name. */
 const word = (pattern: string): RegExp => new RegExp(String.raw`(?<![\w$#.])(?:${pattern})(?![\w$#])`, "i");
 
-function keyword(name: string, instead: string, worksOn?: DialectName): Construct {
-  return { name, pattern: word(name.replaceAll(" ", String.raw`\s+`)), instead, worksOn };
+function keyword(name: string, instead: string): Construct {
+  return { name, pattern: word(name.replaceAll(" ", String.raw`\s+`)), instead };
 }
 
-function call(name: string, instead: string, worksOn?: DialectName): Construct {
-  return { name, pattern: word(String.raw`${name}(?=\s*\()`), instead, worksOn };
+function call(name: string, instead: string): Construct {
+  return { name, pattern: word(String.raw`${name}(?=\s*\()`), instead };
 }
 
 const CONSTRUCTS: readonly Construct[] = [
@@ -31,11 +29,11 @@ const CONSTRUCTS: readonly Construct[] = [
   keyword("MINUS", "EXCEPT"),
   keyword("SYSDATE", "LOCALTIMESTAMP(0)"),
   keyword("SYSTIMESTAMP", "CURRENT_TIMESTAMP"),
-  keyword("FROM DUAL", "no FROM", "mysql"),
+  keyword("FROM DUAL", "no FROM"),
   { name: "NEXTVAL", pattern: /\.\s*(NEXTVAL|CURRVAL)\b(?!\s*\()/i, instead: "nextval()" },
   { name: "VARCHAR2", pattern: word("N?VARCHAR2"), instead: "VARCHAR" },
   { name: "NUMBER", pattern: word(String.raw`AS\s+NUMBER(?=\s*[()])`), instead: "DECIMAL" },
-  { name: "||", pattern: /\|\|/, instead: "CONCAT", worksOn: "postgres" },
+  { name: "||", pattern: /\|\|/, instead: "CONCAT" },
   call("NVL", "COALESCE"),
   call("NVL2", "CASE"),
   // Both databases have a DECODE of two arguments, which is another function.
@@ -45,17 +43,17 @@ const CONSTRUCTS: readonly Construct[] = [
   call("MONTHS_BETWEEN", "AGE or TIMESTAMPDIFF"),
   call("SYS_GUID", "a UUID function"),
   call("SYS_CONTEXT", "a parameter"),
-  call("INSTR", "POSITION", "mysql"),
-  call("LAST_DAY", "DATE_TRUNC and an INTERVAL", "mysql"),
-  call("TO_DATE", "STR_TO_DATE", "postgres"),
-  call("TO_NUMBER", "CAST", "postgres"),
-  call("TRUNC", "TRUNCATE or DATE", "postgres"),
+  call("INSTR", "POSITION"),
+  call("LAST_DAY", "DATE_TRUNC and an INTERVAL"),
+  call("TO_DATE", "STR_TO_DATE"),
+  call("TO_NUMBER", "CAST"),
+  call("TRUNC", "TRUNCATE or DATE"),
 ];
 
 /** What a statement holds of Oracle's SQL that the database lacks, each with what to write instead. */
-export function oracleConstructs(statement: string, dialect: DialectName): string[] {
+export function oracleConstructs(statement: string, { acceptedOracleSql = [] }: DatabaseKind): string[] {
   const code = codeOf(statement);
-  return CONSTRUCTS.filter(({ pattern, worksOn }) => worksOn !== dialect && pattern.test(code)).map(
-    ({ name, instead }) => `${name} → ${instead}`,
-  );
+  return CONSTRUCTS.filter(
+    ({ name, pattern }) => !acceptedOracleSql.includes(name) && pattern.test(code),
+  ).map(({ name, instead }) => `${name} → ${instead}`);
 }

@@ -1,14 +1,20 @@
 import type { DataFunction } from "../../src/dataspace/model/data-service.js";
 import type { Model } from "../../src/dataspace/model/model.js";
 import type { Routine } from "../../src/dataspace/model/routine.js";
-import type { DialectName } from "../../src/sources/sql/connections/database.js";
+import type { DatabaseKind } from "../../src/sources/sql/databases/database-kind.js";
+import { DATABASE_KINDS } from "../../src/sources/sql/databases/find-kind.js";
 import type { DescribedService } from "./described-service.js";
 import { configName, functionNeed, type Need } from "./need.js";
 import { oracleConstructs } from "./oracle-sql.js";
 import { foldedName, packageCalls } from "./package-calls.js";
-import { dialectOf } from "./usable-addresses.js";
+import { kindOf } from "./usable-addresses.js";
 
-const SUPPORTED_PROVIDER = /postgres|mysql|mariadb/i;
+/** Whether a `providerId`, such as `MySQL-5`, names a kind of database that the gateway runs on. */
+function isSupported(provider: string): boolean {
+  return DATABASE_KINDS.some(({ schemes }) =>
+    schemes.some((scheme) => provider.toLowerCase().includes(scheme)),
+  );
+}
 
 export function targetOf({ implementation }: DataFunction): Routine["target"] | undefined {
   if (implementation.kind === "routine") return implementation.routine.target;
@@ -25,8 +31,8 @@ export function sqlNeeds(model: Model, { service, provider }: DescribedService):
     if (!target) return [];
     if (target.kind === "stored")
       return [routineNeed(each, source, [target.schema, target.package, target.name].filter(isGiven))];
-    if (SUPPORTED_PROVIDER.test(provider ?? "")) return [functionNeed("statement", each, "")];
-    return statementNeeds(each, target.text, source, dialectOf(source, model));
+    if (isSupported(provider ?? "")) return [functionNeed("statement", each, "")];
+    return statementNeeds(each, target.text, source, kindOf(source, model));
   });
 }
 
@@ -42,14 +48,14 @@ function routineNeed(caller: DataFunction, source: string, parts: readonly strin
   };
 }
 
-function statementNeeds(each: DataFunction, text: string, source: string, dialect: DialectName): Need[] {
+function statementNeeds(each: DataFunction, text: string, source: string, kind: DatabaseKind): Need[] {
   const calls = packageCalls(text);
   const routines = calls.map(({ parts }) => routineNeed(each, source, parts));
   // Neither database has packages, so a name has at most two parts, and a call needs its parentheses.
   const renamed = calls
     .filter(({ parts, hasParentheses }) => parts.length > 2 || !hasParentheses)
     .map(({ parts }) => `${parts.join(".")} → ${parts.slice(-2).join(".")}(…)`);
-  const detail = [...oracleConstructs(text, dialect), ...new Set(renamed)].join(", ");
+  const detail = [...oracleConstructs(text, kind), ...new Set(renamed)].join(", ");
   if (detail === "") return [functionNeed("statement", each, ""), ...routines];
   const path = ["services", each.service.id, "statements", configName(each)];
   const settings = [{ path, value: text, isDraft: true, note: detail }];

@@ -4,7 +4,8 @@ import { DataspaceError } from "../../src/common/errors.js";
 import type { SourceConfig } from "../../src/dataspace/config/config.js";
 import { resolveVariables } from "../../src/dataspace/config/variables.js";
 import type { Model } from "../../src/dataspace/model/model.js";
-import { dialectOfUrl, type DialectName } from "../../src/sources/sql/connections/database.js";
+import type { DatabaseKind } from "../../src/sources/sql/databases/database-kind.js";
+import { DEFAULT_KIND, kindOfUrl } from "../../src/sources/sql/databases/find-kind.js";
 
 /** The message of the error that a user would get from the attempt, if any. */
 export function failureOf(attempt: () => unknown): string | undefined {
@@ -17,16 +18,16 @@ export function failureOf(attempt: () => unknown): string | undefined {
   }
 }
 
-function dialectsOf(name: string, source: SourceConfig | undefined, directory: string): Set<DialectName> {
+function kindsOf(name: string, source: SourceConfig | undefined, directory: string): Set<DatabaseKind> {
   const urls = source?.url === undefined ? [...(source?.choose?.urls.values() ?? [])] : [source.url];
-  return new Set(urls.map((url) => dialectOfUrl(resolveVariables(url, directory, `Source "${name}"`), name)));
+  return new Set(urls.map((url) => kindOfUrl(resolveVariables(url, directory, `Source "${name}"`), name)));
 }
 
-/** PostgreSQL until a URL says otherwise, as in planning. */
-export function dialectOf(name: string, model: Model): DialectName {
-  if (sourceProblem(name, model) !== undefined) return "postgres";
-  const [dialect = "postgres"] = dialectsOf(name, model.config.sources.get(name), model.directory);
-  return dialect;
+/** The default kind until a URL says otherwise, as in planning. */
+export function kindOf(name: string, model: Model): DatabaseKind {
+  if (sourceProblem(name, model) !== undefined) return DEFAULT_KIND;
+  const [kind = DEFAULT_KIND] = kindsOf(name, model.config.sources.get(name), model.directory);
+  return kind;
 }
 
 /** Why a configured source cannot be opened, where that shows without connecting. */
@@ -35,7 +36,7 @@ export function sourceProblem(name: string, { config, directory }: Model): strin
   if (source?.init !== undefined && !existsSync(resolve(directory, source.init)))
     return `There is no file ${source.init}.`;
   return failureOf(() => {
-    if (dialectsOf(name, source, directory).size > 1)
+    if (kindsOf(name, source, directory).size > 1)
       throw new DataspaceError("SOURCE_UNAVAILABLE", "Its choices must be of one kind of database.");
   });
 }

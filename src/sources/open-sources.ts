@@ -10,21 +10,11 @@ import { openChoices, type ChoosingSource } from "./choosing/open-choices.js";
 import { RequestChoices, type ChoiceOptions } from "./choosing/request-choices.js";
 import { RequestReads, type Routing } from "./request-reads.js";
 import type { PoolCounts, Source } from "./source.js";
-import type { Access } from "./sql/connections/access.js";
-import {
-  DEFAULT_POOL_SIZE,
-  dialectOfUrl,
-  openDatabase,
-  type DialectName,
-} from "./sql/connections/database.js";
 import { replicaName, ReplicaSet } from "./sql/connections/routing/replica-set.js";
 import { Slots } from "./sql/connections/routing/slots.js";
-import { MYSQL } from "./sql/databases/mysql/dialect.js";
-import { MYSQL_WRITES } from "./sql/databases/mysql/writes.js";
-import { POSTGRES } from "./sql/databases/postgres/dialect.js";
-import { EmbeddedDatabases } from "./sql/databases/postgres/embedded/embedded-databases.js";
-import { POSTGRES_WRITES } from "./sql/databases/postgres/writes.js";
-import type { DialectKind } from "./sql/print/dialect.js";
+import type { EmbeddedDatabases } from "./sql/databases/database-kind.js";
+import { DEFAULT_KIND, kindOfUrl } from "./sql/databases/find-kind.js";
+import { DEFAULT_POOL_SIZE, openDatabase, type UnopenedDatabase } from "./sql/databases/open-database.js";
 import { SqlSource } from "./sql/sql-source.js";
 import type { Sessions } from "./sql/write/server-transactions.js";
 import { SqlTransaction } from "./sql/write/sql-transaction.js";
@@ -55,31 +45,29 @@ export interface Sources {
   close(): Promise<void>;
 }
 
-const DIALECTS: Readonly<Record<DialectName, DialectKind>> = { postgres: POSTGRES, mysql: MYSQL };
-
 /** A source whose URL is unusable can still be planned for. Reading it says what is wrong. */
-function accessByUrl(
+function databaseAt(
   name: string,
   template: string,
   settings: SourceConfig,
   directory: string,
   label = name,
-): Access {
+): UnopenedDatabase {
   try {
     const url = resolveVariables(template, directory, `Source "${label}"`);
     return {
-      dialect: DIALECTS[dialectOfUrl(url, label)],
+      kind: kindOfUrl(url, label),
       open: () => openDatabase(url, name, settings.poolSize, settings),
     };
   } catch (error) {
     if (!(error instanceof DataspaceError)) throw error;
-    return { dialect: POSTGRES, open: () => Promise.reject(error), problem: error };
+    return { kind: DEFAULT_KIND, open: () => Promise.reject(error), problem: error };
   }
 }
 
-function sameKindAs(primary: Access, replica: Access, label: string): Access {
+function sameKindAs(primary: UnopenedDatabase, replica: UnopenedDatabase, label: string): UnopenedDatabase {
   if (primary.problem) return primary;
-  if (replica.problem || replica.dialect === primary.dialect) return replica;
+  if (replica.problem || replica.kind === primary.kind) return replica;
   const message = `Source "${label}" is another kind of database than its primary.`;
   return { ...primary, open: () => Promise.reject(new DataspaceError("SOURCE_UNAVAILABLE", message)) };
 }
@@ -93,31 +81,31 @@ export function openSources(
   const choosing = new Map<string, ChoosingSource>();
   const hasChoices = [...config.sources.values()].some(({ choose }) => choose);
   const holding = new Set<Sessions>();
-  const embedded = new EmbeddedDatabases(directory, previous?.embedded);
+  const embedded = required(DEFAULT_KIND.embed?.(directory, previous?.embedded), "embedded databases");
   let closing: Promise<void> | undefined;
 
   function create(name: string, settings: SourceConfig): ReplicaSet {
-    const access: Access =
+    const database: UnopenedDatabase =
       settings.url === undefined
-        ? { dialect: POSTGRES, open: () => embedded.open(name, settings.init, settings) }
-        : accessByUrl(name, settings.url, settings, directory);
+        ? { kind: DEFAULT_KIND, open: () => embedded.open(name, settings.init, settings) }
+        : databaseAt(name, settings.url, settings, directory);
     const replicas = settings.replicas.map((url, index) => {
       const label = replicaName(name, index);
       return serverOf(
         name,
         settings,
-        sameKindAs(access, accessByUrl(name, url, settings, directory, label), label),
+        sameKindAs(database, databaseAt(name, url, settings, directory, label), label),
       );
     });
-    return new ReplicaSet(serverOf(name, settings, access), replicas);
+    return new ReplicaSet(serverOf(name, settings, database), replicas);
   }
 
   function choosingOf(name: string): ChoosingSource | undefined {
     const settings = config.sources.get(name);
     if (settings?.choose && !choosing.has(name)) {
       const source = openChoices(name, settings.choose, {
-        accessTo: (label, url) => accessByUrl(label, url, settings, directory),
-        serverOf: (label, access) => serverOf(label, settings, access),
+        databaseAt: (label, url) => databaseAt(label, url, settings, directory),
+        serverOf: (label, database) => serverOf(label, settings, database),
       });
       choosing.set(name, source);
     }
@@ -126,21 +114,22 @@ export function openSources(
 
   const poolsOf = (name: string): ChoicePools => required(choosingOf(name), "choose").pools;
 
-  function serverOf(name: string, settings: SourceConfig, access: Access): WritableSource {
+  function serverOf(name: string, settings: SourceConfig, database: UnopenedDatabase): WritableSource {
+    const { dialect, routines, writes } = database.kind;
     const pooled = new SqlSource({
       source: name,
-      dialect: access.dialect,
+      dialect,
+      routines,
       open: () =>
         closing
           ? Promise.reject(new DataspaceError("SOURCE_UNAVAILABLE", `Source "${name}" is closed.`))
-          : access.open(),
+          : database.open(),
       schemas: settings.schemas,
       conventions: settings,
       implicitZone: implicitZoneOf(config.sources),
       fallsBack: settings.embedded,
       trustsCollations: settings.collation === "database",
     });
-    const writes = access.dialect === MYSQL ? MYSQL_WRITES : POSTGRES_WRITES;
     return new WritableSource(pooled, writes, settings.embedded ? embeddedSources : undefined);
   }
 

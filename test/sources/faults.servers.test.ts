@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { openDatabase } from "../../src/sources/sql/connections/database.js";
+import { openDatabase } from "../../src/sources/sql/databases/open-database.js";
 import { XS } from "../../src/xsd/builtin-types.js";
 import type { SimpleType } from "../../src/xsd/schema.js";
 import { describeWith, type Server } from "../support/databases.js";

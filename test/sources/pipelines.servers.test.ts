@@ -1,7 +1,8 @@
 import pg from "pg";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { openDatabase, type Database } from "../../src/sources/sql/connections/database.js";
-import { Pace } from "../../src/sources/sql/databases/postgres/pipelines.js";
+import type { Database } from "../../src/sources/sql/connections/database.js";
+import { openDatabase } from "../../src/sources/sql/databases/open-database.js";
+import { timingOf } from "../../src/sources/sql/databases/postgres/pipelines.js";
 import { createDatabase, describeWith, type TestDatabase } from "../support/databases.js";
 
 (await describeWith("postgres"))("reads that share a round trip", () => {
@@ -19,9 +20,10 @@ import { createDatabase, describeWith, type TestDatabase } from "../support/data
 
   /** Whether a statement really is quick depends on the machine, so these are said to be. */
   function quick(sql: string) {
-    const pace = Object.assign(new Pace(), { time: (_runs: number, trip: () => unknown) => trip(), ms: 0 });
+    const statement = {};
+    Object.assign(timingOf(statement), { time: (_runs: number, send: () => unknown) => send(), ms: 0 });
     return (value: number, { signal, maxRows }: { signal?: AbortSignal; maxRows?: number } = {}) =>
-      database.read({ sql, values: [String(value)], maxRows }, pace as Pace, { signal });
+      database.read({ sql, values: [String(value)], maxRows }, statement, { signal });
   }
   const outcomes = async (reads: Promise<unknown>[]) =>
     (await Promise.allSettled(reads)).map((each) =>
@@ -41,11 +43,10 @@ import { createDatabase, describeWith, type TestDatabase } from "../support/data
   });
 
   test("a statement that is slow, or not yet timed, runs singly", async () => {
-    const pace = new Pace();
     const query = { sql: "SELECT txid_current(), pg_sleep(0.3)", values: [] };
     for (let round = 0; round < 2; round++) {
       const results = await Promise.all(
-        [1, 2, 3].map(() => database.read(query, pace, { signal: undefined })),
+        [1, 2, 3].map(() => database.read(query, query, { signal: undefined })),
       );
       expect(new Set(results.map((rows) => rows[0]![0])).size).toBe(3);
     }

@@ -1,9 +1,7 @@
 import { DataspaceError } from "../../../src/common/errors.js";
 import { mapWithProgress } from "../../../src/common/progress.js";
-import { openDatabase, type DialectName } from "../../../src/sources/sql/connections/database.js";
-import { mysqlCatalog } from "../../../src/sources/sql/databases/mysql/introspect-tables.js";
-import { postgresCatalog } from "../../../src/sources/sql/databases/postgres/introspect-tables.js";
-import type { CatalogReader } from "../../../src/sources/sql/introspection/found-table.js";
+import { kindOfUrl } from "../../../src/sources/sql/databases/find-kind.js";
+import { openDatabase } from "../../../src/sources/sql/databases/open-database.js";
 import type { ImportLog } from "../import-log.js";
 import type { SettledOptions } from "../import-options.js";
 import { prefixesFor } from "../merge/service-outline.js";
@@ -17,11 +15,6 @@ import { placeTables, tableOriginSchema } from "./place-tables.js";
 import { readTables, type Tables } from "./read-tables.js";
 import { tableFiles } from "./table-files.js";
 
-const READERS: Readonly<Record<DialectName, CatalogReader>> = {
-  postgres: postgresCatalog,
-  mysql: mysqlCatalog,
-};
-
 /** A service for each table and view at the URL. Returns how many there are. */
 export async function importDatabase(
   url: string,
@@ -34,14 +27,15 @@ export async function importDatabase(
   // Deleting a service is how a table leaves a source that is imported with --tables.
   const earlier = recorded.map(({ origin }) => origin).filter(({ files }) => workspace.read(files.service));
 
+  const kind = kindOfUrl(url, source);
+  const introspection = await kind.introspection();
   const database = await openDatabase(url, source, 1);
-  const reader = READERS[database.dialect];
   const schemas = new Set(earlier.map(({ schema }) => schema));
   let tables: Tables;
   let routines = 0;
   try {
-    tables = await readTables(reader, (sql, values) => database.query(sql, values), options, schemas);
-    const from = { ...tables, database, providerId: reader.providerId };
+    tables = await readTables(introspection, (sql, values) => database.query(sql, values), options, schemas);
+    const from = { ...tables, database, kind, introspection };
     if (options.routines) {
       onProgress?.("Reading routines");
       routines = await importRoutines(from, options, workspace, log);
@@ -60,7 +54,7 @@ export async function importDatabase(
     table,
     origin,
     source,
-    providerId: reader.providerId,
+    providerId: introspection.providerId,
   }));
   const linked = [...navigationsOf(services, log)];
   const imported = mapWithProgress(linked, "Describing tables", onProgress, ([service, navigations]) => {

@@ -1,11 +1,8 @@
 import { DataspaceError } from "../../../src/common/errors.js";
 import type { OnProgress } from "../../../src/common/progress.js";
 import { didYouMean } from "../../../src/common/suggest.js";
-import type {
-  CatalogReader,
-  CatalogTable,
-  Query,
-} from "../../../src/sources/sql/introspection/found-table.js";
+import type { CatalogTable, Query } from "../../../src/sources/sql/introspection/found-table.js";
+import type { Introspection } from "../../../src/sources/sql/introspection/introspection.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
 
 export interface TableChoice {
@@ -29,13 +26,13 @@ export interface Tables {
 
 /** `earlier` holds the schemas of earlier imports into the same source, with undefined for the implied one. */
 export async function readTables(
-  reader: CatalogReader,
+  introspection: Introspection,
   query: Query,
   choice: TableChoice,
   earlier: ReadonlySet<string | undefined>,
 ): Promise<Tables> {
-  const current = await reader.currentSchema(query);
-  const schemas = await reader.schemas(query);
+  const current = await introspection.currentSchema(query);
+  const schemas = await introspection.schemas(query);
   const [onlyEarlier] = earlier.size === 1 ? earlier : [];
   const wanted = choice.schema ?? onlyEarlier ?? current;
   const known = schemas.length > 0 ? ` The schemas are ${schemas.join(", ")}.` : "";
@@ -45,7 +42,7 @@ export async function readTables(
     throw refusal(`There is no schema "${wanted}".${didYouMean(wanted, schemas) || known}`);
 
   choice.onProgress?.("Reading tables, columns and keys");
-  const own = await reader.tables(query, schema);
+  const own = await introspection.tables(query, schema);
   if (own.length === 0 && !choice.routines) {
     throw refusal(
       `Schema "${schema}" has no tables or views.${schemas.length > 1 ? ` Choose another with --schema.${known}` : ""}`,
@@ -64,12 +61,12 @@ export async function readTables(
 
   const all = [...own];
   for (const other of new Set([...earlier].map((name) => name ?? current))) {
-    if (other !== undefined && other !== schema) all.push(...(await reader.tables(query, other)));
+    if (other !== undefined && other !== schema) all.push(...(await introspection.tables(query, other)));
   }
   all.sort((a, b) => compareCodePoints(a.name, b.name) || compareCodePoints(a.schema, b.schema));
   return {
     schema,
-    impliedSchema: reader.urlNamesSchema ? current : undefined,
+    impliedSchema: introspection.urlNamesSchema ? current : undefined,
     all,
     chosen: new Set(chosen ?? own),
   };

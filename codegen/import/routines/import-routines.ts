@@ -1,9 +1,6 @@
 import { z } from "zod";
 import { DataspaceError } from "../../../src/common/errors.js";
 import { didYouMean } from "../../../src/common/suggest.js";
-import type { Database } from "../../../src/sources/sql/connections/database.js";
-import { mysqlRoutines } from "../../../src/sources/sql/databases/mysql/introspect-routines.js";
-import { postgresRoutines } from "../../../src/sources/sql/databases/postgres/introspect-routines.js";
 import type { CatalogRoutine } from "../../../src/sources/sql/introspection/found-routine.js";
 import { isXmlText } from "../../../src/xml/names.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
@@ -14,12 +11,10 @@ import { Prefixes } from "../prefixes.js";
 import { pathIn, readRecord, writeRecord } from "../project/import-record.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices, type ImportedService } from "../project/write-services.js";
-import { rowSetProbe } from "./probe-row-sets.js";
+import { rowSetProbe, type ImportedDatabase } from "./probe-row-sets.js";
 import { routineFiles, type RoutineService } from "./routine-files.js";
 
-export interface RoutineSchema {
-  readonly database: Database;
-  readonly providerId: string;
+export interface RoutineSchema extends ImportedDatabase {
   readonly schema: string;
   /** The schema that a service stands on if it names none. */
   readonly impliedSchema: string | undefined;
@@ -35,11 +30,10 @@ function originSchema(folder: string): z.ZodType<Origin> {
 }
 
 async function readRoutines(
-  { database, schema }: RoutineSchema,
+  { database, introspection, schema }: RoutineSchema,
   reads: readonly string[],
 ): Promise<CatalogRoutine[]> {
-  const read = { postgres: postgresRoutines, mysql: mysqlRoutines }[database.dialect];
-  const routines = await read((sql, values) => database.query(sql, values), schema);
+  const routines = await introspection.routines((sql, values) => database.query(sql, values), schema);
   const names = routines.map(({ name }) => name);
   const unknown = reads.find((name) => !names.includes(name));
   if (unknown !== undefined)
@@ -71,7 +65,7 @@ export async function importRoutines(
   const pool = new NamePool(
     recorded.map(({ origin }) => origin.files.service.slice(folder.length + 1, -".ds".length)),
   );
-  const probe = await rowSetProbe(from.database, from.schema);
+  const probe = await rowSetProbe(from, from.schema);
 
   const services: ImportedService<Origin>[] = [];
   for (const routine of await readRoutines(from, reads)) {
@@ -92,7 +86,14 @@ export async function importRoutines(
       service: `${folder}/${stem}.ds`,
       schema: `${folder}/schemas/${stem}.xsd`,
     };
-    const service = { routine, rowSets: rowSets ?? [], source, providerId: from.providerId, schema, files };
+    const service = {
+      routine,
+      rowSets: rowSets ?? [],
+      source,
+      providerId: from.introspection.providerId,
+      schema,
+      files,
+    };
     services.push({
       origin: { schema, name, signature, files },
       files: routineFiles({ ...service, isPublic: onlyReads || writable }, new Prefixes([], new Map())),

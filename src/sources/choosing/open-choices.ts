@@ -1,9 +1,9 @@
 import { DataspaceError, required } from "../../common/errors.js";
 import type { ChooseConfig } from "../../dataspace/config/settings/choose.js";
 import type { Capabilities } from "../../plan/statement.js";
-import type { Access } from "../sql/connections/access.js";
 import type { Database } from "../sql/connections/database.js";
 import { ReplicaSet } from "../sql/connections/routing/replica-set.js";
+import type { UnopenedDatabase } from "../sql/databases/open-database.js";
 import type { WritableSource } from "../sql/write/writable-source.js";
 import { ChoicePools } from "./choice-pools.js";
 
@@ -15,19 +15,19 @@ export interface ChoosingSource {
 }
 
 interface Servers {
-  accessTo(label: string, url: string): Access;
-  serverOf(label: string, access: Access): WritableSource;
+  databaseAt(label: string, url: string): UnopenedDatabase;
+  serverOf(label: string, database: UnopenedDatabase): WritableSource;
 }
 
 /** Each choice is a source of its own, named `source/choice`. They share nothing but the plans. */
 export function openChoices(name: string, choose: ChooseConfig, servers: Servers): ChoosingSource {
   const labelOf = (choice: string): string => `${name}/${choice}`;
-  const accessTo = (choice: string): Access =>
-    servers.accessTo(labelOf(choice), required(choose.urls.get(choice), "URL"));
-  const all = [...choose.urls.keys()].map(accessTo);
+  const databaseOf = (choice: string): UnopenedDatabase =>
+    servers.databaseAt(labelOf(choice), required(choose.urls.get(choice), "URL"));
+  const all = [...choose.urls.keys()].map(databaseOf);
   const usable = all.filter(({ problem }) => !problem);
   const planned = required(usable[0] ?? all[0], "choice");
-  const isMixed = usable.some(({ dialect }) => dialect !== planned.dialect);
+  const isMixed = usable.some(({ kind }) => kind !== planned.kind);
   const mixed = (): Error =>
     new DataspaceError(
       "SOURCE_UNAVAILABLE",
@@ -35,9 +35,9 @@ export function openChoices(name: string, choose: ChooseConfig, servers: Servers
     );
   const open = async (choice: string): Promise<Database> => {
     // A variable may have been set or changed since the plans were made.
-    const access = accessTo(choice);
-    if (isMixed || (!access.problem && access.dialect !== planned.dialect)) throw mixed();
-    return access.open();
+    const database = databaseOf(choice);
+    if (isMixed || (!database.problem && database.kind !== planned.kind)) throw mixed();
+    return database.open();
   };
   const serversFor = (choice: string): ReplicaSet =>
     new ReplicaSet(servers.serverOf(labelOf(choice), { ...planned, open: () => open(choice) }), []);

@@ -6,8 +6,7 @@ import { SpeculationFailed, type Capabilities, type Statement } from "../../plan
 import type { ReadContext, RoutineCall, RoutineOutcome, Source, SourceRow } from "../source.js";
 import { DatabaseError } from "./connections/database-error.js";
 import type { Database } from "./connections/database.js";
-import type { Fault } from "./connections/driver.js";
-import { Pace } from "./databases/postgres/pipelines.js";
+import type { Fault, RunQuery } from "./connections/driver.js";
 import { capabilitiesOf } from "./print/capabilities.js";
 import type { DialectKind } from "./print/dialect.js";
 import { guessingZones, refuseTimesInText } from "./print/local-time.js";
@@ -17,17 +16,19 @@ import { copiesSubqueries } from "./print/subqueries.js";
 import { callRoutine } from "./routines/call-routine.js";
 import { describeSubquery } from "./routines/describe-subquery.js";
 import { failureOf } from "./routines/failures.js";
-import type { RunQuery } from "./routines/outcome.js";
-import { Catalog, type CatalogOptions, type CatalogTable } from "./table-finder.js";
+import { TableFinder, type TableFinderOptions, type CatalogTable } from "./table-finder.js";
 import { Misfit } from "./values/codec.js";
 
-export interface SqlSourceOptions extends CatalogOptions {
+export interface SqlSourceOptions extends TableFinderOptions {
   readonly dialect: DialectKind;
   readonly trustsCollations: boolean;
   open(): Promise<Database>;
 }
 
-/** A plan made without the values assumes a handful of them, and may loop over a table for each. */
+/**
+ * With more keys or list items than this, the database is asked to plan for the very values. The plan of a prepared
+ * statement assumes a handful of them, and may scan a table once for each.
+ */
 const MAX_VALUES_OF_SHARED_PLAN = 100;
 
 const MAX_COPIES_OF_SUBQUERY = 100;
@@ -39,18 +40,17 @@ interface Prepared {
   readonly maxKeys: number;
   /** The functions whose own SQL is in it. That SQL may call anything, so it is kept from writing. */
   readonly subqueries: readonly string[];
-  print(keyCount: number, general: boolean): Variant;
+  print(keyCount: number, general: boolean): PrintedStatement;
 }
 
-type Variant = PrintedStatement & { readonly pace: Pace };
-
+/** Reads one database: prints each statement as its SQL, runs that for a batch of keys, and decodes the rows. */
 export class SqlSource implements Source {
   readonly capabilities: Capabilities;
   readonly database: Lazy<Database>;
-  private readonly catalog: Lazy<Catalog>;
+  private readonly finder: Lazy<TableFinder>;
   private readonly shared: { prepared: WeakMap<Statement, Prepared> };
 
-  /** `twin` reads the same database by another way, and shares the statements that have been printed. */
+  /** A source that reads through one transaction has the pooled one as `twin`, and shares its printed statements. */
   constructor(
     readonly options: SqlSourceOptions,
     twin?: SqlSource,
@@ -59,9 +59,9 @@ export class SqlSource implements Source {
     const capabilities = capabilitiesOf(options.dialect.traits);
     this.capabilities = zoneOf(options.conventions) ? guessingZones(capabilities) : capabilities;
     this.database = new Lazy(() => options.open());
-    this.catalog = new Lazy(
+    this.finder = new Lazy(
       async () =>
-        new Catalog(
+        new TableFinder(
           await options.dialect.inspect(await this.database.get(), options.trustsCollations),
           options,
         ),
@@ -70,7 +70,7 @@ export class SqlSource implements Source {
 
   async connect(): Promise<void> {
     await (await this.database.get()).query("SELECT 1");
-    await this.catalog.get();
+    await this.finder.get();
   }
 
   async read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
@@ -79,7 +79,7 @@ export class SqlSource implements Source {
       return await this.readChunks(statement, keys, context);
     } catch (error) {
       if (!(error instanceof DatabaseError) || error.fault !== "schemaChanged") throw error;
-      this.catalog.forget();
+      this.finder.forget();
       this.shared.prepared = new WeakMap();
       return this.readChunks(statement, keys, context);
     }
@@ -94,18 +94,18 @@ export class SqlSource implements Source {
     }
   }
 
-  /** `hold` provides the connection. */
+  /** `hold` runs the work on one connection: a read-only one, or that of a transaction. */
   async runRoutine(
     call: RoutineCall,
     context: ReadContext,
     hold: (work: (run: RunQuery) => Promise<RoutineOutcome>) => Promise<RoutineOutcome>,
   ): Promise<RoutineOutcome> {
-    const catalog = await this.catalog.get();
+    const finder = await this.finder.get();
     try {
-      return await hold((run) => callRoutine(call, catalog, run, context));
+      return await hold((run) => callRoutine(call, finder, run, context));
     } catch (error) {
       // What is missing now may be there next time.
-      if (!(error instanceof DatabaseError) && !context.signal?.aborted) this.catalog.forget();
+      if (!(error instanceof DatabaseError) && !context.signal?.aborted) this.finder.forget();
       throw error;
     }
   }
@@ -133,14 +133,14 @@ export class SqlSource implements Source {
   }
 
   private async prepare(statement: Statement, keys: Keys): Promise<Prepared> {
-    const catalog = await this.catalog.get();
+    const finder = await this.finder.get();
     const wanted = new Set<Table>();
     for (const root of [statement.relation, ...statement.outputs]) {
       forEachNode(root, (node) => node.kind === "table" && wanted.add(node.table));
     }
     const tables = new Map<Table, CatalogTable>();
-    const variants: Variant[] = [];
-    const { dialect } = catalog;
+    const variants: PrintedStatement[] = [];
+    const { dialect } = finder;
     const copies = copiesSubqueries(statement, dialect);
     const prepared: Prepared = {
       maxKeys: copies ? MAX_COPIES_OF_SUBQUERY : dialect.maxKeys,
@@ -148,29 +148,31 @@ export class SqlSource implements Source {
       print(count, general) {
         const keyCount = copies ? count : Math.min(count, 2);
         const variant = { batch: count > 1, general, keyCount };
-        return (variants[keyCount * 2 + Number(general)] ??= {
-          ...printStatement(statement, dialect, tables, variant),
-          pace: new Pace(),
-        });
+        return (variants[keyCount * 2 + Number(general)] ??= printStatement(
+          statement,
+          dialect,
+          tables,
+          variant,
+        ));
       },
     };
     try {
-      for (const table of wanted) tables.set(table, await this.find(table, catalog));
+      for (const table of wanted) tables.set(table, await this.find(table, finder));
       refuseTimesInText(statement, tables, dialect);
       prepared.print(Math.min(keys.length, prepared.maxKeys), false);
     } catch (error) {
       // What is missing now may be there next time.
-      if (!(error instanceof SpeculationFailed)) this.catalog.forget();
+      if (!(error instanceof SpeculationFailed)) this.finder.forget();
       throw error;
     }
     this.shared.prepared.set(statement, prepared);
     return prepared;
   }
 
-  private async find(table: Table, catalog: Catalog): Promise<CatalogTable> {
-    if (!table.statement) return catalog.find(table);
+  private async find(table: Table, finder: TableFinder): Promise<CatalogTable> {
+    if (!table.statement) return finder.find(table);
     const database = await this.database.get();
-    return catalog.derived(table, () => describeSubquery(table, catalog.dialect, database));
+    return finder.derived(table, () => describeSubquery(table, finder.dialect, database));
   }
 
   private chunks(keys: Keys, { maxKeys }: Prepared): Keys[] {
@@ -201,7 +203,7 @@ export class SqlSource implements Source {
       const query = { sql, values, planAfresh, maxRows };
       rows = await (subqueries.length > 0
         ? database.readOnly((run) => run(query), context.signal)
-        : database.read(query, printed.pace, context));
+        : database.read(query, printed, context));
     } catch (cause) {
       const guessedWrong =
         printed.guesses && cause instanceof DatabaseError && ARITHMETIC_FAULTS.has(cause.fault);
@@ -225,7 +227,7 @@ function bind(
   prepared: Prepared,
   keys: Keys,
   general = false,
-): { printed: Variant; values: (string | null)[] } {
+): { printed: PrintedStatement; values: (string | null)[] } {
   const printed = prepared.print(keys.length, general);
   try {
     return { printed, values: printed.values(keys) };
@@ -247,6 +249,7 @@ function decode(rows: SourceRow[], { decoders }: PrintedStatement): void {
 
 const NO_ROWS: readonly SourceRow[] = Object.freeze([]);
 
+/** Groups a batch's rows by their last cell, which is the number of the key that they are for, from 1. */
 function byKey(rows: readonly SourceRow[], count: number): SourceRow[][] {
   const groups = new Array<readonly SourceRow[]>(count).fill(NO_ROWS) as SourceRow[][];
   // The rows of a key mostly come together, and an array that is cut to size is smaller than one that has grown.

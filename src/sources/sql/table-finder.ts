@@ -5,8 +5,10 @@ import { zoneOf, type Conventions } from "../../dataspace/config/settings/conven
 import type { Column, Table } from "../../dataspace/model/table.js";
 import type { CatalogColumn, Dialect } from "./print/dialect.js";
 import { withLocalTime } from "./print/local-time.js";
+import type { RoutineDialect } from "./routines/routine-dialect.js";
 import { LocalTime } from "./values/local-time.js";
 
+/** The table of the database that a service stands on. Its names may differ from the pragma's in letter case. */
 export interface CatalogTable {
   readonly schema: string;
   readonly name: string;
@@ -15,21 +17,22 @@ export interface CatalogTable {
   column(column: Column): CatalogColumn;
 }
 
-export interface CatalogOptions {
+export interface TableFinderOptions {
   readonly source: string;
+  readonly routines: RoutineDialect;
   /** From the schema that a pragma names to the one in the database. */
   readonly schemas: ReadonlyMap<string, string>;
   /** A table that is not in the schema named for it is looked for in the default ones. */
   readonly fallsBack: boolean;
   readonly conventions: Conventions;
-  /** The dataspace's. */
+  /** The zone that the dataspace assumes for a date or time that has none. */
   readonly implicitZone?: TimeZone | undefined;
 }
 
 type Tables = ReadonlyMap<string, ReadonlyMap<string, CatalogColumn>>;
 
 /** Finds the tables that pragmas name. A schema's columns are read when its first table is wanted. */
-export class Catalog {
+export class TableFinder {
   private readonly tablesBySchema = new Map<string, Promise<Tables>>();
   private readonly columnsByStatement = new Map<Table, Promise<CatalogColumn[]>>();
 
@@ -39,7 +42,7 @@ export class Catalog {
 
   constructor(
     dialect: Dialect,
-    readonly options: CatalogOptions,
+    readonly options: TableFinderOptions,
   ) {
     const zone = zoneOf(options.conventions);
     const { defaultSchema, emptyIsNull } = options.conventions;
@@ -74,7 +77,7 @@ export class Catalog {
     );
   }
 
-  /** A statement as a table. It is described once. */
+  /** For hand-written SQL that is used as a subquery. `describe` asks the database for its columns, once. */
   async derived(table: Table, describe: () => Promise<CatalogColumn[]>): Promise<CatalogTable> {
     const { name } = table;
     const described = this.columnsByStatement.get(table) ?? describe();
@@ -88,7 +91,7 @@ export class Catalog {
     return this.match(this.mapped(named), this.dialect.schemas, "schema");
   }
 
-  /** Where to look for `what`. */
+  /** The schemas to search, given the one that a pragma names. `what` is for the error: `table "orders"`. */
   schemasFor(named: string | undefined, what: string): readonly string[] {
     const { fallsBack } = this.options;
     const defaultSchemas = [...new Set([this.defaultSchema ?? [], this.dialect.defaultSchemas].flat())];
@@ -152,3 +155,5 @@ function byTable(columns: readonly CatalogColumn[]): Tables {
   }
   return tables;
 }
+
+export { TableFinder as Catalog, type TableFinderOptions as CatalogOptions };

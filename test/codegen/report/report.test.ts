@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { formatReport } from "../../../bin/format-report.js";
 import { oracleConstructs } from "../../../codegen/report/oracle-sql.js";
+import { kindOfUrl } from "../../../src/sources/sql/databases/find-kind.js";
 import { hashPassword } from "../../../src/access/passwords.js";
 import { loadModel } from "../../../src/dataspace/load/load.js";
 import { run } from "../../bin/command.js";
@@ -193,8 +194,10 @@ it.each([
   ["SELECT decode(a, 'hex'), nextval('s'), t.rownum, sysdate_col, nvl FROM t", "postgres", []],
   [`SELECT 'NVL(', "ROWNUM", q'[it's SYSDATE]' /* MINUS */ FROM t -- (+)`, "postgres", []],
   ["SELECT a || b, TO_DATE(c, 'YYYY') FROM dual", "mysql", ["||", "TO_DATE"]],
-] as const)("finds Oracle's SQL in %j for %s", (sql, dialect, names) => {
-  expect(oracleConstructs(sql, dialect).map((text) => text.split(" → ")[0])).toEqual(names);
+] as const)("finds Oracle's SQL in %j for %s", (sql, scheme, names) => {
+  expect(
+    oracleConstructs(sql, kindOfUrl(`${scheme}://host/db`, "db")).map((text) => text.split(" → ")[0]),
+  ).toEqual(names);
 });
 
 describe("scans", () => {

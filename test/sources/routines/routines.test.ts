@@ -23,11 +23,11 @@ describe("statements and routines on an embedded database", () => {
 
 describe("a statement's text", () => {
   it.each([
-    ["postgres", `a '?''?' "?" ? -- ?\n b`, [`a '?''?' "?" `, " -- ?\n b"]],
-    ["postgres", String.raw`'\' ? E'\'?' $x$ $$?$x$`, [String.raw`'\' `, String.raw` E'\'?' $x$ $$?$x$`]],
-    ["postgres", "/* /* ? */ ? */ j ?? ? ; /* end */ ;", ["/* /* ? */ ? */ j ? ", ""]],
-    ["mysql", "'\\'?' `?` \"?\" # ?\n 1--? -- ?", ["'\\'?' `?` \"?\" # ?\n 1--", ""]],
-  ] as const)("is cut at its markers on %s: %s", (syntax, text, pieces) => {
+    ["dollarQuotes", `a '?''?' "?" ? -- ?\n b`, [`a '?''?' "?" `, " -- ?\n b"]],
+    ["dollarQuotes", String.raw`'\' ? E'\'?' $x$ $$?$x$`, [String.raw`'\' `, String.raw` E'\'?' $x$ $$?$x$`]],
+    ["dollarQuotes", "/* /* ? */ ? */ j ?? ? ; /* end */ ;", ["/* /* ? */ ? */ j ? ", ""]],
+    ["backticks", "'\\'?' `?` \"?\" # ?\n 1--? -- ?", ["'\\'?' `?` \"?\" # ?\n 1--", ""]],
+  ] as const)("is cut at its markers with %s: %s", (syntax, text, pieces) => {
     expect(readSqlText(text, syntax).pieces).toEqual(pieces);
   });
 
@@ -35,7 +35,7 @@ describe("a statement's text", () => {
     ["SELECT a FROM t order /* */ by a", true],
     ["SELECT rank() OVER (ORDER BY a), 'ORDER BY' FROM t", false],
   ])("has an order of its own or not: %s", (text, hasOrder) => {
-    expect(readSqlText(text, "postgres").hasOrder).toBe(hasOrder);
+    expect(readSqlText(text, "dollarQuotes").hasOrder).toBe(hasOrder);
   });
 });
 

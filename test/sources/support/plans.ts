@@ -2,6 +2,7 @@ import { vi } from "vitest";
 import type { BindValue, Statement } from "../../../src/plan/statement.js";
 import type { Source } from "../../../src/sources/source.js";
 import { Database } from "../../../src/sources/sql/connections/database.js";
+import { POSTGRES_KIND } from "../../../src/sources/sql/databases/registry.js";
 import { readAll } from "./statements.js";
 
 /** Runs the statement, and asks the database how it runs the SQL that was sent, with the same values. */
@@ -12,7 +13,9 @@ export async function explain(source: Source, statement: Statement, keys: BindVa
     const { sql, values } = run.mock.lastCall![0];
     const database = run.mock.contexts.at(-1) as Database;
     const command =
-      database.dialect === "postgres" ? "EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON)" : "ANALYZE FORMAT=JSON";
+      database.commands === POSTGRES_KIND.commands
+        ? "EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON)"
+        : "ANALYZE FORMAT=JSON";
     const plan = (await database.query(`${command} ${sql}`, values))[0]![0]!;
     return { rows, sql, plan, visited: rowsVisited(JSON.parse(plan)) };
   } finally {

@@ -12,7 +12,7 @@ import { IN_SQL } from "../external-kind.js";
 import { dataType } from "../resolve-type.js";
 import type { DeclaredFunction, ServiceOutline } from "../service-outline.js";
 import { isFlat, isRowSet, resultShape } from "./result-shape.js";
-import { readSqlText } from "./sql-text.js";
+import { readSqlText, SQL_SYNTAXES } from "./sql-text.js";
 
 /** `name#arity` wins over `name`. */
 export function resolveStatements(
@@ -46,7 +46,7 @@ export function resolveStatements(
 function statementProblem(text: string, { parameters }: FunctionDeclaration): string | undefined {
   if (text.trim() === "") return "its statement is empty";
   if (text.includes("\0")) return "its statement holds a NUL character";
-  const counts = (["postgres", "mysql"] as const).map((syntax) => readSqlText(text, syntax).isCount.length);
+  const counts = SQL_SYNTAXES.map((syntax) => readSqlText(text, syntax).isCount.length);
   if (counts.includes(parameters.length)) return undefined;
   return `its statement has ${counts[0]} ? marker(s) for ${parameters.length} parameter(s)`;
 }
@@ -160,7 +160,7 @@ function subqueryTable(
     element,
     columns,
     key: keyColumns.length === fields.length ? keyColumns : [],
-    hasOwnOrder: (["postgres", "mysql"] as const).some((each) => readSqlText(statement.text, each).hasOrder),
+    hasOwnOrder: SQL_SYNTAXES.some((each) => readSqlText(statement.text, each).hasOrder),
     statement,
   };
 }

@@ -12,13 +12,19 @@ export interface SqlText {
 const WORD = String.raw`[\p{L}\p{N}_][\p{L}\p{N}_$]*`;
 const escaped = (mark: string): string => String.raw`${mark}(?:[^${mark}\\]|\\.)*${mark}`;
 
-/** A doubled quote reads as two quoted tokens, which comes to the same. */
+/**
+ * The ways in which databases quote and comment, and so hide a `?` that is no marker. Each kind of database names one.
+ * - `dollarQuotes`: `'text'`, `E'te\'xt'`, `$tag$text$tag$`, `"name"`, `--` comments, and block comments that nest.
+ * - `backticks`: `'te\'xt'`, `"text"`, a name in backticks, and `#`, `-- ` and block comments.
+ *
+ * A doubled quote reads as two quoted tokens, which comes to the same.
+ */
 const TOKENS = {
-  postgres: new RegExp(
+  dollarQuotes: new RegExp(
     String.raw`(?<blank>\s+|--[^\n\r]*)|[eE](?:${escaped("'")})+|'[^']*'|"[^"]*"|(?<tag>\$(?:[\p{L}_][\p{L}\p{N}_]*)?\$).*?\k<tag>|${WORD}|\?\?|/\*|.`,
     "suy",
   ),
-  mysql: new RegExp(
+  backticks: new RegExp(
     String.raw`(?<blank>\s+|(?:#|--(?=\s|$))[^\n]*|/\*.*?\*/)|${escaped("'")}|${escaped('"')}|\x60[^\x60]*\x60|${WORD}|.`,
     "suy",
   ),
@@ -26,7 +32,10 @@ const TOKENS = {
 
 export type SqlSyntax = keyof typeof TOKENS;
 
-/** PostgreSQL's comments nest. */
+/** A dataspace is loaded and planned before its URLs are read, so what it concludes from a text must hold in all. */
+export const SQL_SYNTAXES = Object.keys(TOKENS) as readonly SqlSyntax[];
+
+/** For comments that nest. */
 function commentEnd(text: string, start: number): number {
   let depth = 0;
   for (const { 0: mark, index } of text.slice(start).matchAll(/\/\*|\*\//g)) {
@@ -46,9 +55,11 @@ export function* tokensOf(text: string, syntax: SqlSyntax): Generator<{ token: s
   }
 }
 
-/** On PostgreSQL `??` stands for the question mark of an operator, as it does in JDBC. */
-export function readSqlText(text: string, syntax: SqlSyntax): SqlText {
-  const tokens = [...tokensOf(text, syntax)];
+/** With `dollarQuotes`, `??` stands for the question mark of an operator, as it does in JDBC. */
+export function readSqlText(text: string, syntax: string): SqlText {
+  const tokens = [
+    ...tokensOf(text, syntax === "mysql" || syntax === "backticks" ? "backticks" : "dollarQuotes"),
+  ];
   const end = tokens.findLastIndex(({ token, isBlank }) => !isBlank && token !== ";") + 1;
   const pieces: string[] = [];
   const isCount: boolean[] = [];

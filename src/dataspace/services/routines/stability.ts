@@ -1,5 +1,5 @@
 import type { Routine } from "../../model/routine.js";
-import { tokensOf } from "./sql-text.js";
+import { SQL_SYNTAXES, tokensOf } from "./sql-text.js";
 
 /**
  * What two runs of a statement give, on the same data and with the same arguments.
@@ -36,7 +36,7 @@ export function stabilityOf(text: string): Stability {
   let stability = stabilityByText.get(text);
   if (!stability) {
     // Which database it is for is not known yet.
-    const found = (["postgres", "mysql"] as const).flatMap((syntax) =>
+    const found = SQL_SYNTAXES.flatMap((syntax) =>
       [...tokensOf(text, syntax)]
         .flatMap(({ token, isBlank }) => (isBlank ? [] : token.toUpperCase()))
         .map(judge),

@@ -1,8 +1,6 @@
-import { DataspaceError, required } from "../../../common/errors.js";
+import { required } from "../../../common/errors.js";
 import { within } from "../../../common/within.js";
 import type { PoolCounts, ReadContext } from "../../source.js";
-import { Pipelines, type Pace, type RunEach } from "../databases/postgres/pipelines.js";
-import type { RunQuery } from "../routines/outcome.js";
 import { cancelOnAbort, untilAborted } from "./aborts.js";
 import { DatabaseError } from "./database-error.js";
 import {
@@ -11,64 +9,17 @@ import {
   TooManyRows,
   withSpareConnection,
   type Driver,
+  type Pipelines,
   type Pool,
   type PooledConnection,
   type Query,
+  type RunEach,
+  type RunQuery,
   type TextRow,
 } from "./driver.js";
-import type { SessionSettings } from "./session-conventions.js";
+import type { TransactionCommands } from "./transaction-commands.js";
 
 export type DialectName = "postgres" | "mysql";
-
-export const DEFAULT_POOL_SIZE = 10;
-
-/** A MySQL procedure can commit, so there the whole session is made read-only. */
-const READ_ONLY: Readonly<Record<DialectName, Readonly<Record<"begin" | "end", readonly string[]>>>> = {
-  postgres: { begin: ["BEGIN READ ONLY"], end: ["ROLLBACK"] },
-  mysql: {
-    begin: ["SET SESSION TRANSACTION READ ONLY", "START TRANSACTION"],
-    end: ["ROLLBACK", "SET SESSION TRANSACTION READ WRITE"],
-  },
-};
-
-const DIALECTS_BY_SCHEME: ReadonlyMap<string, DialectName> = new Map([
-  ["postgres:", "postgres"],
-  ["postgresql:", "postgres"],
-  ["mysql:", "mysql"],
-  ["mariadb:", "mysql"],
-]);
-
-/** The URL may hold a password, so the error does not quote it. */
-export function dialectOfUrl(url: string, source: string): DialectName {
-  const dialect = DIALECTS_BY_SCHEME.get(/^[a-z]+:(?=\/\/)/i.exec(url)?.[0].toLowerCase() ?? "");
-  // A PostgreSQL URL may have a user and no host, which means a socket.
-  if (dialect && URL.canParse(url.replace("@/", "@localhost/"))) return dialect;
-  const problem = dialect
-    ? "is malformed. Percent-encode any special characters in its password"
-    : "must start with postgres://, postgresql://, mysql:// or mariadb://";
-  throw new DataspaceError("SOURCE_UNAVAILABLE", `The URL of source "${source}" ${problem}.`);
-}
-
-/** Loads the driver that the URL needs. The first statement connects. `source` is the name that errors give. */
-export async function openDatabase(
-  url: string,
-  source: string,
-  poolSize = DEFAULT_POOL_SIZE,
-  settings: SessionSettings & { readonly pgbouncer?: boolean } = {},
-): Promise<Database> {
-  const { pgbouncer = false } = settings;
-  const dialect = dialectOfUrl(url, source);
-  if (pgbouncer && dialect !== "postgres")
-    throw new DataspaceError(
-      "SOURCE_UNAVAILABLE",
-      `Source "${source}" has \`pgbouncer: true\`, but is not PostgreSQL.`,
-    );
-  const driver =
-    dialect === "postgres"
-      ? (await import("../databases/postgres/driver.js")).postgresDriver(url, poolSize, pgbouncer, settings)
-      : (await import("../databases/mysql/driver.js")).mysqlDriver(url, poolSize, settings);
-  return new Database(source, dialect, driver);
-}
 
 /** Runs SQL on a pool of connections. Every cell is the database's own text for it, or null. */
 export class Database {
@@ -82,11 +33,15 @@ export class Database {
     readonly source: string,
     readonly dialect: DialectName,
     readonly driver: Driver,
+    readonly commands: TransactionCommands = {
+      readOnly: { begin: [], end: [] },
+      snapshot: { begin: [], recover: [] },
+    },
   ) {
     this.pool = poolOf(driver.knex);
   }
 
-  /** One statement, with `$1` on PostgreSQL and `?` on MySQL. */
+  /** One statement, with the driver's own placeholders. */
   query(sql: string, values: Query["values"] = []): Promise<TextRow[]> {
     return this.run({ sql, values }, undefined);
   }
@@ -98,17 +53,20 @@ export class Database {
     );
   }
 
-  /** Like `run`, for a statement that writes nothing. While it is quick, its runs share round trips. */
-  read(query: Query, pace: Pace, context: Pick<ReadContext, "signal">): Promise<TextRow[]> {
+  /**
+   * Like `run`, for a statement that writes nothing. The driver may send several of its runs in one round trip.
+   * `statement` is any object that is the same for all of them.
+   */
+  read(query: Query, statement: object, context: Pick<ReadContext, "signal">): Promise<TextRow[]> {
     const alone = (): Promise<TextRow[]> => this.run(query, context.signal);
-    if (!this.isPooled || !this.driver.executeEach || query.planAfresh) return alone();
-    this.pipelines ??= new Pipelines((...args) => this.executeEach(...args));
-    return this.pipelines.read(query.sql, query, pace, alone);
+    if (!this.isPooled || !this.driver.pipelining || query.planAfresh) return alone();
+    this.pipelines ??= this.driver.pipelining.start((...args) => this.executeEach(...args));
+    return this.pipelines.read(query, statement, alone);
   }
 
   /** Gives `work` a connection to itself, on which nothing can be written. */
   readOnly<T>(work: (run: RunQuery) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-    const { begin, end } = READ_ONLY[this.dialect];
+    const { begin, end } = this.commands.readOnly;
     return untilAborted(signal, async () => {
       const connection = await this.acquire();
       const forget = cancelOnAbort(signal, () => this.cancel(connection));
@@ -141,7 +99,7 @@ export class Database {
     });
   }
 
-  /** A full pool is no sign of a dead server, so then a spare connection asks. Callers share one probe. */
+  /** Whether the server is up. If the pool is full, a connection outside it asks. Callers share one attempt. */
   answers(): Promise<boolean> {
     return (this.probe ??= within(CONNECT_TIMEOUT_MS, this.ask())
       .then(
@@ -193,10 +151,11 @@ export class Database {
   private executeEach(...[sql, bindings, watch]: Parameters<RunEach>): Promise<TextRow[][]> {
     return this.execute((connection) => {
       watch(() => void this.cancel(connection));
-      return required(this.driver.executeEach?.(connection, sql, bindings), "pipeline");
+      return required(this.driver.pipelining?.executeEach(connection, sql, bindings), "pipeline");
     });
   }
 
+  /** The error for the caller. It also marks a connection that must not be used again. */
   failure(connection: PooledConnection, cause: unknown): DatabaseError {
     const fault = cause instanceof TooManyRows ? "tooManyRows" : this.driver.faultOf(cause);
     // After a change of schema the connection's prepared statements are stale.

@@ -20,23 +20,45 @@ export interface Query extends Binding {
   readonly isCommand?: boolean;
   /** Too big to be worth keeping prepared. */
   readonly isOneOff?: boolean;
-  /** Told of each result's columns, and of where its rows start. The statement may then be of any kind. */
+  /**
+   * Is called for each result with its columns, and the index of its first row among all the rows returned. With
+   * it, the statement need not be a `SELECT`: a `CALL` may give several results, or none.
+   */
   readonly onResult?: (columns: readonly ResultColumn[], firstRow: number) => unknown;
+  /**
+   * What the database gives back through parameters. Their values come as the last result: one row, with a cell
+   * for each that is no cursor.
+   */
+  readonly outputs?: readonly OutputParameter[];
+}
+
+/** Runs a statement on a connection that the caller has to itself. */
+export type RunQuery = (query: Query) => Promise<TextRow[]>;
+
+/** An output of a procedure, or `:2` in `INSERT INTO t (name) VALUES (:1) RETURNING id INTO :2`. */
+export interface OutputParameter {
+  readonly name: string;
+  readonly sqlType: string;
+  /** Of its placeholder in the query's `values`. Absent if it has none, and the database returns it unasked. */
+  readonly index?: number;
+  /** It stands for a set of rows, which comes as a result of its own. */
+  readonly isCursor?: boolean;
 }
 
 export interface ResultColumn {
   readonly name: string;
-  /** MySQL's name for the type, or for the nearest to it. */
+  /** The nearest of the names that all drivers use, such as `int` or `datetime`: see `introspection/result-types.ts`. */
   readonly type: string;
-  /** PostgreSQL's own account of the type. */
+  /** The database's own number for the type, and its code for the size, where the protocol gives them. */
   readonly typeId?: number;
   readonly modifier?: number | undefined;
-  /** MySQL's. */
+  /** How many digits a number has before and after the point, where the protocol says so. */
   readonly digits?: { readonly whole: number; readonly fraction: number };
+  /** Such as `unsigned`. */
   readonly attributes?: readonly string[];
 }
 
-/** The statement may still be running. */
+/** A read has passed its `maxRows`, or would fill the heap. The statement may still be running. */
 export class TooManyRows extends Error {}
 
 /** What went wrong, in terms that every database shares. */
@@ -58,15 +80,33 @@ export interface PooledConnection {
   __knex__disposed?: unknown;
 }
 
-/** The little that differs between client libraries. */
+/** Runs a statement once for each binding in one round trip. `watch` is given a way to cancel it, once it is sent. */
+export type RunEach = (
+  sql: string,
+  bindings: readonly Binding[],
+  watch: (cancel: () => void) => void,
+) => Promise<TextRow[][]>;
+
+/** Decides which reads go to the database together. A pipeline is several runs of a statement in one round trip. */
+export interface Pipelines {
+  /** `statement` is the same object for all runs of the query's SQL. `runAlone` sends this run by itself. */
+  read(query: Query, statement: object, runAlone: () => Promise<TextRow[]>): Promise<TextRow[]>;
+}
+
+/** Adapts one client library. knex only keeps the pool of its connections. */
 export interface Driver<Connection extends PooledConnection = PooledConnection> {
   readonly knex: Knex;
   execute(connection: Connection, query: Query): Promise<TextRow[]>;
-  /** Runs a prepared statement once for each binding in one round trip, where the protocol can. */
-  executeEach?(connection: Connection, sql: string, bindings: readonly Binding[]): Promise<TextRow[][]>;
+  /** Where the protocol can run a prepared statement for several bindings in one round trip. */
+  readonly pipelining?: {
+    executeEach(connection: Connection, sql: string, bindings: readonly Binding[]): Promise<TextRow[][]>;
+    start(runEach: RunEach): Pipelines;
+  };
   /** Stops what the connection is running. */
   cancel(connection: Connection): Promise<void>;
   faultOf(error: unknown): Fault;
+  /** Whether a replica stopped the statement because it was in the way of replication. */
+  isReplicationConflict?(error: unknown): boolean;
   close(): Promise<void>;
 }
 

@@ -23,7 +23,7 @@ export const JDBC = {
 } as const;
 
 /** Types without parameters, by their native name. */
-type PlainTypes = ReadonlyMap<string, readonly [base: string, jdbcCode: number]>;
+export type PlainTypes = ReadonlyMap<string, readonly [base: string, jdbcCode: number]>;
 
 export function plainType(nativeType: string, base: string, jdbcCode: number): ColumnType {
   return { nativeType, base, jdbcCode, facets: [] };

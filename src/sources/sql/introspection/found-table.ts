@@ -1,18 +1,5 @@
-import type { FieldType } from "../../../../codegen/import/schema-text.js";
-
 /** Runs one statement and returns its rows as text. */
 export type Query = (sql: string, values?: readonly string[]) => Promise<(string | null)[][]>;
-
-/** What `import` needs from one kind of database. */
-export interface CatalogReader {
-  readonly providerId: string;
-  /** Whether the URL names the schema, so that services should follow the URL rather than name it too. */
-  readonly urlNamesSchema: boolean;
-  currentSchema(query: Query): Promise<string | undefined>;
-  /** Without the database's own. */
-  schemas(query: Query): Promise<string[]>;
-  tables(query: Query, schema: string): Promise<CatalogTable[]>;
-}
 
 export interface TableName {
   readonly schema: string;
@@ -35,7 +22,10 @@ export interface CatalogColumn {
   readonly autoNumber: { readonly type: "identity" | "sequence"; readonly sequence?: string } | undefined;
 }
 
-export interface ColumnType extends FieldType {
+export interface ColumnType {
+  /** The built-in type of XML Schema, by its local name, and the facets that narrow it. */
+  readonly base: string;
+  readonly facets: readonly (readonly [name: string, value: string | number])[];
   readonly nativeType: string;
   /** The constant in `java.sql.Types`, which the file format records. */
   readonly jdbcCode: number;

@@ -1,12 +1,9 @@
 import { DataspaceError } from "../../../../common/errors.js";
 import type { WritableSource } from "../../write/writable-source.js";
-import { propertyOf } from "../driver.js";
 import type { ReplicaSet } from "./replica-set.js";
 
-/** What a PostgreSQL standby says when it cancels a statement that is in the way of replication. */
-const RECOVERY_CONFLICTS: ReadonlySet<unknown> = new Set(["40001", "40P01"]);
-
-/** The server on which one request reads a source. It changes only to the primary, so time never runs backwards. */
+/** The server on which one request reads a source. It may change from a replica to the primary, but never
+ * back, so a later read never sees older data. */
 export class Route {
   private server: WritableSource | undefined;
 
@@ -25,7 +22,7 @@ export class Route {
     } catch (error) {
       if (server === primary || !(error instanceof DataspaceError)) throw error;
       if (error.code === "SOURCE_UNAVAILABLE") this.servers.markDown(server);
-      else if (!RECOVERY_CONFLICTS.has(propertyOf(error.cause, "code"))) throw error;
+      else if (!server.pooled.database.current?.driver.isReplicationConflict?.(error.cause)) throw error;
       this.usePrimary();
       return read(primary);
     }

@@ -1,36 +1,22 @@
+import { Turns } from "../../../../common/turns.js";
 import { within } from "../../../../common/within.js";
-import type { RunQuery } from "../../routines/outcome.js";
 import { onAbort, untilAborted } from "../aborts.js";
 import { DatabaseError } from "../database-error.js";
-import { Database, type DialectName } from "../database.js";
+import { Database } from "../database.js";
 import {
   CONNECT_TIMEOUT_MS,
   poolOf,
   TooManyRows,
   type PooledConnection,
   type Query,
+  type RunQuery,
   type TextRow,
 } from "../driver.js";
-
-/** `recover` makes the transaction usable after a failed statement, and keeps its view of the data. */
-const COMMANDS: Readonly<Record<DialectName, Readonly<Record<"begin" | "recover", readonly string[]>>>> = {
-  postgres: {
-    begin: ["BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SAVEPOINT reading"],
-    recover: ["ROLLBACK TO SAVEPOINT reading"],
-  },
-  mysql: {
-    begin: [
-      "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ",
-      "START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY",
-    ],
-    recover: [],
-  },
-};
 
 /** A database as one read-only transaction sees it. Statements take turns, and may fail or be cancelled singly. */
 export class SnapshotDatabase extends Database {
   protected override readonly isPooled = false;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
   /** Why nothing more can be read. Another connection would see other data. */
   private lost: Error | undefined;
   private interrupt: (() => void) | undefined;
@@ -40,19 +26,19 @@ export class SnapshotDatabase extends Database {
     private readonly connection: PooledConnection,
     private readonly onSchemaChange: () => void,
   ) {
-    super(pooled.source, pooled.dialect, pooled.driver);
+    super(pooled.source, pooled.dialect, pooled.driver, pooled.commands);
   }
 
   begin(): Promise<void> {
-    return this.inTurn(() => this.command(COMMANDS[this.dialect].begin));
+    return this.turns.take(() => this.command(this.commands.snapshot.begin));
   }
 
   override run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
-    return untilAborted(signal, () => this.inTurn(() => this.perform(query, signal)));
+    return untilAborted(signal, () => this.turns.take(() => this.perform(query, signal)));
   }
 
   override readOnly<T>(work: (run: RunQuery) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-    return untilAborted(signal, () => this.inTurn(() => work((query) => this.perform(query, signal))));
+    return untilAborted(signal, () => this.turns.take(() => work((query) => this.perform(query, signal))));
   }
 
   /** Stops what is running and gives the connection back. Never fails. */
@@ -61,18 +47,12 @@ export class SnapshotDatabase extends Database {
     const pool = poolOf<PooledConnection>(this.driver.knex);
     this.lost ??= reason;
     this.interrupt?.();
-    const rolledBack = this.inTurn(() => this.command(["ROLLBACK"]));
+    const rolledBack = this.turns.take(() => this.command(["ROLLBACK"]));
     await within(CONNECT_TIMEOUT_MS, rolledBack).catch(() => {
       connection.__knex__disposed = "abandoned";
       pool.destroyRawConnection(connection).catch(() => undefined);
     });
     await pool.releaseConnection(connection);
-  }
-
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => undefined);
-    return result;
   }
 
   private async perform(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
@@ -96,7 +76,7 @@ export class SnapshotDatabase extends Database {
     if (!(outcome instanceof DatabaseError)) return outcome;
     if (outcome.fault === "schemaChanged") this.onSchemaChange();
     if (outcome.fault === "unavailable") this.lost ??= outcome;
-    else await this.command(COMMANDS[this.dialect].recover).catch((error: Error) => (this.lost ??= error));
+    else await this.command(this.commands.snapshot.recover).catch((error: Error) => (this.lost ??= error));
     throw outcome;
   }
 

@@ -17,7 +17,7 @@ import {
   type TextRow,
 } from "../../connections/driver.js";
 import { defaultSchemaOf, named, type SessionSettings } from "../../connections/session-conventions.js";
-import { mysqlColumn } from "../postgres/result-columns.js";
+import { mysqlColumn } from "./result-columns.js";
 
 type Connection = MysqlConnection & PooledConnection;
 
@@ -117,7 +117,7 @@ async function followZone(connection: Connection, zone: TimeZone): Promise<void>
   offsets.set(connection, offset);
 }
 
-/** The catalog reports a default schema that is missing. */
+/** A default schema that is missing is left for `TableFinder` to report. */
 async function setUp(connection: Connection, schema: string | undefined): Promise<void> {
   await connection.promise().query(SESSION);
   if (schema === undefined) return;

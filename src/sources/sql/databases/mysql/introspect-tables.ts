@@ -1,6 +1,5 @@
 import type {
   CatalogColumn,
-  CatalogReader,
   CatalogTable,
   ForeignKey,
   Query,
@@ -27,22 +26,10 @@ const FOREIGN_KEYS = `
   FROM information_schema.key_column_usage
   WHERE table_schema = ? AND referenced_table_name IS NOT NULL ORDER BY constraint_name, ordinal_position`;
 
-const SCHEMAS = `
-  SELECT schema_name FROM information_schema.schemata
-  WHERE schema_name NOT IN ('information_schema', 'mysql', 'performance_schema', 'sys') ORDER BY schema_name`;
-
 /** A null is the empty string. */
 type Row = readonly string[];
 
-export const mysqlCatalog: CatalogReader = {
-  providerId: "MySQL",
-  urlNamesSchema: true,
-  currentSchema: async (query) => (await query("SELECT DATABASE()"))[0]?.[0] ?? undefined,
-  schemas: async (query) => (await query(SCHEMAS)).map(([name]) => String(name)),
-  tables: readTables,
-};
-
-async function readTables(query: Query, schema: string): Promise<CatalogTable[]> {
+export async function mysqlTables(query: Query, schema: string): Promise<CatalogTable[]> {
   const rows = async (sql: string): Promise<Row[]> =>
     (await query(sql, [schema])).map((row) => row.map((cell) => cell ?? ""));
   const columns = byFirstCell(await rows(COLUMNS));

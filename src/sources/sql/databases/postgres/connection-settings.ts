@@ -56,3 +56,10 @@ export function postgresFault(error: unknown): Fault {
   const state = String(propertyOf(error, "code"));
   return FAULTS.find(([pattern]) => pattern.test(state))?.[1] ?? "other";
 }
+
+/** What a standby says when it cancels a statement that is in the way of replication. */
+const RECOVERY_CONFLICTS: ReadonlySet<unknown> = new Set(["40001", "40P01"]);
+
+export function isRecoveryConflict(error: unknown): boolean {
+  return RECOVERY_CONFLICTS.has(propertyOf(error, "code"));
+}

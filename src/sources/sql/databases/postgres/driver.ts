@@ -7,10 +7,11 @@ import {
   type Driver,
   type PooledConnection,
 } from "../../connections/driver.js";
-import type { SessionSettings } from "../../connections/session-conventions.js";
-import { postgresFault, postgresSession } from "./connection-settings.js";
+import type { DriverSettings } from "../database-kind.js";
+import { isRecoveryConflict, postgresFault, postgresSession } from "./connection-settings.js";
 import { Exchange } from "./exchange.js";
 import { cancelThroughPgBouncer, throughPgBouncer, type KeyedClient } from "./pgbouncer.js";
+import { PostgresPipelines } from "./pipelines.js";
 
 type Connection = KeyedClient & PooledConnection;
 
@@ -30,12 +31,8 @@ function statementName(connection: Connection, sql: string): string {
   return name;
 }
 
-export function postgresDriver(
-  url: string,
-  poolSize: number,
-  pgbouncer: boolean,
-  settings: SessionSettings,
-): Driver<Connection> {
+export function postgresDriver(url: string, poolSize: number, settings: DriverSettings): Driver<Connection> {
+  const { pgbouncer = false } = settings;
   const session = postgresSession(settings, pgbouncer);
   const database = knex({
     client: "pg",
@@ -62,8 +59,11 @@ export function postgresDriver(
       return (await connection.query(exchange).results)[0] ?? [];
     },
     ...(!pgbouncer && {
-      executeEach: (connection, sql, bindings) =>
-        connection.query(new Exchange(sql, bindings, { name: statementName(connection, sql) })).results,
+      pipelining: {
+        executeEach: (connection, sql, bindings) =>
+          connection.query(new Exchange(sql, bindings, { name: statementName(connection, sql) })).results,
+        start: (runEach) => new PostgresPipelines(runEach),
+      },
     }),
     cancel: pgbouncer
       ? cancelThroughPgBouncer
@@ -72,6 +72,7 @@ export function postgresDriver(
             spare.query("SELECT pg_cancel_backend($1)", [processID]),
           ),
     faultOf: postgresFault,
+    isReplicationConflict: isRecoveryConflict,
     close: () => database.destroy(),
   };
 }

@@ -1,8 +1,8 @@
 import type {
   CatalogColumn,
-  CatalogReader,
   CatalogTable,
   ForeignKey,
+  Query,
   UniqueKey,
 } from "../../introspection/found-table.js";
 import { postgresColumnType, type PostgresType } from "./introspect-types.js";
@@ -88,21 +88,10 @@ const TABLES = `
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
   where n.nspname = $1 and c.relkind in ('r', 'p', 'f', 'v', 'm') and not c.relispartition`;
 
-const SCHEMAS = `
-  select nspname::text from pg_namespace
-  where nspname !~ '^pg_' and nspname <> 'information_schema' and has_schema_privilege(oid, 'usage')
-  order by nspname`;
-
-export const postgresCatalog: CatalogReader = {
-  providerId: "PostgreSQL",
-  urlNamesSchema: false,
-  currentSchema: async (query) => (await query("select current_schema()::text"))[0]?.[0] ?? undefined,
-  schemas: async (query) => (await query(SCHEMAS)).map(([name]) => String(name)),
-  async tables(query, schema) {
-    const rows = await query(TABLES, [schema]);
-    return rows.map(([json]) => catalogTable(schema, JSON.parse(String(json)) as TableRow));
-  },
-};
+export async function postgresTables(query: Query, schema: string): Promise<CatalogTable[]> {
+  const rows = await query(TABLES, [schema]);
+  return rows.map(([json]) => catalogTable(schema, JSON.parse(String(json)) as TableRow));
+}
 
 function catalogTable(schema: string, row: TableRow): CatalogTable {
   return { ...row, schema, comment: row.comment ?? undefined, columns: row.columns.map(catalogColumn) };

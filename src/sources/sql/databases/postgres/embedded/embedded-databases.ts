@@ -7,6 +7,8 @@ import { decodeText } from "../../../../../xml/decode.js";
 import { Database } from "../../../connections/database.js";
 import { propertyOf } from "../../../connections/driver.js";
 import type { SessionSettings } from "../../../connections/session-conventions.js";
+import type { EmbeddedDatabases } from "../../database-kind.js";
+import { POSTGRES_COMMANDS } from "../commands.js";
 import type { EmbeddedServer } from "./driver.js";
 
 interface Filled {
@@ -22,7 +24,7 @@ class SharedServer {
 }
 
 /** The embedded sources of one dataspace. They share a server, as each would cost seconds and 700 MB. */
-export class EmbeddedDatabases {
+export class EmbeddedPostgres implements EmbeddedDatabases {
   private readonly shared: SharedServer;
 
   /** Sources whose scripts have not changed keep the data that they have in `previous`. */
@@ -30,7 +32,10 @@ export class EmbeddedDatabases {
     private readonly directory: string,
     previous?: EmbeddedDatabases,
   ) {
-    this.shared = previous?.isWorthKeeping() ? previous.shared : new SharedServer();
+    this.shared =
+      previous instanceof EmbeddedPostgres && previous.isWorthKeeping()
+        ? previous.shared
+        : new SharedServer();
     this.shared.users++;
   }
 
@@ -39,7 +44,7 @@ export class EmbeddedDatabases {
     const { text } = script;
     const known = this.shared.filled.get(source);
     const server = await this.shared.server.get();
-    const database = new Database(source, "postgres", server.driver(source, settings));
+    const database = new Database(source, "postgres", server.driver(source, settings), POSTGRES_COMMANDS);
     if (known?.text === text) return database;
     try {
       await server.createSchema(source, text, known !== undefined, settings);

@@ -1,0 +1,42 @@
+import type { Database } from "../connections/database.js";
+import type { Driver } from "../connections/driver.js";
+import type { SessionSettings } from "../connections/session-conventions.js";
+import type { TransactionCommands } from "../connections/transaction-commands.js";
+import type { Introspection } from "../introspection/introspection.js";
+import type { DialectKind } from "../print/dialect.js";
+import type { RoutineDialect } from "../routines/routine-dialect.js";
+import type { WriteDialect } from "../write/write-dialect.js";
+
+/** All that differs between kinds of database. Each has a folder here, whose `kind.ts` holds this record. */
+export interface DatabaseKind {
+  /** What messages call it, such as "PostgreSQL". */
+  readonly title: string;
+  /** What its URLs start with, in lower case and without `://`. The usual one comes first. */
+  readonly schemes: readonly [string, ...string[]];
+  /** The settings of a source that no other kind may turn on. */
+  readonly ownSettings?: readonly (keyof DriverSettings)[];
+  /** Imports the client library, so that a dataspace loads only those that it uses. It does not connect yet. */
+  driver(url: string, poolSize: number, settings: DriverSettings): Promise<Driver>;
+  readonly commands: TransactionCommands;
+  /** How queries are printed. Its traits also say how hand-written SQL is quoted. */
+  readonly dialect: DialectKind;
+  readonly writes: WriteDialect;
+  readonly routines: RoutineDialect;
+  /** Imports what only `dataspace import` needs. */
+  introspection(): Promise<Introspection>;
+  /** The constructs of Oracle's SQL that mean the same here, as the migration report names them: `||`, `INSTR`. */
+  readonly acceptedOracleSql?: readonly string[];
+  /** For the one kind that can run inside the process. `previous` is that of the dataspace before a reload. */
+  embed?(directory: string, previous: EmbeddedDatabases | undefined): EmbeddedDatabases;
+}
+
+export interface DriverSettings extends SessionSettings {
+  readonly pgbouncer?: boolean;
+}
+
+/** The databases of one dataspace's sources with `embedded: true`. */
+export interface EmbeddedDatabases {
+  /** `init` is the path of the script that fills it. */
+  open(source: string, init: string | undefined, settings: SessionSettings): Promise<Database>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,17 @@
+import type { CatalogRoutine } from "./found-routine.js";
+import type { CatalogTable, ColumnType, Query } from "./found-table.js";
+
+/** How `dataspace import` finds out what one kind of database holds. */
+export interface Introspection {
+  /** What the services that it writes have as their `providerId`. */
+  readonly providerId: string;
+  /** Whether the URL names the schema, so that services should follow the URL rather than name it too. */
+  readonly urlNamesSchema: boolean;
+  currentSchema(query: Query): Promise<string | undefined>;
+  /** Without the database's own. */
+  schemas(query: Query): Promise<string[]>;
+  tables(query: Query, schema: string): Promise<CatalogTable[]>;
+  routines(query: Query, schema: string): Promise<CatalogRoutine[]>;
+  /** For a column of a row set that only calling the routine shows. `name` is the `type` of its `ResultColumn`. */
+  resultType(name: string): ColumnType;
+}
