@@ -2,13 +2,13 @@ import { locate } from "../../src/common/location.js";
 import type { DataFunction, DataService } from "../../src/dataspace/model/data-service.js";
 import type { Model } from "../../src/dataspace/model/model.js";
 import { displayName, nameKey, sameName } from "../../src/xml/qname.js";
+import { withPrologValues } from "../../src/xquery/call-graph.js";
 import { CheckContext, type Owner } from "../../src/xquery/check/context.js";
 import { findBuiltin } from "../../src/xquery/functions/registry.js";
 import { BEA_NAMESPACE, FN_NAMESPACE } from "../../src/xquery/namespaces.js";
 import type { Call } from "../../src/xquery/syntax/ast.js";
 import { derivesFrom, typeName, XS } from "../../src/xsd/builtin-types.js";
 import type { SimpleType } from "../../src/xsd/schema.js";
-import { withPrologValues } from "./callers.js";
 import { functionNeed, type Need, type Status } from "./need.js";
 import { declaredType, StaticTypes, type StaticType } from "./static-types.js";
 
@@ -55,7 +55,7 @@ function usersOf(owner: Owner, { functions, module }: DataService): DataFunction
   return functions.filter(
     ({ declaration }) =>
       declaration === owner ||
-      (value && declaration.body && withPrologValues(declaration.body, module).has(value)),
+      (value && withPrologValues(module, declaration.body, declaration.parameters).includes(value)),
   );
 }
 

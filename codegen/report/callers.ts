@@ -1,25 +1,10 @@
 import { append } from "../../src/common/append.js";
 import type { DataFunction } from "../../src/dataspace/model/data-service.js";
 import type { Model } from "../../src/dataspace/model/model.js";
-import { calleesOf } from "../../src/plan/analysis/identity.js";
-import { nameKey } from "../../src/xml/qname.js";
-import type { LinkedModule } from "../../src/xquery/library.js";
-import type { Block, Expr } from "../../src/xquery/syntax/ast.js";
-import { freeVariables } from "../../src/xquery/syntax/walk.js";
+import { calleesOf, withPrologValues } from "../../src/xquery/call-graph.js";
 
-/** The body, and the values of the prolog's variables that it uses. */
-export function withPrologValues(body: Expr | Block, { syntax }: LinkedModule): Set<Expr | Block> {
-  const parts = new Set([body]);
-  if (syntax.variables.length === 0) return parts;
-  for (const part of parts) {
-    const used = freeVariables(part);
-    for (const { name, value } of syntax.variables) if (value && used.has(nameKey(name))) parts.add(value);
-  }
-  return parts;
-}
-
-/** Which functions call which. */
-export class CallGraph {
+/** The call graph between a model's functions, indexed both ways. An update map counts as calling its service's reads. */
+export class CallIndex {
   private readonly callers = new Map<DataFunction, DataFunction[]>();
   private readonly callees = new Map<DataFunction, DataFunction[]>();
 
@@ -64,7 +49,7 @@ function functionsUsedBy(caller: DataFunction, model: Model): Set<DataFunction> 
       reads.some(({ isPrimary }) => isPrimary) ? reads.filter(({ isPrimary }) => isPrimary) : reads,
     );
   }
-  const parts = declaration.body ? [...withPrologValues(declaration.body, service.module)] : [];
+  const parts = withPrologValues(service.module, declaration.body, declaration.parameters);
   const linked = parts.flatMap((part) => calleesOf(model.library, service.module, part));
   return new Set(linked.flatMap((callee) => model.functionOf(callee.declaration) ?? []));
 }

@@ -6,7 +6,7 @@ import type { Model } from "../../src/dataspace/model/model.js";
 import type { Facts } from "../../src/plan/facts.js";
 import { addressNeeds } from "./address-needs.js";
 import { callNeeds } from "./call-needs.js";
-import { CallGraph } from "./callers.js";
+import { CallIndex } from "./callers.js";
 import { javaNeeds, unsupportedNeeds } from "./code-needs.js";
 import { databaseNeeds } from "./database-needs.js";
 import { DescribedService } from "./described-service.js";
@@ -71,7 +71,7 @@ export async function migrationReport(
   onProgress?.("Finding what needs a binding");
   const broken = model.skipped.map(({ service }) => service);
   const services = [...model.services, ...broken].map((service) => new DescribedService(service));
-  const calls = new CallGraph(model);
+  const calls = new CallIndex(model);
   const needs = [
     ...configurationNeeds(model),
     ...databaseNeeds(model, services),

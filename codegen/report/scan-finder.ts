@@ -2,7 +2,7 @@ import type { DataFunction } from "../../src/dataspace/model/data-service.js";
 import type { Model } from "../../src/dataspace/model/model.js";
 import type { Table } from "../../src/dataspace/model/table.js";
 import { fileSources } from "../../src/execute/files/file-sources.js";
-import { isTermType } from "../../src/plan/analysis/atomize.js";
+import { plainTypeOf, selectCall } from "../../src/execute/function-caller.js";
 import type { Level, LevelStep } from "../../src/plan/level.js";
 import { Plan, type PlanOptions, type PlanVariant } from "../../src/plan/plan.js";
 import { planExpression } from "../../src/plan/planner/plan-expression.js";
@@ -10,12 +10,12 @@ import type { Operand } from "../../src/plan/selection.js";
 import { openSources } from "../../src/sources/open-sources.js";
 import { POSTGRES } from "../../src/sources/sql/databases/postgres/dialect.js";
 import { capabilitiesOf } from "../../src/sources/sql/print/capabilities.js";
+import { withPrologValues } from "../../src/xquery/call-graph.js";
 import { Effects } from "../../src/xquery/evaluate/effects.js";
+import { previewOffers, type OfferVisitor } from "../../src/xquery/evaluate/offers.js";
 import type { LinkedFunction, LinkedModule } from "../../src/xquery/library.js";
-import type { CatchClause, Expr, FunctionDeclaration, Statement } from "../../src/xquery/syntax/ast.js";
-import { childExpressions, childNodes } from "../../src/xquery/syntax/walk.js";
+import type { Block, Expr, FunctionDeclaration } from "../../src/xquery/syntax/ast.js";
 import { XS } from "../../src/xsd/builtin-types.js";
-import { withPrologValues } from "./callers.js";
 import { wholeTables } from "./whole-tables.js";
 
 export interface Scan {
@@ -52,13 +52,11 @@ export class ScanFinder {
   }
 
   private search(callee: DataFunction, limit: Operand | undefined): Search {
-    const operands = callee.parameters.map(({ type: { item, many } }, parameter): Operand =>
-      item.kind === "atomic" && isTermType(item.type) && !many
-        ? { parameter, type: item.type }
-        : { parameter },
-    );
-    const step = { kind: "call", function: callee, arguments: operands } as const;
-    const plan = new Plan(this.model, this.options, { fields: [{ kind: "items", step, limit }] });
+    const operands = callee.parameters.map(({ type: declared }, parameter): Operand => {
+      const type = plainTypeOf(declared);
+      return type ? { parameter, type } : { parameter };
+    });
+    const plan = new Plan(this.model, this.options, selectCall(callee, operands, { limit }));
     const search = new Search(this.model, this.options, this.effects);
     search.plan(plan.variant(true, undefined));
     return search;
@@ -66,7 +64,7 @@ export class ScanFinder {
 }
 
 /** Follows one plan into the pieces that the evaluator runs, and into the plans that the evaluator asks for. */
-class Search {
+class Search implements OfferVisitor {
   readonly tables = new Set<Table>();
   readonly reasons = new Set<string>();
   private readonly entered = new Set<FunctionDeclaration>();
@@ -94,55 +92,29 @@ class Search {
     } else if (step.kind === "evaluate") {
       const { piece } = step;
       if (piece.kind === "call") this.call(piece.callee);
-      else this.body(piece.expr, piece.module);
+      else this.code(withPrologValues(piece.module, piece.expr), piece.module);
     } else if (step.kind === "join") for (const { call } of step.branches) this.level(call.level);
     else if ("call" in step) this.level(step.call.level);
   }
 
-  private call({ declaration, module }: LinkedFunction): void {
+  offer(expr: Expr, module: LinkedModule): boolean {
+    if (this.offered.has(expr)) return true;
+    this.offered.add(expr);
+    const plan = planExpression(this.model, this.options, expr, module, undefined);
+    if (plan) this.plan(plan);
+    return plan !== undefined;
+  }
+
+  call({ declaration, module }: LinkedFunction): void {
     if (this.entered.has(declaration)) return;
     this.entered.add(declaration);
     const { implementation, hasSideEffects } = this.model.functionOf(declaration) ?? {};
-    if (declaration.body) this.body(declaration.body, module);
+    if (declaration.body)
+      this.code(withPrologValues(module, declaration.body, declaration.parameters), module);
     else if (implementation?.kind === "table" && !hasSideEffects) this.tables.add(implementation.table);
   }
 
-  private body(body: NonNullable<FunctionDeclaration["body"]>, module: LinkedModule): void {
-    for (const part of withPrologValues(body, module)) this.syntax(part, module);
+  private code(parts: readonly (Expr | Block)[], module: LinkedModule): void {
+    for (const part of parts) previewOffers(this.effects, part, module, this);
   }
-
-  /** The evaluator offers the planner each expression that only reads, outermost first. */
-  private syntax(node: Expr | Statement | CatchClause, module: LinkedModule): void {
-    const effect = this.effects.of(node, module);
-    if (!isExpression(node)) {
-      for (const child of childNodes(node)) this.syntax(child as typeof node | Expr, module);
-      return;
-    }
-    if (effect === "pure" || this.offered.has(node)) return;
-    this.offered.add(node);
-    const plan = effect === "reads" && planExpression(this.model, this.options, node, module, undefined);
-    if (plan) return this.plan(plan);
-    const callee = node.kind === "call" && this.effects.callee(node, module);
-    if (callee) this.call(callee);
-    for (const child of childExpressions(node)) this.syntax(child, module);
-  }
-}
-
-const STATEMENT_KINDS: Readonly<Record<(Statement | CatchClause)["kind"], true>> = {
-  block: true,
-  declare: true,
-  set: true,
-  ifStatement: true,
-  while: true,
-  iterate: true,
-  try: true,
-  catch: true,
-  return: true,
-  break: true,
-  continue: true,
-  expressionStatement: true,
-};
-
-function isExpression(node: Expr | Statement | CatchClause): node is Expr {
-  return !(node.kind in STATEMENT_KINDS);
 }

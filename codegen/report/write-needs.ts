@@ -4,7 +4,7 @@ import type { Model } from "../../src/dataspace/model/model.js";
 import type { Table } from "../../src/dataspace/model/table.js";
 import type { Facts } from "../../src/plan/facts.js";
 import { missingUpdateClass } from "../../src/plan/lineage/update-classes.js";
-import type { CallGraph } from "./callers.js";
+import type { CallIndex } from "./callers.js";
 import { configName, functionNeed, type Need, type Setting } from "./need.js";
 import { targetOf } from "./sql-needs.js";
 import { codeOf } from "./sql-tokens.js";
@@ -13,7 +13,7 @@ const WRITING_SQL = /^[\s(]*(INSERT|UPDATE|DELETE|MERGE|REPLACE|TRUNCATE)\b/i;
 const CALLING_SQL = /^[\s{?=]*(CALL|BEGIN|DECLARE|DO)\b|\bNEXTVAL\b/i;
 
 /** The writes that would be refused, or would skip what the old server did. */
-export function writeNeeds(model: Model, facts: Facts, calls: CallGraph, service: DataService): Need[] {
+export function writeNeeds(model: Model, facts: Facts, calls: CallIndex, service: DataService): Need[] {
   return [
     ...unlistedWriters(model, calls, service),
     ...updateClass(model, facts, service),
@@ -23,7 +23,7 @@ export function writeNeeds(model: Model, facts: Facts, calls: CallGraph, service
 }
 
 /** A function runs in a read-only transaction unless `sideEffects` lists it. */
-function unlistedWriters({ config }: Model, calls: CallGraph, { id, functions }: DataService): Need[] {
+function unlistedWriters({ config }: Model, calls: CallIndex, { id, functions }: DataService): Need[] {
   const found = functions.flatMap((each) => {
     const need = writerNeed(each, calls);
     return need ? { name: configName(each), need } : [];
@@ -37,7 +37,7 @@ function unlistedWriters({ config }: Model, calls: CallGraph, { id, functions }:
   return found.map(({ need }) => ({ ...need, settings: [draft] }));
 }
 
-function writerNeed(each: DataFunction, calls: CallGraph): Need | undefined {
+function writerNeed(each: DataFunction, calls: CallIndex): Need | undefined {
   const { declaration, writesThrough, hasSideEffects } = each;
   if (declaration.kind === "procedure" || declaration.body || writesThrough) return undefined;
   if (hasSideEffects) {
@@ -90,7 +90,7 @@ function turnedOff({ config }: Model, { id, functions }: DataService): Need[] {
 function writesAcrossSources(
   { config }: Model,
   facts: Facts,
-  calls: CallGraph,
+  calls: CallIndex,
   service: DataService,
 ): Need[] {
   const sourcesOf = (each: DataFunction): Set<string> =>

@@ -1,28 +1,21 @@
 import type { DataFunction, DataService } from "../dataspace/model/data-service.js";
 import type { Model } from "../dataspace/model/model.js";
-import { calleesOf } from "../plan/analysis/identity.js";
+import { calledFromModule } from "../xquery/call-graph.js";
 import { resolveFunction } from "../xquery/library.js";
 import type { Call, FunctionDeclaration } from "../xquery/syntax/ast.js";
 
-/** What the functions call, directly or through others of their own service. Prolog variables count for all. */
+/**
+ * What the functions call, directly or through others of their own service. All prolog variables count, read or not,
+ * since the service's text shows them.
+ */
 export function calledBy(
   model: Model,
   { module }: DataService,
   functions: readonly DataFunction[],
 ): DataFunction[] {
-  const code = new Set([
-    ...functions.flatMap(({ declaration }) => declaration.body ?? []),
-    ...module.syntax.variables.flatMap(({ value }) => value ?? []),
-  ]);
-  const called = new Set<DataFunction>();
-  for (const node of code) {
-    for (const { declaration, module: home } of calleesOf(model.library, module, node)) {
-      const callee = model.functionOf(declaration);
-      if (callee) called.add(callee);
-      if (home === module && declaration.body) code.add(declaration.body);
-    }
-  }
-  return [...called];
+  const start = [...functions.map(({ declaration }) => declaration), ...module.syntax.variables];
+  const called = calledFromModule(model.library, module, start);
+  return [...new Set(called.flatMap(({ declaration }) => model.functionOf(declaration) ?? []))];
 }
 
 /** The function, the one that it takes its records from, and so on down. No result comes without them all. */

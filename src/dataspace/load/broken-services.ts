@@ -1,24 +1,10 @@
 import { append } from "../../common/append.js";
 import { nameKey } from "../../xml/qname.js";
+import { callsInModule } from "../../xquery/call-graph.js";
 import { resolveFunction } from "../../xquery/library.js";
-import type { Call, Module } from "../../xquery/syntax/ast.js";
-import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
 import type { FunctionLibrary } from "../look-up/function-library.js";
 import type { DataService } from "../model/data-service.js";
 import type { SkippedService } from "../model/model.js";
-
-export function callsIn({ functions, variables }: Module): Call[] {
-  const calls: Call[] = [];
-  const pending: SyntaxNode[] = [
-    ...functions.flatMap(({ body }) => body ?? []),
-    ...variables.flatMap(({ value }) => value ?? []),
-  ];
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    if (node.kind === "call") calls.push(node);
-    for (const child of childNodes(node)) pending.push(child);
-  }
-  return calls;
-}
 
 /** The service of each function that a syntax error cut short, by `nameKey`. */
 export function unparsedFunctions(services: readonly DataService[]): Map<string, DataService> {
@@ -41,7 +27,7 @@ export function withDependents(
   const unparsed = unparsedFunctions(services);
   const callers = new Map<DataService, DataService[]>();
   for (const service of services) {
-    for (const { name, args } of callsIn(service.module.syntax)) {
+    for (const { name, args } of callsInModule(service.module.syntax)) {
       const callee = resolveFunction(library, service.module, name, args.length);
       const owner = callee ? library.functionOf(callee.declaration)?.service : unparsed.get(nameKey(name));
       if (owner) append(callers, owner, service);

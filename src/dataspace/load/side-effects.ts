@@ -1,6 +1,6 @@
 import { append } from "../../common/append.js";
 import { didYouMean } from "../../common/suggest.js";
-import { usedBy, type Declaration } from "../../xquery/evaluate/effects.js";
+import { declarationsOf, usedBy, type Declaration } from "../../xquery/call-graph.js";
 import type { FunctionDeclaration } from "../../xquery/syntax/ast.js";
 import type { FunctionLibrary } from "../look-up/function-library.js";
 import type { DataFunction, DataService } from "../model/data-service.js";
@@ -45,8 +45,9 @@ export function spreadSideEffects(
   if (listed.length === 0) return;
   const users = new Map<Declaration, Declaration[]>();
   for (const { module } of services) {
-    for (const user of [...module.syntax.functions, ...module.syntax.variables])
-      for (const used of usedBy(library, user, module).keys()) append(users, used, user);
+    for (const user of declarationsOf(module.syntax))
+      for (const used of usedBy(library, { declaration: user, module }))
+        append(users, used.declaration, user);
   }
   const causes = new Map<Declaration, DataFunction | undefined>(
     listed.map((declaration) => [declaration, library.functionOf(declaration)]),

@@ -5,16 +5,22 @@ import { DataspaceError, required } from "../../common/errors.js";
 import { resolveVariables } from "../../dataspace/config/variables.js";
 import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { Model } from "../../dataspace/model/model.js";
-import { calleesOf, needsIdentity } from "../../plan/analysis/identity.js";
+import { needsIdentity } from "../../plan/analysis/identity.js";
+import {
+  callsIn,
+  codeOf,
+  isFunction,
+  reachedDeclarations,
+  usedBy,
+  type LinkedDeclaration,
+} from "../../xquery/call-graph.js";
 import { CALLER_FUNCTIONS } from "../../xquery/functions/bea/caller.js";
 import { findBuiltin } from "../../xquery/functions/registry.js";
-import type { LinkedModule } from "../../xquery/library.js";
-import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
 import { ENCODING_VERSION } from "./item-codec.js";
 import { EVERYTHING, functionTag, purgeTag, sourceOf, tagsOfRead, type Touched } from "./tags.js";
 import { TypeTable } from "./type-table.js";
 
-/** What the cache needs to know about a function, from all that it can reach through calls. */
+/** What the cache needs to know about a function, from all that it can reach through calls and prolog variables. */
 export interface Profile {
   /** Differs when the function, anything that it reaches, or the configuration does. */
   readonly fingerprint: string;
@@ -36,7 +42,11 @@ export function digest(parts: readonly unknown[]): string {
 }
 
 export function profileOf(model: Model, start: DataFunction): Profile {
-  const { functions, code, isRecursive } = reach(model, start);
+  const { library } = model;
+  const used = reachedDeclarations(library, { declaration: start.declaration, module: start.service.module });
+  const functions = used.flatMap(
+    ({ declaration }) => (isFunction(declaration) && model.functionOf(declaration)) || [],
+  );
   // What the catalog says changes with any service.
   const described = functions.some(({ implementation }) => implementation.kind === "catalog")
     ? model.services
@@ -83,9 +93,14 @@ export function profileOf(model: Model, start: DataFunction): Profile {
         ? tags
         : tags.concat(...choosing.map((source, at) => tagsIn(source, required(choices[at], "choice")))),
     types: new TypeTable(modules.map(({ schemas }) => schemas)),
-    asksAboutCaller: [...code.keys()].some(asksAboutCaller),
-    needsIdentity: [...code].some(([node, module]) => needsIdentity(model.library, module, node)),
-    isRecursive,
+    asksAboutCaller: used.some(asksAboutCaller),
+    needsIdentity: used.some(({ declaration, module }) => {
+      const code = codeOf(declaration);
+      return code !== undefined && needsIdentity(library, module, code);
+    }),
+    isRecursive: used.some((user) =>
+      usedBy(library, user).some(({ declaration }) => declaration === start.declaration),
+    ),
     isPure: functions.every(({ declaration }) => declaration.body),
   };
 }
@@ -118,41 +133,9 @@ function boundCode({ directory }: Model, { implementation }: DataFunction): stri
   return path && statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "utf8") : undefined;
 }
 
-interface Reach {
-  readonly functions: readonly DataFunction[];
-  /** Their bodies, and the values of the prolog variables that those use. */
-  readonly code: ReadonlyMap<SyntaxNode, LinkedModule>;
-  readonly isRecursive: boolean;
-}
-
-function reach(model: Model, start: DataFunction): Reach {
-  const functions = new Set([start]);
-  const code = new Map<SyntaxNode, LinkedModule>();
-  if (start.declaration.body) code.set(start.declaration.body, start.service.module);
-  let isRecursive = false;
-  for (const [root, module] of code) {
-    const used = descendants(root).flatMap((node) => (node.kind === "variable" ? node.name.local : []));
-    for (const { name, value } of module.syntax.variables)
-      if (value && used.includes(name.local)) code.set(value, module);
-    for (const { declaration, module: home } of calleesOf(model.library, module, root)) {
-      const callee = model.functionOf(declaration);
-      if (callee) functions.add(callee);
-      if (declaration.body) code.set(declaration.body, home);
-      isRecursive ||= callee === start;
-    }
-  }
-  return { functions: [...functions], code, isRecursive };
-}
-
-function descendants(root: SyntaxNode): SyntaxNode[] {
-  const nodes = [root];
-  for (const node of nodes) for (const child of childNodes(node)) nodes.push(child);
-  return nodes;
-}
-
-function asksAboutCaller(root: SyntaxNode): boolean {
-  return descendants(root).some((node) => {
-    const builtin = node.kind === "call" && findBuiltin(node.name, node.args.length);
+function asksAboutCaller({ declaration }: LinkedDeclaration): boolean {
+  return callsIn(codeOf(declaration)).some(({ name, args }) => {
+    const builtin = findBuiltin(name, args.length);
     return CALLER_FUNCTIONS.some((asking) => asking === builtin);
   });
 }

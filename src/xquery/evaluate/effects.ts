@@ -1,8 +1,9 @@
-import { nameKey, sameName } from "../../xml/qname.js";
+import { sameName } from "../../xml/qname.js";
+import { isFunction, usedBy, type Declaration } from "../call-graph.js";
 import { findBuiltin } from "../functions/registry.js";
 import { resolveFunction, type Library, type LinkedFunction, type LinkedModule } from "../library.js";
 import type { Call, Expr, FunctionDeclaration, VariableDeclaration } from "../syntax/ast.js";
-import { childExpressions, childNodes, freeVariables, type SyntaxNode } from "../syntax/walk.js";
+import { childExpressions, childNodes, type SyntaxNode } from "../syntax/walk.js";
 
 /**
  * Each includes those before it. `reads` is a call of an external function, and `writes` one of a procedure or of a
@@ -10,37 +11,8 @@ import { childExpressions, childNodes, freeVariables, type SyntaxNode } from "..
  */
 export type Effect = "pure" | "reads" | "writes";
 
-export type Declaration = FunctionDeclaration | VariableDeclaration;
-
 function stronger(a: Effect, b: Effect): Effect {
   return a === "writes" || b === "pure" ? a : b;
-}
-
-function isFunction(declaration: Declaration): declaration is FunctionDeclaration {
-  return "parameters" in declaration;
-}
-
-/** The functions and prolog variables that a declaration's own code uses, each with its module. */
-export function usedBy(
-  library: Library,
-  user: Declaration,
-  module: LinkedModule,
-): Map<Declaration, LinkedModule> {
-  const used = new Map<Declaration, LinkedModule>();
-  const code = isFunction(user) ? user.body : user.value;
-  if (!code) return used;
-  const nodes: SyntaxNode[] = [code];
-  for (const node of nodes) {
-    const callee = node.kind === "call" && resolveFunction(library, module, node.name, node.args.length);
-    if (callee) used.set(callee.declaration, callee.module);
-    for (const child of childNodes(node)) nodes.push(child);
-  }
-  const { variables } = module.syntax;
-  if (variables.length === 0) return used;
-  const free = new Set(freeVariables(code).keys());
-  if (isFunction(user)) for (const { name } of user.parameters) free.delete(nameKey(name));
-  for (const variable of variables) if (free.has(nameKey(variable.name))) used.set(variable, module);
-  return used;
 }
 
 /** What evaluating a piece of syntax can do, through all the functions that it calls. */
@@ -103,7 +75,9 @@ export class Effects {
         ? this.knownOf(declaration)
         : this.ofVariable(declaration, module);
       if (known) effect = stronger(effect, known);
-      else for (const used of usedBy(this.library, declaration, module)) reached.set(...used);
+      else
+        for (const used of usedBy(this.library, { declaration, module }))
+          reached.set(used.declaration, used.module);
     }
     this.ofDeclarations.set(start, effect);
     return effect;

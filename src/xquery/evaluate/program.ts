@@ -11,6 +11,7 @@ import { compileByKind } from "./expressions/dispatch.js";
 import { compileVariable } from "./expressions/variables.js";
 import { declare, startFrame, type Evaluate, type Scope } from "./frame.js";
 import type { Host, Invoke, Substitution } from "./host.js";
+import { isOfferedToHost } from "./offers.js";
 import type { Run } from "./run.js";
 import { compileBody } from "./statements.js";
 
@@ -34,8 +35,9 @@ export class Program {
   }
 
   compile(expr: Expr, scope: Scope, compiler: Compiler): Evaluate {
-    const substitution =
-      compiler.effect(expr) === "reads" ? this.host.substitute?.(expr, compiler.module) : undefined;
+    const substitution = isOfferedToHost(compiler.effect(expr))
+      ? this.host.substitute?.(expr, compiler.module)
+      : undefined;
     if (!substitution) return compileByKind(expr, scope, compiler);
     this.substituted.add(expr);
     return compileSubstitution(substitution, expr, scope, compiler);
