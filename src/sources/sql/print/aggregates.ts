@@ -6,6 +6,7 @@ import { exactText } from "./collations.js";
 import { orderBy } from "./order.js";
 import { computed, formOf, isExact, type Scalar } from "./scalar.js";
 import type { Printer, Scope } from "./scope.js";
+import { clauses } from "./spellings.js";
 
 export const COUNT: Omit<Scalar, "sql"> = {
   form: "integer",
@@ -23,7 +24,7 @@ export function aggregateOf(
 ): Scalar {
   const { dialect } = printer;
   if (term.function === "count")
-    return { ...COUNT, sql: `COUNT(${argument?.nullable ? argument.sql : "*"})` };
+    return { ...COUNT, sql: dialect.count(argument?.nullable ? argument.sql : "*") };
   const value = required(argument, `argument of ${term.function}`);
   if (value.form === "text" && formOf(term.type) !== "text")
     throw new SpeculationFailed("The values are kept as text.");
@@ -33,7 +34,7 @@ export function aggregateOf(
       nullable: true,
     });
   }
-  const sum = computed(value, `SUM(${value.sql})`, { nullable: true });
+  const sum = computed(value, dialect.sum(value), { nullable: true });
   if (isExact(value.form)) {
     const digits = value.digits && { ...value.digits, whole: value.digits.whole + ROW_COUNT_DIGITS };
     // A sum of machine integers may be one itself, unless it is made a decimal.
@@ -58,6 +59,6 @@ export function printAggregate(term: Term & { kind: "aggregate" }, scope: Scope)
   }
   const value = required(argument, "argument of first");
   const order = orderBy(term.relation.order, block.scope);
-  const clauses = [`SELECT ${value.sql}`, block.clauses(), order, "LIMIT 1"];
-  return computed(value, `(${clauses.filter(Boolean).join(" ")})`, { nullable: true });
+  const select = clauses(`SELECT ${value.sql}`, block.clauses());
+  return computed(value, `(${printer.dialect.paged(select, order, { limit: "1" })})`, { nullable: true });
 }

@@ -1,7 +1,7 @@
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { XS } from "../../../xsd/builtin-types.js";
+import { valueOrAbandon } from "./abandon.js";
 import type { Dialect } from "./dialect.js";
-import { guard } from "./guard.js";
 import { computed, isExact, type Digits, type Scalar } from "./scalar.js";
 import type { Printer } from "./scope.js";
 
@@ -35,8 +35,8 @@ function digitsOf(operator: BinaryOperator, a: Digits, b: Digits): Digits {
   return { whole: Math.max(a.whole, b.whole) + 1, fraction };
 }
 
-/** Machine integers overflow. */
-function roomy(number: Scalar, dialect: Dialect): string {
+/** Makes a machine integer a decimal, so that arithmetic on it does not overflow. */
+function widened(number: Scalar, dialect: Dialect): string {
   return (number.form === "integer" && dialect.convert(number, "decimal", XS.decimal)) || number.sql;
 }
 
@@ -46,24 +46,24 @@ export function withRoom(number: Scalar, dialect: Dialect): Scalar {
 
 function divideExactly(a: Scalar, b: Scalar, printer: Printer): string {
   const { dialect } = printer;
-  const dividend = roomy(a, dialect);
+  const dividend = widened(a, dialect);
   const quotient = dialect.divide(dividend, b.sql, DIVISION_PLACES);
   if (a.digits && b.digits && a.digits.fraction + Math.max(b.digits.whole - 1, 0) <= DIVISION_PLACES)
     return quotient;
   const odd = [
-    `${dividend} <> 0 AND ABS(${dividend}) * 1${"0".repeat(DIVISION_PLACES)} < ABS(${roomy(b, dialect)})`,
+    `${dividend} <> 0 AND ABS(${dividend}) * 1${"0".repeat(DIVISION_PLACES)} < ABS(${widened(b, dialect)})`,
   ];
   if (!a.digits || a.digits.fraction > DIVISION_PLACES)
     odd.push(`${dividend} <> ROUND(${dividend}, ${DIVISION_PLACES})`);
-  return guard(quotient, odd.join(" OR "), printer);
+  return valueOrAbandon(quotient, odd.join(" OR "), printer);
 }
 
 function exactly(operator: BinaryOperator, a: Scalar, b: Scalar, printer: Printer): string {
   const { dialect } = printer;
   if (operator === "divide") return divideExactly(a, b, printer);
-  const left = b.form === "integer" ? roomy(a, dialect) : a.sql;
+  const left = b.form === "integer" ? widened(a, dialect) : a.sql;
   if (operator === "idiv") return dialect.divideWhole(left, b.sql);
-  if (operator === "mod") return dialect.remainder?.(left, b.sql) ?? `MOD(${left}, ${b.sql})`;
+  if (operator === "mod") return dialect.remainder(left, b.sql);
   return `(${left} ${SIGNS[operator]} ${b.sql})`;
 }
 
@@ -92,7 +92,7 @@ export function binary(operator: BinaryOperator, a: Scalar, b: Scalar, printer: 
   if (/^[1-9][\d.]*$/.test(b.sql)) return result;
   return {
     ...result,
-    sql: guard(result.sql, `${b.sql} = 0${a.nullable ? ` AND ${a.sql} IS NOT NULL` : ""}`, printer),
+    sql: valueOrAbandon(result.sql, `${b.sql} = 0${a.nullable ? ` AND ${a.sql} IS NOT NULL` : ""}`, printer),
   };
 }
 
@@ -104,7 +104,7 @@ export function unary(operator: UnaryOperator, number: Scalar, dialect: Dialect)
 function applyUnary(operator: UnaryOperator, number: Scalar, dialect: Dialect): Scalar {
   const { sql, form, digits } = number;
   if (operator === "negate" || operator === "fn:abs") {
-    const operand = roomy(number, dialect);
+    const operand = widened(number, dialect);
     return computed(number, operator === "negate" ? `(-${operand})` : `ABS(${operand})`, {
       form: isExact(form) ? "decimal" : form,
     });
@@ -114,10 +114,10 @@ function applyUnary(operator: UnaryOperator, number: Scalar, dialect: Dialect): 
     ? { digits: checkedDigits(digits && { ...digits, whole: digits.whole + 1 }, dialect) }
     : {};
   if (operator !== "fn:round")
-    return computed(number, `${operator === "fn:floor" ? "FLOOR" : "CEILING"}(${sql})`, changes);
+    return computed(number, operator === "fn:floor" ? `FLOOR(${sql})` : dialect.ceiling(sql), changes);
   // XQuery rounds a half upwards. Adding it to a double first could round the sum.
   const rounded = isExact(form)
     ? `FLOOR(${sql} + 0.5)`
-    : `CASE WHEN ${sql} - FLOOR(${sql}) >= 0.5 THEN CEILING(${sql}) ELSE FLOOR(${sql}) END`;
+    : `CASE WHEN ${sql} - FLOOR(${sql}) >= 0.5 THEN ${dialect.ceiling(sql)} ELSE FLOOR(${sql}) END`;
   return computed(number, rounded, changes);
 }

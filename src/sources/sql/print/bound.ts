@@ -1,20 +1,12 @@
 import { required } from "../../../common/errors.js";
-import type { Term } from "../../../plan/algebra/nodes.js";
-import { isFloating, keepsText } from "../../../plan/algebra/terms.js";
+import { isFloating, isText } from "../../../plan/algebra/terms.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import type { Codec } from "../values/codec.js";
+import type { Bound } from "./bound-term.js";
+import type { Dialect } from "./dialect.js";
 import type { Key } from "./parameters.js";
 import { formOf, isTemporal, type Scalar } from "./scalar.js";
 import type { Scope } from "./scope.js";
-
-/** A term whose value is known before the statement runs, so that it can be written to suit its place. */
-export type Bound = Term & { readonly kind: "literal" | "bind" };
-
-export function asBound(term: Term): Bound | undefined {
-  if (term.kind === "literal" || term.kind === "bind") return term;
-  const [operand] = term.kind === "operation" && term.operator === "cast" ? term.operands : [];
-  return operand && keepsText(operand.type, term.type) ? asBound(operand) : undefined;
-}
 
 export function textIn(key: Key, bound: Bound): string | null {
   const value = bound.kind === "literal" ? bound.value : key[bound.index];
@@ -38,21 +30,30 @@ export interface Writing {
   readonly id: string;
   readonly sqlType: string;
   write(text: string): string | null;
+  /** The parameter is only tested for equality with a value from the database. */
+  readonly isForEquality?: boolean;
 }
 
-/** Null stays null. */
-export function parameter(bound: Bound, { id, sqlType, write }: Writing, scope: Scope): string {
+/** The SQL for a bound value: a placeholder, or a column of the table of keys. A missing value is null. */
+export function parameter(
+  bound: Bound,
+  { id, sqlType, write, isForEquality }: Writing,
+  scope: Scope,
+): string {
   const { parameters, dialect } = scope.printer;
   const name = `${boundId(bound)} ${sqlType} ${id}`;
+  const refusesEmpty = !isForEquality && isText(bound.type) && dialect.declines.includes("emptyStrings");
   const writeKey = (key: Key): string | null => {
     const text = textIn(key, bound);
-    return text === null ? null : write(text);
+    const written = text === null ? null : write(text);
+    if (written === "" && refusesEmpty) throw new SpeculationFailed("The database has no empty strings.");
+    return written;
   };
   if (scope.key && variesByKey(bound, scope)) return scope.key(parameters.perKey(name, sqlType, writeKey));
   return dialect.typed(parameters.shared(name, writeKey), sqlType);
 }
 
-/** A text computed from the bound value, by the name of the computation. */
+/** A text that `write` makes from the bound value, such as a LIKE pattern. `id` names that computation. */
 export function textParameter(
   bound: Bound,
   id: string,
@@ -81,11 +82,11 @@ export function isBoundNaN(text: string, { type }: Bound): boolean {
 const PLAIN_NUMBER = /^-?(\d{1,18})(?:\.(\d{1,10}))?$/;
 const ZONE = /(?:Z|[+-]\d\d:\d\d)$/;
 
-/** Short numbers are safe in the text, and spare arithmetic the room that an unknown number needs. */
-function inline({ type, value }: Bound & { kind: "literal" }): Scalar | undefined {
+/** Writes a boolean or a short number into the SQL. Its digits are then known, which a parameter's are not. */
+function inline({ type, value }: Bound & { kind: "literal" }, dialect: Dialect): Scalar | undefined {
   const form = formOf(type);
   if (form === "boolean" && value !== null)
-    return { sql: value === "true" ? "TRUE" : "FALSE", form, nullable: false };
+    return { sql: dialect.booleanValue(value === "true"), form, nullable: false };
   const [text, whole = "", fraction = ""] = (form === "decimal" && PLAIN_NUMBER.exec(value ?? "")) || [];
   if (!text) return undefined;
   const digits = { whole: whole.length, fraction: fraction.length };
@@ -104,9 +105,9 @@ function encodeWhole(text: string, bound: Bound, codec: Codec, zone: Scalar["zon
   return encoded;
 }
 
-/** The value in its own right, as an operand. A date or time must be in `zone`, as SQL keeps none of its own. */
+/** The value as an operand, unrounded. A date or time must be in `zone`, as SQL keeps none of its own. */
 export function boundValue(bound: Bound, scope: Scope, zone?: Scalar["zone"]): Scalar {
-  const known = bound.kind === "literal" ? inline(bound) : undefined;
+  const known = bound.kind === "literal" ? inline(bound, scope.printer.dialect) : undefined;
   if (known) return known;
   const { dialect } = scope.printer;
   const form = formOf(bound.type);

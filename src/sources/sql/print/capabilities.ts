@@ -4,7 +4,8 @@ import { isExactNumber, isFloating, isNumber, isText, keepsText } from "../../..
 import type { Capabilities, Support } from "../../../plan/statement.js";
 import { XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
-import { asBound } from "./bound.js";
+import { asBound } from "./bound-term.js";
+import { isDeclined, textsThatMustNotBeEmpty } from "./declined.js";
 import type { DialectTraits } from "./dialect.js";
 import { mayBeLong } from "./long-values.js";
 import { formOf, isTemporal } from "./scalar.js";
@@ -14,7 +15,7 @@ type Node = Term | Condition | OrderKey | Range;
 const isBoolean = ({ primitive }: SimpleType): boolean => primitive === "boolean";
 const isString = ({ primitive }: SimpleType): boolean =>
   primitive === "string" || primitive === "untypedAtomic";
-/** The types whose texts are canonical in SQL too, or are made so. */
+/** The types that SQL can turn into the same text as XQuery does. */
 const printsAlike = (type: SimpleType): boolean => isText(type) || isExactNumber(type) || isBoolean(type);
 const isOrderedDuration = ({ primitive }: SimpleType): boolean => primitive.endsWith("Duration");
 
@@ -60,7 +61,13 @@ function canCompute({ operator, operands, type }: Term & { kind: "operation" }):
 const SAFE_OPERATORS =
   /^(add|subtract|multiply|negate|cast|fn:(abs|ceiling|floor|round|concat|string-length|substring)|fn-bea:trim.*)$/;
 
-export function capabilitiesOf({ lateral, maxDigits, sortsBy }: DialectTraits): Capabilities {
+/** Tells the planner which parts of a query this kind of database computes exactly as XQuery does. */
+export function capabilitiesOf({
+  declines,
+  parameterLimits,
+  maxDigits,
+  sortsBy,
+}: DialectTraits): Capabilities {
   const isSafe = (type: SimpleType): boolean =>
     isText(type) || isBoolean(type) || (isExactNumber(type) && !maxDigits);
   const surely = (type: SimpleType, operands: readonly Term[]): Support =>
@@ -87,7 +94,21 @@ export function capabilitiesOf({ lateral, maxDigits, sortsBy }: DialectTraits): 
     return !isOrdered ? "never" : isNumber(type) ? "always" : "usually";
   }
 
+  /** A list may prove too long to bind, and a text may prove empty. */
+  function dependsOnValues(node: Node): boolean {
+    if (node.kind === "in") return parameterLimits !== undefined;
+    return (
+      declines.includes("emptyStrings") && textsThatMustNotBeEmpty(node).some(({ kind }) => kind === "bind")
+    );
+  }
+
   function supports(node: Node): Support {
+    if (isDeclined(node, declines)) return "never";
+    const support = supportsByType(node);
+    return support === "always" && dependsOnValues(node) ? "usually" : support;
+  }
+
+  function supportsByType(node: Node): Support {
     switch (node.kind) {
       case "operation":
         if (node.operator === "cast" && node.operands.every(({ type }) => keepsText(type, node.type)))
@@ -139,5 +160,9 @@ export function capabilitiesOf({ lateral, maxDigits, sortsBy }: DialectTraits): 
         return "never";
     }
   }
-  return { supports, lateral, outerJoin: true };
+  return {
+    supports,
+    lateral: !declines.includes("lateralJoins"),
+    outerJoin: !declines.includes("outerJoins"),
+  };
 }

@@ -8,7 +8,7 @@ export function exactText(text: Scalar, dialect: Dialect): Scalar {
   return computed(text, dialect.exact(text), { collation: dialect.codePoints });
 }
 
-/** Makes texts fit to meet in one expression, and gives the collation that the expression then has. */
+/** Gives texts one collation, as SQL demands within an expression: their own if they share it, or else code points. */
 export function reconcile(
   texts: readonly Scalar[],
   dialect: Dialect,
@@ -29,7 +29,7 @@ export function reconcile(
   };
 }
 
-/** The value in a shape whose `=` is XQuery's, NaN aside. */
+/** The value, written so that SQL's `=` agrees with XQuery's, except on NaN. */
 export function equatable(scalar: Scalar, type: SimpleType, dialect: Dialect): Scalar {
   if (scalar.form === "text") return scalar.collation?.equal ? scalar : exactText(scalar, dialect);
   return scalar.form === "duration" && type.primitive === "duration"
@@ -37,7 +37,7 @@ export function equatable(scalar: Scalar, type: SimpleType, dialect: Dialect): S
     : scalar;
 }
 
-/** Two values in shapes whose order is XQuery's, NaN aside. */
+/** Two values, written so that SQL's `<` agrees with XQuery's, except on NaN. */
 export function comparable(left: Scalar, right: Scalar, dialect: Dialect): readonly string[] {
   if (left.form !== "text") return [left.sql, right.sql];
   const { texts, collation } = reconcile([left, right], dialect);

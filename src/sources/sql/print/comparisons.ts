@@ -1,7 +1,7 @@
 import type { Condition } from "../../../plan/algebra/nodes.js";
 import type { Comparison } from "../../../plan/selection.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
-import { asBound, type Bound } from "./bound.js";
+import { asBound, type Bound } from "./bound-term.js";
 import { comparable } from "./collations.js";
 import {
   decidingTarget,
@@ -32,7 +32,7 @@ export function printCompare({ operator, left, right }: Condition & { kind: "com
   if (operator === "ne") {
     if (bound) return differsFromBound(scalar, bound, scope);
     const present = [scalar, printer.term(other, scope)].map(isNotNull);
-    return join("AND", [...present, negate(printEquals(left, right, scope))]);
+    return join("AND", [...present, negate(printEquals(left, right, scope), printer.dialect)]);
   }
 
   if (scalar.form === "text" && formOf(other.type) !== "text")
@@ -43,18 +43,18 @@ export function printCompare({ operator, left, right }: Condition & { kind: "com
   requireAlike(scalar, value, printer.dialect);
   const sql = comparable(scalar, value, printer.dialect).join(` ${SIGNS[inequality]} `);
   const greater = inequality === "gt" || inequality === "ge" ? scalar : value;
-  return join("AND", [{ sql, nullable: scalar.nullable || value.nullable }, isNumber(greater)]);
+  return join("AND", [{ sql, nullable: scalar.nullable || value.nullable }, isNumber(greater, scope)]);
 }
 
 /** A database that has NaN takes it for the greatest number. */
-function isNumber({ sql, mayBeNaN }: Scalar): Test {
-  return mayBeNaN ? maybe(`${sql} <> 'NaN'`) : TRUE;
+function isNumber({ sql, mayBeNaN }: Scalar, { printer }: Scope): Test {
+  return mayBeNaN ? maybe(printer.dialect.isNotNaN(sql)) : TRUE;
 }
 
 function differsFromBound(scalar: Scalar, bound: Bound, scope: Scope): Test {
   if (scope.printer.general) {
     const present = [scalar, presenceOf(bound, scope)].map(isNotNull);
-    return join("AND", [...present, negate(equalsBound(scalar, bound, false, scope))]);
+    return join("AND", [...present, negate(equalsBound(scalar, bound, false, scope), scope.printer.dialect)]);
   }
   const { dialect } = scope.printer;
   // What `adapt` cannot convert becomes null, which would differ from nothing.
@@ -78,7 +78,7 @@ function orderedTarget(scalar: Scalar, scope: Scope): Target {
   return { ...valueTarget(scalar, dialect.sortable(scalar), dialect), adapt };
 }
 
-/** The bound value is rounded to one that the SQL type has, in the direction that changes no answer. */
+/** Rounds the value to one that the SQL type has, without changing the answer: on integers, `> 2.5` is `> 2`. */
 function compareWithBound(inequality: Inequality, scalar: Scalar, bound: Bound, scope: Scope): Test {
   const compare = (operator: Inequality, target: Target): Test => {
     const rounding = operator === "gt" || operator === "le" ? "floor" : "ceiling";
@@ -90,8 +90,12 @@ function compareWithBound(inequality: Inequality, scalar: Scalar, bound: Bound, 
   const span = spanOf(scalar);
   const forIndex = span ? compare(isAbove ? "ge" : "le", span) : TRUE;
   if (!scope.printer.general || inequality === "ge" || inequality === "le") {
-    return join("AND", [forIndex, compare(inequality, target), isAbove ? isNumber(scalar) : TRUE]);
+    return join("AND", [forIndex, compare(inequality, target), isAbove ? isNumber(scalar, scope) : TRUE]);
   }
   const present = [scalar, presenceOf(bound, scope, true)].map(isNotNull);
-  return join("AND", [...present, negate(compare(isAbove ? "le" : "ge", target)), isNumber(scalar)]);
+  return join("AND", [
+    ...present,
+    negate(compare(isAbove ? "le" : "ge", target), scope.printer.dialect),
+    isNumber(scalar, scope),
+  ]);
 }

@@ -19,7 +19,9 @@ export function printCondition(condition: Condition, scope: Scope): Test {
       if (operand.kind === "missing") return printMissing(operand.term, true, scope);
       if (operand.kind === "in") return printIn(operand, true, scope);
       const test = printCondition(operand, scope);
-      return operand.kind === "exists" ? { ...test, sql: `NOT ${test.sql}` } : negate(test);
+      return operand.kind === "exists"
+        ? { ...test, sql: `NOT ${test.sql}` }
+        : negate(test, scope.printer.dialect);
     }
     case "compare":
       return printCompare(condition, scope);

@@ -25,6 +25,7 @@ const DIGITS_OF_A_DOUBLE = 15;
 const MAX_USUAL_PLACES = 6;
 const CANONICAL_INTEGER = /^(0|-?[1-9]\d*)$/;
 
+/** For a column of exact numbers that is declared as a double. */
 function storedAsDouble(number: Scalar, stored: Stored, dialect: Dialect): Stored {
   const { digits } = number;
   const { sql, codec } = stored;
@@ -56,13 +57,17 @@ function storedAsDouble(number: Scalar, stored: Stored, dialect: Dialect): Store
   };
 }
 
+/** For a column of integers that is declared as a string. */
 function storedAsText(stored: Stored, number: Scalar, dialect: Dialect): Stored {
-  const seek = (other: string): string => {
-    const text: Scalar = { sql: `(${other})`, form: "text", nullable: true, collation: UNKNOWN_COLLATION };
-    const isNumber = `${dialect.exact(text)} ${dialect.regex.operator} '^-?[0-9]{1,65}$'`;
-    const value = `CASE WHEN ${isNumber} THEN ${dialect.typed(text.sql, dialect.codec("decimal", number.digits).sqlType)} END`;
-    return stored.seek?.(`(${value})`) ?? `${stored.sql} = ${value}`;
-  };
+  const { regex } = dialect;
+  const seek =
+    regex &&
+    ((other: string): string => {
+      const text: Scalar = { sql: `(${other})`, form: "text", nullable: true, collation: UNKNOWN_COLLATION };
+      const isNumber = regex.matches(dialect.exact(text), "'^-?[0-9]{1,65}$'");
+      const value = `CASE WHEN ${isNumber} THEN ${dialect.typed(text.sql, dialect.codec("decimal", number.digits).sqlType)} END`;
+      return stored.seek?.(`(${value})`) ?? `${stored.sql} = ${value}`;
+    });
   const codec = stored.codec && printedAs(CANONICAL_INTEGER, stored.codec);
   return { ...stored, domain: `${stored.domain} as text`, ordered: false, codec, seek };
 }
@@ -77,8 +82,7 @@ function storedAs(scalar: Scalar, form: Form, dialect: Dialect): Stored | undefi
   if ((from === "float" && form === "double") || (from === "date" && form === "dateTime")) return stored;
   if (from === "time" && form === "duration") return { ...stored, codec: dialect.codec(form) };
   if (from !== "dateTime" || form !== "date" || stored.domain !== from) return undefined;
-  const seek = (day: string): string =>
-    `${stored.sql} >= ${day} AND ${stored.sql} < ${day} + INTERVAL '1' DAY`;
+  const seek = (day: string): string => `${stored.sql} >= ${day} AND ${stored.sql} < ${dialect.nextDay(day)}`;
   return {
     ...stored,
     domain: "day",

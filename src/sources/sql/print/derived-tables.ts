@@ -3,35 +3,37 @@ import type { GroupsRange, RangeId, SliceRange, Term } from "../../../plan/algeb
 import { boundBy } from "../../../plan/algebra/ranges.js";
 import { someNode } from "../../../plan/algebra/walk.js";
 import { aggregateOf, COUNT } from "./aggregates.js";
-import { asBound, boundId, textIn } from "./bound.js";
+import { asBound } from "./bound-term.js";
+import { boundId, textIn } from "./bound.js";
 import { equatable } from "./collations.js";
 import { orderBy } from "./order.js";
 import { computed, type Scalar } from "./scalar.js";
 import type { Block, Lift, Printer, RangeAccess, Scope } from "./scope.js";
+import { clauses, type Paging, type Spellings } from "./spellings.js";
 
-/** A range as its relation sees it. */
+/** One item of a FROM clause: a table or a derived table, with its alias. */
 export interface Entry {
   readonly ranges: ReadonlyMap<RangeId, RangeAccess>;
   /** The number of the key that a row belongs to, if the range has joined the keys by itself. */
   readonly keyNumber?: string | undefined;
   /** What the relation's WHERE must add. */
   readonly filters?: readonly string[];
+  /** It refers to tables outside it. */
+  readonly isLateral?: boolean | undefined;
   sql(): string;
 }
 
 /** More rows than there can be, and small enough to add two of. */
 const MAX_COUNT = 2n ** 61n;
 
-export function clauses(...parts: readonly string[]): string {
-  return parts.filter(Boolean).join(" ");
-}
-
 /** The select list of a derived table, which grows as the statement around it asks for values. */
 class SelectList {
-  private readonly expressions: string[] = [];
+  readonly expressions: string[] = [];
+  private readonly spellings: Spellings;
   readonly alias: string;
 
   constructor(printer: Printer) {
+    this.spellings = printer.dialect;
     this.alias = printer.alias("t");
   }
 
@@ -40,13 +42,13 @@ class SelectList {
     return `${this.alias}.c${this.expressions.indexOf(sql) + 1}`;
   };
 
-  get length(): number {
-    return this.expressions.length;
+  select(...rest: readonly string[]): string {
+    const columns = this.expressions.map((sql, index) => this.spellings.columnAlias(sql, `c${index + 1}`));
+    return clauses(`SELECT ${columns.join(", ") || this.spellings.noColumns}`, ...rest);
   }
 
   table(...rest: readonly string[]): string {
-    const columns = this.expressions.map((sql, index) => `${sql} AS c${index + 1}`).join(", ");
-    return `(${clauses(`SELECT ${columns || "1"}`, ...rest)}) ${this.alias}`;
+    return `(${this.select(...rest)}) ${this.alias}`;
   }
 }
 
@@ -61,13 +63,12 @@ function count(term: Term, fallback: bigint, { printer }: Scope): string {
   return printer.parameters.shared(`count ${boundId(bound)} ${fallback}`, (key) => write(textIn(key, bound)));
 }
 
-export function limitClause({ offset, limit }: Pick<SliceRange, "offset" | "limit">, scope: Scope): string {
-  const most = limit
-    ? `LIMIT ${count(limit, MAX_COUNT, scope)}`
-    : offset
-      ? scope.printer.dialect.noLimit
-      : "";
-  return clauses(most, offset ? `OFFSET ${count(offset, 0n, scope)}` : "");
+export function pagingOf(
+  { offset, limit }: Pick<SliceRange, "offset" | "limit">,
+  scope: Scope,
+): Paging | undefined {
+  if (!offset && !limit) return undefined;
+  return { offset: offset && count(offset, 0n, scope), limit: limit && count(limit, MAX_COUNT, scope) };
 }
 
 /** `keyed` says that the block has its own table of keys, so that the slice applies to each key's rows. */
@@ -81,13 +82,18 @@ export function sliceEntry(range: SliceRange, { scope, clauses: from }: Block, k
     if (access) ranges.set(id, (term, lift) => access(term, (sql) => lift(list.lift(sql))));
   }
   if (!keyed || !scope.key) {
-    const limit = limitClause(range, scope);
-    return { ranges, sql: () => list.table(from(), limit && order, limit) };
+    const paging = pagingOf(range, scope);
+    if (!paging) return { ranges, sql: () => list.table(from()) };
+    return {
+      ranges,
+      sql: () => `(${printer.dialect.paged(list.select(from()), order, paging)}) ${list.alias}`,
+    };
   }
 
   const key = scope.key("n");
   const keyNumber = list.lift(key);
-  const rank = list.lift(`ROW_NUMBER() OVER (${clauses(`PARTITION BY ${key}`, order)})`);
+  printer.usesWindow = true;
+  const rank = list.lift(printer.dialect.rowNumberOver(`PARTITION BY ${key}`, order));
   const number = (term: Term, fallback: bigint): string => {
     const sql = count(term, fallback, scope);
     return /^\d+$/.test(sql) ? sql : printer.dialect.typed(sql, printer.dialect.codec("integer").sqlType);
@@ -111,8 +117,10 @@ function asksForPosition({ id }: GroupsRange, { statement }: Printer): boolean {
 export function groupsEntry(range: GroupsRange, { scope, clauses: from }: Block, keyed: boolean): Entry {
   const { printer } = scope;
   const list = new SelectList(printer);
-  // To rank groups by their first tuples, the tuples are numbered in a derived table of their own.
-  const tuples = asksForPosition(range, printer) ? new SelectList(printer) : undefined;
+  const { dialect } = printer;
+  // An inner derived table numbers the rows, to rank groups by their first ones, and gives the keys names.
+  const isRanked = asksForPosition(range, printer);
+  const tuples = isRanked || !dialect.groupsByPosition ? new SelectList(printer) : undefined;
   const inner: Lift = tuples?.lift ?? ((sql) => sql);
   const valueOf = (value: Scalar): Scalar => computed(value, inner(value.sql));
 
@@ -122,9 +130,9 @@ export function groupsEntry(range: GroupsRange, { scope, clauses: from }: Block,
     const value = valueOf(equatable(printer.term(term, scope), term.type, printer.dialect));
     return { ...value, sql: list.lift(value.sql) };
   });
-  const positions = Array.from({ length: list.length }, (_, index) => index + 1);
-  const grouping = positions.length > 0 ? `GROUP BY ${positions.join(", ")}` : "HAVING COUNT(*) > 0";
-  const tupleNumber = tuples?.lift(`ROW_NUMBER() OVER (${orderBy(range.relation.order, scope)})`);
+  const groupBy = list.expressions.map((sql, index) => (dialect.groupsByPosition ? index + 1 : sql));
+  const grouping = groupBy.length > 0 ? `GROUP BY ${groupBy.join(", ")}` : `HAVING ${dialect.count("*")} > 0`;
+  const tupleNumber = isRanked && inner(dialect.rowNumberOver("", orderBy(range.relation.order, scope)));
 
   const access: RangeAccess = (term, lift) => {
     if (term.kind !== "groupAggregate") {
@@ -135,7 +143,7 @@ export function groupsEntry(range: GroupsRange, { scope, clauses: from }: Block,
       term.function === "position"
         ? {
             ...COUNT,
-            sql: `ROW_NUMBER() OVER (${clauses(key ? `PARTITION BY ${key}` : "", `ORDER BY MIN(${tupleNumber})`)})`,
+            sql: dialect.rowNumberOver(key ? `PARTITION BY ${key}` : "", `ORDER BY MIN(${tupleNumber})`),
           }
         : aggregateOf(
             { ...term, function: term.function },
@@ -146,7 +154,7 @@ export function groupsEntry(range: GroupsRange, { scope, clauses: from }: Block,
   };
   const sql = (): string => {
     // With nothing else selected, HAVING alone would not make one group of the rows everywhere.
-    if (list.length === 0) list.lift("COUNT(*)");
+    if (list.expressions.length === 0) list.lift(dialect.count("*"));
     return list.table(tuples ? `FROM ${tuples.table(from())}` : from(), grouping);
   };
   return { ranges: new Map([[range.id, access]]), keyNumber, sql };

@@ -5,11 +5,17 @@ import type { Codec } from "../values/codec.js";
 import type { ValueConventions } from "../values/kept-value.js";
 import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
 import type { RegexFlavour } from "../values/regex-translation.js";
+import type { Collections } from "./collections.js";
+import type { Declinable } from "./declined.js";
 import type { Collation, Digits, Form, Scalar, Stored } from "./scalar.js";
+import type { Spellings } from "./spellings.js";
 
 /** What is known of a kind of database without connecting to one. */
 export interface DialectTraits {
-  readonly lateral: boolean;
+  /** What the database cannot do exactly, and memory does instead. */
+  readonly declines: readonly Declinable[];
+  /** The most parameters in a statement, and items in one `IN (…)`. Listed collections need them. */
+  readonly parameterLimits?: { readonly perStatement: number; readonly perList: number };
   /** Absent when exact numbers have no limit worth the name. */
   readonly maxDigits: { readonly total: number; readonly fraction: number } | undefined;
   /** Present when a sort looks only at the start of a value: so many bytes, or characters under a collation. */
@@ -17,6 +23,11 @@ export interface DialectTraits {
   /** The most keys in one round trip, and the most characters that they may have together. */
   readonly maxKeys: number;
   readonly maxKeyCharacters: number;
+}
+
+export interface Regexes extends RegexFlavour {
+  /** A condition: the pattern matches somewhere in the text. */
+  matches(text: string, pattern: string): string;
 }
 
 export interface DialectKind {
@@ -35,43 +46,11 @@ export interface CatalogColumn {
   read(sql: string): Scalar;
 }
 
-/** One column of a table that is made of bound values. */
-export interface BoundColumn {
-  readonly name: string;
-  readonly sqlType: string;
-}
-
-export type Cells = readonly (string | null)[];
-
-/** How many values travel as one parameter. */
-export interface Collections {
-  /** A longer value needs the general form of a statement. */
-  readonly maxUsualLength: number;
-  /** That of a text from a bound table, if it does not yield to others as a parameter's does. */
-  readonly collation: Collation | undefined;
-  /**
-   * A range with the columns and `n`, which counts its rows from 1. `bind` makes a parameter from the
-   * columns' cells.
-   */
-  table(
-    columns: readonly BoundColumn[],
-    general: boolean,
-    bind: (id: string, write: (columns: readonly Cells[]) => string) => string,
-  ): (alias: string) => string;
-  /** Whether each expression equals the like-numbered column, adapted, in some row of a bound table. */
-  contains(
-    sides: readonly {
-      readonly sql: string;
-      readonly column: BoundColumn;
-      readonly adapt?: ((sql: string) => string) | undefined;
-    }[],
-    general: boolean,
-    bind: (id: string, write: (columns: readonly Cells[]) => string) => string,
-  ): string;
-}
-
-/** Where one server's SQL departs from what the printer writes. Operands and results need no parentheses. */
-export interface Dialect extends DialectTraits, ValueConventions {
+/**
+ * All that the printer knows of one server. `Spellings` has the parts with a default, and a dialect gives the rest
+ * itself. Strings are SQL, and a value needs no parentheses as an operand.
+ */
+export interface Dialect extends DialectTraits, Spellings, ValueConventions {
   readonly name: DialectName;
   readonly schemas: readonly string[];
   /** Where a table without a schema is looked for. */
@@ -85,6 +64,7 @@ export interface Dialect extends DialectTraits, ValueConventions {
     collations: TextRow,
     through: Database,
   ): Promise<CatalogColumn[]>;
+  /** An expression that names the collation of a value. */
   collationOf(sql: string): string;
   /** Counts a subquery's rows in the order in which they come. */
   readonly rowNumber: string;
@@ -92,11 +72,12 @@ export interface Dialect extends DialectTraits, ValueConventions {
   quote(name: string): string;
   /** Placeholders are numbered from 1. An unnumbered one needs its value again each time that it appears. */
   readonly placeholder: ((position: number) => string) | "?";
+  /** Casts a placeholder, or another value, to the type. */
   typed(placeholder: string, sqlType: string): string;
   readonly collections: Collections;
-  /** For values that are compared with such a scalar; without `digits`, for values in their own right. */
+  /** Writes parameters of this family of types. `digits` are those of the number that they are compared with. */
   codec(form: Form, digits?: Digits): Codec;
-  /** What a bound number may have in arithmetic. */
+  /** The digits that a parameter is given in arithmetic, if the database needs to know. */
   readonly boundDigits: Digits | undefined;
   /** Whether doubles can be NaN, which then equals itself and exceeds every number. */
   readonly hasNaN: boolean;
@@ -108,6 +89,7 @@ export interface Dialect extends DialectTraits, ValueConventions {
   /** How to search a column of decimals with many places that is read as doubles. */
   seekDouble(column: Stored): Pick<Stored, "seek" | "candidates">;
 
+  /** The collation that compares as XQuery does, by code point. */
   readonly codePoints: Collation;
   /** The text under the `codePoints` collation. */
   exact(text: Scalar): string;
@@ -117,12 +99,13 @@ export interface Dialect extends DialectTraits, ValueConventions {
   durationKey(sql: string): string;
   /** The text as the left side of LIKE. */
   likeOperand(text: Scalar): string;
-  readonly regex: RegexFlavour & { readonly operator: string };
+  /** Absent if the dialect declines `matches`. */
+  readonly regex: Regexes | undefined;
   mapCase(text: Scalar, letterCase: LetterCase): string;
   readonly caseQuirks: Readonly<Record<LetterCase, CaseQuirks>>;
   concat(operands: readonly string[]): string;
   trim(sql: string, side: "both" | "left" | "right"): string;
-  /** For a number that is known to fit. */
+  /** As the integer type that string functions take. The number is known to fit. */
   smallInteger(sql: string): string;
 
   /**
@@ -130,7 +113,6 @@ export interface Dialect extends DialectTraits, ValueConventions {
    * operands, and cuts the value to it in a temporary table.
    */
   withRoom?(number: Scalar): string;
-  remainder?(dividend: string, divisor: string): string;
   /** Rounded half away from zero at `places`. */
   divide(dividend: string, divisor: string, places: number): string;
   divideWhole(dividend: string, divisor: string): string;
@@ -138,16 +120,21 @@ export interface Dialect extends DialectTraits, ValueConventions {
   /** The canonical text of a decimal. */
   decimalText(number: Scalar): string;
   readonly reportsDivisionByZero: boolean;
-  /** 1 or 0. */
+  /** 1 where the condition holds, and 0 where it is false. */
   indicator(condition: string): string;
   extreme(aggregate: "MIN" | "MAX", argument: Scalar): string;
 
-  /** True for two nulls, in a way that can drive a join. */
+  /** Equality that also holds for two nulls, written so that the database can join by hash or index. */
   notDistinct(left: string, right: string, sqlType: string): string;
   /** A condition that narrows what `notDistinct` has matched. */
   recheck(condition: string): string;
   /** What follows an order key that can be null, so that null is the least value. */
   nullsLeast(descending: boolean): string;
-  /** What OFFSET needs before it when there is no limit. */
-  readonly noLimit: string;
+
+  /** An instant as a timestamp without a zone, in UTC. Only for sessions in another time zone. */
+  toUtc(instant: string): string;
+  /** The reverse, for a timestamp or a time. */
+  fromUtc(sql: string, form: Form): string;
+  /** Takes the place of `convert` in those sessions, if `convert` depends on the session's zone. */
+  readonly convertInUtc?: Dialect["convert"];
 }

@@ -2,7 +2,8 @@ import type { Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import { Misfit, type Codec, type Rounding } from "../values/codec.js";
-import { asBound, isBoundNaN, parameter, textParameter, variesByKey, type Bound } from "./bound.js";
+import { asBound, type Bound } from "./bound-term.js";
+import { isBoundNaN, parameter, textParameter, variesByKey } from "./bound.js";
 import { equatable, reconcile } from "./collations.js";
 import type { Dialect } from "./dialect.js";
 import { onClockOf, requireOneClock } from "./local-time.js";
@@ -29,9 +30,10 @@ export interface Target {
   readonly id: string;
 }
 
+/** What to do with a value that the target's SQL type lacks, such as 2.5 for an integer column. */
 export interface Fit {
   readonly rounding: Rounding;
-  /** Null would not do for a value that the SQL type lacks. */
+  /** If rounding finds no value, use the general variant of the statement rather than bind null. */
   readonly strict?: boolean;
   readonly keepsNaN?: boolean;
 }
@@ -54,19 +56,20 @@ export function fitted(bound: Bound, { codec, adapt, id }: Target, fit: Fit, sco
     if (written === null && fit.strict) throw new Misfit();
     return written;
   };
+  const isForEquality = fit.rounding === "exact" && !fit.strict;
   const name = [id, fit.rounding, fit.strict, fit.keepsNaN].join();
-  const sql = parameter(bound, { id: name, sqlType: codec.sqlType, write }, scope);
+  const sql = parameter(bound, { id: name, sqlType: codec.sqlType, write, isForEquality }, scope);
   return adapt ? adapt(sql) : sql;
 }
 
-/** The scalar as it meets bound values. */
+/** The scalar for a comparison with a parameter. The usual variant of a statement takes the column's `usualCodec`. */
 export function againstBound(scalar: Scalar, { printer }: Scope): Scalar {
   const { stored } = scalar;
   if (printer.general || !stored?.usualCodec) return scalar;
   return { ...scalar, stored: { ...stored, equality: "exact", codec: stored.usualCodec, adapt: undefined } };
 }
 
-/** Puts a bound side on the right. */
+/** Prints one side of a comparison: the one that is not a literal or bind, if there is such a side. */
 export function sidesOf(
   left: Term,
   right: Term,
@@ -84,7 +87,10 @@ export function requireAlike(left: Scalar, right: Scalar, dialect: Dialect): voi
     throw new SpeculationFailed("Only one side is kept as text.");
 }
 
-/** The targets that all equal a bound value exactly when the scalar does. The first is the one for an index. */
+/**
+ * What to compare a parameter with, to learn whether it equals the scalar. A column that ignores case gives two
+ * targets: `name = ?`, which its index serves, and `name COLLATE binary = ?`, which decides.
+ */
 export function targetsOf(scalar: Scalar, type: SimpleType, dialect: Dialect): Target[] {
   const { stored } = scalar;
   const column = stored?.equality === "span" ? undefined : storedTarget(stored);
@@ -103,6 +109,7 @@ export function decidingTarget(scalar: Scalar, type: SimpleType, dialect: Dialec
   return targetsOf(scalar, type, dialect).reduce((_, last) => last);
 }
 
+/** The column, if one value stands for a run of stored ones, as a day does for timestamps. */
 export function spanOf(scalar: Scalar): Target | undefined {
   return scalar.stored?.equality === "span" ? storedTarget(scalar.stored) : undefined;
 }
@@ -165,12 +172,14 @@ export function printEquals(left: Term, right: Term, scope: Scope): Test {
   if (bound) return equalsBound(scalar, bound, false, scope);
   const value = scope.printer.term(other, scope);
   const test = equalsScalar(scalar, value, other.type, scope.printer.dialect);
-  return scalar.mayBeNaN && value.mayBeNaN ? join("AND", [test, maybe(`${scalar.sql} <> 'NaN'`)]) : test;
+  return scalar.mayBeNaN && value.mayBeNaN
+    ? join("AND", [test, maybe(scope.printer.dialect.isNotNaN(scalar.sql))])
+    : test;
 }
 
 /** Null exactly when the bound value is missing, or is NaN and `withoutNaN` is set. */
 export function presenceOf(bound: Bound, scope: Scope, withoutNaN = false): Scalar {
-  const write = (text: string): string | null => (withoutNaN && isBoundNaN(text, bound) ? null : "");
+  const write = (text: string): string | null => (withoutNaN && isBoundNaN(text, bound) ? null : "1");
   return textParameter(bound, `present ${withoutNaN}`, write, scope);
 }
 
@@ -196,7 +205,7 @@ export function printSame(left: Term, right: Term, scope: Scope): Test {
   ]);
   if (bound && !variesByKey(bound, scope)) return test;
 
-  // A disjunction cannot drive a join, so a test that can goes with it.
+  // A database cannot join by hash or index on an OR, so add an equality that it can use.
   const recheck = maybe(dialect.recheck(test.sql));
   if (!bound) {
     const [a = "", b = ""] = exactSides(scalar, value, other.type, dialect);

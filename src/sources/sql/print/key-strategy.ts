@@ -47,9 +47,11 @@ function isReachedByIndexes({ from, where }: Relation, scope: Scope): boolean {
  * table each time, and it is better to join all keys at once and number each key's rows.
  */
 export function runsPerKey({ relation }: SliceRange, scope: Scope): boolean {
-  if (!scope.printer.dialect.lateral) return false;
+  const { declines } = scope.printer.dialect;
+  if (declines.includes("lateralJoins")) return false;
   // A copy of a subquery for each key is better joined once.
   if (copiesSubqueries(scope.printer.statement, scope.printer.dialect)) return false;
+  if (declines.includes("windows")) return true;
   const onlyTables = relation.from.every(({ kind }) => kind === "table");
   const isJoin = equalities(relation.where).some(([term]) => usesKeys(term, scope));
   return (onlyTables && !isJoin) || isReachedByIndexes(relation, scope);

@@ -16,15 +16,15 @@ function itemsIn(key: Key, { index }: BoundList): readonly string[] {
 
 function contains(targets: readonly Target[], list: BoundList, skipsNaN: boolean, scope: Scope): Test {
   const sides = targets.map(({ sql, codec, adapt }) => ({ sql, sqlType: codec.sqlType, adapt }));
-  const sql = scope.printer.parameters.contains(sides, (key) => {
+  const sql = scope.printer.parameters.contains(sides, list.index, (key) => {
     const items = itemsIn(key, list).filter((text) => !skipsNaN || text !== "NaN");
     const columns = targets.map(({ codec }) => items.map((text) => codec.encode(text, "exact", list.type)));
-    return columns.map((cells) => cells.filter((_, row) => columns.every((other) => other[row] !== null)));
+    return columns.map((values) => values.filter((_, row) => columns.every((other) => other[row] !== null)));
   });
   return { ...maybe(sql), ...(sides.length > 1 && { joinedBy: "AND" }) };
 }
 
-/** The one run of stored values that covers the whole list. */
+/** `column BETWEEN least AND greatest` of the list, so that an index can narrow the search. */
 function withinEnds({ sql, codec, id }: Target, list: BoundList, scope: Scope): Test {
   const { parameters, dialect } = scope.printer;
   const [low, high] = (["ceiling", "floor"] as const).map((rounding) => {
@@ -43,14 +43,16 @@ function withinEnds({ sql, codec, id }: Target, list: BoundList, scope: Scope): 
 
 export function printIn({ term, list }: Condition & { kind: "in" }, negated: boolean, scope: Scope): Test {
   if (list.kind !== "bindList") throw new Error(`Internal error: a ${list.kind} reached a source.`);
+  const { dialect } = scope.printer;
   const scalar = againstBound(scope.printer.term(term, scope), scope);
-  const targets = targetsOf(scalar, term.type, scope.printer.dialect);
+  const targets = targetsOf(scalar, term.type, dialect);
   const among = (some: readonly Target[]): Test =>
     contains(some, list, scalar.form === "double" || scalar.form === "float", scope);
   // No index finds the rows that are outside a list.
-  if (negated) return negate(among(targets.slice(-1)));
+  if (negated) return negate(among(targets.slice(-1)), dialect);
   const { stored } = scalar;
-  if (stored?.candidates) {
+  // Candidates are rows, which cannot stand for an item of `IN (…)`.
+  if (stored?.candidates && dialect.collections.kind === "packed") {
     return among([
       ...targets.map((target) => ({ ...target, sql: stored.sql, adapt: stored.candidates })),
       ...targets,

@@ -12,42 +12,20 @@ import { isTemporal, type Form, type Scalar } from "./scalar.js";
  * that have a zone of their own are brought to UTC, as a session in UTC would show them.
  */
 
-function toUtc(sql: string, { name }: Dialect): string {
-  return name === "postgres"
-    ? `(${sql} AT TIME ZONE 'UTC')`
-    : `CONVERT_TZ(${sql}, @@session.time_zone, '+00:00')`;
-}
-
 /** The instant, for a timestamp or a time that is in UTC and does not say so. */
-export function fromUtc(sql: string, form: Form, { name }: Dialect): string {
-  if (name === "mysql") return `CONVERT_TZ(${sql}, '+00:00', @@session.time_zone)`;
-  return form === "time" ? `(${sql}::text || '+00')::timetz` : `(${sql} AT TIME ZONE 'UTC')`;
+export function fromUtc(sql: string, form: Form, dialect: Dialect): string {
+  return dialect.fromUtc(sql, form);
 }
 
 function inUtc(column: CatalogColumn, dialect: Dialect): CatalogColumn {
   const read = (sql: string): Scalar => {
     const value = column.read(sql);
     if (value.zone !== "utc" || !value.stored || value.form !== "dateTime") return value;
-    const adapt = (parameter: string): string => fromUtc(parameter, "dateTime", dialect);
+    const adapt = (parameter: string): string => dialect.fromUtc(parameter, "dateTime");
     const stored = { ...value.stored, domain: "instant", codec: dialect.codec("dateTime"), adapt };
-    return { ...value, sql: toUtc(value.sql, dialect), stored };
+    return { ...value, sql: dialect.toUtc(value.sql), stored };
   };
   return { ...column, read };
-}
-
-const HAS_ZONE_OR_IS_BLANK = String.raw`'^\s*$|:[\d.]+\s*(Z|[-+]\d\d)'`;
-
-/** PostgreSQL converts between texts and instants in the session's zone. */
-function convertInUtc(dialect: Dialect): Dialect["convert"] {
-  return (scalar, form, type) => {
-    const { sql } = scalar;
-    if (form === "text" && scalar.stored?.domain === "instant") return `(${sql}::text || '+00')`;
-    if (scalar.form !== "text" || (form !== "dateTime" && form !== "time"))
-      return dialect.convert(scalar, form, type);
-    const zoned = `CASE WHEN ${dialect.exact(scalar)} ~ ${HAS_ZONE_OR_IS_BLANK} THEN ${sql} ELSE ${sql} || ' Z' END`;
-    const converted = dialect.convert({ ...scalar, sql: zoned }, form, type);
-    return converted && form === "dateTime" ? toUtc(converted, dialect) : converted;
-  };
 }
 
 export function withLocalTime(dialect: Dialect, localTime: LocalTime): Dialect {
@@ -57,11 +35,11 @@ export function withLocalTime(dialect: Dialect, localTime: LocalTime): Dialect {
     localTime,
     columnsIn: (...args) => dialect.columnsIn(...args).then(allInUtc),
     resultColumns: (...args) => dialect.resultColumns(...args).then(allInUtc),
-    ...(dialect.name === "postgres" && { convert: convertInUtc(dialect) }),
+    ...(dialect.convertInUtc && { convert: dialect.convertInUtc }),
   };
 }
 
-/** The codec, made to write values on the clock that the scalar is on. */
+/** The codec, made to write parameters in the time zone of the scalar that they are compared with. */
 export function onClockOf({ form, zone }: Scalar, codec: Codec, { localTime }: Dialect): Codec {
   if (!localTime || (form !== "date" && form !== "dateTime" && form !== "time")) return codec;
   if (zone === "utc") return localTime.againstInstants(codec);
@@ -82,7 +60,8 @@ export function localColumn(value: Scalar, dialect: Dialect): Scalar {
 }
 
 /**
- * SQL would take the readings of two clocks for those of one, and MariaDB need not know the zone's rules.
+ * Refuses to mix values of different time zones: SQL would compare 12:00 in Oslo with 12:00 in UTC as equal, and the
+ * server may not have the zone's rules to convert them.
  * Undefined stands for a bound value, which can only be written without a zone or in UTC.
  */
 export function requireOneClock(values: readonly (Scalar | undefined)[], { localTime }: Dialect): void {

@@ -1,6 +1,6 @@
 import type { Term } from "../../../plan/algebra/nodes.js";
 import { isText, unlabelled } from "../../../plan/algebra/terms.js";
-import { overflowIf } from "./guard.js";
+import { abandonIf } from "./abandon.js";
 import { formOf, type Scalar } from "./scalar.js";
 import type { Printer } from "./scope.js";
 
@@ -22,10 +22,12 @@ export function mayBeLong(labelled: Term): boolean {
   return maxLength === undefined ? !/^n?(var)?char/i.test(term.column.nativeType ?? "") : maxLength > SHORT;
 }
 
-/** A further sort key, which ends the speculation on a value that the database would sort by its start alone. */
+/** A further sort key, which abandons the plan on a value that the database would sort by its start alone. */
 export function lengthCheck(term: Term, scalar: Scalar, key: string, printer: Printer): string[] {
   const { sortsBy } = printer.dialect;
   if (!sortsBy || scalar.isShort || !mayBeLong(term)) return [];
   const isCollated = scalar.form === "text" && key === scalar.sql;
-  return [overflowIf(`CHAR_LENGTH(${key}) > ${isCollated ? sortsBy.characters : sortsBy.bytes}`, printer)];
+  return [
+    abandonIf(`${printer.dialect.length(key)} > ${isCollated ? sortsBy.characters : sortsBy.bytes}`, printer),
+  ];
 }

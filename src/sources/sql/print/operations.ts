@@ -9,10 +9,11 @@ import { convert } from "./conversions.js";
 import { computed, formOf, UNKNOWN_COLLATION, type Scalar } from "./scalar.js";
 import type { Printer, Scope } from "./scope.js";
 import { concat, inLetterCase, substring } from "./string-functions.js";
+import type { DatePart } from "./spellings.js";
 
 type Operation = Term & { readonly kind: "operation" };
 
-const DATE_PARTS: Readonly<Record<string, string>> = {
+const DATE_PARTS: Readonly<Record<string, DatePart>> = {
   year: "YEAR",
   month: "MONTH",
   day: "DAY",
@@ -36,7 +37,7 @@ function cast(value: Scalar, from: SimpleType, to: SimpleType, printer: Printer)
     const sql =
       value.form === "decimal"
         ? dialect.decimalText(value)
-        : `CASE ${value.sql} WHEN TRUE THEN 'true' WHEN FALSE THEN 'false' END`;
+        : `CASE ${value.sql} WHEN ${dialect.booleanValue(true)} THEN 'true' WHEN ${dialect.booleanValue(false)} THEN 'false' END`;
     return { sql, form: "text", nullable: value.nullable, collation: UNKNOWN_COLLATION };
   }
   if (value.form === "decimal" && to.primitive === "integer")
@@ -87,7 +88,7 @@ export function printOperation(term: Operation, scope: Scope): Scalar {
       return inLetterCase(first, operator === "fn:upper-case" ? "upper" : "lower", printer);
     case "fn:string-length":
       return {
-        sql: `CHAR_LENGTH(${first.sql})`,
+        sql: dialect.length(first.sql),
         form: "integer",
         nullable: first.nullable,
         digits: { whole: 10, fraction: 0 },
@@ -110,7 +111,7 @@ export function printOperation(term: Operation, scope: Scope): Scalar {
       return castOperand(0, XS.date);
     default: {
       const part = required(DATE_PARTS[operator.slice("fn:".length, operator.indexOf("-"))], operator);
-      const sql = dialect.smallInteger(`EXTRACT(${part} FROM ${withKnownZone(first).sql})`);
+      const sql = dialect.smallInteger(dialect.datePart(part, withKnownZone(first).sql));
       return { sql, form: "integer", nullable: first.nullable, digits: { whole: 7, fraction: 0 } };
     }
   }

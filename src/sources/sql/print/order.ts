@@ -1,21 +1,22 @@
 import type { OrderKey, Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
-import { asBound } from "./bound.js";
+import { asBound } from "./bound-term.js";
 import { lengthCheck } from "./long-values.js";
 import type { Scalar } from "./scalar.js";
 import type { Scope } from "./scope.js";
 
 function sortKeys(term: Term, scalar: Scalar, isLast: boolean, scope: Scope): string[] {
   const { stored } = scalar;
-  // A column may tell equal values apart, which is harmless when no later key should.
+  const { dialect } = scope.printer;
+  // Sorting days by their timestamp column also orders the rows of one day, which is harmless only in the last key.
   const key =
     stored?.ordered && (stored.equality !== "span" || isLast)
       ? stored.sql
       : scalar.form === "text" && !scalar.collation?.ordered
-        ? scope.printer.dialect.sortable(scalar)
+        ? dialect.sortable(scalar)
         : scalar.sql;
   return scalar.mayBeNaN
-    ? [`${scalar.sql} <> 'NaN'`, key]
+    ? [dialect.conditionAsValue(dialect.isNotNaN(scalar.sql)), key]
     : [key, ...lengthCheck(term, scalar, key, scope.printer)];
 }
 
@@ -27,9 +28,9 @@ export function orderBy(order: readonly OrderKey[], scope: Scope): string {
     const scalar = printer.term(term, scope);
     if (scalar.form === "text" && term.type.primitive.endsWith("Duration"))
       throw new SpeculationFailed("The values are kept as text.");
-    const suffix =
+    const direction =
       (descending ? " DESC" : "") + (scalar.nullable ? printer.dialect.nullsLeast(descending) : "");
-    return sortKeys(term, scalar, index === varying.length - 1, scope).map((key) => key + suffix);
+    return sortKeys(term, scalar, index === varying.length - 1, scope).map((sql) => ({ sql, direction }));
   });
-  return keys.length > 0 ? `ORDER BY ${keys.join(", ")}` : "";
+  return keys.length > 0 ? printer.dialect.orderBy(keys) : "";
 }

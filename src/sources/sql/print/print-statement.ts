@@ -7,38 +7,44 @@ import { typeName } from "../../../xsd/builtin-types.js";
 import { quote } from "../../../xsd/values/text.js";
 import type { CatalogTable } from "../table-finder.js";
 import { decoderOf } from "../values/decoders.js";
-import { asBound, textParameter } from "./bound.js";
+import { asBound } from "./bound-term.js";
+import { textParameter } from "./bound.js";
 import { printCondition } from "./conditions.js";
-import { clauses, limitClause } from "./derived-tables.js";
+import { pagingOf } from "./derived-tables.js";
 import type { Dialect } from "./dialect.js";
 import { withKnownZone } from "./operations.js";
 import { orderBy } from "./order.js";
-import { Parameters, type BoundSql } from "./parameters.js";
+import { Parameters, type BoundSql, type Sizes } from "./parameters.js";
 import { printRelation } from "./relations.js";
 import type { Printer, Scope } from "./scope.js";
+import { clauses } from "./spellings.js";
 import { printTerm } from "./terms.js";
 
-export interface Variant {
+/** Which of a statement's SQL texts to print. */
+export interface Variant extends Sizes {
   /** For many keys. Each row then ends with the number of its key, counted from 1. */
   readonly batch: boolean;
+  /**
+   * The usual variant is the plainest SQL, and throws `Misfit` for a rare value that it cannot take, such as 2.5 in
+   * `id <> ?` on integers. The general variant takes any value.
+   */
   readonly general: boolean;
-  /** The size of the batch, where the text depends on it. */
-  readonly keyCount?: number;
 }
 
-export interface CellDecoder {
+export interface OutputDecoder {
   readonly index: number;
   decode(text: string): string | null;
 }
 
 export interface PrintedStatement extends BoundSql {
   /** For the outputs whose text is not canonical as it comes. */
-  readonly decoders: readonly CellDecoder[];
+  readonly decoders: readonly OutputDecoder[];
   /** An arithmetic error from the database is a failed speculation. */
   readonly guesses: boolean;
+  readonly usesWindow: boolean;
 }
 
-export function printOutput(term: Term, scope: Scope): { sql: string; decode?: CellDecoder["decode"] } {
+export function printOutput(term: Term, scope: Scope): { sql: string; decode?: OutputDecoder["decode"] } {
   const { printer } = scope;
   const bound = asBound(term);
   if (bound) return textParameter(bound, "output", (text) => text, scope);
@@ -70,7 +76,7 @@ export function createPrinter(
   dialect: Dialect,
   tables: ReadonlyMap<Table, CatalogTable>,
   general: boolean,
-  keyCount = 0,
+  sizes: Sizes = { keyCount: 0 },
 ): Printer {
   const counts = { t: 0, k: 0 };
   return {
@@ -78,9 +84,10 @@ export function createPrinter(
     dialect,
     tables,
     general,
-    keyCount,
-    parameters: new Parameters(dialect, general),
+    keyCount: sizes.keyCount,
+    parameters: new Parameters(dialect, general, sizes),
     guesses: false,
+    usesWindow: false,
     alias: (prefix) => `${prefix}${++counts[prefix]}`,
     term: printTerm,
     condition: printCondition,
@@ -92,24 +99,22 @@ export function printStatement(
   statement: Statement,
   dialect: Dialect,
   tables: ReadonlyMap<Table, CatalogTable>,
-  { batch, general, keyCount }: Variant,
+  { batch, general, ...sizes }: Variant,
 ): PrintedStatement {
-  const printer = createPrinter(statement, dialect, tables, general, keyCount);
+  const printer = createPrinter(statement, dialect, tables, general, sizes);
   const relation = batch ? slicedPerKey(statement) : statement.relation;
   const block = printRelation(relation, { printer, ranges: new Map(), key: undefined }, batch);
   const { scope } = block;
   const outputs = statement.outputs.map((term) => printOutput(term, scope));
-  const cells = [...outputs.map(({ sql }) => sql), ...(scope.key ? [scope.key("n")] : [])];
+  const columns = [...outputs.map(({ sql }) => sql), ...(scope.key ? [scope.key("n")] : [])];
   const order = orderBy(relation.order, scope);
-  const sql = clauses(
-    `SELECT ${cells.join(", ") || "1"}`,
-    block.clauses(),
-    order,
-    batch ? "" : limitClause(statement, scope),
-  );
+  const select = clauses(`SELECT ${columns.join(", ") || "1"}`, block.clauses());
+  const paging = batch ? undefined : pagingOf(statement, scope);
+  const sql = paging ? dialect.paged(select, order, paging) : clauses(select, order);
   return {
     ...printer.parameters.finish(sql),
     decoders: outputs.flatMap(({ decode }, index) => (decode ? [{ index, decode }] : [])),
     guesses: printer.guesses,
+    usesWindow: printer.usesWindow,
   };
 }

@@ -4,11 +4,12 @@ import type { Range, Relation, TableRange } from "../../../plan/algebra/nodes.js
 import { boundBy, freeRanges, refersTo } from "../../../plan/algebra/ranges.js";
 import { conjuncts } from "../../../plan/algebra/terms.js";
 import { columnValue } from "./conversions.js";
-import { clauses, groupsEntry, sliceEntry, type Entry } from "./derived-tables.js";
+import { groupsEntry, sliceEntry, type Entry } from "./derived-tables.js";
 import { runsPerKey, usesKeys } from "./key-strategy.js";
 import { join, maybe, TRUE, type Test } from "./scalar.js";
 import type { Block, RangeAccess, Scope } from "./scope.js";
 import { ROW_NUMBER, subqueryEntry } from "./subqueries.js";
+import { clauses } from "./spellings.js";
 
 function tableEntry(range: TableRange, scope: Scope): Entry {
   const { id, table } = range;
@@ -37,10 +38,13 @@ function enter(range: Range, scope: Scope): Entry {
   const keyed = needsKeys && !lateral;
   const block = printRelation(range.relation, scope, keyed);
   const entry = range.kind === "slice" ? sliceEntry(range, block, keyed) : groupsEntry(range, block, keyed);
-  return lateral ? { ...entry, sql: () => `LATERAL ${entry.sql()}` } : entry;
+  return { ...entry, isLateral: lateral };
 }
 
-/** The table of keys of one block. It is left out while a range's own count of keys is all that is needed. */
+/**
+ * The batch's keys as a table in one FROM clause. If only the key's number is wanted, and a derived table there has
+ * joined the keys already, the number is borrowed from that and this table is left out.
+ */
 class KeyTable {
   used = false;
   private borrowedNumber: string | undefined;
@@ -53,7 +57,7 @@ class KeyTable {
     return `${this.alias}.${name}`;
   };
 
-  /** Says whether the number is taken for the block's own. */
+  /** Offers a derived table's key number. Only the first offer is taken. */
   borrow(keyNumber: string): boolean {
     this.borrowedNumber ??= keyNumber;
     return this.borrowedNumber === keyNumber;
@@ -63,6 +67,7 @@ class KeyTable {
 /** With `ownsKeys` the block joins the batch's keys itself, rather than see the key of the scope around it. */
 export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys: boolean): Block {
   const { printer } = outer;
+  const { dialect } = printer;
   const keyTable = ownsKeys ? new KeyTable(printer.alias("k")) : undefined;
   let scope: Scope = keyTable ? { ...outer, key: keyTable.column } : outer;
   const filters: Test[] = [];
@@ -101,18 +106,20 @@ export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys:
       for (const { entry, on, lendsNumber, isOptional } of joins) {
         const tests =
           lendsNumber && keyTable?.used ? [maybe(`${entry.keyNumber} = ${keyTable.alias}.n`), ...on] : on;
-        if (items.length === 0) rest.push(...tests);
-        if (items.length === 0) items.push(entry.sql());
-        else
-          items.push(
-            tests.length > 0 || isOptional
-              ? `${isOptional ? "LEFT " : ""}JOIN ${entry.sql()} ON ${join("AND", tests).sql}`
-              : `CROSS JOIN ${entry.sql()}`,
-          );
+        const table = entry.isLateral ? dialect.lateralTable(entry.sql()) : entry.sql();
+        if (items.length === 0) {
+          items.push(table);
+          rest.push(...tests);
+        } else if (entry.isLateral && dialect.applyJoin && !isOptional) {
+          items.push(dialect.applyJoin(entry.sql()));
+          rest.push(...tests);
+        } else if (tests.length > 0 || isOptional) {
+          items.push(`${isOptional ? "LEFT " : ""}JOIN ${table} ON ${join("AND", tests).sql}`);
+        } else items.push(`CROSS JOIN ${table}`);
       }
       const filter = join("AND", [...rest, ...filters]);
       return clauses(
-        items.length > 0 ? `FROM ${items.join(" ")}` : "",
+        items.length > 0 ? `FROM ${items.join(" ")}` : dialect.noTable,
         filter === TRUE ? "" : `WHERE ${filter.sql}`,
       );
     },

@@ -2,7 +2,10 @@ import type { TimeZone } from "../../../common/time-zone.js";
 import type { Primitive, SimpleType } from "../../../xsd/schema.js";
 import type { Codec } from "../values/codec.js";
 
-/** The families of SQL types. `integer` is a machine integer, whereas `decimal` cannot overflow as easily. */
+/**
+ * The family of SQL types that a value is in: `varchar`, `char` and `uuid` all have the form `text`. `integer` is a
+ * machine integer, whereas `decimal` cannot overflow as easily.
+ */
 export type Form =
   | "integer"
   | "decimal"
@@ -32,20 +35,23 @@ export interface Digits {
   readonly fraction: number;
 }
 
-/** The bare column behind a value, which is what an index knows. */
+/**
+ * The bare column behind a value. An index serves `id = 7` but not `CAST(id AS text) = '7'`, so a comparison uses
+ * the column itself where that gives the same answer.
+ */
 export interface Stored {
   readonly sql: string;
   /** Columns of one domain can be compared as they are. */
   readonly domain: string;
   /**
-   * What the column's own `=` says of the values. `exact`: that they are equal. `loose`: that they may be.
-   * `span`: too little, as a value stands for a run of stored ones, whose ends the codec rounds to.
+   * What the column's own `=` proves. `exact`: that the values are equal. `loose`: that they may be, as when it
+   * ignores case. `span`: nothing, since a value stands for a run of stored ones, as a day does for timestamps.
    */
   readonly equality: "exact" | "loose" | "span";
   /** The column's own order never contradicts that of the values. */
   readonly ordered: boolean;
   readonly codec?: Codec | undefined;
-  /** Takes a parameter that the codec wrote the rest of the way. */
+  /** SQL that turns a parameter from the codec into the column's type, such as a text into an enumeration. */
   readonly adapt?: ((parameter: string) => string) | undefined;
   /** Makes the column exact for the usual bound values, and throws `Misfit` for the others. */
   readonly usualCodec?: Codec | undefined;
@@ -57,7 +63,7 @@ export interface Stored {
   readonly candidates?: ((expression: string) => string) | undefined;
 }
 
-/** A printed term. */
+/** A printed term: its SQL, and what the printer must know to use it in a larger expression. */
 export interface Scalar {
   /** Needs no parentheses as an operand. */
   readonly sql: string;
@@ -66,7 +72,7 @@ export interface Scalar {
   readonly stored?: Stored | undefined;
   /** Absent from a parameter, which takes the collation of what it meets. */
   readonly collation?: Collation | undefined;
-  /** Absent when there is no bound. */
+  /** Absent when there is no known limit. */
   readonly digits?: Digits | undefined;
   /** The column behind it has no room for a value that is too long to sort. */
   readonly isShort?: boolean | undefined;
@@ -120,9 +126,11 @@ export function computed(from: Scalar, sql: string, changes: Partial<Scalar> = {
   return { ...from, sql, stored: undefined, selected: undefined, ...changes };
 }
 
-export const TRUE: Test = { sql: "TRUE", nullable: false };
-export const FALSE: Test = { sql: "FALSE", nullable: false };
+/** Their SQL is a mark, which `Parameters.finish` replaces with the dialect's spelling. */
+export const TRUE: Test = { sql: "\0true\0", nullable: false };
+export const FALSE: Test = { sql: "\0false\0", nullable: false };
 
+/** A condition that may be unknown. */
 export function maybe(sql: string): Test {
   return { sql, nullable: true };
 }
@@ -140,9 +148,9 @@ export function join(operator: "AND" | "OR", tests: readonly Test[]): Test {
   };
 }
 
-export function negate(test: Test): Test {
+export function negate(test: Test, spellings: { isNotTrue(condition: string): string }): Test {
   if (test === TRUE || test === FALSE) return test === TRUE ? FALSE : TRUE;
-  return { sql: test.nullable ? `(${test.sql}) IS NOT TRUE` : `NOT (${test.sql})`, nullable: false };
+  return { sql: test.nullable ? spellings.isNotTrue(test.sql) : `NOT (${test.sql})`, nullable: false };
 }
 
 export function isNull({ sql, nullable }: Scalar): Test {

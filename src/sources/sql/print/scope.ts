@@ -8,9 +8,10 @@ import type { Scalar, Test } from "./scalar.js";
 
 export type RangeTerm = Term & { readonly kind: "column" | "groupKey" | "groupAggregate" };
 
-/** Gives the name under which an expression is seen outside the derived tables around it. */
+/** Selects an expression in the derived tables around it, and gives its name outside them: `t1.price` is `t2.c1`. */
 export type Lift = (sql: string) => string;
 
+/** Prints a column of one range, or a key or aggregate of a range of groups. */
 export type RangeAccess = (term: RangeTerm, lift: Lift) => Scalar;
 
 /** What an expression can refer to at one place in the statement. */
@@ -21,7 +22,7 @@ export interface Scope {
   readonly key: ((column: string) => string) | undefined;
 }
 
-/** A relation's ranges and conditions. */
+/** A printed relation: what its ranges offer, and the clauses that read them. */
 export interface Block {
   readonly scope: Scope;
   /** FROM and WHERE. Ask once all else is printed, as a derived table selects what has been wanted of it. */
@@ -34,12 +35,17 @@ export interface Printer {
   readonly dialect: Dialect;
   readonly parameters: Parameters;
   readonly tables: ReadonlyMap<Table, CatalogTable>;
-  /** Print the form that takes any bound value, rather than the plainest. */
+  /** See `Variant`. */
   readonly general: boolean;
-  /** The size of the batch, where the text depends on it. */
   readonly keyCount: number;
-  /** Set when an arithmetic error from the database would be a failed guess, not XQuery's own error. */
+  /**
+   * Set when the SQL may fail where XQuery would not, as by dividing on a row that a condition leaves out. An
+   * arithmetic error from the database then makes the engine run the cautious plan, and is not reported.
+   */
   guesses: boolean;
+  /** Set when a window function limits the rows of each key. */
+  usesWindow: boolean;
+  /** A new alias: `t1`, `t2`… for tables, and `k1`, `k2`… for tables of keys. */
   alias(prefix: "t" | "k"): string;
   term(term: Term, scope: Scope): Scalar;
   condition(condition: Condition, scope: Scope): Test;

@@ -6,8 +6,9 @@ import { forEachNode } from "../../../plan/algebra/walk.js";
 import type { Statement } from "../../../plan/statement.js";
 import { argumentCodec, encodeArgument, fillMarkers, statementText } from "../routines/arguments.js";
 import { keptValue } from "../values/kept-value.js";
-import { asBound, boundId, textIn, variesByKey } from "./bound.js";
-import { clauses, type Entry } from "./derived-tables.js";
+import { asBound } from "./bound-term.js";
+import { boundId, textIn, variesByKey } from "./bound.js";
+import type { Entry } from "./derived-tables.js";
 import type { Dialect } from "./dialect.js";
 import type { Key } from "./parameters.js";
 import type { Scope } from "./scope.js";
@@ -16,23 +17,26 @@ import type { Scope } from "./scope.js";
 export const ROW_NUMBER = `dataspace ${ORDINAL.name}`;
 const KEY_NUMBER = "dataspace key";
 
-/** What would hide the table of keys from the markers, or take them for the outer query's. */
+/**
+ * Hand-written SQL in which a `?` cannot become a column of the table of keys: a name such as `k1` could hide that
+ * table, and `max(?)` would become an aggregate of the outer query.
+ */
 const CAPTURES_KEYS = /\bk\d+\b|\(\s*\?\s*\)/i;
 
 function isCopied(
   { table, arguments: args = [] }: TableRange,
   { binds }: Statement,
-  lateral: boolean,
+  { declines }: Pick<Dialect, "declines">,
 ): boolean {
   const varies = args.map(asBound).some((bound) => bound?.kind === "bind" && binds[bound.index]?.perKey);
-  return varies && (!lateral || CAPTURES_KEYS.test(table.statement?.text ?? ""));
+  return varies && (declines.includes("lateralJoins") || CAPTURES_KEYS.test(table.statement?.text ?? ""));
 }
 
 /** Whether a batch holds a copy of a subquery for each key, so that its text depends on how many there are. */
-export function copiesSubqueries(statement: Statement, { lateral }: Pick<Dialect, "lateral">): boolean {
+export function copiesSubqueries(statement: Statement, dialect: Pick<Dialect, "declines">): boolean {
   let copies = false;
   for (const root of [statement.relation, ...statement.outputs])
-    forEachNode(root, (node) => (copies ||= node.kind === "table" && isCopied(node, statement, lateral)));
+    forEachNode(root, (node) => (copies ||= node.kind === "table" && isCopied(node, statement, dialect)));
   return copies;
 }
 
@@ -54,24 +58,25 @@ function printSubquery({ table, arguments: args = [] }: TableRange, scope: Scope
     return [parameters.ofKey(keyIndex ?? 0, id, write), codec.sqlType];
   });
   if (!table.hasOwnOrder && stabilityOf(text) === "stable") return sql;
-  // MySQL merges a subquery that has no limit into the query: it drops the order, and computes a column at each use.
-  const whole = clauses(sql, read.hasLimit ? "" : dialect.noLimit);
+  // A database that merges a subquery into the query drops its order, and computes a column anew at each use.
+  const whole = read.hasLimit ? sql : dialect.unmerged(sql);
   if (!table.hasOwnOrder) return whole;
-  return `SELECT q.*, ${dialect.rowNumber} AS ${dialect.quote(ROW_NUMBER)} FROM (${whole}) q`;
+  return `SELECT q.*, ${dialect.columnAlias(dialect.rowNumber, dialect.quote(ROW_NUMBER))} FROM (${whole}) q`;
 }
 
 /** A statement that a person wrote, as a derived table. */
 export function subqueryEntry(range: TableRange, alias: string, scope: Scope): Omit<Entry, "ranges"> {
   const { dialect, statement, keyCount } = scope.printer;
-  if (scope.key && isCopied(range, statement, dialect.lateral)) {
+  if (scope.key && isCopied(range, statement, dialect)) {
     const column = dialect.quote(KEY_NUMBER);
     const copies = Array.from(
       { length: keyCount },
-      (_, index) => `SELECT q.*, ${index + 1} AS ${column} FROM (${printSubquery(range, scope, index)}) q`,
+      (_, index) =>
+        `SELECT q.*, ${dialect.columnAlias(String(index + 1), column)} FROM (${printSubquery(range, scope, index)}) q`,
     );
     return { keyNumber: `${alias}.${column}`, sql: () => `(${copies.join(" UNION ALL ")}) ${alias}` };
   }
   const varies = range.arguments?.map(asBound).some((bound) => bound && variesByKey(bound, scope));
-  const sql = clauses(varies ? "LATERAL" : "", `(${printSubquery(range, scope)}) ${alias}`);
-  return { sql: () => sql };
+  const sql = `(${printSubquery(range, scope)}) ${alias}`;
+  return { sql: () => sql, isLateral: varies };
 }

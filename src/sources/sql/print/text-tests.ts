@@ -1,9 +1,12 @@
+import { required } from "../../../common/errors.js";
 import type { Condition } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { sqlLike } from "../../../xquery/functions/bea/sql-like.js";
 import { translateRegex } from "../values/regex-translation.js";
-import { asBound, textParameter, type Bound } from "./bound.js";
+import { asBound, type Bound } from "./bound-term.js";
+import { textParameter } from "./bound.js";
 import { exactText } from "./collations.js";
+import type { Dialect } from "./dialect.js";
 import { maybe, type Scalar, type Test } from "./scalar.js";
 import type { Scope } from "./scope.js";
 import { inLetterCase } from "./string-functions.js";
@@ -37,16 +40,17 @@ export function printTextTest({ operator, term, pattern }: TextCondition, scope:
       operator,
       exactText(text, dialect),
       exactText(printer.term(pattern, scope), dialect),
+      dialect,
     );
   if (operator === "ilike") return likeInLowerCase(text, bound, scope);
   if (operator === "matches") {
     printer.guesses = true;
-    const regex = textParameter(bound, operator, (source) => translateRegex(source, dialect.regex), scope);
-    return maybe(`${dialect.exact(text)} ${dialect.regex.operator} ${regex.sql}`);
+    const regex = required(dialect.regex, "regular expressions");
+    const translated = textParameter(bound, operator, (source) => translateRegex(source, regex), scope);
+    return maybe(regex.matches(dialect.exact(text), translated.sql));
   }
-  return maybe(
-    `${dialect.likeOperand(text)} LIKE ${textParameter(bound, operator, LIKE_PATTERNS[operator], scope).sql}`,
-  );
+  const write = (value: string): string => dialect.likePattern(LIKE_PATTERNS[operator](value));
+  return maybe(dialect.like(dialect.likeOperand(text), textParameter(bound, operator, write, scope).sql));
 }
 
 function likeInLowerCase(text: Scalar, bound: Bound, scope: Scope): Test {
@@ -57,20 +61,24 @@ function likeInLowerCase(text: Scalar, bound: Bound, scope: Scope): Test {
     if ([...lowered].some((character) => involved?.has(character))) {
       throw new SpeculationFailed("The database maps a letter of the pattern in another way.");
     }
-    return checked(lowered);
+    return printer.dialect.likePattern(checked(lowered));
   };
   const lowered = involved
     ? printer.dialect.mapCase(text, "lower")
     : inLetterCase(text, "lower", printer).sql;
-  return maybe(`${lowered} LIKE ${textParameter(bound, "ilike", write, scope).sql}`);
+  return maybe(printer.dialect.like(lowered, textParameter(bound, "ilike", write, scope).sql));
 }
 
-function withComputedPattern(operator: TextCondition["operator"], text: Scalar, part: Scalar): Test {
-  if (operator === "contains") return maybe(`POSITION((${part.sql}) IN (${text.sql})) > 0`);
+function withComputedPattern(
+  operator: TextCondition["operator"],
+  text: Scalar,
+  part: Scalar,
+  dialect: Dialect,
+): Test {
+  if (operator === "contains") return maybe(`${dialect.position(part.sql, text.sql)} > 0`);
   if (operator !== "startsWith" && operator !== "endsWith") {
     throw new Error(`Internal error: a computed pattern for ${operator} reached a source.`);
   }
-  return maybe(
-    `${operator === "startsWith" ? "LEFT" : "RIGHT"}(${text.sql}, CHAR_LENGTH(${part.sql})) = ${part.sql}`,
-  );
+  const end = dialect[operator === "startsWith" ? "left" : "right"](text.sql, dialect.length(part.sql));
+  return maybe(`${end} = ${part.sql}`);
 }

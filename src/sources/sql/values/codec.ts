@@ -16,7 +16,7 @@ export interface Codec {
   encode(text: string, rounding: Rounding, type: SimpleType): string | null;
 }
 
-/** A value does not suit the usual form of a statement. The statement's general form takes any value. */
+/** A rare value does not suit the usual SQL of a statement, so it is printed again in its general variant. */
 export class Misfit extends Error {}
 
 /** Moves a value into a range, if `rounding` allows a move that way. */

@@ -40,7 +40,7 @@ function floating(single: boolean, mayBeNaN: boolean): Decoder {
   };
 }
 
-/** MySQL allows a year, month or day of zero. */
+/** Some databases allow a year, month or day of zero. */
 const NO_DATE = /^0000-|-00|infinity/;
 
 function instant(zone: string): Decoder {
@@ -72,7 +72,7 @@ function zoned(decoder: (suffix: string) => Decoder, point: Point, zone: Scalar[
 const INTERVAL = /^P(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)D)?(?:T(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?[\d.]+)S)?)?$/;
 const CLOCK = /^(-?)(\d+):(\d+):([\d.]+)$/;
 
-/** Reads PostgreSQL's intervals, where each part has its own sign, and MySQL's elapsed times. */
+/** Reads intervals, where each part has its own sign (`1 mon -2 days`), and elapsed times (`-838:59:59`). */
 function duration({ primitive }: SimpleType): Decoder {
   return (text) => {
     const parts = INTERVAL.exec(text.replace(CLOCK, "PT$1$2H$1$3M$1$4S"));

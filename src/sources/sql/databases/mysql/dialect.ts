@@ -1,13 +1,15 @@
 import type { SimpleType } from "../../../../xsd/schema.js";
 import type { Database } from "../../connections/database.js";
-import type { Cells, Collections, Dialect, DialectKind, DialectTraits } from "../../print/dialect.js";
+import type { ColumnValues, PackedCollections } from "../../print/collections.js";
+import type { Dialect, DialectKind, DialectTraits } from "../../print/dialect.js";
 import { isExact, UNKNOWN_COLLATION, type Collation, type Form, type Scalar } from "../../print/scalar.js";
+import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
 import { BOUND_DIGITS, MAX_DIGITS, mysqlCodec, mysqlColumns, mysqlResultColumns } from "./columns.js";
 
 /** A chunk of keys stays well within the default `max_allowed_packet`, even when it is sent several times. */
 const TRAITS: DialectTraits = {
-  lateral: false,
+  declines: ["lateralJoins"],
   maxDigits: MAX_DIGITS,
   // What fits in the session's `max_sort_length`.
   sortsBy: { bytes: 65_535, characters: 16_383 },
@@ -19,14 +21,15 @@ const TRAITS: DialectTraits = {
 const MAX_USUAL_LENGTH = 191;
 /** A column such as `double(255,30)` is written without an exponent. */
 const MAX_DOUBLE_LENGTH = 258;
-const NO_LIMIT = "LIMIT 18446744073709551615";
+const MAX_LIMIT = "18446744073709551615";
+const NO_LIMIT = `LIMIT ${MAX_LIMIT}`;
 
-function jsonRows(columns: readonly Cells[]): string {
-  return JSON.stringify(columns[0]?.map((_, row) => columns.map((cells) => cells[row])));
+function jsonRows(columns: readonly ColumnValues[]): string {
+  return JSON.stringify(columns[0]?.map((_, row) => columns.map((values) => values[row])));
 }
 
-function collectionsUnder(collation: Collation): Collections {
-  const table: Collections["table"] = (columns, general, bind) => {
+function collectionsUnder(collation: Collation): PackedCollections {
+  const table: PackedCollections["table"] = (columns, general, bind) => {
     const text = `${general ? "LONGTEXT" : `VARCHAR(${MAX_USUAL_LENGTH})`} CHARACTER SET utf8mb4 COLLATE ${collation.name}`;
     const definitions = columns.map(
       ({ name, sqlType }, index) =>
@@ -40,6 +43,7 @@ function collectionsUnder(collation: Collation): Collections {
     return (alias) => `(SELECT n, ${values.join(", ")} FROM ${rows} j ${NO_LIMIT}) ${alias}`;
   };
   return {
+    kind: "packed",
     maxUsualLength: MAX_USUAL_LENGTH,
     collation,
     table,
@@ -128,6 +132,7 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
     );
 
   return {
+    ...DEFAULT_SPELLINGS,
     ...TRAITS,
     name: "mysql",
     schemas: schemas.map(([schema]) => schema ?? ""),
@@ -162,7 +167,7 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
     durationKey: (sql) => sql,
     likeOperand: (text) => (text.collation?.equal && text.collation.name ? text.sql : exact(text)),
     regex: {
-      operator: "REGEXP",
+      matches: (text, pattern) => `${text} REGEXP ${pattern}`,
       escape: (point) => `\\x{${point.toString(16)}}`,
       end: "\\z",
       excluded: [[0xd800, 0xdfff]],
@@ -192,7 +197,13 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
     // MariaDB would take a bare `=` in it for settled by `<=>`, even between nulls.
     recheck: (condition) => `(${condition}) IS TRUE`,
     nullsLeast: () => "",
-    noLimit: NO_LIMIT,
+    // OFFSET cannot stand without LIMIT.
+    paged: (select, order, { offset, limit = MAX_LIMIT }) =>
+      DEFAULT_SPELLINGS.paged(select, order, { offset, limit }),
+    unmerged: (select) => `${select} ${NO_LIMIT}`,
+
+    toUtc: (instant) => `CONVERT_TZ(${instant}, @@session.time_zone, '+00:00')`,
+    fromUtc: (sql) => `CONVERT_TZ(${sql}, '+00:00', @@session.time_zone)`,
   };
 }
 

@@ -1,13 +1,15 @@
 import { SpeculationFailed } from "../../../../plan/statement.js";
 import type { SimpleType } from "../../../../xsd/schema.js";
 import type { Database } from "../../connections/database.js";
-import type { Cells, Collections, Dialect, DialectKind, DialectTraits } from "../../print/dialect.js";
+import type { ColumnValues, PackedCollections } from "../../print/collections.js";
+import type { Dialect, DialectKind, DialectTraits } from "../../print/dialect.js";
 import { isExact, type Form, type Scalar, type Stored } from "../../print/scalar.js";
+import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
 import { CODECS, postgresColumns, resultQuery, schemaQuery } from "./columns.js";
 
 const TRAITS: DialectTraits = {
-  lateral: true,
+  declines: [],
   maxDigits: undefined,
   maxKeys: Infinity,
   maxKeyCharacters: 100_000_000,
@@ -18,16 +20,17 @@ const SERVER = `
     current_setting('server_encoding'),
     (SELECT oid::regcollation FROM pg_collation WHERE collname IN ('pg_unicode_fast', 'und-x-icu') ORDER BY collname LIMIT 1)`;
 
-function arrayText(cells: Cells = []): string {
-  return `{${cells.map(arrayElement).join()}}`;
+function arrayText(values: ColumnValues = []): string {
+  return `{${values.map(arrayElement).join()}}`;
 }
 
-function arrayElement(cell: string | null): string {
-  if (cell === null) return "NULL";
-  return `"${cell.includes('"') || cell.includes("\\") ? cell.replace(/["\\]/g, "\\$&") : cell}"`;
+function arrayElement(value: string | null): string {
+  if (value === null) return "NULL";
+  return `"${value.includes('"') || value.includes("\\") ? value.replace(/["\\]/g, "\\$&") : value}"`;
 }
 
-const collections: Collections = {
+const collections: PackedCollections = {
+  kind: "packed",
   maxUsualLength: Infinity,
   collation: undefined,
   table(columns, _, bind) {
@@ -96,6 +99,19 @@ function seekDouble({ sql, index }: Stored): Pick<Stored, "seek" | "candidates">
 const exact = ({ sql }: Scalar): string => `${sql} COLLATE "C"`;
 const TRIMS = { both: "btrim", left: "ltrim", right: "rtrim" };
 
+const toUtc = (instant: string): string => `(${instant} AT TIME ZONE 'UTC')`;
+const HAS_ZONE_OR_IS_BLANK = String.raw`'^\s*$|:[\d.]+\s*(Z|[-+]\d\d)'`;
+
+/** The server converts between texts and instants in the session's zone, so UTC has to be spelled out. */
+function convertInUtc(scalar: Scalar, form: Form, type: SimpleType): string | undefined {
+  const { sql } = scalar;
+  if (form === "text" && scalar.stored?.domain === "instant") return `(${sql}::text || '+00')`;
+  if (scalar.form !== "text" || (form !== "dateTime" && form !== "time")) return convert(scalar, form, type);
+  const zoned = `CASE WHEN ${exact(scalar)} ~ ${HAS_ZONE_OR_IS_BLANK} THEN ${sql} ELSE ${sql} || ' Z' END`;
+  const converted = convertText(zoned, form, type);
+  return form === "dateTime" ? toUtc(converted) : converted;
+}
+
 async function inspect(database: Database, trustsCollations: boolean): Promise<Dialect> {
   const [[schemas, searchPath, encoding, unicode] = []] = await database.query(SERVER);
   const isUnicode = encoding === "UTF8";
@@ -113,6 +129,7 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
       : { characters: [[0x80, 0x10ffff]], involved: undefined };
 
   return {
+    ...DEFAULT_SPELLINGS,
     ...TRAITS,
     name: "postgres",
     schemas: JSON.parse(schemas ?? "[]") as string[],
@@ -145,7 +162,7 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
     // LIKE goes by code point under every collation that it accepts. A trusted one may not be among them.
     likeOperand: (text) => (text.collation?.equal && !trustsCollations ? text.sql : exact(text)),
     regex: {
-      operator: "~",
+      matches: (text, pattern) => `${text} ~ ${pattern}`,
       escape: (point) => `\\U${point.toString(16).padStart(8, "0")}`,
       end: "$",
       excluded: [[0, 0]],
@@ -177,7 +194,11 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
     notDistinct: (left, right, sqlType) => `ARRAY[(${left})::${sqlType}] = ARRAY[(${right})::${sqlType}]`,
     recheck: (condition) => `(${condition})`,
     nullsLeast: (descending) => (descending ? " NULLS LAST" : " NULLS FIRST"),
-    noLimit: "",
+
+    toUtc,
+    fromUtc: (sql, form) =>
+      form === "time" ? `(${sql}::text || '+00')::timetz` : `(${sql} AT TIME ZONE 'UTC')`,
+    convertInUtc,
   };
 }
 
