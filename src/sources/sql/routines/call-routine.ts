@@ -3,17 +3,15 @@ import { didYouMean } from "../../../common/suggest.js";
 import type { StoredTarget } from "../../../dataspace/model/routine.js";
 import type { NativelyTyped } from "../../../dataspace/values/native-values.js";
 import type { ReadContext, RoutineArgument, RoutineCall, RoutineOutcome } from "../../source.js";
-import type { DialectName } from "../connections/database.js";
-import { MYSQL_ROUTINES } from "../databases/mysql/routines.js";
-import { POSTGRES_ROUTINES } from "../databases/postgres/routines.js";
+import type { RunQuery } from "../connections/driver.js";
 import type { Dialect } from "../print/dialect.js";
 import { fromUtc } from "../print/local-time.js";
-import type { Catalog } from "../table-finder.js";
+import type { TableFinder } from "../table-finder.js";
 import { Misfit } from "../values/codec.js";
 import { keptValue } from "../values/kept-value.js";
 import { pointOf } from "../values/local-time.js";
 import { argumentCodec, encodeArgument, fillMarkers, placeholderAt, statementText } from "./arguments.js";
-import { resultsOf, rowSetOf, type RunQuery } from "./outcome.js";
+import { resultsOf, rowSetOf } from "./outcome.js";
 import {
   inputsOf,
   type BoundArgument,
@@ -21,22 +19,10 @@ import {
   type StoredParameter,
   type StoredRoutine,
 } from "./routine-dialect.js";
-import { fitOf, isCursor, signatureOf, type Fit } from "./signatures.js";
+import { fitOf, signatureOf, type Fit } from "./signatures.js";
 
-export const ROUTINE_DIALECTS: Readonly<Record<DialectName, RoutineDialect>> = {
-  postgres: POSTGRES_ROUTINES,
-  mysql: MYSQL_ROUTINES,
-};
-
-/** PostgreSQL's types that one XQuery type may stand for. Only it has overloads. */
-const FAMILIES = [
-  /^(smallint|integer|bigint|numeric|real|float8)$/,
-  /^(text|varchar|bpchar|uuid)$/,
-  /^timestamp/,
-];
-
-/** The routines that have been found. They are forgotten with the catalog, or when a call fails. */
-const found = new WeakMap<Catalog, Map<StoredTarget, Fit>>();
+/** The routines that have been found. They are forgotten with the finder, or when a call fails. */
+const found = new WeakMap<TableFinder, Map<StoredTarget, Fit>>();
 
 type Argument = RoutineArgument & NativelyTyped;
 
@@ -55,23 +41,27 @@ function bind(argument: Argument, dialect: Dialect, label: string, hasZone = fal
   }
 }
 
-/** The session of a source with a `timeZone` would take an instant in UTC for a local time. */
+/**
+ * Binds an argument for a parameter that holds an instant, in a source with a `timeZone`. The connection is in that
+ * zone, so it would take a time in UTC for a local one. Undefined for any other parameter or source.
+ */
 function bindInstant(
   argument: Argument,
   { typeNames }: StoredParameter,
   dialect: Dialect,
+  { instantTypes }: RoutineDialect,
   label: string,
 ): BoundArgument | undefined {
   const point = pointOf(argument.type);
-  const zoned = point === "time" ? "timetz" : dialect.name === "mysql" ? "timestamp" : "timestamptz";
-  if (!dialect.localTime || !point || point === "date" || !typeNames.includes(zoned)) return undefined;
+  if (!dialect.localTime || !point || point === "date") return undefined;
+  if (!typeNames.some((name) => name === instantTypes[point])) return undefined;
   return { ...bind(argument, dialect, label, true), adapt: (sql) => fromUtc(sql, point, dialect) };
 }
 
-/** Puts last the outputs that the pragma does not know of, so that the others are in the places that it gives. */
+/** Moves the outputs that the pragma does not declare to the end, so that the others are at their declared positions. */
 function withEchoesLast(outcome: RoutineOutcome, { routine, echoes }: Fit): RoutineOutcome {
   const { values } = outcome;
-  const outputs = routine.parameters.filter((each) => each.mode !== "in" && !isCursor(each));
+  const outputs = routine.parameters.filter((each) => each.mode !== "in" && !each.isCursor);
   if (echoes.length === 0 || values?.columns.length !== outputs.length) return outcome;
   const order = [...outputs.filter((each) => !echoes.includes(each)), ...echoes].map((each) =>
     outputs.indexOf(each),
@@ -84,11 +74,12 @@ function withEchoesLast(outcome: RoutineOutcome, { routine, echoes }: Fit): Rout
 /** Runs a statement or a stored routine, and reads all that it gives. */
 export async function callRoutine(
   { routine: { source, label, target, nativeTypes }, args: given }: RoutineCall,
-  catalog: Catalog,
+  finder: TableFinder,
   runQuery: RunQuery,
   { maxRows, record }: ReadContext,
 ): Promise<RoutineOutcome> {
-  const { dialect } = catalog;
+  const { dialect } = finder;
+  const { routines } = finder.options;
   const args = given.map((argument, index) => ({ ...argument, nativeType: nativeTypes[index] }));
   const bound = args.map((argument) => bind(argument, dialect, label));
   let left = maxRows;
@@ -106,9 +97,9 @@ export async function callRoutine(
     return { values: undefined, rowSets: results.map((result) => rowSetOf(result, dialect)) };
   }
 
-  const known = found.get(catalog) ?? new Map<StoredTarget, Fit>();
-  const fit = known.get(target) ?? (await find(target, bound, nativeTypes, catalog, runQuery));
-  found.set(catalog, known.set(target, fit));
+  const known = found.get(finder) ?? new Map<StoredTarget, Fit>();
+  const fit = known.get(target) ?? (await find(target, bound, nativeTypes, finder, runQuery));
+  found.set(finder, known.set(target, fit));
   const inputs = inputsOf(fit.routine);
   const passed = fit.places.map((place, index): BoundArgument => {
     if (place === undefined) return { value: null, sqlType: dialect.codec("text").sqlType };
@@ -116,12 +107,13 @@ export async function callRoutine(
       required(args[place], "argument"),
       required(inputs[index], "input"),
       dialect,
+      routines,
       label,
     );
     return instant ?? required(bound[place], "argument");
   });
   try {
-    return withEchoesLast(await ROUTINE_DIALECTS[dialect.name].call(fit.routine, passed, dialect, run), fit);
+    return withEchoesLast(await routines.call(fit.routine, passed, dialect, run), fit);
   } catch (error) {
     known.delete(target);
     throw error;
@@ -129,17 +121,17 @@ export async function callRoutine(
 }
 
 /**
- * A routine of an Oracle package is looked for in a schema named after the package, then under a name that
- * joins the two, and then under its own name.
+ * The schemas and names to try, in order. For `pay` in the package `billing` they are: `pay` in the schema
+ * `billing`; then `billing_pay`, `billing$pay`, `billing.pay` and `pay` in the routine's usual schemas.
  */
 function placesOf(
   { schema, package: group, name }: StoredTarget,
-  catalog: Catalog,
+  finder: TableFinder,
 ): (readonly [string, string])[] {
-  const own = group === undefined ? undefined : catalog.schemaNamed(group);
+  const own = group === undefined ? undefined : finder.schemaNamed(group);
   const names = group === undefined ? [name] : [...["_", "$", "."].map((mark) => group + mark + name), name];
-  const lacksSchema = own !== undefined && schema !== undefined && catalog.schemaNamed(schema) === undefined;
-  const schemas = lacksSchema ? [] : catalog.schemasFor(schema, `routine "${name}"`);
+  const lacksSchema = own !== undefined && schema !== undefined && finder.schemaNamed(schema) === undefined;
+  const schemas = lacksSchema ? [] : finder.schemasFor(schema, `routine "${name}"`);
   const places = schemas.flatMap((each) => names.map((candidate) => [each, candidate] as const));
   return own === undefined ? places : [[own, name], ...places];
 }
@@ -148,21 +140,21 @@ async function find(
   target: StoredTarget,
   args: readonly BoundArgument[],
   nativeTypes: readonly (string | undefined)[],
-  catalog: Catalog,
+  finder: TableFinder,
   run: RunQuery,
 ): Promise<Fit> {
+  const { routines } = finder.options;
   const refusal = (what: string): DataspaceError =>
-    new DataspaceError("SOURCE_ERROR", `Source "${catalog.options.source}" has ${what}`);
+    new DataspaceError("SOURCE_ERROR", `Source "${finder.options.source}" has ${what}`);
   const listings = new Map<string, StoredRoutine[]>();
-  for (const [schema, wanted] of placesOf(target, catalog)) {
-    const all =
-      listings.get(schema) ?? (await ROUTINE_DIALECTS[catalog.dialect.name].routinesIn(schema, run));
+  for (const [schema, wanted] of placesOf(target, finder)) {
+    const all = listings.get(schema) ?? (await routines.routinesIn(schema, run));
     listings.set(schema, all);
-    const name = catalog.match(wanted, new Set(all.map((each) => each.name)), "routine");
+    const name = finder.match(wanted, new Set(all.map((each) => each.name)), "routine");
     if (name === undefined) continue;
     const overloads = all.filter((each) => each.name === name);
     const fits = overloads.flatMap((each) => fitOf(each, target.parameters, args.length) ?? []);
-    const [best, rival] = bestOverloads(fits, nativeTypes, args);
+    const [best, rival] = bestOverloads(fits, nativeTypes, args, routines);
     if (!best) {
       const signatures = overloads.map(signatureOf).join(" and ");
       throw refusal(`no routine "${name}" that takes ${args.length} argument(s). It has ${signatures}.`);
@@ -176,11 +168,15 @@ async function find(
   throw refusal(`no routine "${target.name}" in schema ${where}.${didYouMean(target.name, names)}`);
 }
 
-/** Of those whose modes are the pragma's, if any are: the best for its types, and failing that for the arguments'. */
+/**
+ * The overloads that fit best. Those that take the arguments as they are come first. Among them, an input counts most
+ * if it has the pragma's `nativeType`, less if it has the argument's SQL type, and least if it has a similar one.
+ */
 function bestOverloads(
   fits: readonly Fit[],
   nativeTypes: readonly (string | undefined)[],
   args: readonly BoundArgument[],
+  { typeFamilies }: RoutineDialect,
 ): Fit[] {
   const fitting = fits.every(({ isAdapted }) => isAdapted)
     ? fits
@@ -191,7 +187,7 @@ function bestOverloads(
       if (place === undefined) return score - 1;
       const is = (name: string | undefined): number => Number(typeNames.includes(name?.toLowerCase() ?? ""));
       const sqlType = args[place]?.sqlType ?? "";
-      const isAlike = FAMILIES.some(
+      const isAlike = typeFamilies.some(
         (family) => family.test(sqlType) && typeNames.some((name) => family.test(name)),
       );
       return score + 8 * is(nativeTypes[place]) + 4 * is(sqlType) + 2 * Number(isAlike);

@@ -26,7 +26,7 @@ const FORMS: readonly (readonly [RegExp, Form])[] = [
   [/binary$|blob$/, "binary"],
 ];
 
-/** As a table's column of that type would be selected. */
+/** The text as a read of a table's column would select it: `$1,200.50` of type money becomes `1200.50`. */
 function tidy(text: string, kind: string): string {
   if (kind === "bit") return BigInt(`0x0${text}`).toString();
   if (kind === "money") return text.replace(/[^-\d.]/g, "");
@@ -71,7 +71,7 @@ function converted(text: string, from: SimpleType, type: SimpleType): string | n
   }
 }
 
-/** From the database's text for a value of that kind to the canonical text of whatever type is declared. */
+/** Turns the database's text for a value of the type named `kind` into the canonical text of any declared type. */
 export function cellDecoder(kind: string, localTime: LocalTime | undefined): Decode {
   const form = FORMS.find(([pattern]) => pattern.test(kind))?.[1] ?? "text";
   const decode = plainDecoder(kind, form);

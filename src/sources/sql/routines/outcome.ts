@@ -1,17 +1,14 @@
 import type { RowSet } from "../../source.js";
-import type { Query, ResultColumn, TextRow } from "../connections/driver.js";
+import type { Query, ResultColumn, RunQuery, TextRow } from "../connections/driver.js";
 import type { Dialect } from "../print/dialect.js";
 import { cellDecoder } from "./cells.js";
-
-/** Runs a statement on the one connection that a call has to itself. */
-export type RunQuery = (query: Query) => Promise<TextRow[]>;
 
 export interface RawRows {
   readonly columns: readonly ResultColumn[];
   readonly rows: readonly TextRow[];
 }
 
-/** Each result that the statement gives. */
+/** Runs a statement that may give several results, as a procedure can, and keeps them apart. */
 export async function resultsOf(run: RunQuery, query: Query): Promise<RawRows[]> {
   const starts: { columns: readonly ResultColumn[]; first: number }[] = [];
   const rows = await run({
@@ -24,6 +21,15 @@ export async function resultsOf(run: RunQuery, query: Query): Promise<RawRows[]>
     columns,
     rows: rows.slice(first, starts[index + 1]?.first),
   }));
+}
+
+/** Runs a call, and parts the values of its output parameters from the results that came before them. */
+export async function runCall(
+  run: RunQuery,
+  query: Query,
+): Promise<{ outputs: RawRows | undefined; results: RawRows[] }> {
+  const results = await resultsOf(run, query);
+  return { outputs: query.outputs?.length ? results.pop() : undefined, results };
 }
 
 export function rowSetOf({ columns, rows }: RawRows, dialect: Dialect, name?: string): RowSet {

@@ -1,22 +1,24 @@
 import type { DeclaredParameter } from "../../../dataspace/model/routine.js";
 import { inputsOf, type StoredParameter, type StoredRoutine } from "./routine-dialect.js";
 
-/** How a function's arguments go to a routine whose modes may not be those of the pragma. */
+/**
+ * How a function's arguments are passed to a routine. The function's pragma declares the parameters as they were in
+ * the original database, and a port may have changed their modes: an OUT cursor often becomes INOUT on PostgreSQL.
+ */
 export interface Fit {
   readonly routine: StoredRoutine;
   /** For each input that is passed, the place of its argument. Undefined passes NULL. */
   readonly places: readonly (number | undefined)[];
   /** False if the arguments simply fill the inputs in order. */
   readonly isAdapted: boolean;
-  /** Outputs that the pragma has as plain inputs. */
+  /** INOUT parameters that the pragma declares as IN. They give back a value that the function does not expect. */
   readonly echoes: readonly StoredParameter[];
 }
 
-export function isCursor({ typeNames }: StoredParameter): boolean {
-  return typeNames.includes("refcursor");
-}
-
-/** By name, or else by place if the lists are alike. A port may have turned cursors into result sets. */
+/**
+ * Pairs the declared parameters with the routine's: by name, or else by position if the counts agree. Declared
+ * cursors are not counted if the routine has none, since a port may have turned them into result sets.
+ */
 function counterparts(
   declared: readonly DeclaredParameter[],
   { parameters, defaults }: StoredRoutine,
@@ -27,7 +29,9 @@ function counterparts(
     if (namesake) pairs.set(each, namesake);
   }
   const named = new Set(pairs.values());
-  const listed = parameters.some(isCursor) ? declared : declared.filter(({ isRowSet }) => !isRowSet);
+  const listed = parameters.some(({ isCursor }) => isCursor)
+    ? declared
+    : declared.filter(({ isRowSet }) => !isRowSet);
   const spare = parameters.length - listed.length;
   if (spare < 0 || spare > defaults) return pairs;
   for (const [index, each] of listed.entries()) {
@@ -51,7 +55,7 @@ export function fitOf(
     [...pairs].flatMap(([each, parameter]) => (each.mode === mode ? [parameter] : []));
   const inputs = inputsOf(routine);
   const least = inputs.length - routine.defaults;
-  const blanks = having("out").filter((each) => each.mode === "inout" || isCursor(each));
+  const blanks = having("out").filter((each) => each.mode === "inout" || each.isCursor);
   const echoes = declared.some(({ mode }) => mode !== "in")
     ? having("in").filter(({ mode }) => mode === "inout")
     : [];

@@ -1,3 +1,4 @@
+import { within } from "../../../common/within.js";
 import { DatabaseError } from "../connections/database-error.js";
 import type { Database } from "../connections/database.js";
 import {
@@ -36,7 +37,7 @@ export class HeldConnection {
     return new HeldConnection(database, writes, await database.acquire());
   }
 
-  /** Embedded sources share the connection, and each has a `database` of its own. */
+  /** `database` says which source the statement is for, when several share the connection. */
   async run(query: Query, database = this.database): Promise<TextRow[]> {
     if (this.broken) throw this.broken;
     // A connection that is to be closed may have stale prepared statements, or too many.
@@ -54,6 +55,19 @@ export class HeldConnection {
 
   async command(sql: string): Promise<void> {
     await this.run({ sql, values: [], isCommand: true });
+  }
+
+  setSavepoint(name: string): Promise<void> {
+    return this.command(this.writes.savepoints.set(name));
+  }
+
+  rollBackTo(savepoint: string): Promise<void> {
+    return this.command(this.writes.savepoints.rollBack(savepoint));
+  }
+
+  async releaseSavepoint(name: string): Promise<void> {
+    const sql = this.writes.savepoints.release?.(name);
+    if (sql) await this.command(sql);
   }
 
   async commit(): Promise<void> {
@@ -81,16 +95,13 @@ export class HeldConnection {
 
   private async undo(): Promise<void> {
     const { connection, pool } = this;
-    let timer: NodeJS.Timeout | undefined;
-    const patience = new Promise((_, reject) => (timer = setTimeout(reject, CONNECT_TIMEOUT_MS)));
     try {
-      await Promise.race([this.stopAndRollBack(), patience]);
+      await within(CONNECT_TIMEOUT_MS, this.stopAndRollBack());
     } catch {
       // The server rolls back when its client goes. The pool would close the connection only later.
       connection.__knex__disposed = "abandoned";
       pool.destroyRawConnection(connection).catch(() => undefined);
     } finally {
-      clearTimeout(timer);
       await pool.releaseConnection(connection);
     }
   }

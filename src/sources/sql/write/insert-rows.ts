@@ -4,19 +4,23 @@ import type { SourceRow } from "../../source.js";
 import type { Assignments } from "../../transaction.js";
 import { join, maybe, type Test } from "../print/scalar.js";
 import type { EncodedRow, TableAccess } from "./table-access.js";
+import type { ColumnFacts } from "./table-facts.js";
 import { TablePrinter } from "./table-printer.js";
-import type { WritableTable } from "./writable-source.js";
-import type { ColumnFacts, WriteDialect } from "./write-dialect.js";
+import type { WritableTable } from "./writable-table.js";
+import type { WriteDialect } from "./write-dialect.js";
+import type { InsertParts, ReadBack } from "./write-statements.js";
 
-/** Longer statements are no quicker for each row. */
-const MAX_ROWS = 1000;
+/** Default values that were computed ahead of an insert. The service need not declare their columns. */
+type Precomputed = ReadonlyMap<ColumnFacts, string | null>;
 
-/** Texts to bind, by the database's column, which the service need not declare. */
-type Settled = ReadonlyMap<ColumnFacts, string | null>;
+function haveSameColumns(row: EncodedRow, other: EncodedRow): boolean {
+  return row.size === other.size && [...row.keys()].every((column) => other.has(column));
+}
 
+/** The rows, in runs that each fit in one statement. */
 function* chunks(
   rows: readonly EncodedRow[],
-  { maxBinds, maxCharacters }: WriteDialect,
+  { maxInsertRows, maxBinds, maxCharacters, defaultValue }: WriteDialect,
 ): Generator<EncodedRow[]> {
   let chunk: EncodedRow[] = [];
   let binds = 0;
@@ -24,8 +28,10 @@ function* chunks(
   for (const row of rows) {
     const length = [...row.values()].reduce((sum, text) => sum + (text?.length ?? 0), 0);
     const isFull =
-      chunk.length === MAX_ROWS || binds + row.size > maxBinds || characters + length > maxCharacters;
-    if (isFull && chunk.length > 0) {
+      chunk.length === maxInsertRows || binds + row.size > maxBinds || characters + length > maxCharacters;
+    const [first] = chunk;
+    const needsDefault = (other: EncodedRow): boolean => row.size === 0 || !haveSameColumns(row, other);
+    if (first && (isFull || (!defaultValue && needsDefault(first)))) {
       yield chunk;
       [chunk, binds, characters] = [[], 0, 0];
     }
@@ -36,33 +42,32 @@ function* chunks(
   if (chunk.length > 0) yield chunk;
 }
 
-/** The DEFAULT of an auto-increment column is zero, which the session takes at its word. */
-function defaultOf(autoIncrement = false): string {
-  return autoIncrement ? "NULL" : "DEFAULT";
-}
-
-function printInsert(
-  table: WritableTable,
+function insertParts(
+  { table, writes: { defaultValue } }: TableAccess,
   rows: readonly EncodedRow[],
   printer: TablePrinter,
-  settled: Settled = new Map(),
-): string {
+  precomputed: Precomputed = new Map(),
+): Omit<InsertParts, "returning"> {
   const given = new Set(table.sequences.keys());
   for (const row of rows) for (const column of row.keys()) given.add(column);
   const cells = new Map<string, (row: EncodedRow) => string>();
   for (const column of given) {
-    const { name, value, autoIncrement } = table.column(column);
-    const otherwise = table.sequences.get(column) ?? defaultOf(autoIncrement);
-    cells.set(name, (row) => (row.has(column) ? value(printer.bind(row.get(column) ?? null)) : otherwise));
+    const facts = table.column(column);
+    const otherwise = table.sequences.get(column) ?? defaultValue?.(facts);
+    cells.set(facts.name, (row) =>
+      row.has(column) ? facts.value(printer.bind(row.get(column) ?? null)) : required(otherwise, "default"),
+    );
   }
-  for (const [{ name, value }, text] of settled) cells.set(name, () => value(printer.bind(text)));
-  // The one way to write rows of nothing but defaults that all servers share.
+  for (const [{ name, value }, text] of precomputed) cells.set(name, () => value(printer.bind(text)));
+  // Naming one column lets a statement hold several rows that have nothing but defaults.
   const [first] = table.facts.columns;
-  if (first && cells.size === 0) cells.set(first.name, () => defaultOf(first.autoIncrement));
-  const names = [...cells.keys()].map((name) => table.dialect.quote(name));
+  if (first && defaultValue && cells.size === 0) cells.set(first.name, () => defaultValue(first));
   const writers = [...cells.values()];
-  const tuples = rows.map((row) => `(${writers.map((write) => write(row)).join(", ")})`);
-  return `INSERT INTO ${table.actual.sql} (${names.join(", ")}) VALUES ${tuples.join(", ")}`;
+  return {
+    table: table.actual.sql,
+    columns: [...cells.keys()].map((name) => table.dialect.quote(name)),
+    rows: rows.map((row) => writers.map((write) => write(row))),
+  };
 }
 
 function lost({ source, name }: WritableTable): DataspaceError {
@@ -73,15 +78,18 @@ function lost({ source, name }: WritableTable): DataspaceError {
 }
 
 /** Computes ahead of the insert what the row's sequences and defaults would give the columns. */
-async function settle(access: TableAccess, columns: readonly ColumnFacts[]): Promise<Settled> {
+async function precompute(
+  access: TableAccess,
+  readBack: ReadBack,
+  columns: readonly ColumnFacts[],
+): Promise<Precomputed> {
   const { table } = access;
-  const selected = columns.map(({ name, storage, defaultSql }) => {
-    const declared = table.declared(name);
-    const sql = (declared && table.sequences.get(declared)) ?? defaultSql ?? "NULL";
-    return storage.kind === "binary" ? `HEX(${sql})` : `CONCAT(${sql})`;
+  const selected = columns.map((column) => {
+    const declared = table.declared(column.name);
+    return { column, sql: (declared && table.sequences.get(declared)) ?? column.defaultSql ?? "NULL" };
   });
   const [texts = []] =
-    columns.length > 0 ? await access.run({ sql: `SELECT ${selected.join(", ")}`, values: [] }) : [];
+    columns.length > 0 ? await access.run({ sql: readBack.selectTexts(selected), values: [] }) : [];
   return new Map(columns.map((column, index) => [column, texts[index] ?? null]));
 }
 
@@ -96,29 +104,32 @@ async function insertAndFind(
   returning: readonly Column[],
 ): Promise<SourceRow> {
   const { table, writes } = access;
+  const readBack = required(writes.readBack, "way to read a row back");
   const { columns, constraints } = table.facts;
   const texts = new Map(Array.from(row, ([column, text]) => [table.column(column).name, text]));
   const primary = constraints.find(({ role }) => role === "primary")?.columns;
   const counter = columns.find(({ autoIncrement }) => autoIncrement);
   const names = primary ?? (counter ? [counter.name] : returning.map((column) => table.column(column).name));
   const key = columns.filter(({ name, generated }) => names.includes(name) && !generated);
-  const settled = await settle(
+  const precomputed = await precompute(
     access,
+    readBack,
     key.filter((column) => column !== counter && !texts.has(column.name)),
   );
-  const insert = TablePrinter.print(table, (printer) => printInsert(table, [row], printer, settled));
-  const [[, counted = null] = []] = await access.run(insert, writes.matched);
-  if (counter) texts.set(counter.name, texts.get(counter.name) ?? counted);
-  for (const [{ name }, text] of settled) texts.set(name, text);
+  const insert = TablePrinter.print(table, (printer) =>
+    writes.insert({ ...insertParts(access, [row], printer, precomputed), returning: undefined }),
+  );
+  const inserted = await access.run(insert, writes.matched);
+  if (counter) texts.set(counter.name, texts.get(counter.name) ?? readBack.generatedKey(inserted));
+  for (const [{ name }, text] of precomputed) texts.set(name, text);
 
   const isUnique = key.length === names.length && (primary ?? counter) !== undefined;
   const find = TablePrinter.print(table, (printer) => {
-    const byKey = (isUnique ? key : [...settled.keys()]).map(({ name, value }): Test =>
-      maybe(`${table.dialect.quote(name)} <=> ${value(printer.bind(texts.get(name) ?? null))}`),
+    const byKey = (isUnique ? key : [...precomputed.keys()]).map(({ name, value }): Test =>
+      maybe(readBack.same(table.dialect.quote(name), value(printer.bind(texts.get(name) ?? null)))),
     );
     const byValue = isUnique ? [] : Array.from(given, ([column, value]) => printer.holds(column, value));
-    const where = join("AND", [...byKey, ...byValue]).sql;
-    return `SELECT ${printer.outputs(returning)} FROM ${table.actual.sql} WHERE ${where} LIMIT 1`;
+    return readBack.selectFirst(printer.select(returning, join("AND", [...byKey, ...byValue])));
   });
   const [found] = find.decode(await access.run(find));
   if (!found) throw lost(table);
@@ -139,10 +150,12 @@ export async function insertRows(
     return results;
   }
   for (const chunk of chunks(encoded, writes)) {
-    const query = TablePrinter.print(table, (printer) => {
-      const sql = printInsert(table, chunk, printer);
-      return returning.length > 0 ? `${sql} RETURNING ${printer.outputs(returning)}` : sql;
-    });
+    const query = TablePrinter.print(table, (printer) =>
+      writes.insert({
+        ...insertParts(access, chunk, printer),
+        returning: returning.length > 0 ? printer.returning(returning) : undefined,
+      }),
+    );
     const returned = await access.run({ ...query, isOneOff: chunk.length > 1 }, () => chunk.length);
     if (returning.length > 0 && returned.length !== chunk.length) throw lost(table);
     results.push(...(returning.length > 0 ? query.decode(returned) : chunk.map(() => [])));

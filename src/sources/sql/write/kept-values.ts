@@ -5,7 +5,10 @@ import { isTemporal, type Scalar } from "../print/scalar.js";
 import { keptValue, type ValueConventions } from "../values/kept-value.js";
 import { pointOf } from "../values/local-time.js";
 
-/** What a column keeps of a value, by the source's conventions and the type that the column once had. */
+/**
+ * What a column keeps of a value, by the source's conventions and the column's type in the original database.
+ * With `emptyIsNull`, an empty string is kept as null. A column that was an Oracle DATE keeps no fraction of a second.
+ */
 export class KeptValues {
   private readonly conventions: ValueConventions;
 
@@ -14,6 +17,7 @@ export class KeptValues {
     private readonly column: Column,
     private readonly stored: Scalar,
     private readonly dialect: Dialect,
+    private readonly bindsOffsets: boolean,
   ) {
     // A column of text keeps a time's own offset.
     this.conventions = isTemporal(stored.form) ? dialect : { emptyIsNull: dialect.emptyIsNull };
@@ -25,8 +29,8 @@ export class KeptValues {
   }
 
   /**
-   * The values, as reads show them, that a key or an old value stands for: what writing it would have left, and
-   * itself, since other programs may have stored an empty string or a fraction.
+   * The values to look for when a caller gives a key or an old value: the value itself, and what writing it would
+   * have kept. With `emptyIsNull`, "" means both "" and null, since another program may have stored the empty string.
    */
   meantBy(given: string | null): (string | null)[] {
     const { localTime } = this.conventions;
@@ -38,12 +42,12 @@ export class KeptValues {
     return [...new Set([keptValue(given, { type }, { localTime }, hasZone), this.of(given)])].map(shown);
   }
 
-  /** Instants are written in UTC, which is not the zone of a session that has a `timeZone`. */
+  /** The SQL for a bound value. Instants are bound in UTC, so they need converting in a source with a `timeZone`. */
   bound(placeholder: string): string {
     const { dialect, stored } = this;
     if (!dialect.localTime || stored.zone !== "utc") return placeholder;
-    // Its text for an instant has an offset.
-    if (dialect.name === "postgres" && !pointOf(this.column.type)) return placeholder;
+    // A column that is declared as text gets the caller's own text, such as `2020-01-01 10:00:00+02`.
+    if (this.bindsOffsets && !pointOf(this.column.type)) return placeholder;
     return fromUtc(dialect.typed(placeholder, dialect.codec(stored.form).sqlType), stored.form, dialect);
   }
 }

@@ -6,12 +6,15 @@ import type { Query } from "../connections/driver.js";
 import { formOf } from "../print/scalar.js";
 import type { TableAccess } from "./table-access.js";
 import { TablePrinter } from "./table-printer.js";
-import type { WritableTable } from "./writable-source.js";
+import type { WritableTable } from "./writable-table.js";
 
 /** Servers plan longer disjunctions slowly, or without the index. */
 const MAX_ALTERNATIVES = 200;
 
-/** Matches that are short enough, and share no row. A row that gets `assigned` values meets no later one. */
+/**
+ * Cuts a match with many values into several short ones: 500 ids become 200, 200 and 100. A value that is being
+ * assigned goes in the first, so that a row which an update has just given it is not matched a second time.
+ */
 function split(match: RowMatch, assigned?: Assignments): RowMatch[] {
   let parts: RowMatch[] = [new Map()];
   for (const [column, given] of match) {
@@ -30,20 +33,18 @@ export async function lockRows(
   columns: readonly Column[],
   match: RowMatch,
 ): Promise<SourceRow[]> {
-  const { table, context } = access;
+  const { table, writes, context } = access;
   let rows: SourceRow[] = [];
   for (const part of split(match)) {
-    const query = TablePrinter.print(
-      table,
-      (printer) =>
-        `SELECT ${printer.outputs(columns)} FROM ${table.actual.sql} WHERE ${printer.matches(part).sql} FOR UPDATE`,
+    const query = TablePrinter.print(table, (printer) =>
+      writes.lock(printer.select(columns, printer.matches(part))),
     );
     rows = rows.concat(query.decode(await access.run({ ...query, maxRows: context.maxRows - rows.length })));
   }
   return rows;
 }
 
-/** A match of the same rows, with only the values that they hold. */
+/** A match for the same rows, without the values that no row has. */
 async function narrowed(access: TableAccess, match: RowMatch): Promise<RowMatch> {
   const columns = [...match.keys()];
   const rows = await lockRows(access, columns, match);
@@ -85,7 +86,10 @@ function deleteHead({ table }: TableAccess): Head {
   return () => `DELETE FROM ${table.actual.sql}`;
 }
 
-/** Whether a read shows several stored values as one, as it does the times of a day that is declared a date. */
+/**
+ * Whether different stored values read as the same one: 09:00 and 17:00 of a day do in a timestamp that is declared
+ * as `xs:date`. Writing back the value that was read must then leave the stored one alone.
+ */
 function hidesDetail(table: WritableTable, column: Column): boolean {
   const { storage } = table.column(column);
   const { kind } = storage;
@@ -100,17 +104,17 @@ export async function updateRows(access: TableAccess, values: Assignments, match
   return change(access, split(match, values), await updateHead(access, values));
 }
 
-/** A statement that fails unless exactly one row changes. Undefined where one statement cannot do it. */
-export async function oneRowChange(
+/** The UPDATE or DELETE, passed through `wrap`. Undefined if the change takes no statement, or several. */
+export async function changeInOneStatement(
   access: TableAccess,
   { match, values }: RowChange,
+  wrap: (sql: string) => string,
 ): Promise<Query | undefined> {
-  const { exactlyOne } = access.writes;
-  if (!exactlyOne || values?.size === 0) return undefined;
+  if (values?.size === 0) return undefined;
   for (const { length } of match.values()) if (length === 0 || length > MAX_ALTERNATIVES) return undefined;
   const head = values ? await updateHead(access, values) : deleteHead(access);
   return TablePrinter.print(access.table, (printer) =>
-    exactlyOne(`${head(printer)} WHERE ${printer.matches(match).sql}`),
+    wrap(`${head(printer)} WHERE ${printer.matches(match).sql}`),
   );
 }
 

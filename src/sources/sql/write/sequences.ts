@@ -1,12 +1,12 @@
 import type { Column, Table } from "../../../dataspace/model/table.js";
 import type { TextRow } from "../connections/driver.js";
 import { named } from "../connections/session-conventions.js";
-import type { CatalogOptions } from "../table-finder.js";
+import type { TableFinderOptions } from "../table-finder.js";
 
 function schemasFor(
   schema: string | undefined,
   usual: readonly string[],
-  options: CatalogOptions,
+  options: TableFinderOptions,
 ): readonly string[] {
   if (schema === undefined) return usual;
   const mapped = named(schema, [...options.schemas], ([from]) => from)[0]?.[1] ?? schema;
@@ -14,13 +14,13 @@ function schemasFor(
 }
 
 /**
- * The SQL of the next value, for each of the table's columns whose sequence exists. `usual` are the schemas
- * for a name that has none, and `list` gives the rows of `WriteDialect.sequences`.
+ * For each column that is numbered by a sequence which exists, the SQL of the next value, such as `nextval('s.ids')`.
+ * `usual` are the schemas to search for a name that has none, and `list` runs `WriteDialect.sequences`.
  */
 export async function findSequences(
   table: Table,
   usual: readonly string[],
-  options: CatalogOptions,
+  options: TableFinderOptions,
   list: () => Promise<TextRow[]>,
 ): Promise<Map<Column, string>> {
   const found = new Map<Column, string>();

@@ -3,100 +3,42 @@ import type { Table } from "../../../dataspace/model/table.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import { DatabaseError } from "../connections/database-error.js";
-import { Database } from "../connections/database.js";
-import type { Query, TextRow } from "../connections/driver.js";
+import type { Database } from "../connections/database.js";
+import type { Query, RunQuery, TextRow } from "../connections/driver.js";
 import type { Keys } from "../print/parameters.js";
 import { failureOf } from "../routines/failures.js";
-import type { RunQuery } from "../routines/outcome.js";
 import type { SqlSource } from "../sql-source.js";
 import { HeldConnection } from "./held-connection.js";
+import { HeldDatabase } from "./held-database.js";
 import { TableAccess } from "./table-access.js";
 import { violationIn } from "./violations.js";
-import type { WritableSource, WritableTable } from "./writable-source.js";
+import type { WritableSource } from "./writable-source.js";
+import type { WritableTable } from "./writable-table.js";
 
-/** A source's database as one transaction sees it. A statement that fails here leaves the transaction usable. */
-class HeldDatabase extends Database {
-  protected override readonly isPooled = false;
-  private turn: Promise<unknown> = Promise.resolve();
+const savepointAt = (depth: number): string => `attempt_${depth}`;
 
-  constructor(
-    private readonly pooled: Database,
-    private readonly connection: HeldConnection,
-    private readonly onSchemaChange: () => void,
-  ) {
-    super(pooled.source, pooled.dialect, pooled.driver);
-  }
-
-  override run(query: Query): Promise<TextRow[]> {
-    return this.inTurn(() => this.runGuarded(query));
-  }
-
-  /** MySQL cannot make a running transaction read-only, so there a write is only undone. */
-  override readOnly<T>(work: (run: RunQuery) => Promise<T>): Promise<T> {
-    const { connection } = this;
-    return this.inTurn(async () => {
-      await connection.command("SAVEPOINT reading");
-      try {
-        if (this.dialect === "postgres") await connection.command("SET LOCAL transaction_read_only = on");
-        return await work((query) => connection.run(query, this.pooled));
-      } finally {
-        if (!connection.broken) {
-          await connection.command("ROLLBACK TO SAVEPOINT reading");
-          await connection.command("RELEASE SAVEPOINT reading");
-        }
-      }
-    });
-  }
-
-  /** Settles once every statement asked for so far has. */
-  idle(): Promise<unknown> {
-    return this.turn;
-  }
-
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
-    this.turn = result.catch(() => undefined);
-    return result;
-  }
-
-  private async runGuarded(query: Query): Promise<TextRow[]> {
-    const { connection } = this;
-    const { errorsAbort } = connection.writes;
-    if (errorsAbort) await connection.command("SAVEPOINT reading");
-    try {
-      return await connection.run(query, this.pooled);
-    } catch (error) {
-      if (error instanceof DatabaseError && error.fault === "schemaChanged") this.onSchemaChange();
-      if (errorsAbort && !connection.broken) await connection.command("ROLLBACK TO SAVEPOINT reading");
-      throw error;
-    } finally {
-      if (errorsAbort && !connection.broken) await connection.command("RELEASE SAVEPOINT reading");
-    }
-  }
-}
-
-/** The server's transaction on one connection, for all the sources that share it. */
-export class Session {
-  private readonly views = new Map<WritableSource, { database: HeldDatabase; reader: SqlSource }>();
+/** A transaction on one server, from BEGIN to COMMIT. Sources that share a connection, as embedded ones do, share it. */
+export class ServerTransaction {
+  private readonly readers = new Map<WritableSource, { database: HeldDatabase; reader: SqlSource }>();
   private readonly tables = new Set<WritableTable>();
-  /** For the transaction itself and then each savepoint, the names of the sources written since. */
-  private readonly levels = [new Set<string>()];
+  /** The names of the sources that were written: at 0 outside any savepoint, at 1 inside the first, and so on. */
+  private readonly writtenAt = [new Set<string>()];
 
   private constructor(
     readonly connection: HeldConnection,
     private readonly databases: ReadonlyMap<WritableSource, Promise<Database>>,
   ) {}
 
-  static async acquire(source: WritableSource): Promise<Session> {
-    // Opening a source takes the shared connection, so it cannot be left until that is held.
+  static async acquire(source: WritableSource): Promise<ServerTransaction> {
+    // Opening an embedded source needs the shared connection, so all are opened before this takes it.
     const databases = new Map(source.sharers().map((each) => [each, each.pooled.database.get()]));
     await Promise.allSettled(databases.values());
     const database = await required(databases.get(source), "database");
-    return new Session(await HeldConnection.acquire(database, source.writes), databases);
+    return new ServerTransaction(await HeldConnection.acquire(database, source.writes), databases);
   }
 
   get written(): string[] {
-    return [...new Set(this.levels.flatMap((names) => [...names]))];
+    return [...new Set(this.writtenAt.flatMap((names) => [...names]))];
   }
 
   serves(source: WritableSource): boolean {
@@ -132,7 +74,7 @@ export class Session {
       return reader
         .runRoutine(call, context, (work) => work(run))
         .catch((error: unknown) => {
-          throw failureOf(call.routine.label, this.explained(error, []));
+          throw failureOf(call.routine.label, this.explained(error, []), reader.options.routines);
         });
     });
   }
@@ -157,17 +99,17 @@ export class Session {
   }
 
   noteWrite({ name }: WritableSource): void {
-    this.levels.at(-1)?.add(name);
+    this.writtenAt.at(-1)?.add(name);
   }
 
-  /** Ends the savepoint at that depth, if there is one here. */
+  /** Ends the savepoint at that depth, if this server was used inside it. Its writes are undone unless `keep`. */
   async leave(depth: number, keep: boolean): Promise<void> {
-    const { connection, levels } = this;
-    if (levels.length <= depth) return;
-    if (!keep) await connection.command(`ROLLBACK TO SAVEPOINT attempt_${depth}`);
-    await connection.command(`RELEASE SAVEPOINT attempt_${depth}`);
-    const names = levels.splice(depth).flatMap((level) => [...level]);
-    if (keep) for (const name of names) levels.at(-1)?.add(name);
+    const { connection, writtenAt } = this;
+    if (writtenAt.length <= depth) return;
+    if (!keep) await connection.rollBackTo(savepointAt(depth));
+    await connection.releaseSavepoint(savepointAt(depth));
+    const names = writtenAt.splice(depth).flatMap((each) => [...each]);
+    if (keep) for (const name of names) writtenAt.at(-1)?.add(name);
   }
 
   async checkDeferred(): Promise<void> {
@@ -186,11 +128,12 @@ export class Session {
     }
   }
 
+  /** Savepoints are set only on a server that is used inside them, so several may be due at once. */
   private async enter(depth: number): Promise<void> {
-    const { connection, levels } = this;
-    while (levels.length <= depth) {
-      await connection.command(`SAVEPOINT attempt_${levels.length}`);
-      levels.push(new Set());
+    const { connection, writtenAt } = this;
+    while (writtenAt.length <= depth) {
+      await connection.setSavepoint(savepointAt(writtenAt.length));
+      writtenAt.push(new Set());
     }
   }
 
@@ -205,10 +148,10 @@ export class Session {
     use: (view: { database: HeldDatabase; reader: SqlSource }, pooled: Database) => Promise<T>,
   ): Promise<T> {
     const pooled = await required(this.databases.get(source), "database");
-    let view = this.views.get(source);
+    let view = this.readers.get(source);
     if (!view) {
       const database = new HeldDatabase(pooled, this.connection, () => source.forget());
-      this.views.set(source, (view = { database, reader: source.readerOn(database) }));
+      this.readers.set(source, (view = { database, reader: source.readerOn(database) }));
     }
     try {
       return await use(view, pooled);

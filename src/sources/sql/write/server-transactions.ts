@@ -1,15 +1,18 @@
 import { DataspaceError } from "../../../common/errors.js";
 import { inDoubt, PartialCommit } from "../../write-errors.js";
 import { onAbort } from "../connections/aborts.js";
-import { Session } from "./server-transaction.js";
+import { ServerTransaction } from "./server-transaction.js";
 import type { WritableSource } from "./writable-source.js";
 
 /** Made once, since a stack trace for each transaction is costly. */
 const ENDED = new Error("Internal error: the transaction has ended.");
 
-/** The sessions of one transaction, and how they end. They take their work in turn. */
-export class Sessions {
-  private readonly all: Session[] = [];
+/**
+ * The transactions on servers that make up one `SqlTransaction`: a mutation that writes to two databases has two.
+ * They run one piece of work at a time, and commit one after the other.
+ */
+export class ServerTransactions {
+  private readonly all: ServerTransaction[] = [];
   private readonly waiting = new Set<(reason: unknown) => void>();
   private readonly watched = new Map<AbortSignal, () => void>();
   private turn: Promise<unknown> = Promise.resolve();
@@ -17,9 +20,9 @@ export class Sessions {
   private ended: { readonly reason: Error; readonly released: Promise<unknown> } | undefined;
 
   /** `holding` has the transactions that hold a connection, so that closing the sources can end them. */
-  constructor(private readonly holding: Set<Sessions>) {}
+  constructor(private readonly holding: Set<ServerTransactions>) {}
 
-  get begun(): readonly Session[] {
+  get begun(): readonly ServerTransaction[] {
     return this.all;
   }
 
@@ -46,27 +49,27 @@ export class Sessions {
     else this.watched.set(signal, this.rollBackOn(signal));
   }
 
-  async begin(source: WritableSource): Promise<Session> {
-    const session = await Session.acquire(source);
+  async begin(source: WritableSource): Promise<ServerTransaction> {
+    const transaction = await ServerTransaction.acquire(source);
     try {
       this.requireOpen();
-      this.all.push(session);
+      this.all.push(transaction);
       this.holding.add(this);
-      await session.begin();
-      return session;
+      await transaction.begin();
+      return transaction;
     } catch (error) {
-      await session.connection.rollBack(error as Error);
+      await transaction.connection.rollBack(error as Error);
       throw error;
     }
   }
 
-  /** `check` runs after all earlier work, and may object. */
+  /** `check` runs after all earlier work, and can throw to stop the commit. */
   async commit(check: () => void): Promise<void> {
     try {
       await this.inTurn(async () => {
         check();
-        // A lone commit checks its own constraints.
-        if (this.all.length > 1) for (const session of this.all) await session.checkDeferred();
+        // With one server, COMMIT itself finds what the deferred constraints refuse.
+        if (this.all.length > 1) for (const transaction of this.all) await transaction.checkDeferred();
         this.requireOpen();
         this.committing = this.commitInOrder();
         await this.committing;
@@ -112,13 +115,14 @@ export class Sessions {
     }
   }
 
-  /** Sessions that only hold locks are rolled back afterwards, which keeps the locks to the end. */
+  /** Commits those that wrote. The others only hold locks, and keep them until they are rolled back afterwards. */
   private async commitInOrder(): Promise<void> {
     const writers = this.all.filter(({ written }) => written.length > 0);
-    const names = (sessions: readonly Session[]): string[] => sessions.flatMap(({ written }) => written);
-    for (const [index, session] of writers.entries()) {
+    const names = (transactions: readonly ServerTransaction[]): string[] =>
+      transactions.flatMap(({ written }) => written);
+    for (const [index, transaction] of writers.entries()) {
       try {
-        await session.commit();
+        await transaction.commit();
       } catch (cause) {
         if (index > 0)
           throw new PartialCommit(names(writers.slice(0, index)), names(writers.slice(index)), cause);
@@ -128,3 +132,5 @@ export class Sessions {
     }
   }
 }
+
+export type Sessions = ServerTransactions;

@@ -4,50 +4,53 @@ import type { Statement } from "../../../plan/statement.js";
 import type { HeldChoices } from "../../choosing/held-choices.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import type { Assignments, RowChange, RowMatch, Transaction } from "../../transaction.js";
-import { changeAlone } from "../databases/postgres/lone-write.js";
 import type { Keys } from "../print/parameters.js";
 import { insertRows } from "./insert-rows.js";
 import { deleteRows, lockRows, updateRows } from "./matched-rows.js";
-import type { Session } from "./server-transaction.js";
-import { Sessions } from "./server-transactions.js";
+import type { ServerTransaction } from "./server-transaction.js";
+import { ServerTransactions } from "./server-transactions.js";
 import type { TableAccess } from "./table-access.js";
 import type { WritableSource } from "./writable-source.js";
 
 /** A transaction that is dropped without being ended gives its connections back. */
-const dropped = new FinalizationRegistry<Sessions>((sessions) => void sessions.rollBack());
+const dropped = new FinalizationRegistry<ServerTransactions>((transactions) => void transactions.rollBack());
 
+/** The writes of one operation, to any SQL sources. It begins a transaction on each server when it first needs one. */
 export class SqlTransaction implements Transaction {
-  private readonly sessions: Sessions;
+  private readonly transactions: ServerTransactions;
   /** Reads that went to a pool, and might wait for a connection that this is about to hold. */
   private readonly pooledReads = new Map<Promise<unknown>, WritableSource>();
+  /** How many calls of `attempt` are open. Each is a savepoint on the servers that are written inside it. */
   private depth = 0;
   /** A write has failed, perhaps halfway, and no attempt has undone it yet. */
   private failure: { readonly error: unknown; readonly depth: number } | undefined;
 
   constructor(
     private readonly find: (source: string) => WritableSource | undefined,
-    holding: Set<Sessions>,
+    holding: Set<ServerTransactions>,
     private readonly chosen?: HeldChoices,
   ) {
-    this.sessions = new Sessions(holding);
+    this.transactions = new ServerTransactions(holding);
   }
 
   read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
-    return this.reading(statement.source, context, (source, session) =>
-      session ? session.read(source, statement, keys, context) : source.pooled.read(statement, keys, context),
+    return this.reading(statement.source, context, (source, transaction) =>
+      transaction
+        ? transaction.read(source, statement, keys, context)
+        : source.pooled.read(statement, keys, context),
     );
   }
 
   readRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome> {
-    return this.reading(call.routine.source, context, (source, session) =>
-      session ? session.readRoutine(source, call, context) : source.pooled.readRoutine(call, context),
+    return this.reading(call.routine.source, context, (source, transaction) =>
+      transaction ? transaction.readRoutine(source, call, context) : source.pooled.readRoutine(call, context),
     );
   }
 
   runRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome> {
-    return this.writing(call.routine.source, context, async (source, session, depth) => {
-      const outcome = await session.runRoutine(source, call, { depth, context });
-      session.noteWrite(source);
+    return this.writing(call.routine.source, context, async (source, transaction, depth) => {
+      const outcome = await transaction.runRoutine(source, call, { depth, context });
+      transaction.noteWrite(source);
       return outcome;
     });
   }
@@ -85,10 +88,15 @@ export class SqlTransaction implements Transaction {
   }
 
   async commitAlone(table: Table, change: RowChange, context: ReadContext): Promise<boolean> {
-    const isUnused = (): boolean => this.sessions.isOpen && this.sessions.begun.length === 0 && !this.failure;
+    const isUnused = (): boolean =>
+      this.transactions.isOpen && this.transactions.begun.length === 0 && !this.failure;
     if (!isUnused()) return false;
     const source = await this.source(table.source);
-    return isUnused() && changeAlone(source, table, change, context);
+    const { writes } = source;
+    const known = source.known(table);
+    if (!isUnused() || !writes.changeAlone || !known?.facts.canChangeAlone) return false;
+    const database = await source.pooled.database.get();
+    return writes.changeAlone({ table: known, change, database, writes }, context);
   }
 
   lock(
@@ -106,26 +114,26 @@ export class SqlTransaction implements Transaction {
   }
 
   async attempt<T>(action: () => Promise<T>): Promise<T> {
-    const depth = await this.sessions.inTurn(() => Promise.resolve(++this.depth));
+    const depth = await this.transactions.inTurn(() => Promise.resolve(++this.depth));
     try {
       const result = await action();
-      await this.sessions.inTurn(() => this.leave(depth, true));
+      await this.transactions.inTurn(() => this.leave(depth, true));
       return result;
     } catch (error) {
       // If this fails the transaction has ended, and whatever is asked of it next says why.
-      await this.sessions
+      await this.transactions
         .inTurn(() => this.leave(depth, false))
-        .catch((reason: unknown) => this.sessions.rollBack(reason as Error));
+        .catch((reason: unknown) => this.transactions.rollBack(reason as Error));
       throw error;
     }
   }
 
   commit(): Promise<void> {
-    return this.sessions.commit(() => this.requireNoFailure()).finally(() => this.chosen?.release());
+    return this.transactions.commit(() => this.requireNoFailure()).finally(() => this.chosen?.release());
   }
 
   rollBack(): Promise<void> {
-    return this.sessions.rollBack().finally(() => this.chosen?.release());
+    return this.transactions.rollBack().finally(() => this.chosen?.release());
   }
 
   private source(name: string): WritableSource | Promise<WritableSource> {
@@ -134,26 +142,26 @@ export class SqlTransaction implements Transaction {
     throw new DataspaceError("SOURCE_UNAVAILABLE", `Source "${name}" is not in the configuration.`);
   }
 
-  private sessionOf(source: WritableSource): Session | undefined {
-    return this.sessions.begun.find((session) => session.serves(source));
+  private transactionOn(source: WritableSource): ServerTransaction | undefined {
+    return this.transactions.begun.find((transaction) => transaction.serves(source));
   }
 
   private requireNoFailure(): void {
     if (this.failure) throw this.failure.error;
   }
 
-  /** `read` gets no session while the source has not been written. */
+  /** `read` gets no transaction, and so uses the pool, until the source has been written or locked. */
   private async reading<T>(
     name: string,
     context: ReadContext,
-    read: (source: WritableSource, session?: Session) => Promise<T>,
+    read: (source: WritableSource, transaction?: ServerTransaction) => Promise<T>,
   ): Promise<T> {
-    const { rows } = await this.sessions.inTurn(async (): Promise<{ rows: T | Promise<T> }> => {
+    const { rows } = await this.transactions.inTurn(async (): Promise<{ rows: T | Promise<T> }> => {
       const source = await this.source(name);
-      const session = this.sessionOf(source);
-      if (!session) return { rows: this.notePooled(source, read(source)) };
+      const transaction = this.transactionOn(source);
+      if (!transaction) return { rows: this.notePooled(source, read(source)) };
       this.requireNoFailure();
-      return { rows: await read(source, session) };
+      return { rows: await read(source, transaction) };
     }, context.signal);
     return rows;
   }
@@ -165,11 +173,11 @@ export class SqlTransaction implements Transaction {
     return rows;
   }
 
-  private async begin(source: WritableSource): Promise<Session> {
+  private async begin(source: WritableSource): Promise<ServerTransaction> {
     const sharers = source.sharers();
     for (const [settled, reader] of this.pooledReads) if (sharers.includes(reader)) await settled;
-    if (this.sessions.begun.length === 0) dropped.register(this, this.sessions);
-    return this.sessions.begin(source);
+    if (this.transactions.begun.length === 0) dropped.register(this, this.transactions);
+    return this.transactions.begin(source);
   }
 
   private access<T>(
@@ -178,9 +186,9 @@ export class SqlTransaction implements Transaction {
     work: (access: TableAccess) => Promise<T>,
     hasWritten: (result: T) => boolean,
   ): Promise<T> {
-    return this.writing(table.source, context, async (source, session, depth) => {
-      const result = await session.access(source, table, { depth, context }, work);
-      if (hasWritten(result)) session.noteWrite(source);
+    return this.writing(table.source, context, async (source, transaction, depth) => {
+      const result = await transaction.access(source, table, { depth, context }, work);
+      if (hasWritten(result)) transaction.noteWrite(source);
       return result;
     });
   }
@@ -188,16 +196,16 @@ export class SqlTransaction implements Transaction {
   private writing<T>(
     name: string,
     context: ReadContext,
-    work: (source: WritableSource, session: Session, depth: number) => Promise<T>,
+    work: (source: WritableSource, transaction: ServerTransaction, depth: number) => Promise<T>,
   ): Promise<T> {
-    this.sessions.watch(context.signal);
-    return this.sessions.inTurn(async () => {
+    this.transactions.watch(context.signal);
+    return this.transactions.inTurn(async () => {
       this.requireNoFailure();
       const { depth } = this;
       try {
         const source = await this.source(name);
-        const session = this.sessionOf(source) ?? (await this.begin(source));
-        return await work(source, session, depth);
+        const transaction = this.transactionOn(source) ?? (await this.begin(source));
+        return await work(source, transaction, depth);
       } catch (error) {
         this.failure = { error, depth };
         throw error;
@@ -208,7 +216,7 @@ export class SqlTransaction implements Transaction {
   private async leave(depth: number, keep: boolean): Promise<void> {
     if (depth !== this.depth) throw new Error("Internal error: attempts overlap.");
     if (keep) this.requireNoFailure();
-    for (const session of this.sessions.begun) await session.leave(depth, keep);
+    for (const transaction of this.transactions.begun) await transaction.leave(depth, keep);
     if (this.failure && this.failure.depth >= depth) this.failure = undefined;
     this.depth--;
   }

@@ -5,13 +5,13 @@ import { DatabaseError } from "../connections/database-error.js";
 import type { Query, TextRow } from "../connections/driver.js";
 import { formOf } from "../print/scalar.js";
 import { violation } from "./violations.js";
-import type { WritableTable } from "./writable-source.js";
+import type { WritableTable } from "./writable-table.js";
 import type { WriteDialect } from "./write-dialect.js";
 
 /** The texts to bind for a row, each in its column's own notation. */
 export type EncodedRow = ReadonlyMap<Column, string | null>;
 
-/** One table, inside a transaction. */
+/** Encodes values and runs statements for one table, on the connection of a transaction. */
 export class TableAccess {
   constructor(
     readonly table: WritableTable,
@@ -20,7 +20,7 @@ export class TableAccess {
     private readonly execute: (query: Query) => Promise<TextRow[]>,
   ) {}
 
-  /** Runs a statement that explain shows. `count` tells how many rows it was about. */
+  /** Runs a statement and records it for `explain`. `count` gives the number of rows to record. */
   async run(query: Query, count: (rows: TextRow[]) => number = (rows) => rows.length): Promise<TextRow[]> {
     const started = performance.now();
     const rows = await this.execute(query);
@@ -56,7 +56,7 @@ export class TableAccess {
     return kind === "parsed" || kind === "duration" || (isMoment && formOf(column.type) === "text");
   }
 
-  /** The write itself would round some values in silence, and would not say which column has a bad one. */
+  /** Has the server test the texts first. A write would round some silently, and not say which column has a bad one. */
   private async probe(column: Column, texts: readonly string[]): Promise<void> {
     const { probe } = this.table.column(column);
     if (probe === undefined) return;

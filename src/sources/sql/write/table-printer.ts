@@ -4,26 +4,29 @@ import { newRangeId } from "../../../plan/algebra/ranges.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { SourceRow } from "../../source.js";
 import type { RowMatch } from "../../transaction.js";
-import type { Query } from "../connections/driver.js";
+import type { OutputParameter, Query } from "../connections/driver.js";
 import { columnValue } from "../print/conversions.js";
 import { againstBound, equalsBound, printMissing } from "../print/equality.js";
 import { createPrinter, printOutput } from "../print/print-statement.js";
 import { join, type Scalar, type Test } from "../print/scalar.js";
 import type { Scope } from "../print/scope.js";
 import { Misfit } from "../values/codec.js";
-import type { WritableTable } from "./writable-source.js";
+import type { WritableTable } from "./writable-table.js";
+import type { Returning, SelectParts } from "./write-statements.js";
 
 export interface TableQuery extends Query {
-  /** Makes the cells of `outputs` canonical. */
+  /** Turns the selected or returned cells into canonical text. */
   decode(rows: SourceRow[]): SourceRow[];
 }
 
-/** Prints the parts of a statement on one table, with its columns meaning what they do in a read. */
+/** Prints the parts of a statement on one table. It uses the printer of reads, so columns compare as they do there. */
 export class TablePrinter {
   private readonly range = newRangeId();
   private readonly scope: Scope;
   private decoders: (((text: string) => string | null) | undefined)[] = [];
   private binds = 0;
+  /** The columns that come back through output parameters. */
+  private returned: readonly Column[] = [];
 
   private constructor(
     private readonly table: WritableTable,
@@ -38,15 +41,16 @@ export class TablePrinter {
       binds: [],
     };
     const printer = createPrinter(statement, table.dialect, new Map(), general);
-    const access = (term: Term): Scalar => this.value((term as Term & { kind: "column" }).column);
-    this.scope = { printer, ranges: new Map([[this.range, access]]), key: undefined };
+    this.scope = { printer, ranges: this.rangesOf(table.actual.sql), key: undefined };
   }
 
   static print(table: WritableTable, write: (printer: TablePrinter) => string, general = false): TableQuery {
     const printer = new TablePrinter(table, general);
     const { sql, values } = printer.scope.printer.parameters.finish(write(printer));
     try {
-      return { sql, values: values([[]]), decode: (rows) => rows.map((row) => printer.decode(row)) };
+      const bound = values([[]]);
+      const outputs = printer.outputParameters(bound.length);
+      return { sql, values: bound, outputs, decode: (rows) => rows.map((row) => printer.decode(row)) };
     } catch (error) {
       if (error instanceof Misfit && !general) return TablePrinter.print(table, write, true);
       throw error;
@@ -57,10 +61,10 @@ export class TablePrinter {
     return this.scope.printer.parameters.shared(`written ${++this.binds}`, () => text);
   }
 
-  /** The column as a value of its declared type. MariaDB allows no alias in a DELETE. */
-  value(column: Column): Scalar {
+  /** The column as a value of its declared type. It goes by the table's name, as MariaDB allows no alias in a DELETE. */
+  private value(column: Column, row = this.table.actual.sql): Scalar {
     const { actual } = this.table;
-    const sql = `${actual.sql}.${this.table.column(column).sql}`;
+    const sql = `${row}.${this.table.column(column).sql}`;
     return columnValue(sql, column, actual.column(column), this.scope.printer);
   }
 
@@ -89,10 +93,38 @@ export class TablePrinter {
     return join("AND", [...match].map(among));
   }
 
-  outputs(columns: readonly Column[]): string {
-    const outputs = columns.map((column) => printOutput(this.term(column), this.scope));
+  select(columns: readonly Column[], where: Test): SelectParts {
+    return {
+      outputs: this.outputs(columns).join(", ") || "1",
+      table: this.table.actual.sql,
+      where: where.sql,
+    };
+  }
+
+  returning(columns: readonly Column[]): Returning {
+    return {
+      expressions: (row) => this.outputs(columns, row),
+      placeholders: () => (this.returned = columns).map(() => this.bind(null)),
+    };
+  }
+
+  private outputs(columns: readonly Column[], row = this.table.actual.sql): string[] {
+    const scope = { ...this.scope, ranges: this.rangesOf(row) };
+    const outputs = columns.map((column) => printOutput(this.term(column), scope));
     this.decoders = outputs.map(({ decode }) => decode);
-    return outputs.map(({ sql }) => sql).join(", ") || "1";
+    return outputs.map(({ sql }) => sql);
+  }
+
+  /** They are the last of the statement's `count` parameters. Every value comes back as text. */
+  private outputParameters(count: number): OutputParameter[] {
+    const { returned, table } = this;
+    const { sqlType } = table.dialect.codec("text");
+    return returned.map(({ name }, place) => ({ name, sqlType, index: count - returned.length + place }));
+  }
+
+  private rangesOf(row: string): Scope["ranges"] {
+    const access = (term: Term): Scalar => this.value((term as Term & { kind: "column" }).column, row);
+    return new Map([[this.range, access]]);
   }
 
   private term(column: Column): Term {

@@ -1,6 +1,6 @@
 import type { Column } from "../../../dataspace/model/table.js";
 import { ConstraintViolation } from "../../write-errors.js";
-import type { WritableTable } from "./writable-source.js";
+import type { TableFacts } from "./table-facts.js";
 
 const PROBLEMS = {
   duplicate: ["CONFLICT", "Another record has the same value."],
@@ -28,6 +28,13 @@ export interface Refusal {
   readonly domain?: string | undefined;
 }
 
+/** As much of a `WritableTable` as it takes to find the columns that a refusal is about. */
+interface RefusingTable {
+  readonly name: string;
+  readonly facts: TableFacts;
+  declared(name: string): Column | undefined;
+}
+
 export function violation(
   problem: Problem,
   columns: readonly Column[],
@@ -37,7 +44,7 @@ export function violation(
   return new ConstraintViolation(code, message, columns, cause);
 }
 
-function namesIn({ facts, name }: WritableTable, refusal: Refusal): readonly string[] {
+function namesIn({ facts, name }: RefusingTable, refusal: Refusal): readonly string[] {
   const { problem, table, constraint, column, domain } = refusal;
   const found = facts.constraints.find(
     (each) =>
@@ -53,7 +60,7 @@ function namesIn({ facts, name }: WritableTable, refusal: Refusal): readonly str
 
 /** Names the columns of the first of the tables that the refusal is about. */
 export function violationIn(
-  tables: Iterable<WritableTable>,
+  tables: Iterable<RefusingTable>,
   refusal: Refusal,
   cause: unknown,
 ): ConstraintViolation {

@@ -3,31 +3,12 @@ import type { Column, Table } from "../../../dataspace/model/table.js";
 import type { Database } from "../connections/database.js";
 import type { CatalogColumn, Dialect } from "../print/dialect.js";
 import { SqlSource } from "../sql-source.js";
-import { Catalog, type CatalogTable } from "../table-finder.js";
+import { TableFinder } from "../table-finder.js";
+import { Encoder } from "./encoder.js";
 import { KeptValues } from "./kept-values.js";
 import { findSequences } from "./sequences.js";
-import { Encoder } from "./storage.js";
-import type { ColumnFacts, TableFacts, WriteDialect } from "./write-dialect.js";
-
-export interface WritableColumn extends ColumnFacts {
-  /** Quoted. */
-  readonly sql: string;
-  readonly kept: KeptValues;
-  readonly encoder: Encoder;
-}
-
-export interface WritableTable {
-  readonly source: string;
-  readonly name: string;
-  readonly actual: CatalogTable;
-  readonly facts: TableFacts;
-  readonly dialect: Dialect;
-  /** The SQL of the next value, for each column whose sequence exists. */
-  readonly sequences: ReadonlyMap<Column, string>;
-  column(column: Column): WritableColumn;
-  /** The service's column for one of the database's. */
-  declared(name: string): Column | undefined;
-}
+import type { WritableColumn, WritableTable } from "./writable-table.js";
+import type { WriteDialect } from "./write-dialect.js";
 
 interface Inspection {
   readonly dialect: Dialect;
@@ -35,8 +16,9 @@ interface Inspection {
 }
 
 /**
- * What transactions know of a source. They ask on their own connection and share only finished answers: a
- * question that waited for the pool might be waiting for the very connection that the asker holds.
+ * A source, with a cache of what writing needs from its catalog. Each transaction reads the catalog on its own
+ * connection, and only finished results are cached. Sharing a pending one could deadlock: it might be waiting for
+ * the pool's last connection, which this transaction holds.
  */
 export class WritableSource {
   private inspections = new Map<boolean, Inspection>();
@@ -45,7 +27,7 @@ export class WritableSource {
   constructor(
     readonly pooled: SqlSource,
     readonly writes: WriteDialect,
-    /** The sources that have one connection between them, or else this one alone. */
+    /** The sources that use the same connection, as all embedded ones do. Otherwise just this one. */
     readonly sharers: () => readonly WritableSource[] = () => [this],
   ) {}
 
@@ -53,7 +35,7 @@ export class WritableSource {
     return this.pooled.options.source;
   }
 
-  /** The source as it is read through one connection. */
+  /** A copy of the source that reads through `database`, which is one held connection, rather than the pool. */
   readerOn(database: Database): SqlSource {
     const { options } = this.pooled;
     return new SqlSource(
@@ -66,7 +48,7 @@ export class WritableSource {
     );
   }
 
-  /** Without asking the database. */
+  /** The table if it is in the cache. */
   known(table: Table): WritableTable | undefined {
     return this.tables.get(table);
   }
@@ -77,7 +59,7 @@ export class WritableSource {
     return found;
   }
 
-  /** What is missing or different now may be right next time. */
+  /** Empties the cache after a failure, since the schema may have changed. */
   forget(): void {
     this.inspections = new Map();
     this.tables = new WeakMap();
@@ -102,10 +84,10 @@ export class WritableSource {
 
   private async describe(table: Table, database: Database): Promise<WritableTable> {
     const { options } = this.pooled;
-    // A match is exact even where reads leave texts to the database's rules.
-    const catalog = new Catalog(await this.dialectOn(database, false), options);
-    const { dialect } = catalog;
-    const actual = await catalog.find(table);
+    // Writes compare texts exactly, even with `collation: database`: updating key 'a' must not change 'A'.
+    const finder = new TableFinder(await this.dialectOn(database, false), options);
+    const { dialect } = finder;
+    const actual = await finder.find(table);
     const facts = await this.writes.describe(database, actual.schema, actual.name);
     if (!facts.canRollBack) {
       throw new DataspaceError(
@@ -113,7 +95,7 @@ export class WritableSource {
         `Source "${this.name}" cannot write table "${actual.name}" safely: its storage engine has no transactions.`,
       );
     }
-    const schemas = [catalog.defaultSchema ?? [], actual.schema, dialect.defaultSchemas].flat();
+    const schemas = [finder.defaultSchema ?? [], actual.schema, dialect.defaultSchemas].flat();
     const sequences = await findSequences(table, schemas, options, () =>
       database.query(this.writes.sequences),
     );
@@ -125,7 +107,7 @@ export class WritableSource {
         facts.columns.find((each) => each.name === name),
         `column ${name}`,
       );
-      const kept = new KeptValues(column, stored.read(""), dialect);
+      const kept = new KeptValues(column, stored.read(""), dialect, this.writes.bindsOffsets);
       return {
         ...found,
         sql: dialect.quote(name),

@@ -1,9 +1,12 @@
 import type { RoutineOutcome } from "../../../source.js";
+import type { RunQuery } from "../../connections/driver.js";
 import type { Dialect } from "../../print/dialect.js";
-import { resultsOf, rowSetOf, type RunQuery } from "../../routines/outcome.js";
+import type { ArgumentRules } from "../../routines/argument-rules.js";
+import { resultsOf, rowSetOf, runCall } from "../../routines/outcome.js";
 import {
   inputsOf,
   RETURN_VALUE,
+  USUAL_ROUTINES,
   type BoundArgument,
   type RoutineDialect,
   type StoredParameter,
@@ -39,6 +42,29 @@ async function routinesIn(schema: string, run: RunQuery): Promise<StoredRoutine[
   }));
 }
 
+const variableAt = (place: number): string => `@dataspace_${place + 1}`;
+
+/**
+ * Delivers a statement's output parameters, which it must write to variables of the connection:
+ * `CALL total(?, @dataspace_1)` is followed by `SELECT CAST(@dataspace_1 AS CHAR)`.
+ */
+function withOutputsInVariables(run: RunQuery): RunQuery {
+  return async ({ outputs = [], ...query }) => {
+    const rows = await run(query);
+    if (outputs.length === 0) return rows;
+    // A variable keeps a value, but only roughly its type.
+    const selected = outputs.map(({ sqlType }, place) =>
+      /binary$|blob$|^bit$/.test(sqlType)
+        ? `HEX(${variableAt(place)})`
+        : `CAST(${variableAt(place)} AS CHAR)`,
+    );
+    const values = await run({ sql: `SELECT ${selected.join(", ")}`, values: [], isOneOff: true });
+    const columns = outputs.map(({ name, sqlType }) => ({ name, type: sqlType }));
+    query.onResult?.(columns, rows.length);
+    return rows.concat(values);
+  };
+}
+
 async function call(
   routine: StoredRoutine,
   args: readonly BoundArgument[],
@@ -60,29 +86,35 @@ async function call(
     return { values: result && rowSetOf(result, dialect), rowSets: [] };
   }
 
-  // Outputs travel in variables of the session.
   const outputs = routine.parameters.filter(({ mode }) => mode !== "in");
-  const variable = (parameter: StoredParameter): string => `@dataspace_${outputs.indexOf(parameter) + 1}`;
+  const variable = (parameter: StoredParameter): string => variableAt(outputs.indexOf(parameter));
   const both = outputs.filter(({ mode }) => mode === "inout");
   if (both.length > 0) {
     const sql = `SET ${both.map((each) => `${variable(each)} = ${written(each)}`).join(", ")}`;
     await resultsOf(run, { sql, values: valuesOf(both) });
   }
   const list = routine.parameters.map((each) => (each.mode === "in" ? written(each) : variable(each)));
-  const results = await resultsOf(run, {
+  const { outputs: values, results } = await runCall(withOutputsInVariables(run), {
     sql: `CALL ${name}(${list.join(", ")})`,
     values: valuesOf(inputs.filter(({ mode }) => mode === "in")),
+    outputs,
   });
-  const rowSets = results.map((result) => rowSetOf(result, dialect));
-  if (outputs.length === 0) return { values: undefined, rowSets };
-
-  // A variable keeps a value, but only roughly its type.
-  const selected = outputs.map((each) =>
-    /binary$|blob$|^bit$/.test(each.sqlType) ? `HEX(${variable(each)})` : `CAST(${variable(each)} AS CHAR)`,
-  );
-  const rows = await run({ sql: `SELECT ${selected.join(", ")}`, values: [], isOneOff: true });
-  const columns = outputs.map((each) => ({ name: each.name, type: each.sqlType }));
-  return { values: rowSetOf({ columns, rows }, dialect), rowSets };
+  return {
+    values: values && rowSetOf(values, dialect),
+    rowSets: results.map((result) => rowSetOf(result, dialect)),
+  };
 }
 
-export const MYSQL_ROUTINES: RoutineDialect = { routinesIn, call };
+export const MYSQL_ROUTINES: RoutineDialect = {
+  ...USUAL_ROUTINES,
+  routinesIn,
+  call,
+  instantTypes: { dateTime: "timestamp" },
+  // A text is bound without a cast, and the server would give a bare NULL a type of its own.
+  sampleValue: (sqlType) => (sqlType === "TEXT" ? "0" : null),
+};
+
+export const MYSQL_ARGUMENTS: ArgumentRules = {
+  widest: { integer: { whole: 65, fraction: 0 }, decimal: { whole: 35, fraction: 30 } },
+  hasBareCounts: true,
+};

@@ -1,8 +1,10 @@
 import type { Database } from "../../connections/database.js";
 import { propertyOf, type TextRow } from "../../connections/driver.js";
 import { decimalStorage, integerStorage, type Storage } from "../../write/storage.js";
+import type { ColumnFacts, Constraint, TableFacts } from "../../write/table-facts.js";
 import type { Problem, Refusal } from "../../write/violations.js";
-import type { ColumnFacts, Constraint, TableFacts, WriteDialect } from "../../write/write-dialect.js";
+import type { WriteDialect } from "../../write/write-dialect.js";
+import { USUAL_STATEMENTS, type ReadBack } from "../../write/write-statements.js";
 
 const TABLE = `
   SELECT VERSION(), e.transactions FROM information_schema.tables t
@@ -22,7 +24,7 @@ const REFERENCES = `
   WHERE table_schema = ? AND referenced_table_schema = table_schema AND referenced_table_name = ?
   ORDER BY ordinal_position`;
 
-/** MariaDB names checks for each table, and MySQL for each schema. */
+/** A check's name is unique in its table on MariaDB, but in its schema on MySQL, which lists the table elsewhere. */
 const checks = (isMariadb: boolean): string => `
   SELECT constraint_name, check_clause FROM information_schema.check_constraints
   ${isMariadb ? "" : "JOIN information_schema.table_constraints USING (constraint_schema, constraint_name)"}
@@ -39,7 +41,7 @@ const GEOMETRY = /^(multi)?(point|linestring|polygon)$|^geom/;
 const INVALID_GEOMETRY = `SELECT 1 FROM JSON_TABLE(?, '$[*]' COLUMNS (v LONGTEXT PATH '$')) given
   WHERE ST_GeomFromText(v) IS NULL LIMIT 1`;
 
-/** The server would also take a label in another letter case, or its number. */
+/** An ENUM or a SET takes only its labels as they are spelled. The server would turn `RED`, or `1`, into `red`. */
 function labelled(kind: string, definition: string): Storage {
   const labels = new Set(
     Array.from(definition.matchAll(/'((?:[^']|'')*)'/g), ([, label = ""]) =>
@@ -194,7 +196,21 @@ function refusalOf(error: unknown): Refusal | undefined {
   return { problem, ...names, ...key?.groups };
 }
 
+/** MariaDB has RETURNING, but MySQL does not. */
+const READ_BACK: ReadBack = {
+  selectTexts(values) {
+    const texts = values.map(
+      ({ sql, column }) => `${column.storage.kind === "binary" ? "HEX" : "CONCAT"}(${sql})`,
+    );
+    return `SELECT ${texts.join(", ")}`;
+  },
+  generatedKey: (rows) => rows[0]?.[1] ?? null,
+  same: (left, right) => `${left} <=> ${right}`,
+  selectFirst: ({ outputs, table, where }) => `SELECT ${outputs} FROM ${table} WHERE ${where} LIMIT 1`,
+};
+
 export const MYSQL_WRITES: WriteDialect = {
+  ...USUAL_STATEMENTS,
   begin: ["SET TRANSACTION ISOLATION LEVEL READ COMMITTED", "START TRANSACTION"],
   // No constraint can be deferred, but the connection may have been lost.
   checkDeferred: "DO 0",
@@ -202,8 +218,10 @@ export const MYSQL_WRITES: WriteDialect = {
   maxBinds: 65_535,
   // Stays well within the default `max_allowed_packet`.
   maxCharacters: 1_000_000,
-  counting: (sql) => sql,
-  matched: (rows) => Number(rows[0]?.[0]),
+  bindsOffsets: false,
+  // DEFAULT would be zero for an auto-increment column, and NO_AUTO_VALUE_ON_ZERO would store that zero.
+  defaultValue: ({ autoIncrement }) => (autoIncrement ? "NULL" : "DEFAULT"),
+  readBack: READ_BACK,
   describe,
   sequences: `
     SELECT table_schema, table_name,

@@ -1,9 +1,7 @@
 import type { DataspaceError } from "../../../../common/errors.js";
 import { within } from "../../../../common/within.js";
-import type { Table } from "../../../../dataspace/model/table.js";
 import { afterInput } from "../../../after-input.js";
 import type { ReadContext } from "../../../source.js";
-import type { RowChange } from "../../../transaction.js";
 import { inDoubt } from "../../../write-errors.js";
 import { cancelOnAbort, untilAborted } from "../../connections/aborts.js";
 import type { Database } from "../../connections/database.js";
@@ -13,36 +11,36 @@ import {
   propertyOf,
   type PooledConnection,
   type Query,
+  type RunQuery,
   type TextRow,
 } from "../../connections/driver.js";
-import type { RunQuery } from "../../routines/outcome.js";
-import { oneRowChange } from "../../write/matched-rows.js";
+import { changeInOneStatement } from "../../write/matched-rows.js";
 import { TableAccess } from "../../write/table-access.js";
 import { violation } from "../../write/violations.js";
-import type { WritableSource } from "../../write/writable-source.js";
+import type { LoneChange } from "../../write/write-dialect.js";
 
 const SERIALIZATION_FAILURE = "40001";
 
 /** The server has refused the statement, which has therefore written nothing. */
 class Refused extends Error {}
 
+/** Plain SQL cannot raise an error, so a cast fails instead, with the reason in the server's log. */
+function failingUnlessOneRow(sql: string): string {
+  return `WITH changed AS (${sql} RETURNING 1) SELECT (CASE count(*) WHEN 1 THEN '1' ELSE 'not one row' END)::int FROM changed`;
+}
+
 /**
- * Makes a change as one statement that commits by itself, in a third of a transaction's round trips. It gives false,
- * with nothing written, unless exactly one row changes. An ordinary transaction can then find out why.
+ * Makes a change as one statement that commits by itself: one round trip, where BEGIN, UPDATE and COMMIT take three.
+ * It gives false, with nothing written, unless exactly one row changes. An ordinary transaction can then find out why.
  */
 export async function changeAlone(
-  source: WritableSource,
-  table: Table,
-  change: RowChange,
+  { table, change, database, writes }: LoneChange,
   context: ReadContext,
 ): Promise<boolean> {
-  const found = source.known(table);
-  if (!found?.facts.canChangeAlone) return false;
-  const database = await source.pooled.database.get();
   const { signal } = context;
-  const accessBy = (run: RunQuery): TableAccess => new TableAccess(found, source.writes, context, run);
+  const accessBy = (run: RunQuery): TableAccess => new TableAccess(table, writes, context, run);
   const reading = accessBy((probe) => database.run(probe, signal));
-  const query = await oneRowChange(reading, change).catch(() => undefined);
+  const query = await changeInOneStatement(reading, change, failingUnlessOneRow).catch(() => undefined);
   if (!query) return false;
   try {
     await accessBy((write) => runToItsEnd(database, write, signal)).run(query);
@@ -50,9 +48,10 @@ export async function changeAlone(
   } catch (error) {
     if (!(error instanceof Refused)) throw error;
     const { cause } = error;
-    // Another try would wait as long again. The exception comes of a stricter default isolation than a transaction's.
+    // After a lock timeout or a deadlock, a second try would wait as long again. A serialization failure is worth
+    // one: it comes from the server's default isolation, and an ordinary transaction asks for read committed.
     const hasWaited =
-      source.writes.refusalOf(cause)?.problem === "contention" &&
+      writes.refusalOf(cause)?.problem === "contention" &&
       propertyOf(cause, "code") !== SERIALIZATION_FAILURE;
     if (hasWaited) throw violation("contention", [], cause);
     return false;

@@ -1,13 +1,18 @@
+import { XS } from "../../../../xsd/builtin-types.js";
 import type { RoutineOutcome, RowSet } from "../../../source.js";
+import type { OutputParameter, RunQuery } from "../../connections/driver.js";
 import type { Dialect } from "../../print/dialect.js";
-import { resultsOf, rowSetOf, type RawRows, type RunQuery } from "../../routines/outcome.js";
+import type { ArgumentRules } from "../../routines/argument-rules.js";
+import { resultsOf, rowSetOf, runCall, type RawRows } from "../../routines/outcome.js";
 import {
   inputsOf,
   RETURN_VALUE,
+  USUAL_ROUTINES,
   type BoundArgument,
   type RoutineDialect,
   type StoredRoutine,
 } from "../../routines/routine-dialect.js";
+import { integerCodec } from "../../values/codec.js";
 
 /** A type is written by its catalog name, as `character` and `bit` would mean a length of one. */
 const ROUTINES = `
@@ -41,6 +46,12 @@ function callText(routine: StoredRoutine, args: readonly BoundArgument[], dialec
   return `${routine.isProcedure ? "CALL" : "SELECT * FROM"} ${name}(${written.join(", ")})`;
 }
 
+/** The server gives them as the statement's row. A function without OUT parameters gives its return value there. */
+function outputsOf({ parameters, isProcedure }: StoredRoutine): OutputParameter[] {
+  const outputs = parameters.filter(({ mode }) => mode !== "in");
+  return isProcedure || outputs.length > 0 ? outputs : [{ name: RETURN_VALUE, sqlType: "" }];
+}
+
 /** A cursor that was never opened has no rows. */
 async function fetch(cursor: string | null | undefined, dialect: Dialect, run: RunQuery): Promise<RawRows> {
   if (typeof cursor !== "string") return { columns: [], rows: [] };
@@ -56,8 +67,11 @@ async function call(
   dialect: Dialect,
   run: RunQuery,
 ): Promise<RoutineOutcome> {
-  const query = { sql: callText(routine, args, dialect), values: args.map(({ value }) => value) };
-  const [result] = await resultsOf(run, query);
+  const { outputs: result } = await runCall(run, {
+    sql: callText(routine, args, dialect),
+    values: args.map(({ value }) => value),
+    outputs: outputsOf(routine),
+  });
   if (!result || result.columns[0]?.type === "void") return { values: undefined, rowSets: [] };
   const isBare = result.columns.length === 1 && result.columns[0]?.name === routine.name;
   const columns = result.columns.map((column) => (isBare ? { ...column, name: RETURN_VALUE } : column));
@@ -79,9 +93,31 @@ async function call(
 }
 
 export const POSTGRES_ROUTINES: RoutineDialect = {
+  ...USUAL_ROUTINES,
   async routinesIn(schema, run) {
     const rows = await run({ sql: ROUTINES, values: [schema] });
-    return rows.map(([json]) => JSON.parse(String(json)) as StoredRoutine);
+    return rows.map(([json]) => {
+      const routine = JSON.parse(String(json)) as StoredRoutine;
+      const parameters = routine.parameters.map((each) => ({
+        ...each,
+        isCursor: each.typeNames.includes("refcursor"),
+      }));
+      return { ...routine, parameters };
+    });
   },
   call,
+  instantTypes: { dateTime: "timestamptz", time: "timetz" },
+  typeFamilies: [
+    /^(smallint|integer|bigint|numeric|real|float8)$/,
+    /^(text|varchar|bpchar|uuid)$/,
+    /^timestamp/,
+  ],
+};
+
+export const POSTGRES_ARGUMENTS: ArgumentRules = {
+  // The server finds a function or an operator only for an integer that is narrow enough.
+  codecs: [
+    [XS.short, integerCodec("smallint", 16)],
+    [XS.int, integerCodec("integer", 32)],
+  ],
 };

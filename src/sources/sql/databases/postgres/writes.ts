@@ -2,8 +2,11 @@ import Big from "big.js";
 import type { Database } from "../../connections/database.js";
 import { propertyOf } from "../../connections/driver.js";
 import { decimalStorage, integerStorage, type Storage } from "../../write/storage.js";
+import type { ColumnFacts, Constraint, TableFacts } from "../../write/table-facts.js";
 import type { Problem, Refusal } from "../../write/violations.js";
-import type { ColumnFacts, Constraint, TableFacts, WriteDialect } from "../../write/write-dialect.js";
+import type { WriteDialect } from "../../write/write-dialect.js";
+import { USUAL_STATEMENTS } from "../../write/write-statements.js";
+import { changeAlone } from "./lone-write.js";
 
 const RELATION = "format('%I.%I', $1::text, $2::text)::regclass";
 
@@ -25,7 +28,10 @@ const COLUMNS = `
     (SELECT typname FROM pg_type WHERE oid = declared AND typtype = 'd')
   FROM typed JOIN pg_type t ON t.oid = type AND t.typtype <> 'd'`;
 
-/** An error in a partitioned table names the partition. An index on expressions depends on their columns. */
+/**
+ * Partitions are included, since an error names the partition's constraint. The columns of an index on an
+ * expression, such as `lower(email)`, are found in `pg_depend`.
+ */
 const CONSTRAINTS = `
   WITH parts AS (SELECT ${RELATION} AS part UNION SELECT relid FROM pg_partition_tree(${RELATION})),
   found(name, owner, role, part, numbers) AS (
@@ -47,7 +53,7 @@ const CONSTRAINTS = `
 const HAS_RULES = `SELECT relhasrules FROM pg_class WHERE oid = ${RELATION}`;
 
 const MICROSECONDS = 6;
-/** The modifiers of texts and numbers count a header of this size. */
+/** The catalog adds this to the type modifier of a text or a number: `varchar(10)` has 14. */
 const HEADER = 4;
 
 function numericStorage(modifier: number): Storage {
@@ -166,7 +172,8 @@ function refusalOf(error: unknown): Refusal | undefined {
   const field = (name: string): string | undefined => propertyOf(error, name)?.toString();
   const problem = PROBLEMS.find(([pattern]) => pattern.test(field("code") ?? ""))?.[1];
   if (!problem) return undefined;
-  // Both ends of a foreign key have one code. In any language, only this end's message names two tables.
+  // A missing parent and the deletion of a parent in use have one code. In any language, only the message for
+  // the second quotes three names: two tables and the constraint.
   const isReferenced = problem === "dangling" && (field("message")?.match(/["«»]/g)?.length ?? 0) >= 6;
   return {
     problem: isReferenced ? "referenced" : problem,
@@ -178,17 +185,18 @@ function refusalOf(error: unknown): Refusal | undefined {
 }
 
 export const POSTGRES_WRITES: WriteDialect = {
+  ...USUAL_STATEMENTS,
   begin: ["BEGIN ISOLATION LEVEL READ COMMITTED"],
   checkDeferred: "SET CONSTRAINTS ALL IMMEDIATE",
+  forbidWrites: "SET LOCAL transaction_read_only = on",
   errorsAbort: true,
   // The protocol allows twice as many, but PGlite reads the count as a signed number.
   maxBinds: 32_767,
   maxCharacters: 16_000_000,
   counting: (sql) => `${sql} RETURNING 1`,
   matched: (rows) => rows.length,
-  // Plain SQL cannot raise an error, so a cast fails instead, with the reason in the server's log.
-  exactlyOne: (sql) =>
-    `WITH changed AS (${sql} RETURNING 1) SELECT (CASE count(*) WHEN 1 THEN '1' ELSE 'not one row' END)::int FROM changed`,
+  bindsOffsets: true,
+  changeAlone,
   describe,
   sequences: `
     SELECT nspname, relname, format('nextval(%L)', format('%I.%I', nspname, relname))

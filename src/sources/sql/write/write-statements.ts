@@ -1,0 +1,88 @@
+import type { TextRow } from "../connections/driver.js";
+import type { ColumnFacts } from "./table-facts.js";
+
+/** The commands for a savepoint of a given name. A name may be set again, and then means the latest. */
+export interface Savepoints {
+  set(name: string): string;
+  rollBack(name: string): string;
+  /** Absent where a savepoint lasts until its transaction ends. */
+  release?(name: string): string;
+}
+
+/** The parts of an INSERT, each as SQL. */
+export interface InsertParts {
+  readonly table: string;
+  /** Empty for one row that has only defaults, where there is no `defaultValue`. */
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly string[])[];
+  /** Present when the statement must give back values of each row, in the order of `rows`. */
+  readonly returning: Returning | undefined;
+}
+
+export interface Returning {
+  /** The expressions to give back. `row` replaces the table's name in them, for `OUTPUT INSERTED.id`. */
+  expressions(row?: string): string[];
+  /** An output parameter for each expression, for `RETURNING id INTO :2`. No other placeholder may follow them. */
+  placeholders(): string[];
+}
+
+/** The parts of a SELECT from one table, each as SQL. */
+export interface SelectParts {
+  readonly outputs: string;
+  readonly table: string;
+  readonly where: string;
+}
+
+/** The SQL of writes that databases spell differently. A kind overrides what departs from `USUAL_STATEMENTS`. */
+export interface WriteStatements {
+  readonly savepoints: Savepoints;
+  /** Selects rows and locks them until the transaction ends. */
+  lock(parts: SelectParts): string;
+
+  insert(parts: InsertParts): string;
+  /** The most rows in one INSERT. */
+  readonly maxInsertRows: number;
+  /**
+   * What stands in VALUES for a column that the row leaves out. Undefined where nothing can: rows then share a
+   * statement only if they have the same columns.
+   */
+  readonly defaultValue: ((column: ColumnFacts) => string) | undefined;
+
+  /** An UPDATE or DELETE, made to give the rows that `matched` needs. */
+  counting(sql: string): string;
+  /** How many rows a write matched, from the rows that the driver gave for it. */
+  matched(rows: readonly TextRow[]): number;
+}
+
+export const USUAL_STATEMENTS: WriteStatements = {
+  savepoints: {
+    set: (name) => `SAVEPOINT ${name}`,
+    rollBack: (name) => `ROLLBACK TO SAVEPOINT ${name}`,
+    release: (name) => `RELEASE SAVEPOINT ${name}`,
+  },
+  lock: ({ outputs, table, where }) => `SELECT ${outputs} FROM ${table} WHERE ${where} FOR UPDATE`,
+  insert({ table, columns, rows, returning }) {
+    const tuples = rows.map((row) => `(${row.join(", ")})`);
+    const values =
+      columns.length > 0 ? `(${columns.join(", ")}) VALUES ${tuples.join(", ")}` : "DEFAULT VALUES";
+    return `INSERT INTO ${table} ${values}${returning ? ` RETURNING ${returning.expressions().join(", ")}` : ""}`;
+  },
+  // Longer statements are no quicker for each row.
+  maxInsertRows: 1000,
+  defaultValue: () => "DEFAULT",
+  // Most drivers are told the count, and give it as the first cell of a single row.
+  counting: (sql) => sql,
+  matched: (rows) => Number(rows[0]?.[0]),
+};
+
+/** What it takes to find a row again after inserting it, for a table whose inserts give nothing back. */
+export interface ReadBack {
+  /** Selects one row, with each expression as the text that would be bound for its column. */
+  selectTexts(values: readonly { readonly sql: string; readonly column: ColumnFacts }[]): string;
+  /** The auto-increment value, from the rows that the driver gave for an INSERT of one row. */
+  generatedKey(rows: readonly TextRow[]): string | null;
+  /** Equality that is also true for two nulls. */
+  same(left: string, right: string): string;
+  /** Selects at most one row. */
+  selectFirst(parts: SelectParts): string;
+}
