@@ -11,7 +11,7 @@ export function describeLevel(level: Level): PlanNode[] {
   return level.steps.flatMap(describeStep);
 }
 
-/** Steps that only move cells about give nothing. */
+/** Explain leaves out the steps that do too little to be worth showing, such as computing a cell. */
 export function describeStep(step: LevelStep): PlanNode[] {
   switch (step.kind) {
     case "query": {

@@ -12,7 +12,7 @@ import { missingMembers } from "./missing-members.js";
 import { Restrictions } from "./restrictions/restrictions.js";
 import { wholeRead } from "./whole-read.js";
 
-/** What the functions' bodies show beyond their schemas. */
+/** What analysing the functions' bodies shows about a dataspace, beyond what its schemas declare. */
 export interface Facts {
   /** Declared, configured or inferred. */
   keyOf(service: DataService): Key | undefined;
@@ -20,7 +20,7 @@ export interface Facts {
   mayBeMissing(member: Member): boolean;
   /** Where an external create, update or delete procedure writes. */
   writeTargetOf(procedure: DataFunction): WriteTarget | undefined;
-  /** The policy of the table's own service. */
+  /** The optimistic locking that the table's own service declares. */
   lockingOf(table: Table): Locking | undefined;
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -63,7 +63,7 @@ export function inferFacts(model: Model): Facts {
   };
 }
 
-/** The required members that some caller finds missing: those that rules remove, and those made of them. */
+/** The members that some caller can find missing: those that access rules remove, and those computed from them. */
 function removable(model: Model): Member[] {
   const removals = model.accessRules.flatMap((rule) =>
     rule.kind === "element" && rule.replacement === undefined ? [rule] : [],

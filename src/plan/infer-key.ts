@@ -17,8 +17,9 @@ interface ExposedField {
 }
 
 /**
- * The key of what a read function returns: the keys of its sources, wherever single-valued fields show them.
- * A flat join gets a composite key. There is none unless the fields found tell all results apart.
+ * Infers the key of a read function's records: the single-valued fields that show its tables' keys. A view of
+ * `CUSTOMER` with `<Id>{ fn:data($c/ID) }</Id>` has the key `Id`, and a flat join a composite key. Undefined unless
+ * those fields tell all records apart.
  */
 export function inferKey(read: DataFunction, result: Value): Key | undefined {
   if (read.returns.item.kind !== "element" || !isStatic(result)) return undefined;
@@ -56,6 +57,7 @@ function singleValuedFields(item: Value, type: SchemaType, above: readonly Membe
   });
 }
 
+/** The term, and all that the relation's equalities make equal to it. */
 function equalTerms({ where }: Relation, term: Term): Term[] {
   const equalities = where.flatMap(equalSides);
   const equals = [term];

@@ -12,28 +12,36 @@ import type {
 import type { Statement } from "./statement.js";
 
 /**
- * A function from a few cells of a parent row to child rows, run for all parents at once. It starts from one
- * row per parent, and each step maps that parent's rows to others. Terms, conditions and values in steps
- * read only cells of the row and parameters of the request.
+ * The plan for one list of a result, such as the orders of each customer. It takes a few cells of a parent row (the
+ * customer's id) and gives child rows, and it runs for all parents at once.
+ *
+ * A row is an array of cells, and a slot is an index into it. Each parent starts with one row that holds only the
+ * inputs, and each step turns that parent's rows into others. Terms, conditions and values in steps read only cells
+ * of the row and parameters of the request.
  */
 export interface Level {
-  /** Where the arguments go. */
+  /** The slots that the arguments are put in. */
   readonly inputs: readonly number[];
+  /** The number of cells in a row. */
   readonly width: number;
   readonly steps: readonly LevelStep[];
 }
 
+/** How a step runs a child level. */
 export interface LevelCall {
   readonly level: Level;
-  /** The caller's cells, one per input. */
+  /** The slots of the parent's row to pass, one per input. */
   readonly arguments: readonly number[];
-  /** Calls with one name have equal levels, and must get the same rows for equal arguments. */
+  /**
+   * Set for a sealed value. Calls with the same name have equal levels, and must get the same rows for equal
+   * arguments.
+   */
   readonly sharedAs?: string | undefined;
 }
 
 export type LevelStep = RowStep | FillStep;
 
-/** Changes which rows there are, or their order. */
+/** A step that changes which rows there are, or their order. `unfold` repeats a row for each item of a value. */
 export type RowStep =
   | QueryStep
   | JoinStep
@@ -44,39 +52,50 @@ export type RowStep =
       readonly itemSlot: number;
       readonly positionSlot: number;
     }
-  /** With `keepsFailures`, a row on which the condition fails stays, and a later filter tries it again. */
+  /**
+   * With `keepsFailures`, a row on which the condition raises an error stays. A later step may yet drop that row; if
+   * not, a later filter tests it again and raises the error.
+   */
   | { readonly kind: "filter"; readonly condition: Condition; readonly keepsFailures: boolean }
   | { readonly kind: "sort"; readonly keys: readonly OrderKey[] }
   | { readonly kind: "slice"; readonly offset: Term | undefined; readonly limit: Term | undefined }
-  /** Gives a parent without rows one whose cells are missing. */
+  /**
+   * Gives a parent that has no rows one row of missing cells, so that an aggregate over nothing still has a record.
+   */
   | { readonly kind: "pad" };
 
-/** Extends each row with each row that the statement gives for its binds. */
+/** Sends a statement to its source. Each row is replaced by one copy for each row that comes back for its binds. */
 export interface QueryStep {
   readonly kind: "query";
   readonly statement: Statement;
+  /** How to compute each of the statement's binds from a row. */
   readonly binds: readonly (Term | List)[];
-  /** One per output. */
+  /** Where each of the statement's outputs goes. */
   readonly slots: readonly number[];
-  /** Something in the statement or its binds may fail on rows that a guard would have kept from it. */
+  /**
+   * Whether the statement or its binds may fail on rows that XQuery would have left out first: a database may compute
+   * `10 / N` before `N <> 0`. After such a failure the request is planned again without guesses.
+   */
   readonly outrunsGuards: boolean;
   fold?: Fold | undefined;
 }
 
-/** Reads a step's one row together with the rows of a child level. */
+/** One statement that reads a step's single row together with the rows of a child level. See `foldLookUps`. */
 export interface Fold {
   /** Gives the child's outputs, then the step's own, then one that is missing if there is no child. */
   readonly statement: Statement;
   readonly binds: readonly (Term | List)[];
+  /** The child level's own statement, whose rows this one supplies. */
   readonly child: Statement;
 }
 
+/** From a slot of a child level's row to a slot of this level's. */
 export interface CellCopy {
   readonly from: number;
   readonly to: number;
 }
 
-/** Extends each row with each row of other levels, branch after branch. */
+/** A join in memory. Each row is replaced by one copy for each row of the child levels, branch after branch. */
 export interface JoinStep {
   readonly kind: "join";
   readonly branches: readonly { readonly call: LevelCall; readonly copies: readonly CellCopy[] }[];
@@ -85,7 +104,10 @@ export interface JoinStep {
   readonly occurrence: UnionRange["occurrence"];
 }
 
-/** Extends each row with each group of another level's rows, in order of first appearance. */
+/**
+ * Grouping in memory. Each row is replaced by one copy for each group of a child level's rows, in order of first
+ * appearance.
+ */
 export interface GroupStep {
   readonly kind: "group";
   readonly call: LevelCall;
@@ -93,6 +115,7 @@ export interface GroupStep {
   readonly measures: readonly GroupMeasure[];
 }
 
+/** An aggregate over each group: `argument` is a slot of the child level, and `to` one of this level. */
 export interface GroupMeasure {
   readonly function: AggregateFunction | "position";
   readonly argument: { readonly slot: number; readonly type: SimpleType } | undefined;
@@ -100,8 +123,11 @@ export interface GroupMeasure {
 }
 
 /**
- * Writes cells of the rows that pass `guard`. A failure is stored in the cell, and thrown by what reads it.
- * Neighbouring fill steps run concurrently unless one reads the other's cell.
+ * A step that keeps the rows, and writes cells in those that pass `guard`. `compute` writes a term's text, `build` a
+ * value's items, `evaluate` a piece's items, and `nest` runs a child level and gathers its rows.
+ *
+ * A failure is stored in the cell, and thrown by what reads it. Neighbouring fill steps run concurrently unless one
+ * reads the other's cell.
  */
 export type FillStep = { readonly guard: Condition } & (
   | { readonly kind: "compute"; readonly slot: number; readonly term: Term }
@@ -112,23 +138,31 @@ export type FillStep = { readonly guard: Condition } & (
   | { readonly kind: "nest"; readonly call: LevelCall; readonly results: readonly NestResult[] }
 );
 
+/** A cell that a `nest` step writes. One run of a child level can fill several. */
 export interface NestResult {
   readonly slot: number;
   readonly gather: Gather;
 }
 
-/** How one parent's child rows become a cell. */
+/**
+ * How one parent's child rows become one cell: a list of records or of texts (`cells`), the first of either, all
+ * their items as one sequence, whether there are any, or a page. The slots are the child level's.
+ */
 export type Gather =
   | { readonly kind: "records" | "firstRecord"; readonly slots: readonly number[] }
   | { readonly kind: "cells" | "firstCell" | "items"; readonly slot: number }
   | { readonly kind: "exists" }
   | PageGather;
 
-/** The level gives one row more than the page holds, last row first when `backward`. */
+/**
+ * Makes a `Page`. The level gives one row more than fits, to show whether more follow, and the last row first when
+ * `backward`.
+ */
 export interface PageGather {
   readonly kind: "page";
   readonly slots: readonly number[];
   readonly cursorSlots: readonly number[];
+  /** Identifies the order, so that a cursor made under another is refused. */
   readonly signature: string;
   readonly backward: boolean;
   readonly first: Term | undefined;

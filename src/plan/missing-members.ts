@@ -18,7 +18,10 @@ export interface MissingMember {
   readonly how: Lack;
 }
 
-/** `analysed` is the function's result as view analysis reads it. Where that shows too little, its outline is asked. */
+/**
+ * Finds the required members that a function may not give. `analysed` is its result as view analysis reads it. Where
+ * that holds pieces, the static checker's outline of the function is used as well.
+ */
 export function missingMembers(
   model: Model,
   { returns: { item }, declaration, service }: DataFunction,

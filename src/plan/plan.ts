@@ -12,13 +12,18 @@ import type { Field, Measure, Selection } from "./selection.js";
 
 export type PlanOptions = Pick<PlanContext, "capabilitiesOf" | "pushdown">;
 
+/** A plan for one kind of caller, with or without guesses: what the executor runs. */
 export interface PlanVariant extends RootLevel {
+  /** What was not pushed down, and why, for explain. */
   readonly inMemory: readonly string[];
-  /** Its errors must then quote no value. */
+  /** Whether it works on values that the caller may not see. Its errors must then quote no value. */
   readonly seesHiddenValues?: boolean;
 }
 
-/** How to answer a selection. It holds no request's values, so it can be kept and shared. */
+/**
+ * How to answer a selection. It holds no request's values, so it can be kept and shared. Each variant is planned when
+ * it is first needed.
+ */
 export class Plan {
   private readonly variants = new WeakMap<Restrictions | Plan, PlanVariant[]>();
   private readonly slots = new Map<Field | Measure, number>();
@@ -28,12 +33,13 @@ export class Plan {
     private readonly options: PlanOptions,
     private readonly selection: Selection,
   ) {
-    // Planning now lets a selection that cannot be planned fail before anything runs.
-    this.variant(true, undefined);
     this.number(selection.fields);
   }
 
-  /** The variant that is not speculative is for the rare request on whose values the other's guesses fail. */
+  /**
+   * A speculative variant may guess, in order to push more down. The other is for the rare request that proves a
+   * guess wrong.
+   */
   variant(speculative: boolean, restrictions: Restrictions | undefined): PlanVariant {
     let variants = this.variants.get(restrictions ?? this);
     if (!variants) this.variants.set(restrictions ?? this, (variants = []));
@@ -49,7 +55,7 @@ export class Plan {
     this.variant(true, restrictions);
   }
 
-  /** A record's cells are its fields, or measures, in the order that they were asked for. */
+  /** Where a field or measure is in its record. A record's cells are in the order of the selection. */
   slotOf(field: Field | Measure): number {
     return required(this.slots.get(field), "field of this plan");
   }

@@ -15,14 +15,17 @@ export interface Selection {
 /** Canonical XSD text, a list of such texts for `in`, or the items of an argument that is not one atomic value. */
 export type ParameterValue = string | null | readonly string[] | { readonly items: Sequence };
 
-/** A place in the request's parameters. Only a function's argument may hold null. */
+/** Refers to one of the request's parameters by its index. Only a function's argument may hold null. */
 export interface Operand {
   readonly parameter: number;
   /** Absent when the parameter holds items. */
   readonly type?: SimpleType;
 }
 
-/** A way from one item to others. */
+/**
+ * Where a field's items come from, given its parent's item: a child element, a navigation function, a call, and so
+ * on.
+ */
 export type Step =
   /** With `shownAs`, the member's one value is cast to that type before anything else sees it. */
   | { readonly kind: "member"; readonly member: Member; readonly shownAs?: SimpleType }
@@ -45,8 +48,8 @@ export type Comparison = "eq" | "ne" | "lt" | "le" | "gt" | "ge";
 export type TextTest = "like" | "ilike" | "matches" | "contains" | "startsWith" | "endsWith";
 
 /**
- * A two-valued condition on the current item. Tests of a value are false when it has none, so a condition
- * on a field is `some` with the field's step around a test, and `isNull` is `not` around that with `hasValue`.
+ * A two-valued condition on the current item. `state: { eq: "CA" }` is `some(member State, test eq $1)`. A test is
+ * false where there is no value, and `isNull` is `not(some(member State, hasValue))`.
  */
 export type Predicate =
   | { readonly kind: "and" | "or"; readonly operands: readonly Predicate[] }
@@ -59,7 +62,7 @@ export type Predicate =
     }
   | { readonly kind: "hasValue" };
 
-/** Missing values come first when ascending. */
+/** One key to sort a list by. Missing values come first when ascending. */
 export interface Ordering {
   /** Single-valued steps that end at a simple value; none to order simple values themselves. */
   readonly path: readonly Step[];
@@ -142,6 +145,7 @@ export interface ItemsField extends FieldBase, Criteria {
   readonly kind: "items";
 }
 
+/** One thing that is wanted of an item. Its `step` finds the items, and its kind says what is made of them. */
 export type Field =
   ValueField | ValuesField | RecordField | RecordsField | PageField | AggregateField | ItemsField;
 

@@ -4,8 +4,9 @@ import { conjuncts, isMissingTerm, isNumber, isText, unlabelled } from "./algebr
 import { hasText } from "./analysis/atomize.js";
 
 /**
- * The value that a field merely shows. It looks through an optional element, through the empty string that
- * stands in for a missing value, and through the casts that views put on columns: to a string, or between numbers.
+ * Finds the term that a field shows unchanged: for `<Id?>{ fn:string($c/ID) }</Id>`, the column `ID`. It looks
+ * through an optional element, through the empty string that stands in for a missing value, and through casts to a
+ * string or between numbers.
  */
 export function shownTerm(labelled: Term): Term {
   const term = unlabelled(labelled);

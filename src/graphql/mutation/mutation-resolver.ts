@@ -27,9 +27,10 @@ export function mutationResolver(
   const { procedure, result } = mutation;
   const names = fieldNames(mutation);
   return async (args, request, info) => {
-    // A selection that cannot be planned must fail before anything is written.
     const selected =
       typeof result === "string" ? undefined : compiler.prepare({ kind: "read", property: result }, info);
+    // A selection that cannot be planned must fail before anything is written.
+    selected?.plan.prepare(request.access.restrictions);
     const values = mutation.arguments.map((argument) => mutationItems(argument, args, info.fieldName));
     const items = await callAny(engine, request, { function: procedure, arguments: values }, (member) =>
       names.get(member),

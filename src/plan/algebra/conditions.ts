@@ -18,7 +18,10 @@ import {
   unlabelled,
 } from "./terms.js";
 
-/** Builders of conditions. They open up the cases that views leave around columns, so that indexes apply. */
+/**
+ * Builders of conditions. They simplify what views wrap around columns, so that indexes apply: `coalesce(NAME, "") eq
+ * "Ann"` becomes `NAME eq "Ann"`.
+ */
 
 export const TRUE: Condition = { kind: "and", operands: [] };
 export const FALSE: Condition = { kind: "or", operands: [] };
@@ -37,6 +40,7 @@ function distinct(conditions: readonly Condition[]): Condition[] {
   return conditions.filter((one, index) => conditions.findIndex((other) => sameNode(one, other)) === index);
 }
 
+/** Flattens and drops repeats, and null tests that other parts settle: `exists($n) and $n gt 1` is `$n gt 1`. */
 export function and(...conditions: readonly Condition[]): Condition {
   const [only] = conditions;
   if (conditions.length <= 1 && only?.kind !== "and") return only ?? TRUE;
@@ -61,8 +65,8 @@ export function and(...conditions: readonly Condition[]): Condition {
 }
 
 /**
- * The terms that a conjunction demands before anything from `index` on can fail. In
- * `exists($n) and exactly-one($n) gt 1 and $n lt 9` the last part comes too late to stand in for the first.
+ * The terms that must have a value for all the parts to hold. It stops at the first part from `index` on that may
+ * fail: in `exists($n) and exactly-one($n) gt 1 and $n lt 9` the last part comes too late to replace the first.
  */
 function presentAround(parts: readonly Condition[], index: number): Term[] {
   const end = parts.findIndex((part, at) => at >= index && mayFail(part));
@@ -88,6 +92,7 @@ export function not(condition: Condition): Condition {
   return condition.kind === "not" ? condition.operand : { kind: "not", operand: condition };
 }
 
+/** `if (condition) then … else …`, where both branches are conditions. */
 export function either(condition: Condition, then: Condition, otherwise: Condition): Condition {
   if (sameNode(then, otherwise)) return then;
   if (isTrue(then)) return or(condition, otherwise);
@@ -121,7 +126,9 @@ function testEach(term: Term, test: (term: Term) => Condition): Condition {
   return test(bare(term));
 }
 
-/** Drops labels that no comparison can see. Text is always compared as a string. */
+/**
+ * Drops the casts that change no comparison, such as `xs:int` to `xs:integer`. Text is always compared as a string.
+ */
 function bare(term: Term): Term {
   const inner = unlabelled(term);
   return isText(inner.type) && inner.type.primitive !== "string" ? cast(term, term.type) : inner;
@@ -144,8 +151,8 @@ export function compare(operator: Comparison, leftSide: Term, rightSide: Term): 
 }
 
 /**
- * Oracle's keys are doubles, which views cast to integers. No source does that cast exactly, but a column
- * that is cast to `whole` lies within 1 of it, and an index can find that.
+ * For `xs:integer(ID) eq 7`, where `ID` is a double, gives `ID ge 6` and `ID le 8`. Oracle's keys are doubles, which
+ * views cast to integers. No source does that cast exactly, but an index can find the rows within these bounds.
  */
 function boundsOfTruncated(term: Term, whole: Term): Condition[] {
   const [column] =

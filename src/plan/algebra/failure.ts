@@ -4,7 +4,10 @@ import { childrenOf, type Node } from "./walk.js";
 
 const mayFailByNode = new WeakMap<Node, boolean>();
 
-/** Whether some data can make the node raise an error. It must then not be moved ahead of what guards it. */
+/**
+ * Whether some data can make the node raise an error, as `10 div $n` can. It must then not be moved ahead of its
+ * guards: the conditions, such as `$n ne 0`, that keep it from that data.
+ */
 export function mayFail(node: Node): boolean {
   let known = mayFailByNode.get(node);
   if (known === undefined) {
@@ -14,6 +17,7 @@ export function mayFail(node: Node): boolean {
   return known;
 }
 
+/** Like `mayFail`, without looking at the node's children. */
 export function mayFailItself(node: Node): boolean {
   switch (node.kind) {
     case "operation":
@@ -21,7 +25,7 @@ export function mayFailItself(node: Node): boolean {
     case "text":
       return node.operator === "matches" && node.pattern.kind !== "parameter";
     case "atomized":
-      // A comparison's guess fails the plan, not the value.
+      // The other modes are guesses. A wrong one has the request planned again, and is no error of this value.
       return node.mode === "declared" || node.mode === "sortKey";
     case "union":
       return node.occurrence !== undefined;

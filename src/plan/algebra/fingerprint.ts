@@ -13,19 +13,21 @@ function numberOf(object: object): number {
 
 const fingerprintByNode = new WeakMap<Node, string>();
 
-/** Equal for nodes that mean the same, whatever ids their own ranges have. */
+/** A text to compare nodes by. It is equal for nodes that differ only in the ids of the ranges that they declare. */
 export function fingerprint(root: Node): string {
   let text = fingerprintByNode.get(root);
   if (text === undefined) fingerprintByNode.set(root, (text = describe(root)));
   return text;
 }
 
-/** Equal only where a term over the ranges of one relation can be used with the other. */
+/**
+ * Also tells the relation's own range ids apart, so terms over one relation are valid over another with this text.
+ */
 export function exactFingerprint(relation: Relation): string {
   return `${[...boundBy(relation.from)].join()} ${fingerprint(relation)}`;
 }
 
-/** Equal for copies of a node, whatever ids the ranges around them have been given. */
+/** Also ignores the ids of the outer ranges that the node refers to, so it is equal for all copies of a node. */
 export function portableFingerprint(node: Node): string {
   return fingerprint(renameRanges(node, new Map([...freeRanges(node)].map((id, index) => [id, -1 - index]))));
 }

@@ -8,14 +8,23 @@ import type { ResultRestriction } from "../restrictions/result-restriction.js";
 import type { Comparison, TextTest } from "../selection.js";
 
 /**
- * The relational half of the algebra that functions are read into. It has XQuery's meaning throughout:
- * two-valued logic, strings by code point, exact decimals, NaN unequal to everything.
+ * The algebra: what view analysis makes of XQuery. Relations say which tuples there are, and values say which items
+ * are built from each.
+ *
+ *     for $c in CUSTOMER() where $c/STATE eq "CA" return fn:data($c/NAME)
+ *     each(relation(from CUSTOMER, where STATE eq "CA", order by its key), scalar(NAME))
+ *
+ * It has XQuery's meaning throughout: two-valued logic, strings by code point, exact decimals, NaN unequal to
+ * everything. "Missing" is its word for no value, be that SQL's NULL or XQuery's `()`.
  */
 
 /** Names one use of a table or other range, as an alias does in SQL. */
 export type RangeId = number;
 
-/** The tuples of `from` that meet all of `where`. A range may refer to those before it. */
+/**
+ * An ordered list of tuples, like SQL's FROM, WHERE and ORDER BY. A tuple has one row of each range in `from`, and
+ * meets all of `where`. A range may refer to those before it.
+ */
 export interface Relation {
   readonly kind: "relation";
   readonly from: readonly Range[];
@@ -24,29 +33,36 @@ export interface Relation {
   readonly order: readonly OrderKey[];
 }
 
-/** Missing sorts before NaN, and NaN before every number; `descending` reverses all of it. */
+/**
+ * One key of an `order by`. Missing sorts before NaN, and NaN before every number; `descending` reverses all of it.
+ */
 export interface OrderKey {
   readonly kind: "orderKey";
   readonly term: Term;
   readonly descending: boolean;
 }
 
+/** The rows of a table, of a file, or of a SQL statement that a service declares. */
 export interface TableRange {
   readonly kind: "table";
   readonly id: RangeId;
   readonly table: Table;
-  /** For the markers of a table that is a statement. They reach a source as literals and binds. */
+  /** The values for the `?` markers of a declared SQL statement. They reach a source as literals and binds. */
   readonly arguments?: readonly Term[] | undefined;
   readonly occasion?: Occasion | undefined;
 }
 
 /**
- * Marks a call that may give other items when it is made again. Calls with equal arguments may share a result only
- * if these terms are equal too.
+ * Marks a call that may give other items when it is made again, such as a statement with `random()`. Two calls with
+ * equal arguments may share a result only if these terms are equal too. With no terms they always may; with a number
+ * for the call and the keys of the loops around it, each turn of the loops gets its own result.
  */
 export type Occasion = readonly Term[];
 
-/** A run of the relation's tuples, in its order. The relation's own ranges stay visible outside. */
+/**
+ * The relation cut by an offset and a limit, as by `fn:subsequence`. Terms outside can still read the columns of the
+ * ranges inside.
+ */
 export interface SliceRange {
   readonly kind: "slice";
   readonly id: RangeId;
@@ -57,8 +73,8 @@ export interface SliceRange {
 }
 
 /**
- * One tuple per distinct combination of `keys`, missing being a value like any other. An empty relation has
- * no groups, even with no keys. Only `groupKey` and `groupAggregate` see inside.
+ * SQL's GROUP BY: one tuple per distinct combination of `keys`, missing being a value like any other. An empty
+ * relation has no groups, even with no keys. Terms outside read it only through `groupKey` and `groupAggregate`.
  */
 export interface GroupsRange {
   readonly kind: "groups";
@@ -69,7 +85,7 @@ export interface GroupsRange {
   readonly measures?: readonly Term[];
 }
 
-/** One tuple per item of a value that only memory can compute. */
+/** One tuple per item of a value that only memory can compute, as in `for $word in fn:tokenize($text, " ")`. */
 export interface ItemsRange {
   readonly kind: "items";
   readonly id: RangeId;
@@ -77,17 +93,19 @@ export interface ItemsRange {
 }
 
 /**
- * The tuples of each branch in turn, numbered by `position`, in memory. The branches' ranges stay visible
- * outside, and are missing on the tuples of other branches. With one branch it is a barrier to pushdown.
+ * The tuples of each branch in turn, as in `for $x in (CUSTOMER(), SUPPLIER())`. They are put together in memory, and
+ * numbered by `position`. Terms outside can read the branches' ranges, which are missing on the tuples of other
+ * branches. A union of one branch only numbers or counts tuples, as `at $i` needs, and nothing is pushed into it.
  */
 export interface UnionRange {
   readonly kind: "union";
   readonly id: RangeId;
   readonly branches: readonly Relation[];
-  /** A declared occurrence that the count of tuples must meet. */
+  /** How many tuples a declared type such as `element(A)?` allows. `of` names what is checked, for the error. */
   readonly occurrence: { readonly min: number; readonly max: number; readonly of: string } | undefined;
 }
 
+/** Something to loop over: one entry of a FROM clause. */
 export type Range = TableRange | SliceRange | GroupsRange | ItemsRange | UnionRange;
 
 /** Each is the XQuery operator or function of its name, except that a missing operand gives missing. */
@@ -127,7 +145,10 @@ export type Operator =
 /** `count` counts tuples, or with an argument its values. The others skip missing values, and are missing over none. */
 export type AggregateFunction = "count" | "sum" | "min" | "max";
 
-/** At most one atomic value, held as canonical text. */
+/**
+ * A scalar expression, such as a column, a literal or `PRICE * 2`. It gives one atomic value as canonical text, or is
+ * missing.
+ */
 export type Term = { readonly type: SimpleType } & (
   | { readonly kind: "literal"; readonly value: string | null }
   | { readonly kind: "column"; readonly range: RangeId; readonly column: Column }
@@ -136,7 +157,10 @@ export type Term = { readonly type: SimpleType } & (
   | { readonly kind: "case"; readonly condition: Condition; readonly then: Term; readonly otherwise: Term }
   | {
       readonly kind: "aggregate";
-      /** `first` is the argument on the relation's first tuple. */
+      /**
+       * A subquery. `first` gives the argument on the relation's first tuple; with at most one tuple, that is a
+       * look-up.
+       */
       readonly function: AggregateFunction | "first";
       readonly relation: Relation;
       readonly argument: Term | undefined;
@@ -150,10 +174,12 @@ export type Term = { readonly type: SimpleType } & (
       /** Over the ranges inside the groups. */
       readonly argument: Term | undefined;
     }
-  /** In a statement, a value computed beforehand. */
+  /** A parameter of a statement, whose value is computed in memory before the statement is sent. */
   | { readonly kind: "bind"; readonly index: number }
   // The rest never reach a source.
+  /** One of the request's values. */
   | { readonly kind: "parameter"; readonly index: number; readonly optional: boolean }
+  /** The tuple's number in an items or union range, or which of the union's branches it came from. */
   | { readonly kind: "position" | "branch"; readonly range: RangeId }
   | {
       readonly kind: "cursorValue";
@@ -162,14 +188,15 @@ export type Term = { readonly type: SimpleType } & (
       readonly index: number;
       readonly optional: boolean;
     }
+  /** What the row in hand holds at that slot. Only a level's steps have these. */
   | { readonly kind: "cell"; readonly slot: number }
   | {
       readonly kind: "atomized";
       readonly value: Value;
       /**
-       * `declared` reads the first item's text as the term's type, `xml` writes it out, and `sortKey` keeps
-       * its own type. The others guess that the value will compare like the term's type under such a
-       * comparison, and abandon the plan when it does not.
+       * How `value`, whose items are known only at run time, becomes a term. `declared` reads the first item's text
+       * as the term's type, `xml` writes it out, and `sortKey` keeps its own type. The other two guess that the value
+       * will compare like the term's type in such a comparison, and throw `SpeculationFailed` when it does not.
        */
       readonly mode: "declared" | "xml" | "sortKey" | "valueComparison" | "generalComparison";
     }
@@ -181,11 +208,12 @@ export type List = { readonly type: SimpleType } & (
   | { readonly kind: "parameterList"; readonly index: number }
   /** What a row rule allows the caller. */
   | { readonly kind: "ruleList"; readonly test: RowTest }
+  /** The term's distinct values over a relation, read beforehand: the keys of a semi-join. */
   | { readonly kind: "collected"; readonly relation: Relation; readonly term: Term }
   | { readonly kind: "cellList"; readonly slot: number }
 );
 
-/** True or false, never unknown: a comparison or test with a missing operand is false. */
+/** A test on a tuple. It is true or false, never unknown: a comparison or test with a missing operand is false. */
 export type Condition =
   /** `and` of nothing is true, `or` of nothing false. */
   | { readonly kind: "and" | "or"; readonly operands: readonly Condition[] }
@@ -207,7 +235,10 @@ export type Condition =
   /** The effective boolean value. Never reaches a source. */
   | { readonly kind: "truth"; readonly value: Value };
 
-/** The other half of the algebra: a sequence of items, described by the shape that it takes over tuples. */
+/**
+ * A description of an XQuery sequence. `sequence`, `if` and `each` (a loop over a relation) give it its structure,
+ * and the other kinds are its leaves: `for $c in CUSTOMER() return <A/>` is an `each` whose one leaf is an `element`.
+ */
 export type Value =
   /** No item when the term is missing. */
   | { readonly kind: "scalar"; readonly term: Term }
@@ -220,14 +251,16 @@ export type Value =
 /** Exactly one node whose shape is known. */
 export type NodeValue = RowValue | ElementValue | AttributeValue | TextValue;
 
+/** The element for the current row of a table range: `$c` in `for $c in CUSTOMER()`. */
 export interface RowValue {
   readonly kind: "row";
   readonly range: RangeId;
   readonly table: Table;
-  /** In a sequence that may hold the same row again. */
+  /** Set in a sequence that may hold the same row again, such as `($c, $c)`. */
   readonly mayRepeat?: true;
 }
 
+/** An element that a constructor builds, such as `<Name>{ fn:data($c/NAME) }</Name>`, or a column's element. */
 export interface ElementValue {
   readonly kind: "element";
   readonly name: QName;
@@ -236,9 +269,12 @@ export interface ElementValue {
   readonly content: readonly Value[];
   /** Gives the element and its descendants their types. */
   readonly declaration: ElementDeclaration | undefined;
-  /** Each combination of these ranges has a node of its own, in document order. Unknown when undefined. */
+  /**
+   * The ranges that it is built anew for: each combination of their rows has a node of its own, in document order. A
+   * path from such nodes has no duplicates to remove. Undefined when that is not known.
+   */
   readonly identity: readonly RangeId[] | undefined;
-  /** Taken from inside another element. Built alone, it lacks that parent. */
+  /** Whether a path took it from inside another element. The plan builds it alone, so it lacks that parent. */
   readonly extracted: boolean;
 }
 
@@ -255,16 +291,18 @@ export interface TextValue {
   readonly term: Term;
 }
 
-/** Items that exist only at run time. */
+/** Items whose number and shape show only at run time. */
 export type DynamicValue =
   | Piece
   /** The current item of an items range, or what a range from outside the plan is bound to. */
   | { readonly kind: "item"; readonly range: RangeId; readonly single: boolean }
-  /** All copies of it give the same items on a tuple, though `value` would not. */
+  /** A sealed value: it is computed once for a tuple, however many copies of it there are. See `analysis/once.ts`. */
   | { readonly kind: "once"; readonly value: Value }
+  /** A parameter of the request that holds items rather than one atomic value. */
   | { readonly kind: "parameterItems"; readonly index: number }
+  /** The children or attribute of `parent` that a member of its schema names. */
   | { readonly kind: "members"; readonly parent: Value; readonly member: Member }
-  /** The function conversion rules, with their errors. */
+  /** The value checked and cast to a function's declared argument or return type. `what` names it in errors. */
   | {
       readonly kind: "converted";
       readonly value: Value;
@@ -281,7 +319,9 @@ export type DynamicValue =
     }
   /** The records that the caller's rules let through, without what they hide. */
   | { readonly kind: "restricted"; readonly value: Value; readonly restriction: ResultRestriction }
+  /** The items in a cell of the row in hand. Only a level's steps have this and `cellRow`. */
   | { readonly kind: "cellItems"; readonly slot: number }
+  /** A table's element, built from one cell for each column. */
   | { readonly kind: "cellRow"; readonly table: Table; readonly slots: readonly number[] };
 
 export interface NodeName {
@@ -289,11 +329,14 @@ export interface NodeName {
   readonly name: QName;
 }
 
-/** A piece that the evaluator runs. */
+/**
+ * A call or expression that analysis cannot read, and that the XQuery evaluator runs. The plan computes its operands:
+ * `fn:tokenize($c/NAME, " ")` is a piece whose one operand is `$c/NAME`.
+ */
 export type Piece = {
   readonly operands: readonly Value[];
   readonly occasion: Occasion | undefined;
-  /** For explain. */
+  /** Why the evaluator runs it, for explain. */
   readonly reason: string;
   /** The elements and attributes that it can give, where that is known. */
   readonly names: readonly NodeName[] | undefined;

@@ -7,7 +7,7 @@ export function newRangeId(): RangeId {
   return ++lastRangeId;
 }
 
-/** The range and those inside it that stay visible outside. */
+/** The range, and those inside a slice or union, whose columns can still be read from outside it. */
 export function visibleRanges(range: Range): Range[] {
   if (range.kind === "slice") return [range, ...range.relation.from.flatMap(visibleRanges)];
   if (range.kind === "union")
@@ -15,6 +15,7 @@ export function visibleRanges(range: Range): Range[] {
   return [range];
 }
 
+/** The ids that terms can refer to, given these ranges in a FROM. */
 export function boundBy(ranges: readonly Range[]): Set<RangeId> {
   return new Set(ranges.flatMap(visibleRanges).map(({ id }) => id));
 }
@@ -27,7 +28,7 @@ function scopesOf(node: Node): readonly Relation[] {
 
 const freeByNode = new WeakMap<Node, ReadonlySet<RangeId>>();
 
-/** The ranges that the node refers to and does not bind itself. */
+/** The outer ranges that the node refers to, like an expression's free variables: `$c` in `ORDER()[CID eq $c/ID]`. */
 export function freeRanges(node: Node): ReadonlySet<RangeId> {
   const known = freeByNode.get(node);
   if (known) return known;

@@ -7,7 +7,7 @@ import type { Condition, OrderKey, Range, RangeId, Relation, TableRange, Term } 
 import { boundBy, freeRanges, newRangeId, visibleRanges } from "./ranges.js";
 import { conjuncts, integer, unlabelled } from "./terms.js";
 
-/** One tuple with nothing in it. */
+/** One tuple with nothing in it, like a SELECT without FROM. Joining it to a relation changes nothing. */
 export const UNIT: Relation = { kind: "relation", from: [], where: [], order: [] };
 
 export function ascending(term: Term): OrderKey {
@@ -22,11 +22,15 @@ export function positionIn(range: RangeId): Term {
   return { kind: "position", type: XS.integer, range };
 }
 
+/** The relation of one range's tuples. */
 export function over(range: Range, order: readonly OrderKey[]): Relation {
   return { ...UNIT, from: [range], order };
 }
 
-/** A table's own order is by key. Without one it is by every column, so that pages and reruns agree. */
+/**
+ * All rows of a table, in its own order or else by key. Without a key the order is by every column, so that pages and
+ * reruns agree.
+ */
 export function scan(table: Table, id: RangeId, call?: Pick<TableRange, "arguments" | "occasion">): Relation {
   const columns = table.hasOwnOrder ? [ORDINAL] : table.key.length > 0 ? table.key : table.columns;
   return over(
@@ -59,7 +63,7 @@ export function sliced(relation: Relation, offset: Term | undefined, limit: Term
   return over({ kind: "slice", id: newRangeId(), relation, offset, limit }, relation.order);
 }
 
-/** The same tuples, gathered in memory so that they can be numbered or counted. */
+/** The same tuples, brought into memory so that they can be numbered (`at $i`), or counted against `occurrence`. */
 export function numbered(
   relation: Relation,
   occurrence?: (Range & { kind: "union" })["occurrence"],
@@ -87,7 +91,9 @@ export function grouped(
   };
 }
 
-/** Tells the relation's groups range `id` what will be asked of it. */
+/**
+ * Notes on the groups range `id` which aggregates will be read, so the planner can tell if a source can do them all.
+ */
 export function withMeasures(relation: Relation, id: RangeId, measures: readonly Term[]): Relation {
   const from = relation.from.map((range) =>
     range.kind === "groups" && range.id === id ? { ...range, measures } : range,
@@ -104,7 +110,7 @@ export function groupAggregate(
   return { kind: "groupAggregate", type, range, function: aggregate, argument };
 }
 
-/** The terms that tell a range's tuples apart, where there are such. */
+/** A table's key columns, or the keys of groups. Undefined for a range without a key. */
 export function keyTerms(range: Range): Term[] | undefined {
   if (range.kind === "groups") {
     return range.keys.map(({ type }, index) => ({ kind: "groupKey", type, range: range.id, index }));
@@ -127,7 +133,10 @@ function isSameOutput(a: Term, b: Term): boolean {
   return a.kind === "groupKey" && b.kind === "groupKey" && a.range === b.range && a.index === b.index;
 }
 
-/** The ranges that can still vary once outer ranges and the `given` terms are fixed. */
+/**
+ * The ranges that can still have several rows once outer ranges and the `given` terms are fixed. In `ORDER, CUSTOMER
+ * where ORDER.CID eq CUSTOMER.ID` there are none given the order's key, and `ORDER` given the customer's.
+ */
 export function undeterminedRanges(relation: Relation, given: readonly Term[] = []): Range[] {
   const equalities = relation.where.flatMap(equalSides);
   const fixed = [...given];
@@ -161,7 +170,9 @@ export function firstTuple(relation: Relation): Relation {
   return hasAtMostOneTuple(relation) ? unordered(relation) : sliced(relation, undefined, integer(1));
 }
 
-/** The tuples before any cut or count. Their keys and tables are those of the relation. */
+/**
+ * The relation with its offsets, limits and numbering taken off, for code that asks only about its tables and keys.
+ */
 export function withoutSlices(relation: Relation): Relation {
   const inner = relation.from.map((range): Relation => {
     if (range.kind === "slice") return withoutSlices(range.relation);

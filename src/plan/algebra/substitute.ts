@@ -3,7 +3,7 @@ import { caseOf, conjuncts } from "./terms.js";
 import { each, ifValue } from "./values.js";
 import { rewrite, type Node } from "./walk.js";
 
-/** Replaces nodes, and folds what that makes constant. */
+/** Replaces nodes, and simplifies the result: with 1 for `$n`, `$n eq 1 and A` becomes `A`. */
 export function substitute<N extends Node>(root: N, replace: (node: Node) => Node): N {
   return rewrite(root, (node) => simplify(replace(node)));
 }

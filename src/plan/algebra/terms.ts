@@ -4,7 +4,7 @@ import { mayFail } from "./failure.js";
 import { sameNode } from "./fingerprint.js";
 import type { Condition, Operator, Term } from "./nodes.js";
 
-/** Builders of terms. Each folds what it can, so that equal things look equal and SQL stays plain. */
+/** Builders of terms. Each simplifies what it can, so that equal things look equal and SQL stays plain. */
 
 export function literal(value: string | null, type: SimpleType): Term {
   return { kind: "literal", type, value };
@@ -51,7 +51,10 @@ export function operation(operator: Operator, operands: readonly Term[], type: S
   return operands.some(isMissingTerm) ? missingTerm(type) : { kind: "operation", type, operator, operands };
 }
 
-/** The term under any casts that only relabel it. */
+/**
+ * The term without its labels. A label is a cast that changes the type's name but not the text, as from `xs:int` to
+ * `xs:decimal`.
+ */
 export function unlabelled(term: Term): Term {
   if (term.kind !== "operation" || term.operator !== "cast") return term;
   const [operand] = term.operands;
@@ -72,7 +75,7 @@ export function cast(term: Term, type: SimpleType): Term {
   return operation("cast", [keepsText(inner.type, type) ? inner : term], type);
 }
 
-/** The value that a text was written from, where reading that text as `type` is the same as casting the value. */
+/** Finds `$n` in `xs:decimal(fn:string($n))`, where casting `$n` straight to `type` gives the same value. */
 function beforeText(term: Term, type: SimpleType): Term | undefined {
   const written = unlabelled(term);
   if (written.kind !== "operation" || written.operator !== "cast" || !isText(written.type)) return undefined;
@@ -125,7 +128,10 @@ export function coalesce(term: Term, fallback: Term): Term {
   return { kind: "coalesce", type: term.type, operands: [term, fallback] };
 }
 
-/** Whether the condition is `term ne value`, as around an optional element, whose default then puts it back. */
+/**
+ * Whether the condition is `term ne value`. Reading `<A?>{ $x }</A>` as a string gives "`$x` if it is not empty, else
+ * the empty string", in which that test does nothing.
+ */
 function onlyHides(condition: Condition, term: Term, value: Term): boolean {
   return (
     condition.kind === "compare" &&
@@ -135,6 +141,7 @@ function onlyHides(condition: Condition, term: Term, value: Term): boolean {
   );
 }
 
+/** The parts of an `and`, or else the condition alone. */
 export function conjuncts(condition: Condition): readonly Condition[] {
   return condition.kind === "and" ? condition.operands : [condition];
 }
@@ -157,6 +164,7 @@ function assumingPresent(term: Term, present: readonly Term[]): Term {
   return first && isAmong(first, present) ? first : term;
 }
 
+/** Whether `term` is missing, and raises no error, whenever `operand` is missing: `$n + 1` without `$n`. */
 function isMissingWithout(term: Term, operand: Term): boolean {
   if (isAmong(term, [operand])) return true;
   if (term.kind !== "operation") return false;
@@ -165,7 +173,7 @@ function isMissingWithout(term: Term, operand: Term): boolean {
   return cause !== undefined && !term.operands.some((inner) => inner !== cause && mayFail(inner));
 }
 
-/** Both branches have one type, or one of them is missing. */
+/** `if (condition) then whenTrue else otherwise`. Both branches have one type, or one of them is missing. */
 export function caseOf(condition: Condition, whenTrue: Term, otherwise: Term): Term {
   if ("operands" in condition && condition.operands.length === 0)
     return condition.kind === "and" ? whenTrue : otherwise;
@@ -180,6 +188,7 @@ export function caseOf(condition: Condition, whenTrue: Term, otherwise: Term): T
   return { kind: "case", type, condition, then: cast(then, type), otherwise: cast(otherwise, type) };
 }
 
+/** The term where the condition holds, and missing elsewhere. */
 export function guarded(condition: Condition, term: Term): Term {
   return caseOf(condition, term, missingTerm(term.type));
 }

@@ -46,7 +46,9 @@ export function each(relation: Relation, body: Value): Value {
   return relation.from.length === 0 ? when(where, body) : { kind: "each", relation, body };
 }
 
-/** Rebuilds the value with each part that is not a sequence, condition or loop replaced. */
+/**
+ * Replaces each leaf, and keeps the sequences, conditions and loops around it. `loops` are those that the leaf is in.
+ */
 export function mapLeaves(value: Value, map: (leaf: Value, loops: readonly Relation[]) => Value): Value {
   const visit = (part: Value, loops: readonly Relation[]): Value => {
     if (part.kind === "sequence") return sequence(part.items.map((item) => visit(item, loops)));
@@ -69,11 +71,12 @@ export function everyLeaf(
   return value.kind === "each" ? everyLeaf(value.body, test, [...loops, value.relation]) : test(value, loops);
 }
 
+/** Whether analysis knows the shape of every item, so that no leaf is a `DynamicValue`. */
 export function isStatic(value: Value): boolean {
   return everyLeaf(value, (leaf) => leaf.kind === "scalar" || isNodeValue(leaf));
 }
 
-/** What can be proved of the count of items. */
+/** The fewest and the most items that the value can have. */
 export function occurrenceOf(value: Value): { readonly min: number; readonly max: number } {
   switch (value.kind) {
     case "scalar":
@@ -101,7 +104,10 @@ export interface Iteration {
   readonly item: Value;
 }
 
-/** The normal form that loops, filters and joins work on. Its ranges are fresh. */
+/**
+ * Turns a sequence into a loop: `CUSTOMER()` gives the table's relation, with its row as the item. Loops, filters and
+ * joins work on this form. Each call gives new range ids, so a sequence can be joined with itself.
+ */
 export function iterate(value: Value): Iteration {
   const { min, max } = occurrenceOf(value);
   if (min === 1 && max === 1) return { relation: UNIT, item: value };

@@ -1,5 +1,6 @@
 import type { Condition, List, OrderKey, Range, Relation, Term, Value } from "./nodes.js";
 
+/** Any part of the algebra. */
 export type Node = Relation | Range | OrderKey | Term | List | Condition | Value;
 
 type NodeOfKind<K, N = Node> = N extends { kind: infer Kind } ? (K extends Kind ? N : never) : never;
@@ -105,7 +106,7 @@ export function mapChildren<N extends Node>(node: N, map: (child: Node) => Node)
   return result;
 }
 
-/** Rewrites from the leaves up. Nodes are shared freely, so each is visited once. */
+/** Rewrites children before their parents. A node that occurs in several places is visited once. */
 export function rewrite<N extends Node>(root: N, replace: (node: Node) => Node): N {
   const done = new Map<Node, Node>();
   const visit = (node: Node): Node => {
@@ -130,14 +131,16 @@ export function someNode(root: Node, test: (node: Node) => boolean): boolean {
   return found;
 }
 
-/** Whether memory cannot compute the node without waiting for a source or the evaluator. */
+/**
+ * Whether the node holds a relation or a piece, and so needs a step of its own to wait for a source or the evaluator.
+ */
 export function needsSteps(root: Node): boolean {
   return someNode(root, ({ kind }) => kind === "relation" || kind === "call" || kind === "expression");
 }
 
 const unstableByNode = new WeakMap<Node, boolean>();
 
-/** Whether two copies of the node could give different results. */
+/** Whether two copies of the node could give different results: it has an `Occasion` that no `once` seals. */
 export function isUnstable(node: Node): boolean {
   let known = unstableByNode.get(node);
   if (known === undefined) {

@@ -14,6 +14,7 @@ import { asKey } from "./flwor.js";
 
 /** The aggregate functions. Each gives undefined for items whose type is not known, or not one that it suits. */
 
+/** What an aggregate runs over: for `sum(ORDER()/TOTAL)`, the orders and the term `TOTAL`. */
 interface Aggregated {
   readonly relation: Relation;
   /** Missing on the tuples that give no value. */
@@ -27,9 +28,9 @@ function aggregatedIn(value: Value): Aggregated | undefined {
   const { relation, item } = iterate(atomics);
   const term = termOf(item);
   if (!term) return undefined;
-  // Aggregates skip missing values anyway, and a plain relation is easier to recognise as a group's members.
+  // Aggregates skip missing values anyway. Without that test, `aggregateOverGroups` can recognise a group's members.
   const needless = conjuncts(present(term));
-  // One that stands before a condition which may fail is also its guard.
+  // The test stays if a later condition may fail, since it guards that condition.
   const lastRisk = relation.where.findLastIndex(mayFail);
   const where = relation.where.filter(
     (part, index) => index < lastRisk || !needless.some((other) => sameNode(part, other)),

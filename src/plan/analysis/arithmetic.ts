@@ -20,13 +20,14 @@ const OPERATORS: Record<Arithmetic["operator"], Operator> = {
   mod: "mod",
 };
 
-/** The term as arithmetic takes it, if it is a number. */
+/** The term as an operand of arithmetic, where untyped text is a double. Undefined if it is no number. */
 export function asNumber(term: Term | undefined): Term | undefined {
   if (!term || isNumber(term.type)) return term;
   if (isMissingTerm(term)) return cast(term, XS.integer);
   return term.type.primitive === "untypedAtomic" ? cast(term, XS.double) : undefined;
 }
 
+/** Promotes both numbers to one type and applies the operator. Dividing integers gives a decimal. */
 export function calculate(operator: Operator, left: Term, right: Term): Term {
   const common = promoted(left.type, right.type);
   const type = operator === "divide" && common === XS.integer ? XS.decimal : common;

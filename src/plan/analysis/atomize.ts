@@ -30,7 +30,7 @@ import {
 } from "../algebra/values.js";
 import { asElement } from "./children.js";
 
-/** From shapes to terms: string values, typed values, and a field's value as its schema declares it. */
+/** Reading nodes as terms: `<Age>{ fn:data($c/AGE) }</Age>`, read as an integer, is the column `AGE`. */
 
 const EMPTY_STRING = literal("", XS.string);
 
@@ -71,7 +71,7 @@ export function atomize(value: Value): Value | undefined {
   return term ? scalar(term) : mapLeaves(value, (leaf) => scalar(typedValue(leaf) ?? missingTerm(XS.string)));
 }
 
-/** Whether values of the type survive as canonical text alone. */
+/** Whether a term can hold values of the type. A QName or a union's value needs more than its canonical text. */
 export function isTermType(type: SimpleType): boolean {
   const { primitive } = type;
   return primitive === "untypedAtomic"
@@ -89,7 +89,10 @@ function typedValue(leaf: Value): Term | undefined {
   return type && isTermType(type) ? readLeaf(leaf, type) : undefined;
 }
 
-/** The first item read as a field of the type. Lists, unions and names are read as strings. */
+/**
+ * The first item, read as a field whose schema declares this type. Lists, unions and QNames are read as strings, and
+ * a field of no simple type as XML text.
+ */
 export function fieldTerm(value: Value, declared: SimpleType | undefined): Term {
   if (!declared) return { kind: "atomized", type: XS.string, value, mode: "xml" };
   const type = isTermType(declared) && declared !== XS.untypedAtomic ? declared : XS.string;
@@ -145,7 +148,10 @@ function contentText({ content }: ElementValue): Term | undefined {
   return joinText(parts.filter((part) => !isEmpty(part)).map(textOf));
 }
 
-/** A single piece keeps its type, which is what lets a condition on a view's field reach the column. */
+/**
+ * Concatenates the parts of a node's text. A single part keeps its type, which lets a condition on a view's field
+ * reach the column.
+ */
 export function joinText(parts: readonly (Term | undefined)[]): Term | undefined {
   const terms = parts.filter((part) => part !== undefined);
   if (terms.length < parts.length) return undefined;
@@ -157,7 +163,7 @@ export function stringOrEmpty(term: Term): Term {
   return coalesce(cast(term, XS.string), EMPTY_STRING);
 }
 
-/** Whether writing the term gives any characters. */
+/** Whether the term's text is not empty. That decides if `<A?>{ … }</A>` is built. */
 export function hasText(term: Term): Condition {
   const { primitive } = term.type;
   if (isText(term.type)) return compare("ne", cast(term, XS.string), EMPTY_STRING);

@@ -16,7 +16,7 @@ import { pieceFor, pieceOver } from "./pieces.js";
 import type { Scope } from "./scope.js";
 import { subsequence } from "./subsequence.js";
 
-/** Reads a call whose arguments are analysed, or gives undefined to leave it to the evaluator. */
+/** Reads a call of one built-in function, given its analysed arguments. Undefined leaves it to the evaluator. */
 type CallReader = (args: readonly Value[], analyser: Analyser) => Value | undefined;
 
 export function analyseBuiltin(analyser: Analyser, expr: Call, scope: Scope): Value {
@@ -61,7 +61,7 @@ function integerArgument(value: Value | undefined): Term | undefined {
   return term?.type.primitive === "integer" ? term : undefined;
 }
 
-/** For functions that take no string as the empty one. */
+/** For functions that read `()` as the empty string, such as `fn:upper-case`. */
 function onString(operator: Operator, type: SimpleType): [string, CallReader] {
   return [
     `${operator}#1`,
@@ -72,7 +72,7 @@ function onString(operator: Operator, type: SimpleType): [string, CallReader] {
   ];
 }
 
-/** For functions that give nothing for nothing. */
+/** For functions that give `()` for `()`, such as `fn:year-from-date`. */
 function onOptional(operator: Operator, takes: Primitive, type: SimpleType): [string, CallReader] {
   return [
     `${operator}#1`,
@@ -146,6 +146,7 @@ function existence(wanted: boolean): CallReader {
   });
 }
 
+/** By name, or by name and number of arguments. */
 const READERS = new Map<string, CallReader>([
   ["fn:true", () => truthValue(TRUE)],
   ["fn:false", () => truthValue(FALSE)],

@@ -8,7 +8,7 @@ import { columnTerm, join, undeterminedRanges, UNIT, withoutSlices } from "../al
 import { EMPTY, isNodeValue, everyLeaf, mapLeaves, scalar, sequence, when } from "../algebra/values.js";
 import { possibleNames } from "./possible-names.js";
 
-/** A child or attribute step. Without a name it takes all. */
+/** An XPath step such as `NAME` or `@id`. Without a name it is `*` or `@*`. */
 export interface NameStep {
   readonly kind: "element" | "attribute";
   readonly name: QName | undefined;
@@ -50,7 +50,7 @@ export function asElement(node: RowValue | ElementValue): ElementValue {
   };
 }
 
-/** Whether a part of an element's content may be, or hold at its top, a node that the step takes. */
+/** Whether a leaf of an element's content may give a node that the step selects. */
 export function mayMatch(leaf: Value, step: NameStep): boolean {
   if (leaf.kind === "element") return matches(leaf.kind, leaf.name, step);
   return possibleNames(leaf)?.some((possible) => matches(possible.kind, possible.name, step)) ?? true;
@@ -69,7 +69,9 @@ export function prunedFor(parent: ElementValue, step: NameStep): ElementValue {
   };
 }
 
-/** What the step takes from one node, or undefined when that shows only at run time. */
+/**
+ * Takes a path into a constructor: `<A><B/><C/></A>/B` is `<B/>`. Undefined when the children show only at run time.
+ */
 export function stepInto(parent: Value, step: NameStep): Value | undefined {
   if (parent.kind === "row")
     return step.kind === "element" ? sequence(columnElements(parent, step.name)) : EMPTY;
@@ -90,7 +92,7 @@ export function stepInto(parent: Value, step: NameStep): Value | undefined {
   });
 }
 
-/** A member of each item, as a selection reads it. */
+/** The children or attribute of each item that a member of its schema names. */
 export function memberOf(value: Value, member: Member): Value {
   if (member.kind === "text") return value;
   return mapLeaves(value, (parent) => {
@@ -106,7 +108,10 @@ export function memberOf(value: Value, member: Member): Value {
   });
 }
 
-/** Whether a path from these items would find nothing to remove or reorder. */
+/**
+ * Whether the items are distinct nodes in document order. A path from them then needs no sorting or removal of
+ * duplicates, and is a plain loop.
+ */
 export function areDistinctNodes(value: Value): boolean {
   return everyLeaf(value, (leaf, loops) => {
     const identity =
@@ -133,7 +138,7 @@ function varyingRanges(range: Range): RangeId[] {
   return only && others.length === 0 ? only.from.flatMap(varyingRanges) : [range.id];
 }
 
-/** For items that may repeat or be out of document order. */
+/** Marks items that may repeat or be out of document order, as in `($b, $a, $b)`, for `areDistinctNodes`. */
 export function withoutIdentity(value: Value): Value {
   return mapLeaves(value, (leaf) => {
     if (leaf.kind === "row") return { ...leaf, mayRepeat: true };

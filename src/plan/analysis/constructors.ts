@@ -11,6 +11,9 @@ import { pieceFor, pieceOver } from "./pieces.js";
 import { possibleNames } from "./possible-names.js";
 import type { Scope } from "./scope.js";
 
+/**
+ * Reads `<A>…</A>`. The optional form, `<A?>…</A>`, becomes that element under the condition that it has children.
+ */
 export function analyseElement(analyser: Analyser, expr: ElementConstructor, scope: Scope): Value {
   const attributes = expr.attributes.map((attribute) => once(analyser.expression(attribute, scope)));
   const parts = expr.content.map((part) => once(analyser.expression(part, scope)));

@@ -10,7 +10,10 @@ import { isNodeValue, each, everyLeaf, iterate, mapLeaves, occurrenceOf, scalar 
 import { atomize, collapsesSpace, isTermType } from "./atomize.js";
 import { asElement } from "./children.js";
 
-/** The function conversion rules, done now where they can be, and left for run time where not. */
+/**
+ * Fits an argument or a result to its declared type, by XQuery's function conversion rules. What cannot be proved to
+ * fit is checked at run time, where `what` names it in the error.
+ */
 export function convert(
   value: Value,
   sequenceType: SequenceType | undefined,

@@ -22,14 +22,18 @@ import { isOrdered } from "./comparison.js";
 import { boundOnce, once } from "./once.js";
 import { inside, withVariable, type Scope } from "./scope.js";
 
-/** The clauses so far. */
+/** The tuples and variables that a FLWOR's clauses have given so far. */
 interface Stream {
   readonly relation: Relation;
   readonly scope: Scope;
   readonly groups?: GroupsRange;
 }
 
-/** Undefined when the evaluator has to, or had better, run the whole expression. */
+/**
+ * Reads a FLWOR as one loop over a relation: `for` joins ranges to it, `where` filters it, `order by` sorts it, and
+ * `let` only names a value. Undefined leaves it all to the evaluator, which is also the better choice for a loop over
+ * items in memory that reads no table.
+ */
 export function analyseFlwor(analyser: Analyser, expr: Flwor, outer: Scope): Value | undefined {
   let stream: Stream | undefined = { relation: UNIT, scope: outer };
   for (const [index, clause] of expr.clauses.entries()) {
@@ -67,7 +71,9 @@ export function analyseFlwor(analyser: Analyser, expr: Flwor, outer: Scope): Val
   return stream.groups ? aggregateOverGroups(value, stream.groups) : value;
 }
 
-/** Separate trees have no order of their own to lose. */
+/**
+ * After `order by` or `group`, elements taken from a parent are out of document order. Whole trees have none to lose.
+ */
 function outOfDocumentOrder(body: Value): Value {
   return mapLeaves(body, (leaf) =>
     leaf.kind === "element" && leaf.extracted ? { ...leaf, identity: undefined } : leaf,
@@ -138,7 +144,7 @@ function addGroup(
   outer: Scope,
 ): Stream | undefined {
   const keys = clause.keys.flatMap(({ value }) => termOf(once(analyser.expression(value, scope))) ?? []);
-  // A partition reads the members again.
+  // A partition (`$p` in `group $x as $p by …`) reads the grouped rows again, so they must be the same each time.
   if (keys.length < clause.keys.length || isUnstable(members)) return undefined;
   const { relation, keys: keyValues } = grouped(members, keys.map(asKey));
   const groups = relation.from[0] as GroupsRange;

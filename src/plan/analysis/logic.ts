@@ -12,7 +12,9 @@ import { once } from "./once.js";
 import { pieceFor, pieceOver } from "./pieces.js";
 import { withVariable, type Scope } from "./scope.js";
 
-/** Boolean expressions, read as conditions. */
+/**
+ * Reads an expression for its effective boolean value. `some … satisfies` and `=` over many items become `exists`.
+ */
 export function analyseCondition(analyser: Analyser, expr: Expr, scope: Scope): Condition {
   switch (expr.kind) {
     case "logical": {
@@ -56,7 +58,8 @@ function sidesOf(
   scope: Scope,
 ): readonly [Value, Value] {
   const lefts = analyser.expression(left, scope);
-  // Only many items on the left are read just once, each to be compared with all on the right.
+  // A comparison copies its operands, so both are sealed. Several items on the left are looped over just once, and
+  // need no seal.
   return [occurrenceOf(lefts).max > 1 ? lefts : once(lefts), once(analyser.expression(right, scope))];
 }
 
@@ -106,8 +109,9 @@ function compareValues(
 }
 
 /**
- * Guesses that a value of unknown type is at most one value like `other`, so that it can be a statement's
- * bind. That is worth a guess only when `other` belongs to rows that the value does not depend on.
+ * Guesses that a value of unknown type is at most one value of `other`'s type. In `CUSTOMER()[ID eq $x]` that lets
+ * `$x` be a bind, so the source can filter. It is only worth it when `other` reads rows that the value does not
+ * depend on.
  */
 export function speculate(
   analyser: Analyser,

@@ -17,11 +17,12 @@ import { isUnstable } from "../algebra/walk.js";
 import { ownFacts, reachedFunctions } from "./identity.js";
 
 /**
- * Analysis copies a value to wherever it is used, and each copy is computed apart. That is wrong for a statement
- * such as `SELECT … ORDER BY random()`, or a `fn-bea:fail-over`, so a value that holds one is sealed before anything can copy it.
+ * Analysis copies a value to wherever it is used, and each copy is computed separately. That is wrong for an unstable
+ * value, such as the rows of `SELECT … ORDER BY random()` or a `fn-bea:fail-over`: in `let $r := pick() return ($r,
+ * $r)` both must be the same. So such a value is sealed in a `once` node before anything can copy it.
  */
 
-/** The value, such that all its copies give the same items. */
+/** Seals the value if it is unstable, so that all its copies give the same items. */
 export function once(value: Value): Value {
   if (!isUnstable(value)) return value;
   const sealed: Value = { kind: "once", value };
@@ -30,11 +31,14 @@ export function once(value: Value): Value {
     : sealed;
 }
 
+/** Seals a condition, so that the two branches of an `if` agree on it. */
 export function decidedOnce(condition: Condition): Condition {
   return isUnstable(condition) ? { kind: "truth", value: once(scalar(booleanTerm(condition))) } : condition;
 }
 
-/** A variable that `scope` reads just once is left open, so that a filter on it still reaches the source. */
+/**
+ * Seals a variable's value if `scope` reads it more than once. Otherwise a filter on it can still reach the source.
+ */
 export function boundOnce(value: Value, name: QName, scope: Expr): Value {
   return isUnstable(value) && countReads(name, scope) > 1 ? once(value) : value;
 }
@@ -60,7 +64,7 @@ export interface Calls {
   readonly recovers?: boolean;
 }
 
-/** That of the least stable thing which the calls can reach. */
+/** The stability of the least stable function that the calls can reach. */
 export function stabilityOfCalls(model: Model, { callees, recovers }: Calls): Stability {
   const { library } = model;
   const reached = reachedFunctions(library, callees).map(({ declaration, module }): Stability => {

@@ -26,6 +26,10 @@ import { pieceFor } from "./pieces.js";
 import { inside, type Scope } from "./scope.js";
 import { subsequence } from "./subsequence.js";
 
+/**
+ * Reads `left/right` as a loop over `left`. Where its nodes could need sorting or removal of duplicates, it is a
+ * piece.
+ */
 export function analysePath(analyser: Analyser, expr: Path, scope: Scope): Value {
   const left = analyser.expression(expr.left, scope);
   const atRunTime = (): Value => pieceFor(analyser, expr, scope, new Map([[expr.left, left]]));
@@ -121,6 +125,7 @@ const BOOLEAN_KINDS = new Set<Expr["kind"]>([
   "castable",
 ]);
 
+/** `[A eq 1]` becomes a condition, and `[3]` or `[position() le 3]` a slice. Undefined leaves it to the evaluator. */
 function applyPredicate(analyser: Analyser, value: Value, predicate: Expr, scope: Scope): Value | undefined {
   const { relation, item } = iterate(value);
   const inner = { ...inside(scope, relation), focus: item };
@@ -155,7 +160,9 @@ function isCall(expr: Expr, name: string): boolean {
   return expr.kind === "call" && expr.name.uri === FN_NAMESPACE && expr.name.local === name;
 }
 
-/** Predicates have a focus of their own, so what they ask does not count. */
+/**
+ * Whether the expression calls `position()` or `last()` on its own focus. A predicate inside it has another focus.
+ */
 export function usesPosition(expr: Expr): boolean {
   if (isCall(expr, "position") || isCall(expr, "last")) return true;
   if (expr.kind === "filter") return usesPosition(expr.base);

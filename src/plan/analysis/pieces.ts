@@ -18,7 +18,6 @@ import { ownFacts } from "./identity.js";
 import { namesOfExpression } from "./possible-names.js";
 import type { Scope } from "./scope.js";
 
-/** Cutting out a piece for the evaluator, with as little as possible built for it beforehand. */
 
 /** No query can spell this namespace. */
 const OPERAND_NAMESPACE = "\0operand";
@@ -40,7 +39,10 @@ class Operands {
   }
 }
 
-/** The evaluator runs `expr` with `analysed` in place of those sub-expressions. The others it runs too. */
+/**
+ * Makes a piece, for the evaluator to run `expr`. The sub-expressions in `analysed`, plain paths and variables become
+ * its operands, which the plan computes. So for `fn:tokenize($c/NAME, " ")` only one column is read.
+ */
 export function pieceFor(
   analyser: Analyser,
   expr: Expr,
@@ -77,7 +79,7 @@ export function pieceFor(
   };
 }
 
-/** For an expression that evaluates all its children once, in its own scope. */
+/** `pieceFor`, given the values of all the children. The expression must evaluate each once, in its own scope. */
 export function pieceOver(analyser: Analyser, expr: Expr, scope: Scope, values: readonly Value[]): Value {
   const analysed = new Map<Expr, Value>();
   childExpressions(expr).forEach((child, index) => {

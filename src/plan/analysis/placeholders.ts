@@ -3,7 +3,7 @@ import type { Value } from "../algebra/nodes.js";
 import { scalar } from "../algebra/values.js";
 import { isTermType } from "./atomize.js";
 
-/** Arguments for analysing a function that nobody is calling. */
+/** A parameter for each argument, to analyse a function without a call, as when inferring its key. */
 export function placeholders({ parameters }: DataFunction): Value[] {
   return parameters.map(({ type: { item, many, optional } }, index) =>
     item.kind === "atomic" && !many && isTermType(item.type)

@@ -6,8 +6,8 @@ import type { NodeName, Value } from "../algebra/nodes.js";
 import { everyLeaf } from "../algebra/values.js";
 
 /**
- * The elements and attributes that something can give, or undefined for any. One piece of an element that
- * only the evaluator can run then does not hide the rest from a path.
+ * The names of the elements and attributes that something can give, or undefined for any. Knowing that `f()` gives
+ * only `B` lets the path `<R><A/>{ f() }</R>/A` skip the call.
  */
 type Names = readonly NodeName[] | undefined;
 

@@ -5,16 +5,16 @@ import type { RangeId, Relation, Term, Value } from "../algebra/nodes.js";
 import { boundBy } from "../algebra/ranges.js";
 import { tupleTerms } from "../algebra/relations.js";
 
-/** What an expression is analysed in. */
+/** What is in scope where an expression is analysed. */
 export interface Scope {
   readonly module: LinkedModule;
   /** By `nameKey`. */
   readonly variables: ReadonlyMap<string, Value>;
-  /** One item. */
+  /** The context item, `.`. */
   readonly focus: Value | undefined;
   /** The ranges of the loops around the expression. */
   readonly loops: readonly RangeId[];
-  /** Tells one turn of those loops from another. */
+  /** The keys of those loops' current tuples, which tell one turn from another. */
   readonly turn: readonly Term[];
   /** The functions being inlined, to stop at recursion. */
   readonly calls: readonly FunctionDeclaration[];
@@ -28,6 +28,7 @@ export function withVariable(scope: Scope, name: QName, value: Value): Scope {
   return { ...scope, variables: new Map(scope.variables).set(nameKey(name), value) };
 }
 
+/** The scope in the body of a loop over the relation. */
 export function inside(scope: Scope, relation: Relation): Scope {
   return {
     ...scope,

@@ -9,7 +9,7 @@ import { each } from "../algebra/values.js";
 import { termOf } from "./atomize.js";
 import { convert } from "./convert.js";
 
-/** The rows of a table, or of a statement for the arguments, which have the statement's parameter types. */
+/** The elements for all rows of a table. For a declared SQL statement, `args` must have its parameters' types. */
 export function rowsOf(table: Table, args: readonly Value[] = [], occasion?: Occasion): Value {
   const range = newRangeId();
   const terms = table.statement?.parameters.map((type, index): Term => {
@@ -19,6 +19,7 @@ export function rowsOf(table: Table, args: readonly Value[] = [], occasion?: Occ
   return each(scan(table, range, terms && { arguments: terms, occasion }), { kind: "row", range, table });
 }
 
+/** A call of a function that is a SQL statement, which can stand in a FROM clause as a table does. */
 export function callSubquery(
   table: Table,
   { declaration, module }: LinkedFunction,

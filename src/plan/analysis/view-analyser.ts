@@ -34,20 +34,28 @@ import { callSubquery, rowsOf } from "./subquery.js";
 const MAX_TREE_SIZE = 200_000;
 const MAX_STEPS = 2_000_000;
 
+/** The analysed result of a function without parameters. */
 interface View {
   readonly value: Value;
+  /** Whether access rules were applied anywhere inside it. */
   readonly isRestricted: boolean;
 }
 
-/** A function without parameters reads the same wherever it is called, and most views are such. */
+/**
+ * A function without parameters reads the same wherever it is called, so it is analysed once for each kind of caller
+ * and each combination of options.
+ */
 const VIEWS = new WeakMap<Restrictions | Model, Map<FunctionDeclaration, View>[]>();
 
 class TooLarge extends Error {}
 
 /**
- * View analysis: evaluates XQuery over descriptions of data instead of data. Calls are inlined and paths are
- * taken into constructors, until what is left is relations over tables and the shape of each result.
- * Anything else becomes a piece for the evaluator.
+ * View analysis: evaluates XQuery over descriptions of data instead of data. Calls are inlined and paths are taken
+ * into constructors, until what is left is relations over tables and the shape of each result. Anything else becomes
+ * a piece for the evaluator.
+ *
+ *     (for $c in CUSTOMER() return <P><Name>{ fn:data($c/NAME) }</Name></P>)[Name eq "Ann"]
+ *     each(relation(from CUSTOMER, where NAME eq "Ann"), element P)
  */
 export class ViewAnalyser implements Analyser {
   readonly library: Library;
@@ -84,7 +92,7 @@ export class ViewAnalyser implements Analyser {
     );
   }
 
-  /** Undefined when the result would be too large. */
+  /** Runs an analysis, and gives undefined if its result would be too large. */
   bounded(analyse: () => Value): Value | undefined {
     try {
       return analyse();
@@ -96,10 +104,10 @@ export class ViewAnalyser implements Analyser {
 
   expression(expr: Expr, scope: Scope): Value {
     const value = this.dispatch(expr, scope);
-    // Only what can be used twice can make the tree explode: variables, the focus, views and operands.
+    // The tree can only explode through what is used twice: variables, the context item, views and terms.
     const mayRecur = ["variable", "contextItem", "call"].includes(expr.kind) || value.kind === "scalar";
     if (++this.steps > MAX_STEPS || (mayRecur && treeSize(value) > MAX_TREE_SIZE)) throw new TooLarge();
-    // A term is copied by whatever tests it.
+    // Whatever tests a term copies it, so an unstable one is sealed here.
     return value.kind === "scalar" ? once(value) : value;
   }
 
@@ -114,7 +122,7 @@ export class ViewAnalyser implements Analyser {
   occasionOf(calls: Calls, { turn }: Scope): Occasion | undefined {
     const stability = this.options.isForPlan ? stabilityOfCalls(this.model, calls) : "stable";
     if (stability === "stable") return undefined;
-    // The number tells this call from another in the same turn.
+    // A new number tells this call from others in the same turn of the loops.
     return stability === "fresh" ? [integer(newRangeId()), ...turn] : [];
   }
 

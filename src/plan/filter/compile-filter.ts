@@ -33,6 +33,7 @@ const SPELLINGS: readonly [Operator, ...string[]][] = [
 ];
 const OPERATORS = new Map(SPELLINGS.flatMap((names) => names.map((name) => [name, names[0]] as const)));
 
+/** A `Refinement` under construction. */
 interface Draft {
   where?: Predicate;
   orderBy?: Ordering[];

@@ -3,7 +3,7 @@ import { membersOf, memberType } from "../../xsd/members.js";
 import type { ElementDeclaration, Member, SchemaType, SimpleType } from "../../xsd/schema.js";
 import { badInput } from "./operands.js";
 
-/** A place in a function's result. */
+/** A path of a FilterXQuery, such as `CustomerProfile/Order/Total`, resolved against the function's schema. */
 export interface FilterPath {
   /** With the schema's own spelling. */
   readonly text: string;

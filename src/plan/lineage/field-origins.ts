@@ -16,6 +16,7 @@ import type { Restrictions } from "../restrictions/restrictions.js";
 import { simpleTypeAt } from "../selection.js";
 import { shownTerm } from "../shown-term.js";
 
+/** Something that a field's value is read from. */
 export type Origin =
   /** Without a column, the rows themselves: those that a list repeats for, or that are counted. */
   | { readonly kind: "table"; readonly table: Table; readonly column: Column | undefined }
@@ -31,7 +32,10 @@ export interface FieldOrigins {
   readonly isOpaque: boolean;
 }
 
-/** What the fields of a function's result are read from. Unlike the lineage of writes, it follows computed fields. */
+/**
+ * Finds what each field of a function's result is read from: `FullName` from `FIRST_NAME` and `LAST_NAME`. Unlike
+ * `RecordLineage`, which is for writes, it follows computed fields.
+ */
 export class OriginTracer {
   private readonly result: Value;
   private readonly ranges = new Map<RangeId, Range>();

@@ -3,7 +3,10 @@ import type { Column, Table } from "../../dataspace/model/table.js";
 import type { Member, SimpleType } from "../../xsd/schema.js";
 import type { RangeId, Relation, Term } from "../algebra/nodes.js";
 
-/** Where the fields of a service's records come from, and so where a change to them goes. */
+/**
+ * Where the fields of a service's records come from, and so where a change to them goes: `FirstName` of a profile is
+ * `CUSTOMER.FIRST_NAME`. Nested records with rows of their own, such as its orders, are its `children`.
+ */
 export interface RecordLineage {
   /** From the enclosing record's element down to this one's. Empty at the root. */
   readonly path: readonly Member[];
@@ -21,25 +24,25 @@ export interface RecordLineage {
   readonly key: readonly FieldTerm[];
   /** The single-valued fields that are no column of `tables`. They still tell records apart. */
   readonly derived: readonly FieldTerm[];
-  /** Those of single nested elements that have no rows of their own are among them. */
+  /** The fields that can be written, including those inside a single nested element that has no rows of its own. */
   readonly fields: readonly FieldLineage[];
   readonly refused: readonly RefusedField[];
   readonly children: readonly RecordLineage[];
   /** What the function's conditions fix, as in `where $order/STATUS eq "OPEN"`. */
   readonly constants: ReadonlyMap<Place, { readonly text: string; readonly type: SimpleType }>;
-  /** Whether other conditions hide rows too. */
+  /** Whether the function has conditions other than joins and those constants. */
   readonly isFiltered: boolean;
-  /** Whether it takes more than one table's constants and links to tell if a row is shown. */
+  /** Whether a row can be left out of the result even though it has the right constants and its parent's key. */
   readonly hidesRows: boolean;
   /** What each of the caller's row rules allows in a column. */
   readonly allowed: ReadonlyMap<Place, readonly AllowedValues[]>;
   /** Whether a row rule tests something other than a column of the record's tables. */
   readonly hasUntracedRule: boolean;
-  /** The places, here or in enclosing records, that joins make equal to one. It is among them. */
+  /** The place itself, and those here or in enclosing records that joins make equal to it. */
   equalTo(place: Place): readonly Place[];
 }
 
-/** Rows as the read function chooses them. */
+/** The query that finds the rows behind a record, under the read function's own conditions. */
 export interface RowSource {
   readonly relation: Relation;
   readonly uses: readonly TableUse[];
@@ -54,10 +57,11 @@ export interface FieldTerm {
   readonly term: Term;
 }
 
+/** The values that one row rule lets a caller have in a column. */
 export interface AllowedValues {
   readonly test: RowTest;
   readonly type: SimpleType;
-  /** None, until `restrictedTarget` puts in those of one caller. */
+  /** Empty until `restrictedTarget` puts in those of one caller. */
   readonly texts: readonly string[];
 }
 
@@ -68,7 +72,7 @@ export interface TableUse {
   readonly places: ReadonlyMap<Column, Place>;
   /** Whether each record has a row of its own here. Other tables are only looked up. */
   readonly isMain: boolean;
-  /** Greater than that of the tables that it is known to refer to. */
+  /** Orders writes by foreign keys: it is greater than the depth of the tables that this one is known to refer to. */
   readonly depth: number;
   /** Set where the row is no part of the record's own join, and may be absent. */
   lookUp?: RowSource;
@@ -84,6 +88,7 @@ export interface Place {
   consulted: boolean;
 }
 
+/** A field that shows one column unchanged, and so can be written. */
 export interface FieldLineage {
   /** From the record's element. */
   readonly path: readonly Member[];
@@ -93,6 +98,7 @@ export interface FieldLineage {
   readonly blursEmpty: boolean;
 }
 
+/** A field that cannot be written, such as a computed one. */
 export interface RefusedField {
   readonly path: readonly Member[];
   readonly reason: string;

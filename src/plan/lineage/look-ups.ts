@@ -8,14 +8,16 @@ import { someNode, type Node } from "../algebra/walk.js";
 import { shownTerm } from "../shown-term.js";
 import { needsArguments } from "./row-source.js";
 
-/** A column that a field shows from a row of its own choosing, as `fn:data(hive()[id eq $f/hive_id]/site)` does. */
+/**
+ * A column that a field reads from a row outside its record's join, as in `fn:data(PRODUCT()[ID eq $line/PID]/NAME)`.
+ */
 export interface LookedUpColumn {
   readonly relation: Relation;
   readonly range: TableRange;
   readonly column: Column;
 }
 
-/** What has been passed on the way from a field down to its column. */
+/** The loops and conditions met so far between a field and its column. */
 interface Way {
   readonly relation: Relation;
   readonly conditions: readonly Condition[];
@@ -35,7 +37,7 @@ function inTerm(whole: Term, way: Way): LookedUpColumn | undefined {
   if (term.kind !== "column") return undefined;
 
   const { column } = term;
-  // A condition on anything else, such as `fn:exists($hive)`, is one more for the row.
+  // Any other condition, such as `fn:exists($product)`, helps to choose the row.
   const others = way.conditions.flatMap(conjuncts).filter((each) => !asksForValue(each, column));
   const relation = filtered(way.relation, and(...others));
   const range = withoutSlices(relation).from.find(({ id }) => id === term.range);

@@ -9,13 +9,16 @@ import type { PlanOptions, PlanVariant } from "../plan.js";
 import { LevelBuilder } from "../planner/level-builder.js";
 import { leadsToRows, placeTerm, type Place, type RowSource } from "./lineage.js";
 
-/** The term must have one of the values. Null stands for none. */
+/** A test that the term has one of the texts. Null stands for a missing value. */
 export interface ValueTest {
   readonly term: Term;
   readonly texts: readonly (string | null)[];
 }
 
-/** Its parameters are the texts of the tests, in order. Its one result cell holds a row for each record found. */
+/**
+ * A plan that finds the rows to write. Its parameters are the texts of the tests, in order. Its one result cell holds
+ * a row of `outputs` for each record found.
+ */
 export interface SearchPlan extends PlanVariant {
   readonly inputs: readonly (Place | undefined)[];
   readonly outputs: readonly Place[];

@@ -20,8 +20,9 @@ interface RestrictedCaller {
 const tracedTargets = new WeakMap<Restrictions, Map<DataFunction, WriteTarget | undefined>>();
 
 /**
- * Where a procedure writes for a caller against whom rules hold. It is traced through the records as that caller
- * reads them, so the rules of every service underneath apply. Undefined when the caller may not read them at all.
+ * Where a procedure writes for a restricted caller; `open` is its target for an unrestricted one. It is traced
+ * through the records as that caller reads them, so the rules of every service underneath apply. Undefined when the
+ * caller may not read them at all.
  */
 export function restrictedTarget(
   model: Model,

@@ -4,8 +4,9 @@ import type { Table } from "../../dataspace/model/table.js";
 import type { ElementDeclaration } from "../../xsd/schema.js";
 
 /**
- * Each table is deeper than those that its rows refer to, as far as navigation functions show foreign keys:
- * the side that is surer of finding exactly one row holds the key.
+ * Numbers tables so that each is deeper than those that it refers to: `CUSTOMER` 0, `ORDER` 1, `ORDER_LINE` 2.
+ * Foreign keys are guessed from navigation functions: of two tables, the one that is surer of finding exactly one row
+ * in the other holds the key.
  */
 export function tableDepths({ services }: Model): Map<Table, number> {
   const functions = services.flatMap((service) => service.functions);

@@ -133,7 +133,7 @@ class RecordTracer {
 
   /** `guard` is what the elements around a nested record need in order to be there. */
   trace(item: Value, type: SchemaType, path: readonly Member[], key?: Key, guard = TRUE): RecordLineage {
-    // A document has no row to hold to its conditions, so its records are.
+    // A root element that only holds records has no row of its own, so its conditions pass to those records.
     this.traceMembers(item, type, [], this.uses.size > 0 ? TRUE : and(...withoutSlices(this.whole).where));
     const tables = [...this.uses.values()];
     const source = rowSource(filtered(this.whole, guard), tables, this.outer?.visibleUses() ?? []);
@@ -255,7 +255,10 @@ class RecordTracer {
     else this.refuse(path, term, COMPUTED);
   }
 
-  /** Undefined where a row rule tests more than a column of the row, since a new value could not be held to it. */
+  /**
+   * The place of a looked-up column. Undefined where a row rule tests more than a plain column of that row, since a
+   * new value could not be checked against it.
+   */
   private lookUpPlace({ relation, range, column }: LookedUpColumn): Place | undefined {
     const name = fingerprint(each(relation, { kind: "row", range: range.id, table: range.table }));
     let use = this.lookUps.get(name);

@@ -25,7 +25,10 @@ export function tablesBehindUpdateClasses(model: Model, read: DataFunction): Map
   return tablesBehind(model, read, (service) => missingUpdateClass(model, service) !== undefined);
 }
 
-/** An override belongs to one service, so the rules that it took over from a class do not hold for a view above it. */
+/**
+ * Warns of a view whose writes bypass an override that replaces a Java update class. An override applies only to its
+ * own service, not to views on it.
+ */
 export function reportSkippedOverrides(model: Model, read: DataFunction, report: Report): void {
   const hasOverride = ({ id }: DataService): boolean =>
     model.config.services.get(id)?.updates.override !== undefined;

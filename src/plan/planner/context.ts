@@ -1,6 +1,6 @@
 import type { Capabilities } from "../statement.js";
 
-/** What one plan is made under. */
+/** What all the levels of one plan variant share while they are built. */
 export interface PlanContext {
   capabilitiesOf(source: string): Capabilities;
   /** False with pushdown off: a source is then asked only for whole tables in key order. */

@@ -26,6 +26,7 @@ export function operandTerm({ parameter, type = XS.string }: Operand, optional =
   return { kind: "parameter", type: isTermType(type) ? type : XS.string, index: parameter, optional };
 }
 
+/** The items that a selection's step leads to from the items of `from`. */
 export function follow(analyser: Analyser, from: Value, step: Step): Value {
   if (step.kind === "member")
     return step.shownAs ? shownValue(from, step.member, step.shownAs) : memberOf(from, step.member);
@@ -131,7 +132,10 @@ function test(term: Term, { operator, operand }: Predicate & { kind: "test" }): 
   }
 }
 
-/** Narrows, sorts and cuts the items that a step gave. `outer` is what a refinement adds to the field's own. */
+/**
+ * Applies a field's `where`, order, offset and limit to the items that its step gave. `outer` is what a refinement
+ * adds to them.
+ */
 export function applyCriteria(
   analyser: Analyser,
   value: Value,

@@ -2,7 +2,10 @@ import { sameNode } from "../algebra/fingerprint.js";
 import type { Condition } from "../algebra/nodes.js";
 import { conjuncts } from "../algebra/terms.js";
 
-/** Remembers work by the rows that it was done for. What was done for more rows serves fewer too. */
+/**
+ * Remembers steps by what they compute and by their guard. A cell filled where `A` holds can be reused where `A and
+ * B` holds, but not the other way round.
+ */
 export class GuardedCache<T> {
   private readonly entries = new Map<string, { guard: Condition; value: T }[]>();
 

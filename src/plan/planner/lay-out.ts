@@ -15,7 +15,10 @@ import { pruneOrder } from "../rules/prune-order.js";
 import type { OpenLevel, RangeOutput } from "./open-level.js";
 import { segment, type PushedPart } from "./segments.js";
 
-/** Adds the steps that turn a level's starting row into the relation's tuples. */
+/**
+ * Adds the steps that give a level one row for each tuple of the relation. After the rewrite rules, each segment
+ * becomes a `query` step or a step in memory. Filters, a sort and a slice do what the sources could not.
+ */
 export function layOut(level: OpenLevel, whole: Relation): void {
   const { relation: inner, window } = peelSlice(whole);
   const relation = orderJoins(filterIntoUnion(lookUpToExists(pruneOrder(inner))));
@@ -48,8 +51,9 @@ export function layOut(level: OpenLevel, whole: Relation): void {
 }
 
 /**
- * A costly condition gets a step of its own, and so runs only on the rows that those before it kept. The plain ones
- * go first, unless they may fail and a costly one stands before them.
+ * Adds filter steps. A condition that waits for a source or the evaluator gets a step of its own, so that it runs
+ * only on the rows that earlier ones kept. The others go first, unless they may fail and such a condition stands
+ * before them.
  */
 function addFilters(level: OpenLevel, conditions: readonly Condition[], keepsFailures = false): void {
   const safe = conditions.filter((condition) => !needsSteps(condition) && !mayFail(condition));
@@ -66,6 +70,7 @@ function addFilters(level: OpenLevel, conditions: readonly Condition[], keepsFai
   }
 }
 
+/** Adds a `query` step with an empty select list, which grows as its provider is asked for columns. */
 function addQuery(
   level: OpenLevel,
   ranges: readonly Range[],

@@ -30,8 +30,8 @@ export interface Nest {
 }
 
 /**
- * Builds one level on demand: asking for a term's cell is what makes a statement select a column, or a
- * child level run. So whatever nobody asks for is never read.
+ * Builds one level on demand: asking for a term's slot is what makes a statement select a column, or adds a child
+ * level. So whatever nobody asks for is never read.
  */
 export class LevelBuilder implements Level, OpenLevel {
   readonly inputs: number[] = [];
@@ -41,6 +41,7 @@ export class LevelBuilder implements Level, OpenLevel {
   private readonly arguments: number[] = [];
   private readonly providers = new Map<RangeId, Provider>();
   private readonly slots = new Map<string, number>();
+  /** The slots that fill steps write, by the fingerprint of what they hold. */
   private readonly hoisted = new GuardedCache<number>();
   private readonly firstTuples = new GuardedCache<Nest>();
 
@@ -75,6 +76,7 @@ export class LevelBuilder implements Level, OpenLevel {
     return child;
   }
 
+  /** Adds a step that runs a child level over the relation, for the rows that pass `guard`. */
   nest(relation: Relation, guard: Condition = TRUE, sharedAs?: string): Nest {
     const child = this.child(relation);
     const results: NestResult[] = [];
@@ -108,10 +110,7 @@ export class LevelBuilder implements Level, OpenLevel {
     return this.fill(resolved, guard, (slot) => ({ kind: "build", guard, slot, value: resolved }));
   }
 
-  /**
-   * The node in terms of cells, with steps added for the parts that wait for a source or the evaluator.
-   * Those run only on rows that pass `guard`, as a branch of a conditional must.
-   */
+  /** The steps that it adds run only on rows that pass `guard`, as those for a branch of a conditional must. */
   resolve<N extends Term | Condition | Value | List>(node: N, guard: Condition = TRUE): N {
     return this.resolveNode(node, guard) as N;
   }
@@ -183,7 +182,7 @@ export class LevelBuilder implements Level, OpenLevel {
     }
   }
 
-  /** An operand that needs steps runs only on the rows that those before it leave undecided. */
+  /** Short-circuits: in `A and exists(…)`, the subquery runs only for the rows on which `A` holds. */
   private resolveInTurn(node: Condition & { kind: "and" | "or" }, guard: Condition): Condition {
     let undecided: Condition[] = [guard];
     return mapChildren(node, (operand) => {
@@ -195,12 +194,14 @@ export class LevelBuilder implements Level, OpenLevel {
     });
   }
 
+  /** Computes the condition into a cell, and gives a test of that cell. */
   private stored(condition: Condition): Condition {
     const term = booleanTerm(condition);
     const slot = this.fill(term, TRUE, (slot) => ({ kind: "compute", guard: TRUE, slot, term }));
     return compare("eq", { kind: "cell", type: XS.boolean, slot }, literal("true", XS.boolean));
   }
 
+  /** Adds the whole term to a statement's select list and gives its cell, where that is possible and worth it. */
   private selectInSource(term: Term): Term | undefined {
     if (!isWorthSelecting(term)) return undefined;
     const key = fingerprint(term);
@@ -235,6 +236,7 @@ export class LevelBuilder implements Level, OpenLevel {
     );
   }
 
+  /** A cell that says whether the relation has any tuple. */
   private probe(relation: Relation, guard: Condition): Term {
     const slot = this.hoist(relation, guard, () =>
       this.nest(firstTuple(relation), guard).gather({ kind: "exists" }),
@@ -242,6 +244,7 @@ export class LevelBuilder implements Level, OpenLevel {
     return { kind: "cell", type: XS.boolean, slot };
   }
 
+  /** The slot of a list of the term's distinct values. */
   private collect({ relation, term }: List & { kind: "collected" }, guard: Condition): number {
     const distinct = grouped(filtered(unordered(relation), present(term)), [term]);
     const { child, gather } = this.nest(distinct.relation, guard);
@@ -256,6 +259,7 @@ export class LevelBuilder implements Level, OpenLevel {
     });
   }
 
+  /** The slot of a step that already computes the node for these rows, or else of the one that `create` adds. */
   private hoist(node: Node, guard: Condition, create: () => number): number {
     return this.hoisted.get(fingerprint(node), guard, create);
   }

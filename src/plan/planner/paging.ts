@@ -21,8 +21,9 @@ export interface Paging extends Omit<PageGather, "kind" | "slots" | "cursorSlots
 }
 
 /**
- * Cuts a page from an ordered relation. A cursor holds the tuple's order keys, so a page costs the same
- * wherever it starts. Where the order does not end in keys, or is by hidden values, it holds the tuple's position instead.
+ * Cuts a page from an ordered relation. A cursor holds its tuple's order keys, so `after` becomes a condition such as
+ * `ID gt 7`, and a page costs the same wherever it starts. Where the keys cannot tell tuples apart, or are hidden
+ * from the caller, a cursor holds the tuple's position instead.
  */
 export function page(ordered: Relation, field: PageField, hidden: ReadonlySet<Column> | undefined): Paging {
   const [first, last] = [field.first, field.last].map(
@@ -63,6 +64,7 @@ export function page(ordered: Relation, field: PageField, hidden: ReadonlySet<Co
   return { ...common, signature, relation, cursor: whole.order.map(({ term }) => term) };
 }
 
+/** Whether the values of the order keys identify a tuple, and can be compared in a condition. */
 function hasKeyset({ from, order }: Relation): boolean {
   const keyed = from
     .flatMap(visibleRanges)
@@ -75,6 +77,7 @@ function hasKeyset({ from, order }: Relation): boolean {
   return keyed && order.every(usable);
 }
 
+/** Whether a cursor made of the order keys could reveal one of the columns. */
 function showsAny(relation: Relation, columns: ReadonlySet<Column>): boolean {
   const isAmong = (node: Node): boolean => node.kind === "column" && columns.has(node.column);
   const mayShow = (node: Node): boolean =>

@@ -27,7 +27,10 @@ export interface ExpressionPlan extends PlanVariant {
   readonly detachesNodes: boolean;
 }
 
-/** Plans an expression that the evaluator has come upon, unless no table shows in it. */
+/**
+ * Plans an expression that the evaluator offers, such as `CUSTOMER()[ID eq $id]` in an ad hoc query. Undefined if
+ * analysis finds no table in it, or cannot keep its meaning.
+ */
 export function planExpression(
   model: Model,
   options: PlanOptions,
@@ -70,6 +73,7 @@ function newInput(level: LevelBuilder, single = false): Value {
   return { kind: "item", range, single };
 }
 
+/** Whether the item surely lacks no parent that the evaluator would have given it. */
 function isWhole(leaf: Value): boolean {
   return (
     leaf.kind === "scalar" ||

@@ -17,7 +17,7 @@ import { refineInside } from "./refine.js";
 /** The level that fills a selection's root record. */
 export interface RootLevel {
   readonly level: Level;
-  /** The cell of each root field. */
+  /** The slot of each root field. */
   readonly slots: readonly number[];
 }
 
@@ -45,6 +45,9 @@ export function planSelection(context: PlanContext, analysers: Analysers, select
   return { level, slots: selection.fields.map((field) => planField(root, field)) };
 }
 
+/**
+ * Adds what the field needs to its parent's level, and gives the slot that will hold it. A list gets a child level.
+ */
 function planField(parent: Parent, field: Field): number {
   const { analysers, level, guard } = parent;
   const { step } = field;

@@ -21,7 +21,10 @@ export function refineInside(analyser: Analyser, item: Value, refinement: Refine
   });
 }
 
-/** Where the member's children are parts of their own, the unrefined ones are never read. */
+/**
+ * Puts `children` in place of the member's. If the constructor builds those apart from its other content, they are
+ * swapped now and never read. Otherwise the element is built whole, and changed in memory.
+ */
 function replaceMember(parent: Value, member: ElementMember, children: Value): Value {
   if (parent.kind === "row" || parent.kind === "element") {
     const element = asElement(parent);

@@ -10,7 +10,7 @@ import { prefersSemiJoin, semiJoin } from "../rules/semi-join.js";
 import type { PlanContext } from "./context.js";
 import { Translator, type Placement } from "./translator.js";
 
-/** Neighbouring ranges that one statement reads, or one range that memory does. */
+/** Neighbouring ranges that one statement reads, or one range that is produced in memory. */
 export interface Segment {
   readonly ranges: Range[];
   /** Absent for a segment in memory. */
@@ -19,7 +19,7 @@ export interface Segment {
   readonly residual: Condition[];
 }
 
-/** Already in the statement's own terms. */
+/** The clauses of a segment's statement, with binds in place of all that comes from outside it. */
 export interface PushedPart {
   readonly translator: Translator;
   readonly from: Range[];
@@ -36,8 +36,11 @@ export interface Segmentation {
 }
 
 /**
- * Splits a relation into what sources do and what is left. Each condition goes as early as it can. In memory, one
- * that may fail waits for all that are written before it, since they may be its guards.
+ * Splits a relation into segments. `CUSTOMER, ADDRESS, ORDER`, with the last in another database, gives a statement
+ * that joins the first two, and one for the orders of their rows.
+ *
+ * Each condition goes as early as it can. In memory, one that may fail waits for all that are written before it,
+ * since they may be its guards. `limited` says that a limit follows.
  */
 export function segment(context: PlanContext, relation: Relation, limited: boolean): Segmentation {
   const { where } = relation;
@@ -74,7 +77,8 @@ export function segment(context: PlanContext, relation: Relation, limited: boole
     }
   }
   segments.forEach(({ residual }, index) => {
-    // A later range guards too, by having no tuple. So a failure counts only on a row that is left at the end.
+    // XQuery never tests a row that a later range has no match for. So a condition that may fail is tested again at
+    // the end, and only a failure there counts.
     const isDue = (condition: Condition): boolean =>
       checkedAt.get(condition) === index + 1 || (index === segments.length - 1 && mayFail(condition));
     residual.push(...where.filter((condition) => refused.has(condition) && isDue(condition)));
@@ -82,7 +86,7 @@ export function segment(context: PlanContext, relation: Relation, limited: boole
   return { before, segments, sortKeys: pushOrder(segments, relation.order) };
 }
 
-/** For the next range of a segment. */
+/** The placement of the next range to join a segment. */
 function placement({ ranges }: Pick<Segment, "ranges">): Placement {
   return { semiJoins: true, isFirst: ranges.length === 0 };
 }
@@ -104,6 +108,7 @@ function openSegment(context: PlanContext, range: Range): Segment {
   return { ranges: [], pushed, residual: [] };
 }
 
+/** Whether the range can be joined inside the segment's statement. */
 function canExtend(
   context: PlanContext,
   { pushed, ranges }: Segment,
@@ -125,7 +130,10 @@ function canExtend(
   return refersTo(range, earlier) || links.some((link) => !extended.refusal(link));
 }
 
-/** False if memory must check the condition. */
+/**
+ * Adds the condition to the segment's statement. False if memory must check it, though a semi-join may still narrow
+ * the rows.
+ */
 function push(context: PlanContext, { pushed }: Segment, condition: Condition, how: Placement): boolean {
   const refusal = pushed ? pushed.translator.refusal(condition, how) : "its rows are in memory";
   if (pushed && !refusal) {
@@ -142,8 +150,9 @@ function push(context: PlanContext, { pushed }: Segment, condition: Condition, h
 }
 
 /**
- * Rows arrive ordered by the first segment, then the second, and so on. So keys are handed out from the last
- * backwards for as long as they follow that pattern, and those in front are left to a stable sort.
+ * Gives statements their ORDER BY, and returns the keys that memory must still sort by. Rows arrive ordered by the
+ * first segment, then the second, and so on. So keys are handed out from the last backwards for as long as they
+ * follow that pattern, and those in front are left to a stable sort.
  */
 function pushOrder(segments: readonly Segment[], order: readonly OrderKey[]): OrderKey[] {
   const keys = [...order];

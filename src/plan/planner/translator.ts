@@ -22,29 +22,40 @@ import type { PlanContext } from "./context.js";
 
 type Pushable = Term | Condition | OrderKey | Range;
 
-/** Where a node stands. */
+/** What the translator must know about where in a statement a node stands. */
 export interface Placement {
+  /** Whether an `exists` over another source may become `IN` a list of keys that is read beforehand. */
   readonly semiJoins?: boolean;
-  /** All that guards it has run before the statement does. */
+  /**
+   * Whether all its guards are checked before the statement is sent, so that it cannot fail on a row that they
+   * exclude.
+   */
   readonly isFirst?: boolean;
 }
 
 /** Unwinds a translation that met something which the source cannot do. */
 class Refusal extends Error {}
 
-/** Rewrites nodes for one statement: what does not depend on its rows becomes a bind. */
+/**
+ * Rewrites nodes for one statement, or says why its source cannot compute them. What does not depend on the
+ * statement's own rows becomes a bind: in a statement over orders, `$o/CID eq $c/ID` becomes `CID eq ?`.
+ */
 export class Translator {
   /** What the binds are computed from, by index. */
   readonly bindSources: (Term | List)[] = [];
   readonly binds: Bind[] = [];
   private readonly bindIndexes = new Map<string, number>();
+  /** The ranges that the statement itself reads. */
   private readonly local: Set<RangeId>;
   /** As in `QueryStep`. */
   outrunsGuards = false;
   private semiJoins = false;
   /** The conditions around the node in hand that memory can check before it computes a bind. */
   private guards: readonly Condition[] = [];
-  /** Whether it has other guards, which a source may check too late. */
+  /**
+   * Whether the node in hand also has guards that only the source can check, which it may do after computing the
+   * node.
+   */
   private isAhead = false;
 
   constructor(
@@ -89,6 +100,7 @@ export class Translator {
     return this.structural(node);
   }
 
+  /** A subquery stays in the statement if the source can do it. Otherwise it becomes a bind, or a semi-join. */
   private subquery(node: (Term | Condition) & { kind: "exists" | "aggregate" }): Node {
     try {
       const trial = this.scratch();
@@ -105,6 +117,9 @@ export class Translator {
     return this.under(undefined, () => this.structural(node));
   }
 
+  /**
+   * Keeps the node in the statement and translates its children. Throws a `Refusal` if the source cannot compute it.
+   */
   private structural(node: Node): Node {
     if (node.kind === "relation") {
       // Its size is a product, and only memory has limits that are sure to stop it.
@@ -156,7 +171,8 @@ export class Translator {
           child.kind === "aggregate" ? this.computedBefore(child) : this.visit(child),
         );
       case "groupAggregate": {
-        // It is selected once the statement's step is in place, too late to read a semi-join's keys.
+        // An aggregate is added to the select list after the `query` step is in place. No step that reads a
+        // semi-join's keys can then go before it.
         const { semiJoins } = this;
         this.semiJoins = false;
         const translated = mapChildren(node, (child) => this.visit(child));
@@ -171,7 +187,10 @@ export class Translator {
     }
   }
 
-  /** Undefined stands for guards that are the source's own, such as which rows there are. */
+  /**
+   * Runs `visit` with more guards. Undefined stands for guards that only the source knows, such as which rows there
+   * are.
+   */
   private under(conditions: readonly Condition[] | undefined, visit: () => Node): Node {
     const { guards, isAhead } = this;
     const outer = conditions?.filter((condition) => !refersTo(condition, this.local)) ?? [];
@@ -219,6 +238,7 @@ export class Translator {
     }
   }
 
+  /** Replaces the node by a bind, which memory computes before the statement is sent. */
   private computedBefore(node: Term | Condition): Term | Condition {
     if (isTerm(node)) {
       const source = mayFail(node) ? guarded(and(...this.guards), node) : node;

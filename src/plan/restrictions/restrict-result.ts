@@ -42,7 +42,10 @@ function passes(record: Value, { test, hiddenAs }: ResultRestriction["tests"][nu
   );
 }
 
-/** Undefined where only run time shows which of the element's parts hold the member. */
+/**
+ * The element with the member removed or replaced. Undefined where only run time shows which of its parts hold the
+ * member.
+ */
 function hide(
   element: ElementValue,
   { path: [member, ...below], replacement }: HiddenMember,
@@ -65,7 +68,7 @@ function hide(
   if (outcomes.includes(undefined)) return undefined;
   if (below.length > 0 || replacement === undefined) return { ...element, content };
 
-  // It stands whether there was a value or not, since that is hidden too.
+  // The replacement is there even if the member was absent, since that must be hidden too.
   const at = element.content.findIndex((part) => !everyLeaf(part, (leaf) => !mayMatch(leaf, member)));
   const holder = element.content[at];
   if (!holder || !everyLeaf(holder, (leaf) => mayMatch(leaf, member))) return undefined;

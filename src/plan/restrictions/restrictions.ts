@@ -8,7 +8,10 @@ import { calleesOf } from "../analysis/identity.js";
 import { startsWith } from "../lineage/lineage.js";
 import type { ResultRestriction } from "./result-restriction.js";
 
-/** The rules that hold against one kind of caller. Plans are made for these, and so never hold a caller's values. */
+/**
+ * The access rules that restrict one kind of caller: those who are subject to the same rules. Such callers share
+ * plans, so this holds nobody's claims.
+ */
 export class Restrictions {
   private readonly results = new Map<DataFunction, ResultRestriction | undefined>();
   private readonly inner = new Map<DataService, Restrictions>();
@@ -29,7 +32,7 @@ export class Restrictions {
     );
   }
 
-  /** Whoever calls it: the client, or another function on the client's behalf. */
+  /** Whether the function may not be called at all, by the client or by another function on its behalf. */
   forbids(callee: DataFunction): boolean {
     return this.forbidden.has(callee);
   }
@@ -45,6 +48,7 @@ export class Restrictions {
     return !this.forbids(callee) && (!this.isStranger || this.isOpenToStrangers(callee));
   }
 
+  /** What the rules do to the function's result, if anything. */
   resultOf(callee: DataFunction): ResultRestriction | undefined {
     if (!this.results.has(callee)) {
       const restriction = givesRecords(callee) ? this.recordsOf(callee.service) : undefined;
@@ -62,7 +66,10 @@ export class Restrictions {
     return { element, tests: tests.map((test) => ({ test, hiddenAs: undefined })), hidden };
   }
 
-  /** For a procedure that the caller may use, and that needs its own service's read function to find its tables. */
+  /**
+   * The same rules, less those that forbid the service's functions. A caller who may use a procedure but not the read
+   * function still needs that function traced, to find the tables.
+   */
   forWritesOf(service: DataService): Restrictions {
     let inner = this.inner.get(service);
     if (!inner) {
@@ -101,8 +108,8 @@ export class Restrictions {
 }
 
 /**
- * The create, update and delete procedures whose own code decides what they write, so that the rules on the service's
- * records cannot be applied to them. A rule that names one takes the responsibility.
+ * The create, update and delete procedures whose own code decides what they write. The rules on the service's records
+ * cannot be applied to them, so they are forbidden, unless a function rule names them and so says who may call them.
  */
 function unguardedWrites({ config, accessRules }: Model, { id, functions }: DataService): DataFunction[] {
   const isOverridden = config.services.get(id)?.updates.override !== undefined;
@@ -128,6 +135,7 @@ function givesRecords({ service, returns, visibility }: DataFunction): boolean {
   );
 }
 
+/** The restriction for records to which it has been applied once already. See `hiddenAs`. */
 function repeated(restriction: ResultRestriction): ResultRestriction {
   const tests = restriction.tests.map(({ test }) => {
     const covering = restriction.hidden.filter(({ path }) => startsWith(test.path, path));

@@ -6,7 +6,7 @@ import { groupAggregate, keyTerms, withMeasures } from "../algebra/relations.js"
 import { conjuncts, guarded, integer, isFloating, mayBeMissing } from "../algebra/terms.js";
 import { rewrite } from "../algebra/walk.js";
 
-/** What ties a tuple of the grouped relation to the current group. */
+/** The conditions under which a tuple of the grouped relation belongs to the current group. */
 export function membership(groups: GroupsRange): readonly Condition[] {
   const parts = (keyTerms(groups) ?? []).flatMap((right, index): Condition[] => {
     const left = groups.keys[index];
@@ -22,8 +22,11 @@ export function membership(groups: GroupsRange): readonly Condition[] {
 }
 
 /**
- * Matches an aggregate over the members of the current group, which alone would read the relation again for
- * each group, and gives an aggregate of the grouping itself. Further conditions on members go into its argument.
+ * Matches an aggregate over the members of the current group, and produces an aggregate of the grouping itself, so
+ * that the relation is not read again for each group. Further conditions on the members go into its argument.
+ *
+ *     for $o in ORDER() group $o as $os by $o/CID as $id return count($os)
+ *     SELECT count(*) FROM ORDER GROUP BY CID
  */
 export function aggregateOverGroups(value: Value, groups: GroupsRange): Value {
   if (value.kind !== "each") return value;

@@ -7,8 +7,10 @@ import { integer } from "../algebra/terms.js";
 import { someNode, type Node } from "../algebra/walk.js";
 
 /**
- * Matches a condition on the tuples of a union, and moves it into each branch, where a source can apply it.
- * A union that numbers or counts its tuples (the kind with one branch) must see them all, and is left alone.
+ * Matches a condition on the tuples of a union, and produces the union with that condition in each branch, where a
+ * source can apply it: `(A(), B())[ID eq 1]` becomes `(A()[ID eq 1], B()[ID eq 1])`.
+ *
+ * A union of one branch numbers or counts its tuples, so it must see them all and is left alone.
  */
 export function filterIntoUnion(relation: Relation): Relation {
   let { where } = relation;
@@ -40,7 +42,10 @@ export function filterIntoUnion(relation: Relation): Relation {
   return where.length === relation.where.length ? relation : { ...relation, from, where };
 }
 
-/** A branch does not know its positions, and its version of a sealed value would no longer be a copy of it. */
+/**
+ * A branch cannot know positions in the whole union. And a sealed value, rewritten for one branch, would stop
+ * matching its other copies.
+ */
 function mustStay(node: Node, range: UnionRange): boolean {
   return node.kind === "once" || (node.kind === "position" && node.range === range.id);
 }

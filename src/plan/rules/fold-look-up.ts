@@ -10,12 +10,15 @@ import { rewrite, someNode, type Node } from "../algebra/walk.js";
 import { isFillStep, type Fold, type Level, type LevelCall, type QueryStep } from "../level.js";
 import type { Capabilities } from "../statement.js";
 
-/** The parent's values come again with each child, so only short ones may. */
+/** The join repeats the parent's values on each child row, so they must be short. */
 const MAX_TEXT_LENGTH = 1_000;
 
 /**
- * A root field that looks up one row gets its first child level in the same statement, by an outer join. For so
- * small a request, a round trip is much of the cost.
+ * Matches a root field that looks up one short row and has a child level in the same source, and produces a `Fold`:
+ * one statement for both. For so small a request, a round trip is much of the cost.
+ *
+ *     CUSTOMER where ID = ?, then ADDRESS where CID = ?
+ *     CUSTOMER LEFT JOIN ADDRESS ON CID = ID where ID = ?
  */
 export function foldLookUps(root: Level, capabilitiesOf: (source: string) => Capabilities): void {
   for (const { level } of nestedCalls(root)) {
@@ -31,7 +34,7 @@ function nestedCalls({ steps }: Level): LevelCall[] {
   return steps.flatMap((step) => (step.kind === "nest" && isTrue(step.guard) ? [step.call] : []));
 }
 
-/** The one table that a step reads whole rows of. */
+/** The step's range, if it reads just one stored table that has a key, without a limit or offset. */
 function onlyTable({ statement: { relation, limit, offset } }: QueryStep): TableRange | undefined {
   const [range, ...others] = relation.from;
   const isPlain = (table: Table): boolean => table.key.length > 0 && !table.statement;
@@ -67,7 +70,7 @@ function isBounded({ primitive, facets, base }: SimpleType): boolean {
 function foldOf(parent: QueryStep, call: LevelCall, capabilities: Capabilities): Fold | undefined {
   const [child] = call.level.steps;
   if (child?.kind !== "query" || child.statement.source !== parent.statement.source) return undefined;
-  // Its failure would be taken for the parent's.
+  // A failure in the child's part of the statement would fail the parent too.
   if (child.outrunsGuards || child.binds.some((source) => source.kind !== "cell" && mayFail(source)))
     return undefined;
   const range = onlyTable(child);

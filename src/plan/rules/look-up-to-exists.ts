@@ -8,15 +8,19 @@ import { childrenOf, isTerm, rewrite } from "../algebra/walk.js";
 
 type LookUp = Term & { kind: "aggregate"; argument: Term };
 
+/** A looked-up row, with all the tests on it. */
 interface Probe {
   readonly row: Relation;
   readonly tests: Condition[];
 }
 
 /**
- * Matches tests of a value that is looked up by key, and gives one `exists` over the looked-up row for all of
- * them. That can be a join, or a semi-join where the row is in another source. A test is false for a missing
- * value, just as `exists` is for a missing row.
+ * Matches tests of values that are looked up by key, and produces one `exists` for each looked-up row. That can be a
+ * join, or a semi-join where the row is in another source. It is valid because a test is false for a missing value,
+ * just as `exists` is for a missing row.
+ *
+ *     CUSTOMER()[ID eq $o/CID]/STATE eq "CA"
+ *     exists(CUSTOMER()[ID eq $o/CID and STATE eq "CA"])
  */
 export function lookUpToExists(relation: Relation): Relation {
   const probes = new Map<string, Probe>();

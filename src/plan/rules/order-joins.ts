@@ -4,9 +4,10 @@ import { isUnstable } from "../algebra/walk.js";
 import { SELECTIVITY, selectivityOf } from "./selectivity.js";
 
 /**
- * Matches a join of tables. Across sources it starts from a table that an equality narrows. It goes on along the
- * join conditions, keeping each source's tables together. The relation's order is spelled out,
- * so the result stays the same.
+ * Matches a join of tables that have keys, and produces the same join with its tables in a better order. Across
+ * sources it starts from a table that an equality narrows: `ORDER, CUSTOMER where EMAIL eq $1` reads the customer
+ * first. It goes on along the join conditions, keeping each source's tables together. The relation's order keys are
+ * explicit, so the result stays the same.
  */
 export function orderJoins(relation: Relation): Relation {
   const tables = relation.from.filter((range) => range.kind === "table");

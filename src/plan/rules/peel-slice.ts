@@ -4,11 +4,12 @@ import type { Relation, SliceRange } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered, join, UNIT } from "../algebra/relations.js";
 
+/** The offset and limit that a level ends with. */
 export type Window = Pick<SliceRange, "offset" | "limit">;
 
 /**
- * Matches a relation that is one slice, neither filtered by its tuples nor sorted again, and gives the slice's
- * own relation with its offset and limit. They can then close a statement rather than make a subquery.
+ * Matches a relation that is one slice, neither filtered by its tuples nor sorted again, and produces the slice's own
+ * relation, with its offset and limit apart. So `SELECT … FROM (SELECT … LIMIT 5)` becomes `SELECT … LIMIT 5`.
  */
 export function peelSlice(relation: Relation): { relation: Relation; window: Window | undefined } {
   const whole = { relation, window: undefined };

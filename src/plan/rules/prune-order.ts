@@ -5,8 +5,9 @@ import { hasAtMostOneTuple, undeterminedRanges, unordered } from "../algebra/rel
 import { unlabelled } from "../algebra/terms.js";
 
 /**
- * Drops the order keys that can decide nothing: constants, repeats, and all that follow keys which already
- * tell every tuple apart. What is left is more likely to match an index.
+ * Matches order keys that can decide nothing, and produces the relation without them: constants, repeats, and all
+ * that follow keys which already tell every tuple apart. `order by ID, NAME` becomes `order by ID`, which is more
+ * likely to match an index.
  */
 export function pruneOrder(relation: Relation): Relation {
   if (hasAtMostOneTuple(relation)) return unordered(relation);

@@ -5,8 +5,9 @@ import { someNode, type Node } from "../algebra/walk.js";
 const MAY_FAIL: ReadonlySet<Operator> = new Set<Operator>(["divide", "idiv", "mod", "cast"]);
 
 /**
- * Whether a term that is only shown goes into a statement's select list. A bare column with a default is as
- * cheap in memory. A term that may fail stays there too: it then fails one field, not the whole statement.
+ * Matches an output term that computes something, such as `upper(NAME)`, and says to put it in the statement's select
+ * list. A bare column with a default is as cheap in memory. A term that may fail stays in memory too, where it fails
+ * one field rather than the whole statement.
  */
 export function isWorthSelecting(term: Term): boolean {
   if ("range" in term) return false;

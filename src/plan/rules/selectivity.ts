@@ -6,7 +6,7 @@ import { hasAtMostOneTuple, UNIT } from "../algebra/relations.js";
 /** A guess, without statistics, at how far conditions narrow a range. Higher is narrower. */
 export const SELECTIVITY = { none: 0, some: 1, equality: 2, key: 3 } as const;
 
-/** Counts only the conditions that need none of the `unavailable` ranges. */
+/** The range's `SELECTIVITY` under those conditions that need none of the `unavailable` ranges. */
 export function selectivityOf(
   range: Range,
   where: readonly Condition[],

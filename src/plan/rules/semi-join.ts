@@ -5,9 +5,13 @@ import { forEachNode } from "../algebra/walk.js";
 import { SELECTIVITY, selectivityOf } from "./selectivity.js";
 
 /**
- * Matches `exists` over a relation that only equalities tie to the outside, and gives "the outer key is among
- * the inner keys", which needs no one source to see both. With several equalities that is only a narrowing:
- * each column is checked alone.
+ * Matches `exists` over a relation that only equalities tie to the outside, and produces an `in` test against that
+ * relation's keys. The keys are read first, so the two sides can be in different sources.
+ *
+ *     exists(ORDER()[CID eq $c/ID and TOTAL gt 1000])
+ *     $c/ID = distinct-values(ORDER()[TOTAL gt 1000]/CID)
+ *
+ * With several equalities each column is tested alone. The result is then not `exact`, and only narrows the rows.
  */
 export function semiJoin(relation: Relation): { condition: Condition; exact: boolean } | undefined {
   const own = boundBy(relation.from);
@@ -26,8 +30,9 @@ export function semiJoin(relation: Relation): { condition: Condition; exact: boo
 }
 
 /**
- * Whether a condition that reaches into another source should start there. The other way reads the outer rows
- * first and asks about each; that wins when they are the narrower side, unless it keeps a limit from the source.
+ * Whether a condition on another source should be a semi-join, which reads that source first. The alternative reads
+ * the outer rows first and asks about each. That wins when they are fewer, unless it keeps a limit out of their
+ * statement.
  */
 export function prefersSemiJoin(outer: Relation, condition: Condition, limited: boolean): boolean {
   const others = outer.where.filter((other) => other !== condition && other.kind !== "exists");
