@@ -18,7 +18,6 @@ import { ownFacts } from "./identity.js";
 import { namesOfExpression } from "./possible-names.js";
 import type { Scope } from "./scope.js";
 
-
 /** No query can spell this namespace. */
 const OPERAND_NAMESPACE = "\0operand";
 

@@ -1,1 +1,0 @@
-export type { ElementValue, Piece as Evaluated, Value } from "./nodes.js";
