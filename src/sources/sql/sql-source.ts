@@ -11,13 +11,12 @@ import { capabilitiesOf } from "./print/capabilities.js";
 import type { DialectKind } from "./print/dialect.js";
 import { guessingZones, refuseTimesInText } from "./print/local-time.js";
 import type { Key, Keys } from "./print/parameters.js";
-import { printStatement, type PrintedStatement } from "./print/print-statement.js";
-import { copiesSubqueries } from "./print/subqueries.js";
+import type { PrintedStatement } from "./print/print-statement.js";
+import { StatementTexts } from "./print/statement-texts.js";
 import { callRoutine } from "./routines/call-routine.js";
 import { describeSubquery } from "./routines/describe-subquery.js";
 import { failureOf } from "./routines/failures.js";
 import { TableFinder, type TableFinderOptions, type CatalogTable } from "./table-finder.js";
-import { Misfit } from "./values/codec.js";
 
 export interface SqlSourceOptions extends TableFinderOptions {
   readonly dialect: DialectKind;
@@ -31,16 +30,13 @@ export interface SqlSourceOptions extends TableFinderOptions {
  */
 const MAX_VALUES_OF_SHARED_PLAN = 100;
 
-const MAX_COPIES_OF_SUBQUERY = 100;
-
 const ARITHMETIC_FAULTS: ReadonlySet<Fault> = new Set(["divisionByZero", "overflow", "invalidPattern"]);
 
-/** A statement whose tables have been found, printed in each variant when that is first needed. */
+/** A statement whose tables have been found. */
 interface Prepared {
-  readonly maxKeys: number;
+  readonly texts: StatementTexts;
   /** The functions whose own SQL is in it. That SQL may call anything, so it is kept from writing. */
   readonly subqueries: readonly string[];
-  print(keyCount: number, general: boolean): PrintedStatement;
 }
 
 /** Reads one database: prints each statement as its SQL, runs that for a batch of keys, and decodes the rows. */
@@ -139,27 +135,14 @@ export class SqlSource implements Source {
       forEachNode(root, (node) => node.kind === "table" && wanted.add(node.table));
     }
     const tables = new Map<Table, CatalogTable>();
-    const variants: PrintedStatement[] = [];
     const { dialect } = finder;
-    const copies = copiesSubqueries(statement, dialect);
-    const prepared: Prepared = {
-      maxKeys: copies ? MAX_COPIES_OF_SUBQUERY : dialect.maxKeys,
-      subqueries: [...wanted].flatMap((table) => (table.statement ? table.name : [])),
-      print(count, general) {
-        const keyCount = copies ? count : Math.min(count, 2);
-        const variant = { batch: count > 1, general, keyCount };
-        return (variants[keyCount * 2 + Number(general)] ??= printStatement(
-          statement,
-          dialect,
-          tables,
-          variant,
-        ));
-      },
-    };
+    const texts = new StatementTexts(statement, dialect, tables);
+    const subqueries = [...wanted].flatMap((table) => (table.statement ? table.name : []));
+    const prepared: Prepared = { texts, subqueries };
     try {
       for (const table of wanted) tables.set(table, await this.find(table, finder));
       refuseTimesInText(statement, tables, dialect);
-      prepared.print(Math.min(keys.length, prepared.maxKeys), false);
+      texts.print(texts.maxKeys(keys), keys[0] ?? [], false);
     } catch (error) {
       // What is missing now may be there next time.
       if (!(error instanceof SpeculationFailed)) this.finder.forget();
@@ -175,7 +158,8 @@ export class SqlSource implements Source {
     return finder.derived(table, () => describeSubquery(table, finder.dialect, database));
   }
 
-  private chunks(keys: Keys, { maxKeys }: Prepared): Keys[] {
+  private chunks(keys: Keys, { texts }: Prepared): Keys[] {
+    const maxKeys = texts.maxKeys(keys);
     const { maxKeyCharacters } = this.options.dialect.traits;
     const chunks: Keys[] = [];
     let start = 0;
@@ -192,7 +176,7 @@ export class SqlSource implements Source {
 
   private async run(prepared: Prepared, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
     const { maxRows, record } = context;
-    const { printed, values } = bind(prepared, keys);
+    const { printed, values } = prepared.texts.bind(keys);
     const { sql } = printed;
     const { subqueries } = prepared;
     const planAfresh = keys.length > MAX_VALUES_OF_SHARED_PLAN || hasLongList(keys[0] ?? []);
@@ -221,20 +205,6 @@ function hasLongList(key: Key): boolean {
   return key.some(
     (value) => typeof value === "object" && value !== null && value.length > MAX_VALUES_OF_SHARED_PLAN,
   );
-}
-
-function bind(
-  prepared: Prepared,
-  keys: Keys,
-  general = false,
-): { printed: PrintedStatement; values: (string | null)[] } {
-  const printed = prepared.print(keys.length, general);
-  try {
-    return { printed, values: printed.values(keys) };
-  } catch (error) {
-    if (error instanceof Misfit && !general) return bind(prepared, keys, true);
-    throw error;
-  }
 }
 
 function decode(rows: SourceRow[], { decoders }: PrintedStatement): void {

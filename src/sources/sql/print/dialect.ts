@@ -1,3 +1,4 @@
+import type { SqlSyntax } from "../../../dataspace/services/routines/sql-text.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Database, DialectName } from "../connections/database.js";
 import type { ResultColumn, TextRow } from "../connections/driver.js";
@@ -12,6 +13,8 @@ import type { Spellings } from "./spellings.js";
 
 /** What is known of a kind of database without connecting to one. */
 export interface DialectTraits {
+  /** How strings, names and comments are quoted in hand-written SQL. */
+  readonly syntax: SqlSyntax;
   /** What the database cannot do exactly, and memory does instead. */
   readonly declines: readonly Declinable[];
   /** The most parameters in a statement, and items in one `IN (…)`. Listed collections need them. */

@@ -28,7 +28,7 @@ export interface BoundSql {
 export interface Sizes {
   readonly keyCount: number;
   /** By the index of the list's bind. */
-  readonly listSizes?: readonly number[];
+  readonly listSizes: readonly number[];
 }
 
 type ColumnsOf = (keys: Keys) => readonly ColumnValues[];
@@ -99,7 +99,7 @@ export class Parameters {
         this.general,
         this.packer(id, columnsOf, collections.maxUsualLength),
       );
-    const size = this.sizes.listSizes?.[listIndex] || 1;
+    const size = this.sizes.listSizes[listIndex] || 1;
     const tests = named.map(({ sql, column, adapt = (item) => item }, index) =>
       this.inList(
         sql,

@@ -76,7 +76,7 @@ export function createPrinter(
   dialect: Dialect,
   tables: ReadonlyMap<Table, CatalogTable>,
   general: boolean,
-  sizes: Sizes = { keyCount: 0 },
+  sizes: Sizes = { keyCount: 0, listSizes: [] },
 ): Printer {
   const counts = { t: 0, k: 0 };
   return {

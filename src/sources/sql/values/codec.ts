@@ -20,7 +20,7 @@ export interface Codec {
 export class Misfit extends Error {}
 
 /** Moves a value into a range, if `rounding` allows a move that way. */
-export function within<T extends bigint | number>(value: T, min: T, max: T, rounding: Rounding): T | null {
+export function clamp<T extends bigint | number>(value: T, min: T, max: T, rounding: Rounding): T | null {
   if (value < min) return rounding === "ceiling" ? min : null;
   if (value > max) return rounding === "floor" ? max : null;
   return value;
@@ -42,7 +42,7 @@ export function integerCodec(sqlType: string, bits: number): Codec {
     encode(text, rounding) {
       if (SMALL_INTEGER.test(text) && Math.abs(Number(text)) < safe) return text;
       const units = toUnits(new Big(text), 0, rounding);
-      return (units === null ? null : within(units, -limit, limit - 1n, rounding))?.toString() ?? null;
+      return (units === null ? null : clamp(units, -limit, limit - 1n, rounding))?.toString() ?? null;
     },
   };
 }
@@ -55,7 +55,7 @@ export function decimalCodec(sqlType: string, whole: number, fraction: number): 
       if (fits.test(text)) return text;
       const max = 10n ** BigInt(whole + fraction) - 1n;
       const units = toUnits(new Big(text), fraction, rounding);
-      const fitted = units === null ? null : within(units, -max, max, rounding);
+      const fitted = units === null ? null : clamp(units, -max, max, rounding);
       return fitted === null ? null : new Big(`${fitted}e-${fraction}`).toFixed();
     },
   };
@@ -73,7 +73,7 @@ export function doubleCodec(sqlType: string, hasSpecialValues: boolean): Codec {
       const value = numberOf(text, type);
       if (hasSpecialValues) return Object.is(value, -0) ? "-0" : String(value);
       if (Number.isNaN(value)) return null;
-      return within(value, -Number.MAX_VALUE, Number.MAX_VALUE, rounding)?.toString() ?? null;
+      return clamp(value, -Number.MAX_VALUE, Number.MAX_VALUE, rounding)?.toString() ?? null;
     },
   };
 }

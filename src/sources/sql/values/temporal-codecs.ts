@@ -5,7 +5,7 @@ import { XS } from "../../../xsd/builtin-types.js";
 import { dateOfDayNumber, dayNumber, type CalendarDate } from "../../../xsd/values/calendar.js";
 import { parseDuration } from "../../../xsd/values/duration.js";
 import { momentText, parseMoment } from "../../../xsd/values/moment-text.js";
-import { toUnits, within, type Codec, type Rounding } from "./codec.js";
+import { toUnits, clamp, type Codec, type Rounding } from "./codec.js";
 
 const SECOND = 1_000_000n;
 const DAY = 86_400n * SECOND;
@@ -67,7 +67,7 @@ export function instantCodec(sqlType: string, step: "day" | "microsecond", { fir
       const moment = momentOf(text, type.primitive === "date" ? "date" : "dateTime");
       const clock = utcClock(moment, rounding);
       const units = clock === null ? null : divide(BigInt(dayNumber(moment)) * DAY + clock, unit, rounding);
-      const fitted = units === null ? null : within(units, min, max, rounding);
+      const fitted = units === null ? null : clamp(units, min, max, rounding);
       return fitted === null ? null : instantText(fitted * unit, step !== "day");
     },
   };
@@ -91,7 +91,7 @@ export function timeCodec(sqlType: string): Codec {
     sqlType,
     encode(text, rounding) {
       const clock = utcClock(momentOf(text, "time"), rounding);
-      const fitted = clock === null ? null : within(clock, 0n, DAY - 1n, rounding);
+      const fitted = clock === null ? null : clamp(clock, 0n, DAY - 1n, rounding);
       return fitted === null ? null : clockText(fitted);
     },
   };
@@ -103,9 +103,9 @@ export function durationCodec(sqlType: string, maxMonths: number, maxSeconds: bi
     sqlType,
     encode(text, rounding) {
       const duration = required(parseDuration(text, "duration"), "duration in a bound value");
-      const months = within(duration.months, -maxMonths, maxMonths, rounding);
+      const months = clamp(duration.months, -maxMonths, maxMonths, rounding);
       const units = toUnits(duration.seconds, 6, rounding);
-      const micros = units === null ? null : within(units, -max, max, rounding);
+      const micros = units === null ? null : clamp(units, -max, max, rounding);
       if (months === null || micros === null) return null;
       if (maxMonths === 0) return clockText(micros);
       return `P${months}M${micros / DAY}DT${new Big(`${micros % DAY}e-6`).toFixed()}S`;

@@ -9,6 +9,7 @@ import { BOUND_DIGITS, MAX_DIGITS, mysqlCodec, mysqlColumns, mysqlResultColumns 
 
 /** A chunk of keys stays well within the default `max_allowed_packet`, even when it is sent several times. */
 const TRAITS: DialectTraits = {
+  syntax: "backticks",
   declines: ["lateralJoins"],
   maxDigits: MAX_DIGITS,
   // What fits in the session's `max_sort_length`.

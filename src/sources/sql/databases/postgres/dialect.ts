@@ -9,6 +9,7 @@ import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/l
 import { CODECS, postgresColumns, resultQuery, schemaQuery } from "./columns.js";
 
 const TRAITS: DialectTraits = {
+  syntax: "dollarQuotes",
   declines: [],
   maxDigits: undefined,
   maxKeys: Infinity,
