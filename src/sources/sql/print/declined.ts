@@ -70,7 +70,6 @@ const MATCHERS = {
   lists: (node) => node.kind === "in",
   subqueries: (node) => node.kind === "exists" || node.kind === "aggregate",
   grouping: (node) => node.kind === "groups",
-  paging: (node) => node.kind === "slice",
   /**
    * Groups that keep the order of their first rows. A limit for each key of a batch needs a window too, unless it
    * can be a lateral join; without either, each key gets a statement of its own.
