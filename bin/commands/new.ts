@@ -4,6 +4,7 @@ import type { RelationshipOptions } from "../../codegen/scaffold/new-relationshi
 import type { ServiceOptions } from "../../codegen/scaffold/new-service.js";
 import type { TypeOptions } from "../../codegen/scaffold/new-type.js";
 import type { Model } from "../../src/dataspace/model/model.js";
+import type { Facts } from "../../src/plan/facts.js";
 import { configOption, directoryArgument, examples } from "../options.js";
 import { plural, printLine, printResult } from "../output.js";
 
@@ -41,7 +42,7 @@ function serviceCommand(): Command {
     )
     .action(async (directory: string, path: string, options: ServiceOptions & Configured) => {
       const { newService } = await import("../../codegen/scaffold/new-service.js");
-      await scaffold(directory, options, (model) => newService(model, path, options));
+      await scaffold(directory, options, (model, facts) => newService(model, facts, path, options));
     });
 }
 
@@ -88,7 +89,9 @@ function relationshipCommand(): Command {
     .action(
       async (directory: string, from: string, to: string, options: RelationshipOptions & Configured) => {
         const { newRelationship } = await import("../../codegen/scaffold/new-relationship.js");
-        await scaffold(directory, options, (model) => newRelationship(model, from, to, options));
+        await scaffold(directory, options, (model, facts) =>
+          newRelationship(model, facts, from, to, options),
+        );
       },
     );
 }
@@ -102,7 +105,7 @@ function addItems(text: string, earlier: readonly string[] = []): string[] {
 async function scaffold(
   directory: string,
   { config }: Configured,
-  scaffoldFor: (model: Model) => Scaffold,
+  scaffoldFor: (model: Model, facts: Facts) => Scaffold,
 ): Promise<void> {
   const { applyScaffold } = await import("../../codegen/scaffold/apply-scaffold.js");
   const { summary, breaking } = await applyScaffold(directory, config, scaffoldFor);

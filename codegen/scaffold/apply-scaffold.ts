@@ -3,6 +3,7 @@ import { formatLocation } from "../../src/common/location.js";
 import { InvalidDataspaceError } from "../../src/dataspace/load/invalid-dataspace-error.js";
 import { loadSoundModel } from "../../src/dataspace/load/load.js";
 import type { Model } from "../../src/dataspace/model/model.js";
+import type { Facts } from "../../src/plan/facts.js";
 import { breakingChanges } from "../generate/breaking-changes.js";
 import { describeSchemas, type Schemas } from "../generate/describe-schemas.js";
 import type { Workspace } from "../import/project/workspace.js";
@@ -23,12 +24,12 @@ export interface Scaffold {
 export async function applyScaffold(
   directory: string,
   config: string | undefined,
-  scaffoldFor: (model: Model) => Scaffold,
+  scaffoldFor: (model: Model, facts: Facts) => Scaffold,
 ): Promise<{ summary: readonly string[]; breaking: readonly string[] }> {
   const load = async (): Promise<Schemas> =>
     describeSchemas(await loadSoundModel(directory, { config, skipBroken: true }));
   const before = await load();
-  const { workspace, summary, mends } = scaffoldFor(before.model);
+  const { workspace, summary, mends } = scaffoldFor(before.model, before.facts);
   const after = await workspace.commitVerified(async () => {
     const schemas = await load().catch((error: unknown) => {
       if (!(error instanceof InvalidDataspaceError)) throw error;

@@ -2,9 +2,10 @@ import { required } from "../../src/common/errors.js";
 import type { DataFunction, DataService } from "../../src/dataspace/model/data-service.js";
 import type { Module } from "../../src/xquery/syntax/ast.js";
 import { derivesFrom } from "../../src/xsd/builtin-types.js";
-import { declared, element, pragmaSafe } from "../import/markup.js";
+import { pragmaSafe } from "../import/markup.js";
 import { insertion, type Edit } from "../import/merge/edits.js";
 import { PlacedElement } from "../import/merge/placed-element.js";
+import { navigationText, relationshipTarget } from "../import/navigation-text.js";
 import { isOptional, type Entity, type Value } from "./look-up.js";
 import { Prolog } from "./prolog.js";
 
@@ -28,8 +29,11 @@ export function navigationEdits({ module }: DataService, directions: readonly Di
   const { syntax } = module;
   const prolog = new Prolog(module);
   const functions = directions.map((direction) => `\n\n${navigationFunction(direction, prolog)}`);
+  const targets = directions.map((each) =>
+    relationshipTarget(each.to.service.id, { ...each, optional: true }),
+  );
   return [
-    ...pragmaEdits(syntax, directions.map(relationshipTarget)),
+    ...pragmaEdits(syntax, targets),
     ...prolog.edits(),
     insertion(syntax.source.text.trimEnd().length, functions.join("")),
   ];
@@ -54,26 +58,17 @@ function navigationFunction({ from, to, read, args, pairs, role, many }: Directi
     const needsCast = item.kind === "atomic" && !derivesFrom(type, item.type);
     return needsCast ? `${prolog.simpleType(item.type)}(${value})` : value;
   });
-  return declared(
+  return navigationText({
+    name,
+    role,
     // Clients must not reach records through it that they cannot read directly.
-    { kind: "navigate", visibility: read.visibility, roleName: role },
-    `declare function ${name}($from as element(${own})) as element(${target})${many ? "*" : "?"} {`,
-    ...guards.map((guard) => `  ${guard}`),
-    `  for $to in ${prolog.name(read.name)}(${values.join(", ")})`,
-    ...(conditions.length > 0 ? [`  where ${conditions.join(" and ")}`] : []),
-    "  return $to",
-    "};",
-  );
-}
-
-function relationshipTarget({ to, role, oppositeRole, roleNumber, many }: Direction): string {
-  return element("relationshipTarget", {
-    roleName: role,
-    roleNumber,
-    XDS: to.service.id,
-    opposite: oppositeRole,
-    minOccurs: 0,
-    maxOccurs: many ? "unbounded" : undefined,
+    visibility: read.visibility,
+    from: own,
+    to: target,
+    many,
+    guards,
+    read: `${prolog.name(read.name)}(${values.join(", ")})`,
+    conditions,
   });
 }
 

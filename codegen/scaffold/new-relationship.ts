@@ -1,7 +1,7 @@
 import { Folder } from "../../src/dataspace/files/folder.js";
 import { sameMembers } from "../../src/dataspace/look-up/member-path.js";
 import type { Model } from "../../src/dataspace/model/model.js";
-import { inferFacts, type Facts } from "../../src/plan/facts.js";
+import type { Facts } from "../../src/plan/facts.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import { isNCName } from "../../src/xml/names.js";
 import { typeName } from "../../src/xsd/builtin-types.js";
@@ -30,6 +30,7 @@ export interface RelationshipOptions {
 /** A navigation function in each of two services, or in the first alone if nothing says how to get back. */
 export function newRelationship(
   model: Model,
+  facts: Facts,
   first: string,
   second: string,
   options: RelationshipOptions,
@@ -48,7 +49,6 @@ export function newRelationship(
   if (isOneWay && options.inverseName !== undefined)
     throw badInput("--inverse-name needs --inverse-via, which names the first service's read function.");
 
-  const facts = inferFacts(model);
   const isReflexive = from.service === to.service;
   const direction = (
     own: Entity,

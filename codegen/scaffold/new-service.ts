@@ -4,7 +4,7 @@ import { didYouMean } from "../../src/common/suggest.js";
 import { Folder, isIgnored } from "../../src/dataspace/files/folder.js";
 import { sameMembers, stepName } from "../../src/dataspace/look-up/member-path.js";
 import type { Model } from "../../src/dataspace/model/model.js";
-import { inferFacts } from "../../src/plan/facts.js";
+import type { Facts } from "../../src/plan/facts.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 import { isNCName } from "../../src/xml/names.js";
 import { fileStem, foldName } from "../import/names.js";
@@ -22,11 +22,11 @@ export interface ServiceOptions {
 }
 
 /** A logical service with its schemas. */
-export function newService(model: Model, typedPath: string, options: ServiceOptions): Scaffold {
+export function newService(model: Model, facts: Facts, typedPath: string, options: ServiceOptions): Scaffold {
   const path = checkedPath(servicePath(typedPath));
   const source = options.from === undefined ? undefined : findReadableEntity(model, options.from);
   const { fields, leftOut } = fieldsOf(source, options.fields);
-  const key = options.key ? namedKey(fields, options.key) : inheritedKey(model, source, fields);
+  const key = options.key ? namedKey(fields, options.key) : inheritedKey(facts, source, fields);
   const files = logicalServiceFiles({ path, source, fields, key });
 
   const workspace = new Workspace(model.directory);
@@ -99,13 +99,13 @@ function namedKey(fields: readonly ServiceField[], names: readonly string[]): Se
 
 /** The source's key, or else the first field of a service that has no source. */
 function inheritedKey(
-  model: Model,
+  facts: Facts,
   source: Entity | undefined,
   fields: readonly ServiceField[],
 ): ServiceField[] {
   if (!source) return fields.slice(0, 1);
   const { id } = source.service;
-  const key = inferFacts(model).keyOf(source.service);
+  const key = facts.keyOf(source.service);
   if (!key) throw badInput(`${id} has no key. Name the fields that tell its records apart with --key.`);
   return key.fields.map((path) => {
     const field = fields.find((candidate) => sameMembers(candidate.path, path));

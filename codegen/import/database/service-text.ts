@@ -6,6 +6,7 @@ import {
 import { ANNOTATIONS } from "../annotations.js";
 import { declared, element, pragma, textElement } from "../markup.js";
 import { namePart, xmlName } from "../names.js";
+import { navigationText, relationshipTarget } from "../navigation-text.js";
 import type { Prefixes } from "../prefixes.js";
 import type { Navigation } from "./navigations.js";
 import { namespaceOf, type TableService } from "./table-service.js";
@@ -37,7 +38,7 @@ function servicePragma(service: TableService, navigations: readonly Navigation[]
       element("relationalDB", { name: source, providerId }),
       ...table.columns.map((column) => field(column, key)),
       key && element("key", { name: key.name, type: `${targetType}_KEY`, inferredSchema: true }),
-      ...navigations.map(relationshipTarget),
+      ...navigations.map(navigationPragma),
     ]),
   );
 }
@@ -59,14 +60,11 @@ function field({ name, type, nullable, autoNumber }: CatalogColumn, key: UniqueK
   ]);
 }
 
-function relationshipTarget({ to, role, oppositeRole, isInverse, many, optional }: Navigation): string {
-  return element("relationshipTarget", {
-    roleName: role,
+function navigationPragma(navigation: Navigation): string {
+  const { to, isInverse } = navigation;
+  return relationshipTarget(`ld:${to.origin.files.service}`, {
+    ...navigation,
     roleNumber: isInverse ? 2 : 1,
-    XDS: `ld:${to.origin.files.service}`,
-    opposite: oppositeRole,
-    minOccurs: optional ? 0 : undefined,
-    maxOccurs: many ? "unbounded" : undefined,
   });
 }
 
@@ -113,15 +111,17 @@ function tableFunctions(service: TableService, prefixes: Prefixes): string[] {
 function navigationFunction({ from, to, role, pairs }: Navigation, prefixes: Prefixes): string {
   const name = `${prefixes.of(namespaceOf(from))}:get${role}`;
   const target = rowName(to, prefixes);
-  const conditions = pairs.map(([own, other]) => `$to/${xmlName(other)} eq $from/${xmlName(own)}`);
-  return declared(
-    { kind: "navigate", visibility: "public", roleName: role },
-    `declare function ${name}($from as element(${rowName(from, prefixes)})) as element(${target})* {`,
-    `  for $to in ${target}()`,
-    `  where ${conditions.join(" and ")}`,
-    "  return $to",
-    "};",
-  );
+  return navigationText({
+    name,
+    role,
+    visibility: "public",
+    from: rowName(from, prefixes),
+    to: target,
+    // The pragma says whether there is at most one.
+    many: true,
+    read: `${target}()`,
+    conditions: pairs.map(([own, other]) => `$to/${xmlName(other)} eq $from/${xmlName(own)}`),
+  });
 }
 
 /** The name of the row element, and of the function that reads the table. */

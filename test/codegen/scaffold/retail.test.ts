@@ -5,6 +5,7 @@ import { newCommand } from "../../../bin/commands/new.js";
 import { jsonSchemaFiles } from "../../../codegen/generate/json-schema/json-schema-files.js";
 import { newService } from "../../../codegen/scaffold/new-service.js";
 import { loadModel } from "../../../src/dataspace/load/load.js";
+import { inferFacts } from "../../../src/plan/facts.js";
 import { writeDataspace } from "../../support/dataspace.js";
 import { serve, type Served } from "../../support/served.js";
 import { everyField, problemsOf, RETAIL, run, schemasOf, validator } from "../generate/support.js";
@@ -27,7 +28,8 @@ beforeAll(async () => {
     fields,
   );
   expect(result).toMatchObject({ code: 0, stderr: "" });
-  newService(await loadModel(directory), "ld:views/Line.ds", {
+  const model = await loadModel(directory);
+  newService(model, inferFacts(model), "ld:views/Line.ds", {
     from: "orders/ORDER_LINE.ds",
   }).workspace.commit();
   const sides = ["views/Client", "orders/CUSTOMER_ORDER"];

@@ -21,10 +21,10 @@ function zoo(changed: Files = {}) {
 }
 
 const addService = (directory: string, path: string, options: ServiceOptions) =>
-  applyScaffold(directory, undefined, (model) => newService(model, path, options));
+  applyScaffold(directory, undefined, (model, facts) => newService(model, facts, path, options));
 
 const addRelationship = (directory: string, from: string, to: string, options: RelationshipOptions) =>
-  applyScaffold(directory, undefined, (model) => newRelationship(model, from, to, options));
+  applyScaffold(directory, undefined, (model, facts) => newRelationship(model, facts, from, to, options));
 
 async function answer(directory: string, query: string) {
   const problems = await problemsOf(directory);
