@@ -12,8 +12,8 @@ import { DataspaceError } from "../src/common/errors.js";
 import type { SourceFile } from "../src/common/location.js";
 import { didYouMean } from "../src/common/suggest.js";
 import { createGateway, type Dataspace } from "../src/index.js";
-import type { QueryOptions } from "./commands/query.js";
 import { printFailure } from "./output.js";
+import type { QueryOptions } from "./query-options.js";
 
 const JSON_SCALARS = ["Int", "Float", "Boolean"];
 

@@ -5,7 +5,7 @@ import type { Dataspace } from "../src/open-dataspace.js";
 import { runAdHoc } from "../src/update/transact.js";
 import { serialize } from "../src/xquery/serialize.js";
 import { XS } from "../src/xsd/builtin-types.js";
-import type { QueryOptions } from "./commands/query.js";
+import type { QueryOptions } from "./query-options.js";
 
 export async function run({ engine }: Dataspace, source: SourceFile, options: QueryOptions): Promise<void> {
   const module = linkQuery(engine.model, source.text, source.path);

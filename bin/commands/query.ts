@@ -1,20 +1,9 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { SourceFile } from "../../src/common/location.js";
-import type { OpenOptions } from "../../src/open-dataspace.js";
-import type { Choices } from "../../src/sources/choosing/stated-choice.js";
 import { chooseOption } from "../choose-option.js";
 import { open } from "../open.js";
 import { examples, openingCommand } from "../options.js";
-
-export interface QueryOptions extends OpenOptions {
-  readonly graphql?: string;
-  readonly xquery?: string;
-  /** The texts given for each variable. */
-  readonly var?: ReadonlyMap<string, readonly string[]>;
-  readonly operation?: string;
-  readonly choose?: Choices;
-  readonly explain?: boolean;
-}
+import type { QueryOptions } from "../query-options.js";
 
 export function queryCommand(): Command {
   return openingCommand("query")

@@ -1,7 +1,6 @@
 import { Kind, type DocumentNode, type InputValueDefinitionNode, type TypeNode } from "graphql";
 import type { FederationMarks } from "../dataspace/config/config.js";
-import type { RecordInput } from "../graphql/mutation/record-input.js";
-import type { Api, ObjectShape, Property, Shape } from "../graphql/schema/api.js";
+import type { RecordInput, Api, ObjectShape, Property, Shape } from "../graphql/schema/api.js";
 
 const FIELD_HELPERS = ["OrderBy", "Input", "Field", "GroupKey", "Sum", "Avg", "MinMax"] as const;
 const WRITE_ROLES = ["CreateInput", "SetInput", "ExpectInput"] as const;

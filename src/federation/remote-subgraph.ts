@@ -14,7 +14,7 @@ import { DataspaceError } from "../common/errors.js";
 import type { SubgraphConfig } from "../dataspace/config/config.js";
 import { resolveVariables } from "../dataspace/config/variables.js";
 import { readSourceFile } from "../dataspace/files/folder.js";
-import type { RequestOptions } from "../graphql/execute-operation.js";
+import type { RequestOptions } from "../graphql/operation-context.js";
 import { parseKeepingDigits } from "../graphql/rounded-numbers.js";
 import { readBody } from "../sources/web-service/http.js";
 import { fetchRead } from "./fetch-read.js";

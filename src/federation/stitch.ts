@@ -12,7 +12,7 @@ import {
 } from "graphql";
 import { LRUCache } from "lru-cache";
 import { CACHE_BYTES } from "../common/limits.js";
-import type { OperationContext } from "../graphql/executable-schema.js";
+import type { OperationContext } from "../graphql/operation-context.js";
 import { keepDigits } from "../graphql/rounded-numbers.js";
 import { EXACT_SCALARS } from "../graphql/schema/scalars.js";
 import { checkAnswer } from "./check-answer.js";

@@ -1,11 +1,5 @@
 import { makeExecutableSchema } from "@graphql-tools/schema";
-import {
-  parse,
-  type GraphQLError,
-  type GraphQLFieldResolver,
-  type GraphQLResolveInfo,
-  type GraphQLSchema,
-} from "graphql";
+import { parse, type GraphQLFieldResolver, type GraphQLResolveInfo, type GraphQLSchema } from "graphql";
 import type { Catalog } from "../catalog/catalog.js";
 import { DataspaceError } from "../common/errors.js";
 import { formatLocation } from "../common/location.js";
@@ -15,25 +9,15 @@ import type { Row } from "../plan/row.js";
 import type { InputObject } from "./compile/inputs.js";
 import type { Output } from "./compile/output.js";
 import { RootCompiler } from "./compile/root-compiler.js";
-import type { ResponseWriter } from "./direct/response-writer.js";
-import type { RequestOptions } from "./execute-operation.js";
-import { readKeepingParent } from "./lost-lists.js";
 import { measured } from "./limits/measure-output.js";
+import { readKeepingParent } from "./lost-lists.js";
 import { mutationResolver } from "./mutation/mutation-resolver.js";
+import type { OperationContext } from "./operation-context.js";
 import { RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
 import { CATALOG_FIELD, CATALOG_TYPE, catalogSdl } from "./schema/catalog-sdl.js";
 import { printSdl } from "./schema/print-sdl.js";
 import { EXACT_SCALARS } from "./schema/scalars.js";
-
-/** Another server may run the schema with its own context. Each root field then has a request to itself. */
-export interface OperationContext {
-  readonly engineRequest?: EngineRequest;
-  readonly options?: RequestOptions;
-  readonly writer?: ResponseWriter | undefined;
-  /** Collects the errors of lists that a failed source has left empty. */
-  readonly lostLists?: GraphQLError[];
-}
 
 type ResolveRoot = (
   args: InputObject,

@@ -12,35 +12,15 @@ import {
   type ExecutionResult,
   type GraphQLSchema,
 } from "graphql";
-import type { Caller } from "../access/caller.js";
 import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestObserver } from "../execute/observer.js";
-import type { Choices } from "../sources/choosing/stated-choice.js";
 import { clientError, type ClientError, type ErrorPolicy } from "./client-error.js";
-import type { ResponseWriter } from "./direct/response-writer.js";
-import type { OperationContext } from "./executable-schema.js";
 import { argumentSizesOf } from "./limits/check-document.js";
 import { checkVariables } from "./limits/check-variables.js";
 import { asRequestError, Documents } from "./limits/documents.js";
 import { FieldMeter, meterFields } from "./limits/measure-fields.js";
-
-export interface RequestOptions {
-  /** Without one, the operation is trusted. */
-  readonly caller?: Caller | undefined;
-  readonly observer?: RequestObserver | undefined;
-  /** Adds `extensions.explain` to the result. */
-  readonly explain?: boolean | undefined;
-  /** Computes cached functions anew. By default `headers` say whether to. */
-  readonly currentData?: boolean | undefined;
-  /** The database of each source with `choose`. By default its `by` decides. */
-  readonly choices?: Choices | undefined;
-  readonly signal?: AbortSignal | undefined;
-  /** Takes the bulk of the data as JSON. The result then has empty values in its place. */
-  readonly writer?: ResponseWriter | undefined;
-  /** The client's, by lower-case name. Subgraphs get only those that the configuration lists. */
-  readonly headers?: Readonly<Record<string, string | string[] | undefined>> | undefined;
-}
+import type { OperationContext, RequestOptions } from "./operation-context.js";
 
 /** How one document is run. The schemas differ where a gateway answers from its dataspace alone. */
 export interface Route {

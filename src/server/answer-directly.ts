@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { getOperationAST, type ExecutionArgs } from "graphql";
 import { ResponseWriter } from "../graphql/direct/response-writer.js";
-import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
+import type { OperationExecutor } from "../graphql/execute-operation.js";
+import type { RequestOptions } from "../graphql/operation-context.js";
 import { markRoundedNumbers } from "../graphql/rounded-numbers.js";
 import { afterInput } from "../sources/after-input.js";
 import { mediaType, writeHead } from "./http.js";

@@ -1,18 +1,6 @@
 import type { Engine } from "../execute/engine.js";
+import { CONSOLE_PATHS, type ConsolePath } from "./console-paths.js";
 import { HttpError, type Route } from "./http.js";
-
-const PATHS = [
-  "/console",
-  "/console/",
-  "/console/console.js",
-  "/console/console.css",
-  "/console/api/overview",
-  "/console/api/service",
-  "/console/api/problems",
-  "/console/api/run",
-] as const;
-
-export type ConsolePath = (typeof PATHS)[number];
 
 /** By path. The console's code is loaded on the first visit. */
 export function consoleRoutes(
@@ -21,7 +9,7 @@ export function consoleRoutes(
   limit: (route: Route) => Route,
 ): [string, Route][] {
   let loading: Promise<Readonly<Record<ConsolePath, Route>>> | undefined;
-  return PATHS.map((path) => [
+  return CONSOLE_PATHS.map((path) => [
     path,
     limit(async (request, response, observer) => {
       if (!dev)

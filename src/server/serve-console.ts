@@ -14,7 +14,7 @@ import { asksForCurrentData } from "../execute/cache/current-data.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestObserver } from "../execute/observer.js";
 import { refuseOtherOrigins } from "./admit.js";
-import type { ConsolePath } from "./console-routes.js";
+import type { ConsolePath } from "./console-paths.js";
 import { disconnectSignal, HttpError, mediaType, send, type Route } from "./http.js";
 import { challenge, identify, isStranger, maySeeMetadata, unauthenticated } from "./identify.js";
 import { readJson } from "./read-json.js";

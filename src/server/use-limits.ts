@@ -1,6 +1,7 @@
 import { GraphQLError, type Source } from "graphql";
 import type { Plugin } from "graphql-yoga";
-import type { OperationExecutor, RequestOptions } from "../graphql/execute-operation.js";
+import type { OperationExecutor } from "../graphql/execute-operation.js";
+import type { RequestOptions } from "../graphql/operation-context.js";
 
 /**
  * Has the executor parse documents, and tells the observer of those that never run. Yoga's own cache of documents,

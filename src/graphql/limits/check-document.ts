@@ -10,7 +10,7 @@ import {
 } from "graphql";
 import { DataspaceError } from "../../common/errors.js";
 import { limitExceeded, type Limits } from "../../common/limits.js";
-import { checkInputDepth, checkInputValues, checkListLength } from "./check-variables.js";
+import { checkInputDepth, checkInputValues, checkListLength, type ArgumentSizes } from "./check-variables.js";
 
 /** Validation compares fields of one key in pairs, and fragments with all beside them. So many steps per field. */
 const STEPS_PER_FIELD = 25;
@@ -18,12 +18,6 @@ const STEPS_PER_FIELD = 25;
 const MAX_SCHEMA_ALIASES = 20;
 const WHOLE_SCHEMA_FIELDS = new Set(["__schema", "_service", "_catalog"]);
 const MAX_REPEATED_NAMES = 20;
-
-/** What an operation's arguments hold, with its fragments written out. */
-export interface ArgumentSizes {
-  literals: number;
-  readonly variableUses: Map<string, number>;
-}
 
 const argumentSizes = new WeakMap<ExecutableDefinitionNode, ArgumentSizes>();
 

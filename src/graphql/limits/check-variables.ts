@@ -1,5 +1,4 @@
 import { limitExceeded, type Limits } from "../../common/limits.js";
-import type { ArgumentSizes } from "./check-document.js";
 
 /** Long text weighs as many values, since each use of it is sent to a source. */
 const CHARACTERS_PER_VALUE = 100;
@@ -39,4 +38,10 @@ export function checkVariables(
     }
   };
   for (const [name, value] of Object.entries(variables)) walk(value, 0, sizes?.variableUses.get(name) ?? 1);
+}
+
+/** What an operation's arguments hold, with its fragments written out. */
+export interface ArgumentSizes {
+  literals: number;
+  readonly variableUses: Map<string, number>;
 }

@@ -4,26 +4,10 @@ import { elementOf } from "../../dataspace/model/data-type.js";
 import type { Model } from "../../dataspace/model/model.js";
 import type { Facts } from "../../plan/facts.js";
 import { NameTable } from "../naming/name-table.js";
-import type { Parameter, Property } from "../schema/api.js";
+import type { Mutation, MutationArgument, Parameter, Property } from "../schema/api.js";
 import { functionClaims } from "../schema/name-fields.js";
 import type { Pins } from "../schema/pins.js";
-import { RecordInputs, type RecordInput } from "./record-input.js";
-
-export interface Mutation {
-  readonly procedure: DataFunction;
-  readonly arguments: readonly MutationArgument[];
-  /** What the procedure returns. One that returns nothing gives the count of its records, or true. */
-  readonly result: Property | "count" | "done";
-}
-
-export type MutationArgument =
-  | { readonly kind: "plain"; readonly parameter: Parameter }
-  | {
-      readonly kind: "create" | "update" | "delete";
-      readonly name: string;
-      readonly parameter: Parameter;
-      readonly input: RecordInput;
-    };
+import { RecordInputs } from "./record-input.js";
 
 /** A public procedure whose shapes are found, and not yet named. */
 export interface FoundProcedure {

@@ -8,8 +8,7 @@ import type { RootCompiler } from "../compile/root-compiler.js";
 import { RESULT_PARAMETER } from "../compile/steps.js";
 import { measured } from "../limits/measure-output.js";
 import { readOutput } from "../read-output.js";
-import type { Mutation } from "./describe-mutations.js";
-import type { RecordInput } from "./record-input.js";
+import type { Mutation, RecordInput } from "../schema/api.js";
 import { mutationItems } from "./record-items.js";
 
 export type ResolveMutation = (

@@ -1,9 +1,14 @@
 import { required } from "../../common/errors.js";
-import type { Property } from "../schema/api.js";
+import type {
+  Property,
+  Mutation,
+  MutationArgument,
+  InputField,
+  InputRole,
+  RecordInput,
+} from "../schema/api.js";
 import { inputType, parameterLine } from "../schema/input-sdl.js";
 import { described, type SdlDocument } from "../schema/sdl-document.js";
-import type { Mutation, MutationArgument } from "./describe-mutations.js";
-import type { InputField, InputRole, RecordInput } from "./record-input.js";
 
 const ROLE_OF_ARGUMENT = { create: "CreateInput", update: "Change", delete: "Deletion" } as const;
 

@@ -6,36 +6,8 @@ import type { WriteTarget } from "../../plan/lineage/write-target.js";
 import type { Member } from "../../xsd/schema.js";
 import type { NameTable } from "../naming/name-table.js";
 import { pascalCase } from "../naming/spelling.js";
-import type { KeyArgument, ObjectShape, Property } from "../schema/api.js";
+import { INPUT_ROLES, type RecordInput, type ObjectShape, type Property } from "../schema/api.js";
 import { keyArguments } from "../schema/key-look-up.js";
-
-/** The input types of a record are named by these suffixes. */
-const ROLES = [
-  "CreateInput",
-  "KeyValues",
-  "SetInput",
-  "ExpectInput",
-  "Change",
-  "Deletion",
-  "ListChange",
-] as const;
-export type InputRole = (typeof ROLES)[number];
-
-/** What a client can write of one kind of record. A field that cannot be written is not in it. */
-export interface RecordInput {
-  readonly names: ReadonlyMap<InputRole, string>;
-  readonly fields: InputField[];
-  /** Empty where a record is found by its old values, or by the record around it. */
-  readonly key: readonly KeyArgument[];
-}
-
-export interface InputField {
-  readonly property: Property;
-  readonly member: Member;
-  /** False for a field of a table that is only looked up. */
-  readonly creatable: boolean;
-  readonly nested: RecordInput | undefined;
-}
 
 /** An override may write any field, so none is left out of its input. */
 type InputTarget = WriteTarget & { readonly isOverridden: boolean };
@@ -116,7 +88,7 @@ export class RecordInputs {
   }
 
   #create(shape: ObjectShape, name: string, key: Key | undefined): RecordInput {
-    const names = new Map(ROLES.map((role) => [role, this.#types.takeFree(name + role)]));
+    const names = new Map(INPUT_ROLES.map((role) => [role, this.#types.takeFree(name + role)]));
     return { names, fields: [], key: key ? keyArguments(shape, key, this.#report) : [] };
   }
 }

@@ -23,10 +23,8 @@ import { membersOf, selectMember } from "../../xsd/members.js";
 import { XSI_NIL, type ElementDeclaration, type ElementMember, type Member } from "../../xsd/schema.js";
 import { addMember, argumentItems } from "../compile/argument-items.js";
 import { isGiven, type InputObject } from "../compile/inputs.js";
-import type { Shape } from "../schema/api.js";
+import type { Shape, MutationArgument, RecordInput } from "../schema/api.js";
 import { withoutFacets } from "../schema/leaves.js";
-import type { MutationArgument } from "./describe-mutations.js";
-import type { RecordInput } from "./record-input.js";
 
 /** From a mutation's arguments to the elements and changed elements that its procedure takes. */
 export function mutationItems(argument: MutationArgument, args: InputObject, field: string): Sequence {

@@ -1,7 +1,6 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
 import type { DataFunction } from "../../dataspace/model/data-service.js";
-import type { ComplexType, ElementDeclaration, Member, SimpleType } from "../../xsd/schema.js";
-import type { Mutation } from "../mutation/describe-mutations.js";
+import type { Member, ComplexType, ElementDeclaration, SimpleType } from "../../xsd/schema.js";
 
 /**
  * A dataspace in GraphQL's terms: the SDL is written from it and operations are compiled against it. Names are
@@ -128,4 +127,49 @@ export function argumentName({ origin }: Property, wanted: string): string {
   while (origin.kind === "call" && origin.parameters.some((parameter) => parameter.name === name))
     name += "_";
   return name;
+}
+
+export interface Mutation {
+  readonly procedure: DataFunction;
+  readonly arguments: readonly MutationArgument[];
+  /** What the procedure returns. One that returns nothing gives the count of its records, or true. */
+  readonly result: Property | "count" | "done";
+}
+
+export type MutationArgument =
+  | { readonly kind: "plain"; readonly parameter: Parameter }
+  | {
+      readonly kind: "create" | "update" | "delete";
+      readonly name: string;
+      readonly parameter: Parameter;
+      readonly input: RecordInput;
+    };
+
+/** The input types of a record are named by these suffixes. */
+export const INPUT_ROLES = [
+  "CreateInput",
+  "KeyValues",
+  "SetInput",
+  "ExpectInput",
+  "Change",
+  "Deletion",
+  "ListChange",
+] as const;
+
+export type InputRole = (typeof INPUT_ROLES)[number];
+
+/** What a client can write of one kind of record. A field that cannot be written is not in it. */
+export interface RecordInput {
+  readonly names: ReadonlyMap<InputRole, string>;
+  readonly fields: InputField[];
+  /** Empty where a record is found by its old values, or by the record around it. */
+  readonly key: readonly KeyArgument[];
+}
+
+export interface InputField {
+  readonly property: Property;
+  readonly member: Member;
+  /** False for a field of a table that is only looked up. */
+  readonly creatable: boolean;
+  readonly nested: RecordInput | undefined;
 }

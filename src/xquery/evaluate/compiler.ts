@@ -1,16 +1,30 @@
 import { DataspaceError } from "../../common/errors.js";
 import type { MaybePromise, Sequence } from "../item.js";
-import type { LinkedModule } from "../library.js";
+import type { LinkedFunction, LinkedModule } from "../library.js";
 import type { Expr, Span } from "../syntax/ast.js";
 import type { SyntaxNode } from "../syntax/walk.js";
 import { allowUnawaited, mapEach, nth } from "./control.js";
-import type { Effect } from "./effects.js";
+import type { Effect, Effects } from "./effects.js";
 import { placed } from "./failures.js";
 import type { Evaluate, Frame, Scope } from "./frame.js";
-import type { Program } from "./program.js";
+import type { Host } from "./host.js";
+import type { Run } from "./run.js";
 
 type Nodes = SyntaxNode | readonly SyntaxNode[];
 type Operation<Input, Output> = (input: Input, frame: Frame) => MaybePromise<Output>;
+
+/**
+ * What compiling one expression needs of the whole program. An expression has operands and calls functions, and this
+ * recursion passes through `program.ts`, which alone knows every kind of expression.
+ */
+export interface CompilingProgram {
+  readonly host: Host<unknown>;
+  readonly effects: Effects;
+  /** The expressions that the host has taken over. */
+  readonly substituted: WeakSet<Expr>;
+  compile(expr: Expr, scope: Scope, compiler: Compiler): Evaluate;
+  call(callee: LinkedFunction, args: readonly Sequence[], run: Run): MaybePromise<Sequence>;
+}
 
 /**
  * What the files of `expressions/` compile with. Its combinators keep two concerns out of them: waiting
@@ -18,7 +32,7 @@ type Operation<Input, Output> = (input: Input, frame: Frame) => MaybePromise<Out
  */
 export class Compiler {
   constructor(
-    readonly program: Program,
+    readonly program: CompilingProgram,
     readonly module: LinkedModule,
   ) {}
 

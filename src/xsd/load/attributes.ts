@@ -6,14 +6,7 @@ import { XS } from "../builtin-types.js";
 import type { AttributeMember, SimpleType } from "../schema.js";
 import { simpleTypeIn } from "./simple-types.js";
 import { documentationOf, partsOf, token } from "./syntax.js";
-import type { Unit } from "./unit.js";
-
-export interface AttributeUses {
-  /** By `nameKey`, like `prohibited`. */
-  readonly members: Map<string, AttributeMember>;
-  readonly prohibited: Set<string>;
-  anyAttribute: boolean;
-}
+import type { AttributeUses, Unit } from "./unit.js";
 
 /** Schemas import these from the web, where we do not go. */
 const XML_ATTRIBUTES = new Map<string, SimpleType>([

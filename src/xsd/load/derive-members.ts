@@ -2,7 +2,7 @@ import { nameKey } from "../../xml/qname.js";
 import { memberType } from "../members.js";
 import { occurrencesIn, WILDCARD } from "../occurrences.js";
 import type { Member, Particle, SimpleType } from "../schema.js";
-import type { AttributeUses } from "./attributes.js";
+import type { AttributeUses } from "./unit.js";
 
 /** What a complex type holds once its derivation is applied. Its attributes are only those that it lists itself. */
 export interface Body {

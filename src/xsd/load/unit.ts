@@ -3,21 +3,20 @@ import { didYouMean } from "../../common/suggest.js";
 import { describeNamespace, splitQName } from "../../xml/names.js";
 import type { ElementNode } from "../../xml/node.js";
 import type { QName } from "../../xml/qname.js";
-import { builtinType, XS } from "../builtin-types.js";
+import { XS, builtinType } from "../builtin-types.js";
 import {
   XS_NAMESPACE,
   type AttributeMember,
+  type SimpleType,
   type ComplexType,
   type ElementDeclaration,
   type SchemaType,
-  type SimpleType,
   type Term,
 } from "../schema.js";
-import type { AttributeUses } from "./attributes.js";
 import type { Definition, Document, Reference, SymbolSpace } from "./document.js";
 import type { Linkage } from "./linkage.js";
 import { at, type Problems } from "./problems.js";
-import { documentationOf, isTopLevel, token } from "./syntax.js";
+import { documentationOf, token, isTopLevel } from "./syntax.js";
 
 /** What the units of one schema set have in common. */
 export interface Compilation {
@@ -137,4 +136,11 @@ export class Unit {
       known.filter(({ uri }) => uri === name.uri).map(({ local }) => local),
     );
   }
+}
+
+export interface AttributeUses {
+  /** By `nameKey`, like `prohibited`. */
+  readonly members: Map<string, AttributeMember>;
+  readonly prohibited: Set<string>;
+  anyAttribute: boolean;
 }

@@ -2,6 +2,7 @@ import { XS_NAMESPACE } from "../../../xsd/schema.js";
 import { BEA_NAMESPACE, FN_NAMESPACE } from "../../namespaces.js";
 import type { Call } from "../../syntax/ast.js";
 import { constantName } from "./constructors.js";
+import type { ExpressionOutliner } from "./expression-outliner.js";
 import {
   allOf,
   atomic,
@@ -18,7 +19,6 @@ import {
   UNKNOWN,
   type Outline,
 } from "./outline.js";
-import type { Outliner } from "./outliner.js";
 import type { Place } from "./place.js";
 import { castTo } from "./typed.js";
 
@@ -50,7 +50,7 @@ const RULES = new Map<string, Rule>([
   ),
 ]);
 
-export function outlineBuiltin(outliner: Outliner, call: Call, place: Place): Outline {
+export function outlineBuiltin(outliner: ExpressionOutliner, call: Call, place: Place): Outline {
   const { name, args } = call;
   const [condition, whenTrue, whenFalse] = args;
   if (name.uri === BEA_NAMESPACE && name.local === "if-then-else" && condition && whenTrue && whenFalse)

@@ -1,8 +1,8 @@
 import { nameKey } from "../../../xml/qname.js";
 import { FN_NAMESPACE } from "../../namespaces.js";
 import type { ComparisonOperator, Expr, ValueComparison } from "../../syntax/ast.js";
+import type { ExpressionOutliner } from "./expression-outliner.js";
 import { constant, EMPTY, ITEM, present, TEXT, type Constant, type Outline } from "./outline.js";
-import type { Outliner } from "./outliner.js";
 import { joined, learnedOf, learning, type Place, type Topic } from "./place.js";
 
 /** The ways on from a condition. A side that it cannot take has none. */
@@ -23,7 +23,7 @@ const COMPARE: Record<ComparisonOperator, (a: Constant, b: Constant) => boolean>
   ge: (a, b) => a >= b,
 };
 
-export function branches(outliner: Outliner, condition: Expr, place: Place): Branches {
+export function branches(outliner: ExpressionOutliner, condition: Expr, place: Place): Branches {
   if (outliner.isSpent) return { whenTrue: [], whenFalse: [] };
   if (condition.kind === "logical") {
     const left = branches(outliner, condition.left, place);
@@ -57,7 +57,7 @@ function undecided(topic: Topic, expr: Expr, whenTrue: Place, whenFalse: Place):
   };
 }
 
-function truth(outliner: Outliner, condition: Expr, place: Place): Branches {
+function truth(outliner: ExpressionOutliner, condition: Expr, place: Place): Branches {
   const isComparison = condition.kind === "valueComparison" || condition.kind === "generalComparison";
   const known =
     learnedOf(place, "is true", condition)?.constant ??
@@ -84,7 +84,7 @@ function isNothing(expr: Expr): boolean {
   return expr.kind === "literal" && (expr.value === "" || expr.value === "0");
 }
 
-function existence(outliner: Outliner, items: Expr, place: Place): Branches {
+function existence(outliner: ExpressionOutliner, items: Expr, place: Place): Branches {
   const outline = outliner.expression(items, place);
   if (outline === EMPTY) return decided(false, place);
   const { sure, nodes } = outline;
@@ -96,7 +96,7 @@ function existence(outliner: Outliner, items: Expr, place: Place): Branches {
 }
 
 function compared(
-  outliner: Outliner,
+  outliner: ExpressionOutliner,
   { left, right, operator }: ValueComparison,
   place: Place,
 ): boolean | undefined {
@@ -106,7 +106,7 @@ function compared(
 }
 
 /** The place, once `items` is known not to be empty. */
-function withItem(outliner: Outliner, items: Expr, place: Place): Place {
+function withItem(outliner: ExpressionOutliner, items: Expr, place: Place): Place {
   const [name = "", argument] = standardCall(items);
   if (argument && NEED_AN_ITEM.has(name)) return withItem(outliner, argument, place);
   if (items.kind === "literal") return place;

@@ -6,6 +6,7 @@ import type {
   ElementConstructor,
   Namespaces,
 } from "../../syntax/ast.js";
+import type { ExpressionOutliner } from "./expression-outliner.js";
 import {
   allOf,
   isSure,
@@ -18,11 +19,10 @@ import {
   type NodeName,
   type Outline,
 } from "./outline.js";
-import type { Outliner } from "./outliner.js";
 import type { Place } from "./place.js";
 
 export function outlineConstructor(
-  outliner: Outliner,
+  outliner: ExpressionOutliner,
   expr: ElementConstructor | AttributeConstructor,
   place: Place,
 ): Outline {
@@ -38,7 +38,7 @@ export function outlineConstructor(
 }
 
 export function outlineComputed(
-  outliner: Outliner,
+  outliner: ExpressionOutliner,
   expr: ComputedElement | ComputedAttribute,
   place: Place,
 ): Outline {

@@ -16,6 +16,7 @@ import { childExpressions } from "../../syntax/walk.js";
 import { outlineBuiltin } from "./builtins.js";
 import { branches } from "./conditions.js";
 import { outlineComputed, outlineConstructor } from "./constructors.js";
+import type { ExpressionOutliner } from "./expression-outliner.js";
 import {
   allOf,
   atomic,
@@ -53,7 +54,7 @@ export interface OutlinerOptions {
  * Reads a function, XQSE included, for the elements that it can give and those that it always gives. Unlike view
  * analysis it keeps nothing of how values are computed, and so can follow code that only the evaluator runs.
  */
-export class Outliner {
+export class Outliner implements ExpressionOutliner {
   private steps = 0;
   private readonly prologValues = new Map<VariableDeclaration, Outline>();
 

@@ -8,15 +8,15 @@ import type {
   WhileStatement,
 } from "../../syntax/ast.js";
 import { branches, type Branches } from "./conditions.js";
+import type { ExpressionOutliner } from "./expression-outliner.js";
 import { atomic, EMPTY, isSure, ITEM, NEVER, oneOf, present, UNKNOWN, type Outline } from "./outline.js";
-import type { Outliner } from "./outliner.js";
 import { bound, joined, type Place } from "./place.js";
 
 /** A second round shows what one round leaves for the next. Further ones seldom add anything. */
 const LOOP_ROUNDS = 2;
 
 /** What an XQSE block can return, by following each way through it. */
-export function outlineBlock(outliner: Outliner, block: Block, place: Place): Outline {
+export function outlineBlock(outliner: ExpressionOutliner, block: Block, place: Place): Outline {
   const walk = new BlockWalk(outliner);
   const ends = walk.run(block, [place]);
   return oneOf([
@@ -35,7 +35,7 @@ class BlockWalk {
   /** Of the block variables in scope, by `nameKey`. */
   private types = new Map<string, SequenceType | undefined>();
 
-  constructor(private readonly outliner: Outliner) {}
+  constructor(private readonly outliner: ExpressionOutliner) {}
 
   /** The ways that go on after the statement. */
   run(statement: Statement, ways: readonly Place[]): Place[] {

@@ -1,14 +1,14 @@
 import type { Report } from "../../common/diagnostic.js";
 import type { SourceFile } from "../../common/location.js";
+import { CATALOG_SCHEMA_PATH, catalogSchemaText } from "../catalog/catalog-schema.js";
+import { serviceTexts } from "../catalog/service-texts.js";
 import { Folder } from "../files/folder.js";
 import { Problems, readServiceFile } from "../files/service-file.js";
-import type { SchemaImports } from "../load/schema-imports.js";
 import type { DataService } from "../model/data-service.js";
 import { buildService } from "../services/build-service.js";
 import type { Neighbours } from "../services/neighbours.js";
 import { outlineService } from "../services/outline-service.js";
-import { CATALOG_SCHEMA_PATH, catalogSchemaText } from "./catalog-schema.js";
-import { serviceTexts } from "./service-texts.js";
+import type { SchemaImports } from "./schema-imports.js";
 
 const SERVICES = serviceTexts();
 const FILES = new Map([...SERVICES, [CATALOG_SCHEMA_PATH, catalogSchemaText()]]);
