@@ -1,4 +1,6 @@
+import { fileURLToPath, URL } from "node:url";
 import js from "@eslint/js";
+import { tsImport } from "tsx/esm/api";
 import tseslint from "typescript-eslint";
 
 /** A folder imports only from the layers above it. Folders of one layer do not import each other. */
@@ -20,32 +22,39 @@ const LAYERS = [
   ["server"],
 ];
 
-const forbid = (files, folders) => ({
-  files,
-  rules: {
-    "no-restricted-imports": [
-      "error",
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${folders.join("|")})/`,
-            message: "A folder imports only from those above it; see docs/internals/architecture.md.",
-          },
-        ],
-      },
-    ],
-  },
-});
+/** The same inside `src/dataspace/`. The model comes before all that reads a dataspace's files. */
+const DATASPACE_LAYERS = [
+  ["config"],
+  ["model"],
+  ["files"],
+  ["look-up", "maps"],
+  ["services"],
+  ["values", "catalog"],
+  ["load"],
+];
 
-const folderRules = LAYERS.flatMap((layer, depth) =>
-  layer.map((folder) => {
-    const below = LAYERS.slice(depth).flat();
-    return forbid(
-      [`src/${folder}/**`],
-      [...below.filter((other) => other !== folder), "codegen", "bin", "scripts"],
-    );
-  }),
-);
+/** The file that each real recursion passes through. No other circle of imports is allowed. */
+const KNOTS = [
+  // An expression holds paths, constructors and FLWORs, which hold expressions.
+  "src/xquery/syntax/expressions.ts",
+  // An element has a type, whose content has elements.
+  "src/xsd/load/elements.ts",
+];
+
+const ROOT = fileURLToPath(new URL(".", import.meta.url));
+const { importOrder } = await tsImport("./scripts/lint/import-order.ts", import.meta.url);
+const { noImportCircles } = await tsImport("./scripts/lint/no-import-circles.ts", import.meta.url);
+
+const local = {
+  rules: {
+    "import-order": importOrder(ROOT, {
+      ".": [["src"], ["codegen"], ["bin"], ["scripts"]],
+      src: LAYERS,
+      "src/dataspace": DATASPACE_LAYERS,
+    }),
+    "no-import-circles": noImportCircles(ROOT, KNOTS),
+  },
+};
 
 export default tseslint.config(
   { ignores: ["dist/", ".dist-*/", "coverage/", "**/node_modules/"] },
@@ -54,7 +63,10 @@ export default tseslint.config(
   {
     files: ["src/**/*.{ts,tsx}", "codegen/**/*.ts", "bin/**/*.ts", "scripts/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { local },
     rules: {
+      "local/import-order": "error",
+      "local/no-import-circles": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/no-floating-promises": "error",
       "@typescript-eslint/no-misused-promises": "error",
@@ -66,9 +78,5 @@ export default tseslint.config(
       "max-lines": ["error", { max: 450, skipBlankLines: true, skipComments: true }],
     },
   },
-  ...folderRules,
-  forbid(["src/*.ts"], ["codegen", "bin", "scripts"]),
-  forbid(["codegen/**"], ["bin", "scripts"]),
-  forbid(["bin/**"], ["scripts"]),
   { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
 );
