@@ -38,30 +38,34 @@ export interface Limits {
 const HEAP_BYTES = getHeapStatistics().heap_size_limit;
 
 /** `most` on a large heap. On a small one, as many as fit if each needs so many bytes of it. */
-export function fitHeap(most: number, bytesEach: number): number {
-  return Math.min(most, Number((HEAP_BYTES / bytesEach).toPrecision(2)));
+export function fitHeap(most: number, bytesEach: number, heapBytes: number = HEAP_BYTES): number {
+  return Math.min(most, Number((heapBytes / bytesEach).toPrecision(2)));
 }
 
-export const DEFAULT_LIMITS: Limits = {
-  timeoutMs: 30_000,
-  maxBodyBytes: fitHeap(10_000_000, 100),
-  maxTokens: 150_000,
-  maxDepth: 32,
-  maxFields: 20_000,
-  maxAliases: 1_000,
-  maxFilterDepth: 64,
-  maxConditions: 1_000,
-  maxListLength: fitHeap(250_000, 5_000),
-  maxInputValues: fitHeap(2_000_000, 1_000),
-  maxRows: fitHeap(4_000_000, 1_000),
-  maxResponseBytes: fitHeap(250_000_000, 10),
-  maxPatternMs: 750,
-  maxSequenceLength: fitHeap(2_000_000, 2_000),
-  maxStringLength: fitHeap(50_000_000, 20),
-  maxNodes: fitHeap(3_000_000, 1_000),
-  maxCallDepth: 20_000,
-  maxPendingCalls: fitHeap(250_000, 5_000),
-};
+export function defaultLimits(heapBytes: number): Limits {
+  return {
+    timeoutMs: 30_000,
+    maxBodyBytes: fitHeap(10_000_000, 100, heapBytes),
+    maxTokens: 150_000,
+    maxDepth: 32,
+    maxFields: 20_000,
+    maxAliases: 1_000,
+    maxFilterDepth: 64,
+    maxConditions: 1_000,
+    maxListLength: fitHeap(250_000, 5_000, heapBytes),
+    maxInputValues: fitHeap(2_000_000, 1_000, heapBytes),
+    maxRows: fitHeap(4_000_000, 1_000, heapBytes),
+    maxResponseBytes: fitHeap(250_000_000, 10, heapBytes),
+    maxPatternMs: 750,
+    maxSequenceLength: fitHeap(2_000_000, 2_000, heapBytes),
+    maxStringLength: fitHeap(50_000_000, 20, heapBytes),
+    maxNodes: fitHeap(3_000_000, 1_000, heapBytes),
+    maxCallDepth: 20_000,
+    maxPendingCalls: fitHeap(250_000, 5_000, heapBytes),
+  };
+}
+
+export const DEFAULT_LIMITS: Limits = defaultLimits(HEAP_BYTES);
 
 /** Characters in one serialized result, in which a large value may be repeated many times. */
 export const MAX_OUTPUT_LENGTH = DEFAULT_LIMITS.maxResponseBytes;

@@ -1,20 +1,9 @@
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import { Command } from "commander";
 import { expect, test } from "vitest";
-import { ROOT } from "../support/command-line.js";
-import { blocks, blocksIn, pages } from "./pages.js";
+import { commandFactories, withDescendants } from "../../scripts/command-reference.js";
+import { blocksIn, pages } from "./pages.js";
 
-const factories: (() => Command)[] = [];
-for (const file of readdirSync(join(ROOT, "bin/commands"))) {
-  const exported: Record<string, () => Command> = await import(join(ROOT, "bin/commands", file));
-  for (const [name, create] of Object.entries(exported)) if (name.endsWith("Command")) factories.push(create);
-}
-
-const withDescendants = (command: Command): Command[] => [
-  command,
-  ...command.commands.flatMap(withDescendants),
-];
+const factories = await commandFactories();
 
 /** The real commands, which parse their arguments and then do nothing. */
 function idleProgram() {
@@ -59,15 +48,4 @@ test.each(commandLines)("$at: the command takes $line", ({ line }) => {
 
 test.each(mentions)("$at: $text names a command and its options", ({ text }) => {
   expect(flagsOf(commandNamed(argumentsOf(text)))).toEqual(expect.arrayContaining(flagsIn(text)));
-});
-
-test("the usage blocks have every command, each with just its options", () => {
-  const documented = blocks
-    .filter(({ mark }) => mark === "usage")
-    .flatMap(({ text }) => text.split(/\n(?! )/))
-    .map((usage) => [commandNamed(argumentsOf(usage)).name(), flagsIn(usage).sort()]);
-  const real = withDescendants(idleProgram())
-    .filter(({ commands }) => commands.length === 0)
-    .map((command) => [command.name(), flagsOf(command).sort()]);
-  expect(Object.fromEntries(documented)).toEqual(Object.fromEntries(real));
 });

@@ -8,29 +8,50 @@ export const SOAP_HEADER_PATH = /^(?:\{([^{}]*)\})?([^\s{}/:@]+(?:\/[^\s{}/:@]+)
 const CHOICE_NAME = /^[^\s,]([^,]*[^\s,])?$/;
 
 const bySchema = section({
-  header: text.regex(HEADER_NAME, "must be the name of a header").optional().describe("An HTTP header."),
-  claim: text.optional().describe("A claim of the caller, or a dotted path to one."),
+  header: text
+    .regex(HEADER_NAME, "must be the name of a header")
+    .optional()
+    .describe(
+      "The HTTP header that holds the choice. A client can send any value, so guard private choices with `roles`.",
+    ),
+  claim: text
+    .optional()
+    .describe(
+      "The name or dotted path of the caller's claim that holds the choice, as a string or a whole number.",
+    ),
   soapHeader: text
     .regex(SOAP_HEADER_PATH, "must be like Region, Context/Region or {urn:example}Region")
     .optional()
-    .describe("An element in the SOAP header: `Region`, `Context/Region` or `{urn:example}Region`."),
-  module: text.optional().describe("A module whose default export gives the choice for a request."),
+    .describe(
+      "The element in the SOAP header that holds the choice: `Region`, `Context/Region` or `{urn:example}Region`.",
+    ),
+  module: text
+    .optional()
+    .describe(
+      "A module whose default export returns the choice for a request, or `undefined` to state none.",
+    ),
 }).refine(
   (by) => Object.values(by).filter((given) => given !== undefined).length === 1,
   "needs exactly one of `header`, `claim`, `soapHeader` and `module`",
 );
 
 export const chooseSchema = section({
-  by: bySchema.describe("Where a request states its choice."),
-  urls: named(text).describe("The URL of each choice. They may hold `${VARIABLE}`."),
-  roles: named(z.array(text)).describe("For a choice, the roles of which a caller needs one."),
-  default: text.optional().describe("The choice of a request that states none."),
+  by: bySchema.describe("Where a request states its choice. It takes exactly one key."),
+  urls: named(text).describe(
+    "The database's URL for each choice, of which there must be at least one. They may hold `${VARIABLE}`.",
+  ),
+  roles: named(z.array(text)).describe(
+    "For a choice, the roles of which a caller needs one. Choices that are not listed are open to all.",
+  ),
+  default: text.optional().describe("The choice of a request that states none. Its `roles` still apply."),
   maxOpen: z.coerce
     .number()
     .int()
     .min(1, "must be at least 1")
     .default(16)
-    .describe("The most choices that have a pool open at once."),
+    .describe(
+      "The most choices for which a process has a pool open, each of up to `poolSize` connections. The least recently used idle pool makes room. If none is idle, new work on one is held back for 250 ms so that it can close, so keep this above the number of choices that are busy at once.",
+    ),
   idleMs: milliseconds.default(60_000).describe("A pool that is unused for this long is closed."),
   timeoutMs: milliseconds
     .default(5000)

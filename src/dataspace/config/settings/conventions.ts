@@ -7,12 +7,21 @@ export const conventionSettings = {
   timeZone: text
     .refine((name) => TimeZone.named(name), "must be the name of a time zone, such as America/Lima")
     .optional()
-    .describe("The zone of columns that have none, such as `America/Lima`."),
+    .describe(
+      "The time zone of date and time columns that have none, such as `America/Lima`. By default UTC.",
+    ),
   defaultSchema: text
     .refine((name) => !name.includes("\0"), "cannot hold a NUL character")
     .optional()
-    .describe("The schema of tables and SQL that name none."),
-  emptyIsNull: z.boolean().default(false).describe("Writes an empty string as NULL, as Oracle does."),
+    .describe(
+      "The schema of tables, sequences and routines that name none, also in hand-written SQL. PostgreSQL's search path is tried after it, and on MySQL it takes the place of the URL's database. It goes through `schemas`, and must exist.",
+    ),
+  emptyIsNull: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Makes an empty string NULL in writes and in the arguments of statements and routines, as Oracle does, so a `NOT NULL` column refuses it. As a key or an old value it matches both. Filters are unchanged.",
+    ),
 };
 
 export type Conventions = Readonly<z.output<z.ZodObject<typeof conventionSettings>>>;

@@ -16,7 +16,10 @@ export const graphqlSchema = section({
             .describe(
               "Globs of the services to serve, with `#name` for some of their functions. By default all.",
             ),
-          exclude: z.array(glob).optional().describe("Globs of what to leave out of those."),
+          exclude: z
+            .array(glob)
+            .optional()
+            .describe("Globs of the services or functions to leave out of those that are included."),
         }),
       ],
       "must be `maps`, or a mapping with lists of globs under `include` and `exclude`",

@@ -11,7 +11,9 @@ const logSchema = section({
   level: z
     .enum(["debug", "info", "warn", "error", "silent"])
     .optional()
-    .describe("The least severe messages to write."),
+    .describe(
+      "The least severe lines to write. `error` has unexpected errors, partial commits, refused reloads and subgraphs that stop answering. `warn` adds sources that do not answer, and requests that failed through no fault of the client's. `info` adds every request, reloads and stopping. `debug` adds the messages of unexpected errors, which can quote values. `silent` leaves only audit lines. By default `info`, or `warn` under `--dev`.",
+    ),
 });
 
 const metricsSchema = section({
@@ -21,18 +23,25 @@ const metricsSchema = section({
     .int()
     .min(0, "must not be negative")
     .default(100)
-    .describe("How many names of operations become labels."),
+    .describe("How many names of operations that succeed become labels. Later ones are `(other)`."),
 });
 
 const tracingSchema = section({
-  sql: z.boolean().default(false).describe("Adds each statement's text to its span."),
+  sql: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Adds each SQL statement's text to its span. The text lacks bound values, but can hold the constants of a query.",
+    ),
 });
 
 const shutdownSchema = section({
   delayMs: duration
     .default(0)
     .describe("How long to go on accepting requests after `/readyz` has turned to 503."),
-  graceMs: duration.default(25_000).describe("How long running requests then have to finish."),
+  graceMs: duration
+    .default(25_000)
+    .describe("How long running requests have to finish, once new ones are refused."),
 });
 
 export const operationSettings = {

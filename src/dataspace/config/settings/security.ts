@@ -14,7 +14,9 @@ const userSchema = section({
     .describe("The output of `dataspace hash-password`, or a `${VARIABLE}` that holds it."),
   roles: z.array(text).default([]).describe("The user's roles."),
   groups: z.array(text).default([]).describe("The user's groups."),
-  claims: named(z.json()).describe("What row rules read, as they read a token's payload."),
+  claims: named(z.json()).describe(
+    "The user's claims, which row rules read as they read a token's payload. `sub` is always the user's name.",
+  ),
 });
 
 /** RFC 7518, section 3.2. A shorter secret can be guessed from one token. */
@@ -39,22 +41,40 @@ const jwtSchema = section({
       `must be at least ${MIN_SECRET_BYTES} bytes long`,
     )
     .optional()
-    .describe("A shared key of at least 32 bytes. May hold `${VARIABLE}`."),
+    .describe(
+      "The key that signs tokens, shared with their issuer, of at least 32 bytes. May hold `${VARIABLE}`.",
+    ),
   jwksUrl: httpUrl
     .optional()
     .describe("Where the issuer publishes its keys, in place of a `secret`. May hold `${VARIABLE}`."),
-  issuer: oneOrMore(text).optional().describe("The accepted issuers. May hold `${VARIABLE}`."),
-  audience: oneOrMore(text).optional().describe("The accepted audiences. May hold `${VARIABLE}`."),
+  issuer: oneOrMore(text)
+    .optional()
+    .describe("The accepted values of a token's `iss`. May hold `${VARIABLE}`."),
+  audience: oneOrMore(text)
+    .optional()
+    .describe(
+      "The accepted values of a token's `aud`. Set it and `issuer` if the keys sign tokens for other services too. May hold `${VARIABLE}`.",
+    ),
   algorithms: oneOrMore(text)
     .optional()
-    .describe("The accepted algorithms. By default all that fit the kind of key."),
-  rolesClaim: text.default("roles").describe("The name or dotted path of the claim with the roles."),
-  groupsClaim: text.default("groups").describe("The name or dotted path of the claim with the groups."),
+    .describe(
+      "The accepted signing algorithms. By default HS256, HS384 and HS512 with `secret`, and the RS, PS, ES and EdDSA families with `jwksUrl`. The two kinds cannot be mixed.",
+    ),
+  rolesClaim: text
+    .default("roles")
+    .describe(
+      "The name or dotted path of the claim with the caller's roles: a list, or names with spaces between them.",
+    ),
+  groupsClaim: text
+    .default("groups")
+    .describe(
+      "The name or dotted path of the claim with the caller's groups: a list, or names with spaces between them.",
+    ),
   clockToleranceSeconds: z.coerce
     .number()
     .min(0, "must not be negative")
     .default(0)
-    .describe("Leeway for `exp` and `nbf`."),
+    .describe("The leeway for a token's `exp` and `nbf`."),
 }).transform((jwt, context) => {
   const refuse = (path: PropertyKey[], message: string): void =>
     context.addIssue({ code: "custom", path, message });
@@ -69,9 +89,14 @@ const jwtSchema = section({
 });
 
 export const authSchema = section({
-  jwt: jwtSchema.optional().describe("Accepts bearer tokens."),
+  jwt: jwtSchema.optional().describe("Accepts bearer tokens. It needs either `secret` or `jwksUrl`."),
   users: named(userSchema).describe("Accepts passwords, by user name."),
-  publicMetadata: z.boolean().default(false).describe("Shows the schema and the WSDLs to anonymous callers."),
+  publicMetadata: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Opens introspection, `_service`, the catalog and the WSDLs to anonymous callers, for routers and SOAP tools that cannot send credentials when they fetch a schema.",
+    ),
 });
 
 /** Not a union with "none", whose error would hide the one within the section. */
@@ -108,7 +133,9 @@ const corsSchema = section({
   credentials: z
     .boolean()
     .default(false)
-    .describe("Lets those origins use the Basic credentials that a browser remembers."),
+    .describe(
+      "Lets pages of the listed origins use the Basic credentials that a browser remembers. It cannot go with the origin `*`.",
+    ),
 }).refine(({ origins, credentials }) => !(credentials && origins.includes("*")), {
   path: ["credentials"],
   message: 'cannot be given with the origin "*"',
@@ -126,10 +153,10 @@ export const securitySettings = {
   tls: section({
     cert: text.describe("The certificate's PEM file, relative to the dataspace. May hold `${VARIABLE}`."),
     key: text.describe("The key's PEM file, relative to the dataspace. May hold `${VARIABLE}`."),
-    passphrase: text.optional().describe("Unlocks the key. May hold `${VARIABLE}`."),
+    passphrase: text.optional().describe("The passphrase of an encrypted `key`. May hold `${VARIABLE}`."),
   })
     .optional()
-    .describe("Serves HTTPS."),
+    .describe("Makes the port speak HTTPS only."),
 };
 
 export type JwtConfig = Readonly<z.output<typeof jwtSchema>>;

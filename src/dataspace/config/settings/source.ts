@@ -7,21 +7,36 @@ import { named, section, text } from "./parts.js";
 export const sourceSchema = section({
   url: text
     .optional()
-    .describe("A postgres:// or mysql:// URL, unless the source is embedded. May hold `${VARIABLE}`."),
+    .describe(
+      "The database's postgres://, postgresql://, mysql:// or mariadb:// URL. Its query string goes to the driver, as in `?sslmode=verify-full`. May hold `${VARIABLE}`.",
+    ),
   choose: chooseSchema.optional().describe("A database for each request, in place of a `url`."),
-  embedded: z.boolean().default(false).describe("Runs PostgreSQL inside the process, in place of a `url`."),
-  init: text.optional().describe("An SQL script that fills an embedded database, relative to the dataspace."),
-  schemas: named(text).describe("From the schema that the pragmas name to the one in the database."),
+  embedded: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Runs PostgreSQL inside the process with its data in memory, in place of a `url`. It is for trials and tests, and takes none of `replicas`, `snapshot` and `pgbouncer`.",
+    ),
+  init: text
+    .optional()
+    .describe(
+      "An SQL script that fills an embedded database, relative to the dataspace. It runs at every start, as one transaction.",
+    ),
+  schemas: named(text).describe(
+    "Maps a schema that the pragmas name (`nativeLevel2Container`) to the one in the database.",
+  ),
   collation: z
     .enum(["codepoint", "database"])
     .default("codepoint")
-    .describe("`codepoint` compares and sorts text by code point. `database` uses the database's own rules."),
+    .describe(
+      "`codepoint` compares and sorts text by code point. `database` uses the database's own rules: every index then applies, but answers can differ between sources, and from work that is done in memory.",
+    ),
   poolSize: z.coerce
     .number()
     .int()
     .min(1, "must be at least 1")
     .optional()
-    .describe("The most connections to hold open."),
+    .describe("The most connections to hold open to the database. By default 10."),
   ...connectionSettings,
   ...conventionSettings,
 }).superRefine((source, context) => {
