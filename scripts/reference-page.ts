@@ -1,11 +1,16 @@
-import { format } from "prettier";
+import { format, resolveConfig } from "prettier";
 
 export const REGENERATE = "npm test -- references config-schema -u";
 
 /** A generated page of Markdown, laid out as Prettier would leave it. `source` is where to edit instead. */
-export function referencePage(title: string, source: string, blocks: readonly string[]): Promise<string> {
+export async function referencePage(
+  title: string,
+  source: string,
+  blocks: readonly string[],
+): Promise<string> {
   const mark = `> Generated from ${source}. Do not edit this page: \`${REGENERATE}\` writes it anew.`;
-  return format([`# ${title}`, mark, ...blocks].join("\n\n"), { parser: "markdown" });
+  const options = await resolveConfig(new URL(import.meta.url));
+  return format([`# ${title}`, mark, ...blocks].join("\n\n"), { ...options, parser: "markdown" });
 }
 
 export function table(head: readonly string[], rows: readonly (readonly string[])[]): string {
