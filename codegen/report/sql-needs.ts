@@ -51,7 +51,7 @@ function routineNeed(caller: DataFunction, source: string, parts: readonly strin
 function statementNeeds(each: DataFunction, text: string, source: string, kind: DatabaseKind): Need[] {
   const calls = packageCalls(text);
   const routines = calls.map(({ parts }) => routineNeed(each, source, parts));
-  // Neither database has packages, so a name has at most two parts, and a call needs its parentheses.
+  // No supported database has packages, so a name has at most two parts, and a call needs its parentheses.
   const renamed = calls
     .filter(({ parts, hasParentheses }) => parts.length > 2 || !hasParentheses)
     .map(({ parts }) => `${parts.join(".")} → ${parts.slice(-2).join(".")}(…)`);

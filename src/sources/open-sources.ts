@@ -11,7 +11,7 @@ import { RequestChoices, type ChoiceOptions } from "./choosing/request-choices.j
 import { RequestReads, type Routing } from "./request-reads.js";
 import type { PoolCounts, Source } from "./source.js";
 import { replicaName, ReplicaSet } from "./sql/connections/routing/replica-set.js";
-import { Slots } from "./sql/connections/routing/slots.js";
+import { SnapshotQuota } from "./sql/connections/routing/snapshot-quota.js";
 import type { EmbeddedDatabases } from "./sql/databases/database-kind.js";
 import { DEFAULT_KIND, kindOfUrl } from "./sql/databases/find-kind.js";
 import { DEFAULT_POOL_SIZE, openDatabase, type UnopenedDatabase } from "./sql/databases/open-database.js";
@@ -22,7 +22,7 @@ import { WritableSource } from "./sql/write/writable-source.js";
 import type { Transaction } from "./transaction.js";
 
 export interface Sources {
-  /** For the next version of the dataspace to take over. */
+  /** After a reload, the new sources take these over and so keep their data. */
   readonly embedded: EmbeddedDatabases;
   /** Undefined when the configuration does not bind the name to one database. */
   get(name: string): Source | undefined;
@@ -151,12 +151,12 @@ export function openSources(
       const settings = config.sources.get(name);
       return settings && (settings.snapshot || settings.replicas.length > 0) ? serversOf(name) : undefined;
     },
-    snapshotSlots(name) {
+    maxSnapshots(name) {
       const { snapshot = false, poolSize = DEFAULT_POOL_SIZE } = config.sources.get(name) ?? {};
       // One connection is left for what a snapshot's request may wait for: a write, or a read that fills the cache.
       return snapshot ? poolSize - 1 : 0;
     },
-    slots: new Slots(),
+    quota: new SnapshotQuota(),
     holding: new Set(),
   };
 

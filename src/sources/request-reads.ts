@@ -3,7 +3,7 @@ import type { RequestChoices } from "./choosing/request-choices.js";
 import type { Source } from "./source.js";
 import type { ReplicaSet } from "./sql/connections/routing/replica-set.js";
 import { Route } from "./sql/connections/routing/route.js";
-import type { Slots } from "./sql/connections/routing/slots.js";
+import type { SnapshotQuota } from "./sql/connections/routing/snapshot-quota.js";
 import { Snapshot } from "./sql/connections/routing/snapshot.js";
 import type { SqlSource } from "./sql/sql-source.js";
 
@@ -14,8 +14,8 @@ export interface Routing {
   /** Undefined for a source that has neither replicas nor snapshots. */
   find(name: string): ReplicaSet | undefined;
   /** How many snapshots each of the source's pools may hold. 0 for a source that takes none. */
-  snapshotSlots(name: string): number;
-  readonly slots: Slots;
+  maxSnapshots(name: string): number;
+  readonly quota: SnapshotQuota;
   /** The requests that have snapshots, so that closing the sources can end them. */
   readonly holding: Set<RequestReads>;
 }
@@ -37,19 +37,19 @@ export class RequestReads {
   /** Undefined where the source itself is to be read. */
   readerOf(name: string): Reader | undefined {
     if (this.choices?.has(name))
-      return this.chosenReader(name, this.choices, this.routing.snapshotSlots(name));
+      return this.chosenReader(name, this.choices, this.routing.maxSnapshots(name));
     const servers = this.routing.find(name);
     if (!servers) return undefined;
     const route = this.routeTo(servers);
-    const slots = this.routing.snapshotSlots(name);
+    const maxSnapshots = this.routing.maxSnapshots(name);
     return {
       read: (...args) =>
-        slots > 0 && this.state === "reading"
-          ? this.snapshotOn(route, slots).read(...args)
+        maxSnapshots > 0 && this.state === "reading"
+          ? this.snapshotOn(route, maxSnapshots).read(...args)
           : route.follow(({ pooled }) => pooled.read(...args)),
       readRoutine: (...args) =>
-        slots > 0 && this.state === "reading"
-          ? this.snapshotOn(route, slots).readRoutine(...args)
+        maxSnapshots > 0 && this.state === "reading"
+          ? this.snapshotOn(route, maxSnapshots).readRoutine(...args)
           : route.follow(({ pooled }) => pooled.readRoutine(...args)),
     };
   }
@@ -77,14 +77,14 @@ export class RequestReads {
     return this.endSnapshots();
   }
 
-  private chosenReader(name: string, choices: RequestChoices, slots: number): Reader {
+  private chosenReader(name: string, choices: RequestChoices, maxSnapshots: number): Reader {
     const using = async <T>(read: (reader: SqlSource | Snapshot) => Promise<T>): Promise<T> => {
       const lease = await choices.lease(name);
       try {
-        if (slots === 0 || this.state !== "reading") return await read(lease.servers.primary.pooled);
+        if (maxSnapshots === 0 || this.state !== "reading") return await read(lease.servers.primary.pooled);
         const route = this.routeTo(lease.servers);
         if (!this.snapshots.has(route)) this.leases.push(lease.another());
-        return await read(this.snapshotOn(route, slots));
+        return await read(this.snapshotOn(route, maxSnapshots));
       } finally {
         lease.release();
       }
@@ -102,10 +102,10 @@ export class RequestReads {
     return route;
   }
 
-  private snapshotOn(route: Route, slots: number): Snapshot {
+  private snapshotOn(route: Route, maxSnapshots: number): Snapshot {
     let snapshot = this.snapshots.get(route);
     if (!snapshot) {
-      snapshot = new Snapshot(route, (server) => this.routing.slots.claim(this, server, slots));
+      snapshot = new Snapshot(route, (server) => this.routing.quota.claim(this, server, maxSnapshots));
       this.snapshots.set(route, snapshot);
       this.routing.holding.add(this);
     }

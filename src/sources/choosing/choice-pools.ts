@@ -12,7 +12,7 @@ const CLOSE_TIMEOUT_MS = 1000;
 /** Keeps a choice's pool open until it is released, which must happen once. */
 export interface Lease {
   readonly servers: ReplicaSet;
-  /** One more on the same pool, without a wait. */
+  /** A second lease on the same pool, granted at once. */
   another(): Lease;
   release(): void;
 }
@@ -127,7 +127,10 @@ export class ChoicePools {
     if (lacking > 0 && oldest && !this.heldBack) this.holdBack(oldest);
   }
 
-  /** Under steady load no pool would ever be idle, and a choice that has none would never get its turn. */
+  /**
+   * Grants no new lease on the pool for a while, so that it can fall idle and be closed. Under steady load no pool
+   * would be idle by itself, and a choice that waits for room would never get it.
+   */
   private holdBack(pool: Pool): void {
     const letGo = (): void => {
       this.heldBack = undefined;

@@ -65,7 +65,7 @@ export class RequestChoices {
   }
 }
 
-/** For the name of a source that a user has given. */
+/** Takes a name that a user has typed, so the error suggests another. */
 export function chooseSettings({ sources }: Model["config"], source: string): ChooseConfig {
   const settings = sources.get(source)?.choose;
   if (settings) return settings;

@@ -32,7 +32,7 @@ export interface ChoiceRequest {
 /** The module's default export. With undefined, the source's default is taken. */
 export type Chooser = (request: ChoiceRequest) => string | undefined | Promise<string | undefined>;
 
-/** Whatever the request holds in the place of its choice, unchecked. Undefined only if it holds nothing there. */
+/** What the request has where `choose.by` points, such as in a header. It is not checked yet. Undefined if absent. */
 export async function statedChoice(
   source: string,
   { by, timeoutMs }: ChooseConfig,

@@ -41,7 +41,10 @@ export function nativeSpelling(name: string): string {
   return name.replace(/_x([\da-f]{4})_/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
 }
 
-/** A member stands for the parameter of its name, or else for the one in its place among its kind. */
+/**
+ * Pairs a child element of the result with the parameter of its name, or else by position: row sets among row sets,
+ * values among values.
+ */
 function outputFor(member: ElementMember, place: number, params: readonly ElementNode[]): Output {
   const own = nativeSpelling(member.name.local);
   const names = params.map((param) => attribute(param, "name"));

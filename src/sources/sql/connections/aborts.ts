@@ -1,4 +1,7 @@
-/** A cancel costs two connections, and most statements end sooner than those could be replaced. */
+/**
+ * How long an abandoned statement may still run. Most end by then, which is cheaper than cancelling: that opens a
+ * connection for the request to cancel, and closes the statement's own.
+ */
 const GRACE_MS = 100;
 
 /** Rejects with the signal's reason as soon as it is aborted, whatever becomes of the work. */
@@ -13,7 +16,7 @@ export function untilAborted<T>(signal: AbortSignal | undefined, work: () => Pro
 
 const handlersBySignal = new WeakMap<AbortSignal, Set<() => void>>();
 
-/** One listener serves all of a request's statements, as Node warns of more than ten. Returns the undoing. */
+/** One listener serves all of a request's statements, as Node warns of more than ten. Returns a function that removes `handler`. */
 export function onAbort(signal: AbortSignal, handler: () => void): () => void {
   const known = handlersBySignal.get(signal);
   const handlers = known ?? new Set();

@@ -34,6 +34,7 @@ export class Database {
     readonly dialect: DialectName,
     readonly driver: Driver,
     readonly commands: TransactionCommands = {
+      ping: "",
       readOnly: { begin: [], end: [] },
       snapshot: { begin: [], recover: [] },
     },
@@ -123,7 +124,7 @@ export class Database {
   }
 
   private async ask(): Promise<unknown> {
-    const query = { sql: "SELECT 1", values: [] };
+    const query = { sql: this.commands.ping, values: [] };
     const { used, free } = this.counts();
     if (free > 0 || used === 0) return this.run(query, AbortSignal.timeout(CONNECT_TIMEOUT_MS));
     return withSpareConnection(this.driver.knex, (spare: PooledConnection) =>

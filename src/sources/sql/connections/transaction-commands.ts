@@ -1,5 +1,7 @@
-/** The SQL that starts and ends transactions for reading. That for writing is in `WriteDialect`. */
+/** The fixed SQL that connections need for reading. That for writing is in `WriteDialect`. */
 export interface TransactionCommands {
+  /** Any cheap query, to learn whether the server is up. */
+  readonly ping: string;
   /** Keeps hand-written SQL and routines from writing. `end` leaves the connection as it was before `begin`. */
   readonly readOnly: { readonly begin: readonly string[]; readonly end: readonly string[] };
   /**

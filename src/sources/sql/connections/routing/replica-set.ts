@@ -38,7 +38,7 @@ export class ReplicaSet {
     for (const replica of this.replicas) if (replica.server === server) replica.isUp = false;
   }
 
-  /** A replica may be down, but its URL must be usable. */
+  /** Fails if the primary is down or any URL is unusable. A replica that is down is only left out. */
   async connect(): Promise<void> {
     await Promise.all([this.primary.pooled.connect(), ...this.replicas.map((each) => this.join(each))]);
   }

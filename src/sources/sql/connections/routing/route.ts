@@ -2,8 +2,10 @@ import { DataspaceError } from "../../../../common/errors.js";
 import type { WritableSource } from "../../write/writable-source.js";
 import type { ReplicaSet } from "./replica-set.js";
 
-/** The server on which one request reads a source. It may change from a replica to the primary, but never
- * back, so a later read never sees older data. */
+/**
+ * The server on which one request reads a source. It may change from a replica to the primary, but never
+ * back, so a later read never sees older data.
+ */
 export class Route {
   private server: WritableSource | undefined;
 
@@ -13,7 +15,7 @@ export class Route {
     this.server = this.servers.primary;
   }
 
-  /** `read` is tried again on the primary if a replica lets it down. */
+  /** `read` is tried again on the primary if the replica is down, or cancels it to keep up with replication. */
   async follow<T>(read: (server: WritableSource) => Promise<T>): Promise<T> {
     const { primary } = this.servers;
     const server = (this.server ??= this.servers.next());

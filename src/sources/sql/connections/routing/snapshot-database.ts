@@ -63,7 +63,7 @@ export class SnapshotDatabase extends Database {
     const interrupt = (): void => void (cancelling ??= this.cancel(connection));
     const forget = signal && onAbort(signal, interrupt);
     this.interrupt = interrupt;
-    // A connection that is to be closed may have stale prepared statements, or too many.
+    // A connection is marked for closing when its prepared statements are stale or too many, so none is used.
     const planAfresh = query.planAfresh === true || Boolean(connection.__knex__disposed);
     const outcome = await driver.execute(connection, { ...query, planAfresh }).catch((cause: unknown) => {
       if (cause instanceof TooManyRows) interrupt();

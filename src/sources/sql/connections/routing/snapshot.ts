@@ -6,7 +6,7 @@ import type { SqlSource } from "../../sql-source.js";
 import type { WritableSource } from "../../write/writable-source.js";
 import { untilAborted } from "../aborts.js";
 import type { Route } from "./route.js";
-import type { Claim } from "./slots.js";
+import type { Claim } from "./snapshot-quota.js";
 import { SnapshotDatabase } from "./snapshot-database.js";
 
 /** One request's view of one source. It holds a connection from its first read until it is ended. */
@@ -18,7 +18,7 @@ export class Snapshot {
 
   constructor(
     private readonly route: Route,
-    private readonly claimSlot: (server: WritableSource) => Claim,
+    private readonly claimConnection: (server: WritableSource) => Claim,
   ) {}
 
   read(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
@@ -35,7 +35,7 @@ export class Snapshot {
       return await use(reader);
     } catch (error) {
       if (!(error instanceof DataspaceError) || error.code !== "SOURCE_ERROR") throw error;
-      // What is missing now may be there next time.
+      // A table or column that is missing may be created, so the next read looks at the database anew.
       server.forget();
       throw error;
     }
@@ -61,7 +61,7 @@ export class Snapshot {
     try {
       const pooled = await server.pooled.database.get();
       this.requireOpen();
-      await (this.claim = this.claimSlot(server)).ready;
+      await (this.claim = this.claimConnection(server)).ready;
       this.requireOpen();
       const database = new SnapshotDatabase(pooled, await pooled.acquire(), () => server.forget());
       this.database = database;

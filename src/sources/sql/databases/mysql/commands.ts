@@ -1,6 +1,7 @@
 import type { TransactionCommands } from "../../connections/transaction-commands.js";
 
 export const MYSQL_COMMANDS: TransactionCommands = {
+  ping: "SELECT 1",
   // A procedure can commit, so the whole session is made read-only.
   readOnly: {
     begin: ["SET SESSION TRANSACTION READ ONLY", "START TRANSACTION"],

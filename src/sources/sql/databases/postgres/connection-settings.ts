@@ -1,7 +1,7 @@
 import { propertyOf, type Fault } from "../../connections/driver.js";
 import { defaultSchemaOf, zoneNameOf, type SessionSettings } from "../../connections/session-conventions.js";
 
-/** Fixes every setting that changes how a value is written or read. Compiling a query costs more than it saves. */
+/** Fixes every setting that changes how a value is written or read. JIT is off, as it costs more than it saves. */
 const FIXED_SETTINGS = Object.entries({
   DateStyle: "ISO, YMD",
   IntervalStyle: "iso_8601",

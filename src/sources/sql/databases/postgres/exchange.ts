@@ -31,6 +31,7 @@ export class Exchange implements Submittable {
   callback: ((error?: unknown) => void) | undefined;
   private readonly rows: TextRow[][];
   private readonly collectors: ((row: TextRow) => void)[];
+  /** The binding whose rows are arriving, or -1 during the prelude. */
   private at: number;
   private fields: readonly FieldDef[] = [];
   private resolve!: (rows: TextRow[][]) => void;
@@ -91,7 +92,7 @@ export class Exchange implements Submittable {
 
   handleCopyInResponse(connection: Wire): void {
     connection.sendCopyFail("The gateway has no data to copy.");
-    // The server has passed over the first one.
+    // While it waited for data to copy, the server ignored the Sync that came with the statement.
     if (!this.options.isSimple) connection.sync();
   }
 

@@ -11,6 +11,7 @@ import type { EmbeddedDatabases } from "../../database-kind.js";
 import { POSTGRES_COMMANDS } from "../commands.js";
 import type { EmbeddedServer } from "./driver.js";
 
+/** The script that a source was filled by: its path and its text. */
 interface Filled {
   readonly init: string | undefined;
   readonly text: string;

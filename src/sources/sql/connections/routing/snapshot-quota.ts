@@ -1,3 +1,4 @@
+/** A request's place in the queue for a connection, and then its right to keep one. */
 export interface Claim {
   /** Settles when the claim is granted, or given up. */
   readonly ready: Promise<void>;
@@ -12,16 +13,18 @@ interface Entry {
 }
 
 /**
- * Rations the connections that snapshots keep. Requests that each held one pool's connection and wanted another's
- * could wait for each other for ever. So the last slot of every pool goes to one request at a time, which
- * can therefore always finish.
+ * Limits how many of a pool's connections snapshots may keep, without a deadlock. If request 1 kept the last
+ * connection to A and wanted B, while request 2 kept the last to B and wanted A, both would wait for ever. So only one
+ * request at a time may have the last connection of any pool, and that request can always finish.
  */
-export class Slots {
+export class SnapshotQuota {
   private readonly waiting = new Set<Entry>();
+  /** The granted claims of each pool, but for that on its last connection. */
   private readonly ordinary = new WeakMap<object, Set<Entry>>();
-  /** All of one holder. */
+  /** The granted claims on pools' last connections. They all have the same holder. */
   private readonly last = new Set<Entry>();
 
+  /** `holder` is the request, and `size` is how many connections of `pool` snapshots may keep. */
   claim(holder: object, pool: object, size: number): Claim {
     let entry: Entry;
     const ready = new Promise<void>((wake) => {
