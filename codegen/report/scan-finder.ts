@@ -8,7 +8,7 @@ import { Plan, type PlanOptions, type PlanVariant } from "../../src/plan/plan.js
 import { planExpression } from "../../src/plan/planner/plan-expression.js";
 import type { Operand } from "../../src/plan/selection.js";
 import { openSources } from "../../src/sources/open-sources.js";
-import { POSTGRES } from "../../src/sources/sql/databases/postgres/dialect.js";
+import { DEFAULT_KIND } from "../../src/sources/sql/databases/find-kind.js";
 import { capabilitiesOf } from "../../src/sources/sql/print/capabilities.js";
 import { withPrologValues } from "../../src/xquery/call-graph.js";
 import { Effects } from "../../src/xquery/evaluate/effects.js";
@@ -34,7 +34,7 @@ export class ScanFinder {
 
   constructor(private readonly model: Model) {
     const [files, databases] = [fileSources(model), openSources(model)];
-    const unbound = capabilitiesOf(POSTGRES.traits);
+    const unbound = capabilitiesOf(DEFAULT_KIND.dialect.traits);
     this.options = {
       pushdown: true,
       capabilitiesOf: (name) => (files.get(name) ?? databases.get(name))?.capabilities ?? unbound,

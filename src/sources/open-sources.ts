@@ -16,7 +16,7 @@ import type { EmbeddedDatabases } from "./sql/databases/database-kind.js";
 import { DEFAULT_KIND, kindOfUrl } from "./sql/databases/find-kind.js";
 import { DEFAULT_POOL_SIZE, openDatabase, type UnopenedDatabase } from "./sql/databases/open-database.js";
 import { SqlSource } from "./sql/sql-source.js";
-import type { Sessions } from "./sql/write/server-transactions.js";
+import type { ServerTransactions } from "./sql/write/server-transactions.js";
 import { SqlTransaction } from "./sql/write/sql-transaction.js";
 import { WritableSource } from "./sql/write/writable-source.js";
 import type { Transaction } from "./transaction.js";
@@ -80,7 +80,7 @@ export function openSources(
   const sources = new Map<string, ReplicaSet>();
   const choosing = new Map<string, ChoosingSource>();
   const hasChoices = [...config.sources.values()].some(({ choose }) => choose);
-  const holding = new Set<Sessions>();
+  const holding = new Set<ServerTransactions>();
   const embedded = required(DEFAULT_KIND.embed?.(directory, previous?.embedded), "embedded databases");
   let closing: Promise<void> | undefined;
 
@@ -162,7 +162,7 @@ export function openSources(
 
   async function close(): Promise<void> {
     const reason = new DataspaceError("SOURCE_UNAVAILABLE", "The sources have been closed.");
-    await Promise.all([...holding].map((sessions) => sessions.rollBack(reason)));
+    await Promise.all([...holding].map((transactions) => transactions.rollBack(reason)));
     await Promise.all([...routing.holding].map((reads) => reads.finish()));
     await Promise.all([...sources.values()].map((servers) => servers.close()));
     await Promise.all([...choosing.values()].map(({ pools }) => pools.close(reason)));

@@ -155,5 +155,3 @@ function byTable(columns: readonly CatalogColumn[]): Tables {
   }
   return tables;
 }
-
-export { TableFinder as Catalog, type TableFinderOptions as CatalogOptions };

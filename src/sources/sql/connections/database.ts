@@ -31,13 +31,8 @@ export class Database {
 
   constructor(
     readonly source: string,
-    readonly dialect: DialectName,
     readonly driver: Driver,
-    readonly commands: TransactionCommands = {
-      ping: "",
-      readOnly: { begin: [], end: [] },
-      snapshot: { begin: [], recover: [] },
-    },
+    readonly commands: TransactionCommands,
   ) {
     this.pool = poolOf(driver.knex);
   }

@@ -27,7 +27,7 @@ export interface Query extends Binding {
   readonly onResult?: (columns: readonly ResultColumn[], firstRow: number) => unknown;
   /**
    * What the database gives back through parameters. Their values come as the last result: one row, with a cell
-   * for each that is no cursor.
+   * for each that is no cursor. An `INSERT` gives one for each row that it wrote.
    */
   readonly outputs?: readonly OutputParameter[];
 }

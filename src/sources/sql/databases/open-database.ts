@@ -29,10 +29,5 @@ export async function openDatabase(
         `Source "${source}" has \`${foreign}: ${String(settings[foreign])}\`, but is not ${title}.`,
       );
   }
-  return new Database(
-    source,
-    kind.schemes[0] as "mysql",
-    await kind.driver(url, poolSize, settings),
-    kind.commands,
-  );
+  return new Database(source, await kind.driver(url, poolSize, settings), kind.commands);
 }

@@ -16,7 +16,7 @@ export class HeldDatabase extends Database {
     private readonly connection: HeldConnection,
     private readonly onSchemaChange: () => void,
   ) {
-    super(pooled.source, pooled.dialect, pooled.driver, pooled.commands);
+    super(pooled.source, pooled.driver, pooled.commands);
   }
 
   override run(query: Query): Promise<TextRow[]> {

@@ -132,5 +132,3 @@ export class ServerTransactions {
     }
   }
 }
-
-export type Sessions = ServerTransactions;

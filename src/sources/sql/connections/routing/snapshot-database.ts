@@ -26,7 +26,7 @@ export class SnapshotDatabase extends Database {
     private readonly connection: PooledConnection,
     private readonly onSchemaChange: () => void,
   ) {
-    super(pooled.source, pooled.dialect, pooled.driver, pooled.commands);
+    super(pooled.source, pooled.driver, pooled.commands);
   }
 
   begin(): Promise<void> {
