@@ -2,6 +2,7 @@ import type { SqlSyntax } from "../../../dataspace/services/routines/sql-text.js
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Database, DialectName } from "../connections/database.js";
 import type { ResultColumn, TextRow } from "../connections/driver.js";
+import type { ArgumentRules } from "../routines/argument-rules.js";
 import type { Codec } from "../values/codec.js";
 import type { ValueConventions } from "../values/kept-value.js";
 import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
@@ -55,6 +56,8 @@ export interface CatalogColumn {
  */
 export interface Dialect extends DialectTraits, Spellings, ValueConventions {
   readonly name: DialectName;
+  /** How arguments are bound in routines and hand-written SQL. */
+  readonly arguments: ArgumentRules;
   readonly schemas: readonly string[];
   /** Where a table without a schema is looked for. */
   readonly defaultSchemas: readonly string[];

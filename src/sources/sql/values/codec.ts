@@ -4,6 +4,7 @@ import { parseBase64, hexText } from "../../../xsd/values/binary.js";
 import { roundDecimal } from "../../../xsd/values/decimal.js";
 import { parseFloating } from "../../../xsd/values/floating.js";
 
+/** What to write for a value that the SQL type lacks: nothing, the next below it, or the next above it. */
 export type Rounding = "exact" | "floor" | "ceiling";
 
 /** Writes bound values in one SQL type, so that the database need not convert the column instead. */
@@ -78,7 +79,7 @@ export function doubleCodec(sqlType: string, hasSpecialValues: boolean): Codec {
   };
 }
 
-/** Writes doubles for a column of exact numbers. `slack` widens a bound by that share of itself. */
+/** Writes doubles for a column of exact numbers. `slack` moves the end of a range outwards by that share of itself. */
 export function doubleAsExact(exact: Codec, slack: number): Codec {
   return {
     sqlType: exact.sqlType,
@@ -93,7 +94,7 @@ export function doubleAsExact(exact: Codec, slack: number): Codec {
   };
 }
 
-/** Takes only the values that pass the test. */
+/** Throws `Misfit` for a value that fails the test. */
 export function onlyIf(isUsual: (text: string) => boolean, codec: Codec): Codec {
   return {
     sqlType: codec.sqlType,
@@ -104,7 +105,7 @@ export function onlyIf(isUsual: (text: string) => boolean, codec: Codec): Codec 
   };
 }
 
-/** For a column of another type that is read as text: a text that it never prints equals none of its values. */
+/** For a column of another type that is read as text. An integer is never printed as `007`, so that equals none. */
 export function printedAs(pattern: RegExp, codec: Codec): Codec {
   return {
     sqlType: codec.sqlType,

@@ -17,6 +17,7 @@ import {
 import { momentText, parseMoment } from "../../../xsd/values/moment-text.js";
 import type { Codec, Rounding } from "./codec.js";
 
+/** The types that name a point in time. */
 export type Point = "date" | "dateTime" | "time";
 
 export function pointOf({ primitive }: SimpleType): Point | undefined {
@@ -38,7 +39,10 @@ export function withOffset(reading: string, point: Point, zone: TimeZone): strin
 }
 
 /**
- * A source's `timeZone`. Where that is also the dataspace's implicit zone, values are read as they are stored.
+ * A source's `timeZone`. A reading is what the zone's clocks show, as a column without a zone keeps it: `10:00:00`.
+ * An instant has an offset too: `10:00:00+02:00`.
+ *
+ * Where the zone is also the dataspace's implicit zone, values are read as they are stored.
  * Elsewhere a value without a zone would be taken for UTC, so they are read with their offsets.
  */
 export class LocalTime {
@@ -105,7 +109,7 @@ export class LocalTime {
     return isAsRead ? moment : inZone(moment, point, this.zone);
   }
 
-  /** No reading stands for an instant in the first pass of an hour that came twice. */
+  /** When the clocks go back, 02:30 comes twice and is read as the second. So the first can only be rounded. */
   private nearestReading(given: Moment, point: Point, rounding: Rounding): Moment | undefined {
     const { zone, isImplicit } = this;
     if (isImplicit && (given.timezone === undefined || (point === "date" && isDayOf(given, zone))))

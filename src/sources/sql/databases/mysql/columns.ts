@@ -66,9 +66,11 @@ export interface TextRules {
   readonly trusted: boolean;
 }
 
-type Reading = Omit<Scalar, "nullable">;
+/** A column as a value, before its nullability is known. */
+type ColumnValue = Omit<Scalar, "nullable">;
 
-function plain(sql: string, form: Form, digits?: Digits): Reading {
+/** A column that compares and sorts as XQuery does. */
+function plain(sql: string, form: Form, digits?: Digits): ColumnValue {
   const domain = digits ? "number" : form;
   return {
     sql,
@@ -78,7 +80,7 @@ function plain(sql: string, form: Form, digits?: Digits): Reading {
   };
 }
 
-function text(sql: string, type: ColumnType, rules: TextRules): Reading {
+function text(sql: string, type: ColumnType, rules: TextRules): ColumnValue {
   const { kind, characterSet, collation: name } = type;
   const isUnicode = characterSet === "utf8mb4";
   // Enumerations and sets sort by number, and `char(n)` may be compared with its padding.
@@ -108,8 +110,8 @@ function text(sql: string, type: ColumnType, rules: TextRules): Reading {
   };
 }
 
-/** MariaDB's own types, whose indexes are searched by text. */
-function printed(sql: string, kind: string): Reading {
+/** A column of a type such as MariaDB's `uuid`, read as text. Its index can be searched with a text. */
+function printed(sql: string, kind: string): ColumnValue {
   const stored: Stored = {
     sql,
     domain: kind,
@@ -121,7 +123,7 @@ function printed(sql: string, kind: string): Reading {
   return { sql: `CAST(${sql} AS CHAR)`, form: "text", collation: UNKNOWN_COLLATION, stored };
 }
 
-function read(sql: string, type: ColumnType, rules: TextRules): Reading {
+function read(sql: string, type: ColumnType, rules: TextRules): ColumnValue {
   const { kind, definition, digits } = type;
   if (/^(tiny|small|medium|big)?int$|^decimal$/.test(kind)) {
     const isDecimal = kind === "decimal" || (kind === "bigint" && definition.includes("unsigned"));

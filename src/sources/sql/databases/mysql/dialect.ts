@@ -6,6 +6,7 @@ import { isExact, UNKNOWN_COLLATION, type Collation, type Form, type Scalar } fr
 import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
 import { BOUND_DIGITS, MAX_DIGITS, mysqlCodec, mysqlColumns, mysqlResultColumns } from "./columns.js";
+import { MYSQL_ARGUMENTS } from "./routines.js";
 
 /** A chunk of keys stays well within the default `max_allowed_packet`, even when it is sent several times. */
 const TRAITS: DialectTraits = {
@@ -136,6 +137,7 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
     ...DEFAULT_SPELLINGS,
     ...TRAITS,
     name: "mysql",
+    arguments: MYSQL_ARGUMENTS,
     schemas: schemas.map(([schema]) => schema ?? ""),
     defaultSchemas: current ? [current] : [],
     columnsIn: (schema, through = database) => mysqlColumns(through, schema, { codePoints, trusted }),

@@ -87,9 +87,11 @@ interface ColumnType {
   readonly index: Stored["index"];
 }
 
-type Reading = Omit<Scalar, "nullable">;
+/** A column as a value, before its nullability is known. */
+type ColumnValue = Omit<Scalar, "nullable">;
 
-function plain(sql: string, form: Form, stored: Partial<Stored> = {}): Reading {
+/** A column that compares and sorts as XQuery does, unless `stored` says otherwise. */
+function plain(sql: string, form: Form, stored: Partial<Stored> = {}): ColumnValue {
   return {
     sql,
     form,
@@ -97,7 +99,7 @@ function plain(sql: string, form: Form, stored: Partial<Stored> = {}): Reading {
   };
 }
 
-function integer(sql: string, sqlType: string, bits: number): Reading {
+function integer(sql: string, sqlType: string, bits: number): ColumnValue {
   const limit = 2n ** BigInt(bits - 1);
   const seek = (other: string): string =>
     `${sql} = CASE WHEN ${other} BETWEEN ${-limit} AND ${limit - 1n} THEN ${other}::${sqlType} END`;
@@ -116,11 +118,12 @@ function numericDigits(modifier: number): Digits | undefined {
     : { whole: Math.max((packed >> 16) - scale, 0), fraction: Math.max(scale, 0) };
 }
 
-function printed(sql: string, stored?: Stored): Reading {
+/** A column of a type that XQuery lacks, read as its text. */
+function printed(sql: string, stored?: Stored): ColumnValue {
   return { sql, form: "text", collation: { ...UNKNOWN_COLLATION, equal: true }, stored };
 }
 
-function text(sql: string, { kind, sqlType, collation, trusted }: ColumnType): Reading {
+function text(sql: string, { kind, sqlType, collation, trusted }: ColumnType): ColumnValue {
   const own = kind === "citext" ? sqlType : kind === "bpchar" ? "bpchar" : "text";
   const folds = kind === "citext" && !trusted;
   const codec = textCodec(own, false);
@@ -135,7 +138,7 @@ function text(sql: string, { kind, sqlType, collation, trusted }: ColumnType): R
   return { sql: folds || own === "bpchar" ? `${sql}::text` : sql, form: "text", collation, stored };
 }
 
-function enumeration(sql: string, { sqlType, labels }: ColumnType): Reading {
+function enumeration(sql: string, { sqlType, labels }: ColumnType): ColumnValue {
   // A cast would fail on a text that is no label, and labels may have been added since they were read.
   const adapt = (label: string): string =>
     `(SELECT e FROM unnest(enum_range(NULL::${sqlType})) e WHERE e::text = ${label})`;
@@ -153,7 +156,7 @@ function enumeration(sql: string, { sqlType, labels }: ColumnType): Reading {
   });
 }
 
-function uuid(sql: string): Reading {
+function uuid(sql: string): ColumnValue {
   const seek = (other: string): string =>
     `${sql} = CASE WHEN ${other} COLLATE "C" ~ '${UUID.source}' THEN (${other})::uuid END`;
   const codec = printedAs(UUID, textCodec("uuid", false));
@@ -165,7 +168,7 @@ function timeOfDay(sql: string): string {
   return `(${sql} + interval '0')`;
 }
 
-function read(sql: string, type: ColumnType): Reading {
+function read(sql: string, type: ColumnType): ColumnValue {
   switch (type.kind) {
     case "int2":
       return integer(sql, "smallint", 16);

@@ -7,6 +7,7 @@ import { isExact, type Form, type Scalar, type Stored } from "../../print/scalar
 import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
 import { CODECS, postgresColumns, resultQuery, schemaQuery } from "./columns.js";
+import { POSTGRES_ARGUMENTS } from "./routines.js";
 
 const TRAITS: DialectTraits = {
   syntax: "dollarQuotes",
@@ -83,7 +84,10 @@ function convert({ sql, form: from, stored }: Scalar, form: Form, type: SimpleTy
   }
 }
 
-/** The planner expects a range between two tables to match a ninth of the rows, and a list to match a few. */
+/**
+ * Looks up the decimals near a double, and joins on that list. With a plain BETWEEN, the server's planner would expect
+ * a ninth of the rows to match, and scan the table.
+ */
 function seekDouble({ sql, index }: Stored): Pick<Stored, "seek" | "candidates"> {
   if (!index) return { seek: undefined };
   const near = `near.${index.column}`;
@@ -133,6 +137,7 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
     ...DEFAULT_SPELLINGS,
     ...TRAITS,
     name: "postgres",
+    arguments: POSTGRES_ARGUMENTS,
     schemas: JSON.parse(schemas ?? "[]") as string[],
     defaultSchemas: JSON.parse(searchPath ?? "[]") as string[],
     columnsIn: (schema, through = database) =>
