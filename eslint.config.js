@@ -44,6 +44,7 @@ const KNOTS = [
 const ROOT = fileURLToPath(new URL(".", import.meta.url));
 const { importOrder } = await tsImport("./scripts/lint/import-order.ts", import.meta.url);
 const { noImportCircles } = await tsImport("./scripts/lint/no-import-circles.ts", import.meta.url);
+const { noKindNames } = await tsImport("./scripts/lint/no-kind-names.ts", import.meta.url);
 
 const local = {
   rules: {
@@ -53,6 +54,7 @@ const local = {
       "src/dataspace": DATASPACE_LAYERS,
     }),
     "no-import-circles": noImportCircles(ROOT, KNOTS),
+    "no-kind-names": noKindNames(`${ROOT}src/sources/sql/databases`, ["pglite"]),
   },
 };
 
@@ -77,6 +79,11 @@ export default tseslint.config(
       "@typescript-eslint/no-unsafe-return": "error",
       "max-lines": ["error", { max: 450, skipBlankLines: true, skipComments: true }],
     },
+  },
+  {
+    files: ["src/**/*.{ts,tsx}", "codegen/**/*.ts"],
+    ignores: ["src/dataspace/config/settings/**"],
+    rules: { "local/no-kind-names": "error" },
   },
   { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
 );
