@@ -1,10 +1,11 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { openDataspace, type Dataspace } from "../../src/index.js";
-import type { Condition, Term } from "../../src/plan/algebra/nodes.js";
+import type { Condition, Range, Term } from "../../src/plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../src/plan/statement.js";
 import { POSTGRES } from "../../src/sources/sql/databases/postgres/dialect.js";
 import { POSTGRES_KIND } from "../../src/sources/sql/databases/postgres/kind.js";
-import { DECLINABLE } from "../../src/sources/sql/print/declined.js";
+import { capabilitiesOf } from "../../src/sources/sql/print/capabilities.js";
+import { DECLINABLE, type Declinable } from "../../src/sources/sql/print/declined.js";
 import type { DialectKind } from "../../src/sources/sql/print/dialect.js";
 import { StatementTexts } from "../../src/sources/sql/print/statement-texts.js";
 import { XS } from "../../src/xsd/builtin-types.js";
@@ -12,7 +13,7 @@ import { writeDataspace } from "../support/dataspace.js";
 import { physicalServices } from "../support/physical-services.js";
 import { operandsScript, operationsSuite } from "./support/operations-suite.js";
 import { DEFAULT_SQL, OTHER_SPELLINGS, variantOf } from "./support/other-dialects.js";
-import { relationsScript, relationsSuite, slice } from "./support/relations-suite.js";
+import { groupsOf, relationsScript, relationsSuite, slice } from "./support/relations-suite.js";
 import {
   ascending,
   bind,
@@ -20,6 +21,7 @@ import {
   isIn,
   literal,
   not,
+  operation,
   read,
   readAll,
   relation,
@@ -219,17 +221,31 @@ describe("a dialect that declines operations", () => {
     expect((await ask("limited", query)).xml).toBe("<all>4 5 6</all>");
   });
 
-  test("tells the planner what it declines", () => {
-    const matches: Condition = {
-      kind: "text",
-      operator: "matches",
-      term: players.column("tag"),
-      pattern: literal("a", XS.string),
-    };
+  const [name, ratio] = [operands.column("name"), operands.column("ratio", XS.double)];
+  test.each<[Declinable, Term | Condition | Range]>([
+    ["matches", { kind: "text", operator: "matches", term: name, pattern: literal("a", XS.string) }],
+    ["concat", operation("fn:concat", XS.string, name, name)],
+    ["substring", operation("fn:substring", XS.string, name, literal("2"))],
+    ["trim", operation("fn-bea:trim", XS.string, name)],
+    ["doubleArithmetic", operation("add", XS.double, ratio, ratio)],
+    ["dateParts", operation("fn:year-from-date", XS.integer, operands.column("moment", XS.date))],
+    ["casts", operation("cast", XS.string, operands.id)],
+    ["conditionals", { kind: "coalesce", type: XS.string, operands: [name, name] }],
+    ["lists", isIn(name, 0)],
+    ["grouping", groupsOf(relation([operands.range]), name).range],
+  ])("refuses %s to the planner only when it declines that", (declined, node) => {
+    const support = (declines: Declinable[]) =>
+      capabilitiesOf({ ...POSTGRES.traits, declines }).supports(node);
+    expect([support([declined]) === "never", support(["like", "windows"]) === "never"]).toEqual([
+      true,
+      false,
+    ]);
+  });
+
+  test("tells the planner which joins it declines", () => {
     const [usual, limited, bare] = [source("usual"), source("limited"), source("bare")].map(
       (each) => each.capabilities,
     );
-    expect([usual!.supports(matches), limited!.supports(matches)]).toEqual(["usually", "never"]);
     expect([usual!.lateral, limited!.lateral, limited!.outerJoin, bare!.outerJoin]).toEqual([
       true,
       false,

@@ -65,7 +65,8 @@ export class SqlSource implements Source {
   }
 
   async connect(): Promise<void> {
-    await (await this.database.get()).query("SELECT 1");
+    const database = await this.database.get();
+    await database.query(database.commands.ping);
     await this.finder.get();
   }
 
