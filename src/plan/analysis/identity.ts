@@ -1,10 +1,6 @@
+import { calleesOf, reachedFunctions } from "../../xquery/call-graph.js";
 import { findBuiltin } from "../../xquery/functions/registry.js";
-import {
-  resolveFunction,
-  type Library,
-  type LinkedFunction,
-  type LinkedModule,
-} from "../../xquery/library.js";
+import type { Library, LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import { FN_NAMESPACE } from "../../xquery/namespaces.js";
 import type { Axis } from "../../xquery/syntax/ast.js";
 import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
@@ -51,34 +47,15 @@ export function needsIdentity(library: Library, module: LinkedModule, root: Synt
   );
 }
 
-/** The functions, and all that they call in turn. */
-export function reachedFunctions(library: Library, callees: readonly LinkedFunction[]): LinkedFunction[] {
-  const reached = new Map(callees.map((callee) => [callee.declaration, callee]));
-  for (const [{ body }, { module }] of reached)
-    for (const callee of body ? calleesOf(library, module, body) : [])
-      reached.set(callee.declaration, callee);
-  return [...reached.values()];
-}
-
-/** The declared functions that the code itself calls. */
-export function calleesOf(
-  library: Library,
-  module: LinkedModule,
-  root: SyntaxNode,
-): readonly LinkedFunction[] {
-  return ownFacts(library, module, root).callees;
-}
-
 export function ownFacts(library: Library, module: LinkedModule, root: SyntaxNode): OwnFacts {
   let facts = factsByNode.get(root);
   if (!facts) {
     const nodes = [root];
     for (const node of nodes) for (const child of childNodes(node)) nodes.push(child);
-    const calls = nodes.filter((node) => node.kind === "call");
     facts = {
       needsIdentity: nodes.some(seesIdentity),
       recovers: nodes.some(recovers),
-      callees: calls.flatMap(({ name, args }) => resolveFunction(library, module, name, args.length) ?? []),
+      callees: calleesOf(library, module, root),
     };
     factsByNode.set(root, facts);
   }

@@ -7,6 +7,7 @@ import {
   type Stability,
 } from "../../dataspace/services/routines/stability.js";
 import { sameName, type QName } from "../../xml/qname.js";
+import { reachedFunctions } from "../../xquery/call-graph.js";
 import type { LinkedFunction } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
 import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
@@ -14,7 +15,7 @@ import type { Condition, Value } from "../algebra/nodes.js";
 import { booleanTerm } from "../algebra/terms.js";
 import { scalar } from "../algebra/values.js";
 import { isUnstable } from "../algebra/walk.js";
-import { ownFacts, reachedFunctions } from "./identity.js";
+import { ownFacts } from "./identity.js";
 
 /**
  * Analysis copies a value to wherever it is used, and each copy is computed separately. That is wrong for an unstable

@@ -1,6 +1,7 @@
 import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { Model } from "../../dataspace/model/model.js";
 import type { Column, Table } from "../../dataspace/model/table.js";
+import { calleesOf } from "../../xquery/call-graph.js";
 import type { FunctionDeclaration } from "../../xquery/syntax/ast.js";
 import type { Member } from "../../xsd/schema.js";
 import { formatNode } from "../algebra/format.js";
@@ -9,7 +10,6 @@ import { everyLeaf, isStatic } from "../algebra/values.js";
 import { childrenOf, forEachNode, isRange, isTerm, rewrite, someNode, type Node } from "../algebra/walk.js";
 import { fieldTerm } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
-import { calleesOf } from "../analysis/identity.js";
 import { placeholders } from "../analysis/placeholders.js";
 import { ViewAnalyser } from "../analysis/view-analyser.js";
 import type { Restrictions } from "../restrictions/restrictions.js";

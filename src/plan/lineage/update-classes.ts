@@ -3,7 +3,7 @@ import type { DataFunction, DataService } from "../../dataspace/model/data-servi
 import type { Model } from "../../dataspace/model/model.js";
 import type { UpdateClass } from "../../dataspace/model/notes.js";
 import type { Table } from "../../dataspace/model/table.js";
-import { calleesOf } from "../analysis/identity.js";
+import { reachedFunctions } from "../../xquery/call-graph.js";
 
 /** The Java class that a service's updates went through, unless an override stands in for it. */
 export function missingUpdateClass({ config }: Model, { id, origin }: DataService): UpdateClass | undefined {
@@ -61,13 +61,7 @@ function tablesBehind(
   return tables;
 }
 
-function reachedFrom(model: Model, start: DataFunction): Set<DataFunction> {
-  const reached = new Set([start]);
-  for (const { declaration, service } of reached) {
-    for (const linked of declaration.body ? calleesOf(model.library, service.module, declaration.body) : []) {
-      const callee = model.functionOf(linked.declaration);
-      if (callee) reached.add(callee);
-    }
-  }
-  return reached;
+function reachedFrom(model: Model, { declaration, service: { module } }: DataFunction): DataFunction[] {
+  const reached = reachedFunctions(model.library, [{ declaration, module }]);
+  return reached.flatMap((linked) => model.functionOf(linked.declaration) ?? []);
 }

@@ -4,7 +4,7 @@ import type { DataFunction, DataService } from "../../dataspace/model/data-servi
 import { elementOf } from "../../dataspace/model/data-type.js";
 import type { Model } from "../../dataspace/model/model.js";
 import { sameName } from "../../xml/qname.js";
-import { calleesOf } from "../analysis/identity.js";
+import { calledFromModule } from "../../xquery/call-graph.js";
 import { startsWith } from "../lineage/lineage.js";
 import type { ResultRestriction } from "./result-restriction.js";
 
@@ -92,18 +92,11 @@ export class Restrictions {
   }
 
   /** Whether the function takes records from others of its service, to which the rules have been applied. */
-  private isDerived(start: DataFunction): boolean {
-    const { library } = this.model;
-    const reached = new Set([start]);
-    for (const { declaration, service } of reached) {
-      for (const linked of declaration.body ? calleesOf(library, service.module, declaration.body) : []) {
-        const callee = this.model.functionOf(linked.declaration);
-        if (callee?.service !== start.service) continue;
-        if (givesRecords(callee)) return true;
-        reached.add(callee);
-      }
-    }
-    return false;
+  private isDerived({ declaration, service }: DataFunction): boolean {
+    return calledFromModule(this.model.library, service.module, [declaration]).some((linked) => {
+      const callee = this.model.functionOf(linked.declaration);
+      return callee?.service === service && givesRecords(callee);
+    });
   }
 }
 
