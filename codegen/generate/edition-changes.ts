@@ -7,7 +7,7 @@ import { missingUpdateClass } from "../../src/plan/lineage/update-classes.js";
 import { breakingChanges } from "./breaking-changes.js";
 
 export interface EditionChange {
-  /** A map's path, a service's id, or `GraphQL`. */
+  /** A map's path, a service's id, `Tokens` or `GraphQL`. */
   readonly subject: string;
   readonly change: string;
 }
@@ -41,6 +41,15 @@ const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model) => Editi
     });
   },
   showsPragmaTypes: () => [],
+  // A URL is mostly in a variable, which `check` does not need, and no client sees the difference.
+  verifiesEverySslMode: () => [],
+  splitsRoleClaims: (_, { config: { auth }, switches }) =>
+    [auth.jwt?.rolesClaim, auth.jwt?.groupsClaim]
+      .filter((claim) => claim !== undefined && !["scope", "scp"].includes(String(claim)))
+      .map((claim) => ({
+        subject: "Tokens",
+        change: `a ${String(claim)} claim that is a string ${switches.splitsRoleClaims ? "is split at spaces" : "is one name"}.`,
+      })),
 };
 
 /** What would change for clients between one dataspace as loaded in two editions. */

@@ -6,6 +6,10 @@ export interface Switches {
   readonly refusesWritesWithoutUpdateClass: boolean;
   /** Whether a column's GraphQL field has its pragma's type where the XSD gives its values another. */
   readonly showsPragmaTypes: boolean;
+  /** Whether `sslmode=require` and `prefer` verify the server's certificate, which they do not in libpq. */
+  readonly verifiesEverySslMode: boolean;
+  /** Whether a roles or groups claim that is a string is split at spaces. `scope` and `scp` always are. */
+  readonly splitsRoleClaims: boolean;
 }
 
 export const EDITIONS = [1, 2] as const;
@@ -15,8 +19,20 @@ export type Edition = (typeof EDITIONS)[number];
 export const LATEST_EDITION: Edition = 2;
 
 const SWITCHES: Readonly<Record<Edition, Switches>> = {
-  1: { atomicResultElement: "return", refusesWritesWithoutUpdateClass: false, showsPragmaTypes: true },
-  2: { atomicResultElement: "value", refusesWritesWithoutUpdateClass: true, showsPragmaTypes: false },
+  1: {
+    atomicResultElement: "return",
+    refusesWritesWithoutUpdateClass: false,
+    showsPragmaTypes: true,
+    verifiesEverySslMode: true,
+    splitsRoleClaims: true,
+  },
+  2: {
+    atomicResultElement: "value",
+    refusesWritesWithoutUpdateClass: true,
+    showsPragmaTypes: false,
+    verifiesEverySslMode: false,
+    splitsRoleClaims: false,
+  },
 };
 
 export function editionNamed(written: unknown): Edition | undefined {

@@ -3,6 +3,8 @@ import { chooseSchema } from "./choose.js";
 import { connectionSettings, serverSettingsIn } from "./connections.js";
 import { conventionSettings } from "./conventions.js";
 import { named, section, text } from "./parts.js";
+import { sourceSessionSchema } from "./source-session.js";
+import { sourceTlsSchema } from "./source-tls.js";
 
 export const sourceSchema = section({
   url: text
@@ -37,6 +39,16 @@ export const sourceSchema = section({
     .min(1, "must be at least 1")
     .optional()
     .describe("The most connections to hold open to the database. By default 10."),
+  required: z
+    .boolean()
+    .default(true)
+    .describe("With `false`, the gateway starts, reloads and is ready while this database is down."),
+  tls: sourceTlsSchema.optional().describe("Encrypts the connections to the database."),
+  session: sourceSessionSchema
+    .optional()
+    .describe(
+      "Passes the caller's role and claims to PostgreSQL, so that its own grants and row security apply.",
+    ),
   ...connectionSettings,
   ...conventionSettings,
 }).superRefine((source, context) => {
