@@ -1,8 +1,8 @@
 import { required } from "../../../src/common/errors.js";
 import {
   tableId,
-  type CatalogColumn,
-  type CatalogTable,
+  type FoundColumn,
+  type FoundTable,
   type ForeignKey,
 } from "../../../src/sources/sql/introspection/found-table.js";
 import type { ImportLog } from "../import-log.js";
@@ -61,7 +61,7 @@ export function navigationsOf(
 }
 
 /** A database accepts the same constraint twice under two names. */
-function distinctForeignKeys(table: CatalogTable): ForeignKey[] {
+function distinctForeignKeys(table: FoundTable): ForeignKey[] {
   const distinct = new Map<string, ForeignKey>();
   for (const key of table.foreignKeys) {
     const meaning = [tableId(key.target), ...key.pairs.map((pair) => JSON.stringify(pair)).sort()].join();
@@ -70,13 +70,13 @@ function distinctForeignKeys(table: CatalogTable): ForeignKey[] {
   return [...distinct.values()];
 }
 
-function columnOf(table: CatalogTable, name: string): CatalogColumn | undefined {
+function columnOf(table: FoundTable, name: string): FoundColumn | undefined {
   return table.columns.find((column) => column.name === name);
 }
 
 const NUMERIC = /^(unsigned.*|byte|short|int|long|integer|decimal|float|double)$/;
 
-function isComparable({ pairs }: ForeignKey, table: CatalogTable, target: CatalogTable): boolean {
+function isComparable({ pairs }: ForeignKey, table: FoundTable, target: FoundTable): boolean {
   return pairs.every(([column, targetColumn]) => {
     const own = columnOf(table, column)?.type.base;
     const other = columnOf(target, targetColumn)?.type.base;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { CatalogTable } from "../../../src/sources/sql/introspection/found-table.js";
+import type { FoundTable } from "../../../src/sources/sql/introspection/found-table.js";
 import type { ImportLog } from "../import-log.js";
 import { fileStem, NamePool } from "../names.js";
 import { pathIn } from "../project/import-record.js";
@@ -26,7 +26,7 @@ export function placeTables(
   earlier: readonly TableOrigin[],
   { source, writable }: { readonly source: string; readonly writable: boolean },
   log: ImportLog,
-): Map<CatalogTable, TableOrigin> {
+): Map<FoundTable, TableOrigin> {
   const paths = earlier.flatMap(({ files }) => [files.service, files.rowSchema, files.keySchema]);
   const pool = new NamePool(paths.map((path) => path.replace(/\.\w+$/, "")));
   const placed = all.flatMap((found) => {

@@ -1,7 +1,7 @@
 import { DataspaceError } from "../../../src/common/errors.js";
 import type { OnProgress } from "../../../src/common/progress.js";
 import { didYouMean } from "../../../src/common/suggest.js";
-import type { CatalogTable, Query } from "../../../src/sources/sql/introspection/found-table.js";
+import type { FoundTable, RunSql } from "../../../src/sources/sql/introspection/found-table.js";
 import type { Introspection } from "../../../src/sources/sql/introspection/introspection.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
 
@@ -20,14 +20,14 @@ export interface Tables {
   /** The schema that a service stands on if it names none. */
   readonly impliedSchema: string | undefined;
   /** Every table of the chosen schema and of those imported before, in order of name. */
-  readonly all: readonly CatalogTable[];
-  readonly chosen: ReadonlySet<CatalogTable>;
+  readonly all: readonly FoundTable[];
+  readonly chosen: ReadonlySet<FoundTable>;
 }
 
 /** `earlier` holds the schemas of earlier imports into the same source, with undefined for the implied one. */
 export async function readTables(
   introspection: Introspection,
-  query: Query,
+  query: RunSql,
   choice: TableChoice,
   earlier: ReadonlySet<string | undefined>,
 ): Promise<Tables> {

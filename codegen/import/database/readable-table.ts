@@ -1,10 +1,10 @@
-import { keyOf, type CatalogTable } from "../../../src/sources/sql/introspection/found-table.js";
+import { keyOf, type FoundTable } from "../../../src/sources/sql/introspection/found-table.js";
 import { isXmlText, toXmlText } from "../../../src/xml/names.js";
 import type { ImportLog } from "../import-log.js";
 import { xmlName } from "../names.js";
 
 /** The table without what XML cannot hold; undefined if that leaves nothing. Warns of all that is lossy. */
-export function readableTable(table: CatalogTable, log: ImportLog): CatalogTable | undefined {
+export function readableTable(table: FoundTable, log: ImportLog): FoundTable | undefined {
   const columns = table.columns.filter(({ name }) => isXmlText(name));
   if (!isXmlText(table.name) || columns.length === 0) {
     const cause =

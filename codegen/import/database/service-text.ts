@@ -1,6 +1,6 @@
 import {
   keyOf,
-  type CatalogColumn,
+  type FoundColumn,
   type UniqueKey,
 } from "../../../src/sources/sql/introspection/found-table.js";
 import { ANNOTATIONS } from "../annotations.js";
@@ -43,7 +43,7 @@ function servicePragma(service: TableService, navigations: readonly Navigation[]
   );
 }
 
-function field({ name, type, nullable, autoNumber }: CatalogColumn, key: UniqueKey | undefined): string {
+function field({ name, type, nullable, autoNumber }: FoundColumn, key: UniqueKey | undefined): string {
   const native = {
     nativeXpath: name,
     nativeType: type.nativeType,

@@ -1,8 +1,8 @@
-import type { CatalogTable } from "../../../src/sources/sql/introspection/found-table.js";
+import type { FoundTable } from "../../../src/sources/sql/introspection/found-table.js";
 
 /** A table, with the place and the settings of the service that stands for it. */
 export interface TableService {
-  readonly table: CatalogTable;
+  readonly table: FoundTable;
   /** The `relationalDB` name. */
   readonly source: string;
   readonly providerId: string;

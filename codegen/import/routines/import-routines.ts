@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { DataspaceError } from "../../../src/common/errors.js";
 import { didYouMean } from "../../../src/common/suggest.js";
-import type { CatalogRoutine } from "../../../src/sources/sql/introspection/found-routine.js";
+import type { FoundRoutine } from "../../../src/sources/sql/introspection/found-routine.js";
 import { isXmlText } from "../../../src/xml/names.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
 import type { ImportLog } from "../import-log.js";
@@ -20,7 +20,7 @@ export interface RoutineSchema extends ImportedDatabase {
   readonly impliedSchema: string | undefined;
 }
 
-interface Origin extends Pick<CatalogRoutine, "name" | "signature">, Pick<RoutineService, "files"> {
+interface Origin extends Pick<FoundRoutine, "name" | "signature">, Pick<RoutineService, "files"> {
   readonly schema?: string | undefined;
 }
 
@@ -32,7 +32,7 @@ function originSchema(folder: string): z.ZodType<Origin> {
 async function readRoutines(
   { database, introspection, schema }: RoutineSchema,
   reads: readonly string[],
-): Promise<CatalogRoutine[]> {
+): Promise<FoundRoutine[]> {
   const routines = await introspection.routines((sql, values) => database.query(sql, values), schema);
   const names = routines.map(({ name }) => name);
   const unknown = reads.find((name) => !names.includes(name));
@@ -46,7 +46,7 @@ async function readRoutines(
     .sort((a, b) => compareCodePoints(a.name, b.name) || compareCodePoints(a.signature, b.signature));
 }
 
-function obstacleOf({ name, parameters, obstacle }: CatalogRoutine): string | undefined {
+function obstacleOf({ name, parameters, obstacle }: FoundRoutine): string | undefined {
   const names = [name, ...parameters.map((parameter) => parameter.name)];
   return names.every((each) => isXmlText(each)) ? obstacle : "a name in it holds a control character";
 }

@@ -1,7 +1,7 @@
 import { DataspaceError } from "../../../src/common/errors.js";
 import type { Database } from "../../../src/sources/sql/connections/database.js";
 import type { DatabaseKind } from "../../../src/sources/sql/databases/database-kind.js";
-import type { CatalogRoutine, RowSetColumns } from "../../../src/sources/sql/introspection/found-routine.js";
+import type { FoundRoutine, RowSetColumns } from "../../../src/sources/sql/introspection/found-routine.js";
 import type { Introspection } from "../../../src/sources/sql/introspection/introspection.js";
 import { inputsOf } from "../../../src/sources/sql/routines/routine-dialect.js";
 
@@ -18,7 +18,7 @@ export interface ImportedDatabase {
 export async function rowSetProbe(
   { database, kind, introspection }: ImportedDatabase,
   schema: string,
-): Promise<(routine: CatalogRoutine) => Promise<RowSetColumns[] | undefined>> {
+): Promise<(routine: FoundRoutine) => Promise<RowSetColumns[] | undefined>> {
   const dialect = await kind.dialect.inspect(database, false);
   const { routines } = kind;
   const all = await routines.routinesIn(schema, (query) => database.run(query, undefined));

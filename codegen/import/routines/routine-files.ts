@@ -1,5 +1,5 @@
 import type {
-  CatalogRoutine,
+  FoundRoutine,
   RowSetColumns,
   TypedName,
 } from "../../../src/sources/sql/introspection/found-routine.js";
@@ -11,7 +11,7 @@ import type { Prefixes } from "../prefixes.js";
 import type { ImportedFile } from "../project/write-services.js";
 
 export interface RoutineService {
-  readonly routine: CatalogRoutine;
+  readonly routine: FoundRoutine;
   readonly rowSets: readonly RowSetColumns[];
   readonly source: string;
   readonly providerId: string;

@@ -14,7 +14,7 @@ export interface RowSetColumns {
   readonly columns: readonly TypedName[];
 }
 
-export interface CatalogRoutine {
+export interface FoundRoutine {
   readonly name: string;
   /** Tells it from others of its name. */
   readonly signature: string;

@@ -1,20 +1,20 @@
 /** Runs one statement and returns its rows as text. */
-export type Query = (sql: string, values?: readonly string[]) => Promise<(string | null)[][]>;
+export type RunSql = (sql: string, values?: readonly string[]) => Promise<(string | null)[][]>;
 
 export interface TableName {
   readonly schema: string;
   readonly name: string;
 }
 
-export interface CatalogTable extends TableName {
+export interface FoundTable extends TableName {
   readonly isView: boolean;
   readonly comment: string | undefined;
-  readonly columns: readonly CatalogColumn[];
+  readonly columns: readonly FoundColumn[];
   readonly uniqueKeys: readonly UniqueKey[];
   readonly foreignKeys: readonly ForeignKey[];
 }
 
-export interface CatalogColumn {
+export interface FoundColumn {
   readonly name: string;
   readonly type: ColumnType;
   readonly nullable: boolean;
@@ -55,7 +55,7 @@ export function tableId({ schema, name }: TableName): string {
 }
 
 /** The primary key, or else the narrowest unique key that has no nullable column. */
-export function keyOf(table: CatalogTable): UniqueKey | undefined {
+export function keyOf(table: FoundTable): UniqueKey | undefined {
   const isRequired = (name: string): boolean =>
     table.columns.some((column) => column.name === name && !column.nullable);
   const usable = table.uniqueKeys.filter((key) => key.columns.every(isRequired));

@@ -1,5 +1,5 @@
-import type { CatalogRoutine } from "./found-routine.js";
-import type { CatalogTable, ColumnType, Query } from "./found-table.js";
+import type { FoundRoutine } from "./found-routine.js";
+import type { FoundTable, ColumnType, RunSql } from "./found-table.js";
 
 /** How `dataspace import` finds out what one kind of database holds. */
 export interface Introspection {
@@ -7,11 +7,11 @@ export interface Introspection {
   readonly providerId: string;
   /** Whether the URL names the schema, so that services should follow the URL rather than name it too. */
   readonly urlNamesSchema: boolean;
-  currentSchema(query: Query): Promise<string | undefined>;
+  currentSchema(query: RunSql): Promise<string | undefined>;
   /** Without the database's own. */
-  schemas(query: Query): Promise<string[]>;
-  tables(query: Query, schema: string): Promise<CatalogTable[]>;
-  routines(query: Query, schema: string): Promise<CatalogRoutine[]>;
+  schemas(query: RunSql): Promise<string[]>;
+  tables(query: RunSql, schema: string): Promise<FoundTable[]>;
+  routines(query: RunSql, schema: string): Promise<FoundRoutine[]>;
   /** For a column of a row set that only calling the routine shows. `name` is the `type` of its `ResultColumn`. */
   resultType(name: string): ColumnType;
 }

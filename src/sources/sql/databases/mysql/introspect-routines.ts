@@ -1,5 +1,5 @@
-import type { CatalogRoutine, RoutineParameter } from "../../introspection/found-routine.js";
-import type { Query } from "../../introspection/found-table.js";
+import type { FoundRoutine, RoutineParameter } from "../../introspection/found-routine.js";
+import type { RunSql } from "../../introspection/found-table.js";
 import { RETURN_VALUE } from "../../routines/routine-dialect.js";
 import { mysqlColumnType } from "./introspect-types.js";
 
@@ -12,7 +12,7 @@ const PARAMETERS = `
     COALESCE(character_maximum_length, numeric_precision), numeric_scale
   FROM information_schema.parameters WHERE specific_schema = ? ORDER BY ordinal_position`;
 
-export async function mysqlRoutines(query: Query, schema: string): Promise<CatalogRoutine[]> {
+export async function mysqlRoutines(query: RunSql, schema: string): Promise<FoundRoutine[]> {
   const parameters = await query(PARAMETERS, [schema]);
   return (await query(ROUTINES, [schema])).map(([name, kind, access, comment]) => {
     const isProcedure = kind === "PROCEDURE";

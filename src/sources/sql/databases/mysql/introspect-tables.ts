@@ -1,8 +1,8 @@
 import type {
-  CatalogColumn,
-  CatalogTable,
+  FoundColumn,
+  FoundTable,
   ForeignKey,
-  Query,
+  RunSql,
   UniqueKey,
 } from "../../introspection/found-table.js";
 import { mysqlColumnType } from "./introspect-types.js";
@@ -29,7 +29,7 @@ const FOREIGN_KEYS = `
 /** A null is the empty string. */
 type Row = readonly string[];
 
-export async function mysqlTables(query: Query, schema: string): Promise<CatalogTable[]> {
+export async function mysqlTables(query: RunSql, schema: string): Promise<FoundTable[]> {
   const rows = async (sql: string): Promise<Row[]> =>
     (await query(sql, [schema])).map((row) => row.map((cell) => cell ?? ""));
   const columns = byFirstCell(await rows(COLUMNS));
@@ -68,7 +68,7 @@ function byFirstCell(rows: readonly Row[]): Map<string, Row[]> {
   return groups;
 }
 
-function catalogColumn(row: Row): CatalogColumn {
+function catalogColumn(row: Row): FoundColumn {
   const [
     name = "",
     typeName = "",

@@ -1,5 +1,5 @@
-import type { CatalogRoutine, RoutineParameter } from "../../introspection/found-routine.js";
-import type { Query } from "../../introspection/found-table.js";
+import type { FoundRoutine, RoutineParameter } from "../../introspection/found-routine.js";
+import type { RunSql } from "../../introspection/found-table.js";
 import { RETURN_VALUE } from "../../routines/routine-dialect.js";
 import { TYPE } from "./introspect-tables.js";
 import { postgresColumnType, type PostgresType } from "./introspect-types.js";
@@ -11,7 +11,7 @@ interface ParameterRow {
   readonly isPseudo?: boolean;
 }
 
-interface RoutineRow extends Pick<CatalogRoutine, "name" | "signature" | "isProcedure" | "onlyReads"> {
+interface RoutineRow extends Pick<FoundRoutine, "name" | "signature" | "isProcedure" | "onlyReads"> {
   readonly comment: string | null;
   readonly returnsSet: boolean;
   readonly parameters: readonly ParameterRow[];
@@ -47,7 +47,7 @@ const ROUTINES = `
 
 const isCursor = ({ type }: ParameterRow): boolean => type.name === "refcursor";
 
-function catalogRoutine(row: RoutineRow): CatalogRoutine {
+function catalogRoutine(row: RoutineRow): FoundRoutine {
   const { parameters, returned, columns, returnsSet } = row;
   const declared = parameters.filter(({ mode }) => mode !== "in");
   const isVoid = returned.type.name === "void";
@@ -75,7 +75,7 @@ function catalogRoutine(row: RoutineRow): CatalogRoutine {
   };
 }
 
-export async function postgresRoutines(query: Query, schema: string): Promise<CatalogRoutine[]> {
+export async function postgresRoutines(query: RunSql, schema: string): Promise<FoundRoutine[]> {
   const rows = await query(ROUTINES, [schema, RETURN_VALUE]);
   return rows.map(([json]) => catalogRoutine(JSON.parse(String(json)) as RoutineRow));
 }

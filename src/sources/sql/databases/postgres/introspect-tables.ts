@@ -1,8 +1,8 @@
 import type {
-  CatalogColumn,
-  CatalogTable,
+  FoundColumn,
+  FoundTable,
   ForeignKey,
-  Query,
+  RunSql,
   UniqueKey,
 } from "../../introspection/found-table.js";
 import { postgresColumnType, type PostgresType } from "./introspect-types.js";
@@ -88,16 +88,16 @@ const TABLES = `
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
   where n.nspname = $1 and c.relkind in ('r', 'p', 'f', 'v', 'm') and not c.relispartition`;
 
-export async function postgresTables(query: Query, schema: string): Promise<CatalogTable[]> {
+export async function postgresTables(query: RunSql, schema: string): Promise<FoundTable[]> {
   const rows = await query(TABLES, [schema]);
   return rows.map(([json]) => catalogTable(schema, JSON.parse(String(json)) as TableRow));
 }
 
-function catalogTable(schema: string, row: TableRow): CatalogTable {
+function catalogTable(schema: string, row: TableRow): FoundTable {
   return { ...row, schema, comment: row.comment ?? undefined, columns: row.columns.map(catalogColumn) };
 }
 
-function catalogColumn({ name, type, nullable, comment, isIdentity, sequence }: ColumnRow): CatalogColumn {
+function catalogColumn({ name, type, nullable, comment, isIdentity, sequence }: ColumnRow): FoundColumn {
   const column = { name, type: postgresColumnType(type), nullable, comment: comment ?? undefined };
   if (isIdentity) return { ...column, autoNumber: { type: "identity" } };
   return { ...column, autoNumber: sequence === null ? undefined : { type: "sequence", sequence } };
