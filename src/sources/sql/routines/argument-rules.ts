@@ -10,4 +10,6 @@ export interface ArgumentRules {
   readonly widest?: { readonly integer: Digits; readonly decimal: Digits };
   /** Whether a count of rows, as in `LIMIT ?`, must be a bare placeholder, without a cast or parentheses. */
   readonly hasBareCounts?: boolean;
+  /** What to bind instead of null when a statement is run only to learn the types of its columns. */
+  sampleValue?(sqlType: string): string | null;
 }

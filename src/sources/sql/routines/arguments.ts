@@ -5,29 +5,25 @@ import type { SimpleType } from "../../../xsd/schema.js";
 import { quote } from "../../../xsd/values/text.js";
 import type { Dialect } from "../print/dialect.js";
 import { formOf } from "../print/scalar.js";
-import { integerCodec, onlyIf, type Codec } from "../values/codec.js";
+import { onlyIf, type Codec } from "../values/codec.js";
 
-/** PostgreSQL finds a function or an operator only for an integer that is narrow enough. */
-const POSTGRES_INTEGERS = [
-  [XS.short, integerCodec("smallint", 16)],
-  [XS.int, integerCodec("integer", 32)],
-] as const;
-
-const MYSQL_DIGITS = { whole: 35, fraction: 30 };
-
-/** How an argument is written. Unless `general`, a value that needs a wider SQL type throws `Misfit`. */
+/**
+ * The codec that binds an argument of that type. The usual one has a narrow SQL type, and throws `Misfit` for a
+ * number that is too big for it. The caller then asks again with `general`, and gets the widest type.
+ */
 export function argumentCodec(type: SimpleType, dialect: Dialect, general: boolean): Codec {
-  const narrow = POSTGRES_INTEGERS.find(([base]) => derivesFrom(type, base));
-  if (narrow && dialect.name === "postgres") return narrow[1];
+  const { codecs, widest } = dialect.arguments;
+  const own = codecs?.find(([base]) => derivesFrom(type, base));
+  if (own) return own[1];
   if (derivesFrom(type, XS.long)) return dialect.codec("integer");
   const isInteger = type.primitive === "integer";
-  if (general) return dialect.codec(formOf(type), isInteger ? { whole: 65, fraction: 0 } : MYSQL_DIGITS);
+  if (general) return dialect.codec(formOf(type), isInteger ? widest?.integer : widest?.decimal);
   const usual = dialect.codec(isInteger ? "integer" : formOf(type));
   if (!isInteger && type.primitive !== "decimal") return usual;
   return onlyIf((text) => usual.encode(text, "exact", type) !== null, usual);
 }
 
-/** `label` names the function. */
+/** The text to bind. The error for a value that the database cannot hold names the function `label`. */
 export function encodeArgument(
   text: string | null,
   type: SimpleType,
@@ -39,9 +35,9 @@ export function encodeArgument(
   throw new DataspaceError("BAD_USER_INPUT", `The database cannot hold ${quote(text)}, given to ${label}.`);
 }
 
-/** Cuts the statement as this database reads it. */
+/** Splits hand-written SQL at its `?` markers, and checks that there are `count` of them. */
 export function statementText(text: string, count: number, dialect: Dialect, label: string): SqlText {
-  const read = readSqlText(text, dialect.name);
+  const read = readSqlText(text, dialect.syntax);
   if (read.isCount.length === count) return read;
   throw new DataspaceError(
     "SOURCE_ERROR",
@@ -49,7 +45,7 @@ export function statementText(text: string, count: number, dialect: Dialect, lab
   );
 }
 
-/** `placeholder` gives the bare placeholder and the SQL type of each marker. Without a type it stays bare. */
+/** Replaces each `?` with the SQL that `placeholder` gives, cast to the type if there is one: `id = ($1::integer)`. */
 export function fillMarkers(
   { pieces, isCount }: SqlText,
   dialect: Dialect,
@@ -57,8 +53,7 @@ export function fillMarkers(
 ): string {
   return pieces.reduce((text, piece, next) => {
     const [sql, sqlType] = placeholder(next - 1);
-    // MySQL takes no expression for a count.
-    if (dialect.name === "mysql" && isCount[next - 1]) return `${text} ${sql} ${piece}`;
+    if (dialect.arguments.hasBareCounts && isCount[next - 1]) return `${text} ${sql} ${piece}`;
     return `${text}(${sqlType === undefined ? sql : dialect.typed(sql, sqlType)})${piece}`;
   });
 }

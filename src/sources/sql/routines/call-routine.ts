@@ -5,7 +5,6 @@ import type { NativelyTyped } from "../../../dataspace/values/native-values.js";
 import type { ReadContext, RoutineArgument, RoutineCall, RoutineOutcome } from "../../source.js";
 import type { RunQuery } from "../connections/driver.js";
 import type { Dialect } from "../print/dialect.js";
-import { fromUtc } from "../print/local-time.js";
 import type { TableFinder } from "../table-finder.js";
 import { Misfit } from "../values/codec.js";
 import { keptValue } from "../values/kept-value.js";
@@ -55,7 +54,7 @@ function bindInstant(
   const point = pointOf(argument.type);
   if (!dialect.localTime || !point || point === "date") return undefined;
   if (!typeNames.some((name) => name === instantTypes[point])) return undefined;
-  return { ...bind(argument, dialect, label, true), adapt: (sql) => fromUtc(sql, point, dialect) };
+  return { ...bind(argument, dialect, label, true), adapt: (sql) => dialect.fromUtc(sql, point) };
 }
 
 /** Moves the outputs that the pragma does not declare to the end, so that the others are at their declared positions. */

@@ -51,13 +51,6 @@ export interface RoutineDialect {
   readonly typeFamilies: readonly RegExp[];
   /** Undefined for any other error of the driver. */
   faultOf(error: unknown): RoutineFault | undefined;
-
-  /** A query with the columns of `statement`, and no rows. */
-  withoutRows(statement: string): string;
-  /** Selects one row of `outputs`, in which `q` is a row of nulls with the columns of the query `empty`. */
-  selectFromNulls(outputs: string, empty: string): string;
-  /** What to bind for a parameter of that type when a statement is run only to learn its columns. */
-  sampleValue(sqlType: string): string | null;
 }
 
 const READ_ONLY_TRANSACTION = "25006";
@@ -71,9 +64,6 @@ export const USUAL_ROUTINES: Omit<RoutineDialect, "routinesIn" | "call" | "insta
     if (state === READ_ONLY_TRANSACTION) return { kind: "wrote" };
     return RAISED.has(state) ? { kind: "raised", message: String(propertyOf(error, "message")) } : undefined;
   },
-  withoutRows: (statement) => `SELECT * FROM (${statement}) q LIMIT 0`,
-  selectFromNulls: (outputs, empty) => `SELECT ${outputs} FROM (SELECT 1) one LEFT JOIN (${empty}) q ON TRUE`,
-  sampleValue: () => null,
 };
 
 export const RETURN_VALUE = "RETURN_VALUE";

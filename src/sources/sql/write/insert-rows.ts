@@ -129,7 +129,10 @@ async function insertAndFind(
       maybe(readBack.same(table.dialect.quote(name), value(printer.bind(texts.get(name) ?? null)))),
     );
     const byValue = isUnique ? [] : Array.from(given, ([column, value]) => printer.holds(column, value));
-    return readBack.selectFirst(printer.select(returning, join("AND", [...byKey, ...byValue])));
+    const { outputs, where } = printer.select(returning, join("AND", [...byKey, ...byValue]));
+    return table.dialect.paged(`SELECT ${outputs} FROM ${table.actual.sql} WHERE ${where}`, "", {
+      limit: "1",
+    });
   });
   const [found] = find.decode(await access.run(find));
   if (!found) throw lost(table);

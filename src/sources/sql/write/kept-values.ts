@@ -1,6 +1,5 @@
 import type { Column } from "../../../dataspace/model/table.js";
 import type { Dialect } from "../print/dialect.js";
-import { fromUtc } from "../print/local-time.js";
 import { isTemporal, type Scalar } from "../print/scalar.js";
 import { keptValue, type ValueConventions } from "../values/kept-value.js";
 import { pointOf } from "../values/local-time.js";
@@ -48,6 +47,6 @@ export class KeptValues {
     if (!dialect.localTime || stored.zone !== "utc") return placeholder;
     // A column that is declared as text gets the caller's own text, such as `2020-01-01 10:00:00+02`.
     if (this.bindsOffsets && !pointOf(this.column.type)) return placeholder;
-    return fromUtc(dialect.typed(placeholder, dialect.codec(stored.form).sqlType), stored.form, dialect);
+    return dialect.fromUtc(dialect.typed(placeholder, dialect.codec(stored.form).sqlType), stored.form);
   }
 }

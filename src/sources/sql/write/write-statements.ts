@@ -83,6 +83,4 @@ export interface ReadBack {
   generatedKey(rows: readonly TextRow[]): string | null;
   /** Equality that is also true for two nulls. */
   same(left: string, right: string): string;
-  /** Selects at most one row. */
-  selectFirst(parts: SelectParts): string;
 }

@@ -110,11 +110,11 @@ export const MYSQL_ROUTINES: RoutineDialect = {
   routinesIn,
   call,
   instantTypes: { dateTime: "timestamp" },
-  // A text is bound without a cast, and the server would give a bare NULL a type of its own.
-  sampleValue: (sqlType) => (sqlType === "TEXT" ? "0" : null),
 };
 
 export const MYSQL_ARGUMENTS: ArgumentRules = {
   widest: { integer: { whole: 65, fraction: 0 }, decimal: { whole: 35, fraction: 30 } },
   hasBareCounts: true,
+  // A text is bound without a cast, and the server would give a bare NULL a type of its own.
+  sampleValue: (sqlType) => (sqlType === "TEXT" ? "0" : null),
 };

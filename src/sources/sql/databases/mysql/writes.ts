@@ -206,7 +206,6 @@ const READ_BACK: ReadBack = {
   },
   generatedKey: (rows) => rows[0]?.[1] ?? null,
   same: (left, right) => `${left} <=> ${right}`,
-  selectFirst: ({ outputs, table, where }) => `SELECT ${outputs} FROM ${table} WHERE ${where} LIMIT 1`,
 };
 
 export const MYSQL_WRITES: WriteDialect = {
