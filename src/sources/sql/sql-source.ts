@@ -87,7 +87,7 @@ export class SqlSource implements Source {
     try {
       return await this.runRoutine(call, context, (work) => database.readOnly(work, context.signal));
     } catch (error) {
-      throw failureOf(call.routine.label, error);
+      throw failureOf(call.routine.label, error, this.options.routines);
     }
   }
 
@@ -156,7 +156,9 @@ export class SqlSource implements Source {
   private async find(table: Table, finder: TableFinder): Promise<CatalogTable> {
     if (!table.statement) return finder.find(table);
     const database = await this.database.get();
-    return finder.derived(table, () => describeSubquery(table, finder.dialect, database));
+    return finder.derived(table, () =>
+      describeSubquery(table, finder.dialect, database, this.options.routines),
+    );
   }
 
   private chunks(keys: Keys, { texts }: Prepared): Keys[] {
@@ -194,7 +196,9 @@ export class SqlSource implements Source {
         printed.guesses && cause instanceof DatabaseError && ARITHMETIC_FAULTS.has(cause.fault);
       if (guessedWrong) throw new SpeculationFailed(cause.message, { cause });
       const isRetried = cause instanceof DatabaseError && cause.fault === "schemaChanged";
-      throw subqueries.length > 0 && !isRetried ? failureOf(subqueries.join(" or "), cause) : cause;
+      throw subqueries.length > 0 && !isRetried
+        ? failureOf(subqueries.join(" or "), cause, this.options.routines)
+        : cause;
     }
     record?.({ source: this.options.source, sql, rows: rows.length, ms: performance.now() - started });
     decode(rows, printed);

@@ -56,10 +56,8 @@ export function* tokensOf(text: string, syntax: SqlSyntax): Generator<{ token: s
 }
 
 /** With `dollarQuotes`, `??` stands for the question mark of an operator, as it does in JDBC. */
-export function readSqlText(text: string, syntax: string): SqlText {
-  const tokens = [
-    ...tokensOf(text, syntax === "mysql" || syntax === "backticks" ? "backticks" : "dollarQuotes"),
-  ];
+export function readSqlText(text: string, syntax: SqlSyntax): SqlText {
+  const tokens = [...tokensOf(text, syntax)];
   const end = tokens.findLastIndex(({ token, isBlank }) => !isBlank && token !== ";") + 1;
   const pieces: string[] = [];
   const isCount: boolean[] = [];

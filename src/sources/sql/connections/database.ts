@@ -19,8 +19,6 @@ import {
 } from "./driver.js";
 import type { TransactionCommands } from "./transaction-commands.js";
 
-export type DialectName = "postgres" | "mysql";
-
 /** Runs SQL on a pool of connections. Every cell is the database's own text for it, or null. */
 export class Database {
   /** False where all statements go to one held connection. */

@@ -1,6 +1,6 @@
 import type { SqlSyntax } from "../../../dataspace/services/routines/sql-text.js";
 import type { SimpleType } from "../../../xsd/schema.js";
-import type { Database, DialectName } from "../connections/database.js";
+import type { Database } from "../connections/database.js";
 import type { ResultColumn, TextRow } from "../connections/driver.js";
 import type { ArgumentRules } from "../routines/argument-rules.js";
 import type { Codec } from "../values/codec.js";
@@ -55,7 +55,6 @@ export interface CatalogColumn {
  * itself. Strings are SQL, and a value needs no parentheses as an operand.
  */
 export interface Dialect extends DialectTraits, Spellings, ValueConventions {
-  readonly name: DialectName;
   /** How arguments are bound in routines and hand-written SQL. */
   readonly arguments: ArgumentRules;
   readonly schemas: readonly string[];

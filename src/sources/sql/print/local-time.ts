@@ -5,17 +5,12 @@ import { SpeculationFailed, type Capabilities, type Statement } from "../../../p
 import type { Codec } from "../values/codec.js";
 import { pointOf, type LocalTime } from "../values/local-time.js";
 import type { CatalogColumn, Dialect } from "./dialect.js";
-import { isTemporal, type Form, type Scalar } from "./scalar.js";
+import { isTemporal, type Scalar } from "./scalar.js";
 
 /**
  * SQL for a source with a `timeZone`. Its sessions are in that zone, so that `now()` is a local time. Columns
  * that have a zone of their own are brought to UTC, as a session in UTC would show them.
  */
-
-/** The instant, for a timestamp or a time that is in UTC and does not say so. */
-export function fromUtc(sql: string, form: Form, dialect: Dialect): string {
-  return dialect.fromUtc(sql, form);
-}
 
 function inUtc(column: CatalogColumn, dialect: Dialect): CatalogColumn {
   const read = (sql: string): Scalar => {

@@ -6,14 +6,14 @@ import type { CatalogColumn, Dialect } from "../print/dialect.js";
 import { clauses } from "../print/spellings.js";
 import { argumentCodec, fillMarkers, placeholderAt, statementText } from "./arguments.js";
 import { failureOf } from "./failures.js";
-import { USUAL_ROUTINES, type RoutineDialect } from "./routine-dialect.js";
+import type { RoutineDialect } from "./routine-dialect.js";
 
 /** Asks for a hand-written statement's columns and their collations, without reading a row. */
 export async function describeSubquery(
   { name, statement }: Table,
   dialect: Dialect,
   database: Database,
-  routines: Pick<RoutineDialect, "faultOf"> = USUAL_ROUTINES,
+  routines: Pick<RoutineDialect, "faultOf">,
 ): Promise<CatalogColumn[]> {
   const { text, parameters } = required(statement, "statement");
   const read = statementText(text, parameters.length, dialect, name);

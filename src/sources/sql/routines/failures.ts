@@ -1,14 +1,10 @@
 import { DataspaceError } from "../../../common/errors.js";
 import { ConstraintViolation } from "../../write-errors.js";
 import { DatabaseError } from "../connections/database-error.js";
-import { USUAL_ROUTINES, type RoutineDialect } from "./routine-dialect.js";
+import type { RoutineDialect } from "./routine-dialect.js";
 
 /** The error to report for the function `label`. It has the server's message only if the routine raised that itself. */
-export function failureOf(
-  label: string,
-  error: unknown,
-  routines: Pick<RoutineDialect, "faultOf"> = USUAL_ROUTINES,
-): unknown {
+export function failureOf(label: string, error: unknown, routines: Pick<RoutineDialect, "faultOf">): unknown {
   const isRefusal =
     error instanceof ConstraintViolation || (error instanceof DatabaseError && error.fault !== "unavailable");
   if (!isRefusal) return error;

@@ -136,7 +136,6 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
   return {
     ...DEFAULT_SPELLINGS,
     ...TRAITS,
-    name: "mysql",
     arguments: MYSQL_ARGUMENTS,
     schemas: schemas.map(([schema]) => schema ?? ""),
     defaultSchemas: current ? [current] : [],

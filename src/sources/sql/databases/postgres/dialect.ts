@@ -136,7 +136,6 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
   return {
     ...DEFAULT_SPELLINGS,
     ...TRAITS,
-    name: "postgres",
     arguments: POSTGRES_ARGUMENTS,
     schemas: JSON.parse(schemas ?? "[]") as string[],
     defaultSchemas: JSON.parse(searchPath ?? "[]") as string[],
