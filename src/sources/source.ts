@@ -13,11 +13,21 @@ export interface StatementRecord {
   readonly ms: number;
 }
 
+/** Who a statement runs as, on a source with `session`. */
+export interface CallerSession {
+  /** Undefined if the source passes on settings alone. */
+  readonly role: string | undefined;
+  /** Every setting that the source has, so that none keeps an earlier value. */
+  readonly settings: readonly (readonly [name: string, value: string])[];
+}
+
 export interface ReadContext {
   readonly signal: AbortSignal | undefined;
   /** A read that would give more rows, for all its keys together, fails with `LIMIT_EXCEEDED`. */
   readonly maxRows: number;
   readonly record: ((statement: StatementRecord) => void) | undefined;
+  /** A source with `session` runs nothing without it. */
+  readonly session?: CallerSession | undefined;
 }
 
 export interface PoolCounts {
