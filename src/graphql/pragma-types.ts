@@ -1,4 +1,4 @@
-import type { Step } from "../plan/selection.js";
+import type { FieldStep } from "../plan/selection.js";
 import { convertText } from "../update/record-values.js";
 import { simpleTypeOf } from "../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../xsd/schema.js";
@@ -29,7 +29,7 @@ function isEnumerated({ facets, base }: SimpleType): boolean {
 }
 
 /** The step to a member whose field has this shape. */
-export function memberStep(member: Member, shape: Shape): Step {
+export function memberStep(member: Member, shape: Shape): FieldStep {
   const isShownAsDescribed =
     member.kind === "element" && shape.kind === "scalar" && shape.type === member.describedAs;
   return isShownAsDescribed ? { kind: "member", member, shownAs: shape.type } : { kind: "member", member };

@@ -26,7 +26,7 @@ export interface Operand {
  * Where a field's items come from, given its parent's item: a child element, a navigation function, a call, and so
  * on.
  */
-export type Step =
+export type FieldStep =
   /** With `shownAs`, the member's one value is cast to that type before anything else sees it. */
   | { readonly kind: "member"; readonly member: Member; readonly shownAs?: SimpleType }
   /** Calls a function of one parameter with the current element. */
@@ -54,7 +54,7 @@ export type TextTest = "like" | "ilike" | "matches" | "contains" | "startsWith" 
 export type Predicate =
   | { readonly kind: "and" | "or"; readonly operands: readonly Predicate[] }
   | { readonly kind: "not"; readonly operand: Predicate }
-  | { readonly kind: "some" | "every"; readonly step: Step; readonly predicate: Predicate }
+  | { readonly kind: "some" | "every"; readonly step: FieldStep; readonly predicate: Predicate }
   | {
       readonly kind: "test";
       readonly operator: Comparison | TextTest | "in" | "notIn";
@@ -65,7 +65,7 @@ export type Predicate =
 /** One key to sort a list by. Missing values come first when ascending. */
 export interface Ordering {
   /** Single-valued steps that end at a simple value; none to order simple values themselves. */
-  readonly path: readonly Step[];
+  readonly path: readonly FieldStep[];
   readonly descending: boolean;
 }
 
@@ -87,7 +87,7 @@ export interface Refinement extends Omit<Criteria, "offset"> {
 }
 
 interface FieldBase {
-  readonly step: Step;
+  readonly step: FieldStep;
   readonly refinement?: Refinement | undefined;
 }
 
@@ -127,7 +127,7 @@ export interface PageField extends FieldBase, Pick<Criteria, "where" | "orderBy"
 /** Gives one `Row` of measures, or with `by` a list of them, one per group, in the order of the group keys. */
 export interface AggregateField extends FieldBase, Pick<Criteria, "where"> {
   readonly kind: "aggregate";
-  readonly by?: readonly (readonly Step[])[] | undefined;
+  readonly by?: readonly (readonly FieldStep[])[] | undefined;
   readonly measures: readonly Measure[];
 }
 
@@ -137,7 +137,7 @@ export interface AggregateField extends FieldBase, Pick<Criteria, "where"> {
  */
 export type Measure =
   | { readonly kind: "count" }
-  | { readonly kind: "sum" | "avg" | "min" | "max"; readonly path: readonly Step[] }
+  | { readonly kind: "sum" | "avg" | "min" | "max"; readonly path: readonly FieldStep[] }
   | { readonly kind: "groupKey"; readonly index: number };
 
 /** Gives the items themselves, as XML nodes and atomic values, with the refinement applied inside them. */
@@ -152,7 +152,7 @@ export type Field =
 /** Reads a selection's steps, conditions and orderings into the algebra. Every filter's meaning is here. */
 
 /** The type of the simple values that a step gives, if it gives such. */
-export function simpleTypeAt(step: Step): SimpleType | undefined {
+export function simpleTypeAt(step: FieldStep): SimpleType | undefined {
   if (step.kind === "self") return undefined;
   if (step.kind === "member") {
     if (step.shownAs) return step.shownAs;

@@ -8,7 +8,7 @@ import { ViewAnalyser } from "../../src/plan/analysis/view-analyser.js";
 import type { Level, LevelStep } from "../../src/plan/level.js";
 import { applyCriteria, follow } from "../../src/plan/planner/criteria.js";
 import { peelSlice } from "../../src/plan/rules/peel-slice.js";
-import { simpleTypeAt, type Field, type Predicate, type Step } from "../../src/plan/selection.js";
+import { simpleTypeAt, type Field, type Predicate, type FieldStep } from "../../src/plan/selection.js";
 
 /** The planner's intermediate forms as lines of text, for the kinds that the architecture page shows. */
 
@@ -18,7 +18,7 @@ function unprintable({ kind }: { kind: string }): never {
   throw new Error(`The page has no notation for "${kind}".`);
 }
 
-function stepText(step: Step) {
+function stepText(step: FieldStep) {
   if (step.kind === "call") return `call ${step.function.name.local}`;
   return step.kind === "member" && "name" in step.member
     ? `member ${step.member.name.local}`

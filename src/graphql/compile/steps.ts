@@ -1,5 +1,5 @@
 import { canonicalText, checkInput } from "../../plan/filter/operands.js";
-import type { Operand, Step } from "../../plan/selection.js";
+import type { Operand, FieldStep } from "../../plan/selection.js";
 import { memberStep } from "../pragma-types.js";
 import type { Parameter, Property } from "../schema/api.js";
 import { inputText } from "../schema/leaves.js";
@@ -14,7 +14,7 @@ const ITEM_PRIMITIVES = ["untypedAtomic", "QName", "NOTATION"];
 export const RESULT_PARAMETER = 0;
 
 /** The step to a member or through a navigation. */
-export function stepTo({ origin, shape }: Property): Step {
+export function stepTo({ origin, shape }: Property): FieldStep {
   if (origin.kind === "member") return memberStep(origin.member, shape);
   if (origin.kind === "call" || origin.kind === "result")
     throw new Error("Internal error: a root step needs its operands.");
@@ -22,7 +22,7 @@ export function stepTo({ origin, shape }: Property): Step {
 }
 
 /** The step of a selected field, which for a root field holds the function's arguments. */
-export function fieldStep(inputs: Inputs, property: Property, selected: Selected): Step {
+export function fieldStep(inputs: Inputs, property: Property, selected: Selected): FieldStep {
   const { origin } = property;
   if (origin.kind === "result") return { ...origin, items: inputs.operand(undefined, undefined, () => null) };
   if (origin.kind !== "call") return stepTo(property);

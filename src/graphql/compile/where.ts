@@ -3,12 +3,12 @@ import {
   badInput,
   canonicalText,
   checkInput,
-  isOrdered,
+  isSortableType,
   isTextual,
   operandType,
   patternText,
 } from "../../plan/filter/operands.js";
-import type { Comparison, Predicate, Step, TextTest } from "../../plan/selection.js";
+import type { Comparison, Predicate, FieldStep, TextTest } from "../../plan/selection.js";
 import { typeName, XS } from "../../xsd/builtin-types.js";
 import type { Leaf, ObjectShape, Property, Shape } from "../schema/api.js";
 import { inputText } from "../schema/leaves.js";
@@ -31,7 +31,7 @@ function not(operand: Condition): Condition {
   return operand && { kind: "not", operand };
 }
 
-function some(step: Step, predicate: Predicate): Predicate {
+function some(step: FieldStep, predicate: Predicate): Predicate {
   return { kind: "some", step, predicate };
 }
 
@@ -88,7 +88,7 @@ export class WhereCompiler {
     return this.#ofLeaf(shape, filter, label, (predicate) => some(step, predicate));
   }
 
-  #ofList(step: Step, shape: Shape, filter: unknown, label: string): Condition {
+  #ofList(step: FieldStep, shape: Shape, filter: unknown, label: string): Condition {
     return this.#entries(filter, label, (quantifier, value, at) => {
       const predicate =
         shape.kind === "object"
@@ -102,7 +102,7 @@ export class WhereCompiler {
   }
 
   /** A condition on a single child needs that child, but `{}` is no condition. */
-  #ofChild(step: Step, shape: ObjectShape, { isNull, ...rest }: InputObject, label: string): Condition {
+  #ofChild(step: FieldStep, shape: ObjectShape, { isNull, ...rest }: InputObject, label: string): Condition {
     const conditions: Condition[] = [];
     if (isNull !== undefined) {
       conditions.push(this.#entries({ isNull }, label, () => this.#isNull(isNull, some(step, TRUE))));
@@ -140,7 +140,7 @@ export class WhereCompiler {
 
     const comparison = COMPARISONS.get(name);
     const applies = comparison
-      ? name === "eq" || name === "neq" || isOrdered(fieldType)
+      ? name === "eq" || name === "neq" || isSortableType(fieldType)
       : isTextual(fieldType);
     if (!applies) throw badInput(`${label}: ${name} does not apply to ${typeName(fieldType)}.`);
     if (comparison)

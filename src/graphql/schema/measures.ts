@@ -1,4 +1,4 @@
-import { isNumericType, isOrdered } from "../../plan/filter/operands.js";
+import { isNumericType, isSortableType } from "../../plan/filter/operands.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { isEnumValueName } from "../naming/enum-values.js";
@@ -14,14 +14,14 @@ function singleValueType({ shape, many }: Property): SimpleType | undefined {
 
 export function isSortable(property: Property): boolean {
   const type = singleValueType(property);
-  return type !== undefined && isOrdered(type);
+  return type !== undefined && isSortableType(type);
 }
 
 /** What a measure of the property gives, if the property has that measure. */
 export function measureLeaf(kind: MeasureKind, property: Property): Leaf | undefined {
   const type = singleValueType(property);
   if (!type || property.shape.kind === "object") return undefined;
-  if (kind === "min" || kind === "max") return isOrdered(type) ? property.shape : undefined;
+  if (kind === "min" || kind === "max") return isSortableType(type) ? property.shape : undefined;
   if (!isNumericType(type)) return undefined;
   return scalarLeaf(kind === "avg" && type.primitive === "integer" ? XS.decimal : XS[type.primitive]);
 }

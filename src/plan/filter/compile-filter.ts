@@ -13,7 +13,7 @@ import {
   canonicalText,
   checkInput,
   countText,
-  isOrdered,
+  isSortableType,
   isTextual,
   operandType,
   patternText,
@@ -152,7 +152,7 @@ function compileTest(context: Context, fieldType: SimpleType, spelling: string, 
   }
   const isPattern = operator === "matches" || operator === "like";
   const isEquality = operator === "eq" || operator === "ne";
-  if (isPattern ? !isTextual(fieldType) : !isEquality && !isOrdered(fieldType)) {
+  if (isPattern ? !isTextual(fieldType) : !isEquality && !isSortableType(fieldType)) {
     throw badInput(`"${spelling}" does not apply to ${typeName(fieldType)}.`);
   }
   const type = operandType(fieldType);
@@ -175,7 +175,7 @@ function compileOrder(context: Context, scope: FilterPath, field: string, sort?:
   if (members.some((member) => member.many)) {
     throw badInput(`${path.text} can occur several times in one ${scope.text}, so it gives no order.`);
   }
-  if (!isOrdered(type)) throw badInput(`${path.text} is of type ${typeName(type)}, which has no order.`);
+  if (!isSortableType(type)) throw badInput(`${path.text} is of type ${typeName(type)}, which has no order.`);
   return {
     path: members.map((member) => ({ kind: "member", member })),
     descending: direction.startsWith("d"),

@@ -32,7 +32,7 @@ export function isNumericType(type: SimpleType): boolean {
   return NUMERIC.has(type.primitive);
 }
 
-export function isOrdered(type: SimpleType): boolean {
+export function isSortableType(type: SimpleType): boolean {
   return ORDERED.has(type.primitive) && !type.itemType;
 }
 

@@ -19,7 +19,7 @@ import type { Analyser } from "../analysis/analyser.js";
 import { fieldTerm, isTermType } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { compareTerms } from "../analysis/comparison.js";
-import { simpleTypeAt, type Criteria, type Operand, type Predicate, type Step } from "../selection.js";
+import { simpleTypeAt, type Criteria, type Operand, type Predicate, type FieldStep } from "../selection.js";
 import { shownValue } from "../shown-value.js";
 
 export function operandTerm({ parameter, type = XS.string }: Operand, optional = false): Term {
@@ -27,7 +27,7 @@ export function operandTerm({ parameter, type = XS.string }: Operand, optional =
 }
 
 /** The items that a selection's step leads to from the items of `from`. */
-export function follow(analyser: Analyser, from: Value, step: Step): Value {
+export function follow(analyser: Analyser, from: Value, step: FieldStep): Value {
   if (step.kind === "member")
     return step.shownAs ? shownValue(from, step.member, step.shownAs) : memberOf(from, step.member);
   if (step.kind === "self") return from;
@@ -47,11 +47,11 @@ export function follow(analyser: Analyser, from: Value, step: Step): Value {
 function withSameKey(
   analyser: Analyser,
   holder: Value,
-  { function: read, key }: Step & { kind: "sameKey" },
+  { function: read, key }: FieldStep & { kind: "sameKey" },
 ): Value {
   const { relation, item } = iterate(analyser.call(read, []));
   const equalities = key.map((members) => {
-    const path = members.map((member): Step => ({ kind: "member", member }));
+    const path = members.map((member): FieldStep => ({ kind: "member", member }));
     return (
       compareTerms(
         "eq",
@@ -67,7 +67,7 @@ function withSameKey(
 export function termAt(
   analyser: Analyser,
   item: Value,
-  path: readonly Step[],
+  path: readonly FieldStep[],
   own: SimpleType | undefined,
 ): Term {
   const last = path.at(-1);
@@ -139,7 +139,7 @@ function test(term: Term, { operator, operand }: Predicate & { kind: "test" }): 
 export function applyCriteria(
   analyser: Analyser,
   value: Value,
-  step: Step,
+  step: FieldStep,
   own: Criteria,
   outer: Criteria = {},
 ): Iteration {

@@ -6,7 +6,7 @@ import { ascending, groupAggregate, grouped, unordered, withMeasures } from "../
 import { cast, integer, isFloating, operation } from "../algebra/terms.js";
 import type { Iteration } from "../algebra/values.js";
 import type { Analyser } from "../analysis/analyser.js";
-import { simpleTypeAt, type AggregateField, type Measure, type Step } from "../selection.js";
+import { simpleTypeAt, type AggregateField, type Measure, type FieldStep } from "../selection.js";
 import { termAt } from "./criteria.js";
 
 /** The groups that an aggregate field asks for, and a term for each of its measures. */
@@ -15,7 +15,8 @@ export function measure(
   list: Iteration,
   field: AggregateField,
 ): { relation: Relation; terms: Term[] } {
-  const at = (path: readonly Step[]): Term => termAt(analyser, list.item, path, simpleTypeAt(field.step));
+  const at = (path: readonly FieldStep[]): Term =>
+    termAt(analyser, list.item, path, simpleTypeAt(field.step));
   const groups = grouped(unordered(list.relation), (field.by ?? []).map(at));
   const asked: Term[] = [];
   const ask = (aggregate: AggregateFunction, argument: Term | undefined, type: SimpleType): Term => {
