@@ -1,6 +1,7 @@
 /**
  * Runs the gateway, PostGraphile and hand-written SQL side by side; see docs/internals/performance.md.
  * `npm run bench -- [--only point,wide] [--seconds 2] [--rounds 5] [--chinook FILE] [--chart docs/internals/performance.svg]`
+ * `--against FOLDER` runs it beside the build in that checkout instead.
  */
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
@@ -17,7 +18,7 @@ import { WORKLOADS, type Call, type Workload } from "./workloads.js";
 const CONNECTIONS = 16;
 const DIFFERENT_REQUESTS = 300;
 /** On busy cores, the compiler needs this long to optimise either server. */
-const WARM_UP_SECONDS = { gateway: 20, postgraphile: 20, floor: 2 };
+const WARM_UP_SECONDS = { gateway: 20, other: 20, postgraphile: 20, floor: 2 };
 
 const { values: options } = parseArgs({
   options: {
@@ -25,6 +26,7 @@ const { values: options } = parseArgs({
     seconds: { type: "string", default: "2" },
     rounds: { type: "string", default: "5" },
     chinook: { type: "string" },
+    against: { type: "string" },
     chart: { type: "string" },
   },
 });
@@ -35,6 +37,10 @@ interface Figures {
   readonly p99: number;
   readonly megabytes: number;
 }
+
+const ENTRANTS: readonly ServerName[] = options.against
+  ? ["gateway", "other"]
+  : ["floor", "gateway", "postgraphile"];
 
 let runs = 0;
 
@@ -117,8 +123,8 @@ async function withServers<T>(
 ): Promise<T> {
   const servers = new Map<ServerName, Server>();
   try {
-    for (const name of ["floor", "gateway", "postgraphile"] as const)
-      if (workload.calls[name]) servers.set(name, await startServer(name, shop));
+    for (const name of ENTRANTS)
+      if (workload.calls[name]) servers.set(name, await startServer(name, shop, options.against));
     await checkAnswers(workload, servers, shop);
     return await use(servers);
   } finally {
@@ -134,7 +140,8 @@ try {
   );
   console.log("|---|---|--:|--:|--:|--:|--:|--:|");
   const ratios = [];
-  for (const [, workload] of chosen) {
+  for (const [, listed] of chosen) {
+    const workload = { ...listed, calls: { ...listed.calls, other: listed.calls.gateway } };
     const rates = await withServers(workload, (servers) => measure(workload, servers));
     const [ours = NaN, theirs] = [rates.get("gateway"), rates.get("postgraphile")];
     if (theirs) ratios.push({ label: workload.title, ratio: ours / theirs });

@@ -2,10 +2,12 @@
 import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Shop } from "./shop.js";
 
-export type ServerName = "gateway" | "postgraphile" | "floor";
+/** `other` is another build of the gateway. */
+export type ServerName = "gateway" | "other" | "postgraphile" | "floor";
 
 export interface Server {
   readonly url: string;
@@ -16,10 +18,11 @@ export interface Server {
 const at = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 const NODE = at("../postgraphile/node_modules/node/bin/node");
 
-export async function startServer(name: ServerName, shop: Shop): Promise<Server> {
+export async function startServer(name: ServerName, shop: Shop, otherPackage = ""): Promise<Server> {
   if (!existsSync(NODE)) execFileSync("npm", ["ci"], { cwd: at("../postgraphile"), stdio: "inherit" });
   const [script = "", ...args] = {
     gateway: [at("../../dist/bin/dataspace.js"), "serve", shop.directory, "--port", "0"],
+    other: [resolve(otherPackage, "dist/bin/dataspace.js"), "serve", shop.directory, "--port", "0"],
     postgraphile: [at("../postgraphile/server.js")],
     floor: [at("floor.js")],
   }[name];
