@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { start } from "../bin/command.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { onBothServers } from "./harbour.js";
-import { relayUntil } from "./relay.js";
+import { proxyForTest } from "../support/fault-proxy.js";
 
 /** Its last statement comes after a ship and a visit have been inserted. */
 const NESTED =
@@ -66,9 +66,9 @@ await onBothServers((h) => {
 
   test("a cut connection leaves nothing written, and the next call works", async () => {
     const before = await h.everything();
-    const relay = await relayUntil(urls()[0], LAST_STATEMENT);
-    const client = await h.open({}, [relay.url, urls()[1]]);
-    void relay.reached.then((cut) => cut());
+    const proxy = await proxyForTest(urls()[0]);
+    void proxy.strikeAt({ at: LAST_STATEMENT }, { kind: "close" });
+    const client = await h.open({}, [proxy.url, urls()[1]]);
     expect(await client.mutate(NESTED)).toMatch(/^SOURCE_UNAVAILABLE/);
     expect(await h.everything()).toEqual(before);
     expect(await client.mutate(NESTED)).toHaveLength(1);
@@ -76,9 +76,10 @@ await onBothServers((h) => {
 
   test("a killed gateway leaves nothing written", async () => {
     const before = await h.everything();
-    const relay = await relayUntil(urls()[0], LAST_STATEMENT);
+    const proxy = await proxyForTest(urls()[0]);
+    const frozen = proxy.strikeAt({ at: LAST_STATEMENT }, { kind: "freeze" });
     const config = join(
-      writeDataspace({ "config.yaml": JSON.stringify(h.config({}, [relay.url, urls()[1]])) }),
+      writeDataspace({ "config.yaml": JSON.stringify(h.config({}, [proxy.url, urls()[1]])) }),
       "config.yaml",
     );
     const gateway = start("serve", h.directory, "--port", "0", "--config", config);
@@ -88,9 +89,10 @@ await onBothServers((h) => {
       headers: { "content-type": "application/json" },
       body,
     });
-    void relay.reached.then(() => gateway.child.kill("SIGKILL"));
+    void frozen.then(() => gateway.child.kill("SIGKILL"));
     await expect(request).rejects.toThrow("fetch failed");
     await gateway.finished;
+    proxy.close();
     expect(await h.everything()).toEqual(before);
     // The name is unique, so this waits for the dead gateway's transaction to end.
     expect(await h.main.mutate(NESTED)).toHaveLength(1);
@@ -101,11 +103,11 @@ await onBothServers((h) => {
     async (protocol) => {
       const log = vi.spyOn(process.stderr, "write").mockReturnValue(true);
       onTestFinished(() => log.mockRestore());
-      const relay = await relayUntil(urls()[1], /COMMIT(?!TED)/);
-      void relay.reached.then((cut) => cut());
+      const proxy = await proxyForTest(urls()[1]);
+      void proxy.strikeAt({ at: /COMMIT(?!TED)/ }, { kind: "close" });
       const client = await h.open({ "ld:views/Account.ds": { updates: { acrossSources: true } } }, [
         urls()[0],
-        relay.url,
+        proxy.url,
       ]);
       const answer = await (protocol === "SOAP"
         ? client.soap(

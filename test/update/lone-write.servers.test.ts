@@ -4,7 +4,7 @@ import { importSource } from "../../codegen/import/import-source.js";
 import { createDatabase, describeWith, type TestDatabase } from "../support/databases.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { serve, type Served } from "../support/served.js";
-import { relayUntil } from "./relay.js";
+import { proxyForTest } from "../support/fault-proxy.js";
 
 const TABLES = `
 CREATE TABLE berth (id int PRIMARY KEY, ship text UNIQUE DEFERRABLE INITIALLY DEFERRED);
@@ -62,8 +62,9 @@ const remove = (id: number) => `mutation { result: deleteBerth(changes: [{key: {
   });
 
   test("is one statement, with no transaction around it", async () => {
-    const relay = await relayUntil(database.url, /COMMIT(?!TED)/);
-    const client = await openForTest(relay.url);
+    const proxy = await proxyForTest(database.url);
+    void proxy.strikeAt({ at: /COMMIT(?!TED)/ }, { kind: "close" });
+    const client = await openForTest(proxy.url);
     expect(await answer(rename(1, "Auk"), client)).toBe(1);
     expect(await answer(remove(2), client)).toBe(1);
     expect(await ships()).toEqual(["Auk"]);
@@ -128,9 +129,9 @@ const remove = (id: number) => `mutation { result: deleteBerth(changes: [{key: {
   });
 
   test("whose connection is cut is reported as in doubt", async () => {
-    const relay = await relayUntil(database.url, /Adrift/);
-    const client = await openForTest(relay.url);
-    void relay.reached.then((cut) => cut());
+    const proxy = await proxyForTest(database.url);
+    void proxy.strikeAt({ at: /Adrift/ }, { kind: "close" });
+    const client = await openForTest(proxy.url);
     expect(await answer(rename(1, "Adrift"), client)).toMatch(/^SOURCE_UNAVAILABLE: .* may or may not/);
     expect(await answer(rename(1, "Auk"), client)).toBe(1);
   });
