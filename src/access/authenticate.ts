@@ -40,8 +40,9 @@ export class Authenticator {
   }
 
   private tokenChecker(): TokenChecker | undefined {
-    const { config, directory } = this.model;
-    return (this.tokens ??= config.auth.jwt && new TokenChecker(config.auth.jwt, directory));
+    const { config, directory, switches } = this.model;
+    return (this.tokens ??=
+      config.auth.jwt && new TokenChecker(config.auth.jwt, directory, switches.splitsRoleClaims));
   }
 }
 

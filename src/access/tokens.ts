@@ -1,16 +1,10 @@
-import {
-  createRemoteJWKSet,
-  errors,
-  jwtVerify,
-  type JWTPayload,
-  type JWTVerifyGetKey,
-  type JWTVerifyOptions,
-} from "jose";
+import { errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey, type JWTVerifyOptions } from "jose";
 import { DataspaceError } from "../common/errors.js";
-import { MIN_SECRET_BYTES, type JwtConfig } from "../dataspace/config/settings/security.js";
+import { MIN_SECRET_BYTES, SCOPE_CLAIMS, type JwtConfig } from "../dataspace/config/settings/security.js";
 import { resolveVariables } from "../dataspace/config/variables.js";
 import type { Caller } from "./caller.js";
 import { claimAt } from "./claim-at.js";
+import { PublishedKeys } from "./published-keys.js";
 
 /** Checks bearer tokens against `auth.jwt`. */
 export class TokenChecker {
@@ -20,6 +14,7 @@ export class TokenChecker {
   constructor(
     private readonly config: JwtConfig,
     directory: string,
+    private readonly splitsClaims: boolean,
   ) {
     const resolve = (text: string): string => {
       const value = resolveVariables(text, directory, "auth.jwt");
@@ -27,7 +22,8 @@ export class TokenChecker {
       return value;
     };
     const { secret, jwksUrl = "", issuer, audience, algorithms, clockToleranceSeconds } = config;
-    this.keyFor = secret === undefined ? publishedKeys(resolve(jwksUrl)) : sharedKey(resolve(secret));
+    this.keyFor =
+      secret === undefined ? new PublishedKeys(resolve(jwksUrl)).keyFor : sharedKey(resolve(secret));
     this.options = {
       algorithms,
       requiredClaims: ["exp"],
@@ -48,10 +44,18 @@ export class TokenChecker {
     return {
       id: typeof claims.sub === "string" ? claims.sub : undefined,
       isAnonymous: false,
-      roles: namesIn(claimAt(claims, this.config.rolesClaim)),
-      groups: namesIn(claimAt(claims, this.config.groupsClaim)),
+      roles: this.namesIn(claims, this.config.rolesClaim),
+      groups: this.namesIn(claims, this.config.groupsClaim),
       claims,
     };
+  }
+
+  private namesIn(claims: JWTPayload, claim: string): string[] {
+    const given = claimAt(claims, claim);
+    if (typeof given !== "string")
+      return Array.isArray(given) ? given.filter((name) => typeof name === "string") : [];
+    const isSplit = this.splitsClaims || SCOPE_CLAIMS.includes(claim);
+    return (isSplit ? given.split(" ") : [given]).filter((name) => name !== "");
   }
 
   private async verify(token: string): Promise<JWTPayload> {
@@ -82,34 +86,10 @@ function sharedKey(secret: string): JWTVerifyGetKey {
   return () => key;
 }
 
-function publishedKeys(url: string): JWTVerifyGetKey {
-  if (!/^https?:/i.test(url) || !URL.canParse(url))
-    throw new DataspaceError("BAD_CONFIG", "auth.jwt.jwksUrl must be an http or https URL.");
-  const keys = createRemoteJWKSet(new URL(url));
-  return async (header, token) => {
-    try {
-      return await keys(header, token);
-    } catch (cause) {
-      if (cause instanceof errors.JWKSNoMatchingKey || cause instanceof errors.JWKSMultipleMatchingKeys)
-        throw cause;
-      // Not the caller's fault: a 401 would have it throw a good token away.
-      throw new DataspaceError("SOURCE_UNAVAILABLE", "The keys at auth.jwt.jwksUrl cannot be read.", {
-        cause,
-      });
-    }
-  };
-}
-
 function reasonFor(error: unknown): string {
   if (error instanceof errors.JWTExpired) return "The token has expired.";
   if (error instanceof errors.JOSEAlgNotAllowed) return "The token's algorithm is not accepted.";
   if (error instanceof errors.JWTClaimValidationFailed)
     return `The token's "${error.claim}" claim is ${error.reason === "missing" ? "missing" : "not accepted"}.`;
   return "The token is malformed, or its signature is wrong.";
-}
-
-/** A list, or one string of names with spaces between them, as OAuth writes `scope`. */
-function namesIn(claim: unknown): string[] {
-  if (typeof claim === "string") return claim.split(" ").filter((name) => name !== "");
-  return Array.isArray(claim) ? claim.filter((name) => typeof name === "string") : [];
 }

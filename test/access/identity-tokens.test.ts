@@ -60,6 +60,8 @@ test("published keys are fetched once, and their outage is not the caller's faul
 
   expect(await signed(current.privateKey, { alg: "ES256", kid: "new" })).toMatch(/^503 SOURCE_UNAVAILABLE/);
   issuer.isUp = true;
+  const later = vi.spyOn(performance, "now").mockReturnValue(performance.now() + 1_000);
+  onTestFinished(() => later.mockRestore());
   expect(await signed(current.privateKey, { alg: "ES256", kid: "new" })).toBe("200 hello");
   expect(await signed(current.privateKey, { alg: "ES256" })).toBe("200 hello");
   for (const header of [{ kid: "new" }, { kid: "unknown" }, {}])

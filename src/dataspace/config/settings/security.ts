@@ -22,6 +22,9 @@ const userSchema = section({
 /** RFC 7518, section 3.2. A shorter secret can be guessed from one token. */
 export const MIN_SECRET_BYTES = 32;
 
+/** OAuth writes these as one string of names with spaces between them (RFC 8693, section 4.2). */
+export const SCOPE_CLAIMS: readonly string[] = ["scope", "scp"];
+
 const SECRET_ALGORITHMS = ["HS256", "HS384", "HS512"];
 const PUBLIC_KEY_ALGORITHMS = [
   ...["RS", "PS", "ES"].flatMap((family) => [`${family}256`, `${family}384`, `${family}512`]),
@@ -63,12 +66,12 @@ const jwtSchema = section({
   rolesClaim: text
     .default("roles")
     .describe(
-      "The name or dotted path of the claim with the caller's roles: a list, or names with spaces between them.",
+      "The name or dotted path of the claim with the caller's roles: a list, or a string. Edition 1 splits a string at spaces; edition 2 only does so for `scope` and `scp`.",
     ),
   groupsClaim: text
     .default("groups")
     .describe(
-      "The name or dotted path of the claim with the caller's groups: a list, or names with spaces between them.",
+      "The name or dotted path of the claim with the caller's groups, which is read like `rolesClaim`.",
     ),
   clockToleranceSeconds: z.coerce
     .number()
