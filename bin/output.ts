@@ -1,5 +1,6 @@
 import { DataspaceError } from "../src/common/errors.js";
 import { InvalidDataspaceError } from "../src/dataspace/load/invalid-dataspace-error.js";
+import { describeCause, failureCause } from "../src/sources/failure-cause.js";
 import { formatDiagnostic } from "./format-diagnostic.js";
 
 /** Writes one line to standard error. It may quote what the user typed, so passwords in URLs are masked. */
@@ -21,6 +22,8 @@ export function printFailure(error: unknown): void {
     if (error.canSkip) printLine("Run `dataspace check` for details, or pass --skip-broken to use the rest.");
   } else if (error instanceof DataspaceError) {
     printLine(`error: ${error.describe()} [${error.code}]`);
+    const cause = failureCause(error, { showsValues: true });
+    if (cause && !error.message.includes(cause.reason)) printLine(describeCause(cause));
   } else {
     printLine(`error: ${error instanceof Error ? error.message : String(error)}`);
   }

@@ -20,6 +20,7 @@ import type { RequestCache } from "./cache/request-cache.js";
 import type { RequestObserver } from "./observer.js";
 import { RowElements } from "./memory/row-elements.js";
 import type { RememberedCalls } from "./calls/shared-calls.js";
+import { functionsIn, reportFailure } from "./report-failure.js";
 import { createStatementLoader, type StatementLoader } from "./statement-loader.js";
 import type { StepTrace } from "./step-trace.js";
 
@@ -102,7 +103,12 @@ export class Session {
     if (!loader) {
       const source = this.sourceNamed(statement.source);
       const transaction = source.isOutsideTransactions ? undefined : this.writer?.transaction;
-      loader = createStatementLoader(transaction ?? source, statement, this.readSettings(run.limits));
+      loader = createStatementLoader(
+        transaction ?? source,
+        statement,
+        this.readSettings(run.limits),
+        (error) => reportFailure(error, functionsIn(statement), this.observer),
+      );
       this.loaders.set(statement, loader);
     }
     return loader.load({ keys, caller: run });

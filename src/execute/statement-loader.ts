@@ -54,6 +54,7 @@ export function createStatementLoader(
   source: Pick<Source, "read">,
   statement: Statement,
   { maxRows, record }: Omit<ReadContext, "signal">,
+  onFailure?: (error: unknown) => void,
 ): StatementLoader {
   const isFresh = makesNewRows(statement);
   const load = async (reads: readonly Read[]): Promise<SourceRow[][][]> => {
@@ -70,7 +71,14 @@ export function createStatementLoader(
     const rows = await Promise.all(trips.map(({ keys }) => source.read(statement, keys, context)));
     return places.map((keys) => keys.map(([trip, key]) => rows[trip]?.[key] ?? []));
   };
-  return new DataLoader(load, { cache: false, batchScheduleFn: (send) => void afterInput().then(send) });
+  const failed = (error: unknown): never => {
+    onFailure?.(error);
+    throw error;
+  };
+  return new DataLoader((reads) => load(reads).catch(failed), {
+    cache: false,
+    batchScheduleFn: (send) => void afterInput().then(send),
+  });
 }
 
 const isFreshByStatement = new WeakMap<Statement, boolean>();

@@ -1,5 +1,6 @@
 import { DataspaceError } from "../common/errors.js";
 import type { Column } from "../dataspace/model/table.js";
+import { causeChain } from "./failure-cause.js";
 
 /**
  * The database refused a write: `CONFLICT` for a duplicate, a row that others refer to, or a deadlock, and
@@ -23,19 +24,37 @@ export class PartialCommit extends DataspaceError {
     readonly committed: readonly string[],
     readonly failed: readonly string[],
     cause: unknown,
+    /** The sources whose answer to COMMIT was lost. */
+    readonly doubtful: readonly string[] = [],
   ) {
-    const names = (sources: readonly string[]): string => sources.map((source) => `"${source}"`).join(", ");
-    super(
-      "PARTIAL_COMMIT",
-      `The write was committed in ${names(committed)}, and failed in ${names(failed)}.`,
-      { cause },
-    );
+    const clause = (what: string, sources: readonly string[]): string =>
+      sources.length > 0 ? `${what} in ${sources.map((source) => `"${source}"`).join(", ")}` : "";
+    const rest =
+      clause(", and may or may not have been committed", doubtful) + clause(", and failed", failed);
+    super("PARTIAL_COMMIT", `The write was ${clause("committed", committed)}${rest}.`, { cause });
   }
 }
 
-/** For a failure that came while the source was committing. */
-export function inDoubt(cause: DataspaceError): DataspaceError {
-  return new DataspaceError(cause.code, `${cause.message} The write may or may not have been committed.`, {
-    cause,
-  });
+/** A write was sent, and nobody knows whether it stands. */
+export class UnknownOutcome extends DataspaceError {
+  constructor(
+    code: string,
+    message: string,
+    /** Where it may stand. Undefined means wherever the transaction wrote. */
+    readonly doubtful: readonly string[] | undefined,
+    cause: unknown,
+  ) {
+    super(code, message, { cause });
+  }
+}
+
+/** For a failure that came while the sources were committing. */
+export function inDoubt(cause: DataspaceError, sources?: readonly string[]): DataspaceError {
+  const message = `${cause.message} The write may or may not have been committed.`;
+  return new UnknownOutcome(cause.code, message, sources, cause);
+}
+
+/** What lies behind the error, if the write that it ended may stand in whole or in part. */
+export function unsettledWrite(error: unknown): PartialCommit | UnknownOutcome | undefined {
+  return causeChain(error).find((link) => link instanceof PartialCommit || link instanceof UnknownOutcome);
 }

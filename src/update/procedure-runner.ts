@@ -6,6 +6,7 @@ import type { Routine } from "../dataspace/model/routine.js";
 import type { Engine } from "../execute/engine.js";
 import { routineCall } from "../execute/calls/routine-calls.js";
 import { RoutineResults } from "../execute/calls/routine-results.js";
+import { reportFailure } from "../execute/report-failure.js";
 import type { Session, Writer } from "../execute/session.js";
 import { checkEnabled, checkUpdateClass } from "../execute/calls/writing-calls.js";
 import { restrictedTarget } from "../plan/lineage/restricted-target.js";
@@ -67,6 +68,9 @@ export class ProcedureRunner implements Writer {
     try {
       // Nothing can catch an error of the procedure that the client called, so it needs no savepoint.
       return await (isOutermost ? action() : this.transaction.attempt(action));
+    } catch (error) {
+      reportFailure(error, [procedure], run.session.observer);
+      throw error;
     } finally {
       run.session.forgetRows();
     }

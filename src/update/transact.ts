@@ -1,13 +1,19 @@
 import { DataspaceError } from "../common/errors.js";
+import type { DataFunction } from "../dataspace/model/data-service.js";
 import type { Engine } from "../execute/engine.js";
 import type { FunctionCall } from "../execute/function-caller.js";
 import type { WriteRecord } from "../execute/observer.js";
 import type { EngineRequest } from "../execute/request.js";
 import { checkEnabled } from "../execute/calls/writing-calls.js";
+import { reportFailure } from "../execute/report-failure.js";
+import { PartialCommit, unsettledWrite } from "../sources/write-errors.js";
 import { Effects } from "../xquery/evaluate/effects.js";
 import type { Sequence } from "../xquery/item.js";
 import type { LinkedModule } from "../xquery/library.js";
+import { ChangeList } from "./change-list.js";
 import { ProcedureRunner, type WriteOptions } from "./procedure-runner.js";
+
+const MAX_AUDIT_KEYS = 100;
 
 /** The only ways to a procedure. Any other request has no transaction, and the engine refuses to write in it. */
 
@@ -15,10 +21,14 @@ async function transact(
   engine: Engine,
   request: EngineRequest,
   options: WriteOptions,
-  subject: Omit<WriteRecord, "failure">,
+  called: DataFunction | undefined,
+  records: number,
   action: (request: EngineRequest) => Promise<Sequence>,
 ): Promise<Sequence> {
-  const transaction = engine.transaction(request);
+  const subject = { service: called?.service.id, procedure: called?.name.local, records };
+  const changes = new ChangeList();
+  const maxKeys = engine.model.config.log.maxAuditKeys ?? MAX_AUDIT_KEYS;
+  const transaction = changes.watch(engine.transaction(request));
   const runner = new ProcedureRunner(engine, transaction, options);
   try {
     const result = await action(request.writingWith(runner)).catch(async (error: unknown) => {
@@ -26,17 +36,40 @@ async function transact(
       if (await runner.loneWrite) return [];
       throw error;
     });
-    await runner.commit();
-    request.observer?.wrote({ ...subject, failure: undefined });
+    await runner.commit().catch((error: unknown) => {
+      reportFailure(error, called ? [called] : [], request.observer);
+      throw error;
+    });
+    request.observer?.wrote({
+      ...subject,
+      outcome: "committed",
+      failure: undefined,
+      ...changes.summary(maxKeys),
+    });
     return result;
   } catch (error) {
     await transaction.rollBack();
     const failure = error instanceof DataspaceError ? error.code : "INTERNAL_SERVER_ERROR";
-    request.observer?.wrote({ ...subject, failure });
+    request.observer?.wrote({ ...subject, failure, ...outcomeOf(error, changes, maxKeys) });
     throw error;
   } finally {
     request.forgetRows();
   }
+}
+
+function outcomeOf(
+  error: unknown,
+  changes: ChangeList,
+  maxKeys: number,
+): Omit<WriteRecord, "service" | "procedure" | "records" | "failure"> {
+  const unsettled = unsettledWrite(error);
+  if (!unsettled) return { outcome: "failed" };
+  const unknownIn = unsettled.doubtful?.length ? unsettled.doubtful : undefined;
+  if (!(unsettled instanceof PartialCommit))
+    return { outcome: "unknown", unknownIn, ...changes.summary(maxKeys, unsettled.doubtful) };
+  const { committed, doubtful } = unsettled;
+  const standing = changes.summary(maxKeys, [...committed, ...doubtful]);
+  return { outcome: "partial", committedIn: committed, unknownIn, ...standing };
 }
 
 /** Calls a function, or a procedure as one transaction. */
@@ -53,12 +86,8 @@ export function callAny(
       "BAD_USER_INPUT",
       `${call.function.name.local}() has side effects, so it takes no filter.`,
     );
-  const subject = {
-    service: service.id,
-    procedure: call.function.name.local,
-    records: call.arguments[0]?.length ?? 0,
-  };
-  return transact(engine, request, { service, nameOf }, subject, (writing) => {
+  const records = call.arguments[0]?.length ?? 0;
+  return transact(engine, request, { service, nameOf }, call.function, records, (writing) => {
     const { restrictions } = request.access;
     if (restrictions && !restrictions.admits(call.function)) throw restrictions.refusal(call.function);
     checkEnabled(engine.model, service);
@@ -74,8 +103,7 @@ export function runAdHoc(
   variables: ReadonlyMap<string, Sequence>,
 ): Promise<Sequence> {
   if (!new Effects(engine.model.library).queryWrites(module)) return request.xquery(module, variables);
-  const subject = { service: undefined, procedure: undefined, records: 0 };
-  return transact(engine, request, { service: undefined }, subject, (writing) =>
+  return transact(engine, request, { service: undefined }, undefined, 0, (writing) =>
     writing.xquery(module, variables),
   );
 }

@@ -23,6 +23,8 @@ import type { ServiceOutline } from "../services/service-outline.js";
 import { applyConfig, reportUnboundSources } from "./apply-config.js";
 import { unparsedFunctions, withDependents } from "./broken-services.js";
 import { buildCatalogServices, FolderWithCatalog } from "./catalog-services.js";
+import { linkTablesToReaders } from "../model/table-functions.js";
+import { checkRoleNames } from "./check-role-names.js";
 import { checkChoosing } from "./check-choosing.js";
 import { checkService } from "./check-service.js";
 import { refuseErrors } from "./invalid-dataspace-error.js";
@@ -114,6 +116,8 @@ export async function loadModel(
   );
   const isBroken = ({ module }: DataService): boolean => firstErrors.has(module.syntax.source.path);
   const accessRules = resolveAccessRules(loaded, all, isBroken, reportConfig);
+  checkRoleNames(loaded, services, report);
+  linkTablesToReaders(all);
   const cached = resolveCachedFunctions(loaded, outlines, fullLibrary, reportConfig);
   const exposed = resolveExposure(loaded, all, maps, report);
   return {

@@ -8,6 +8,7 @@ import type { RoutineCall } from "../../sources/source.js";
 import type { Run } from "../../xquery/evaluate/run.js";
 import type { Sequence } from "../../xquery/item.js";
 import { atomicText } from "../../xsd/lexical.js";
+import { reportFailure } from "../report-failure.js";
 import { RoutineResults } from "./routine-results.js";
 import { callsOf } from "./service-calls.js";
 import type { Session } from "../session.js";
@@ -54,7 +55,13 @@ export function readRoutine(
     ? randomUUID()
     : JSON.stringify(call.args.map(({ text, type }) => [text, type.primitive]));
   return callsOf(callee, run).shared.share(key, run.cancellation, async (signal) => {
-    const outcome = await limitOf(session, routine.source)(() => session.readRoutine(call, run, signal));
+    const outcome = await limitOf(
+      session,
+      routine.source,
+    )(() => session.readRoutine(call, run, signal)).catch((error: unknown) => {
+      reportFailure(error, [callee], session.observer);
+      throw error;
+    });
     return new RoutineResults(routine, outcome).items(callee.returns);
   });
 }

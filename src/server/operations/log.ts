@@ -1,6 +1,7 @@
 import { pino, type Logger } from "pino";
 import { DataspaceError } from "../../common/errors.js";
 import type { Config } from "../../dataspace/config/config.js";
+import { failureCause, type FailureCause } from "../../sources/failure-cause.js";
 
 export interface LogDestination {
   /** Receives one line of JSON, with its line end. */
@@ -9,7 +10,7 @@ export interface LogDestination {
 
 type Level = "info" | "warn" | "error";
 
-/** JSON lines. Nothing that a client sent as data, or that a source holds, may be given to it. */
+/** JSON lines. Nothing that a client sent as data, or that a source holds, may be given to it, but for audited keys. */
 export class Log {
   readonly #events: Logger;
   readonly #audit: Logger<"audit">;
@@ -48,10 +49,15 @@ export class Log {
     this.#audit.audit(fields, "write");
   }
 
+  /** The fields that say what a database made of the error, if one lies behind it. */
+  causeOf(error: unknown): FailureCause | undefined {
+    return failureCause(error, { showsValues: this.#dev || this.shows("debug") });
+  }
+
   refusedReload(error: unknown): void {
     const isKnown = error instanceof DataspaceError;
     if (!isKnown) this.fault(error);
-    const why = isKnown ? { code: error.code, reason: error.describe() } : {};
+    const why = isKnown ? { code: error.code, reason: error.describe(), cause: this.causeOf(error) } : {};
     this.write("error", "not reloaded; the last good model stays", why);
   }
 

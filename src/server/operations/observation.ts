@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { context } from "@opentelemetry/api";
 import type { Caller } from "../../access/caller.js";
+import { DataspaceError } from "../../common/errors.js";
 import type { Config } from "../../dataspace/config/config.js";
 import type { RequestObserver, WriteRecord } from "../../execute/observer.js";
 import type { StatementRecord } from "../../sources/source.js";
@@ -12,6 +13,7 @@ import { RequestSpans } from "./request-spans.js";
 const REQUEST_ID = /^[\w.:/+=-]{1,128}$/;
 const MAX_NAME_LENGTH = 128;
 const MAX_CODES = 10;
+const MAX_CAUSES = 10;
 
 /** Faults that are not the client's. */
 const SERVER_FAULT = /^(INTERNAL_SERVER_ERROR|PARTIAL_COMMIT|TIMEOUT|SOURCE_\w+|SUBGRAPH_\w+)$/;
@@ -27,6 +29,8 @@ export class Observation implements RequestObserver {
   readonly #started = performance.now();
   readonly #spans: RequestSpans | undefined;
   readonly #codes: string[] = [];
+  readonly #address: string | undefined;
+  #causes: Set<string> | undefined;
   #caller: Caller | undefined;
   #choices: Record<string, string> | undefined;
   #kind: string | undefined;
@@ -43,6 +47,8 @@ export class Observation implements RequestObserver {
   ) {
     const given = request?.headers["x-request-id"];
     this.requestId = typeof given === "string" && REQUEST_ID.test(given) ? given : randomUUID();
+    // A socket that has closed no longer knows its peer.
+    this.#address = request?.socket.remoteAddress;
     this.#spans = RequestSpans.start(route, request, tracing.sql);
   }
 
@@ -74,15 +80,14 @@ export class Observation implements RequestObserver {
   }
 
   wrote(record: WriteRecord): void {
-    const { service, procedure, records, failure } = record;
-    const outcome = failure === undefined ? "committed" : failure === "PARTIAL_COMMIT" ? "partial" : "failed";
+    const { service, procedure, records, outcome, failure } = record;
     this.instruments.metrics.write(record, outcome, this.#choices);
     this.instruments.log.audit({
       requestId: this.requestId,
       traceId: this.#spans?.traceId,
       caller: this.#caller?.id ?? null,
       roles: this.#caller?.roles,
-      address: this.request?.socket.remoteAddress,
+      address: this.#address,
       route: this.route,
       service,
       procedure,
@@ -90,6 +95,28 @@ export class Observation implements RequestObserver {
       records,
       outcome,
       code: failure?.slice(0, MAX_NAME_LENGTH),
+      committedIn: record.committedIn,
+      unknownIn: record.unknownIn,
+      changedRows: record.changedRows,
+      changes: record.changes,
+    });
+  }
+
+  met(error: unknown): void {
+    const { log } = this.instruments;
+    const cause = log.causeOf(error);
+    if (!cause) return;
+    const causes = (this.#causes ??= new Set());
+    const identity = `${cause.source} ${cause.reason}`;
+    if (causes.size >= MAX_CAUSES || causes.has(identity)) return;
+    causes.add(identity);
+    const code = error instanceof DataspaceError ? error.code : "INTERNAL_SERVER_ERROR";
+    log.write(SERVER_FAULT.test(code) ? "warn" : "info", "statement failed", {
+      requestId: this.requestId,
+      traceId: this.#spans?.traceId,
+      code,
+      choice: this.#choices?.[cause.source],
+      ...cause,
     });
   }
 

@@ -8,6 +8,7 @@ import type { SoapBinding, WebServiceOperation } from "../../dataspace/model/web
 import { escapeText } from "../../xml/write.js";
 import type { Sequence } from "../../xquery/item.js";
 import type { ReadContext } from "../source.js";
+import { UnknownOutcome } from "../write-errors.js";
 import { findBinding } from "./find-binding.js";
 import { basicToken, charsetOf, networkReason, readBody, splitAddress, type Credentials } from "./http.js";
 import { readReply, type Reply } from "./read-reply.js";
@@ -109,13 +110,17 @@ export class WebService {
       if (bytes) return { status: response.status, type, charset: charsetOf(response), bytes };
     } catch (cause) {
       signal?.throwIfAborted();
-      const doubt = call.callee.hasSideEffects ? "; the operation may or may not have run" : "";
-      if (timeout.aborted)
-        throw new DataspaceError("TIMEOUT", this.say(call, `did not answer within ${timeoutMs} ms${doubt}`));
-      throw new PassingFailure(
-        "SOURCE_UNAVAILABLE",
-        this.say(call, `cannot be reached${networkReason(cause)}${doubt}`),
-      );
+      const [code, what] = timeout.aborted
+        ? ["TIMEOUT", `did not answer within ${timeoutMs} ms`]
+        : ["SOURCE_UNAVAILABLE", `cannot be reached${networkReason(cause)}`];
+      if (call.callee.hasSideEffects)
+        throw new UnknownOutcome(
+          code,
+          this.say(call, `${what}; the operation may or may not have run`),
+          [],
+          undefined,
+        );
+      throw new (timeout.aborted ? DataspaceError : PassingFailure)(code, this.say(call, what));
     }
     const excess = `answered with more than maxResponseBytes (${maxResponseBytes})`;
     throw new DataspaceError("SOURCE_UNAVAILABLE", this.say(call, excess));

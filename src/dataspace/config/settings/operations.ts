@@ -12,7 +12,15 @@ const logSchema = section({
     .enum(["debug", "info", "warn", "error", "silent"])
     .optional()
     .describe(
-      "The least severe lines to write. `error` has unexpected errors, partial commits, refused reloads and subgraphs that stop answering. `warn` adds sources that do not answer, and requests that failed through no fault of the client's. `info` adds every request, reloads and stopping. `debug` adds the messages of unexpected errors, which can quote values. `silent` leaves only audit lines. By default `info`, or `warn` under `--dev`.",
+      "The least severe lines to write. `error` has unexpected errors, partial commits, refused reloads and subgraphs that stop answering. `warn` adds sources that do not answer, and statements and requests that failed through no fault of the client's. `info` adds every request, other failed statements, reloads and stopping. `debug` adds the messages of unexpected errors, and the values that databases' messages quote. `silent` leaves only audit lines. By default `info`, or `warn` under `--dev`.",
+    ),
+  maxAuditKeys: z.coerce
+    .number()
+    .int()
+    .min(0, "must not be negative")
+    .optional()
+    .describe(
+      "How many changed rows an audit line lists with their keys. By default 100; 0 keeps keys out of the log.",
     ),
 });
 

@@ -1,8 +1,11 @@
 import { DataspaceError } from "../../../common/errors.js";
+import { noteReport, type DatabaseReport } from "../../failure-cause.js";
 import { propertyOf, type Fault } from "./driver.js";
 
 /** The server's own message can quote SQL and data, so callers get these instead. It stays in `cause`. */
-const REPORTS: Readonly<Record<Exclude<Fault, "unavailable">, readonly [code: string, what: string]>> = {
+const REPORTS: Readonly<
+  Record<Exclude<Fault, "unavailable"> | "forbidden", readonly [code: string, what: string]>
+> = {
   timeout: ["TIMEOUT", "cancelled a statement"],
   tooManyRows: [
     "LIMIT_EXCEEDED",
@@ -14,6 +17,7 @@ const REPORTS: Readonly<Record<Exclude<Fault, "unavailable">, readonly [code: st
   invalidPattern: ["FORX0002", "cannot run a regular expression"],
   schemaChanged: ["SOURCE_ERROR", "does not have the tables and columns that a statement needs"],
   denied: ["SOURCE_ERROR", "denies the gateway's database user access to a table or column"],
+  forbidden: ["FORBIDDEN", "does not allow the caller to do this"],
   other: ["SOURCE_ERROR", "could not run a statement"],
 };
 
@@ -34,7 +38,25 @@ export class DatabaseError extends DataspaceError {
     const detail = fault === "other" && state !== undefined ? ` (SQLSTATE ${String(state)})` : "";
     super(code, `Source "${source}" ${what}${detail}.`, { cause });
     this.fault = fault;
+    if (fault !== "tooManyRows") noteReport(cause instanceof Object ? cause : this, reportOf(source, cause));
   }
+}
+
+/** Only the message itself. A driver's error has more, such as the SQL, or the whole row that was refused. */
+function reportOf(source: string, cause: unknown): DatabaseReport {
+  const [state, code, errno, message] = ["sqlState", "code", "errno", "message"].map((name) =>
+    propertyOf(cause, name),
+  );
+  // Some drivers have the SQLSTATE as their `code`, beside a `severity`. Node's own codes, such as EPIPE, look alike.
+  const isState = propertyOf(cause, "severity") !== undefined;
+  const textOf = (value: unknown): string | undefined =>
+    typeof value === "string" && value ? value : undefined;
+  return {
+    source,
+    sqlState: textOf(isState ? code : state),
+    errno: typeof errno === "number" && errno > 0 ? errno : isState ? undefined : textOf(code),
+    reason: textOf(propertyOf(cause, "sqlMessage")) ?? textOf(message) ?? textOf(code) ?? String(cause),
+  };
 }
 
 /** What drivers say of a failed connection names the user and the database, but never the password. */

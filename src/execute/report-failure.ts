@@ -1,0 +1,25 @@
+import type { DataFunction } from "../dataspace/model/data-service.js";
+import { functionReading } from "../dataspace/model/table-functions.js";
+import { forEachNode } from "../plan/algebra/walk.js";
+import { SpeculationFailed, type Statement } from "../plan/statement.js";
+import { blame } from "../sources/failure-cause.js";
+import type { RequestObserver } from "./observer.js";
+
+/** Tells of a failure where it happens, since a `catch` or `fn-bea:fail-over` may keep it from the client. */
+export function reportFailure(
+  error: unknown,
+  functions: readonly DataFunction[],
+  observer: RequestObserver | undefined,
+): void {
+  if (error instanceof SpeculationFailed) return;
+  blame(error, functions);
+  observer?.met?.(error);
+}
+
+/** The external functions whose tables or SQL the statement reads. */
+export function functionsIn({ relation, outputs }: Statement): DataFunction[] {
+  const functions = new Set<DataFunction | undefined>();
+  for (const root of [relation, ...outputs])
+    forEachNode(root, (node) => node.kind === "table" && functions.add(functionReading(node.table)));
+  return [...functions].filter((each) => each !== undefined);
+}
