@@ -1,5 +1,6 @@
 import { DataspaceError, required } from "../common/errors.js";
 import type { SourceConfig } from "../dataspace/config/config.js";
+import { switchesOf } from "../dataspace/config/edition.js";
 import { implicitZoneOf } from "../dataspace/config/settings/conventions.js";
 import { resolveVariables } from "../dataspace/config/variables.js";
 import type { Model } from "../dataspace/model/model.js";
@@ -12,7 +13,7 @@ import { RequestReads, type Routing } from "./request-reads.js";
 import type { PoolCounts, Source } from "./source.js";
 import { replicaName, ReplicaSet } from "./sql/connections/routing/replica-set.js";
 import { SnapshotQuota } from "./sql/connections/routing/snapshot-quota.js";
-import type { EmbeddedDatabases } from "./sql/databases/database-kind.js";
+import type { DriverSettings, EmbeddedDatabases } from "./sql/databases/database-kind.js";
 import { DEFAULT_KIND, kindOfUrl } from "./sql/databases/find-kind.js";
 import { DEFAULT_POOL_SIZE, openDatabase, type UnopenedDatabase } from "./sql/databases/open-database.js";
 import { SqlSource } from "./sql/sql-source.js";
@@ -27,10 +28,15 @@ export interface Sources {
   /** Undefined when the configuration does not bind the name to one database. */
   get(name: string): Source | undefined;
   capabilitiesOf(name: string): Capabilities | undefined;
-  /** Opens every configured source now rather than on first use. Of one with `choose`, it checks the URLs. */
+  /** Finds what is wrong with the sources' settings, and fills the embedded ones. It asks no server. */
+  check(): Promise<void>;
+  /**
+   * Checks the sources, and connects to them now rather than on first use. It does not wait for one with
+   * `required: false`, and does not connect to one with `choose`.
+   */
   connect(): Promise<void>;
   /** Whether each source can be read, on its primary or a replica. Takes a second at most, and never fails. Those with `choose` are left out. */
-  health(): Promise<Map<string, boolean>>;
+  health(names?: readonly string[]): Promise<Map<string, boolean>>;
   /** The connections of each pool that has been opened, by source, `source/replica-1` or `source/choice`. */
   pools(): Map<string, PoolCounts>;
   /** Whether each replica is being read from, named as in `pools`. */
@@ -45,19 +51,25 @@ export interface Sources {
   close(): Promise<void>;
 }
 
+/** Hears what an operator should know of a source, such as a parameter of its URL that is ignored. */
+export type SourceWarning = (source: string, message: string) => void;
+
 /** A source whose URL is unusable can still be planned for. Reading it says what is wrong. */
 function databaseAt(
   name: string,
   template: string,
   settings: SourceConfig,
-  directory: string,
+  surroundings: Pick<DriverSettings, "directory" | "switches" | "statementTimeoutMs"> & {
+    readonly warn: SourceWarning;
+  },
   label = name,
 ): UnopenedDatabase {
+  const log = (message: string): void => surroundings.warn(label, message);
   try {
-    const url = resolveVariables(template, directory, `Source "${label}"`);
+    const url = resolveVariables(template, surroundings.directory, `Source "${label}"`);
     return {
       kind: kindOfUrl(url, label),
-      open: () => openDatabase(url, name, settings.poolSize, settings),
+      open: () => openDatabase(url, name, settings.poolSize, { ...settings, ...surroundings, log }),
     };
   } catch (error) {
     if (!(error instanceof DataspaceError)) throw error;
@@ -76,7 +88,14 @@ function sameKindAs(primary: UnopenedDatabase, replica: UnopenedDatabase, label:
 export function openSources(
   { config, directory }: Pick<Model, "config" | "directory">,
   previous?: Sources,
+  warn: SourceWarning = () => undefined,
 ): Sources {
+  const surroundings = {
+    directory,
+    switches: switchesOf(config),
+    statementTimeoutMs: config.limits.timeoutMs,
+    warn,
+  };
   const sources = new Map<string, ReplicaSet>();
   const choosing = new Map<string, ChoosingSource>();
   const hasChoices = [...config.sources.values()].some(({ choose }) => choose);
@@ -88,13 +107,13 @@ export function openSources(
     const database: UnopenedDatabase =
       settings.url === undefined
         ? { kind: DEFAULT_KIND, open: () => embedded.open(name, settings.init, settings) }
-        : databaseAt(name, settings.url, settings, directory);
+        : databaseAt(name, settings.url, settings, surroundings);
     const replicas = settings.replicas.map((url, index) => {
       const label = replicaName(name, index);
       return serverOf(
         name,
         settings,
-        sameKindAs(database, databaseAt(name, url, settings, directory, label), label),
+        sameKindAs(database, databaseAt(name, url, settings, surroundings, label), label),
       );
     });
     return new ReplicaSet(serverOf(name, settings, database), replicas);
@@ -104,7 +123,7 @@ export function openSources(
     const settings = config.sources.get(name);
     if (settings?.choose && !choosing.has(name)) {
       const source = openChoices(name, settings.choose, {
-        databaseAt: (label, url) => databaseAt(label, url, settings, directory),
+        databaseAt: (label, url) => databaseAt(label, url, settings, surroundings),
         serverOf: (label, database) => serverOf(label, settings, database),
       });
       choosing.set(name, source);
@@ -160,12 +179,23 @@ export function openSources(
     holding: new Set(),
   };
 
+  async function check(): Promise<void> {
+    for (const name of config.sources.keys()) choosingOf(name)?.check();
+    await Promise.all([...config.sources.keys()].flatMap((name) => serversOf(name)?.open() ?? []));
+  }
+
   async function close(): Promise<void> {
     const reason = new DataspaceError("SOURCE_UNAVAILABLE", "The sources have been closed.");
-    await Promise.all([...holding].map((transactions) => transactions.rollBack(reason)));
-    await Promise.all([...routing.holding].map((reads) => reads.finish()));
-    await Promise.all([...sources.values()].map((servers) => servers.close()));
-    await Promise.all([...choosing.values()].map(({ pools }) => pools.close(reason)));
+    const ended = Promise.all([
+      ...[...holding].map((transactions) => transactions.rollBack(reason)),
+      ...[...routing.holding].map((reads) => reads.finish()),
+    ]);
+    // All at once, so that the deadlines do not add up. A pool waits for its connections to come back.
+    await Promise.all([
+      ended,
+      ...[...sources.values()].map((servers) => servers.close()),
+      ...[...choosing.values()].map(({ pools }) => pools.close(reason)),
+    ]);
     await embedded.close();
   }
 
@@ -173,12 +203,17 @@ export function openSources(
     embedded,
     get,
     capabilitiesOf: (name) => (get(name) ?? choosingOf(name))?.capabilities,
+    check,
     async connect() {
-      for (const name of config.sources.keys()) choosingOf(name)?.check();
-      await Promise.all([...config.sources.keys()].flatMap((name) => serversOf(name)?.connect() ?? []));
+      await check();
+      const connecting = [...sources].map(async ([name, servers]) => {
+        if (config.sources.get(name)?.required) return servers.connect();
+        servers.connect().catch((error: Error) => closing ?? warn(name, error.message));
+      });
+      await Promise.all(connecting);
     },
-    async health() {
-      const names = [...config.sources.keys()].filter((name) => serversOf(name));
+    async health(wanted = [...config.sources.keys()]) {
+      const names = wanted.filter((name) => serversOf(name));
       const answers = await Promise.all(names.map((name) => serversOf(name)?.isHealthy()));
       return new Map(names.map((name, index) => [name, answers[index] === true]));
     },

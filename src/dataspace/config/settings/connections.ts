@@ -17,13 +17,3 @@ export const connectionSettings = {
     .default(false)
     .describe("Says that the source's URLs lead to PgBouncer in transaction mode."),
 };
-
-/** Those of the settings that are in use, and so need a server. */
-export function serverSettingsIn({
-  replicas,
-  snapshot,
-  pgbouncer,
-}: z.output<z.ZodObject<typeof connectionSettings>>): string[] {
-  const inUse = { replicas: replicas.length > 0, snapshot, pgbouncer };
-  return Object.entries(inUse).flatMap(([name, used]) => (used ? [name] : []));
-}

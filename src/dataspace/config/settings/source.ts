@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { chooseSchema } from "./choose.js";
-import { connectionSettings, serverSettingsIn } from "./connections.js";
+import { connectionSettings } from "./connections.js";
 import { conventionSettings } from "./conventions.js";
 import { named, section, text } from "./parts.js";
 import { sourceSessionSchema } from "./source-session.js";
@@ -17,7 +17,7 @@ export const sourceSchema = section({
     .boolean()
     .default(false)
     .describe(
-      "Runs PostgreSQL inside the process with its data in memory, in place of a `url`. It is for trials and tests, and takes none of `replicas`, `snapshot` and `pgbouncer`.",
+      "Runs PostgreSQL inside the process with its data in memory, in place of a `url`. It is for trials and tests, and takes none of `replicas`, `snapshot`, `pgbouncer`, `tls` and `session`.",
     ),
   init: text
     .optional()
@@ -64,8 +64,9 @@ export const sourceSchema = section({
   if (!source.embedded && source.init !== undefined) refuse(["init"], "needs `embedded: true`");
   if (source.snapshot && source.poolSize === 1)
     refuse(["poolSize"], "must be at least 2 with `snapshot: true`");
-  if (source.embedded)
-    for (const name of serverSettingsIn(source)) refuse([name], "cannot be given with `embedded: true`");
+  const { replicas, snapshot, pgbouncer, tls, session } = source;
+  for (const [name, given] of Object.entries({ replicas: replicas[0], snapshot, pgbouncer, tls, session }))
+    if (source.embedded && given) refuse([name], "cannot be given with `embedded: true`");
 });
 
 export type SourceConfig = Readonly<z.output<typeof sourceSchema>>;

@@ -1,49 +1,46 @@
-import { required } from "../../../common/errors.js";
-import { within } from "../../../common/within.js";
+import { DataspaceError, required } from "../../../common/errors.js";
 import type { PoolCounts, ReadContext } from "../../source.js";
 import { cancelOnAbort, untilAborted } from "./aborts.js";
 import { DatabaseError } from "./database-error.js";
 import {
-  CONNECT_TIMEOUT_MS,
-  poolOf,
   TooManyRows,
-  withSpareConnection,
   type Driver,
+  type Fault,
   type Pipelines,
-  type Pool,
-  type PooledConnection,
   type Query,
   type RunEach,
   type RunQuery,
   type TextRow,
 } from "./driver.js";
+import type { Pool } from "./pool.js";
+import { ConnectionLost, type PooledConnection } from "./pooled-connection.js";
 import type { TransactionCommands } from "./transaction-commands.js";
 
 /** Runs SQL on a pool of connections. Every cell is the database's own text for it, or null. */
 export class Database {
   /** False where all statements go to one held connection. */
   protected readonly isPooled: boolean = true;
-  private readonly pool: Pool<PooledConnection>;
   private pipelines: Pipelines | undefined;
-  private probe: Promise<boolean> | undefined;
 
   constructor(
     readonly source: string,
     readonly driver: Driver,
     readonly commands: TransactionCommands,
-  ) {
-    this.pool = poolOf(driver.knex);
-  }
+    readonly pool: Pool,
+  ) {}
 
-  /** One statement, with the driver's own placeholders. */
+  /** One statement, with the driver's own placeholders. As for `run`, it must be safe to send twice. */
   query(sql: string, values: Query["values"] = []): Promise<TextRow[]> {
-    return this.run({ sql, values }, undefined);
+    return this.run({ sql, values, session: "login" }, undefined);
   }
 
-  /** Aborting the signal cancels the statement, and rejects at once with the signal's reason. */
+  /**
+   * Runs a plain read, and sends it once more if its connection is lost. Aborting the signal cancels it, and
+   * rejects at once with the signal's reason.
+   */
   run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
     return untilAborted(signal, () =>
-      this.execute((connection) => this.driver.execute(connection, query), signal),
+      this.execute((connection) => connection.execute(query, this.driver), signal, true),
     );
   }
 
@@ -62,105 +59,116 @@ export class Database {
   readOnly<T>(work: (run: RunQuery) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
     const { begin, end } = this.commands.readOnly;
     return untilAborted(signal, async () => {
-      const connection = await this.acquire();
-      const forget = cancelOnAbort(signal, () => this.cancel(connection));
+      const connection = await this.begin(begin, signal);
+      connection.hasRunUserCode = connection.forbidsWrites = true;
+      connection.lacksDeadline = !signal;
+      const forget = cancelOnAbort(signal, () => connection.cancel());
       const run: RunQuery = (query) => {
         signal?.throwIfAborted();
-        return this.driver.execute(connection, query).catch((cause: unknown) => {
-          if (cause instanceof TooManyRows) void this.cancel(connection);
+        return connection.execute(query, this.driver).catch((cause: unknown) => {
+          if (cause instanceof TooManyRows) void connection.cancel();
           throw this.failure(connection, cause);
         });
       };
       try {
-        for (const sql of begin) await run({ sql, values: [], isCommand: true });
         return await work(run);
       } finally {
         forget();
-        try {
-          for (const sql of end) await this.driver.execute(connection, { sql, values: [], isCommand: true });
-        } catch {
-          connection.__knex__disposed = "abandoned";
-        }
-        void this.pool.releaseConnection(connection);
+        // One that was cancelled is closed, which ends its transaction.
+        if (!connection.cancelling) await connection.orDestroy(connection.endTransaction(end, this.driver));
+        await connection.release();
       }
     });
   }
 
-  /** The caller must give the connection back to the pool. */
-  acquire(): Promise<PooledConnection> {
-    return this.pool.acquireConnection().catch((cause: unknown) => {
-      throw new DatabaseError(this.source, "unavailable", cause);
+  /** The caller must release the connection. */
+  acquire(signal?: AbortSignal): Promise<PooledConnection> {
+    return this.pool.acquire(signal).catch((cause: unknown) => {
+      signal?.throwIfAborted();
+      throw cause instanceof DataspaceError ? cause : new DatabaseError(this.source, "unavailable", cause);
     });
   }
 
-  /** Whether the server is up. If the pool is full, a connection outside it asks. Callers share one attempt. */
+  /** A connection on which a transaction has begun. Nothing has happened yet if the first is lost, so a second is tried. */
+  async begin(
+    statements: readonly string[],
+    signal?: AbortSignal,
+    mayRepeat = true,
+  ): Promise<PooledConnection> {
+    const connection = await this.acquire(signal);
+    const forget = cancelOnAbort(signal, () => connection.cancel());
+    connection.lacksDeadline = true;
+    try {
+      await connection.command(statements, this.driver);
+      connection.lacksDeadline = false;
+      return connection;
+    } catch (cause) {
+      const failure = this.failure(connection, cause);
+      connection.lose(cause);
+      if (mayRepeat && failure.fault === "unavailable") return this.begin(statements, signal, false);
+      throw failure;
+    } finally {
+      forget();
+    }
+  }
+
+  /** Whether the source can be read. A pool that is merely busy can. */
   answers(): Promise<boolean> {
-    return (this.probe ??= within(CONNECT_TIMEOUT_MS, this.ask())
-      .then(
-        () => true,
-        () => false,
-      )
-      .finally(() => (this.probe = undefined)));
+    return this.pool.watch.answers();
   }
 
   counts(): PoolCounts {
-    const { pool } = this.pool;
-    return {
-      used: pool?.numUsed() ?? 0,
-      free: pool?.numFree() ?? 0,
-      waiting: pool?.numPendingAcquires() ?? 0,
-    };
+    return this.pool.counts();
   }
 
-  close(): Promise<void> {
-    return this.driver.close();
+  /** The pool of a database in this process is shared, and closes with that database. */
+  async close(): Promise<void> {
+    if (!this.driver.isInProcess) await this.pool.close();
   }
 
-  private async ask(): Promise<unknown> {
-    const query = { sql: this.commands.ping, values: [] };
-    const { used, free } = this.counts();
-    if (free > 0 || used === 0) return this.run(query, AbortSignal.timeout(CONNECT_TIMEOUT_MS));
-    return withSpareConnection(this.driver.knex, (spare: PooledConnection) =>
-      within(CONNECT_TIMEOUT_MS, this.driver.execute(spare, query)),
-    );
+  /** The error for the caller. It also retires the connections that the failure shows to be unfit. */
+  failure(connection: PooledConnection, cause: unknown): DatabaseError {
+    const fault = this.faultOf(cause);
+    if (fault === "unavailable") connection.lose(cause);
+    else if (fault === "schemaChanged" || (!connection.forbidsWrites && this.driver.isReadOnly?.(cause)))
+      this.pool.renew();
+    return new DatabaseError(this.source, fault, cause);
+  }
+
+  private faultOf(cause: unknown): Fault {
+    if (cause instanceof ConnectionLost) return "unavailable";
+    return cause instanceof TooManyRows ? "tooManyRows" : this.driver.faultOf(cause);
   }
 
   private async execute<Result>(
     send: (connection: PooledConnection) => Promise<Result[]>,
-    signal?: AbortSignal,
+    signal: AbortSignal | undefined,
+    mayRepeat: boolean,
   ): Promise<Result[]> {
-    const connection = await this.acquire();
-    const forget = cancelOnAbort(signal, () => this.cancel(connection));
+    const connection = await this.acquire(signal);
+    const forget = cancelOnAbort(signal, () => connection.cancel());
+    // A second attempt is left to run, as a balancer can make a slow statement look like a silent connection.
+    connection.lacksDeadline = mayRepeat && !signal;
     try {
       return signal?.aborted ? [] : await send(connection);
     } catch (cause) {
-      if (cause instanceof TooManyRows) void this.cancel(connection);
-      throw this.failure(connection, cause);
+      if (cause instanceof TooManyRows) void connection.cancel();
+      const failure = this.failure(connection, cause);
+      if (!mayRepeat || failure.fault !== "unavailable") throw failure;
     } finally {
       forget();
-      void this.pool.releaseConnection(connection);
+      void connection.release();
     }
+    return this.execute(send, signal, false);
   }
 
+  /** If a pipeline fails, its members are sent again singly. */
   private executeEach(...[sql, bindings, watch]: Parameters<RunEach>): Promise<TextRow[][]> {
-    return this.execute((connection) => {
-      watch(() => void this.cancel(connection));
-      return required(this.driver.pipelining?.executeEach(connection, sql, bindings), "pipeline");
-    });
-  }
-
-  /** The error for the caller. It also marks a connection that must not be used again. */
-  failure(connection: PooledConnection, cause: unknown): DatabaseError {
-    const fault = cause instanceof TooManyRows ? "tooManyRows" : this.driver.faultOf(cause);
-    // After a change of schema the connection's prepared statements are stale.
-    if (fault === "unavailable" || fault === "schemaChanged") connection.__knex__disposed = fault;
-    return new DatabaseError(this.source, fault, cause);
-  }
-
-  cancel(connection: PooledConnection): Promise<void> {
-    // The request to cancel may arrive late, and must not meet another caller's statement.
-    connection.__knex__disposed = "cancelled";
-    // The caller has its answer already. If the server cannot be reached, the statement ends by itself.
-    return this.driver.cancel(connection).catch(() => undefined);
+    const pipelining = required(this.driver.pipelining, "pipeline");
+    const send = (connection: PooledConnection): Promise<TextRow[][]> => {
+      watch(() => void connection.cancel());
+      return connection.exchange((raw) => pipelining.executeEach(raw, sql, bindings));
+    };
+    return this.execute(send, undefined, false);
   }
 }

@@ -1,6 +1,6 @@
-import type { Knex } from "knex";
 import { HeapWatch } from "../../../common/heap-watch.js";
 import { fitHeap } from "../../../common/limits.js";
+import type { CallerSession } from "../../source.js";
 
 export type TextRow = (string | null)[];
 
@@ -18,6 +18,15 @@ export interface Query extends Binding {
   readonly planAfresh?: boolean;
   /** Controls a transaction. It has no values, and cannot be prepared. */
   readonly isCommand?: boolean;
+  /**
+   * The command ends a transaction in which a routine or hand-written SQL ran. Behind a pooler this is the last
+   * chance to reset the session, which another client may have by the time of `Driver.reset`.
+   */
+  readonly followsUserCode?: boolean;
+  /** Who it runs as, on a source with `session`, which refuses a statement that does not say. "login" is for reading the catalog. */
+  readonly session?: CallerSession | "login" | undefined;
+  /** A statement without rows that runs first, in the same round trip and transaction. */
+  readonly prelude?: { readonly sql: string; readonly values: readonly (string | null)[] };
   /** Too big to be worth keeping prepared. */
   readonly isOneOff?: boolean;
   /**
@@ -74,12 +83,6 @@ export type Fault =
   | "denied"
   | "other";
 
-/** A connection of the driver, as knex's pool holds it. */
-export interface PooledConnection {
-  /** Once set, the pool closes the connection instead of lending it again. */
-  __knex__disposed?: unknown;
-}
-
 /** Runs a statement once for each binding in one round trip. `watch` is given a way to cancel it, once it is sent. */
 export type RunEach = (
   sql: string,
@@ -93,70 +96,59 @@ export interface Pipelines {
   read(query: Query, statement: object, runAlone: () => Promise<TextRow[]>): Promise<TextRow[]>;
 }
 
-/** Adapts one client library. knex only keeps the pool of its connections. */
-export interface Driver<Connection extends PooledConnection = PooledConnection> {
-  readonly knex: Knex;
+/** What the pool gives a driver for each connection that it asks for. */
+export interface ConnectionHooks {
+  /** Aborted when opening has taken too long, or the pool has closed. Never once it is open. */
+  readonly signal: AbortSignal;
+  /** To be called when the connection breaks or the server ends it, also while it is idle. */
+  readonly onLost: (cause: unknown) => void;
+  /** Has the connection closed when its present user is done, instead of lent again. */
+  readonly retire: () => void;
+}
+
+/**
+ * Adapts one client library. It holds no connections and sets no deadlines: `Pool` decides when each of these is
+ * called and how long it may take.
+ */
+export interface Driver<Connection = unknown> {
+  /** How long `connect` may take, where that is not `CONNECT_TIMEOUT_MS`. */
+  readonly connectTimeoutMs?: number;
+  /** Opens a connection and sets up its session. If that fails or is aborted, it leaves no socket open. */
+  connect(hooks: ConnectionHooks): Promise<Connection>;
   execute(connection: Connection, query: Query): Promise<TextRow[]>;
   /** Where the protocol can run a prepared statement for several bindings in one round trip. */
   readonly pipelining?: {
     executeEach(connection: Connection, sql: string, bindings: readonly Binding[]): Promise<TextRow[][]>;
     start(runEach: RunEach): Pipelines;
   };
-  /** Stops what the connection is running. */
-  cancel(connection: Connection): Promise<void>;
+  /** Stops what the connection is running, and nothing else. On `signal` it closes whatever it has opened for that. */
+  cancel(connection: Connection, signal: AbortSignal): Promise<void>;
+  /**
+   * Makes the session as `connect` left it, after a routine or hand-written SQL. No transaction of ours is open.
+   * If it fails or gives false, the connection is closed instead.
+   */
+  reset(connection: Connection): Promise<boolean>;
+  /** Takes leave of the server. */
+  close(connection: Connection): Promise<void>;
+  /** Drops the socket at once, and never throws. It is the last call for every connection, also after `close`. */
+  destroy(connection: Connection): void;
+  /**
+   * Asks the server, through `asker`, whether it is running a statement for `connection`: false if that session is
+   * idle or unknown there, and undefined if there is no telling, as behind a pooler.
+   */
+  isAtWork?(connection: Connection, asker: Connection): Promise<boolean | undefined>;
+  /** The database runs in this process, so its connections cannot be lost. */
+  readonly isInProcess?: boolean;
+  /** Whether `connect` failed because the server, or the user's account, has all the connections that it may. */
+  isAtConnectionLimit?(error: unknown): boolean;
   faultOf(error: unknown): Fault;
+  /** Whether a write was refused because the server or the session is read-only, as after a failover. */
+  isReadOnly?(error: unknown): boolean;
   /** Whether a replica stopped the statement because it was in the way of replication. */
   isReplicationConflict?(error: unknown): boolean;
-  close(): Promise<void>;
-}
-
-/** The members of knex's client that its type declarations leave untyped. */
-export interface Pool<Connection> {
-  /** Absent once closed. */
-  readonly pool?: { numUsed(): number; numFree(): number; numPendingAcquires(): number };
-  acquireConnection(): Promise<Connection>;
-  releaseConnection(connection: Connection): Promise<void>;
-  acquireRawConnection(): Promise<Connection>;
-  destroyRawConnection(connection: Connection): Promise<void>;
 }
 
 export const CONNECT_TIMEOUT_MS = 4000;
-
-export function poolOf<Connection>(knex: Knex): Pool<Connection> {
-  return knex.client as Pool<Connection>;
-}
-
-/** Every failure reaches the caller as an error, so knex has nothing to print. */
-export const SILENT: Knex.Logger = { warn: () => undefined, error: () => undefined };
-
-export function poolSettings<Connection>(
-  size: number,
-  setUp: (connection: Connection) => Promise<unknown>,
-): Knex.PoolConfig {
-  return {
-    min: 0,
-    max: size,
-    // Each failed attempt answers one waiting caller, so a pause between them only keeps the rest waiting.
-    createRetryIntervalMillis: 1,
-    afterCreate: (connection: Connection, done: (error?: unknown) => void) => {
-      setUp(connection).then(() => done(), done);
-    },
-  };
-}
-
-/** Uses a connection outside the pool, which may be full. */
-export async function withSpareConnection<Connection>(
-  knex: Knex,
-  use: (connection: Connection) => Promise<unknown>,
-): Promise<void> {
-  const pool = poolOf<Connection>(knex);
-  const connection = await pool.acquireRawConnection();
-  try {
-    await use(connection);
-  } finally {
-    await pool.destroyRawConnection(connection);
-  }
-}
 
 /** A few rows of long text can fill the heap as well as many short ones. */
 const MAX_READ_CHARACTERS = fitHeap(Infinity, 6);

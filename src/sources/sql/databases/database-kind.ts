@@ -1,3 +1,5 @@
+import type { Switches } from "../../../dataspace/config/edition.js";
+import type { SourceConfig } from "../../../dataspace/config/config.js";
 import type { Database } from "../connections/database.js";
 import type { Driver } from "../connections/driver.js";
 import type { SessionSettings } from "../connections/session-conventions.js";
@@ -14,9 +16,9 @@ export interface DatabaseKind {
   /** What its URLs start with, in lower case and without `://`. The usual one comes first. */
   readonly schemes: readonly [string, ...string[]];
   /** The settings of a source that no other kind may turn on. */
-  readonly ownSettings?: readonly (keyof DriverSettings)[];
+  readonly ownSettings?: readonly ("pgbouncer" | "session")[];
   /** Imports the client library, so that a dataspace loads only those that it uses. It does not connect yet. */
-  driver(url: string, poolSize: number, settings: DriverSettings): Promise<Driver>;
+  driver(url: string, settings: DriverSettings): Promise<Driver>;
   readonly commands: TransactionCommands;
   /** How queries are printed. Its traits also say how hand-written SQL is quoted. */
   readonly dialect: DialectKind;
@@ -30,8 +32,18 @@ export interface DatabaseKind {
   embed?(directory: string, previous: EmbeddedDatabases | undefined): EmbeddedDatabases;
 }
 
-export interface DriverSettings extends SessionSettings {
-  readonly pgbouncer?: boolean;
+/** The settings of a source, and what its driver needs to know of the dataspace. */
+export interface DriverSettings
+  extends SessionSettings, Partial<Pick<SourceConfig, "pgbouncer" | "tls" | "session">> {
+  /** What messages call the source. */
+  readonly source: string;
+  /** The dataspace's folder, from which relative paths start. */
+  readonly directory: string;
+  readonly switches: Switches;
+  /** The time that a request has, and so the longest that a statement is of use. Absent outside a gateway. */
+  readonly statementTimeoutMs?: number;
+  /** Tells the operator something, as a warning that names the source. The same text is written only once. */
+  readonly log: (message: string) => void;
 }
 
 /** The databases of one dataspace's sources with `embedded: true`. */

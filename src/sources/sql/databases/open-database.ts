@@ -1,5 +1,7 @@
 import { DataspaceError } from "../../../common/errors.js";
+import { switchesOf } from "../../../dataspace/config/edition.js";
 import { Database } from "../connections/database.js";
+import { Pool } from "../connections/pool.js";
 import type { DatabaseKind, DriverSettings } from "./database-kind.js";
 import { DATABASE_KINDS, kindOfUrl } from "./find-kind.js";
 
@@ -18,7 +20,7 @@ export async function openDatabase(
   url: string,
   source: string,
   poolSize = DEFAULT_POOL_SIZE,
-  settings: DriverSettings = {},
+  settings: Partial<DriverSettings> = {},
 ): Promise<Database> {
   const kind = kindOfUrl(url, source);
   for (const { ownSettings = [], title } of DATABASE_KINDS) {
@@ -26,8 +28,20 @@ export async function openDatabase(
     if (foreign)
       throw new DataspaceError(
         "SOURCE_UNAVAILABLE",
-        `Source "${source}" has \`${foreign}: ${String(settings[foreign])}\`, but is not ${title}.`,
+        `Source "${source}" has \`${foreign}${settings[foreign] === true ? ": true" : ""}\`, but is not ${title}.`,
       );
   }
-  return new Database(source, await kind.driver(url, poolSize, settings), kind.commands);
+  const said = new Set<string>();
+  const log = (message: string): void => {
+    if (!said.has(message)) settings.log?.(message);
+    said.add(message);
+  };
+  const driver = await kind.driver(url, {
+    directory: ".",
+    switches: switchesOf({ edition: 1 }),
+    ...settings,
+    source,
+    log,
+  });
+  return new Database(source, driver, kind.commands, new Pool(driver, poolSize, kind.commands.ping));
 }

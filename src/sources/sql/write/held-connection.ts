@@ -1,15 +1,7 @@
 import { within } from "../../../common/within.js";
-import { DatabaseError } from "../connections/database-error.js";
 import type { Database } from "../connections/database.js";
-import {
-  CONNECT_TIMEOUT_MS,
-  poolOf,
-  TooManyRows,
-  type Pool,
-  type PooledConnection,
-  type Query,
-  type TextRow,
-} from "../connections/driver.js";
+import type { Query, TextRow } from "../connections/driver.js";
+import { ANSWER_TIMEOUT_MS, type PooledConnection } from "../connections/pooled-connection.js";
 import { violation } from "./violations.js";
 import type { WriteDialect } from "./write-dialect.js";
 
@@ -20,8 +12,6 @@ const COMMITTED = new Error("Internal error: the transaction has been committed.
 export class HeldConnection {
   /** Why the server's transaction can no longer be counted on. */
   broken: Error | undefined;
-  private readonly pool: Pool<PooledConnection>;
-  private running: Promise<unknown> | undefined;
   private needsCancel = false;
   private releasing: Promise<void> | undefined;
 
@@ -29,27 +19,35 @@ export class HeldConnection {
     private readonly database: Database,
     readonly writes: WriteDialect,
     private readonly connection: PooledConnection,
-  ) {
-    this.pool = poolOf(database.driver.knex);
-  }
+  ) {}
 
-  static async acquire(database: Database, writes: WriteDialect): Promise<HeldConnection> {
-    return new HeldConnection(database, writes, await database.acquire());
+  static async begin(
+    database: Database,
+    writes: WriteDialect,
+    signal?: AbortSignal,
+  ): Promise<HeldConnection> {
+    return new HeldConnection(database, writes, await database.begin(writes.begin, signal));
   }
 
   /** `database` says which source the statement is for, when several share the connection. */
   async run(query: Query, database = this.database): Promise<TextRow[]> {
     if (this.broken) throw this.broken;
-    // A connection that is to be closed may have stale prepared statements, or too many.
-    const planAfresh = query.planAfresh === true || Boolean(this.connection.__knex__disposed);
     try {
-      const running = database.driver.execute(this.connection, { ...query, planAfresh });
-      this.running = running;
-      return await running;
+      return await this.connection.execute(query, database.driver);
     } catch (cause) {
       throw this.failure(cause, database);
+    }
+  }
+
+  /** Runs a routine or hand-written SQL, whose session no other caller may inherit. */
+  async runUserCode(query: Query, database: Database, mayWrite: boolean): Promise<TextRow[]> {
+    if (this.broken) throw this.broken;
+    this.connection.hasRunUserCode = true;
+    this.connection.forbidsWrites = !mayWrite;
+    try {
+      return await this.run(query, database);
     } finally {
-      this.running = undefined;
+      this.connection.forbidsWrites = false;
     }
   }
 
@@ -71,9 +69,17 @@ export class HeldConnection {
   }
 
   async commit(): Promise<void> {
-    await this.command("COMMIT");
+    const followsUserCode = this.connection.hasRunUserCode;
+    await this.run({ sql: "COMMIT", values: [], isCommand: true, followsUserCode });
     this.broken = COMMITTED;
-    await (this.releasing ??= this.pool.releaseConnection(this.connection));
+    await (this.releasing ??= this.connection.release());
+  }
+
+  /** Gives a commit that is under way a little longer, and then cuts it off, with its outcome unknown. */
+  async hurry(commit: Promise<unknown>): Promise<void> {
+    await within(ANSWER_TIMEOUT_MS, commit).catch((late: unknown) => {
+      if (!this.releasing) this.connection.lose(late);
+    });
   }
 
   /** Stops what is running, undoes what is not committed, and gives the connection back. Never fails. */
@@ -82,39 +88,20 @@ export class HeldConnection {
     return (this.releasing ??= this.undo());
   }
 
-  private failure(cause: unknown, { driver, source }: Database): Error {
+  private failure(cause: unknown, database: Database): Error {
     if (this.writes.refusalOf(cause)?.problem === "contention")
       return (this.broken ??= violation("contention", [], cause));
-    const fault = cause instanceof TooManyRows ? "tooManyRows" : driver.faultOf(cause);
-    const error = new DatabaseError(source, fault, cause);
-    if (fault === "unavailable" || fault === "schemaChanged") this.connection.__knex__disposed = fault;
+    const error = database.failure(this.connection, cause);
+    const { fault } = error;
     if (fault === "unavailable" || fault === "timeout" || fault === "tooManyRows") this.broken ??= error;
     if (fault === "tooManyRows") this.needsCancel = true;
     return error;
   }
 
   private async undo(): Promise<void> {
-    const { connection, pool } = this;
-    try {
-      await within(CONNECT_TIMEOUT_MS, this.stopAndRollBack());
-    } catch {
-      // The server rolls back when its client goes. The pool would close the connection only later.
-      connection.__knex__disposed = "abandoned";
-      pool.destroyRawConnection(connection).catch(() => undefined);
-    } finally {
-      await pool.releaseConnection(connection);
-    }
-  }
-
-  private async stopAndRollBack(): Promise<void> {
-    const { connection, running } = this;
-    const { driver } = this.database;
-    if (running || this.needsCancel) {
-      // The request to cancel may arrive late, and must not meet another caller's statement.
-      connection.__knex__disposed = "cancelled";
-      await driver.cancel(connection);
-      await running?.catch(() => undefined);
-    }
-    await driver.execute(connection, { sql: "ROLLBACK", values: [], isCommand: true });
+    const { connection } = this;
+    if (connection.sentAt !== undefined || this.needsCancel) await connection.cancel();
+    await connection.orDestroy(connection.endTransaction(["ROLLBACK"], this.database.driver));
+    await connection.release();
   }
 }

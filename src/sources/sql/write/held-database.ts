@@ -16,7 +16,7 @@ export class HeldDatabase extends Database {
     private readonly connection: HeldConnection,
     private readonly onSchemaChange: () => void,
   ) {
-    super(pooled.source, pooled.driver, pooled.commands);
+    super(pooled.source, pooled.driver, pooled.commands, pooled.pool);
   }
 
   override run(query: Query): Promise<TextRow[]> {
@@ -31,7 +31,7 @@ export class HeldDatabase extends Database {
       try {
         const { forbidWrites } = connection.writes;
         if (forbidWrites) await connection.command(forbidWrites);
-        return await work((query) => connection.run(query, this.pooled));
+        return await work((query) => connection.runUserCode(query, this.pooled, false));
       } finally {
         if (!connection.broken) {
           await connection.rollBackTo(SAVEPOINT);

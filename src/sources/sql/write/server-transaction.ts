@@ -29,12 +29,12 @@ export class ServerTransaction {
     private readonly databases: ReadonlyMap<WritableSource, Promise<Database>>,
   ) {}
 
-  static async acquire(source: WritableSource): Promise<ServerTransaction> {
+  static async begin(source: WritableSource, signal: AbortSignal): Promise<ServerTransaction> {
     // Opening an embedded source needs the shared connection, so all are opened before this takes it.
     const databases = new Map(source.sharers().map((each) => [each, each.pooled.database.get()]));
     await Promise.allSettled(databases.values());
     const database = await required(databases.get(source), "database");
-    return new ServerTransaction(await HeldConnection.acquire(database, source.writes), databases);
+    return new ServerTransaction(await HeldConnection.begin(database, source.writes, signal), databases);
   }
 
   get written(): string[] {
@@ -43,10 +43,6 @@ export class ServerTransaction {
 
   serves(source: WritableSource): boolean {
     return this.databases.has(source);
-  }
-
-  async begin(): Promise<void> {
-    for (const sql of this.connection.writes.begin) await this.connection.command(sql);
   }
 
   read(
@@ -70,7 +66,7 @@ export class ServerTransaction {
   ): Promise<RoutineOutcome> {
     return this.using(source, async ({ reader }, pooled) => {
       await this.enter(depth);
-      const run: RunQuery = (query) => this.connection.run(query, pooled);
+      const run: RunQuery = (query) => this.connection.runUserCode(query, pooled, true);
       return reader
         .runRoutine(call, context, (work) => work(run))
         .catch((error: unknown) => {

@@ -15,6 +15,8 @@ export class ServerTransactions {
   private readonly all: ServerTransaction[] = [];
   private readonly waiting = new Set<(reason: unknown) => void>();
   private readonly watched = new Map<AbortSignal, () => void>();
+  /** Stops a transaction that is waiting for its connection, or for the answer to BEGIN. */
+  private readonly ending = new AbortController();
   private turn: Promise<unknown> = Promise.resolve();
   private committing: Promise<void> | undefined;
   private ended: { readonly reason: Error; readonly released: Promise<unknown> } | undefined;
@@ -50,12 +52,11 @@ export class ServerTransactions {
   }
 
   async begin(source: WritableSource): Promise<ServerTransaction> {
-    const transaction = await ServerTransaction.acquire(source);
+    const transaction = await ServerTransaction.begin(source, this.ending.signal);
     try {
       this.requireOpen();
       this.all.push(transaction);
       this.holding.add(this);
-      await transaction.begin();
       return transaction;
     } catch (error) {
       await transaction.connection.rollBack(error as Error);
@@ -79,12 +80,17 @@ export class ServerTransactions {
     }
   }
 
-  /** Ends what has not been committed. Commits that are under way are left to finish. Never fails. */
+  /** Ends what has not been committed. Commits that are under way get a little longer. Never fails. */
   async rollBack(reason: Error = ENDED): Promise<void> {
-    if (this.committing) await this.committing.catch(() => undefined);
+    if (this.committing) {
+      const committed = this.committing.catch(() => undefined);
+      if (reason !== ENDED) await Promise.all(this.all.map(({ connection }) => connection.hurry(committed)));
+      await committed;
+    }
     if (!this.ended) {
       const released = Promise.all(this.all.map(({ connection }) => connection.rollBack(reason)));
       this.ended = { reason, released: released.then(() => this.holding.delete(this)) };
+      if (!this.committing) this.ending.abort(reason);
       for (const forget of this.watched.values()) forget();
       if (!this.committing) for (const reject of this.waiting) reject(reason);
     }

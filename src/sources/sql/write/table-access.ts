@@ -23,7 +23,7 @@ export class TableAccess {
   /** Runs a statement and records it for `explain`. `count` gives the number of rows to record. */
   async run(query: Query, count: (rows: TextRow[]) => number = (rows) => rows.length): Promise<TextRow[]> {
     const started = performance.now();
-    const rows = await this.execute(query);
+    const rows = await this.execute({ ...query, session: this.context.session });
     const ms = performance.now() - started;
     this.context.record?.({ source: this.table.source, sql: query.sql, rows: count(rows), ms });
     return rows;
@@ -60,15 +60,17 @@ export class TableAccess {
   private async probe(column: Column, texts: readonly string[]): Promise<void> {
     const { probe } = this.table.column(column);
     if (probe === undefined) return;
-    const changed = await this.execute({ sql: probe, values: [JSON.stringify(texts)] }).catch(
-      (error: unknown) => {
-        if (!(error instanceof DatabaseError)) throw error;
-        // Some types report a bad text as a syntax error.
-        const problem =
-          this.writes.refusalOf(error.cause)?.problem ?? (error.fault === "other" ? "invalid" : undefined);
-        throw problem ? violation(problem, [column], error.cause) : error;
-      },
-    );
+    const changed = await this.execute({
+      sql: probe,
+      values: [JSON.stringify(texts)],
+      session: this.context.session,
+    }).catch((error: unknown) => {
+      if (!(error instanceof DatabaseError)) throw error;
+      // Some types report a bad text as a syntax error.
+      const problem =
+        this.writes.refusalOf(error.cause)?.problem ?? (error.fault === "other" ? "invalid" : undefined);
+      throw problem ? violation(problem, [column], error.cause) : error;
+    });
     if (changed.length > 0) throw violation("inexact", [column]);
   }
 }

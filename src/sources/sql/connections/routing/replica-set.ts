@@ -1,8 +1,6 @@
-import { DataspaceError } from "../../../../common/errors.js";
 import { within } from "../../../../common/within.js";
 import type { PoolCounts } from "../../../source.js";
 import type { WritableSource } from "../../write/writable-source.js";
-import { DatabaseError } from "../database-error.js";
 
 const CHECK_EVERY_MS = 1000;
 const HEALTH_TIMEOUT_MS = 1000;
@@ -38,8 +36,14 @@ export class ReplicaSet {
     for (const replica of this.replicas) if (replica.server === server) replica.isUp = false;
   }
 
+  /** Fails if any URL is unusable. It opens no connection. */
+  async open(): Promise<void> {
+    await Promise.all(this.servers().map(({ pooled }) => pooled.database.get()));
+  }
+
   /** Fails if the primary is down or any URL is unusable. A replica that is down is only left out. */
   async connect(): Promise<void> {
+    await this.open();
     await Promise.all([this.primary.pooled.connect(), ...this.replicas.map((each) => this.join(each))]);
   }
 
@@ -72,12 +76,7 @@ export class ReplicaSet {
   }
 
   private async join(replica: Replica): Promise<void> {
-    try {
-      await replica.server.pooled.connect();
-    } catch (error) {
-      if (error instanceof DataspaceError && !(error instanceof DatabaseError)) throw error;
-      replica.isUp = false;
-    }
+    await replica.server.pooled.connect().catch(() => (replica.isUp = false));
   }
 
   private async check(replica: Replica): Promise<boolean> {

@@ -1,17 +1,9 @@
 import { Turns } from "../../../../common/turns.js";
-import { within } from "../../../../common/within.js";
 import { onAbort, untilAborted } from "../aborts.js";
 import { DatabaseError } from "../database-error.js";
 import { Database } from "../database.js";
-import {
-  CONNECT_TIMEOUT_MS,
-  poolOf,
-  TooManyRows,
-  type PooledConnection,
-  type Query,
-  type RunQuery,
-  type TextRow,
-} from "../driver.js";
+import { TooManyRows, type Query, type RunQuery, type TextRow } from "../driver.js";
+import type { PooledConnection } from "../pooled-connection.js";
 
 /** A database as one read-only transaction sees it. Statements take turns, and may fail or be cancelled singly. */
 export class SnapshotDatabase extends Database {
@@ -26,11 +18,7 @@ export class SnapshotDatabase extends Database {
     private readonly connection: PooledConnection,
     private readonly onSchemaChange: () => void,
   ) {
-    super(pooled.source, pooled.driver, pooled.commands);
-  }
-
-  begin(): Promise<void> {
-    return this.turns.take(() => this.command(this.commands.snapshot.begin));
+    super(pooled.source, pooled.driver, pooled.commands, pooled.pool);
   }
 
   override run(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
@@ -38,21 +26,17 @@ export class SnapshotDatabase extends Database {
   }
 
   override readOnly<T>(work: (run: RunQuery) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    this.connection.hasRunUserCode = this.connection.forbidsWrites = true;
     return untilAborted(signal, () => this.turns.take(() => work((query) => this.perform(query, signal))));
   }
 
   /** Stops what is running and gives the connection back. Never fails. */
   async end(reason: Error): Promise<void> {
     const { connection } = this;
-    const pool = poolOf<PooledConnection>(this.driver.knex);
     this.lost ??= reason;
     this.interrupt?.();
-    const rolledBack = this.turns.take(() => this.command(["ROLLBACK"]));
-    await within(CONNECT_TIMEOUT_MS, rolledBack).catch(() => {
-      connection.__knex__disposed = "abandoned";
-      pool.destroyRawConnection(connection).catch(() => undefined);
-    });
-    await pool.releaseConnection(connection);
+    await connection.orDestroy(this.turns.take(() => connection.endTransaction(["ROLLBACK"], this.driver)));
+    await connection.release();
   }
 
   private async perform(query: Query, signal: AbortSignal | undefined): Promise<TextRow[]> {
@@ -60,12 +44,10 @@ export class SnapshotDatabase extends Database {
     signal?.throwIfAborted();
     const { connection, driver } = this;
     let cancelling: Promise<void> | undefined;
-    const interrupt = (): void => void (cancelling ??= this.cancel(connection));
+    const interrupt = (): void => void (cancelling ??= connection.cancel());
     const forget = signal && onAbort(signal, interrupt);
     this.interrupt = interrupt;
-    // A connection is marked for closing when its prepared statements are stale or too many, so none is used.
-    const planAfresh = query.planAfresh === true || Boolean(connection.__knex__disposed);
-    const outcome = await driver.execute(connection, { ...query, planAfresh }).catch((cause: unknown) => {
+    const outcome = await connection.execute(query, driver).catch((cause: unknown) => {
       if (cause instanceof TooManyRows) interrupt();
       return this.failure(connection, cause);
     });
@@ -82,8 +64,7 @@ export class SnapshotDatabase extends Database {
 
   private async command(statements: readonly string[]): Promise<void> {
     try {
-      for (const sql of statements)
-        await this.driver.execute(this.connection, { sql, values: [], isCommand: true });
+      await this.connection.command(statements, this.driver);
     } catch (cause) {
       throw this.failure(this.connection, cause);
     }

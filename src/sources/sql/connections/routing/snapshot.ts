@@ -63,10 +63,10 @@ export class Snapshot {
       this.requireOpen();
       await (this.claim = this.claimConnection(server)).ready;
       this.requireOpen();
-      const database = new SnapshotDatabase(pooled, await pooled.acquire(), () => server.forget());
+      const connection = await pooled.begin(pooled.commands.snapshot.begin);
+      const database = new SnapshotDatabase(pooled, connection, () => server.forget());
       this.database = database;
       this.requireOpen();
-      await database.begin();
       return database;
     } catch (error) {
       await this.release(error as Error);

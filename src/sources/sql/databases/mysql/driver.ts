@@ -1,25 +1,20 @@
-import knex from "knex";
-import type { Connection as MysqlConnection, FieldPacket, ResultSetHeader } from "mysql2";
+import type { Socket } from "node:net";
+import { createConnection, type Connection, type FieldPacket, type ResultSetHeader } from "mysql2";
 import type { TimeZone } from "../../../../common/time-zone.js";
 import { zoneOf } from "../../../../dataspace/config/settings/conventions.js";
 import { offsetText } from "../../../../xsd/values/moment-text.js";
 import {
-  CONNECT_TIMEOUT_MS,
-  poolSettings,
   propertyOf,
   rowCollector,
-  SILENT,
-  withSpareConnection,
+  type ConnectionHooks,
   type Driver,
   type Fault,
-  type PooledConnection,
   type Query,
   type TextRow,
 } from "../../connections/driver.js";
-import { defaultSchemaOf, named, type SessionSettings } from "../../connections/session-conventions.js";
+import { defaultSchemaOf, named } from "../../connections/session-conventions.js";
+import type { DriverSettings } from "../database-kind.js";
 import { mysqlColumn } from "./result-columns.js";
-
-type Connection = MysqlConnection & PooledConnection;
 
 /** The server allows 16,382 prepared statements to all of its clients together. */
 const PREPARED_PER_CONNECTION = 200;
@@ -126,31 +121,54 @@ async function setUp(connection: Connection, schema: string | undefined): Promis
   if (found) await connection.promise().query(`USE \`${found.replaceAll("`", "``")}\``);
 }
 
-export function mysqlDriver(url: string, poolSize: number, settings: SessionSettings): Driver<Connection> {
+function destroy(connection: Connection): void {
+  connection.destroy();
+  // mysql2 only ends its half of the socket, which a silent server would keep open.
+  (connection as Connection & { stream: Socket }).stream.destroy();
+}
+
+export function mysqlDriver(url: string, settings: DriverSettings): Driver<Connection> {
   const zone = zoneOf(settings);
-  const database = knex({
-    client: "mysql2",
-    connection: {
+  async function connect({ signal, onLost }: Omit<ConnectionHooks, "retire">): Promise<Connection> {
+    const connection = createConnection({
       uri: url,
       charset: "utf8mb4",
-      connectTimeout: CONNECT_TIMEOUT_MS,
+      connectTimeout: 0,
       maxPreparedStatements: PREPARED_PER_CONNECTION,
       supportBigNumbers: true,
       bigNumberStrings: true,
       dateStrings: true,
       jsonStrings: true,
-    } as object,
-    pool: poolSettings(poolSize, (connection: Connection) => setUp(connection, defaultSchemaOf(settings))),
-    log: SILENT,
-  });
+    });
+    connection.on("error", onLost);
+    signal.addEventListener("abort", () => destroy(connection));
+    try {
+      await connection.promise().connect();
+      await setUp(connection, defaultSchemaOf(settings));
+      return connection;
+    } catch (error) {
+      destroy(connection);
+      throw error;
+    }
+  }
   return {
-    knex: database,
+    connect,
     execute: zone
       ? (connection, query) => followZone(connection, zone).then(() => execute(connection, query))
       : execute,
-    cancel: ({ threadId }) =>
-      withSpareConnection(database, (spare: Connection) => spare.promise().query("KILL QUERY ?", [threadId])),
+    async cancel({ threadId }, signal) {
+      const spare = await connect({ signal, onLost: () => undefined });
+      try {
+        await spare.promise().query("KILL QUERY ?", [threadId]);
+        await spare.promise().end();
+      } finally {
+        destroy(spare);
+      }
+    },
+    reset: () => Promise.resolve(false),
+    close: (connection) => connection.promise().end(),
+    destroy,
     faultOf,
-    close: () => database.destroy(),
+    isReadOnly: (error) => [1290, 1792, 1836].includes(Number(propertyOf(error, "errno"))),
   };
 }

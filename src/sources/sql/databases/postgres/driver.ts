@@ -1,19 +1,12 @@
-import knex from "knex";
-import {
-  CONNECT_TIMEOUT_MS,
-  poolSettings,
-  SILENT,
-  withSpareConnection,
-  type Driver,
-  type PooledConnection,
-} from "../../connections/driver.js";
+import { Client } from "pg";
+import { propertyOf, type ConnectionHooks, type Driver } from "../../connections/driver.js";
 import type { DriverSettings } from "../database-kind.js";
 import { isRecoveryConflict, postgresFault, postgresSession } from "./connection-settings.js";
 import { Exchange } from "./exchange.js";
 import { cancelThroughPgBouncer, throughPgBouncer, type KeyedClient } from "./pgbouncer.js";
 import { PostgresPipelines } from "./pipelines.js";
 
-type Connection = KeyedClient & PooledConnection;
+type Connection = KeyedClient & Pick<ConnectionHooks, "retire">;
 
 const PREPARED_PER_CONNECTION = 500;
 
@@ -26,29 +19,37 @@ function statementName(connection: Connection, sql: string): string {
   if (name === undefined) {
     names.set(sql, (name = `s${names.size}`));
     // Closing the connection frees its statements in the server and in pg alike.
-    if (names.size >= PREPARED_PER_CONNECTION) connection.__knex__disposed = "full";
+    if (names.size >= PREPARED_PER_CONNECTION) connection.retire();
   }
   return name;
 }
 
-export function postgresDriver(url: string, poolSize: number, settings: DriverSettings): Driver<Connection> {
+function destroy({ connection }: Client): void {
+  connection.stream.destroy();
+}
+
+export function postgresDriver(url: string, settings: DriverSettings): Driver<Connection> {
   const { pgbouncer = false } = settings;
   const session = postgresSession(settings, pgbouncer);
-  const database = knex({
-    client: "pg",
-    // Saves asking each server for it; knex needs it only to build schemas.
-    version: "12",
-    connection: {
+  async function connect({ signal, onLost, retire }: ConnectionHooks): Promise<Connection> {
+    const client = new Client({
       connectionString: url,
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       keepAlive: true,
       application_name: "dataspace-gateway",
-    },
-    pool: poolSettings(poolSize, async (connection: Connection) => pgbouncer || connection.query(session)),
-    log: SILENT,
-  });
+    });
+    client.on("error", onLost);
+    signal.addEventListener("abort", () => destroy(client));
+    try {
+      await client.connect();
+      if (!pgbouncer) await client.query(session);
+      return Object.assign(client as KeyedClient, { retire });
+    } catch (error) {
+      destroy(client);
+      throw error;
+    }
+  }
   return {
-    knex: database,
+    connect,
     async execute(connection, query) {
       const { sql, values, planAfresh, isCommand, isOneOff, onResult } = query;
       const name =
@@ -67,12 +68,15 @@ export function postgresDriver(url: string, poolSize: number, settings: DriverSe
     }),
     cancel: pgbouncer
       ? cancelThroughPgBouncer
-      : ({ processID }) =>
-          withSpareConnection(database, (spare: Connection) =>
-            spare.query("SELECT pg_cancel_backend($1)", [processID]),
-          ),
+      : async ({ processID }, signal) => {
+          const spare = await connect({ signal, onLost: () => undefined, retire: () => undefined });
+          await spare.query("SELECT pg_cancel_backend($1)", [processID]).finally(() => spare.end());
+        },
+    reset: () => Promise.resolve(false),
+    close: (connection) => connection.end(),
+    destroy,
     faultOf: postgresFault,
+    isReadOnly: (error) => propertyOf(error, "code") === "25006",
     isReplicationConflict: isRecoveryConflict,
-    close: () => database.destroy(),
   };
 }

@@ -1,19 +1,11 @@
 import type { DataspaceError } from "../../../../common/errors.js";
-import { within } from "../../../../common/within.js";
 import { afterInput } from "../../../after-input.js";
 import type { ReadContext } from "../../../source.js";
 import { inDoubt } from "../../../write-errors.js";
 import { cancelOnAbort, untilAborted } from "../../connections/aborts.js";
 import type { Database } from "../../connections/database.js";
-import {
-  CONNECT_TIMEOUT_MS,
-  poolOf,
-  propertyOf,
-  type PooledConnection,
-  type Query,
-  type RunQuery,
-  type TextRow,
-} from "../../connections/driver.js";
+import { propertyOf, type Query, type RunQuery, type TextRow } from "../../connections/driver.js";
+import type { PooledConnection } from "../../connections/pooled-connection.js";
 import { changeInOneStatement } from "../../write/matched-rows.js";
 import { TableAccess } from "../../write/table-access.js";
 import { violation } from "../../write/violations.js";
@@ -64,31 +56,19 @@ async function runToItsEnd(
   query: Query,
   signal: AbortSignal | undefined,
 ): Promise<TextRow[]> {
-  const { driver } = database;
-  const pool = poolOf<PooledConnection>(driver.knex);
   const connection = await acquireUnlessAborted(database, signal);
-  let forget: (() => void) | undefined;
+  const forget = cancelOnAbort(signal, () => connection.cancel());
   try {
-    const running = driver.execute(connection, query);
-    return await new Promise<TextRow[]>((resolve, reject) => {
-      running.then(resolve, reject);
-      forget = cancelOnAbort(signal, () => {
-        void database.cancel(connection);
-        within(CONNECT_TIMEOUT_MS, running).catch(reject);
-      });
-    });
+    return await connection.execute(query, database.driver);
   } catch (cause) {
     const failure = database.failure(connection, cause);
     const { fault } = failure;
     const error = signal?.aborted ? (signal.reason as DataspaceError) : failure;
-    if (fault === "unavailable") {
-      pool.destroyRawConnection(connection).catch(() => undefined);
-      throw inDoubt(error);
-    }
+    if (fault === "unavailable") throw inDoubt(error);
     throw signal?.aborted || fault === "timeout" ? error : new Refused(undefined, { cause });
   } finally {
-    forget?.();
-    void pool.releaseConnection(connection);
+    forget();
+    void connection.release();
   }
 }
 
@@ -97,15 +77,14 @@ async function acquireUnlessAborted(
   signal: AbortSignal | undefined,
 ): Promise<PooledConnection> {
   signal?.throwIfAborted();
-  const acquiring = database.acquire();
+  const acquiring = database.acquire(signal);
   try {
     const connection = await untilAborted(signal, () => acquiring);
     await afterInput();
     signal?.throwIfAborted();
     return connection;
   } catch (error) {
-    const pool = poolOf<PooledConnection>(database.driver.knex);
-    acquiring.then((connection) => pool.releaseConnection(connection)).catch(() => undefined);
+    acquiring.then((connection) => connection.release()).catch(() => undefined);
     throw error;
   }
 }

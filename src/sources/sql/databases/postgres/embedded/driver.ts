@@ -1,20 +1,13 @@
 import { PGlite } from "@electric-sql/pglite";
-import knex, { type Knex } from "knex";
-import {
-  poolOf,
-  propertyOf,
-  SILENT,
-  TooManyRows,
-  type Driver,
-  type PooledConnection,
-  type TextRow,
-} from "../../../connections/driver.js";
+import { propertyOf, TooManyRows, type Driver, type TextRow } from "../../../connections/driver.js";
+import { Pool } from "../../../connections/pool.js";
 import type { SessionSettings } from "../../../connections/session-conventions.js";
+import { POSTGRES_COMMANDS } from "../commands.js";
 import { postgresFault, postgresSession } from "../connection-settings.js";
 import { postgresColumn } from "../result-columns.js";
 import { startEmptyCluster } from "./empty-cluster.js";
 
-interface Connection extends PooledConnection {
+interface Connection {
   readonly instance: PGlite;
   /** The SQL that set it up for the source that used it last. */
   session: string | undefined;
@@ -24,6 +17,8 @@ interface Connection extends PooledConnection {
 export interface EmbeddedServer {
   /** Creates the schema and runs the script in it, all or nothing. With `replaces`, what it held is dropped. */
   createSchema(schema: string, script: string, replaces: boolean, settings: SessionSettings): Promise<void>;
+  /** Queues for the one connection, which lives as long as the data. */
+  readonly pool: Pool;
   driver(schema: string, settings: SessionSettings): Driver;
   close(): Promise<void>;
 }
@@ -34,28 +29,18 @@ const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 const sessionOf = (schema: string, settings: SessionSettings): string =>
   `SET search_path = ${quote(schema)}, public; ${postgresSession(settings)}`;
 
-/** Makes knex queue for the one connection, which lives as long as the data. */
-function singleConnectionPool(connection: Connection): Knex {
-  class EmbeddedClient extends knex.Client {
-    override acquireRawConnection(): Promise<Connection> {
-      delete connection.__knex__disposed;
-      return Promise.resolve(connection);
-    }
-    override destroyRawConnection(): Promise<void> {
-      return Promise.resolve();
-    }
-  }
-  Object.assign(EmbeddedClient.prototype, {
-    dialect: "postgresql",
-    driverName: "pglite",
-    _driver: () => PGlite,
-  });
-  return knex({ client: EmbeddedClient, connection: {}, pool: { min: 0, max: 1 }, log: SILENT });
+async function reset(connection: Connection): Promise<boolean> {
+  connection.session = undefined;
+  if (connection.instance.isInTransaction()) await connection.instance.exec("ROLLBACK");
+  await connection.instance.exec("DISCARD ALL");
+  return true;
 }
 
-function schemaDriver(database: Knex, session: string): Driver<Connection> {
+function schemaDriver(only: Connection, session: string): Driver<Connection> {
   return {
-    knex: database,
+    isInProcess: true,
+    // The pool takes it for a new connection, so it must be as good as one.
+    connect: () => reset(only).then(() => only),
     async execute(connection, { sql, values, isCommand, onResult, maxRows = Infinity }) {
       const { instance } = connection;
       if (isCommand) {
@@ -79,7 +64,9 @@ function schemaDriver(database: Knex, session: string): Driver<Connection> {
     // A statement holds the only thread, so it has ended by the time that anything can ask.
     cancel: () => Promise.resolve(),
     faultOf: postgresFault,
+    reset,
     close: () => Promise.resolve(),
+    destroy: () => undefined,
   };
 }
 
@@ -106,11 +93,12 @@ export async function startEmbeddedServer(): Promise<EmbeddedServer> {
   instance.parsers = Object.fromEntries(
     Object.keys(instance.parsers).map((type) => [type, (text: string) => text]),
   );
-  const database = singleConnectionPool({ instance, session: undefined });
-  const pool = poolOf<Connection>(database);
+  const connection: Connection = { instance, session: undefined };
+  const pool = new Pool(schemaDriver(connection, postgresSession()), 1, POSTGRES_COMMANDS.ping);
   return {
+    pool,
     async createSchema(schema, script, replaces, { timeZone }) {
-      const connection = await pool.acquireConnection();
+      const turn = await pool.acquire();
       try {
         connection.session = undefined;
         await instance.exec(sessionOf(schema, { timeZone }));
@@ -118,12 +106,12 @@ export async function startEmbeddedServer(): Promise<EmbeddedServer> {
         await instance.exec("ANALYZE");
       } finally {
         await instance.exec(`RESET ALL; ${postgresSession()}`);
-        await pool.releaseConnection(connection);
+        await turn.release();
       }
     },
-    driver: (schema, settings) => schemaDriver(database, sessionOf(schema, settings)),
+    driver: (schema, settings) => schemaDriver(connection, sessionOf(schema, settings)),
     async close() {
-      await database.destroy();
+      await pool.close();
       await instance.close();
     },
   };

@@ -45,7 +45,7 @@ export class EmbeddedPostgres implements EmbeddedDatabases {
     const { text } = script;
     const known = this.shared.filled.get(source);
     const server = await this.shared.server.get();
-    const database = new Database(source, server.driver(source, settings), POSTGRES_COMMANDS);
+    const database = new Database(source, server.driver(source, settings), POSTGRES_COMMANDS, server.pool);
     if (known?.text === text) return database;
     try {
       await server.createSchema(source, text, known !== undefined, settings);

@@ -1,0 +1,84 @@
+import type { PoolCounts } from "../../source.js";
+import { CONNECT_TIMEOUT_MS } from "./driver.js";
+import type { ConnectionHome, PooledConnection } from "./pooled-connection.js";
+
+/** The part of `Pool` that its watch uses. */
+interface WatchedPool extends ConnectionHome {
+  readonly times: { readonly trustMs: number; readonly idleMs: number };
+  readonly connections: readonly PooledConnection[];
+  readonly isFull: boolean;
+  counts(): PoolCounts;
+  acquire(signal?: AbortSignal): Promise<PooledConnection>;
+  withSpare<T>(use: (spare: PooledConnection) => Promise<T>): Promise<T>;
+  writeOff(connection: PooledConnection): void;
+}
+
+/**
+ * Tells a pool that is busy from one that is dead. A slow statement and a silent connection look the same from here,
+ * so the server is asked, on a spare connection, whether it is at work on them.
+ */
+export class PoolWatch {
+  private probe: Promise<boolean> | undefined;
+  private askedAt = 0;
+
+  constructor(
+    private readonly pool: WatchedPool,
+    private readonly ping: string,
+  ) {}
+
+  /** Whether a statement would be answered, once it has had its turn. Callers share one attempt. */
+  answers(): Promise<boolean> {
+    return (this.probe ??= this.ask()
+      .then(
+        () => true,
+        (error: unknown) =>
+          this.pool.driver.isAtConnectionLimit?.(error) === true && this.pool.counts().used > 0,
+      )
+      .finally(() => (this.probe = undefined)));
+  }
+
+  private async ask(): Promise<void> {
+    const { pool } = this;
+    if (pool.isFull) return pool.driver.isInProcess ? undefined : this.examine();
+    const connection = await pool.acquire(AbortSignal.timeout(CONNECT_TIMEOUT_MS));
+    await connection.orDestroy(connection.command([this.ping]), pool.times.trustMs);
+    const { isDestroyed } = connection;
+    void connection.release();
+    // The pool checks or replaces its other connections before it lends one.
+    if (isDestroyed) void (await pool.acquire()).release();
+  }
+
+  /** Only asks where someone is held up: a caller in the queue, or a read that nothing else would end. */
+  sweep(): void {
+    const { pool } = this;
+    const now = performance.now();
+    const overdue = this.overdue();
+    const isQueued = pool.counts().waiting > 0;
+    if (!overdue.some(({ lacksDeadline }) => isQueued || lacksDeadline)) return;
+    if (now - this.askedAt < pool.times.trustMs) return;
+    this.askedAt = now;
+    this.examine().catch(() => undefined);
+  }
+
+  private overdue(): PooledConnection[] {
+    const before = performance.now() - this.pool.times.trustMs;
+    return this.pool.connections.filter(({ sentAt }) => sentAt !== undefined && sentAt < before);
+  }
+
+  private examine(): Promise<void> {
+    const { pool } = this;
+    return pool.withSpare(async (spare) => {
+      await spare.command([this.ping]);
+      for (const connection of this.overdue()) {
+        const { sentAt = 0 } = connection;
+        const isAtWork = await pool.driver.isAtWork?.(connection.raw, spare.raw).catch(() => undefined);
+        // The reply may have come meanwhile, and be waiting in its socket.
+        if (isAtWork !== true) await new Promise(setImmediate);
+        if (isAtWork === true || connection.sentAt !== sentAt) continue;
+        const isSilent = isAtWork === false || performance.now() - sentAt > pool.times.idleMs;
+        if (isSilent && connection.lacksDeadline) connection.lose(new Error("it did not answer in time"));
+        else if (isAtWork === false) pool.writeOff(connection);
+      }
+    });
+  }
+}
