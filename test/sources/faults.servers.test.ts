@@ -91,11 +91,16 @@ function faultsOn(server: Server) {
     expect(await db().read(idsOf("things"), [[]], { ...QUIET, maxRows: 1 })).toEqual([[["1"]]]);
   });
 
-  test("a connection that is cut during a statement fails it", async () => {
+  test("a read whose connection is cut is sent again, once", async () => {
     const outcome = read(db(), idsOf("slow")).catch((error) => error);
     await read(db(), idsOf("things"));
-    await vi.waitFor(async () => expect(await running()).toHaveLength(1), patiently);
-    await database().run(kill((await running())[0]![0]!));
+    const cut: string[] = [];
+    while (cut.length < 2) {
+      const others = async () => (await running()).map(([id]) => id!).filter((id) => !cut.includes(id));
+      await vi.waitFor(async () => expect(await others()).toHaveLength(1), patiently);
+      cut.push(...(await others()));
+      await database().run(kill(cut.at(-1)!));
+    }
     expect(await outcome).toMatchObject({ code: "SOURCE_UNAVAILABLE" });
   });
 

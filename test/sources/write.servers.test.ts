@@ -228,7 +228,8 @@ onPostgres("writes to PostgreSQL", () => {
     await expect(transaction.commit()).rejects.toMatchObject({
       code: "PARTIAL_COMMIT",
       committed: ["db"],
-      failed: ["single"],
+      failed: [],
+      doubtful: ["single"],
     });
     expect(await database().run("SELECT id FROM counters")).toEqual([["1"]]);
   });

@@ -3,9 +3,7 @@ import { noteReport, type DatabaseReport } from "../../failure-cause.js";
 import { propertyOf, type Fault } from "./driver.js";
 
 /** The server's own message can quote SQL and data, so callers get these instead. It stays in `cause`. */
-const REPORTS: Readonly<
-  Record<Exclude<Fault, "unavailable"> | "forbidden", readonly [code: string, what: string]>
-> = {
+const REPORTS: Readonly<Record<Exclude<Fault, "unavailable">, readonly [code: string, what: string]>> = {
   timeout: ["TIMEOUT", "cancelled a statement"],
   tooManyRows: [
     "LIMIT_EXCEEDED",
@@ -62,6 +60,5 @@ function reportOf(source: string, cause: unknown): DatabaseReport {
 /** What drivers say of a failed connection names the user and the database, but never the password. */
 function outage(cause: unknown): string {
   const message = String(propertyOf(cause, "message")).replace(/\.$/, "");
-  const waited = message.startsWith("Knex: Timeout") ? "no connection came free in time" : undefined;
-  return `is unavailable: ${NETWORK_REASONS.get(propertyOf(cause, "code")) ?? waited ?? message}`;
+  return `is unavailable: ${NETWORK_REASONS.get(propertyOf(cause, "code")) ?? message}`;
 }

@@ -81,6 +81,7 @@ export type Fault =
   | "invalidPattern"
   | "schemaChanged"
   | "denied"
+  | "forbidden"
   | "other";
 
 /** Runs a statement once for each binding in one round trip. `watch` is given a way to cancel it, once it is sent. */

@@ -130,10 +130,11 @@ export class ServerTransactions {
       try {
         await transaction.commit();
       } catch (cause) {
-        if (index > 0)
-          throw new PartialCommit(names(writers.slice(0, index)), names(writers.slice(index)), cause);
-        if (!(cause instanceof DataspaceError) || cause.code !== "SOURCE_UNAVAILABLE") throw cause;
-        throw inDoubt(cause);
+        const isLost = cause instanceof DataspaceError && cause.code === "SOURCE_UNAVAILABLE";
+        const doubtful = isLost ? transaction.written : [];
+        const failed = names(writers.slice(isLost ? index + 1 : index));
+        if (index > 0) throw new PartialCommit(names(writers.slice(0, index)), failed, cause, doubtful);
+        throw isLost ? inDoubt(cause, doubtful) : cause;
       }
     }
   }
