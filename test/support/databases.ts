@@ -30,7 +30,7 @@ export async function runOnPostgres(url: string, sql: string) {
   }
 }
 
-async function runOnMysql(uri: string, sql: string) {
+export async function runOnMysql(uri: string, sql: string) {
   const client = await mysql.createConnection({ uri, multipleStatements: true, charset: "utf8mb4" });
   try {
     const [results, fields] = await client.query({

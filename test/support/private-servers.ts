@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, describe, vi } from "vitest";
-import { runOnPostgres } from "./databases.js";
+import { runOnMysql, runOnPostgres } from "./databases.js";
 
 /** Servers that a test may stop and start. Each has a free loopback port, and ends with the test file. */
 
@@ -42,14 +42,14 @@ export function describeWithPrograms(...programs: string[]) {
   return absent ? describe.skip : describe;
 }
 
-function newFolder() {
+export function newFolder() {
   const folder = mkdtempSync(join(tmpdir(), "dataspace-server-"));
   folders.push(folder);
   if (OWNER) chownSync(folder, OWNER.uid, OWNER.gid);
   return folder;
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address() as AddressInfo;
@@ -104,6 +104,22 @@ export async function startPostgres(primary?: PrivateServer) {
   const command = ["postgres", "-D", data, "-h", "127.0.0.1", "-p", String(port), "-k", "", "-F"];
   const server = new PrivateServer(port, url, command, "SIGINT", () => runOnPostgres(url, "SELECT 1"));
   return Object.assign(await server.start(), { run: (sql: string) => runOnPostgres(url, sql) });
+}
+
+/** `files` are written to its `folder`, and `flags` is given that folder. `root` logs in without a password. */
+export async function startMariadb(flags: (folder: string) => string[] = () => [], files = {}) {
+  const folder = newFolder();
+  for (const [name, text] of Object.entries<string>(files)) writeFileSync(join(folder, name), text);
+  const data = ["--no-defaults", `--datadir=${join(folder, "data")}`, "--innodb-log-file-size=4M"];
+  const install = [...data, "--auth-root-authentication-method=normal", "--skip-test-db"];
+  await promisify(execFile)("mariadb-install-db", install, OPTIONS);
+  const port = await freePort();
+  const url = `mysql://root@127.0.0.1:${port}/`;
+  const socket = join(folder, "socket");
+  const address = ["--bind-address=127.0.0.1", `--port=${port}`, `--socket=${socket}`];
+  const command = ["mariadbd", ...data, ...address, ...flags(folder)];
+  const server = new PrivateServer(port, url, command, "SIGKILL", () => runOnMysql(url, "SELECT 1"));
+  return Object.assign(await server.start(), { folder, socket, run: (sql: string) => runOnMysql(url, sql) });
 }
 
 export async function startRedis() {
