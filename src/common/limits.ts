@@ -73,8 +73,10 @@ export const MAX_OUTPUT_LENGTH = DEFAULT_LIMITS.maxResponseBytes;
 /** About how much memory each cache of documents or plans may hold. */
 export const CACHE_BYTES = fitHeap(100_000_000, 20);
 
+type ServerLimit = "maxInFlight" | "maxInFlightPerCaller" | "maxStallMs";
+
 /** `excess` is a sentence without its full stop. */
-export function limitMessage(setting: keyof Limits | "maxInFlight", excess: string): string {
+export function limitMessage(setting: keyof Limits | ServerLimit, excess: string): string {
   return `${excess} (limits.${setting}).`;
 }
 

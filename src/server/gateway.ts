@@ -1,21 +1,26 @@
-import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
+import type { IncomingMessage, RequestListener, Server, ServerResponse } from "node:http";
 import type { ExecutionResult, GraphQLSchema } from "graphql";
 import { DataspaceError } from "../common/errors.js";
+import { within } from "../common/within.js";
 import type { Operation } from "../graphql/execute-operation.js";
 import { forgetUserModules } from "../sources/script/user-module.js";
-import { limitInFlight } from "./in-flight.js";
-import { checkExposure, listen } from "./listen.js";
+import { InFlight, placeOf } from "./in-flight.js";
+import { checkExposure, listen, renewListener } from "./listen.js";
 import { addGauges } from "./operations/gauges.js";
 import { Log, type LogDestination } from "./operations/log.js";
 import { Metrics, type MetricsSharing } from "./operations/metrics.js";
 import { Observation } from "./operations/observation.js";
 import { Traffic } from "./operations/traffic.js";
 import { ServedModel, type Servable, type Surroundings } from "./served-model.js";
+import { Stalls } from "./stalls.js";
 
 /** How long `drain` waits for a request that may be on its way over an idle connection. */
 const LINGER_MS = 250;
 
-/** What nginx logs for a client that left before its answer. */
+/** How long a stop waits for a reload that is under way, and for former dataspaces to close. */
+const SETTLE_MS = 2_000;
+
+/** What nginx logs for a client that left before it had its answer. */
 const CLIENT_CLOSED = 499;
 
 export interface GatewayOptions {
@@ -47,7 +52,8 @@ export interface Gateway {
   listen(options?: ListenOptions): Promise<string>;
   /**
    * Serves what `open` gives from now on, and closes the former dataspace after its last request. If the new
-   * one cannot be served, it is closed, the former stays, and this rejects with the reason.
+   * one cannot be served, it is closed, the former stays, and this rejects with the reason. It waits for no
+   * database server: one that cannot be reached is logged. The certificate is read again either way.
    */
   reload(open: () => Promise<Servable>): Promise<void>;
   /** Stops listening once running requests have finished. The dataspace stays open. */
@@ -60,25 +66,26 @@ export async function createGateway(dataspace: Servable, options: GatewayOptions
   const { dev = false, logError } = options;
   const log = new Log(options.log, dev);
   const metrics = new Metrics(options.shareMetrics);
-  const traffic = new Traffic();
+  const traffic = new Traffic(new Stalls(() => config.limits, log));
   const surroundings: Surroundings = {
     log,
     metrics,
     traffic,
+    inFlight: new InFlight(),
     policy: {
       dev,
       logError: (error, requestId) => (logError ? logError(error) : log.fault(error, requestId)),
     },
     report: (problem) => (logError ? logError(problem.message) : log.fault(problem)),
   };
-  const hosts = new Set<string>();
+  /** Each with the host that it listens on. */
+  const servers = new Map<Server, string>();
   const retiring = new Set<Promise<void>>();
   let reloading: Promise<unknown> = Promise.resolve();
 
   let { config } = dataspace.engine.model;
   configure();
-  let limit = limitInFlight(config.limits.maxInFlight);
-  let current = await ServedModel.start(dataspace, surroundings, limit);
+  let current = await ServedModel.start(dataspace, surroundings);
   addGauges(metrics, traffic, () => current);
   if (options.processMetrics) metrics.addProcessMetrics();
 
@@ -92,17 +99,24 @@ export async function createGateway(dataspace: Servable, options: GatewayOptions
     const { name, route } = served.routeOf(request);
     const observation = new Observation(surroundings, config, name, request);
     response.setHeader("x-request-id", observation.requestId);
-    const place = traffic.begin(response);
+    const turn = traffic.begin(response);
     // A write can outlast its client, and a response its route.
     let unfinished = 2;
+    let isSent = false;
     const finish = (): void => {
       if (--unfinished > 0) return;
-      observation.finish(response.writableFinished ? response.statusCode : CLIENT_CLOSED);
-      traffic.end(place);
+      observation.finish(isSent ? response.statusCode : CLIENT_CLOSED);
+      placeOf(request)?.free();
+      traffic.end(turn);
       served.release();
     };
-    if (response.closed) finish();
-    else response.once("close", finish);
+    const closed = (): void => {
+      // Node calls a response finished even if its last write was lost with the connection.
+      isSent = response.writableFinished && !request.socket.destroyed;
+      finish();
+    };
+    if (response.closed) closed();
+    else response.once("close", closed);
     void observation.within(() => served.answer(route, request, response, observation)).then(finish);
   }
 
@@ -120,26 +134,45 @@ export async function createGateway(dataspace: Servable, options: GatewayOptions
 
   async function replaceWith(next: Servable): Promise<void> {
     const { model } = next.engine;
-    const { maxInFlight } = model.config.limits;
-    const nextLimit = maxInFlight === config.limits.maxInFlight ? limit : limitInFlight(maxInFlight);
     let served: ServedModel | undefined;
     try {
-      for (const host of hosts) checkExposure(model, { host, dev });
-      if (hosts.size > 0 && JSON.stringify(model.config.tls) !== JSON.stringify(config.tls))
-        throw new DataspaceError("BAD_CONFIG", 'A change to "tls" needs a restart.');
-      served = await ServedModel.start(next, surroundings, nextLimit);
-      await next.engine.connect();
+      for (const host of servers.values()) checkExposure(model, { host, dev });
+      if (servers.size > 0 && !model.config.tls !== !config.tls)
+        throw new DataspaceError("BAD_CONFIG", 'Adding or removing "tls" needs a restart.');
+      served = await ServedModel.start(next, surroundings);
+      await next.engine.sources.check();
     } catch (error) {
       await (served?.retire() ?? next.close());
       throw error;
     }
     const former = current;
-    [current, config, limit] = [served, model.config, nextLimit];
+    [current, config] = [served, model.config];
     configure();
     forgetUserModules();
     const retired = former.retire().catch(surroundings.policy.logError);
     retiring.add(retired);
     void retired.then(() => retiring.delete(retired));
+    void reportOutages(served);
+  }
+
+  /** After the change and not before it, since a reload that revokes a user cannot wait for a database. */
+  async function reportOutages(served: ServedModel): Promise<void> {
+    const report = (error: unknown): void => {
+      if (served !== current || traffic.isDraining) return;
+      log.write("error", "a source cannot be reached after the reload", {
+        ...reasonOf(error),
+        cause: log.causeOf(error),
+      });
+    };
+    await Promise.all([served.engine.connect().catch(report), served.health.states()]);
+  }
+
+  function renewListeners(): void {
+    try {
+      for (const server of servers.keys()) renewListener(server, current.engine.model);
+    } catch (error) {
+      log.write("error", "the certificate was not reloaded; the last good one stays", reasonOf(error));
+    }
   }
 
   async function reload(open: () => Promise<Servable>): Promise<void> {
@@ -149,19 +182,21 @@ export async function createGateway(dataspace: Servable, options: GatewayOptions
       metrics.reload(false);
       if (!dev) log.refusedReload(error);
       throw error;
+    } finally {
+      renewListeners();
     }
     metrics.reload(true);
     log.write("info", "reloaded", { services: current.engine.model.services.length });
   }
 
   async function stop(delayMs: number, lingerMs: number): Promise<void> {
-    if (hosts.size > 0) log.write("info", "stopping", { running: traffic.running });
+    if (servers.size > 0) log.write("info", "stopping", { running: traffic.running });
     const cutOff = await traffic.stop({ delayMs, lingerMs, graceMs: config.shutdown.graceMs });
     if (cutOff > 0) log.write("warn", "requests were cut off", { count: cutOff });
-    await reloading;
-    hosts.clear();
+    const settled = reloading.then(() => Promise.all(retiring));
+    await within(SETTLE_MS, settled).catch(() => log.write("warn", "a reload had not finished at the stop"));
+    servers.clear();
     current.graphql.stop();
-    await Promise.all(retiring);
   }
 
   return {
@@ -172,7 +207,7 @@ export async function createGateway(dataspace: Servable, options: GatewayOptions
     execute,
     async listen({ port = 4000, host = "127.0.0.1" } = {}) {
       const { server, url } = await listen(current.engine.model, handler, { port, host, dev });
-      hosts.add(host);
+      servers.set(server, host);
       traffic.add(server);
       return url;
     },
@@ -184,4 +219,9 @@ export async function createGateway(dataspace: Servable, options: GatewayOptions
     close: () => stop(0, 0),
     drain: () => stop(config.shutdown.delayMs, LINGER_MS),
   };
+}
+
+/** The message of an unexpected error can quote anything, so it is left out. */
+function reasonOf(error: unknown): object {
+  return error instanceof DataspaceError ? { code: error.code, reason: error.describe() } : {};
 }

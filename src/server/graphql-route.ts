@@ -9,9 +9,10 @@ import type { RequestOptions } from "../graphql/operation-context.js";
 import { markRoundedNumbers, roundedNumberErrors } from "../graphql/rounded-numbers.js";
 import { answerDirectly, directRequest } from "./answer-directly.js";
 import { anonymousGraphiqlPage } from "./graphiql.js";
-import { disconnectSignal, HttpError, mediaType, readBody, send, type Route } from "./http.js";
+import { disconnectSignal, HttpError, mediaType, send, type Route } from "./http.js";
 import { challenge, identify, isStranger, maySeeMetadata, unauthenticated } from "./identify.js";
 import { asksForData, asksForMetadata, withoutHints } from "./metadata.js";
+import { readBody } from "./read-body.js";
 import { useLimits } from "./use-limits.js";
 
 /** A page on another site can send none of these without asking first. */
@@ -74,8 +75,14 @@ export function graphqlRoute({ engine, executor, policy, graphiql }: RouteParts)
     const direct =
       body === undefined || stranger || explain ? undefined : directRequest(executor, request, body);
     if (direct) return answerDirectly(executor, direct, requestOptions, response);
-    await yoga(request, response, { requestOptions, body, stranger, hidesMetadata, reply: response });
+    const context = { requestOptions, body, stranger, hidesMetadata, reply: response };
+    await Promise.race([closedWhileSending(response), yoga(request, response, context)]);
   };
+}
+
+/** Yoga would wait for ever to write the rest. Once it has sent the headers, its work is done. */
+function closedWhileSending(response: ServerResponse): Promise<void> {
+  return new Promise((resolve) => response.once("close", () => response.headersSent && resolve()));
 }
 
 function asksForPage({ method, headers }: IncomingMessage): boolean {

@@ -4,28 +4,31 @@ import type { Caller } from "../access/caller.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model } from "../dataspace/model/model.js";
 import { HttpError } from "./http.js";
+import { placeOf } from "./in-flight.js";
 
 const STATUS_BY_CODE = new Map([
   ["LIMIT_EXCEEDED", 429],
   ["SOURCE_UNAVAILABLE", 503],
 ]);
 
-/** The caller that the Authorization header names, who may be anonymous. */
+/** The caller that the Authorization header names, who may be anonymous. The request counts as one of theirs. */
 export async function identify(
   model: Model,
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<Caller> {
   if (model.config.auth.enabled) response.appendHeader("vary", "Authorization");
+  let caller: Caller;
   try {
-    const caller = await authenticatorFor(model).identify(request.headers.authorization);
-    keepPrivate(response, caller);
-    return caller;
+    caller = await authenticatorFor(model).identify(request.headers.authorization);
   } catch (error) {
     if (!(error instanceof DataspaceError)) throw error;
     if (error.code === "UNAUTHENTICATED") throw unauthenticated(model, response, error.message);
     throw new HttpError(STATUS_BY_CODE.get(error.code) ?? 500, error.code, error.message);
   }
+  keepPrivate(response, caller);
+  placeOf(request)?.countCaller(caller);
+  return caller;
 }
 
 /** Refuses an anonymous caller if `auth` is set. */

@@ -1,14 +1,13 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { createServer, type RequestListener, type Server } from "node:http";
-import { createServer as createHttpsServer } from "node:https";
+import { createServer as createHttpsServer, Server as HttpsServer } from "node:https";
 import { isIPv6, type AddressInfo } from "node:net";
-import { resolve } from "node:path";
 import { authenticatorFor } from "../access/authenticate.js";
-import { DataspaceError } from "../common/errors.js";
-import { resolveVariables } from "../dataspace/config/variables.js";
+import { DataspaceError, required } from "../common/errors.js";
 import type { Model } from "../dataspace/model/model.js";
+import { readCertificate, refuseExpired } from "./certificate.js";
 import { isLoopback } from "./loopback.js";
+import { stallMs } from "./stalls.js";
 
 const DEFAULT_HOST = "127.0.0.1";
 
@@ -17,6 +16,12 @@ const DEFAULT_HOST = "127.0.0.1";
  * balancers commonly wait for 60 s, and Node by itself for only 5.
  */
 const KEEP_ALIVE_MS = 75_000;
+
+/** The most time for a TLS handshake, and again for a request's headers. */
+const MAX_OPENING_MS = 60_000;
+
+/** How often Node looks for late headers. */
+const CHECK_CONNECTIONS_MS = 1_000;
 
 const LISTEN_FAULTS = new Map([
   ["EADDRINUSE", "the port is in use"],
@@ -64,27 +69,23 @@ export async function listen(
   return { server, url: `${model.config.tls ? "https" : "http"}://${authority}` };
 }
 
-function serverFor({ config: { tls }, directory }: Model, handler: RequestListener): Server {
-  if (!tls) return createServer(handler);
-  const read = (setting: "cert" | "key"): Buffer => {
-    const path = resolve(directory, resolveVariables(tls[setting], directory, `tls.${setting}`));
-    try {
-      return readFileSync(path);
-    } catch (error) {
-      // The key itself may have been given in place of its path, so the path is not quoted.
-      const { code = "" } = error as NodeJS.ErrnoException;
-      throw new DataspaceError("BAD_CONFIG", `The file that tls.${setting} names cannot be read (${code}).`);
-    }
-  };
-  const passphrase = tls.passphrase && resolveVariables(tls.passphrase, directory, "tls.passphrase");
-  const options = { cert: read("cert"), key: read("key"), passphrase };
-  try {
-    return createHttpsServer(options, handler);
-  } catch (cause) {
-    throw new DataspaceError(
-      "BAD_CONFIG",
-      `tls.cert and tls.key must be a PEM certificate and its key: ${(cause as Error).message}.`,
-      { cause },
-    );
-  }
+function serverFor(model: Model, handler: RequestListener): Server {
+  const certificate = readCertificate(model);
+  const options = { headersTimeout: openingMs(model), connectionsCheckingInterval: CHECK_CONNECTIONS_MS };
+  return certificate
+    ? createHttpsServer({ ...options, ...certificate, handshakeTimeout: openingMs(model) }, handler)
+    : createServer(options, handler);
+}
+
+function openingMs({ config }: Model): number {
+  return Math.min(stallMs(config.limits), MAX_OPENING_MS);
+}
+
+/** For the connections to come. If the certificate is bad, this throws, and the server keeps the one that it has. */
+export function renewListener(server: Server, model: Model): void {
+  server.headersTimeout = openingMs(model);
+  if (!(server instanceof HttpsServer)) return;
+  const certificate = required(readCertificate(model), "the certificate");
+  refuseExpired(certificate);
+  server.setSecureContext(certificate);
 }

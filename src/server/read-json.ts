@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import type { z } from "zod";
-import { HttpError, readBody } from "./http.js";
+import { HttpError } from "./http.js";
+import { readBody } from "./read-body.js";
 
 /** `shape` is how an error spells the body that is expected. */
 export async function readJson<Body>(

@@ -8,6 +8,7 @@ import { consoleRoutes } from "./console-routes.js";
 import { graphiqlPage } from "./graphiql.js";
 import { graphqlRoute } from "./graphql-route.js";
 import { HttpError, sendError, type Route } from "./http.js";
+import type { InFlight } from "./in-flight.js";
 import type { Instruments } from "./operations/observation.js";
 import { healthRoute, metricsRoute, readinessRoute } from "./operations/routes.js";
 import { SourceHealth } from "./operations/source-health.js";
@@ -33,12 +34,11 @@ export interface Servable {
 /** What stays when the model is replaced. */
 export interface Surroundings extends Instruments {
   readonly traffic: Traffic;
+  readonly inFlight: InFlight;
   readonly policy: ErrorPolicy;
   /** Hears of problems with subgraphs. */
   report(problem: DataspaceError): void;
 }
-
-type Limit = (route: Route) => Route;
 
 /** The routes of one model. A request keeps the one that it began on. */
 export class ServedModel {
@@ -48,13 +48,14 @@ export class ServedModel {
   readonly #routes: ReadonlyMap<string, Route>;
   readonly #mapRoutes: ReturnType<typeof soapRoutes>;
   readonly #admit: ReturnType<typeof admitRequests>;
+  readonly #limit: (route: Route) => Route;
   #holders = 0;
   #whenIdle: (() => void) | undefined;
 
-  static async start(dataspace: Servable, surroundings: Surroundings, limit: Limit): Promise<ServedModel> {
+  static async start(dataspace: Servable, surroundings: Surroundings): Promise<ServedModel> {
     const graphql = await startGraphql(dataspace.engine, surroundings.policy, surroundings.report);
     try {
-      return new ServedModel(dataspace, graphql, limit, surroundings);
+      return new ServedModel(dataspace, graphql, surroundings);
     } catch (error) {
       graphql.stop();
       throw error;
@@ -64,15 +65,16 @@ export class ServedModel {
   private constructor(
     private readonly dataspace: Servable,
     readonly graphql: GraphqlService,
-    private readonly limit: Limit,
-    { log, metrics, traffic, policy }: Surroundings,
+    { log, metrics, traffic, inFlight, policy }: Surroundings,
   ) {
     const { engine } = dataspace;
     const { model } = engine;
     const { api, executor } = graphql;
     const graphiql = (): Promise<string> => graphiqlPage(model.directory, api);
+    const limit = (route: Route): Route => inFlight.limit(route, model.config.limits);
     this.engine = engine;
-    this.health = new SourceHealth(engine.sources, log);
+    this.#limit = limit;
+    this.health = new SourceHealth(engine, log);
     metrics.addCache(engine.cache.counts);
     this.#policy = policy;
     this.#admit = admitRequests(model);
@@ -95,7 +97,7 @@ export class ServedModel {
     const route = this.#routes.get(path);
     if (route) return { name: path, route };
     const mapRoute = this.#mapRoutes(path);
-    if (mapRoute) return { name: "soap", route: this.limit(mapRoute) };
+    if (mapRoute) return { name: "soap", route: this.#limit(mapRoute) };
     return {
       name: "unknown",
       route: () => {
@@ -114,7 +116,7 @@ export class ServedModel {
     try {
       if (this.#admit(request, response)) await route(request, response, observer);
     } catch (error) {
-      if (response.destroyed) return;
+      if (response.destroyed || request.socket.destroyed) return;
       const shown = clientError(error, this.#policy, observer);
       observer.failed(shown.extensions.code);
       const status = error instanceof HttpError ? error.status : STATUS_BY_CODE.get(shown.extensions.code);

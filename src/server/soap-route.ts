@@ -1,6 +1,5 @@
+import { once } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
 import { TLSSocket } from "node:tls";
 import { ANONYMOUS, type Caller } from "../access/caller.js";
 import { DataspaceError } from "../common/errors.js";
@@ -17,9 +16,11 @@ import { faultFor } from "../soap/fault.js";
 import { writeWsdl } from "../soap/wsdl/write-wsdl.js";
 import { afterInput } from "../sources/after-input.js";
 import { MEDIA_TYPE } from "../xml/soap-namespaces.js";
-import { disconnectSignal, HttpError, mediaType, readBytes, send, writeHead, type Route } from "./http.js";
+import { disconnectSignal, HttpError, mediaType, send, writeHead, type Route } from "./http.js";
 import { challenge, identify, keepPrivate, maySeeMetadata, unauthenticated } from "./identify.js";
+import { placeOf } from "./in-flight.js";
 import { withoutHint } from "./metadata.js";
+import { readBytes } from "./read-body.js";
 
 /** None of these can be sent by a form on another site. */
 const XML_TYPES = [...Object.values(MEDIA_TYPE), "application/xml"];
@@ -49,10 +50,16 @@ export function soapRoutes(engine: Engine, policy: ErrorPolicy): (path: string) 
         checkTransport(request, response, map, origin);
         const admitted = await endpoint.admit({
           caller: await identify(model, request, response),
-          readBody: () => readBytes(request, model.config.limits.maxBodyBytes),
+          async readBody() {
+            const body = await readBytes(request, model.config.limits.maxBodyBytes);
+            // The body may name a user, who must not crowd out others at the same address while logging in.
+            placeOf(request)?.uncountCaller();
+            return body;
+          },
           charset: /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(request.headers["content-type"] ?? "")?.[1],
         });
         identified(admitted.caller);
+        placeOf(request)?.countCaller(caller);
         const { headers } = request;
         const currentData = asksForCurrentData(headers);
         const pieces = await endpoint.answer(admitted.message, {
@@ -123,7 +130,9 @@ async function sendPieces(response: ServerResponse, type: string, pieces: Iterab
   if (first.length < CHUNK_LENGTH) return send(response, 200, type, first);
   writeHead(response, 200, type);
   response.write(first);
-  await pipeline(Readable.from(chunks, { highWaterMark: 1 }), response);
+  const signal = disconnectSignal(response);
+  for (const chunk of chunks) if (!response.write(chunk)) await once(response, "drain", { signal });
+  response.end();
 }
 
 function* chunked(pieces: Iterable<string>): Generator<string, undefined> {

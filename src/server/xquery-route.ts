@@ -9,9 +9,10 @@ import type { RequestOptions } from "../execute/request.js";
 import { runAdHoc } from "../update/transact.js";
 import { serialize } from "../xquery/serialize.js";
 import { refuseOtherOrigins } from "./admit.js";
-import { disconnectSignal, HttpError, mediaType, readBody, send, type Route } from "./http.js";
+import { disconnectSignal, HttpError, mediaType, send, type Route } from "./http.js";
 import { challenge, identify, isStranger, maySeeMetadata, unauthenticated } from "./identify.js";
 import { withoutHint } from "./metadata.js";
+import { readBody } from "./read-body.js";
 import { readJson } from "./read-json.js";
 
 const TEXT_TYPES = ["text/plain", "application/xquery"];

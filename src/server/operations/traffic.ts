@@ -1,6 +1,7 @@
 import type { Server, ServerResponse } from "node:http";
 import { Server as NetServer } from "node:net";
 import { setImmediate as afterPoll, setTimeout as sleep } from "node:timers/promises";
+import { LOOK_EVERY_MS, type Stalls } from "../stalls.js";
 
 const POLL_MS = 10;
 const SHORT_TURN_MS = 1;
@@ -14,13 +15,16 @@ export interface StopTimes {
   readonly graceMs: number;
 }
 
-/** The servers of a gateway and the responses that they owe, so that it can stop without losing one. */
+/** The servers of a gateway and the responses that they owe, so that none stalls and a stop loses none. */
 export class Traffic {
   isDraining = false;
   readonly #servers: Server[] = [];
   /** Not a Set: its discarded tables would keep finished requests alive until the next full collection. */
   readonly #owed: (ServerResponse | undefined)[] = [];
   readonly #freePlaces: number[] = [];
+  #looking: NodeJS.Timeout | undefined;
+
+  constructor(private readonly stalls: Stalls) {}
 
   get running(): number {
     return this.#owed.length - this.#freePlaces.length;
@@ -36,6 +40,7 @@ export class Traffic {
     const place = this.#freePlaces.pop() ?? this.#owed.length;
     this.#owed[place] = response;
     if (this.isDraining) askToClose(response);
+    this.#looking ??= setInterval(() => this.#look(), LOOK_EVERY_MS).unref();
     return place;
   }
 
@@ -63,6 +68,13 @@ export class Traffic {
     const cutOff = this.running;
     for (const server of servers) server.close().closeAllConnections();
     return cutOff;
+  }
+
+  #look(): void {
+    for (const response of this.#owed) if (response) this.stalls.look(response);
+    if (this.running > 0) return;
+    clearInterval(this.#looking);
+    this.#looking = undefined;
   }
 
   #startDraining(): void {

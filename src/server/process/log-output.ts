@@ -5,8 +5,13 @@ const BATCH_MS = 50;
 /** With this much unread, the lines of ordinary requests are dropped rather than held in memory. */
 const MAX_BACKLOG_BYTES = 16 * 2 ** 20;
 
+export interface LogOutput extends LogDestination {
+  /** Resolves once the system has taken all that was written to standard error. */
+  flush(): Promise<void>;
+}
+
 /** Standard error, without a system call for each request. Anything above `info` is written at once. */
-export function logOutput(): LogDestination {
+export function logOutput(): LogOutput {
   let batch = "";
   const flush = (): void => {
     if (batch !== "") process.stderr.write(batch);
@@ -22,6 +27,10 @@ export function logOutput(): LogDestination {
       if (isRoutine && batch === "") setTimeout(flush, BATCH_MS).unref();
       batch += line;
       if (!isRoutine) flush();
+    },
+    flush() {
+      flush();
+      return new Promise((resolve) => process.stderr.write("", () => resolve()));
     },
   };
 }

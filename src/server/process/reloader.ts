@@ -17,6 +17,7 @@ export class Reloader {
     public dataspace: Dataspace,
     private readonly options: ServeOptions,
     private readonly reporter: Reporter,
+    private readonly onReload: (dataspace: Dataspace) => void,
   ) {}
 
   async start(): Promise<void> {
@@ -34,10 +35,10 @@ export class Reloader {
     );
   }
 
-  async stop(): Promise<void> {
+  /** Waits for nothing. The gateway waits for a reload that is under way, and a watcher may never close. */
+  stop(): void {
     this.#isStopped = true;
-    await this.#stopWatching?.();
-    await this.#last;
+    this.#stopWatching?.().catch(() => undefined);
   }
 
   /** Any number of requests during one reload make one more. */
@@ -67,6 +68,7 @@ export class Reloader {
       return;
     }
     this.dataspace = next;
+    this.onReload(next);
     if (options.dev) reporter.reloaded(next);
   }
 }

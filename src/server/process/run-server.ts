@@ -1,5 +1,7 @@
 import cluster from "node:cluster";
 import { setFlagsFromString } from "node:v8";
+import { Ending } from "./ending.js";
+import { logOutput } from "./log-output.js";
 import type { Reporter, ServeOptions } from "./serving.js";
 import { superviseWorkers } from "./workers/supervisor.js";
 
@@ -10,11 +12,14 @@ export async function runServer(directory: string, options: ServeOptions, report
   // V8 guesses from loading, or from a burst, that some objects live long, and from then on makes them in the old
   // generation. Each keeps its finished request alive there, which doubles the time spent collecting garbage.
   setFlagsFromString("--no-allocation-site-pretenuring");
+  const log = logOutput();
+  const ending = new Ending(log, workers > 1);
   try {
     // A supervisor has no use for the engine, so it is loaded only here.
     const { serveUntilStopped } = await import("./serve-until-stopped.js");
-    await serveUntilStopped(directory, options, reporter);
+    await serveUntilStopped(directory, options, { reporter, log, ending });
   } finally {
+    ending.closed();
     // The channel to the supervisor would keep a worker alive.
     if (workers > 1) process.channel?.unref();
   }

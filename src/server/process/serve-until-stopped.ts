@@ -1,21 +1,27 @@
 import cluster from "node:cluster";
-import { openDataspace } from "../../open-dataspace.js";
+import { within } from "../../common/within.js";
+import { openDataspace, type Dataspace } from "../../open-dataspace.js";
 import { createGateway, type Gateway } from "../gateway.js";
 import { checkExposure } from "../listen.js";
-import { logOutput } from "./log-output.js";
+import type { LogDestination } from "../operations/log.js";
+import { CLOSE_MS, type Ending } from "./ending.js";
 import { Reloader } from "./reloader.js";
 import type { Reporter, ServeOptions } from "./serving.js";
 import { checkShareable } from "./workers/check-shareable.js";
 import { tell } from "./workers/messages.js";
 import { shareMetrics } from "./workers/share-metrics.js";
 
-const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+interface Process {
+  readonly reporter: Reporter;
+  readonly log: LogDestination;
+  readonly ending: Ending;
+}
 
 /** The life of one serving process, alone or as a worker: open, listen, reload on request, and close on a signal. */
 export async function serveUntilStopped(
   directory: string,
   options: ServeOptions,
-  reporter: Reporter,
+  { reporter, log, ending }: Process,
 ): Promise<void> {
   const isWorker = (options.workers ?? 1) > 1;
   const dataspace = await openDataspace(directory, options);
@@ -29,35 +35,38 @@ export async function serveUntilStopped(
     const sharing = isWorker ? shareMetrics : undefined;
     gateway = await createGateway(dataspace, {
       dev,
-      log: logOutput(),
+      log,
       processMetrics: true,
       shareMetrics: sharing,
     });
     await dataspace.engine.connect();
     const url = await gateway.listen(options);
-    reloader = new Reloader(gateway, dataspace, options, reporter);
-    await reloader.start();
-    const stopped = stopSignal(isWorker);
-    if (!isWorker || cluster.worker?.id === 1) reporter.listening(dataspace, url);
-    if (isWorker) tell(cluster.worker, { kind: "ready" });
+    const stopped = ending.signal();
+    const tellReady = (served: Dataspace): void => {
+      if (isWorker) tell(cluster.worker, { kind: "ready", drainMs: drainMs(served) });
+    };
+    reloader = new Reloader(gateway, dataspace, options, reporter, tellReady);
+    if (!(await Promise.race([reloader.start(), stopped]))) {
+      if (!isWorker || cluster.worker?.id === 1) reporter.listening(dataspace, url);
+      tellReady(dataspace);
+    }
     const signal = await stopped;
+    ending.within(drainMs(reloader.dataspace) + CLOSE_MS);
+    reloader.stop();
     // Whoever presses Ctrl-C has no load balancer to wait for.
-    await Promise.all([reloader.stop(), signal === "SIGTERM" ? gateway.drain() : gateway.close()]);
+    await (signal === "SIGTERM" ? gateway.drain() : gateway.close());
   } catch (error) {
+    reloader?.stop();
     await gateway?.close();
+    // A start that has failed must say why, even if what it opened does not close.
+    await within(CLOSE_MS, dataspace.close()).catch(() => undefined);
     throw error;
-  } finally {
-    await (reloader?.dataspace ?? dataspace).close();
   }
+  ending.within(CLOSE_MS);
+  await reloader.dataspace.close().catch(() => reporter.warn("A source did not close cleanly."));
 }
 
-/** A second signal ends the process at once, except a worker, which may get one both directly and from its supervisor. */
-function stopSignal(isWorker: boolean): Promise<NodeJS.Signals> {
-  return new Promise((resolve) => {
-    const stop = (received: NodeJS.Signals): void => {
-      if (!isWorker) for (const signal of STOP_SIGNALS) process.off(signal, stop);
-      resolve(received);
-    };
-    for (const signal of STOP_SIGNALS) process.on(signal, stop);
-  });
+function drainMs({ engine }: Dataspace): number {
+  const { delayMs, graceMs } = engine.model.config.shutdown;
+  return delayMs + graceMs;
 }

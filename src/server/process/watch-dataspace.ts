@@ -33,7 +33,10 @@ export async function watchDataspace(
   watcher.on("error", (error) => warn(`Some changes will be missed: ${String(error)}`));
   await once(watcher, "ready").catch(() => undefined);
   return async () => {
-    await watcher.close();
     clearTimeout(timer);
+    const closed = watcher.close();
+    // Closing removes every listener, and an error that has none would end the process.
+    watcher.on("error", () => undefined);
+    await closed;
   };
 }

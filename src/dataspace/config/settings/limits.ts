@@ -46,7 +46,17 @@ const limitsSchema = section({
   maxInFlight: count
     .default(1_000)
     .describe(
-      "The most requests being worked on at once. One more gets 503 and `Retry-After`. Health checks and metrics do not count.",
+      "The most requests being received, worked on or sent at once. One more gets 503 and `Retry-After`. Health checks and metrics do not count.",
+    ),
+  maxInFlightPerCaller: count
+    .optional()
+    .describe(
+      "The most of those that one caller may have. One more gets 429 and `Retry-After`. Anonymous callers are told apart by address. By default there is no limit.",
+    ),
+  maxStallMs: milliseconds
+    .optional()
+    .describe(
+      "How long a client may stall in sending a request or reading its response. By default `timeoutMs`, but at least 1 s for a body and 5 s otherwise.",
     ),
 });
 

@@ -1,5 +1,6 @@
 import cluster, { type Worker } from "node:cluster";
 import type { MetricsSnapshot } from "../../operations/metrics.js";
+import { MAX_TIMER_MS, OVERTIME_MS } from "../ending.js";
 import { tell, type Message } from "./messages.js";
 
 const METRICS_PATIENCE_MS = 2_000;
@@ -13,20 +14,18 @@ export function superviseWorkers(count: number, warn: (message: string) => void)
   const running = new Set<Worker>();
   const ready = new Set<Worker>();
   const scrapes = new Map<string, (snapshots: MetricsSnapshot[]) => void>();
+  /** Those that were starting at a SIGHUP, and may have read the files before it. */
+  const stale = new WeakSet<Worker>();
+  let drainMs = 0;
   let isStopping = false;
   let hasServed = false;
 
   const signalAll = (signal: NodeJS.Signals, workers: Set<Worker>): void =>
     workers.forEach((worker) => worker.process.kill(signal));
-  const stop = (signal: NodeJS.Signals): void => {
-    isStopping = true;
-    process.off("SIGINT", stop).off("SIGTERM", stop);
-    signalAll(signal, running);
-  };
-  process
-    .on("SIGINT", stop)
-    .on("SIGTERM", stop)
-    .on("SIGHUP", () => signalAll("SIGHUP", ready));
+  process.on("SIGHUP", () => {
+    signalAll("SIGHUP", ready);
+    for (const worker of running) if (!ready.has(worker)) stale.add(worker);
+  });
 
   function scrape(asker: Worker, id: string): void {
     const all: MetricsSnapshot[] = [];
@@ -42,6 +41,19 @@ export function superviseWorkers(count: number, warn: (message: string) => void)
   }
 
   return new Promise((resolve) => {
+    function stop(signal: NodeJS.Signals): void {
+      isStopping = true;
+      process.off("SIGINT", stop).off("SIGTERM", stop);
+      signalAll(signal, running);
+      if (running.size === 0) resolve();
+      // A worker keeps its own deadline, unless it is caught in a loop.
+      const kill = (): void => {
+        warn("A worker did not stop in time, and was killed.");
+        signalAll("SIGKILL", running);
+      };
+      setTimeout(kill, Math.min(drainMs + OVERTIME_MS, MAX_TIMER_MS)).unref();
+    }
+
     function start(): void {
       if (isStopping) return;
       const worker = cluster.fork();
@@ -49,7 +61,11 @@ export function superviseWorkers(count: number, warn: (message: string) => void)
       worker.on("message", (message: Message) => {
         if (message.kind === "scrape") scrape(worker, message.id);
         else if (message.kind === "metrics") scrapes.get(message.id)?.(message.snapshots);
-        else ready.add(worker);
+        else if (message.kind === "ready") {
+          ready.add(worker);
+          drainMs = message.drainMs;
+          if (stale.delete(worker)) worker.process.kill("SIGHUP");
+        }
         // The first goes alone, so that what is wrong with the dataspace is said once.
         if (!hasServed) for (let more = 1; more < count; more++) start();
         hasServed = true;
@@ -64,6 +80,7 @@ export function superviseWorkers(count: number, warn: (message: string) => void)
         if (running.size === 0 && (isStopping || !hasServed)) resolve();
       });
     }
+    process.on("SIGINT", stop).on("SIGTERM", stop);
     start();
   });
 }
