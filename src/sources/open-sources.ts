@@ -28,6 +28,8 @@ export interface Sources {
   /** Undefined when the configuration does not bind the name to one database. */
   get(name: string): Source | undefined;
   capabilitiesOf(name: string): Capabilities | undefined;
+  /** Sets who hears the warnings. The first come from `check`. */
+  onWarning(listener: SourceWarning): void;
   /** Finds what is wrong with the sources' settings, and fills the embedded ones. It asks no server. */
   check(): Promise<void>;
   /**
@@ -88,8 +90,9 @@ function sameKindAs(primary: UnopenedDatabase, replica: UnopenedDatabase, label:
 export function openSources(
   { config, directory }: Pick<Model, "config" | "directory">,
   previous?: Sources,
-  warn: SourceWarning = () => undefined,
 ): Sources {
+  let listener: SourceWarning | undefined;
+  const warn: SourceWarning = (source, message) => listener?.(source, message);
   const surroundings = {
     directory,
     switches: switchesOf(config),
@@ -203,6 +206,7 @@ export function openSources(
     embedded,
     get,
     capabilitiesOf: (name) => (get(name) ?? choosingOf(name))?.capabilities,
+    onWarning: (given) => void (listener = given),
     check,
     async connect() {
       await check();

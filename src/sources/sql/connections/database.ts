@@ -61,7 +61,7 @@ export class Database {
     return untilAborted(signal, async () => {
       const connection = await this.begin(begin, signal);
       connection.hasRunUserCode = connection.forbidsWrites = true;
-      connection.lacksDeadline = !signal;
+      if (!signal) connection.patienceMs = 0;
       const forget = cancelOnAbort(signal, () => connection.cancel());
       const run: RunQuery = (query) => {
         signal?.throwIfAborted();
@@ -97,10 +97,10 @@ export class Database {
   ): Promise<PooledConnection> {
     const connection = await this.acquire(signal);
     const forget = cancelOnAbort(signal, () => connection.cancel());
-    connection.lacksDeadline = true;
+    connection.patienceMs = 0;
     try {
       await connection.command(statements, this.driver);
-      connection.lacksDeadline = false;
+      connection.patienceMs = undefined;
       return connection;
     } catch (cause) {
       const failure = this.failure(connection, cause);
@@ -147,8 +147,8 @@ export class Database {
   ): Promise<Result[]> {
     const connection = await this.acquire(signal);
     const forget = cancelOnAbort(signal, () => connection.cancel());
-    // A second attempt is left to run, as a balancer can make a slow statement look like a silent connection.
-    connection.lacksDeadline = mayRepeat && !signal;
+    // A second attempt has longer, as a balancer can make a slow statement look like a silent connection.
+    if (!signal) connection.patienceMs = mayRepeat ? 0 : this.pool.times.idleMs;
     try {
       return signal?.aborted ? [] : await send(connection);
     } catch (cause) {

@@ -54,10 +54,10 @@ export class PoolWatch {
     const now = performance.now();
     const overdue = this.overdue();
     const isQueued = pool.counts().waiting > 0;
-    if (!overdue.some(({ lacksDeadline }) => isQueued || lacksDeadline)) return;
+    if (!overdue.some(({ patienceMs }) => isQueued || patienceMs !== undefined)) return;
     if (now - this.askedAt < pool.times.trustMs) return;
     this.askedAt = now;
-    this.examine().catch(() => undefined);
+    this.examine().catch(() => this.overdue().forEach((connection) => this.judge(connection, undefined)));
   }
 
   private overdue(): PooledConnection[] {
@@ -70,15 +70,22 @@ export class PoolWatch {
     return pool.withSpare(async (spare) => {
       await spare.command([this.ping]);
       for (const connection of this.overdue()) {
-        const { sentAt = 0 } = connection;
+        const { sentAt } = connection;
         const isAtWork = await pool.driver.isAtWork?.(connection.raw, spare.raw).catch(() => undefined);
+        if (isAtWork === true) continue;
         // The reply may have come meanwhile, and be waiting in its socket.
-        if (isAtWork !== true) await new Promise(setImmediate);
-        if (isAtWork === true || connection.sentAt !== sentAt) continue;
-        const isSilent = isAtWork === false || performance.now() - sentAt > pool.times.idleMs;
-        if (isSilent && connection.lacksDeadline) connection.lose(new Error("it did not answer in time"));
-        else if (isAtWork === false) pool.writeOff(connection);
+        await new Promise(setImmediate);
+        if (sentAt !== undefined && connection.sentAt === sentAt) this.judge(connection, isAtWork);
       }
     });
+  }
+
+  /** `isAtWork` is what the server says of the connection's statement, and undefined if it cannot say. */
+  private judge(connection: PooledConnection, isAtWork: false | undefined): void {
+    const { sentAt = 0, patienceMs } = connection;
+    const waited = performance.now() - sentAt;
+    if (patienceMs !== undefined && waited > (isAtWork === false ? patienceMs : this.pool.times.idleMs))
+      connection.lose(new Error("it did not answer in time"));
+    else if (isAtWork === false) this.pool.writeOff(connection);
   }
 }

@@ -64,7 +64,8 @@ export class Pool implements ConnectionHome {
   }
 
   async takeBack(connection: PooledConnection): Promise<void> {
-    connection.lacksDeadline = connection.forbidsWrites = false;
+    connection.patienceMs = undefined;
+    connection.forbidsWrites = false;
     if (connection.hasRunUserCode && !connection.isRetired) {
       await connection.orDestroy(this.reset(connection));
       connection.hasRunUserCode = false;

@@ -23,8 +23,11 @@ export class PooledConnection {
   hasRunUserCode = false;
   /** Its user has made it read-only, so a refused write says nothing about the server. */
   forbidsWrites = false;
-  /** It serves a read that no deadline would ever end, such as that of the catalog. */
-  lacksDeadline = false;
+  /**
+   * Set for a read that no request's deadline would end, such as that of the catalog: how long it waits before it is
+   * cut off, unless the server is known to be at work on it.
+   */
+  patienceMs: number | undefined;
   answeredAt = performance.now();
   /** When the statement that is under way was sent. */
   sentAt: number | undefined;

@@ -12,6 +12,8 @@ const COMMITTED = new Error("Internal error: the transaction has been committed.
 export class HeldConnection {
   /** Why the server's transaction can no longer be counted on. */
   broken: Error | undefined;
+  /** No statement has succeeded yet but those that control the transaction, so nothing is lost if it begins again. */
+  isUnused = true;
   private needsCancel = false;
   private releasing: Promise<void> | undefined;
 
@@ -33,7 +35,9 @@ export class HeldConnection {
   async run(query: Query, database = this.database): Promise<TextRow[]> {
     if (this.broken) throw this.broken;
     try {
-      return await this.connection.execute(query, database.driver);
+      const rows = await this.connection.execute(query, database.driver);
+      if (!query.isCommand) this.isUnused = false;
+      return rows;
     } catch (cause) {
       throw this.failure(cause, database);
     }
@@ -53,6 +57,15 @@ export class HeldConnection {
 
   async command(sql: string): Promise<void> {
     await this.run({ sql, values: [], isCommand: true });
+  }
+
+  async beginAgain(): Promise<void> {
+    for (const sql of ["ROLLBACK", ...this.writes.begin]) await this.command(sql);
+  }
+
+  /** Whether a COMMIT could still reach the server. */
+  get isConnected(): boolean {
+    return !this.connection.isDestroyed;
   }
 
   setSavepoint(name: string): Promise<void> {

@@ -75,7 +75,10 @@ export class ServerTransaction {
     });
   }
 
-  /** Runs `work` on the table, inside `depth` savepoints. */
+  /**
+   * Runs `work` on the table, inside `depth` savepoints. If it is the transaction's first and finds that the table
+   * has changed, nothing has happened yet, so it starts once more with the table as it is.
+   */
   access<T>(
     source: WritableSource,
     table: Table,
@@ -84,12 +87,22 @@ export class ServerTransaction {
   ): Promise<T> {
     const { connection } = this;
     return this.using(source, async ({ database }, pooled) => {
-      await this.enter(depth);
-      const found = await source.find(table, database);
-      this.tables.add(found);
       const run = (query: Query): Promise<TextRow[]> => connection.run(query, pooled);
-      return work(new TableAccess(found, source.writes, context, run)).catch((error: unknown) => {
-        throw this.explained(error, [found]);
+      const attempt = async (): Promise<T> => {
+        await this.enter(depth);
+        const found = await source.find(table, database);
+        this.tables.add(found);
+        return work(new TableAccess(found, source.writes, context, run)).catch((error: unknown) => {
+          throw this.explained(error, [found]);
+        });
+      };
+      const isFirst = connection.isUnused;
+      return attempt().catch(async (error: unknown) => {
+        if (!isFirst || !(error instanceof DatabaseError) || error.fault !== "schemaChanged") throw error;
+        source.forget();
+        this.writtenAt.splice(1);
+        await connection.beginAgain();
+        return attempt();
       });
     });
   }

@@ -127,10 +127,11 @@ export class ServerTransactions {
     const names = (transactions: readonly ServerTransaction[]): string[] =>
       transactions.flatMap(({ written }) => written);
     for (const [index, transaction] of writers.entries()) {
+      const isSent = transaction.connection.isConnected;
       try {
         await transaction.commit();
       } catch (cause) {
-        const isLost = cause instanceof DataspaceError && cause.code === "SOURCE_UNAVAILABLE";
+        const isLost = isSent && cause instanceof DataspaceError && cause.code === "SOURCE_UNAVAILABLE";
         const doubtful = isLost ? transaction.written : [];
         const failed = names(writers.slice(isLost ? index + 1 : index));
         if (index > 0) throw new PartialCommit(names(writers.slice(0, index)), failed, cause, doubtful);
