@@ -1,13 +1,18 @@
 import { randomBytes } from "node:crypto";
+import { once } from "node:events";
 import type { Redis } from "ioredis";
 import { required } from "../../common/errors.js";
-import { resolveVariables } from "../../dataspace/config/variables.js";
+import { within } from "../../common/within.js";
 import type { Model } from "../../dataspace/model/model.js";
+import { createRedisClient, RETRY_MS, type RedisClient } from "./redis-client.js";
 import type { CacheStore, Entry, Found, EntryQuery } from "./store.js";
 import { EVERYTHING, withoutChoice } from "./tags.js";
 
-/** The pause between attempts to reach Redis, during which nobody waits for it. */
-const RETRY_MS = 250;
+/** A field among the generations that no tag is named like. It says which primary they were last renewed on. */
+const PRIMARY = "@primary";
+
+/** Errors by which a connection shows that it may lead to a former primary. */
+const MAY_BE_REPLACED = /READONLY|timed out/;
 
 /** Random rather than counted, so that an old generation cannot come back after Redis has lost its data. */
 const newGeneration = (): string => randomBytes(9).toString("base64url");
@@ -36,7 +41,7 @@ export class RedisStore implements CacheStore {
   private readonly generationsKey: string;
   /** The invalidations that Redis has not confirmed. Nothing is read from it before they are sent. */
   private readonly owed = new Map<string, symbol>();
-  private opening: Promise<Redis | undefined> | undefined;
+  private opening: Promise<RedisClient | undefined> | undefined;
   private problem: string | undefined;
   private retry: NodeJS.Timeout | undefined;
   private isClosed = false;
@@ -92,7 +97,7 @@ export class RedisStore implements CacheStore {
     clearTimeout(this.retry);
     this.isClosed = true;
     if (this.owed.size > 0) await this.settle();
-    (await this.opening)?.disconnect();
+    (await this.opening)?.close();
   }
 
   private async settle(): Promise<boolean> {
@@ -101,7 +106,7 @@ export class RedisStore implements CacheStore {
 
   /** Commands run in the order that they are sent, so `action` sees the invalidations that go before it. */
   private async send<T>(action: (redis: Redis) => Promise<T>): Promise<T | undefined> {
-    const redis = await (this.opening ??= this.open());
+    const redis = (await (this.opening ??= this.open()))?.redis;
     if (!redis) return undefined;
     if (redis.status !== "ready") return this.fail(this.problem ?? "it is not connected");
     const paying = new Map(this.owed);
@@ -117,6 +122,8 @@ export class RedisStore implements CacheStore {
       this.problem = undefined;
       return result;
     } catch (error) {
+      const asksAgain = this.model.config.cache.sentinels && MAY_BE_REPLACED.test(String(error));
+      if (asksAgain && redis.status === "ready") redis.disconnect(true);
       return this.fail(error);
     }
   }
@@ -135,27 +142,11 @@ export class RedisStore implements CacheStore {
     this.retry = setTimeout(() => void attempt(), RETRY_MS).unref();
   }
 
-  private async open(): Promise<Redis | undefined> {
-    const { timeoutMs } = this.model.config.cache;
-    const { Redis } = await import("ioredis");
-    let redis: Redis;
-    try {
-      const url = resolveVariables(this.url, this.model.directory, "The cache");
-      if (!/^rediss?:\/\//i.test(url) || !URL.canParse(url))
-        return this.fail("cache.redis is not a Redis URL");
-      redis = new Redis(url, {
-        lazyConnect: true,
-        enableOfflineQueue: false,
-        autoResendUnfulfilledCommands: false,
-        maxRetriesPerRequest: 0,
-        connectTimeout: timeoutMs,
-        commandTimeout: timeoutMs,
-        disconnectTimeout: 0,
-        retryStrategy: () => RETRY_MS,
-      });
-    } catch (error) {
-      return this.fail(error);
-    }
+  private async open(): Promise<RedisClient | undefined> {
+    const { timeoutMs, sentinels } = this.model.config.cache;
+    const client = await createRedisClient(this.model, this.url).catch((error: unknown) => this.fail(error));
+    if (!client) return undefined;
+    const { redis } = client;
     redis.on("error", (error) => this.fail(error));
     redis.on("close", () => {
       if (this.isClosed) return;
@@ -163,7 +154,25 @@ export class RedisStore implements CacheStore {
       this.owed.set(EVERYTHING, Symbol());
       this.fail(this.problem ?? "the connection was lost");
     });
-    await redis.connect().catch((error: unknown) => this.fail(this.problem ?? error));
-    return redis;
+    try {
+      if (sentinels) await within(timeoutMs * (sentinels.length + 2), this.joinPrimary(redis));
+      else await redis.connect();
+    } catch (error) {
+      if (sentinels) this.owed.set(EVERYTHING, Symbol());
+      this.fail(this.problem ?? error);
+    }
+    return client;
+  }
+
+  /**
+   * A replica that has become the primary may lack the last invalidations. Gateways that saw it happen purge, having
+   * lost their connection. One that starts later finds out from the replication id, which each promotion changes.
+   */
+  private async joinPrimary(redis: Redis): Promise<void> {
+    // While no Sentinel answers, `connect` goes on trying, and only an event tells of the failure.
+    await Promise.all([redis.connect(), once(redis, "ready")]);
+    const [info, known] = await Promise.all([redis.info("replication"), redis.hget(this.generationsKey, PRIMARY)]);
+    const id = /^master_replid:(\w+)/m.exec(info)?.[1] ?? newGeneration();
+    if (id !== known) await redis.hset(this.generationsKey, PRIMARY, id, EVERYTHING, newGeneration());
   }
 }

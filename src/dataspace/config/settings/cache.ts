@@ -1,13 +1,32 @@
 import { z } from "zod";
 import { milliseconds, named, section, text } from "./parts.js";
 
+const redisUrl = text.regex(/^(rediss?:\/\/|\$\{)/i, "must be a redis or rediss URL");
+
+const pemFile = (what: string): z.ZodOptional<typeof text> =>
+  text.optional().describe(`A PEM file with ${what}, relative to the dataspace. May hold \`\${VARIABLE}\`.`);
+
 const cacheSchema = section({
-  redis: text
-    .regex(/^(rediss?:\/\/|\$\{)/i, "must be a redis or rediss URL")
+  redis: redisUrl
     .optional()
     .describe(
       "A redis:// or rediss:// URL, to share entries between gateways. Without it, each holds its own in memory. May hold `${VARIABLE}`.",
     ),
+  sentinels: z
+    .array(redisUrl)
+    .min(1, "must not be empty")
+    .optional()
+    .describe(
+      "The URLs of Redis Sentinels, all with the same scheme, user and password. The host in `redis` is then the name by which they know the primary. May hold `${VARIABLE}`.",
+    ),
+  tls: section({
+    ca: pemFile("the authorities that may sign the servers' certificates"),
+    cert: pemFile("the gateway's own certificate, for servers that ask for one"),
+    key: pemFile("the key of `cert`"),
+  })
+    .refine(({ cert, key }) => (cert === undefined) === (key === undefined), "needs both `cert` and `key`, or neither")
+    .optional()
+    .describe("Certificates for the rediss:// URLs in `redis` and `sentinels`."),
   keyPrefix: text.default("dataspace").describe("Keys in Redis start with this and the dataspace's `name`."),
   timeoutMs: milliseconds.default(1_000).describe("How long to wait for Redis before going to the sources."),
   maxBytes: z.coerce
@@ -26,6 +45,9 @@ const cacheSchema = section({
   functions: named(named(section({ ttlMs: milliseconds.describe("How long a result is kept.") }))).describe(
     "The functions to cache, by service id, then by function name or `name#arity`.",
   ),
+}).superRefine((cache, context) => {
+  for (const key of ["sentinels", "tls"] as const)
+    if (cache[key] && cache.redis === undefined) context.addIssue({ code: "custom", path: [key], message: "needs `redis` beside it" });
 });
 
 export const cacheSettings = {
