@@ -1,8 +1,9 @@
+import { DataspaceError } from "../common/errors.js";
 import type { DataFunction } from "../dataspace/model/data-service.js";
 import { functionReading } from "../dataspace/model/table-functions.js";
 import { forEachNode } from "../plan/algebra/walk.js";
 import { SpeculationFailed, type Statement } from "../plan/statement.js";
-import { blame } from "../sources/failure-cause.js";
+import { blame, failureCause, noteReport } from "../sources/failure-cause.js";
 import type { RequestObserver } from "./observer.js";
 
 /** Tells of a failure where it happens, since a `catch` or `fn-bea:fail-over` may keep it from the client. */
@@ -12,8 +13,18 @@ export function reportFailure(
   observer: RequestObserver | undefined,
 ): void {
   if (error instanceof SpeculationFailed) return;
+  if (error instanceof DataspaceError && error.code.startsWith("SOURCE_") && !failureCause(error)) {
+    // The gateway has found the fault itself, such as a table that the catalog lacks.
+    const source = functions.map(databaseOf).find(Boolean);
+    if (source) noteReport(error, { source, sqlState: undefined, errno: undefined, reason: error.message });
+  }
   blame(error, functions);
   observer?.met?.(error);
+}
+
+function databaseOf({ implementation }: DataFunction): string | undefined {
+  if (implementation.kind === "routine") return implementation.routine.source;
+  return "table" in implementation && !implementation.table.file ? implementation.table.source : undefined;
 }
 
 /** The external functions whose tables or SQL the statement reads. */

@@ -30,7 +30,8 @@ export function clientError(
     observer?.met?.(error);
     if (!dev) return { message, extensions: { code } };
     const cause = failureCause(error);
-    return { message, extensions: { code, ...(location && { source: location }), ...(cause && { cause }) } };
+    const isNews = cause && cause.reason !== message;
+    return { message, extensions: { code, ...(location && { source: location }), ...(isNews && { cause }) } };
   }
   logError(error, observer?.requestId);
   const message = dev && error instanceof Error ? error.message : "Unexpected error.";
