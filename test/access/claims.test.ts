@@ -4,7 +4,12 @@ import { loadModel } from "../../src/dataspace/load/load.js";
 import { bearer, desk, SECRET } from "./identity-support.js";
 
 const load = (edition: number, claim: string, rest: object = {}, files = {}) =>
-  loadModel(desk({ edition, auth: { jwt: { secret: SECRET, rolesClaim: claim, groupsClaim: claim } }, ...rest }, files));
+  loadModel(
+    desk(
+      { edition, auth: { jwt: { secret: SECRET, rolesClaim: claim, groupsClaim: claim } }, ...rest },
+      files,
+    ),
+  );
 
 test.each([
   [1, "role", { role: "Junior Manager" }, ["Junior", "Manager"]],
@@ -18,7 +23,9 @@ test.each([
   [1, "access.shop\\.example.roles", { access: { shop: { example: { roles: ["a"] } } } }, []],
   [1, "access.shop.example.roles", { access: { "shop.example": { roles: ["a"] } } }, []],
 ])("in edition %i, %s of %j gives %j", async (edition, claim, claims, names) => {
-  const caller = await authenticatorFor(await load(edition, claim)).identify((await bearer(claims)).authorization);
+  const caller = await authenticatorFor(await load(edition, claim)).identify(
+    (await bearer(claims)).authorization,
+  );
   expect([caller.roles, caller.groups]).toEqual([names, names]);
 });
 
@@ -35,9 +42,14 @@ test.each([
   [1, "role", rule("Manager"), {}, []],
   [1, "scope", rule("Junior Manager"), {}, []],
   [2, "role", rule("Junior Manager"), ASKS, []],
-])("edition %i warns of a split %s only where a name has a space: %j", async (edition, claim, rest, files, expected) => {
-  const { diagnostics } = await load(edition, claim, rest, files);
-  expect(
-    diagnostics.filter(({ code }) => code === "SPLIT_CLAIM").map(({ file, message }) => `${file} ${message}`),
-  ).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
-});
+])(
+  "edition %i warns of a split %s only where a name has a space: %j",
+  async (edition, claim, rest, files, expected) => {
+    const { diagnostics } = await load(edition, claim, rest, files);
+    expect(
+      diagnostics
+        .filter(({ code }) => code === "SPLIT_CLAIM")
+        .map(({ file, message }) => `${file} ${message}`),
+    ).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
+  },
+);

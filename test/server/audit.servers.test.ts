@@ -35,7 +35,9 @@ for (const server of ["postgres", "mysql"] as const) {
       const { xquery, lines } = await ledger.serve({ dev: true, config: { log: { maxAuditKeys: 2 } } });
       await ledger.db.run("INSERT INTO entry (note) VALUES ('a'), ('b'), ('c')");
       const [updated, deleted] = [await stored("update"), await stored("delete")];
-      await xquery('e:updateEntry(fn-bea:replace-value(fn-bea:changed-element(e:entry()[note eq "b"]), "note", "d"))');
+      await xquery(
+        'e:updateEntry(fn-bea:replace-value(fn-bea:changed-element(e:entry()[note eq "b"]), "note", "d"))',
+      );
       await xquery("e:deleteEntry(e:entry())");
       expect(lines("write").map(({ changedRows, changes }) => [changedRows, changes])).toEqual([
         [1, [updated[1]]],
@@ -55,7 +57,12 @@ for (const server of ["postgres", "mysql"] as const) {
 
     it("say that the outcome of a lost commit is unknown, and the cache is invalidated", async () => {
       expect(await losingCommitOf("db")).toMatchObject([
-        { outcome: "unknown", code: "SOURCE_UNAVAILABLE", unknownIn: ["db"], changes: await stored("create") },
+        {
+          outcome: "unknown",
+          code: "SOURCE_UNAVAILABLE",
+          unknownIn: ["db"],
+          changes: await stored("create"),
+        },
       ]);
       expect(await stored("create", "far")).toEqual([]);
     });

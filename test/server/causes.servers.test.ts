@@ -16,7 +16,9 @@ for (const server of ["postgres", "mysql"] as const) {
       ...NO_TABLE[server],
       source: "db",
       reason: expect.stringContaining("paddock"),
-      functions: [{ service: "ld:Ledger.ds", function: "missing", at: expect.stringMatching(/^Ledger.ds:4:/) }],
+      functions: [
+        { service: "ld:Ledger.ds", function: "missing", at: expect.stringMatching(/^Ledger.ds:4:/) },
+      ],
     };
     const line = { ...missing, level: "warn", requestId: "r1" };
 
@@ -49,7 +51,11 @@ for (const server of ["postgres", "mysql"] as const) {
       onTestFinished(async () => void (await ledger.db.run("ALTER TABLE moved RENAME TO entry")));
       await graphql("{ notes }");
       expect(lines(FAILED)).toMatchObject([
-        { source: "db", reason: expect.stringContaining("entry"), functions: [{ service: "ld:db/entry.ds", function: "entry" }] },
+        {
+          source: "db",
+          reason: expect.stringContaining("entry"),
+          functions: [{ service: "ld:db/entry.ds", function: "entry" }],
+        },
       ]);
     });
 
@@ -58,7 +64,10 @@ for (const server of ["postgres", "mysql"] as const) {
       const twice = (each: typeof graphql) => each('mutation { addTwice(note: "it\'s \\"private\\"") }');
       await twice(graphql);
       await graphql('{ parsed(text: "private") }');
-      expect(lines(FAILED)[0]).toMatchObject({ ...DUPLICATE[server], functions: [{ function: "createEntry" }] });
+      expect(lines(FAILED)[0]).toMatchObject({
+        ...DUPLICATE[server],
+        functions: [{ function: "createEntry" }],
+      });
       expect(log()).not.toContain("private");
       const debugging = await ledger.serve({ config: { log: { level: "debug" } } });
       await twice(debugging.graphql);

@@ -45,7 +45,10 @@ export async function createLedger(server: Server) {
   }
 
   async function serve({ dev = false, urls = {}, config = {} } = {}) {
-    const sources = Object.entries({ db: db.url, far: far.url, ...urls }).map(([name, url]) => [name, { url }]);
+    const sources = Object.entries({ db: db.url, far: far.url, ...urls }).map(([name, url]) => [
+      name,
+      { url },
+    ]);
     const services = { "ld:Ledger.ds": { updates: { acrossSources: true } } };
     const dataspace = await openDataspace(directory, {
       config: { name: "ledger", sources: Object.fromEntries(sources), services, ...config },
@@ -55,7 +58,13 @@ export async function createLedger(server: Server) {
     onTestFinished(() => gateway.close().then(() => dataspace.close()));
     const url = await gateway.listen({ port: 0 });
     const send = async (path: string, type: string, body: string) =>
-      (await fetch(url + path, { method: "POST", headers: { "content-type": type, "x-request-id": "r1" }, body })).text();
+      (
+        await fetch(url + path, {
+          method: "POST",
+          headers: { "content-type": type, "x-request-id": "r1" },
+          body,
+        })
+      ).text();
     return {
       log: () => log,
       lines: (msg: string) => jsonLines(log).filter((line) => line.msg === msg),

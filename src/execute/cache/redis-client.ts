@@ -28,7 +28,13 @@ export async function createRedisClient({ config, directory }: Model, written: s
   const read = (path: string | undefined): Buffer | undefined =>
     path === undefined ? undefined : readFileSync(resolve(directory, valueOf(path)));
   const tls: ConnectionOptions = files
-    ? { secureContext: createSecureContext({ ca: read(files.ca), cert: read(files.cert), key: read(files.key) }) }
+    ? {
+        secureContext: createSecureContext({
+          ca: read(files.ca),
+          cert: read(files.cert),
+          key: read(files.key),
+        }),
+      }
     : {};
   const common = {
     connectTimeout: timeoutMs,
@@ -61,7 +67,11 @@ function sentinelOptions(
   timeoutMs: number,
 ): RedisOptions {
   const [first = url] = sentinels;
-  if (sentinels.some((each) => (["protocol", "username", "password"] as const).some((key) => each[key] !== first[key])))
+  if (
+    sentinels.some((each) =>
+      (["protocol", "username", "password"] as const).some((key) => each[key] !== first[key]),
+    )
+  )
     throw new Error("the URLs in cache.sentinels must all have the same scheme, user and password");
   const { username, password } = loginOf(first);
   return {

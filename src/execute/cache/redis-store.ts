@@ -171,7 +171,10 @@ export class RedisStore implements CacheStore {
   private async joinPrimary(redis: Redis): Promise<void> {
     // While no Sentinel answers, `connect` goes on trying, and only an event tells of the failure.
     await Promise.all([redis.connect(), once(redis, "ready")]);
-    const [info, known] = await Promise.all([redis.info("replication"), redis.hget(this.generationsKey, PRIMARY)]);
+    const [info, known] = await Promise.all([
+      redis.info("replication"),
+      redis.hget(this.generationsKey, PRIMARY),
+    ]);
     const id = /^master_replid:(\w+)/m.exec(info)?.[1] ?? newGeneration();
     if (id !== known) await redis.hset(this.generationsKey, PRIMARY, id, EVERYTHING, newGeneration());
   }

@@ -24,7 +24,10 @@ const cacheSchema = section({
     cert: pemFile("the gateway's own certificate, for servers that ask for one"),
     key: pemFile("the key of `cert`"),
   })
-    .refine(({ cert, key }) => (cert === undefined) === (key === undefined), "needs both `cert` and `key`, or neither")
+    .refine(
+      ({ cert, key }) => (cert === undefined) === (key === undefined),
+      "needs both `cert` and `key`, or neither",
+    )
     .optional()
     .describe("Certificates for the rediss:// URLs in `redis` and `sentinels`."),
   keyPrefix: text.default("dataspace").describe("Keys in Redis start with this and the dataspace's `name`."),
@@ -47,7 +50,8 @@ const cacheSchema = section({
   ),
 }).superRefine((cache, context) => {
   for (const key of ["sentinels", "tls"] as const)
-    if (cache[key] && cache.redis === undefined) context.addIssue({ code: "custom", path: [key], message: "needs `redis` beside it" });
+    if (cache[key] && cache.redis === undefined)
+      context.addIssue({ code: "custom", path: [key], message: "needs `redis` beside it" });
 });
 
 export const cacheSettings = {
