@@ -53,6 +53,9 @@ export class ServedModel {
   #whenIdle: (() => void) | undefined;
 
   static async start(dataspace: Servable, surroundings: Surroundings): Promise<ServedModel> {
+    dataspace.engine.sources.onWarning((source, message) =>
+      surroundings.log.write("warn", message, { source }),
+    );
     const graphql = await startGraphql(dataspace.engine, surroundings.policy, surroundings.report);
     try {
       return new ServedModel(dataspace, graphql, surroundings);
