@@ -15,6 +15,7 @@ import { SoapEndpoint } from "../soap/endpoint.js";
 import { faultFor } from "../soap/fault.js";
 import { writeWsdl } from "../soap/wsdl/write-wsdl.js";
 import { afterInput } from "../sources/after-input.js";
+import { describeCause } from "../sources/failure-cause.js";
 import { MEDIA_TYPE } from "../xml/soap-namespaces.js";
 import { disconnectSignal, HttpError, mediaType, send, writeHead, type Route } from "./http.js";
 import { challenge, identify, keepPrivate, maySeeMetadata, unauthenticated } from "./identify.js";
@@ -111,7 +112,8 @@ function shownError(
   observer: RequestObserver | undefined,
 ): DataspaceError {
   const { message, extensions } = clientError(error, policy, observer);
-  const shown = showsHints ? message : withoutHint(message);
+  const plain = showsHints ? message : withoutHint(message);
+  const shown = extensions.cause ? `${plain} ${describeCause(extensions.cause)}` : plain;
   return error instanceof DataspaceError && shown === message
     ? error
     : new DataspaceError(extensions.code, shown);
