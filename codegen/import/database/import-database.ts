@@ -1,10 +1,12 @@
 import { DataspaceError } from "../../../src/common/errors.js";
 import { mapWithProgress } from "../../../src/common/progress.js";
+import { switchesOf } from "../../../src/dataspace/config/edition.js";
 import { kindOfUrl } from "../../../src/sources/sql/databases/find-kind.js";
 import { openDatabase } from "../../../src/sources/sql/databases/open-database.js";
 import type { ImportLog } from "../import-log.js";
 import type { SettledOptions } from "../import-options.js";
 import { prefixesFor } from "../merge/service-outline.js";
+import { configIn } from "../project/config-in.js";
 import { readRecord, writeRecord } from "../project/import-record.js";
 import { registerSource } from "../project/register-source.js";
 import type { Workspace } from "../project/workspace.js";
@@ -27,9 +29,16 @@ export async function importDatabase(
   // Deleting a service is how a table leaves a source that is imported with --tables.
   const earlier = recorded.map(({ origin }) => origin).filter(({ files }) => workspace.read(files.service));
 
+  const config = configIn(workspace, configPath);
+  const tls = config.sources.get(source)?.tls;
   const kind = kindOfUrl(url, source);
   const introspection = await kind.introspection();
-  const database = await openDatabase(url, source, 1);
+  const database = await openDatabase(url, source, 1, {
+    ...(tls && { tls }),
+    directory: options.into,
+    switches: switchesOf(config),
+    log: (message) => log.warn(message),
+  });
   const schemas = new Set(earlier.map(({ schema }) => schema));
   let tables: Tables;
   let routines = 0;

@@ -13,12 +13,17 @@ export const DEFAULT_KIND: DatabaseKind = required(
 /** The default one comes first. */
 export const DATABASE_KINDS: readonly DatabaseKind[] = [...new Set([DEFAULT_KIND, ...registered])];
 
+/** A URL may list several hosts, and may leave a host out: `a:5432,[::1]`, `:5433`. */
+function hasWellFormedHosts(url: string): boolean {
+  const hosts = /\/\/(?:[^/?#]*@)?([^/?#]*)/.exec(url)?.[1] ?? "";
+  return hosts.split(",").every((host) => URL.canParse(`db://${host.replace(/^(?=:|$)/, "localhost")}/`));
+}
+
 /** The URL may hold a password, so the error does not quote it. */
 export function kindOfUrl(url: string, source: string): DatabaseKind {
   const scheme = /^[a-z]+(?=:\/\/)/i.exec(url)?.[0].toLowerCase() ?? "";
   const kind = DATABASE_KINDS.find(({ schemes }) => schemes.includes(scheme));
-  // A URL may have a user and no host, which means a socket.
-  if (kind && URL.canParse(url.replace("@/", "@localhost/"))) return kind;
+  if (kind && hasWellFormedHosts(url)) return kind;
   const starts = DATABASE_KINDS.flatMap(({ schemes }) => schemes.map((each) => `${each}://`));
   const problem = kind
     ? "is malformed. Percent-encode any special characters in its password"

@@ -1,82 +1,83 @@
-import { Client } from "pg";
 import { propertyOf, type ConnectionHooks, type Driver } from "../../connections/driver.js";
 import type { DriverSettings } from "../database-kind.js";
+import { destinationOf } from "./connect/destination.js";
+import { logIn } from "./connect/log-in.js";
 import { isRecoveryConflict, postgresFault, postgresSession } from "./connection-settings.js";
-import { Exchange } from "./exchange.js";
-import { cancelThroughPgBouncer, throughPgBouncer, type KeyedClient } from "./pgbouncer.js";
 import { PostgresPipelines } from "./pipelines.js";
+import { ServerConnection, type Server } from "./server-connection.js";
 
-type Connection = KeyedClient & Pick<ConnectionHooks, "retire">;
+const TOO_MANY_CONNECTIONS = "53300";
+const READ_ONLY = "25006";
 
-const PREPARED_PER_CONNECTION = 500;
+/** The state is hidden from another role, and `disabled` where the server does not track it. */
+const ACTIVITY = `SELECT CASE WHEN state <> 'disabled' THEN state = 'active' AND wait_event IS DISTINCT FROM 'ClientRead' END
+  FROM pg_catalog.pg_stat_activity WHERE pid = $1 AND usename = session_user`;
 
-const namesByConnection = new WeakMap<Connection, Map<string, string>>();
-
-function statementName(connection: Connection, sql: string): string {
-  let names = namesByConnection.get(connection);
-  if (!names) namesByConnection.set(connection, (names = new Map<string, string>()));
-  let name = names.get(sql);
-  if (name === undefined) {
-    names.set(sql, (name = `s${names.size}`));
-    // Closing the connection frees its statements in the server and in pg alike.
-    if (names.size >= PREPARED_PER_CONNECTION) connection.retire();
-  }
-  return name;
-}
-
-function destroy({ connection }: Client): void {
-  connection.stream.destroy();
-}
-
-export function postgresDriver(url: string, settings: DriverSettings): Driver<Connection> {
-  const { pgbouncer = false } = settings;
-  const session = postgresSession(settings, pgbouncer);
-  async function connect({ signal, onLost, retire }: ConnectionHooks): Promise<Connection> {
-    const client = new Client({
-      connectionString: url,
-      keepAlive: true,
-      application_name: "dataspace-gateway",
-    });
-    client.on("error", onLost);
-    signal.addEventListener("abort", () => destroy(client));
-    try {
-      await client.connect();
-      if (!pgbouncer) await client.query(session);
-      return Object.assign(client as KeyedClient, { retire });
-    } catch (error) {
-      destroy(client);
-      throw error;
-    }
-  }
-  return {
-    connect,
-    async execute(connection, query) {
-      const { sql, values, planAfresh, isCommand, isOneOff, onResult } = query;
-      const name =
-        pgbouncer || planAfresh || isCommand || isOneOff ? undefined : statementName(connection, sql);
-      const exchange = pgbouncer
-        ? throughPgBouncer(connection, query, session)
-        : new Exchange(sql, [query], { name, onResult, isSimple: name === undefined && values.length === 0 });
-      return (await connection.query(exchange).results)[0] ?? [];
+function serverAt(url: string, settings: DriverSettings): Server {
+  const server = {
+    destination: destinationOf(url, settings),
+    settings: { lasting: postgresSession(settings), local: postgresSession(settings, true) },
+    isPooled: settings.pgbouncer === true,
+    hasStrayKeys: false,
+    meetPooler(): void {
+      if (server.isPooled) return;
+      server.isPooled = true;
+      settings.log(
+        `Source "${settings.source}" is behind a connection pooler, so the gateway keeps nothing in its sessions. Set \`pgbouncer: true\` to say so.`,
+      );
     },
-    ...(!pgbouncer && {
+  };
+  return server;
+}
+
+function destroy({ login }: ServerConnection): void {
+  login.client.connection.stream.destroy();
+}
+
+async function connect(
+  server: Server,
+  { signal, onLost, retire }: ConnectionHooks,
+): Promise<ServerConnection> {
+  const connection = new ServerConnection(await logIn(server.destination, signal), server, retire);
+  signal.addEventListener("abort", () => destroy(connection));
+  try {
+    signal.throwIfAborted();
+    await connection.setUp();
+  } catch (error) {
+    destroy(connection);
+    throw error;
+  }
+  connection.login.client.on("error", onLost);
+  return connection;
+}
+
+export function postgresDriver(url: string, settings: DriverSettings): Driver<ServerConnection> {
+  const server = serverAt(url, settings);
+  const { hosts, timeoutMs } = server.destination;
+  return {
+    connect: (hooks) => connect(server, hooks),
+    connectTimeoutMs: hosts.length * timeoutMs,
+    execute: async (connection, query) => (await connection.run(query, [query]))[0] ?? [],
+    ...(!settings.pgbouncer && {
       pipelining: {
-        executeEach: (connection, sql, bindings) =>
-          connection.query(new Exchange(sql, bindings, { name: statementName(connection, sql) })).results,
+        executeEach: (connection, sql, bindings) => connection.run({ sql }, bindings),
         start: (runEach) => new PostgresPipelines(runEach),
       },
     }),
-    cancel: pgbouncer
-      ? cancelThroughPgBouncer
-      : async ({ processID }, signal) => {
-          const spare = await connect({ signal, onLost: () => undefined, retire: () => undefined });
-          await spare.query("SELECT pg_cancel_backend($1)", [processID]).finally(() => spare.end());
-        },
-    reset: () => Promise.resolve(false),
-    close: (connection) => connection.end(),
+    cancel: (connection, signal) => connection.cancel(signal),
+    reset: (connection) => connection.reset(),
+    close: ({ login }) => login.client.end(),
     destroy,
+    async isAtWork({ login }, asker) {
+      if (server.isPooled || login.host.port !== asker.login.host.port) return undefined;
+      if (login.host.name !== asker.login.host.name) return undefined;
+      const [rows = []] = await asker.run({ sql: ACTIVITY }, [{ values: [String(login.backendId)] }]);
+      const answer = rows[0]?.[0];
+      return answer === null ? undefined : answer === "t";
+    },
+    isAtConnectionLimit: (error) => propertyOf(error, "code") === TOO_MANY_CONNECTIONS,
+    isReadOnly: (error) => propertyOf(error, "code") === READ_ONLY,
     faultOf: postgresFault,
-    isReadOnly: (error) => propertyOf(error, "code") === "25006",
     isReplicationConflict: isRecoveryConflict,
   };
 }

@@ -8,13 +8,27 @@ type Wire = Connection & {
   sendCopyFail(message: string): void;
 };
 
+export type SideStatement = Pick<Query, "sql" | "values">;
+
 export interface ExchangeOptions extends Pick<Query, "onResult"> {
-  /** Of the prepared statement, which is made if need be. */
+  /** Of the prepared statement, which is made if need be. Never with side statements: pg would take their Parse for its. */
   readonly name?: string | undefined;
   /** Sends the text alone, which may then hold several statements. */
   readonly isSimple?: boolean | undefined;
-  /** A statement without rows that runs first, in the same transaction. */
-  readonly prelude?: string | undefined;
+  /** A prepared statement that the session must have. Without it nothing runs. */
+  readonly expects?: string | undefined;
+  /** Statements that run first, in the same transaction. Their rows are ignored. */
+  readonly before?: readonly SideStatement[] | undefined;
+  /** Statements that follow a `COMMIT` or `ROLLBACK`, whose outcome their failure does not change. */
+  readonly after?: readonly SideStatement[] | undefined;
+}
+
+function sendAside(connection: Connection, statements: readonly SideStatement[] = []): void {
+  for (const { sql, values } of statements) {
+    connection.parse({ name: "", text: sql, types: [] }, true);
+    connection.bind({ values: values as TextRow }, true);
+    connection.execute({}, true);
+  }
 }
 
 /**
@@ -27,11 +41,13 @@ export class Exchange implements Submittable {
   readonly results: Promise<TextRow[][]>;
   /** Whether the server is still at work, as it may be after `results` has failed. */
   isRunning = true;
+  /** Whether all has run without an error, side statements too. */
+  isComplete = false;
   /** Set by pg under `query_timeout`, to hear when its timer can go. */
   callback: ((error?: unknown) => void) | undefined;
   private readonly rows: TextRow[][];
   private readonly collectors: ((row: TextRow) => void)[];
-  /** The binding whose rows are arriving, or -1 during the prelude. */
+  /** The binding whose rows are arriving, or a negative number before the first. */
   private at: number;
   private fields: readonly FieldDef[] = [];
   private resolve!: (rows: TextRow[][]) => void;
@@ -43,7 +59,7 @@ export class Exchange implements Submittable {
     private readonly options: ExchangeOptions,
   ) {
     this.name = options.name;
-    this.at = options.prelude === undefined ? 0 : -1;
+    this.at = 0 - (options.before?.length ?? 0);
     this.results = new Promise((resolve, reject) => ([this.resolve, this.reject] = [resolve, reject]));
     this.rows = bindings.map(() => []);
     this.collectors = this.rows.map((rows, index) =>
@@ -56,18 +72,17 @@ export class Exchange implements Submittable {
     if (options.isSimple) return connection.query(text);
     connection.stream.cork();
     try {
-      if (options.prelude !== undefined) {
-        connection.parse({ name: "", text: options.prelude, types: [] }, true);
-        connection.bind({}, true);
-        connection.execute({}, true);
-      }
-      if ((connection as Wire).parsedStatements[name] === undefined)
-        connection.parse({ name, text, types: [] }, true);
+      const isPrepared = (connection as Wire).parsedStatements[name] !== undefined;
+      // To use a prepared statement is proof enough of the session.
+      if (options.expects && !isPrepared) connection.describe({ type: "S", name: options.expects }, true);
+      sendAside(connection, options.before);
+      if (!isPrepared) connection.parse({ name, text, types: [] }, true);
       for (const { values } of this.bindings) {
         connection.bind({ statement: name, values: values as TextRow }, true);
         if (options.onResult) connection.describe({ type: "P" }, true);
         connection.execute({}, true);
       }
+      sendAside(connection, options.after);
       connection.sync();
     } finally {
       connection.stream.uncork();
@@ -103,11 +118,13 @@ export class Exchange implements Submittable {
   handleError(error: unknown): void {
     this.isRunning = false;
     this.callback?.(error);
-    this.reject(error);
+    if (this.options.after && this.at >= this.bindings.length) this.resolve(this.rows);
+    else this.reject(error);
   }
 
   handleReadyForQuery(): void {
     this.isRunning = false;
+    this.isComplete = true;
     this.callback?.();
     this.options.onResult?.(this.fields.map(postgresColumn), 0);
     this.resolve(this.rows);
