@@ -1,4 +1,5 @@
 import type { GraphQLResolveInfo } from "graphql";
+import { DataspaceError } from "../../common/errors.js";
 import type { Engine } from "../../execute/engine.js";
 import type { EngineRequest } from "../../execute/request.js";
 import { callAny } from "../../update/transact.js";
@@ -35,15 +36,23 @@ export function mutationResolver(
       names.get(member),
     );
     if (!selected) return result === "count" ? values[0]?.length : true;
-    return readOutput(
-      selected.output,
-      measured(
-        request,
-        selected.output,
-        await request.run(selected.plan, selected.parameters.with(RESULT_PARAMETER, { items })),
-      ),
-    );
+    try {
+      const output = await request.run(selected.plan, selected.parameters.with(RESULT_PARAMETER, { items }));
+      return readOutput(selected.output, measured(request, selected.output, output));
+    } catch (error) {
+      throw afterCommit(error);
+    }
   };
+}
+
+/** A null field beside a bare timeout would read as a refusal, and the client would write again. */
+function afterCommit(cause: unknown): unknown {
+  if (!(cause instanceof DataspaceError)) return cause;
+  const message = `${cause.message} The write was committed, but its result could not be read.`;
+  return new DataspaceError(cause.code, message, {
+    cause,
+    ...(cause.location && { location: cause.location }),
+  });
 }
 
 function fieldNames(mutation: Mutation): Map<Member, string> {
