@@ -98,6 +98,7 @@ export class Link {
     for (const flow of Object.values(this.flows)) {
       if (flow.state === "frozen") flow.state = "open";
       flow.delay = 0;
+      flow.onNextPacket = undefined;
       flow.flush();
     }
   }
@@ -109,6 +110,8 @@ export class FaultProxy {
   port = 0;
   /** How many connections clients have opened. */
   accepted = 0;
+  /** How many packets have met a freeze, a black hole, a delay or a cut. */
+  hindered = 0;
   /** The connections of which at least one end is still open. */
   readonly links = new Set<Link>();
   private readonly traps = new Set<Trap>();
@@ -193,6 +196,7 @@ export class FaultProxy {
     const flow = link.flows[direction];
     flow.onNextPacket?.();
     flow.onNextPacket = undefined;
+    if (flow.state !== "open" || flow.delay > 0) this.hindered++;
     const earlier = flow.recent;
     const text = earlier + bytes.toString("latin1");
     flow.recent = text.slice(-MEMORY);
