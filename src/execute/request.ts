@@ -119,6 +119,12 @@ export class EngineRequest {
     return this.inZone(() => session.evaluator.callFunction({ declaration, module }, args, this.evaluation));
   }
 
+  /** Waits for work that watches the request's signal, such as a commit. The deadline only fires while something waits. */
+  keepingTime<T>(work: Promise<T>): Promise<T> {
+    this.evaluation.cancellation.guard(work).catch(() => undefined);
+    return work;
+  }
+
   /** Drops all that the request has read. Call it after a write, whether or not that was committed. */
   forgetRows(): void {
     this.reads.endWrite();

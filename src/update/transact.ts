@@ -36,7 +36,7 @@ async function transact(
       if (await runner.loneWrite) return [];
       throw error;
     });
-    await runner.commit().catch((error: unknown) => {
+    await request.keepingTime(runner.commit()).catch((error: unknown) => {
       reportFailure(error, called ? [called] : [], request.observer);
       throw error;
     });
