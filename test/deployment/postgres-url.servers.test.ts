@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, existsSync, statSync, writeFileSync } from "node:fs";
-import { createServer, type AddressInfo } from "node:net";
+import { connect, createServer, type AddressInfo } from "node:net";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
@@ -105,6 +105,8 @@ describeWithPrograms(
     "secure@localhost:PRIMARY/postgres",
     "either@localhost:PRIMARY/postgres?ssl=true",
     "either@localhost:STANDBY/postgres?requiressl=1",
+    "either@localhost:STANDBY/postgres?sslmode=prefer&ssl=true",
+    "either@localhost:STANDBY/postgres?sslMode=REQUIRED",
     "either@localhost:PRIMARY/postgres?sslmode=requir",
     "?host=localhost,localhost&port=STANDBY,PRIMARY&user=either&dbname=postgres",
     "?host=localhost&port=STANDBY,PRIMARY&user=either&dbname=postgres",
@@ -127,6 +129,20 @@ describeWithPrograms(
     const url = filled("localhost/postgres?application_name=a%20b&options=-c%20work_mem%3D5MB");
     const sql = `SELECT concat_ws(' ', user, current_setting('application_name'), current_setting('work_mem'), (${REACHED}))`;
     expect(await gateway(url, EDITION_2, sql)).toBe("either a b 5MB primary tls");
+  });
+
+  test("reaches a socket, where sslmode does not count", async () => {
+    const relay = createServer((socket) => socket.pipe(connect(standby.port, "127.0.0.1")).pipe(socket));
+    await once(relay.listen(join(folder, ".s.PGSQL.5433")), "listening");
+    const encoded = `either@${encodeURIComponent(folder)}:5433/postgres?sslmode=require`;
+    for (const url of [encoded, "either@/postgres?host=FILES&port=5433"])
+      expect(await gateway(filled(url))).toBe("standby clear");
+    relay.close();
+  });
+
+  test("does not go unencrypted for want of a file", async () => {
+    const url = filled("either@localhost:PRIMARY/postgres?sslmode=prefer&sslrootcert=FILES/absent.crt");
+    await expect(gateway(url)).rejects.toThrow("cannot read its TLS ca file");
   });
 
   test("passes over a host that says nothing", async () => {

@@ -45,7 +45,7 @@ export function tlsOptions(request: TlsRequest, host: string, source: string): C
     ...(passphrase !== undefined && { passphrase }),
   };
   for (const part of ["ca", "cert", "key", "crl"] as const) {
-    const path = request[part];
+    const path = verify === "none" && (part === "ca" || part === "crl") ? undefined : request[part];
     try {
       if (path !== undefined) options[part] = readFileSync(path);
     } catch (cause) {

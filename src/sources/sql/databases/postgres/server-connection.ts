@@ -53,14 +53,16 @@ export class ServerConnection {
 
   /** Gives the rows of each binding. A statement that met another session is sent again, outside a transaction. */
   async run(statement: Statement, bindings: readonly Binding[]): Promise<TextRow[][]> {
-    const { cancels } = this;
+    const { cancels, hasRunUserCode } = this;
     const isAlone = this.login.client.getTransactionStatus() === "I";
     if (statement.onResult) this.hasRunUserCode = true;
     try {
       return await this.send(statement.sql, bindings, this.optionsFor(statement, bindings));
     } catch (error) {
       if (!this.hasLostStatement(error)) throw error;
-      await this.noteLostStatement(isAlone);
+      // Earlier in a transaction, a routine may have dropped it.
+      if (hasRunUserCode && !isAlone) this.retire();
+      else await this.noteOtherSession(isAlone);
       if (!isAlone || cancels !== this.cancels) throw error;
       return this.send(statement.sql, bindings, this.optionsFor(statement, bindings));
     }
@@ -135,10 +137,9 @@ export class ServerConnection {
     );
   }
 
-  /** Either a routine has dropped it, or this is another session, of a pooler that did not show itself at the login. */
-  private async noteLostStatement(canAsk: boolean): Promise<void> {
+  /** A pooler that did not show itself at the login has passed on the key of a real session. */
+  private async noteOtherSession(canAsk: boolean): Promise<void> {
     const { login, server } = this;
-    if (this.hasRunUserCode && !canAsk) return this.retire();
     server.meetPooler();
     if (login.backendId !== login.client.processID) return;
     const backend = canAsk ? await this.script("SELECT pg_catalog.pg_backend_pid()") : [];

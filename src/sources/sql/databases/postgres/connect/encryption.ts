@@ -49,6 +49,7 @@ function askedMode(
     // pg takes `allow` in the variable for no mode at all.
     if (mode === "allow") return undefined;
   }
+  if (!verifiesEvery && ssl === "true" && /^(disable|allow|prefer)$/.test(mode ?? "")) return "require";
   if (!verifiesEvery || mode === undefined || MODES.some((known) => known === mode))
     return parameters.oneOf("sslmode", MODES);
   log(`Source "${parameters.source}" has an unknown sslmode, which is taken for verify-full.`);
@@ -69,8 +70,11 @@ function verifyOf(mode: Mode, ca: string | undefined): TlsRequest["verify"] {
 }
 
 export function encryptionOf(parameters: UrlParameters, settings: DriverSettings): Encryption {
-  const verifiesEvery =
-    parameters.inUrl("uselibpqcompat") !== "true" && settings.switches.verifiesEverySslMode;
+  // pg's own way to ask for libpq's meanings, which it gives to these modes alone.
+  const optsOut =
+    parameters.inUrl("uselibpqcompat") === "true" &&
+    /^(prefer|require|verify-ca)$/.test(parameters.inUrl("sslmode") ?? "");
+  const verifiesEvery = settings.switches.verifiesEverySslMode && !optsOut;
   const file = (name: string, usual: string): string | undefined =>
     parameters.get(name) ?? (verifiesEvery ? undefined : defaultFile(usual));
   const root = file("sslrootcert", "root.crt");

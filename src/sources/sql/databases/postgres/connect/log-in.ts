@@ -40,9 +40,7 @@ const isFromServer = (error: unknown): boolean => propertyOf(error, "severity") 
 /** pg insists on connecting its stream, so an open one has to act that out. */
 function asUnconnected(socket: Socket): Socket {
   const connect = (): Socket => {
-    process.nextTick(() => {
-      socket.removeAllListeners("secureConnect").emit("connect");
-    });
+    process.nextTick(() => socket.emit("connect"));
     return socket;
   };
   return Object.assign(socket, { connect });
@@ -98,8 +96,10 @@ async function tryEachWay(destination: Destination, host: Host, signal: AbortSig
     return await logInOn((socket = await openSocket(destination, host, tls, signal)), host, destination);
   } catch (error) {
     const isRefused = /^(28|08P01)/.test(String(propertyOf(error, "code")));
-    const isUnreached = /^(connect|getaddrinfo)$/.test(String(propertyOf(error, "syscall")));
-    const mayHelp = socket ? isRefused && "encrypted" in socket === first : first && !isUnreached;
+    // A host that cannot be reached, or a certificate's file that cannot be read, is no reason to go unencrypted.
+    const calls = [error, propertyOf(error, "cause")].map((each) => String(propertyOf(each, "syscall")));
+    const isUntried = calls.some((call) => /^(connect|getaddrinfo|open)$/.test(call));
+    const mayHelp = socket ? isRefused && "encrypted" in socket === first : first && !isUntried;
     if (second === undefined || !mayHelp) throw error;
     const other = await openSocket(destination, host, second ? "always" : "never", signal).catch(() => {
       throw error;

@@ -35,7 +35,10 @@ function partsOf(url: string): Map<string, string> {
     const [, name = "", value = ""] = /^([^=]*)=(.*)$/.exec(pair) ?? [];
     // URLs written for pg have `+` for a space. pg never read `sslpassword`.
     const text = decoded(name === "sslpassword" ? value : value.replaceAll("+", " "));
-    if (text !== "" || !parts.has(name)) parts.set(decoded(name), text);
+    // To ignore `sslMode=REQUIRED` as unknown would be to connect in the clear.
+    if (name !== "sslmode" && /^ssl[-_]?mode$/i.test(name))
+      parts.set("sslmode", text.toLowerCase().replace(/(?<=^disable|^require)d$/, ""));
+    else if (text !== "" || !parts.has(name)) parts.set(decoded(name), text);
   }
   return parts;
 }
