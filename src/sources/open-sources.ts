@@ -28,6 +28,8 @@ export interface Sources {
   /** Undefined when the configuration does not bind the name to one database. */
   get(name: string): Source | undefined;
   capabilitiesOf(name: string): Capabilities | undefined;
+  /** Says that a request may run this long, so that no server ends its statements sooner. */
+  allowTime(ms: number): void;
   /** Sets who hears the warnings. The first come from `check`. */
   onWarning(listener: SourceWarning): void;
   /** Finds what is wrong with the sources' settings, and fills the embedded ones. It asks no server. */
@@ -61,7 +63,7 @@ function databaseAt(
   name: string,
   template: string,
   settings: SourceConfig,
-  surroundings: Pick<DriverSettings, "directory" | "switches" | "statementTimeoutMs"> & {
+  surroundings: Pick<DriverSettings, "directory" | "switches" | "longestRequestMs"> & {
     readonly warn: SourceWarning;
   },
   label = name,
@@ -91,12 +93,13 @@ export function openSources(
   { config, directory }: Pick<Model, "config" | "directory">,
   previous?: Sources,
 ): Sources {
+  let longestRequestMs = config.limits.timeoutMs;
   let listener: SourceWarning | undefined;
   const warn: SourceWarning = (source, message) => listener?.(source, message);
   const surroundings = {
     directory,
     switches: switchesOf(config),
-    statementTimeoutMs: config.limits.timeoutMs,
+    longestRequestMs: () => longestRequestMs,
     warn,
   };
   const sources = new Map<string, ReplicaSet>();
@@ -206,6 +209,7 @@ export function openSources(
     embedded,
     get,
     capabilitiesOf: (name) => (get(name) ?? choosingOf(name))?.capabilities,
+    allowTime: (ms) => void (longestRequestMs = Math.max(longestRequestMs, ms)),
     onWarning: (given) => void (listener = given),
     check,
     async connect() {

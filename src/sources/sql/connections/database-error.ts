@@ -4,6 +4,7 @@ import { propertyOf, type Fault } from "./driver.js";
 
 /** The server's own message can quote SQL and data, so callers get these instead. It stays in `cause`. */
 const REPORTS: Readonly<Record<Exclude<Fault, "unavailable">, readonly [code: string, what: string]>> = {
+  readOnly: ["SOURCE_UNAVAILABLE", "is read-only, and has refused a write"],
   timeout: ["TIMEOUT", "cancelled a statement"],
   tooManyRows: [
     "LIMIT_EXCEEDED",

@@ -14,6 +14,7 @@ import {
 } from "./driver.js";
 import type { Pool } from "./pool.js";
 import { ConnectionLost, type PooledConnection } from "./pooled-connection.js";
+import { PATIENCE_MS } from "./times.js";
 import type { TransactionCommands } from "./transaction-commands.js";
 
 /** Runs SQL on a pool of connections. Every cell is the database's own text for it, or null. */
@@ -60,7 +61,7 @@ export class Database {
     const { begin, end } = this.commands.readOnly;
     return untilAborted(signal, async () => {
       const connection = await this.begin(begin, signal);
-      connection.hasRunUserCode = connection.forbidsWrites = true;
+      connection.hasRunUserCode = true;
       if (!signal) connection.patienceMs = 0;
       const forget = cancelOnAbort(signal, () => connection.cancel());
       const run: RunQuery = (query) => {
@@ -126,12 +127,14 @@ export class Database {
     if (!this.driver.isInProcess) await this.pool.close();
   }
 
-  /** The error for the caller. It also retires the connections that the failure shows to be unfit. */
-  failure(connection: PooledConnection, cause: unknown): DatabaseError {
-    const fault = this.faultOf(cause);
+  /**
+   * The error for the caller. It also retires the connections that the failure shows to be unfit. Without `mayWrite`,
+   * a refused write is the statement's fault, and says nothing about the server.
+   */
+  failure(connection: PooledConnection, cause: unknown, mayWrite = false): DatabaseError {
+    const fault = mayWrite && this.driver.isReadOnly?.(cause) ? "readOnly" : this.faultOf(cause);
     if (fault === "unavailable") connection.lose(cause);
-    else if (fault === "schemaChanged" || (!connection.forbidsWrites && this.driver.isReadOnly?.(cause)))
-      this.pool.renew();
+    else if (fault === "schemaChanged" || fault === "readOnly") this.pool.renew();
     return new DatabaseError(this.source, fault, cause);
   }
 
@@ -148,7 +151,7 @@ export class Database {
     const connection = await this.acquire(signal);
     const forget = cancelOnAbort(signal, () => connection.cancel());
     // A second attempt has longer, as a balancer can make a slow statement look like a silent connection.
-    if (!signal) connection.patienceMs = mayRepeat ? 0 : this.pool.times.idleMs;
+    if (!signal) connection.patienceMs = mayRepeat ? 0 : PATIENCE_MS;
     try {
       return signal?.aborted ? [] : await send(connection);
     } catch (cause) {

@@ -73,6 +73,7 @@ export class TooManyRows extends Error {}
 /** What went wrong, in terms that every database shares. */
 export type Fault =
   | "unavailable"
+  | "readOnly"
   | "timeout"
   | "tooManyRows"
   | "divisionByZero"

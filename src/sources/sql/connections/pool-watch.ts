@@ -1,10 +1,10 @@
 import type { PoolCounts } from "../../source.js";
 import { CONNECT_TIMEOUT_MS } from "./driver.js";
 import type { ConnectionHome, PooledConnection } from "./pooled-connection.js";
+import { PATIENCE_MS, TRUST_MS } from "./times.js";
 
 /** The part of `Pool` that its watch uses. */
 interface WatchedPool extends ConnectionHome {
-  readonly times: { readonly trustMs: number; readonly idleMs: number };
   readonly connections: readonly PooledConnection[];
   readonly isFull: boolean;
   counts(): PoolCounts;
@@ -18,7 +18,7 @@ interface WatchedPool extends ConnectionHome {
  * so the server is asked, on a spare connection, whether it is at work on them.
  */
 export class PoolWatch {
-  private probe: Promise<boolean> | undefined;
+  private probe: { readonly since: number; readonly answer: Promise<boolean> } | undefined;
   private askedAt = 0;
 
   constructor(
@@ -26,22 +26,26 @@ export class PoolWatch {
     private readonly ping: string,
   ) {}
 
-  /** Whether a statement would be answered, once it has had its turn. Callers share one attempt. */
+  /** Whether a statement would be answered, once it has had its turn. Callers share an attempt, unless it hangs. */
   answers(): Promise<boolean> {
-    return (this.probe ??= this.ask()
+    const { pool } = this;
+    const since = performance.now();
+    if (this.probe && since - this.probe.since < TRUST_MS) return this.probe.answer;
+    const answer: Promise<boolean> = this.ask()
       .then(
         () => true,
-        (error: unknown) =>
-          this.pool.driver.isAtConnectionLimit?.(error) === true && this.pool.counts().used > 0,
+        (error: unknown) => pool.driver.isAtConnectionLimit?.(error) === true && pool.counts().used > 0,
       )
-      .finally(() => (this.probe = undefined)));
+      .finally(() => this.probe?.answer === answer && (this.probe = undefined));
+    this.probe = { since, answer };
+    return answer;
   }
 
   private async ask(): Promise<void> {
     const { pool } = this;
     if (pool.isFull) return pool.driver.isInProcess ? undefined : this.examine();
     const connection = await pool.acquire(AbortSignal.timeout(CONNECT_TIMEOUT_MS));
-    await connection.orDestroy(connection.command([this.ping]), pool.times.trustMs);
+    await connection.orDestroy(connection.command([this.ping]), TRUST_MS);
     const { isDestroyed } = connection;
     void connection.release();
     // The pool checks or replaces its other connections before it lends one.
@@ -55,13 +59,13 @@ export class PoolWatch {
     const overdue = this.overdue();
     const isQueued = pool.counts().waiting > 0;
     if (!overdue.some(({ patienceMs }) => isQueued || patienceMs !== undefined)) return;
-    if (now - this.askedAt < pool.times.trustMs) return;
+    if (now - this.askedAt < TRUST_MS) return;
     this.askedAt = now;
     this.examine().catch(() => this.overdue().forEach((connection) => this.judge(connection, undefined)));
   }
 
   private overdue(): PooledConnection[] {
-    const before = performance.now() - this.pool.times.trustMs;
+    const before = performance.now() - TRUST_MS;
     return this.pool.connections.filter(({ sentAt }) => sentAt !== undefined && sentAt < before);
   }
 
@@ -84,7 +88,7 @@ export class PoolWatch {
   private judge(connection: PooledConnection, isAtWork: false | undefined): void {
     const { sentAt = 0, patienceMs } = connection;
     const waited = performance.now() - sentAt;
-    if (patienceMs !== undefined && waited > (isAtWork === false ? patienceMs : this.pool.times.idleMs))
+    if (patienceMs !== undefined && waited > (isAtWork === false ? patienceMs : PATIENCE_MS))
       connection.lose(new Error("it did not answer in time"));
     else if (isAtWork === false) this.pool.writeOff(connection);
   }

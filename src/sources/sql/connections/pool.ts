@@ -3,19 +3,9 @@ import type { PoolCounts } from "../../source.js";
 import { untilAborted } from "./aborts.js";
 import { CONNECT_TIMEOUT_MS, type Driver } from "./driver.js";
 import { PoolWatch } from "./pool-watch.js";
-import { ANSWER_TIMEOUT_MS, PooledConnection, type ConnectionHome } from "./pooled-connection.js";
+import { PooledConnection, type ConnectionHome } from "./pooled-connection.js";
+import { ANSWER_TIMEOUT_MS, LIFETIME_MS, MAX_IDLE_MS, MAX_WAIT_MS, TRUST_MS } from "./times.js";
 
-export interface PoolTimes {
-  /** A connection that has not answered for this long is checked before it is lent, and has as long to answer. */
-  readonly trustMs: number;
-  readonly idleMs: number;
-  /** Less up to a fifth, so that connections that were opened together do not all close together. */
-  readonly lifetimeMs: number;
-  /** For a connection of a pool that is busy. */
-  readonly waitMs: number;
-}
-
-const USUAL_TIMES: PoolTimes = { trustMs: 1000, idleMs: 30_000, lifetimeMs: 1_800_000, waitMs: 60_000 };
 const CLOSED = "it has been closed";
 
 interface Waiter {
@@ -36,6 +26,7 @@ export class Pool implements ConnectionHome {
   private waiters: Waiter[] = [];
   private readonly attempts = new Set<AbortController>();
   private opening = 0;
+  private attemptedAt = 0;
   private checking = 0;
   private doubtedAt = 0;
   /** The server has refused a further connection, so none is tried until the next sweep. */
@@ -49,7 +40,6 @@ export class Pool implements ConnectionHome {
     readonly driver: Driver,
     readonly size: number,
     private readonly ping: string,
-    readonly times = USUAL_TIMES,
   ) {
     this.watch = new PoolWatch(this, ping);
   }
@@ -65,7 +55,6 @@ export class Pool implements ConnectionHome {
 
   async takeBack(connection: PooledConnection): Promise<void> {
     connection.patienceMs = undefined;
-    connection.forbidsWrites = false;
     if (connection.hasRunUserCode && !connection.isRetired) {
       await connection.orDestroy(this.reset(connection));
       connection.hasRunUserCode = false;
@@ -143,7 +132,7 @@ export class Pool implements ConnectionHome {
     return { used: this.members.size - free, free, waiting: this.waiters.length };
   }
 
-  /** Statements get `trustMs` to end, and as long again to be cancelled. What is then open is destroyed. */
+  /** Statements get a second to end, and as long again to be cancelled. What is then open is destroyed. */
   close(): Promise<void> {
     return (this.closing ??= this.drain());
   }
@@ -154,11 +143,11 @@ export class Pool implements ConnectionHome {
     clearInterval(this.sweeper);
     for (const { reject } of this.waiters.splice(0)) reject(new Error(CLOSED));
     this.renew();
-    await within(this.times.trustMs, emptied).catch(() => undefined);
+    await within(TRUST_MS, emptied).catch(() => undefined);
     const cancelled = all().map(
       (each) => each.cancelling ?? (each.sentAt === undefined ? undefined : each.cancel()),
     );
-    await within(this.times.trustMs, Promise.all(cancelled.filter((each) => each !== undefined))).catch(
+    await within(TRUST_MS, Promise.all(cancelled.filter((each) => each !== undefined))).catch(
       () => undefined,
     );
     for (const connection of all()) connection.destroy(CLOSED);
@@ -181,13 +170,13 @@ export class Pool implements ConnectionHome {
 
   private isTrusted({ answeredAt }: PooledConnection): boolean {
     if (this.driver.isInProcess) return true;
-    return answeredAt > this.doubtedAt && performance.now() - answeredAt < this.times.trustMs;
+    return answeredAt >= this.doubtedAt && performance.now() - answeredAt < TRUST_MS;
   }
 
   private async check(connection: PooledConnection): Promise<void> {
     const started = performance.now();
     this.checking++;
-    await connection.orDestroy(connection.command([this.ping]), this.times.trustMs);
+    await connection.orDestroy(connection.command([this.ping]), TRUST_MS);
     this.checking--;
     // Each of the others could take as long to prove dead.
     if (connection.isDestroyed)
@@ -197,15 +186,13 @@ export class Pool implements ConnectionHome {
   }
 
   private async grow(): Promise<void> {
-    const started = performance.now();
+    const started = (this.attemptedAt = performance.now());
     this.opening++;
-    this.sweeper ??= setInterval(() => this.sweep(), this.times.trustMs / 2).unref();
+    this.sweeper ??= setInterval(() => this.sweep(), TRUST_MS / 2).unref();
     try {
       const connection = await this.connect();
       this.opening--;
-      this.members.add(connection);
-      if (this.closing || connection.isDestroyed) connection.destroy(CLOSED);
-      else this.idle.push(connection);
+      this.admit(connection);
     } catch (error) {
       this.opening--;
       const isAtLimit = this.driver.isAtConnectionLimit?.(error) === true;
@@ -215,6 +202,28 @@ export class Pool implements ConnectionHome {
       for (const { reject } of this.waiters.splice(0, unserved)) reject(error);
     }
     this.serve();
+  }
+
+  /** Attempts that began while the server was silent may never end, though it is back. So one more is made beside them. */
+  private tryAgain(): void {
+    this.attemptedAt = performance.now();
+    this.connect().then(
+      (connection) => {
+        this.admit(connection);
+        this.serve();
+      },
+      () => undefined,
+    );
+  }
+
+  private admit(connection: PooledConnection): void {
+    if (this.closing || connection.isDestroyed) return connection.destroy(CLOSED);
+    if (this.members.size >= this.size) {
+      this.outsiders.add(connection);
+      return void this.dismiss(connection);
+    }
+    this.members.add(connection);
+    this.idle.push(connection);
   }
 
   private connect(): Promise<PooledConnection> {
@@ -230,7 +239,7 @@ export class Pool implements ConnectionHome {
         retire: () => void (connection && (connection.isRetired = true)),
       });
       if (signal.aborted) this.driver.destroy(raw);
-      const lifetime = this.times.lifetimeMs * (1 - Math.random() / 5);
+      const lifetime = LIFETIME_MS * (1 - Math.random() / 5);
       return (connection = new PooledConnection(this, raw, performance.now() + lifetime));
     });
   }
@@ -245,26 +254,28 @@ export class Pool implements ConnectionHome {
     connection.isRetired = true;
     await connection.cancelling;
     if (connection.isDestroyed) return;
-    await within(this.times.trustMs, this.driver.close(connection.raw)).catch(() => undefined);
+    await within(TRUST_MS, this.driver.close(connection.raw)).catch(() => undefined);
     connection.destroy(CLOSED);
   }
 
   private sweep(): void {
     const now = performance.now();
-    const { idleMs, waitMs } = this.times;
     const isSpent = (each: PooledConnection): boolean =>
-      each.isRetired || now > each.expiresAt || now - each.answeredAt > idleMs;
+      each.isRetired || now > each.expiresAt || now - each.answeredAt > MAX_IDLE_MS;
     const spent = this.idle.filter(isSpent);
     this.idle = this.idle.filter((each) => !spent.includes(each));
     for (const connection of spent) void this.dismiss(connection);
     this.waiters = this.waiters.filter(({ since, signal, reject }) => {
-      if (!signal?.aborted && now - since < waitMs) return true;
+      if (!signal?.aborted && now - since < MAX_WAIT_MS) return true;
       reject(signal?.reason ?? new Error("no connection came free in time"));
       return false;
     });
     this.isHeldBack = false;
     this.serve();
-    if (!this.driver.isInProcess) this.watch.sweep();
+    if (!this.driver.isInProcess) {
+      if (this.waiters.length > 0 && this.opening > 0 && now - this.attemptedAt >= TRUST_MS) this.tryAgain();
+      this.watch.sweep();
+    }
     if (this.members.size + this.opening > 0) return;
     clearInterval(this.sweeper);
     this.sweeper = undefined;

@@ -1,8 +1,6 @@
 import { within } from "../../../common/within.js";
 import { CONNECT_TIMEOUT_MS, type Driver, type Query, type TextRow } from "./driver.js";
-
-/** How long a server has for what takes it no work: to stop a statement, roll back, or reset a session. */
-export const ANSWER_TIMEOUT_MS = 2000;
+import { ANSWER_TIMEOUT_MS } from "./times.js";
 
 /** What a connection needs from its pool. */
 export interface ConnectionHome {
@@ -21,8 +19,6 @@ export class PooledConnection {
   isRetired = false;
   /** A routine or hand-written SQL has run, so the session is reset before anyone else gets it. */
   hasRunUserCode = false;
-  /** Its user has made it read-only, so a refused write says nothing about the server. */
-  forbidsWrites = false;
   /**
    * Set for a read that no request's deadline would end, such as that of the catalog: how long it waits before it is
    * cut off, unless the server is known to be at work on it.

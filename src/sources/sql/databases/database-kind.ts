@@ -40,8 +40,8 @@ export interface DriverSettings
   /** The dataspace's folder, from which relative paths start. */
   readonly directory: string;
   readonly switches: Switches;
-  /** The time that a request has, and so the longest that a statement is of use. Absent outside a gateway. */
-  readonly statementTimeoutMs?: number;
+  /** The longest time that any request has been given so far, and so that a statement is of use. Absent outside a gateway. */
+  readonly longestRequestMs?: () => number;
   /** Tells the operator something, as a warning that names the source. The same text is written only once. */
   readonly log: (message: string) => void;
 }

@@ -1,7 +1,8 @@
 import { within } from "../../../common/within.js";
 import type { Database } from "../connections/database.js";
 import type { Query, TextRow } from "../connections/driver.js";
-import { ANSWER_TIMEOUT_MS, type PooledConnection } from "../connections/pooled-connection.js";
+import type { PooledConnection } from "../connections/pooled-connection.js";
+import { ANSWER_TIMEOUT_MS } from "../connections/times.js";
 import { violation } from "./violations.js";
 import type { WriteDialect } from "./write-dialect.js";
 
@@ -32,27 +33,21 @@ export class HeldConnection {
   }
 
   /** `database` says which source the statement is for, when several share the connection. */
-  async run(query: Query, database = this.database): Promise<TextRow[]> {
+  async run(query: Query, database = this.database, mayWrite = true): Promise<TextRow[]> {
     if (this.broken) throw this.broken;
     try {
       const rows = await this.connection.execute(query, database.driver);
       if (!query.isCommand) this.isUnused = false;
       return rows;
     } catch (cause) {
-      throw this.failure(cause, database);
+      throw this.failure(cause, database, mayWrite);
     }
   }
 
   /** Runs a routine or hand-written SQL, whose session no other caller may inherit. */
-  async runUserCode(query: Query, database: Database, mayWrite: boolean): Promise<TextRow[]> {
-    if (this.broken) throw this.broken;
-    this.connection.hasRunUserCode = true;
-    this.connection.forbidsWrites = !mayWrite;
-    try {
-      return await this.run(query, database);
-    } finally {
-      this.connection.forbidsWrites = false;
-    }
+  runUserCode(query: Query, database: Database, mayWrite: boolean): Promise<TextRow[]> {
+    if (!this.broken) this.connection.hasRunUserCode = true;
+    return this.run(query, database, mayWrite);
   }
 
   async command(sql: string): Promise<void> {
@@ -101,10 +96,10 @@ export class HeldConnection {
     return (this.releasing ??= this.undo());
   }
 
-  private failure(cause: unknown, database: Database): Error {
+  private failure(cause: unknown, database: Database, mayWrite: boolean): Error {
     if (this.writes.refusalOf(cause)?.problem === "contention")
       return (this.broken ??= violation("contention", [], cause));
-    const error = database.failure(this.connection, cause);
+    const error = database.failure(this.connection, cause, mayWrite);
     const { fault } = error;
     if (fault === "unavailable" || fault === "timeout" || fault === "tooManyRows") this.broken ??= error;
     if (fault === "tooManyRows") this.needsCancel = true;

@@ -70,6 +70,7 @@ export class ServerTransaction {
       return reader
         .runRoutine(call, context, (work) => work(run))
         .catch((error: unknown) => {
+          if (error instanceof DatabaseError && error.fault === "readOnly") throw error;
           throw failureOf(call.routine.label, this.explained(error, []), reader.options.routines);
         });
     });

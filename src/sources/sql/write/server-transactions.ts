@@ -1,6 +1,6 @@
-import { DataspaceError } from "../../../common/errors.js";
 import { inDoubt, PartialCommit } from "../../write-errors.js";
 import { onAbort } from "../connections/aborts.js";
+import { DatabaseError } from "../connections/database-error.js";
 import { ServerTransaction } from "./server-transaction.js";
 import type { WritableSource } from "./writable-source.js";
 
@@ -131,7 +131,7 @@ export class ServerTransactions {
       try {
         await transaction.commit();
       } catch (cause) {
-        const isLost = isSent && cause instanceof DataspaceError && cause.code === "SOURCE_UNAVAILABLE";
+        const isLost = isSent && cause instanceof DatabaseError && cause.fault === "unavailable";
         const doubtful = isLost ? transaction.written : [];
         const failed = names(writers.slice(isLost ? index + 1 : index));
         if (index > 0) throw new PartialCommit(names(writers.slice(0, index)), failed, cause, doubtful);

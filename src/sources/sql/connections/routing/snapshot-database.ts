@@ -26,7 +26,7 @@ export class SnapshotDatabase extends Database {
   }
 
   override readOnly<T>(work: (run: RunQuery) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-    this.connection.hasRunUserCode = this.connection.forbidsWrites = true;
+    this.connection.hasRunUserCode = true;
     return untilAborted(signal, () => this.turns.take(() => work((query) => this.perform(query, signal))));
   }
 

@@ -57,11 +57,13 @@ async function runToItsEnd(
   signal: AbortSignal | undefined,
 ): Promise<TextRow[]> {
   const connection = await acquireUnlessAborted(database, signal);
+  // Nothing has been sent, so the outcome is not in doubt.
+  if (connection.isDestroyed) throw new Refused();
   const forget = cancelOnAbort(signal, () => connection.cancel());
   try {
     return await connection.execute(query, database.driver);
   } catch (cause) {
-    const failure = database.failure(connection, cause);
+    const failure = database.failure(connection, cause, true);
     const { fault } = failure;
     const error = signal?.aborted ? (signal.reason as DataspaceError) : failure;
     if (fault === "unavailable") throw inDoubt(error);
