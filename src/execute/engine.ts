@@ -88,6 +88,7 @@ export class Engine {
     });
     const session = new Session(evaluator, readerOf, trace, access, options.observer, cache);
     const limits = { ...this.model.config.limits, ...options.limits };
+    this.sources.allowTime(options.timeoutMs ?? limits.timeoutMs);
     return new EngineRequest(this.model, evaluator.createRun({ ...options, limits, session }), reads);
   }
 

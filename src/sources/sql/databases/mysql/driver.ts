@@ -1,174 +1,100 @@
-import type { Socket } from "node:net";
-import { createConnection, type Connection, type FieldPacket, type ResultSetHeader } from "mysql2";
-import type { TimeZone } from "../../../../common/time-zone.js";
 import { zoneOf } from "../../../../dataspace/config/settings/conventions.js";
-import { offsetText } from "../../../../xsd/values/moment-text.js";
-import {
-  propertyOf,
-  rowCollector,
-  type ConnectionHooks,
-  type Driver,
-  type Fault,
-  type Query,
-  type TextRow,
-} from "../../connections/driver.js";
-import { defaultSchemaOf, named } from "../../connections/session-conventions.js";
+import { CONNECT_TIMEOUT_MS, type Driver } from "../../connections/driver.js";
+import { defaultSchemaOf } from "../../connections/session-conventions.js";
 import type { DriverSettings } from "../database-kind.js";
-import { mysqlColumn } from "./result-columns.js";
+import { warnOfIgnoredParameters } from "../ignored-parameters.js";
+import { cancelStatement, isAtWork } from "./cancel.js";
+import { cut } from "./client.js";
+import { faultOf, isAtConnectionLimit, isReadOnly } from "./faults.js";
+import { logIn, loginOf } from "./log-in.js";
+import { Session, type SessionRules } from "./session.js";
+import { parseMysqlUrl, type Address } from "./url.js";
 
-/** The server allows 16,382 prepared statements to all of its clients together. */
-const PREPARED_PER_CONNECTION = 200;
+/** The last host's time ends before the pool's, so that a connection to an earlier one can still be used. */
+const MARGIN_MS = 100;
 
-/**
- * Fixes every setting that changes a result, and makes room for long sort keys and many bound keys. MariaDB
- * alone reads the comment: its cache of subquery results would take `a` and `A` for one value, and it would
- * prefer hash joins to indexes that are far quicker.
- */
-const SESSION = `SET NAMES utf8mb4,
-  time_zone = '+00:00',
-  sql_mode = 'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO',
-  sql_select_limit = 18446744073709551615,
-  sql_big_selects = 1,
-  sql_auto_is_null = 0,
-  div_precision_increment = 30,
-  max_sort_length = 65540,
-  sort_buffer_size = GREATEST(@@sort_buffer_size, 16777216),
-  tmp_table_size = GREATEST(@@tmp_table_size, 134217728),
-  max_heap_table_size = GREATEST(@@max_heap_table_size, 134217728)
-  /*M! , optimizer_switch = 'subquery_cache=off', join_cache_level = 2, default_regex_flags = '' */`;
-
-const FAULTS: readonly (readonly [Fault, readonly number[]])[] = [
-  ["unavailable", [1040, 1044, 1045, 1049, 1053, 1152, 1927, 4031]],
-  ["timeout", [1317, 1969, 3024]],
-  ["divisionByZero", [1365]],
-  ["overflow", [1264, 1690]],
-  ["invalidValue", [1292, 1366, 1525]],
-  ["invalidPattern", [1139]],
-  ["schemaChanged", [1054, 1146]],
-  ["denied", [1142, 1143]],
-];
-
-function faultOf(error: unknown): Fault {
-  if (propertyOf(error, "fatal") === true) return "unavailable";
-  const number = Number(propertyOf(error, "errno"));
-  return FAULTS.find(([, numbers]) => numbers.includes(number))?.[0] ?? "other";
-}
-
-function numberText(value: number): string {
-  return Object.is(value, -0) ? "-0" : String(value);
-}
-
-/** The binary protocol gives small integers and doubles as numbers, which hold them exactly. */
-function toText(rows: (string | number | Buffer | null)[][], bytes: "utf8" | "hex"): TextRow[] {
-  for (const row of rows) {
-    for (let index = 0; index < row.length; index++) {
-      const cell = row[index];
-      if (cell === null || cell === undefined || typeof cell === "string") continue;
-      row[index] = typeof cell === "number" ? numberText(cell) : cell.toString(bytes);
-    }
+/** The first server that takes writes, or else the first that answers: an old primary may be back as a replica. */
+async function firstWritable(
+  addresses: readonly Address[],
+  open: (address: Address) => Promise<Session>,
+): Promise<Session> {
+  let found: Session | undefined;
+  const failures: unknown[] = [];
+  for (const address of addresses) {
+    const session = await open(address).catch((error: unknown) => void failures.push(error));
+    if (!session) continue;
+    const [kept, spare] = found && session.isReadOnly ? [found, session] : [session, found];
+    spare?.client.end(() => cut(spare.client));
+    found = kept;
+    if (!found.isReadOnly) break;
   }
-  return rows as TextRow[];
+  if (!found) throw failures[0];
+  return found;
 }
 
-/** A statement that selects nothing gives one row: how many it matched, and its auto-increment value. */
-function rowOf(result: TextRow | ResultSetHeader): TextRow {
-  return Array.isArray(result) ? result : [String(result.affectedRows), String(result.insertId)];
-}
-
-function execute(
-  connection: Connection,
-  { sql, values, isCommand, isOneOff, onResult, maxRows = Infinity }: Query,
-): Promise<TextRow[]> {
-  return new Promise((resolve, reject) => {
-    const rows: TextRow[] = [];
-    const collect = rowCollector(rows, maxRows, reject);
-    // A statement without a callback is not told that its connection is lost.
-    connection.once("error", reject);
-    const options = { sql, rowsAsArray: true };
-    (isCommand ? connection.query(sql) : connection.execute(options, values as TextRow))
-      .on(
-        "fields",
-        (fields: FieldPacket[] | undefined) => fields && onResult?.(fields.map(mysqlColumn), rows.length),
-      )
-      .on("result", (result: unknown) => {
-        if (!onResult || Array.isArray(result)) collect(rowOf(result as TextRow | ResultSetHeader));
-      })
-      .on("error", reject)
-      .on("end", () => {
-        connection.off("error", reject);
-        if (isOneOff) connection.unprepare(options as unknown as string);
-        resolve(toText(rows, onResult ? "hex" : "utf8"));
-      });
-  });
-}
-
-const offsets = new WeakMap<Connection, number>();
-
-/** A server need not have the rules of zones, so the session is given the offset, and the next when it changes. */
-async function followZone(connection: Connection, zone: TimeZone): Promise<void> {
-  const offset = zone.currentOffset();
-  if (offsets.get(connection) === offset) return;
-  await execute(connection, { sql: `SET time_zone = '${offsetText(offset)}'`, values: [], isCommand: true });
-  offsets.set(connection, offset);
-}
-
-/** A default schema that is missing is left for `TableFinder` to report. */
-async function setUp(connection: Connection, schema: string | undefined): Promise<void> {
-  await connection.promise().query(SESSION);
-  if (schema === undefined) return;
-  const schemas = await execute(connection, { sql: "SHOW DATABASES", values: [], isOneOff: true });
-  const found = named(schema, schemas, ([name]) => name)[0]?.[0];
-  if (found) await connection.promise().query(`USE \`${found.replaceAll("`", "``")}\``);
-}
-
-function destroy(connection: Connection): void {
-  connection.destroy();
-  // mysql2 only ends its half of the socket, which a silent server would keep open.
-  (connection as Connection & { stream: Socket }).stream.destroy();
-}
-
-export function mysqlDriver(url: string, settings: DriverSettings): Driver<Connection> {
-  const zone = zoneOf(settings);
-  async function connect({ signal, onLost }: Omit<ConnectionHooks, "retire">): Promise<Connection> {
-    const connection = createConnection({
-      uri: url,
-      charset: "utf8mb4",
-      connectTimeout: 0,
-      maxPreparedStatements: PREPARED_PER_CONNECTION,
-      supportBigNumbers: true,
-      bigNumberStrings: true,
-      dateStrings: true,
-      jsonStrings: true,
-    });
-    connection.on("error", onLost);
-    signal.addEventListener("abort", () => destroy(connection));
-    try {
-      await connection.promise().connect();
-      await setUp(connection, defaultSchemaOf(settings));
-      return connection;
-    } catch (error) {
-      destroy(connection);
-      throw error;
-    }
+/** Runs `work` with a signal that is also aborted after `ms`. */
+async function hurried<T>(
+  ms: number,
+  signal: AbortSignal,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const late = new AbortController();
+  const timer = setTimeout(() => late.abort(new Error("the connection timed out")), ms);
+  try {
+    return await work(AbortSignal.any([signal, late.signal]));
+  } finally {
+    clearTimeout(timer);
   }
+}
+
+export function mysqlDriver(text: string, settings: DriverSettings): Driver<Session> {
+  const { source, longestRequestMs } = settings;
+  const url = parseMysqlUrl(text, source);
+  warnOfIgnoredParameters(settings, url.ignored);
+  const login = loginOf(url, settings);
+  const rules: SessionRules = {
+    zone: zoneOf(settings),
+    defaultSchema: defaultSchemaOf(settings),
+    longestRequestMs,
+  };
+  let { addresses } = url;
+  const hostMs = url.connectTimeoutMs ?? CONNECT_TIMEOUT_MS / addresses.length;
+  const sessions = new Set<Session>();
+
+  function closePrepared(): boolean {
+    const holders = [...sessions].filter(({ client }) => client._statements.size > 0);
+    for (const { client } of holders) client._statements.clear();
+    return holders.length > 0;
+  }
+
   return {
-    connect,
-    execute: zone
-      ? (connection, query) => followZone(connection, zone).then(() => execute(connection, query))
-      : execute,
-    async cancel({ threadId }, signal) {
-      const spare = await connect({ signal, onLost: () => undefined });
-      try {
-        await spare.promise().query("KILL QUERY ?", [threadId]);
-        await spare.promise().end();
-      } finally {
-        destroy(spare);
-      }
+    connectTimeoutMs: hostMs * addresses.length + MARGIN_MS,
+    async connect({ signal, onLost }) {
+      const session = await firstWritable(addresses, (address) =>
+        hurried(hostMs, signal, (sooner) =>
+          logIn(login, address, sooner, (client) => new Session(client, address, rules).setUp()),
+        ),
+      );
+      // The next connection need not wait for a host that is down.
+      addresses = [...new Set([session.address, ...url.addresses])];
+      session.client.on("error", onLost);
+      sessions.add(session);
+      return session;
     },
-    reset: () => Promise.resolve(false),
-    close: (connection) => connection.promise().end(),
-    destroy,
+    execute: (session, query) => session.run(query, closePrepared),
+    cancel: (session, signal) => cancelStatement(session, login, sessions, signal),
+    reset: (session) => session.reset(),
+    close(session) {
+      sessions.delete(session);
+      return session.client.promise().end();
+    },
+    destroy(session) {
+      sessions.delete(session);
+      cut(session.client);
+    },
+    isAtWork,
+    isAtConnectionLimit,
+    isReadOnly,
     faultOf,
-    isReadOnly: (error) => [1290, 1792, 1836].includes(Number(propertyOf(error, "errno"))),
   };
 }
