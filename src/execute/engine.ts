@@ -1,4 +1,5 @@
 import { AccessPolicy } from "../access/access-policy.js";
+import type { Caller } from "../access/caller.js";
 import { Catalogs } from "../catalog/catalogs.js";
 import { DataspaceError } from "../common/errors.js";
 import type { Model } from "../dataspace/model/model.js";
@@ -9,6 +10,8 @@ import type { Selection } from "../plan/selection.js";
 import type { Capabilities } from "../plan/statement.js";
 import { openSources, type Sources } from "../sources/open-sources.js";
 import type { Reader } from "../sources/request-reads.js";
+import { RequestSessions } from "../sources/sessions/request-sessions.js";
+import { readerWithSessions, transactionWithSessions } from "../sources/sessions/with-sessions.js";
 import type { Source } from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import { Evaluator } from "../xquery/evaluate/evaluator.js";
@@ -43,6 +46,7 @@ export class Engine {
   readonly planOptions: PlanOptions;
   private readonly evaluators = new WeakMap<Restrictions | Engine, Evaluator<Session>>();
   private readonly caller = new FunctionCaller((selection) => this.plan(selection));
+  private readonly hasSessions: boolean;
   private inferred: Facts | undefined;
 
   constructor(
@@ -51,6 +55,7 @@ export class Engine {
   ) {
     this.sources = openSources(model, inherit?.sources);
     this.files = fileSources(model);
+    this.hasSessions = [...model.config.sources.values()].some(({ session }) => session);
     this.planOptions = {
       pushdown,
       capabilitiesOf: (name) =>
@@ -78,13 +83,18 @@ export class Engine {
     const evaluator = this.evaluatorFor(access.restrictions);
     const choices = this.sources.choices(options);
     const reads = this.sources.reads(choices);
-    const traced = (reader: Reader): Reader => trace?.watch(reader) ?? reader;
-    const readerOf = (name: string): Reader => traced(reads.readerOf(name) ?? this.sourceNamed(name));
+    const sessions = this.sessionsOf(options.caller);
+    const wrapped = (source: Reader): Reader => {
+      const reader = sessions ? readerWithSessions(source, sessions) : source;
+      return trace?.watch(reader) ?? reader;
+    };
+    const readerOf = (name: string): Reader => wrapped(reads.readerOf(name) ?? this.sourceNamed(name));
     const cache = new RequestCache<Session>({
       shared: this.cache,
       currentData: options.currentData ?? false,
       choices,
-      primaryOf: (name) => traced(reads.latestOf(name) ?? this.sourceNamed(name)),
+      sessions,
+      primaryOf: (name) => wrapped(reads.latestOf(name) ?? this.sourceNamed(name)),
     });
     const session = new Session(evaluator, readerOf, trace, access, options.observer, cache);
     const limits = { ...this.model.config.limits, ...options.limits };
@@ -98,8 +108,10 @@ export class Engine {
   }
 
   /** Begins a transaction on the databases that the request chooses. */
-  transaction({ choices }: EngineRequest): Transaction {
-    const transaction = this.sources.transaction(choices);
+  transaction({ choices, access }: EngineRequest): Transaction {
+    const sessions = this.sessionsOf(access.caller);
+    const plain = this.sources.transaction(choices);
+    const transaction = sessions ? transactionWithSessions(plain, sessions) : plain;
     // With Redis, writes invalidate even if nothing is cached here: another gateway may cache what they change.
     const { cached, config } = this.model;
     return cached.size > 0 || config.cache.redis
@@ -115,6 +127,10 @@ export class Engine {
   async close(): Promise<void> {
     await this.sources.close();
     await this.cache.store.close();
+  }
+
+  private sessionsOf(caller: Caller | undefined): RequestSessions | undefined {
+    return this.hasSessions ? new RequestSessions(this.model.config, caller) : undefined;
   }
 
   private evaluatorFor(restrictions: Restrictions | undefined): Evaluator<Session> {

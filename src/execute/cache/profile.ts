@@ -26,6 +26,8 @@ export interface Profile {
   readonly fingerprint: string;
   /** The sources with `choose` that it can read. Each combination of their choices has results of its own. */
   readonly choosing: readonly string[];
+  /** The sources with `session` that it can read. Callers share its results only if their sessions there are equal. */
+  readonly withSession: readonly string[];
   /** The tags of its entries, given a choice for each source in `choosing`. */
   readonly tagsFor: (choices: readonly string[]) => readonly string[];
   readonly types: TypeTable;
@@ -88,6 +90,9 @@ export function profileOf(model: Model, start: DataFunction): Profile {
       isPrivate && randomUUID(),
     ]),
     choosing,
+    withSession: [...new Set([...chosen, ...fixed].map(sourceOf))].filter(
+      (source) => model.config.sources.get(source)?.session,
+    ),
     tagsFor: (choices) =>
       choosing.length === 0
         ? tags

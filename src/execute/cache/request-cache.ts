@@ -3,6 +3,7 @@ import { required } from "../../common/errors.js";
 import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { RequestChoices } from "../../sources/choosing/request-choices.js";
 import type { Reader } from "../../sources/request-reads.js";
+import type { RequestSessions } from "../../sources/sessions/request-sessions.js";
 import type { MaybePromise, Sequence } from "../../xquery/item.js";
 import type { Flight, MissResult } from "./flight.js";
 import type { FunctionCache } from "./function-cache.js";
@@ -16,6 +17,7 @@ export interface CacheUse {
   /** Computes each result anew, and replaces its entry. */
   readonly currentData: boolean;
   readonly choices: RequestChoices | undefined;
+  readonly sessions: RequestSessions | undefined;
   /** Where misses read. A replica or a snapshot could show them rows from before their stamp. */
   readonly primaryOf: (source: string) => Reader;
 }
@@ -62,9 +64,9 @@ export class RequestCache<Session extends CachingSession<Session>> {
     args: readonly Sequence[],
     { ttlMs, run, compute }: Pick<CachedCall<Session>, "ttlMs" | "run" | "compute">,
   ): MaybePromise<Sequence> {
-    const { shared, choices } = this.use;
+    const { shared, choices, sessions } = this.use;
     const scope = run.session.cacheScope(callee);
-    const { fingerprint, choosing, tagsFor, types, needsIdentity, isRecursive, isPure } =
+    const { fingerprint, choosing, withSession, tagsFor, types, needsIdentity, isRecursive, isPure } =
       shared.profileOf(callee);
     const keepsParents = run.session.keepsParents || needsIdentity;
     // Equal nodes share a key, which is wrong for code that can tell them apart, such as by their parents.
@@ -73,6 +75,10 @@ export class RequestCache<Session extends CachingSession<Session>> {
     if (scope === undefined || tellsNodesApart || (isRecursive && this.isForMisses)) return compute(run);
     const encodedArgs = args.map((items) => encodeItems(items, types, false));
     if (encodedArgs.includes(undefined)) return compute(run);
+
+    const identities = withSession.length === 0 ? [] : sessions?.ofAll(withSession);
+    // A caller who is refused gets an error only if the call comes to read that source.
+    if (!identities) return compute(run);
 
     const chosen = choosing.flatMap((source) => choices?.made.get(source) ?? []);
     if (chosen.length < choosing.length) {
@@ -87,7 +93,7 @@ export class RequestCache<Session extends CachingSession<Session>> {
         );
     }
 
-    const key = digest([fingerprint, scope, keepsParents, encodedArgs, ...chosen]);
+    const key = digest([fingerprint, scope, keepsParents, encodedArgs, ...chosen, ...identities]);
     const known = this.results.get(key);
     if (known) {
       shared.counts.hits++;

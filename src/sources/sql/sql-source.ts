@@ -3,12 +3,19 @@ import { zoneOf } from "../../dataspace/config/settings/conventions.js";
 import type { Table } from "../../dataspace/model/table.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
 import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
-import type { ReadContext, RoutineCall, RoutineOutcome, Source, SourceRow } from "../source.js";
+import type {
+  CallerSession,
+  ReadContext,
+  RoutineCall,
+  RoutineOutcome,
+  Source,
+  SourceRow,
+} from "../source.js";
 import { DatabaseError } from "./connections/database-error.js";
 import type { Database } from "./connections/database.js";
-import type { Fault, RunQuery } from "./connections/driver.js";
+import { propertyOf, type Fault, type RunQuery } from "./connections/driver.js";
 import { capabilitiesOf } from "./print/capabilities.js";
-import type { DialectKind } from "./print/dialect.js";
+import type { CatalogColumn, DialectKind } from "./print/dialect.js";
 import { guessingZones, refuseTimesInText } from "./print/local-time.js";
 import type { Key, Keys } from "./print/parameters.js";
 import type { PrintedStatement } from "./print/print-statement.js";
@@ -112,7 +119,8 @@ export class SqlSource implements Source {
   }
 
   private async readChunks(statement: Statement, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
-    const prepared = this.shared.prepared.get(statement) ?? (await this.prepare(statement, keys));
+    const prepared =
+      this.shared.prepared.get(statement) ?? (await this.prepare(statement, keys, context.session));
     const chunks = keys.length === 1 ? [keys] : this.chunks(keys, prepared);
     if (chunks.length === 1) return this.run(prepared, keys, context);
     const results: SourceRow[][][] = [];
@@ -121,6 +129,7 @@ export class SqlSource implements Source {
       const groups = await this.run(prepared, chunk, {
         signal: context.signal,
         record: context.record,
+        session: context.session,
         maxRows,
       });
       for (const rows of groups) maxRows -= rows.length;
@@ -129,7 +138,11 @@ export class SqlSource implements Source {
     return results.flat();
   }
 
-  private async prepare(statement: Statement, keys: Keys): Promise<Prepared> {
+  private async prepare(
+    statement: Statement,
+    keys: Keys,
+    session: CallerSession | undefined,
+  ): Promise<Prepared> {
     const finder = await this.finder.get();
     const wanted = new Set<Table>();
     for (const root of [statement.relation, ...statement.outputs]) {
@@ -141,24 +154,32 @@ export class SqlSource implements Source {
     const subqueries = [...wanted].flatMap((table) => (table.statement ? table.name : []));
     const prepared: Prepared = { texts, subqueries };
     try {
-      for (const table of wanted) tables.set(table, await this.find(table, finder));
+      for (const table of wanted) tables.set(table, await this.find(table, finder, session));
       refuseTimesInText(statement, tables, dialect);
       texts.print(texts.maxKeys(keys), keys[0] ?? [], false);
     } catch (error) {
       // What is missing now may be there next time.
-      if (!(error instanceof SpeculationFailed)) this.finder.forget();
+      if (!(error instanceof SpeculationFailed) && propertyOf(error, "code") !== "FORBIDDEN")
+        this.finder.forget();
       throw error;
     }
     this.shared.prepared.set(statement, prepared);
     return prepared;
   }
 
-  private async find(table: Table, finder: TableFinder): Promise<CatalogTable> {
+  private async find(
+    table: Table,
+    finder: TableFinder,
+    session: CallerSession | undefined,
+  ): Promise<CatalogTable> {
     if (!table.statement) return finder.find(table);
     const database = await this.database.get();
-    return finder.derived(table, () =>
-      describeSubquery(table, finder.dialect, database, this.options.routines),
-    );
+    const describe = (): Promise<CatalogColumn[]> =>
+      describeSubquery(table, finder.dialect, database, this.options.routines, session);
+    if (!session) return finder.derived(table, describe);
+    // One caller's refusal must not reach another, so only a finished description is shared.
+    const columns = await describe();
+    return finder.derived(table, () => Promise.resolve(columns));
   }
 
   private chunks(keys: Keys, { texts }: Prepared): Keys[] {
@@ -178,7 +199,7 @@ export class SqlSource implements Source {
   }
 
   private async run(prepared: Prepared, keys: Keys, context: ReadContext): Promise<SourceRow[][]> {
-    const { maxRows, record } = context;
+    const { maxRows, record, session } = context;
     const { printed, values } = prepared.texts.bind(keys);
     const { sql } = printed;
     const { subqueries } = prepared;
@@ -187,7 +208,7 @@ export class SqlSource implements Source {
     const started = record ? performance.now() : 0;
     let rows: SourceRow[];
     try {
-      const query = { sql, values, planAfresh, maxRows };
+      const query = { sql, values, planAfresh, maxRows, session };
       rows = await (subqueries.length > 0
         ? database.readOnly((run) => run(query), context.signal)
         : database.read(query, printed, context));

@@ -75,7 +75,7 @@ export async function callRoutine(
   { routine: { source, label, target, nativeTypes }, args: given }: RoutineCall,
   finder: TableFinder,
   runQuery: RunQuery,
-  { maxRows, record }: ReadContext,
+  { maxRows, record, session }: ReadContext,
 ): Promise<RoutineOutcome> {
   const { dialect } = finder;
   const { routines } = finder.options;
@@ -84,7 +84,7 @@ export async function callRoutine(
   let left = maxRows;
   const run: RunQuery = async (query) => {
     const started = performance.now();
-    const rows = await runQuery({ ...query, maxRows: left });
+    const rows = await runQuery({ ...query, maxRows: left, session });
     left -= rows.length;
     record?.({ source, sql: query.sql, rows: rows.length, ms: performance.now() - started });
     return rows;
@@ -147,7 +147,9 @@ async function find(
     new DataspaceError("SOURCE_ERROR", `Source "${finder.options.source}" has ${what}`);
   const listings = new Map<string, StoredRoutine[]>();
   for (const [schema, wanted] of placesOf(target, finder)) {
-    const all = listings.get(schema) ?? (await routines.routinesIn(schema, run));
+    const all =
+      listings.get(schema) ??
+      (await routines.routinesIn(schema, (query) => run({ ...query, session: "login" })));
     listings.set(schema, all);
     const name = finder.match(wanted, new Set(all.map((each) => each.name)), "routine");
     if (name === undefined) continue;

@@ -1,5 +1,6 @@
 import { required } from "../../../common/errors.js";
 import type { Table } from "../../../dataspace/model/table.js";
+import type { CallerSession } from "../../source.js";
 import type { Database } from "../connections/database.js";
 import type { ResultColumn } from "../connections/driver.js";
 import type { CatalogColumn, Dialect } from "../print/dialect.js";
@@ -14,6 +15,7 @@ export async function describeSubquery(
   dialect: Dialect,
   database: Database,
   routines: Pick<RoutineDialect, "faultOf">,
+  session?: CallerSession,
 ): Promise<CatalogColumn[]> {
   const { text, parameters } = required(statement, "statement");
   const read = statementText(text, parameters.length, dialect, name);
@@ -26,12 +28,12 @@ export async function describeSubquery(
   let columns: readonly ResultColumn[] = [];
   try {
     const [collations = []] = await database.readOnly(async (run) => {
-      await run({ sql: empty, values, isOneOff: true, onResult: (each) => (columns = each) });
+      await run({ sql: empty, values, session, isOneOff: true, onResult: (each) => (columns = each) });
       const asked = columns.map((column) => dialect.collationOf(`q.${dialect.quote(column.name)}`));
       // The outer join gives one row of nulls, which have the collations of the statement's columns.
       const oneRow = clauses(`SELECT ${dialect.noColumns}`, dialect.noTable);
       const sql = `SELECT ${asked.join(", ")} FROM (${oneRow}) one LEFT JOIN (${empty}) q ON ${dialect.truth(true)}`;
-      return run({ sql, values, isOneOff: true });
+      return run({ sql, values, session, isOneOff: true });
     }, undefined);
     return await dialect.resultColumns(name, columns, collations, database);
   } catch (error) {

@@ -254,7 +254,7 @@ export async function postgresColumns(
   trusted: boolean,
   sortsBytewise: boolean,
 ): Promise<CatalogColumn[]> {
-  const rows = await database.run(query, undefined);
+  const rows = await database.run({ ...query, session: "login" }, undefined);
   return rows.map((row) => {
     const [
       table = "",

@@ -1,4 +1,5 @@
 import type { DatabaseKind } from "../database-kind.js";
+import { withCallerSessions } from "./caller-sessions.js";
 import { POSTGRES_COMMANDS } from "./commands.js";
 import { POSTGRES } from "./dialect.js";
 import { EmbeddedPostgres } from "./embedded/embedded-databases.js";
@@ -8,8 +9,11 @@ import { POSTGRES_WRITES } from "./writes.js";
 export const POSTGRES_KIND: DatabaseKind = {
   title: "PostgreSQL",
   schemes: ["postgres", "postgresql"],
-  ownSettings: ["pgbouncer"],
-  driver: async (...args) => (await import("./driver.js")).postgresDriver(...args),
+  ownSettings: ["pgbouncer", "session"],
+  async driver(url, settings) {
+    const driver = (await import("./driver.js")).postgresDriver(url, settings);
+    return settings.session ? withCallerSessions(driver) : driver;
+  },
   commands: POSTGRES_COMMANDS,
   dialect: POSTGRES,
   writes: POSTGRES_WRITES,
