@@ -6,10 +6,15 @@ import { commandLine, ROOT } from "../support/command-line.js";
 export const start = (...args: string[]) =>
   startProgram(process.execPath, commandLine(...args), { cwd: ROOT });
 
-/** Starts a child process, which is ended with the test at the latest. */
-export function startProgram(program: string, args: string[], options: SpawnOptionsWithoutStdio) {
+/** Starts a child process, which is ended with the test at the latest. A concurrent test passes its own hook. */
+export function startProgram(
+  program: string,
+  args: string[],
+  options: SpawnOptionsWithoutStdio,
+  onFinished = onTestFinished,
+) {
   const child = spawn(program, args, options);
-  onTestFinished(() => void child.kill("SIGKILL"));
+  onFinished(() => void child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const) {
     child[stream].setEncoding("utf8").on("data", (text: string) => (output[stream] += text));
