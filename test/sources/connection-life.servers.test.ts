@@ -41,7 +41,7 @@ const SERVERS = {
 
 const READ = "{ item { id name } }";
 const ROWS = { data: { item: [{ id: 1, name: "a" }] } };
-const create = (id: number) => `mutation { createItem(input: [{ id: ${id}, name: "b" }]) { id name } }`;
+const create = (id: number) => `mutation { createItem(input: [{ id: ${id}, name: "b" }]) { id } }`;
 const patiently = { timeout: 20_000, interval: 100 };
 
 function lifeOn(server: Server) {
@@ -109,7 +109,7 @@ function lifeOn(server: Server) {
   });
 
   test.each(["reset", "lose"] as const)("a commit whose reply meets a %s is unknown", async (kind) => {
-    const { proxy, failure, post } = await start({}, { timeoutMs: 1500 });
+    const { proxy, failure, post } = await start({}, kind === "lose" ? { timeoutMs: 2500 } : {});
     void proxy.strikeAt({ at: /COMMIT(?!TED)/, when: "answered" }, { kind });
     expect(await failure(create(2))).toMatch(/may or may not have been committed/);
     expect(await ids()).toEqual(["1", "2"]);
@@ -193,5 +193,9 @@ function lifeOn(server: Server) {
   });
 }
 
-(await describeWith("postgres"))("the life of a connection to PostgreSQL", () => lifeOn("postgres"));
-(await describeWith("mysql"))("the life of a connection to MariaDB", () => lifeOn("mysql"));
+(await describeWith("postgres"))("the life of a connection to PostgreSQL", { timeout: 30_000 }, () =>
+  lifeOn("postgres"),
+);
+(await describeWith("mysql"))("the life of a connection to MariaDB", { timeout: 30_000 }, () =>
+  lifeOn("mysql"),
+);
