@@ -60,7 +60,8 @@ export async function loadModel(
   const report: Report = (diagnostic) => diagnostics.push(diagnostic);
   const paths = folder.list(report);
   const configErrors: Diagnostic[] = [];
-  const reportConfig: Report = (diagnostic) => configErrors.push(diagnostic);
+  const reportConfig: Report = (diagnostic) =>
+    (diagnostic.severity === "error" ? configErrors : diagnostics).push(diagnostic);
   const written = loadConfig(folder, options.config, reportConfig);
   const loaded = edition ? { ...written, config: { ...written.config, edition } } : written;
 

@@ -23,7 +23,7 @@ export interface Model {
   readonly catalogServices: readonly DataService[];
   readonly library: Library;
   readonly diagnostics: readonly Diagnostic[];
-  /** Those of `diagnostics` that concern the configuration, which skipping services does not mend. */
+  /** The errors among `diagnostics` that concern the configuration, which skipping services does not mend. */
   readonly configErrors: readonly Diagnostic[];
   /** What `skipBroken` left out of `services`. Their errors stay in `diagnostics`. */
   readonly skipped: readonly SkippedService[];

@@ -107,6 +107,14 @@ it("leaves SQL and routines to be tried, whatever they were written for", async 
   expect(await statuses(files, { sources, services })).toMatchObject({ writes: "needsTrial" });
 });
 
+it("holds nothing up for a warning about the configuration", async () => {
+  const directory = writeDataspace({
+    "dataspace.yaml": Buffer.from("# café\n", "latin1"),
+    "One.ds": 'declare namespace o = "ld:One"; declare function o:one() as xs:integer { 1 };',
+  });
+  expect((await reportOn(directory)).summary).toMatchObject({ runs: 1, broken: 0 });
+});
+
 it("calls nothing ready while the configuration has an error, nor a write that is turned off", async () => {
   const bindings = { soundex: "absent.ts" };
   expect((await report(OLD_DATASPACE, { services: { "ld:lib/Text.ds": { bindings } } })).summary.runs).toBe(
