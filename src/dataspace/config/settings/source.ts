@@ -43,7 +43,11 @@ export const sourceSchema = section({
     .boolean()
     .default(true)
     .describe("With `false`, the gateway starts, reloads and is ready while this database is down."),
-  tls: sourceTlsSchema.optional().describe("Encrypts the connections to the database."),
+  tls: sourceTlsSchema
+    .optional()
+    .describe(
+      "Encrypts every connection and checks the certificate, whatever the URL says. `true` trusts the authorities that Node does.",
+    ),
   session: sourceSessionSchema
     .optional()
     .describe(
