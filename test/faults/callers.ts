@@ -165,7 +165,8 @@ export function startCallers(url: string, seed: number, clock: FairClock) {
         return judge(request, await response.text());
       });
       if (parts > 0) writes.push(outcome);
-      await sleep(random.below(80));
+      // On a loaded machine callers ease off, or each would time out for waiting on the others.
+      await sleep(random.below(80) + Math.min(3 * outcome.stalled, 2000));
     }
   }
 

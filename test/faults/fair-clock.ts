@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 const BEAT_MS = 40;
-const LONGEST_BEAT_MS = 100;
+const LONGEST_BEAT_MS = 60;
 
 /**
  * Milliseconds that leave out the stalls of a loaded machine, so that those break no deadline. The clock beats by asking

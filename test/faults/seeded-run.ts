@@ -73,6 +73,13 @@ function tidy({ proxy, readOnly, primary, callers }: Scene) {
   callers.circumstances.mayBeStale = false;
 }
 
+const lastFailures = (outcomes: readonly Outcome[]) =>
+  outcomes
+    .filter(({ result }) => result !== "served")
+    .slice(-5)
+    .map(({ operation, answer }) => `${operation}: ${answer}`)
+    .join(" ");
+
 function shuffled<T>(items: readonly T[], random: Random) {
   const left = [...items];
   return items.flatMap(() => left.splice(random.below(left.length), 1));
@@ -108,7 +115,8 @@ export async function runFaults(server: Server, seed: number, scale: number, onF
   });
   const report = (problem: string) => violations.push(`${callers.circumstances.during}: ${problem}`);
 
-  if ((await timeToRecover(sceneOf("", 0), 4 * RECOVERY_MS)) === Infinity) report("service never began");
+  if ((await timeToRecover(sceneOf("", 0), 4 * RECOVERY_MS)) === Infinity)
+    report(`service never began. ${lastFailures(callers.outcomes)}`);
   for (const [round, name] of violations.length > 0 ? [] : names.entries()) {
     const scene = sceneOf(name, round);
     scene.announce("");
@@ -117,7 +125,11 @@ export async function runFaults(server: Server, seed: number, scale: number, onF
     const recovery = Math.round(await timeToRecover(scene, 3 * RECOVERY_MS));
     recoveries[name] = Math.max(recoveries[name] ?? 0, recovery);
     if (recovery > RECOVERY_MS)
-      report(recovery < Infinity ? `service was back after ${recovery} ms` : "service did not come back");
+      report(
+        recovery < Infinity
+          ? `service was back after ${recovery} ms`
+          : `service did not come back. ${lastFailures(callers.outcomes)}`,
+      );
     tidy(scene);
     if (recovery === Infinity && (await timeToRecover(scene, RECOVERY_MS)) === Infinity) break;
   }

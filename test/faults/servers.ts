@@ -22,12 +22,18 @@ async function postgresWithStandby(): Promise<Servers> {
   return { primary, url, readOnlyUrl: standby.url, run: (sql) => runOnPostgres(url, sql) };
 }
 
+/** Commits outlive the process without waiting for the disk, and logins wait for no name server. */
+const FLAGS = ["--innodb-flush-log-at-trx-commit=2", "--skip-name-resolve"];
+
 /** The copy never catches up. `read_only` does not bind root, so the gateway has a user of its own. */
 async function mariadbWithCopy(): Promise<Servers> {
-  const [primary, copy] = await Promise.all([startMariadb(), startMariadb(() => ["--read-only"])]);
+  const [primary, copy] = await Promise.all([
+    startMariadb(() => FLAGS),
+    startMariadb(() => [...FLAGS, "--read-only"]),
+  ]);
   for (const server of [primary, copy])
     await server.run(`CREATE DATABASE ${DATABASE}; USE ${DATABASE}; ${ledgerScript("mysql")}
-      CREATE USER clerk@localhost, clerk@'127.0.0.1'; GRANT ALL ON ${DATABASE}.* TO clerk@localhost, clerk@'127.0.0.1'`);
+      CREATE USER clerk@'127.0.0.1'; GRANT ALL ON ${DATABASE}.* TO clerk@'127.0.0.1'`);
   const url = `mysql://clerk@127.0.0.1:${primary.port}/${DATABASE}`;
   return { primary, url, readOnlyUrl: copy.url, run: (sql) => runOnMysql(url, sql) };
 }
