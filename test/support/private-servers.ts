@@ -110,7 +110,13 @@ export async function startPostgres(primary?: PrivateServer) {
 export async function startMariadb(flags: (folder: string) => string[] = () => [], files = {}) {
   const folder = newFolder();
   for (const [name, text] of Object.entries<string>(files)) writeFileSync(join(folder, name), text);
-  const data = ["--no-defaults", `--datadir=${join(folder, "data")}`, "--innodb-log-file-size=4M"];
+  // A server that starts deletes the temporary tables in its `tmpdir`, even those of another server.
+  const data = [
+    "--no-defaults",
+    `--datadir=${join(folder, "data")}`,
+    `--tmpdir=${folder}`,
+    "--innodb-log-file-size=4M",
+  ];
   const install = [...data, "--auth-root-authentication-method=normal", "--skip-test-db"];
   await promisify(execFile)("mariadb-install-db", install, OPTIONS);
   const port = await freePort();
