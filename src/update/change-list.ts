@@ -69,14 +69,12 @@ export class ChangeList {
     if (kept.length === 0) return {};
     return {
       changedRows: kept.reduce((sum, { count }) => sum + count, 0),
-      changes: kept
-        .slice(0, max)
-        .map(({ table, action, details }) => ({
-          action,
-          source: table.source,
-          table: table.name,
-          ...details(),
-        })),
+      changes: kept.slice(0, max).map(({ table, action, details }) => ({
+        action,
+        source: table.source,
+        table: table.name,
+        ...details(),
+      })),
     };
   }
 

@@ -190,13 +190,11 @@ return <v:${name}>${content.join("")}</v:${name}>`;
 export function generateViews(random: Random, count: number): View[] {
   const views: View[] = [];
   for (let index = 0; index < count; index++) {
-    const earlier = views
-      .slice(index - (index % FAMILY))
-      .map((view) => ({
-        ...view,
-        call: `${view.name}:${view.name}`,
-        isSmall: view.body.length < 1200 && !/View\d+:/.test(view.body),
-      }));
+    const earlier = views.slice(index - (index % FAMILY)).map((view) => ({
+      ...view,
+      call: `${view.name}:${view.name}`,
+      isSmall: view.body.length < 1200 && !/View\d+:/.test(view.body),
+    }));
     const parameter = random.chance(0.2) ? random.pick(["owner", "string", "integer"] as const) : undefined;
     const shape = earlier.length > 0 && random.chance(0.2) ? random.pick(earlier).shape : randomShape(random);
     const heading = { name: `View${index + 1}`, shape, parameter };
