@@ -78,7 +78,7 @@ it("holds what users need, and nothing of the checkout's own", () => {
     "package.json",
   ]);
   expect(readFileSync(join(installed, "LICENSE"), "utf8")).toBe(readFileSync(join(ROOT, "LICENSE"), "utf8"));
-  expect(readdirSync(join(installed, "dataspaces"))).toEqual(["retail"]);
+  expect(readdirSync(join(installed, "dataspaces"))).toEqual(["lending", "retail"]);
 });
 
 it("has types that pass a strict check of the libraries too", async () => {
@@ -120,7 +120,18 @@ describe.each(MAJORS)("on Node %i", (major) => {
     const shop = join(project, `files${major}`);
     mkdirSync(shop);
     writeFileSync(join(shop, "prices.csv"), "sku,price\na,1.5\nb,2.25\n");
-    await run(major, "dataspace", "import", join(shop, "prices.csv"), "--into", shop, "--source", "files");
+    await run(
+      major,
+      "dataspace",
+      "import",
+      join(shop, "prices.csv"),
+      "--into",
+      shop,
+      "--source",
+      "files",
+      "--edition",
+      "2",
+    );
     await run(major, "dataspace", "codegen", shop, "--out", `generated${major}`);
     const generated = readdirSync(join(project, `generated${major}`), { recursive: true }).join(" ");
     for (const kind of [/\.graphql\b/, /\.ts\b/, /prices\S*\.schema\.json/i]) expect(generated).toMatch(kind);
@@ -144,7 +155,18 @@ describeOnPostgres("with a database", () => {
   afterAll(() => database.drop());
 
   it.each(MAJORS)("imports and serves it on Node %i", async (major) => {
-    await run(major, "dataspace", "import", database.url, "--into", `port${major}`, "--source", "db");
+    await run(
+      major,
+      "dataspace",
+      "import",
+      database.url,
+      "--into",
+      `port${major}`,
+      "--source",
+      "db",
+      "--edition",
+      "2",
+    );
     const url = await start(major, "dataspace", "serve", `port${major}`, "--port", "0").graphqlUrl();
     expect(await graphql(url, "{ ship { id name } }")).toEqual({ data: { ship: [{ id: 1, name: "Tern" }] } });
   });
