@@ -1,6 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 const SERVER_SUITES = "test/**/*.servers.test.ts";
+const PROCESS_SUITES = "test/**/*.process.test.ts";
 const PACKAGE_SUITES = "test/**/*.package.test.ts";
 
 export default defineConfig({
@@ -18,8 +19,13 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [SERVER_SUITES, PACKAGE_SUITES] },
+        test: {
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: [SERVER_SUITES, PROCESS_SUITES, PACKAGE_SUITES],
+        },
       },
+      { extends: true, test: { name: "process", include: [PROCESS_SUITES] } },
       { extends: true, test: { name: "servers", include: [SERVER_SUITES] } },
       { extends: true, test: { name: "package", include: [PACKAGE_SUITES], hookTimeout: 600_000 } },
     ],

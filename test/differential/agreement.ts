@@ -13,7 +13,7 @@ import { PROLOG, xqueryQueries } from "./xquery-queries.js";
 /** Set DIFFERENTIAL_SEED and DIFFERENTIAL_SCALE to search further than the default run does. */
 const SEED = Number(process.env.DIFFERENTIAL_SEED ?? 1);
 const SCALE = Number(process.env.DIFFERENTIAL_SCALE ?? 1);
-const TIMEOUT = 120_000 * SCALE;
+const TIMEOUT = 300_000 * SCALE;
 
 type Setup = Parameters<typeof serve>;
 

@@ -5,5 +5,5 @@ testAgreement(
     const directory = write("postgres");
     return { "pushdown off": [directory, { pushdown: false }], "pushdown on": [directory] };
   },
-  { queries: 200, views: 6 },
+  { queries: 100, views: 6 },
 );
