@@ -228,8 +228,8 @@ onPostgres("writes to PostgreSQL", () => {
     await expect(transaction.commit()).rejects.toMatchObject({
       code: "PARTIAL_COMMIT",
       committed: ["db"],
-      failed: [],
-      doubtful: ["single"],
+      failed: ["single"],
+      doubtful: [],
     });
     expect(await database().run("SELECT id FROM counters")).toEqual([["1"]]);
   });

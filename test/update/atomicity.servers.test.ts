@@ -115,8 +115,9 @@ await onBothServers((h) => {
             "<p><a:Account xmlns:a='ld:views/Account'><Name>Auk</Name><Fee><No>2</No></Fee></a:Account></p>",
           )
         : client.mutate('createAccount(input: [{name: "Auk", fee: [{no: 2}]}]) { id }'));
-      const message = 'The write was committed in "db", and failed in "billing".';
-      expect(answer).toBe(`PARTIAL_COMMIT: ${message}`);
+      // The gateway cannot tell that its COMMIT never arrived.
+      const message = 'The write was committed in "db", and may or may not have been committed in "billing".';
+      expect(answer.replace(/ Cause: .*/, "")).toBe(`PARTIAL_COMMIT: ${message}`);
       expect(log.mock.calls.map(([line]) => JSON.parse(String(line)))).toMatchObject([
         { code: "PARTIAL_COMMIT", msg: message },
       ]);
