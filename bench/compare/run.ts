@@ -69,6 +69,8 @@ async function load(server: Server, call: Call, { variables }: Workload, seconds
 }
 
 async function statementsOf(server: Server, call: Call, { variables }: Workload): Promise<number> {
+  // A connection that has been idle is checked first, which would count as a statement.
+  await post(server, call, variables(2));
   const before = await server.probe();
   await post(server, call, variables(3));
   return (await server.probe()).statements - before.statements;
