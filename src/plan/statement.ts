@@ -34,6 +34,8 @@ export interface Capabilities {
   readonly lateral: boolean;
   /** Whether a statement may have an `optional` range. */
   readonly outerJoin?: boolean;
+  /** A statement may have no offset or limit. */
+  readonly refusesLimits?: boolean;
 }
 
 /** A plan assumed something of a value that proved untrue. The engine runs a cautious plan instead. */

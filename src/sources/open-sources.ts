@@ -16,6 +16,7 @@ import { SnapshotQuota } from "./sql/connections/routing/snapshot-quota.js";
 import type { DriverSettings, EmbeddedDatabases } from "./sql/databases/database-kind.js";
 import { DEFAULT_KIND, kindOfUrl } from "./sql/databases/find-kind.js";
 import { DEFAULT_POOL_SIZE, openDatabase, type UnopenedDatabase } from "./sql/databases/open-database.js";
+import { declining } from "./sql/print/declined.js";
 import { SqlSource } from "./sql/sql-source.js";
 import type { ServerTransactions } from "./sql/write/server-transactions.js";
 import { SqlTransaction } from "./sql/write/sql-transaction.js";
@@ -143,7 +144,7 @@ export function openSources(
     const { dialect, routines, writes } = database.kind;
     const pooled = new SqlSource({
       source: name,
-      dialect,
+      dialect: declining(dialect, settings.decline),
       routines,
       open: () =>
         closing

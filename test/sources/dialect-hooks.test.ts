@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { DECLINABLE, type Declinable } from "../../src/dataspace/config/settings/decline.js";
 import { openDataspace, type Dataspace } from "../../src/index.js";
 import type { Condition, Range, Term } from "../../src/plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../src/plan/statement.js";
 import { POSTGRES } from "../../src/sources/sql/databases/postgres/dialect.js";
 import { POSTGRES_KIND } from "../../src/sources/sql/databases/postgres/kind.js";
 import { capabilitiesOf } from "../../src/sources/sql/print/capabilities.js";
-import { DECLINABLE, type Declinable } from "../../src/sources/sql/print/declined.js";
 import type { DialectKind } from "../../src/sources/sql/print/dialect.js";
 import { StatementTexts } from "../../src/sources/sql/print/statement-texts.js";
 import { XS } from "../../src/xsd/builtin-types.js";

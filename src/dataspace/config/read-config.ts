@@ -79,7 +79,7 @@ function describeIssue(issue: z.core.$ZodIssue): { path: ConfigPath; message: st
   const problem =
     issue.code === "invalid_type"
       ? `must be ${EXPECTED[issue.expected] ?? issue.expected}`
-      : issue.code === "invalid_value"
+      : issue.code === "invalid_value" && !issue.message.startsWith("must")
         ? `must be ${issue.values.join(" or ")}`
         : issue.message;
   return [{ path, message: `${subject.replace(/^t/, "T")} ${problem}.` }];

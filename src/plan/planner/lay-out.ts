@@ -29,6 +29,7 @@ export function layOut(level: OpenLevel, whole: Relation): void {
     level.context.pushdown &&
     segments.length === 1 &&
     only?.pushed &&
+    !level.context.capabilitiesOf(only.pushed.translator.source).refusesLimits &&
     only.residual.length + sortKeys.length === 0;
 
   addFilters(level, before);

@@ -130,7 +130,11 @@ export class Translator {
     }
     this.refuseForeign(node);
     if (mayFailItself(node) && (this.isAhead || this.guards.length > 0)) this.outrun();
-    const translated = this.children(node) as Pushable;
+    return this.supported(this.children(node) as Pushable, node);
+  }
+
+  /** `node` is what it was translated from. */
+  private supported<N extends Pushable>(translated: N, node: Node): N {
     const support = this.context.capabilitiesOf(this.source).supports(translated);
     if (support === "never" || (support === "usually" && !this.context.speculative)) {
       throw new Refusal(`source "${this.source}" cannot compute ${formatNode(node)} exactly`);
@@ -246,7 +250,8 @@ export class Translator {
       return { kind: "bind", type: node.type, index: this.bind(source, freeRanges(source).size > 0) };
     }
     const left = this.computedBefore(booleanTerm(node)) as Term;
-    return { kind: "compare", operator: "eq", left, right: literal("true", XS.boolean) };
+    const right = literal("true", XS.boolean);
+    return this.supported<Condition>({ kind: "compare", operator: "eq", left, right }, node);
   }
 
   private bindList(list: List): List {

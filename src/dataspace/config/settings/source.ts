@@ -2,6 +2,7 @@ import { z } from "zod";
 import { chooseSchema } from "./choose.js";
 import { connectionSettings } from "./connections.js";
 import { conventionSettings } from "./conventions.js";
+import { declineSchema } from "./decline.js";
 import { named, section, text } from "./parts.js";
 import { sourceSessionSchema } from "./source-session.js";
 import { sourceTlsSchema } from "./source-tls.js";
@@ -33,6 +34,7 @@ export const sourceSchema = section({
     .describe(
       "`codepoint` compares and sorts text by code point. `database` uses the database's own rules: every index then applies, but answers can differ between sources, and from work that is done in memory.",
     ),
+  decline: declineSchema,
   poolSize: z.coerce
     .number()
     .int()

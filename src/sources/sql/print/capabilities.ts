@@ -163,6 +163,7 @@ export function capabilitiesOf({
   return {
     supports,
     lateral: !declines.includes("lateralJoins"),
+    refusesLimits: declines.includes("paging"),
     outerJoin: !declines.includes("outerJoins"),
   };
 }

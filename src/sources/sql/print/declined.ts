@@ -1,7 +1,12 @@
+import type { Declinable, Family } from "../../../dataspace/config/settings/decline.js";
 import type { Operator, Term } from "../../../plan/algebra/nodes.js";
+import { freeRanges } from "../../../plan/algebra/ranges.js";
 import { isFloating, isText, keepsText } from "../../../plan/algebra/terms.js";
 import { isTerm, mapChildren, type Node } from "../../../plan/algebra/walk.js";
+import type { SimpleType } from "../../../xsd/schema.js";
 import { asBound } from "./bound-term.js";
+import type { DialectKind } from "./dialect.js";
+import { formOf, type Form } from "./scalar.js";
 
 type Matcher = (node: Node) => boolean;
 
@@ -37,14 +42,69 @@ function arithmeticOn(isOfType: (term: Term) => boolean): Matcher {
  * null. Equality is safe: such a database holds no empty string, so `name = ''` rightly finds nothing.
  */
 export function textsThatMustNotBeEmpty(node: Node): Term[] {
-  const isEquality = node.kind === "same" || (node.kind === "compare" && node.operator === "eq");
+  const findsEqual = node.kind === "same" || (node.kind === "compare" && node.operator === "eq");
   const operands = node.kind === "table" ? [] : termsIn(node).map(asBound);
-  if (isEquality && operands.includes(undefined)) return [];
+  if (findsEqual && operands.includes(undefined)) return [];
   return operands.flatMap((operand) => (operand && isText(operand.type) ? [operand] : []));
 }
 
+const FAMILY_OF: Readonly<Record<Form, Family>> = {
+  integer: "number",
+  decimal: "number",
+  float: "double",
+  double: "double",
+  boolean: "boolean",
+  text: "text",
+  date: "date",
+  dateTime: "date",
+  time: "date",
+  duration: "duration",
+  binary: "binary",
+};
+
+export function familyOf(type: SimpleType): Family {
+  return FAMILY_OF[formOf(type)];
+}
+
+const isEquality = (operator: string): boolean => operator === "eq" || operator === "ne";
+
+function equated(node: Node): readonly Term[] {
+  if (node.kind === "groups") return node.keys;
+  if (node.kind === "in") return [node.term];
+  return node.kind === "same" || (node.kind === "compare" && isEquality(node.operator)) ? [node.left] : [];
+}
+
+function ordered(node: Node): readonly Term[] {
+  if (node.kind === "orderKey") return [node.term];
+  if (node.kind === "compare") return isEquality(node.operator) ? [] : [node.left];
+  return isTerm(node) && "function" in node && /^(min|max)$/.test(node.function) ? [node] : [];
+}
+
+function among(termsOf: (node: Node) => readonly Term[], family: Family): Matcher {
+  return (node) => termsOf(node).some(({ type }) => familyOf(type) === family);
+}
+
+/** No single node shows these, so the planner and the printer ask about them by name. */
+type Strategy = "lateralJoins" | "outerJoins" | "batches";
+
 /** For each name, the parts of a query that stay in memory when a dialect declines it. */
-const MATCHERS = {
+const MATCHERS: Readonly<Record<Exclude<Declinable, Strategy>, Matcher>> = {
+  numberEquality: among(equated, "number"),
+  numberOrder: among(ordered, "number"),
+  textEquality: among(equated, "text"),
+  textOrder: among(ordered, "text"),
+  doubleEquality: among(equated, "double"),
+  doubleOrder: among(ordered, "double"),
+  dateEquality: among(equated, "date"),
+  dateOrder: among(ordered, "date"),
+  booleanEquality: among(equated, "boolean"),
+  booleanOrder: among(ordered, "boolean"),
+  durationEquality: among(equated, "duration"),
+  durationOrder: among(ordered, "duration"),
+  binaryEquality: among(equated, "binary"),
+  binaryOrder: among(ordered, "binary"),
+  nullTests: (node) => node.kind === "missing" || node.kind === "same",
+  negation: (node) => node.kind === "not",
   matches: (node) => node.kind === "text" && node.operator === "matches",
   /** Also `contains`, `starts-with` and `ends-with`. */
   like: (node) => node.kind === "text" && node.operator !== "matches",
@@ -69,6 +129,9 @@ const MATCHERS = {
   conditionals: (node) => node.kind === "case" || node.kind === "coalesce",
   lists: (node) => node.kind === "in",
   subqueries: (node) => node.kind === "exists" || node.kind === "aggregate",
+  paging: (node) => node.kind === "slice" || (node.kind === "aggregate" && node.function === "first"),
+  /** Also a subquery that refers to the query around it. */
+  joins: (node) => freeRanges(node).size > 1,
   grouping: (node) => node.kind === "groups",
   /**
    * Groups that keep the order of their first rows. A limit for each key of a batch needs a window too, unless it
@@ -77,17 +140,24 @@ const MATCHERS = {
   windows: (node) =>
     (node.kind === "groups" && node.relation.order.length > 0) ||
     (node.kind === "groupAggregate" && node.function === "position"),
-} satisfies Record<string, Matcher>;
-
-/** The planner asks about these by name, since no single node shows them. */
-const JOINS = ["lateralJoins", "outerJoins"] as const;
-
-/** Something that a dialect can leave to memory, where it gives the same result. */
-export type Declinable = keyof typeof MATCHERS | (typeof JOINS)[number];
-
-export const DECLINABLE = [...Object.keys(MATCHERS), ...JOINS] as readonly Declinable[];
+};
 
 export function isDeclined(node: Node, declines: readonly Declinable[]): boolean {
   const matchers: Partial<Record<Declinable, Matcher>> = MATCHERS;
   return declines.some((name) => matchers[name]?.(node));
+}
+
+/** The same kind of database, which also declines these. */
+export function declining(kind: DialectKind, names: readonly Declinable[]): DialectKind {
+  if (names.length === 0) return kind;
+  const implied: readonly Declinable[] = names.includes("joins") ? ["lateralJoins", "outerJoins"] : [];
+  const extended = <Traits extends DialectKind["traits"]>(traits: Traits): Traits => ({
+    ...traits,
+    declines: [...traits.declines, ...names, ...implied],
+  });
+  return {
+    ...kind,
+    traits: extended(kind.traits),
+    inspect: async (...args) => extended(await kind.inspect(...args)),
+  };
 }

@@ -1,3 +1,4 @@
+import type { Declinable } from "../../../dataspace/config/settings/decline.js";
 import type { SqlSyntax } from "../../../dataspace/services/routines/sql-text.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Database } from "../connections/database.js";
@@ -8,7 +9,6 @@ import type { ValueConventions } from "../values/kept-value.js";
 import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
 import type { RegexFlavour } from "../values/regex-translation.js";
 import type { Collections } from "./collections.js";
-import type { Declinable } from "./declined.js";
 import type { Collation, Digits, Form, Scalar, Stored } from "./scalar.js";
 import type { Spellings } from "./spellings.js";
 

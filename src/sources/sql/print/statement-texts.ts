@@ -37,6 +37,7 @@ export class StatementTexts {
   /** How many of the keys one round trip can take. */
   maxKeys(keys: Keys): number {
     const { maxKeys, declines, parameterLimits } = this.dialect;
+    if (declines.includes("batches")) return 1;
     const [key = []] = keys;
     let count = Math.min(keys.length, maxKeys, this.copies ? MAX_COPIES_OF_SUBQUERY : Infinity);
     if (count > 1 && declines.includes("windows") && this.print(2, key, false).usesWindow) return 1;
