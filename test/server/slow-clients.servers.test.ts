@@ -97,8 +97,14 @@ describe.each<Way>(["mounted", "TLS"])("%s", (way) => {
   it("sends all of a response that takes longer than every time limit to read", async () => {
     const { send } = await serve(way, { maxStallMs: 1_000, timeoutMs: 1_500 });
     const pauseMs = way === "TLS" ? 2 : 8;
-    const responses = await Promise.all(largeRequests(CLOSE).map((text) => send(text).read(pauseMs)));
-    for (const response of responses) {
+    const reading = [];
+    for (const text of largeRequests(CLOSE)) {
+      // The clients share the server's process, so making one response would hold up the next one's handshake.
+      const { socket, read } = send(text);
+      await once(socket, "readable");
+      reading.push(read(pauseMs));
+    }
+    for (const response of await Promise.all(reading)) {
       expect(response.length).toBeGreaterThan(SIZE);
       expect(response.slice(-20)).toMatch(/("}}|x|\r\n0\r\n\r\n)$/);
     }
