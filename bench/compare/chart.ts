@@ -1,4 +1,4 @@
-const [LABELS, BARS, ROW] = [230, 380, 30];
+const [LABELS, BARS, ROW] = [320, 380, 26];
 
 /** A bar for each ratio, with a line at 1. */
 export function ratioChart(title: string, ratios: readonly { label: string; ratio: number }[]): string {

@@ -1,11 +1,14 @@
 import assert from "node:assert/strict";
 import { SaxesParser } from "saxes";
-import type { Server, ServerName } from "./servers.js";
+import type { Server } from "./servers.js";
 import type { Shop } from "./shop.js";
 import type { Call, Workload } from "./workloads.js";
 
 export async function post({ url }: Server, call: Call, variables: Record<string, unknown>): Promise<string> {
-  const headers = { "content-type": call.type };
+  const headers = {
+    "content-type": call.type,
+    ...(call.token && { authorization: `Bearer ${call.token(variables)}` }),
+  };
   const response = await fetch(url + call.path, { method: "POST", headers, body: call.body(variables) });
   const text = await response.text();
   assert.ok(response.ok && !text.includes('"errors":'), text.slice(0, 500));
@@ -15,15 +18,13 @@ export async function post({ url }: Server, call: Call, variables: Record<string
 /** Every server must answer as the hand-written SQL does. */
 export async function checkAnswers(
   workload: Workload,
-  servers: ReadonlyMap<ServerName, Server>,
+  entrants: readonly { server: Server; call: Call }[],
   shop: Shop,
 ): Promise<void> {
   for (const n of [1, 7, 150]) {
     const variables = workload.variables(n);
     const answers = [];
-    for (const [name, server] of servers) {
-      const call = workload.calls[name];
-      if (!call) continue;
+    for (const { server, call } of entrants) {
       if ("bytes" in variables)
         await shop.database.run(`UPDATE track SET bytes = NULL WHERE track_id = ${variables.id}`);
       const text = await post(server, call, variables);

@@ -35,6 +35,25 @@ const HANDLERS = {
   point: album,
   first: album,
   logical: album,
+  async detail({ id }) {
+    const found = await rows(
+      "detail",
+      `SELECT total, c.last_name, email, e.last_name agent, l.unit_price, quantity, t.name, title, a.name artist
+       FROM invoice JOIN customer c USING (customer_id) LEFT JOIN employee e ON employee_id = support_rep_id
+       JOIN invoice_line l USING (invoice_id) JOIN track t USING (track_id) LEFT JOIN album USING (album_id)
+       LEFT JOIN artist a USING (artist_id) WHERE invoice_id = $1 ORDER BY invoice_line_id`,
+      [id],
+    );
+    const [{ total, last_name, email, agent }] = found;
+    const lines = found.map(({ unit_price, quantity, name, title, artist }) => ({
+      unitPrice: unit_price,
+      quantity,
+      track: { name, album: { title, artist: { name: artist } } },
+    }));
+    return {
+      invoice: { total, customer: { lastName: last_name, email, agent: { lastName: agent } }, lines },
+    };
+  },
   async nested({ offset }) {
     const artists = await rows(
       "artists",

@@ -1,11 +1,14 @@
--- Sends the bodies in a file, one to a line, round and round. Each NUMBER in one becomes a number never used before.
+-- Sends the requests in a file round and round. A line is a token, which may be empty, a tab and a body.
+-- Each NUMBER in a body becomes a number never used before.
 local requests, bodies, sent = {}, {}, 0
 
 function init(args)
   wrk.method = "POST"
   wrk.headers["content-type"] = args[2]
   sent = tonumber(args[3])
-  for body in io.lines(args[1]) do
+  for line in io.lines(args[1]) do
+    local token, body = line:match("^(.-)\t(.*)$")
+    wrk.headers["authorization"] = token ~= "" and "Bearer " .. token or nil
     bodies[#bodies + 1] = body
     requests[#bodies] = not body:find("NUMBER") and wrk.format(nil, nil, nil, body)
   end

@@ -1,8 +1,8 @@
 /** Starts each server as one process, all on the Node version that PostGraphile needs. */
 import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { existsSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Shop } from "./shop.js";
 
@@ -18,7 +18,25 @@ export interface Server {
 const at = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 const NODE = at("../postgraphile/node_modules/node/bin/node");
 
-export async function startServer(name: ServerName, shop: Shop, otherPackage = ""): Promise<Server> {
+/** Changes a gateway's configuration. */
+export type Configure = (config: { sources: { shop: { url: string } } }) => object;
+
+export interface ServerOptions {
+  /** The checkout that `other` runs. */
+  readonly otherPackage?: string;
+  /** Where the shop's database is reached, if not directly. */
+  readonly url?: string;
+  readonly configure?: Configure;
+}
+
+export async function startServer(
+  name: ServerName,
+  shop: Shop,
+  { otherPackage = "", url: shopUrl = shop.database.url, configure = (config) => config }: ServerOptions = {},
+): Promise<Server> {
+  const config = { name: "shop", sources: { shop: { url: shopUrl }, opinions: { url: shop.opinions.url } } };
+  // A server reads it only while it starts.
+  writeFileSync(join(shop.directory, "dataspace.yaml"), JSON.stringify(configure(config)));
   if (!existsSync(NODE)) execFileSync("npm", ["ci"], { cwd: at("../postgraphile"), stdio: "inherit" });
   const [script = "", ...args] = {
     gateway: [at("../../dist/bin/dataspace.js"), "serve", shop.directory, "--port", "0"],
@@ -29,7 +47,13 @@ export async function startServer(name: ServerName, shop: Shop, otherPackage = "
   const child = fork(script, args, {
     execPath: NODE,
     execArgv: ["--import", at("probe.js")],
-    env: { ...process.env, ...shop.environment, NODE_ENV: "production", GRAPHILE_ENV: "production" },
+    env: {
+      ...process.env,
+      SHOP_URL: shopUrl,
+      OPINIONS_URL: shop.opinions.url,
+      NODE_ENV: "production",
+      GRAPHILE_ENV: "production",
+    },
     stdio: ["ignore", "pipe", "ignore", "ipc"],
   });
   const ended = once(child, "exit");

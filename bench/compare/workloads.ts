@@ -1,5 +1,6 @@
-import type { ServerName } from "./servers.js";
-import { ALBUMS, TRACKS } from "./shop.js";
+import type { Configure, ServerName } from "./servers.js";
+import { ALBUMS, INVOICES, TRACKS } from "./shop.js";
+import { requireTokens, tokenOf } from "./tokens.js";
 
 type Variables = Record<string, unknown>;
 
@@ -7,6 +8,7 @@ export interface Call {
   readonly path: string;
   readonly type: string;
   body(variables: Variables): string;
+  token?(variables: Variables): string;
 }
 
 export interface Workload {
@@ -14,8 +16,10 @@ export interface Workload {
   /** Those of the nth request. */
   variables(n: number): Variables;
   readonly calls: Partial<Record<ServerName, Call>>;
-  /** Another way to ask the gateway for the same data. */
-  readonly baseline?: { readonly name: string; readonly call: Call };
+  /** Another way to ask the gateway for the same data. With `configure`, a second gateway is asked. */
+  readonly baseline?: { readonly name: string; readonly call: Call; readonly configure?: Configure };
+  /** It is also measured with one client, near to the database and far from it. */
+  readonly isInteractive?: boolean;
 }
 
 const JSON_TYPE = "application/json";
@@ -49,9 +53,82 @@ function albumCalls(operationName: string, floor: string): Workload["calls"] {
 }
 
 export const WORKLOADS: Readonly<Record<string, Workload>> = {
-  point: { title: "Point read with children", variables: album, calls: albumCalls("Album", "point") },
+  point: {
+    title: "Point read with children",
+    isInteractive: true,
+    variables: album,
+    calls: albumCalls("Album", "point"),
+    baseline: {
+      name: "gateway, with a token and a row rule",
+      call: { ...physicalAlbum("Album"), token: ({ id }) => tokenOf(`user-${id}`) },
+      configure: requireTokens,
+    },
+  },
+  detail: {
+    title: "Detail page",
+    isInteractive: true,
+    variables: (n) => ({ id: 1 + ((n * 31) % INVOICES) }),
+    calls: {
+      gateway: graphql(`
+        query ($id: Int!) {
+          invoice: invoiceByKey(invoiceId: $id) {
+            total
+            customer: getCustomer {
+              lastName
+              email
+              agent: getEmployee {
+                lastName
+              }
+            }
+            lines: getInvoiceLine {
+              unitPrice
+              quantity
+              track: getTrack {
+                name
+                album: getAlbum {
+                  title
+                  artist: getArtist {
+                    name
+                  }
+                }
+              }
+            }
+          }
+        }
+      `),
+      postgraphile: graphql(`
+        query ($id: Int!) {
+          invoice: invoiceByInvoiceId(invoiceId: $id) {
+            total
+            customer: customerByCustomerId {
+              lastName
+              email
+              agent: employeeBySupportRepId {
+                lastName
+              }
+            }
+            lines: invoiceLinesByInvoiceIdList {
+              unitPrice
+              quantity
+              track: trackByTrackId {
+                name
+                album: albumByAlbumId {
+                  title
+                  artist: artistByArtistId {
+                    name
+                  }
+                }
+              }
+            }
+          }
+        }
+      `),
+      floor: byHand("detail"),
+    },
+  },
   nested: {
     title: "Four-level nested read",
+    isInteractive: true,
     variables: (n) => ({ offset: n % 200 }),
     calls: {
       gateway: graphql(`
@@ -185,8 +262,9 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
     },
   },
   first: { title: "First sight of a query", variables: album, calls: albumCalls("AlbumNUMBER", "first") },
-  mutation: {
-    title: "Mutation",
+  update: {
+    title: "Update",
+    isInteractive: true,
     variables: (n) => ({ id: 1 + ((n * 31) % TRACKS), bytes: n }),
     calls: {
       gateway: graphql(`
