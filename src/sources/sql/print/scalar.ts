@@ -76,6 +76,8 @@ export interface Scalar {
   readonly digits?: Digits | undefined;
   /** The column behind it has no room for a value that is too long to sort. */
   readonly isShort?: boolean | undefined;
+  /** A text that is selected with the spaces that fill its column. They are no part of its value. */
+  readonly isPadded?: boolean | undefined;
   readonly mayBeNaN?: boolean | undefined;
   /** `lost` when the values have time zones of their own, which SQL has dropped. A zone, when they are read with its offsets. */
   readonly zone?: "utc" | "lost" | TimeZone | undefined;

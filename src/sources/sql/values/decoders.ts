@@ -109,10 +109,16 @@ function lexical(type: SimpleType): Decoder {
   };
 }
 
+function withoutPadding(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === " ") end--;
+  return text.slice(0, end);
+}
+
 const VERBATIM: ReadonlySet<string> = new Set(["string", "anyURI", "untypedAtomic", "QName", "NOTATION"]);
 
 /** There is none where the database's text is canonical already. */
-export function decoderOf({ form, zone, mayBeNaN }: Scalar, type: SimpleType): Decoder | undefined {
+export function decoderOf({ form, zone, mayBeNaN, isPadded }: Scalar, type: SimpleType): Decoder | undefined {
   switch (form) {
     case "integer":
       return undefined;
@@ -133,6 +139,7 @@ export function decoderOf({ form, zone, mayBeNaN }: Scalar, type: SimpleType): D
     case "binary":
       return binary(type);
     case "text":
-      return VERBATIM.has(type.primitive) ? undefined : lexical(type);
+      if (!VERBATIM.has(type.primitive)) return lexical(type);
+      return isPadded ? withoutPadding : undefined;
   }
 }

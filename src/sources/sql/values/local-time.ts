@@ -16,6 +16,7 @@ import {
 } from "../../../xsd/values/local-time.js";
 import { momentText, parseMoment } from "../../../xsd/values/moment-text.js";
 import type { Codec, Rounding } from "./codec.js";
+import { LAST_FRACTION } from "./temporal-codecs.js";
 
 /** The types that name a point in time. */
 export type Point = "date" | "dateTime" | "time";
@@ -126,12 +127,14 @@ export class LocalTime {
     if (moment.timezone === offsetOfClock(moment, point, zone)) return moment;
     if (rounding === "exact") return undefined;
     const { at, after } = changeNear(moment, zone);
-    return rounding === "ceiling" ? clockAt(at, after) : { ...clockAt(at - 1, after), fraction: "999999" };
+    return rounding === "ceiling"
+      ? clockAt(at, after)
+      : { ...clockAt(at - 1, after), fraction: LAST_FRACTION };
   }
 }
 
 const START_OF_DAY = { hour: 0, minute: 0, second: 0, fraction: "" };
-const END_OF_DAY = { hour: 23, minute: 59, second: 59, fraction: "999999" };
+const END_OF_DAY = { hour: 23, minute: 59, second: 59, fraction: LAST_FRACTION };
 
 function wholeDay(reading: Moment, rounding: Rounding): Moment | undefined {
   const { hour, minute, second, fraction } = reading;
