@@ -27,6 +27,10 @@ describe("a statement's text", () => {
     ["dollarQuotes", String.raw`'\' ? E'\'?' $x$ $$?$x$`, [String.raw`'\' `, String.raw` E'\'?' $x$ $$?$x$`]],
     ["dollarQuotes", "/* /* ? */ ? */ j ?? ? ; /* end */ ;", ["/* /* ? */ ? */ j ? ", ""]],
     ["backticks", "'\\'?' `?` \"?\" # ?\n 1--? -- ?", ["'\\'?' `?` \"?\" # ?\n 1--", ""]],
+    ["qQuotes", "q'[it's ?]' ? Nq'!'?!' q'{]'?}'", ["q'[it's ?]' ", " Nq'!'?!' q'{]'?}'"]],
+    ["qQuotes", "seq'\\' ? /* /* ? */ ?", ["seq'\\' ", " /* /* ? */ ", ""]],
+    ["brackets", "[a]]?'] ? '?' /* /* */ ? */", ["[a]]?'] ", " '?'"]],
+    ["standard", "a[?] '\\' \"?\" ?", ["a[", "] '\\' \"?\" ", ""]],
   ] as const)("is cut at its markers with %s: %s", (syntax, text, pieces) => {
     expect(readSqlText(text, syntax).pieces).toEqual(pieces);
   });

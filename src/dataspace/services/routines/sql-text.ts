@@ -11,11 +11,15 @@ export interface SqlText {
 
 const WORD = String.raw`[\p{L}\p{N}_][\p{L}\p{N}_$]*`;
 const escaped = (mark: string): string => String.raw`${mark}(?:[^${mark}\\]|\\.)*${mark}`;
+const Q_QUOTED = String.raw`[nN]?[qQ]'(?:\[.*?\]|\(.*?\)|\{.*?\}|<.*?>|(?<mark>[^\s[({<]).*?\k<mark>)'`;
 
 /**
  * The ways in which databases quote and comment, and so hide a `?` that is no marker. Each kind of database names one.
  * - `dollarQuotes`: `'text'`, `E'te\'xt'`, `$tag$text$tag$`, `"name"`, `--` comments, and block comments that nest.
  * - `backticks`: `'te\'xt'`, `"text"`, a name in backticks, and `#`, `-- ` and block comments.
+ * - `standard`: `'text'`, `"name"`, `--` comments, and block comments that nest.
+ * - `brackets`: the same, and `[name]`.
+ * - `qQuotes`: `'text'`, `q'[text]'` with any delimiter, `"name"`, and `--` and block comments.
  *
  * A doubled quote reads as two quoted tokens, which comes to the same.
  */
@@ -26,6 +30,15 @@ const TOKENS = {
   ),
   backticks: new RegExp(
     String.raw`(?<blank>\s+|(?:#|--(?=\s|$))[^\n]*|/\*.*?\*/)|${escaped("'")}|${escaped('"')}|\x60[^\x60]*\x60|${WORD}|.`,
+    "suy",
+  ),
+  standard: new RegExp(String.raw`(?<blank>\s+|--[^\n\r]*)|'[^']*'|"[^"]*"|${WORD}|/\*|.`, "suy"),
+  brackets: new RegExp(
+    String.raw`(?<blank>\s+|--[^\n\r]*)|'[^']*'|"[^"]*"|\[(?:[^\]]|\]\])*\]|${WORD}|/\*|.`,
+    "suy",
+  ),
+  qQuotes: new RegExp(
+    String.raw`(?<blank>\s+|--[^\n]*|/\*.*?\*/)|${Q_QUOTED}|'[^']*'|"[^"]*"|${WORD}|.`,
     "suy",
   ),
 };
@@ -74,13 +87,13 @@ export function readSqlText(text: string, syntax: SqlSyntax): SqlText {
     if (isBlank) continue;
     depth += Number(token === "(") - Number(token === ")");
     const word = token.toUpperCase();
-    if (depth === 0) outermost.add(word === "BY" ? `${seen.at(-1)} BY` : word);
+    if (depth === 0) outermost.add(word === "BY" || word === "TOP" ? `${seen.at(-1)} ${word}` : word);
     seen.push(word);
   }
   return {
     pieces: [...pieces, piece],
     isCount,
     hasOrder: outermost.has("ORDER BY"),
-    hasLimit: outermost.has("LIMIT") || outermost.has("FETCH"),
+    hasLimit: outermost.has("LIMIT") || outermost.has("FETCH") || outermost.has("SELECT TOP"),
   };
 }

@@ -67,6 +67,7 @@ export function capabilitiesOf({
   parameterLimits,
   maxDigits,
   sortsBy,
+  judge,
 }: DialectTraits): Capabilities {
   const isSafe = (type: SimpleType): boolean =>
     isText(type) || isBoolean(type) || (isExactNumber(type) && !maxDigits);
@@ -103,9 +104,10 @@ export function capabilitiesOf({
   }
 
   function supports(node: Node): Support {
-    if (isDeclined(node, declines)) return "never";
+    const most = judge?.(node);
+    if (most === "never" || isDeclined(node, declines)) return "never";
     const support = supportsByType(node);
-    return support === "always" && dependsOnValues(node) ? "usually" : support;
+    return support === "always" && (most === "usually" || dependsOnValues(node)) ? "usually" : support;
   }
 
   function supportsByType(node: Node): Support {

@@ -1,5 +1,6 @@
 import type { Declinable } from "../../../dataspace/config/settings/decline.js";
 import type { SqlSyntax } from "../../../dataspace/services/routines/sql-text.js";
+import type { Capabilities } from "../../../plan/statement.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Database } from "../connections/database.js";
 import type { ResultColumn, TextRow } from "../connections/driver.js";
@@ -18,6 +19,8 @@ export interface DialectTraits {
   readonly syntax: SqlSyntax;
   /** What the database cannot do exactly, and memory does instead. */
   readonly declines: readonly Declinable[];
+  /** Lowers the support for a node, where no name in `declines` is fine enough. */
+  readonly judge?: Capabilities["supports"];
   /** The most parameters in a statement, and items in one `IN (…)`. Listed collections need them. */
   readonly parameterLimits?: { readonly perStatement: number; readonly perList: number };
   /** Absent when exact numbers have no limit worth the name. */

@@ -108,8 +108,12 @@ export function printStatement(
   const outputs = statement.outputs.map((term) => printOutput(term, scope));
   const columns = [...outputs.map(({ sql }) => sql), ...(scope.key ? [scope.key("n")] : [])];
   const order = orderBy(relation.order, scope);
-  const select = clauses(`SELECT ${columns.join(", ") || "1"}`, block.clauses());
   const paging = batch ? undefined : pagingOf(statement, scope);
+  const listed =
+    paging && dialect.pagesByName
+      ? columns.map((sql, index) => dialect.columnAlias(sql, `c${index + 1}`))
+      : columns;
+  const select = clauses(`SELECT ${listed.join(", ") || "1"}`, block.clauses());
   const sql = paging ? dialect.paged(select, order, paging) : clauses(select, order);
   return {
     ...printer.parameters.finish(sql),

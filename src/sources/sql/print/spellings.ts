@@ -29,6 +29,8 @@ export type DatePart = "YEAR" | "MONTH" | "DAY" | "HOUR" | "MINUTE";
 export interface Spellings {
   /** A query cut to a run of its rows. `order` is its whole ORDER BY clause, or empty. */
   paged(select: string, order: string, paging: Paging): string;
+  /** The database pages by wrapping the query in another, so no two of its columns may have one name. */
+  readonly pagesByName?: boolean;
   /** A query that must run once, in its own order, rather than be merged into the query around it. */
   unmerged(select: string): string;
   /** The clause, for at least one key. A key may occur twice. */
@@ -120,4 +122,31 @@ export const DEFAULT_SPELLINGS: Spellings = {
   overflow: (flag) => `EXP(1000 * ${flag})`,
   count: (argument) => `COUNT(${argument})`,
   sum: ({ sql }) => `SUM(${sql})`,
+};
+
+const indicator = (condition: string): string => `CASE WHEN ${condition} THEN 1 ELSE 0 END`;
+
+/** For a database with standard SQL's paging, no default escape in LIKE, and no booleans: it keeps them as 1 and 0. */
+export const STANDARD_SPELLINGS: Spellings & { indicator(condition: string): string } = {
+  ...DEFAULT_SPELLINGS,
+  paged: (select, order, { offset, limit }) =>
+    clauses(
+      select,
+      order,
+      offset ? `OFFSET ${offset} ROWS` : "",
+      limit ? `FETCH FIRST ${limit} ROWS ONLY` : "",
+    ),
+  groupsByPosition: false,
+  noColumns: "1 AS c1",
+
+  truth: (holds) => (holds ? "1 = 1" : "1 = 0"),
+  booleanValue: (value) => (value ? "1" : "0"),
+  indicator,
+  isNotTrue: (condition) => `${indicator(condition)} = 0`,
+  conditionAsValue: (condition) => `CASE WHEN ${condition} THEN 1 WHEN NOT (${condition}) THEN 0 END`,
+
+  like: (text, pattern) => `${text} LIKE ${pattern} ESCAPE '!'`,
+  // It is an error to escape a character that is not special.
+  likePattern: (pattern) =>
+    pattern.replace(/\\(.)|!/gsu, (_, literal: string = "!") => literal.replace(/[%_!]/, "!$&")),
 };
