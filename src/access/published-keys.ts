@@ -43,6 +43,11 @@ export class PublishedKeys {
     }
   };
 
+  /** Differs after each reading, and is undefined while one is due. */
+  get version(): number | undefined {
+    return this.age < FRESH_MS ? this.readAt : undefined;
+  }
+
   private get age(): number {
     return performance.now() - this.readAt;
   }

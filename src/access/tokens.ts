@@ -1,4 +1,5 @@
-import { errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey, type JWTVerifyOptions } from "jose";
+import { errors, jwtVerify, type JWTPayload, type JWTVerifyOptions } from "jose";
+import { LRUCache } from "lru-cache";
 import { DataspaceError } from "../common/errors.js";
 import { MIN_SECRET_BYTES, SCOPE_CLAIMS, type JwtConfig } from "../dataspace/config/settings/security.js";
 import { resolveVariables } from "../dataspace/config/variables.js";
@@ -6,10 +7,28 @@ import type { Caller } from "./caller.js";
 import { claimAt } from "./claim-at.js";
 import { PublishedKeys } from "./published-keys.js";
 
+const MAX_ACCEPTED_TOKENS = 10_000;
+const MAX_ACCEPTED_CHARACTERS = 10_000_000;
+
+type Keys = Pick<PublishedKeys, "keyFor" | "version">;
+
+interface Accepted {
+  readonly caller: Caller;
+  /** In seconds, as `exp` is, with the clock's tolerance added. */
+  readonly expires: number;
+  readonly keysVersion: number;
+}
+
 /** Checks bearer tokens against `auth.jwt`. */
 export class TokenChecker {
-  private readonly keyFor: JWTVerifyGetKey;
+  private readonly keys: Keys;
   private readonly options: JWTVerifyOptions;
+  /** A client sends one token many times, and checking its signature costs about as much as a small query. */
+  private readonly accepted = new LRUCache<string, Accepted>({
+    max: MAX_ACCEPTED_TOKENS,
+    maxSize: MAX_ACCEPTED_CHARACTERS,
+    sizeCalculation: (_accepted, token) => token.length,
+  });
 
   constructor(
     private readonly config: JwtConfig,
@@ -22,8 +41,7 @@ export class TokenChecker {
       return value;
     };
     const { secret, jwksUrl = "", issuer, audience, algorithms, clockToleranceSeconds } = config;
-    this.keyFor =
-      secret === undefined ? new PublishedKeys(resolve(jwksUrl)).keyFor : sharedKey(resolve(secret));
+    this.keys = secret === undefined ? new PublishedKeys(resolve(jwksUrl)) : sharedKey(resolve(secret));
     this.options = {
       algorithms,
       requiredClaims: ["exp"],
@@ -34,6 +52,16 @@ export class TokenChecker {
   }
 
   async callerOf(token: string): Promise<Caller> {
+    const keysVersion = this.keys.version;
+    const known = this.accepted.get(token);
+    if (known && known.keysVersion === keysVersion && Date.now() / 1000 < known.expires) return known.caller;
+    const caller = await this.check(token);
+    const expires = Number(caller.claims.exp) + this.config.clockToleranceSeconds;
+    if (keysVersion !== undefined) this.accepted.set(token, { caller, expires, keysVersion });
+    return caller;
+  }
+
+  private async check(token: string): Promise<Caller> {
     let claims: JWTPayload;
     try {
       claims = await this.verify(token);
@@ -60,7 +88,7 @@ export class TokenChecker {
 
   private async verify(token: string): Promise<JWTPayload> {
     try {
-      return (await jwtVerify(token, this.keyFor, this.options)).payload;
+      return (await jwtVerify(token, this.keys.keyFor, this.options)).payload;
     } catch (error) {
       if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error;
       // A token without `kid`, while its issuer publishes several keys.
@@ -76,14 +104,14 @@ export class TokenChecker {
   }
 }
 
-function sharedKey(secret: string): JWTVerifyGetKey {
+function sharedKey(secret: string): Keys {
   const key = new TextEncoder().encode(secret);
   if (key.length < MIN_SECRET_BYTES)
     throw new DataspaceError(
       "BAD_CONFIG",
       `auth.jwt.secret must be at least ${MIN_SECRET_BYTES} bytes long.`,
     );
-  return () => key;
+  return { keyFor: () => key, version: 0 };
 }
 
 function reasonFor(error: unknown): string {

@@ -4,7 +4,7 @@ import { authenticatorFor } from "../../src/access/authenticate.js";
 import type { DataspaceError } from "../../src/common/errors.js";
 import { loadModel } from "../../src/dataspace/load/load.js";
 import { listen } from "../federation/subgraphs.js";
-import { bearer, desk } from "./identity-support.js";
+import { bearer, desk, SECRET } from "./identity-support.js";
 
 const MINUTE = 60_000;
 const { publicKey, privateKey } = await generateKeyPair("ES256");
@@ -22,13 +22,29 @@ async function start() {
   const clock = vi.spyOn(performance, "now").mockImplementation(() => now);
   const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => undefined);
   onTestFinished(() => (clock.mockRestore(), warn.mockRestore(), server.close()));
-  const outcome = async (kid: string) =>
-    authenticator.identify((await bearer({}, privateKey, { alg: "ES256", kid })).authorization).then(
+  // A client goes on sending the token that it has, which must not outlive its key.
+  const tokens = new Map<string, string>();
+  const outcome = async (kid: string) => {
+    if (!tokens.has(kid)) tokens.set(kid, (await bearer({}, privateKey, { alg: "ES256", kid })).authorization);
+    return authenticator.identify(tokens.get(kid)).then(
       ({ id }) => id,
       (error: DataspaceError) => error.code,
     );
+  };
   return { provider, outcome, warn, pass: (ms: number) => (now += ms) };
 }
+
+test.each([0, 5])("an accepted token fails when it expires, with a tolerance of %i s", async (tolerance) => {
+  const jwt = { secret: SECRET, clockToleranceSeconds: tolerance };
+  const authenticator = authenticatorFor(await loadModel(desk({ auth: { jwt } })));
+  const exp = 2_000_000_000;
+  const { authorization } = await bearer({ exp });
+  vi.useFakeTimers({ toFake: ["Date"], now: (exp + tolerance) * 1000 - 1 });
+  onTestFinished(() => void vi.useRealTimers());
+  expect(await authenticator.identify(authorization)).toBe(await authenticator.identify(authorization));
+  vi.advanceTimersByTime(1);
+  await expect(authenticator.identify(authorization)).rejects.toThrow("The token has expired.");
+});
 
 test("a provider that fails is asked after pauses that double up to 30 seconds", async () => {
   const { provider, outcome, warn, pass } = await start();
