@@ -12,6 +12,7 @@ Client.prototype.query = function (...args) {
 process.on("message", () => {
   process.send({
     statements,
+    cpuSeconds: (process.cpuUsage().user + process.cpuUsage().system) / 1e6,
     bytes: process.memoryUsage.rss(),
     peakBytes: process.resourceUsage().maxRSS * 1024,
   });

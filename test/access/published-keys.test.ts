@@ -25,7 +25,8 @@ async function start() {
   // A client goes on sending the token that it has, which must not outlive its key.
   const tokens = new Map<string, string>();
   const outcome = async (kid: string) => {
-    if (!tokens.has(kid)) tokens.set(kid, (await bearer({}, privateKey, { alg: "ES256", kid })).authorization);
+    if (!tokens.has(kid))
+      tokens.set(kid, (await bearer({}, privateKey, { alg: "ES256", kid })).authorization);
     return authenticator.identify(tokens.get(kid)).then(
       ({ id }) => id,
       (error: DataspaceError) => error.code,
