@@ -46,6 +46,9 @@ const { importOrder } = await tsImport("./scripts/lint/import-order.ts", import.
 const { noImportCircles } = await tsImport("./scripts/lint/no-import-circles.ts", import.meta.url);
 const { noKindNames } = await tsImport("./scripts/lint/no-kind-names.ts", import.meta.url);
 
+/** Words that hold the name of a kind's folder, but tell no kind from another. */
+const NO_KINDS = ["jdbc", "generic", "acceptedoraclesql"];
+
 const local = {
   rules: {
     "import-order": importOrder(ROOT, {
@@ -83,7 +86,9 @@ export default tseslint.config(
   {
     files: ["src/**/*.{ts,tsx}", "codegen/**/*.ts"],
     ignores: ["src/dataspace/config/settings/**"],
-    rules: { "local/no-kind-names": "error" },
+    rules: { "local/no-kind-names": ["error", ...NO_KINDS] },
   },
+  // The old server ran on Oracle, so the migration report knows its SQL whatever the source is now.
+  { files: ["codegen/report/**"], rules: { "local/no-kind-names": ["error", ...NO_KINDS, "oracle"] } },
   { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
 );

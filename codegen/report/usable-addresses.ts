@@ -20,7 +20,9 @@ export function failureOf(attempt: () => unknown): string | undefined {
 
 function kindsOf(name: string, source: SourceConfig | undefined, directory: string): Set<DatabaseKind> {
   const urls = source?.url === undefined ? [...(source?.choose?.urls.values() ?? [])] : [source.url];
-  return new Set(urls.map((url) => kindOfUrl(resolveVariables(url, directory, `Source "${name}"`), name)));
+  return new Set(
+    urls.map((url) => kindOfUrl(resolveVariables(url, directory, `Source "${name}"`), name, source?.dialect)),
+  );
 }
 
 /** The default kind until a URL says otherwise, as in planning. */

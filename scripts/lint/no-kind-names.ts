@@ -12,7 +12,7 @@ function namesOf(databases: string, folder: string): string[] {
 /**
  * An ESLint rule that keeps the names of kinds of database out of identifiers, strings and imports, except in the
  * kinds' own folders and in their registry. Comments may name them. The names come from the folders in `databases`,
- * so a new kind is covered as soon as it is there.
+ * so a new kind is covered as soon as it is there. The rule's options are words that may be used all the same.
  */
 export function noKindNames(databases: string, otherNames: readonly string[]): Rule.RuleModule {
   const folders = readdirSync(databases, { withFileTypes: true }).flatMap((entry) =>
@@ -25,7 +25,7 @@ export function noKindNames(databases: string, otherNames: readonly string[]): R
   return {
     meta: {
       type: "problem",
-      schema: [],
+      schema: { type: "array", items: { type: "string" } },
       messages: {
         named: 'Shared code may not name "{{name}}". Ask its DatabaseKind; see docs/contributing.md.',
       },
@@ -33,8 +33,10 @@ export function noKindNames(databases: string, otherNames: readonly string[]): R
     create: (context) => ({
       Program(): void {
         if (isExempt(context.filename)) return;
+        const allowed = context.options as string[];
         for (const { value, loc } of context.sourceCode.ast.tokens) {
-          const name = names.find((each) => value.toLowerCase().includes(each));
+          const rest = allowed.reduce((text, word) => text.replaceAll(word, " "), value.toLowerCase());
+          const name = names.find((each) => rest.includes(each));
           if (name !== undefined) context.report({ loc, messageId: "named", data: { name } });
         }
       },

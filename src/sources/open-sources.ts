@@ -64,7 +64,7 @@ function databaseAt(
   name: string,
   template: string,
   settings: SourceConfig,
-  surroundings: Pick<DriverSettings, "directory" | "switches" | "longestRequestMs"> & {
+  surroundings: Pick<DriverSettings, "directory" | "switches" | "classpath" | "longestRequestMs"> & {
     readonly warn: SourceWarning;
   },
   label = name,
@@ -73,7 +73,7 @@ function databaseAt(
   try {
     const url = resolveVariables(template, surroundings.directory, `Source "${label}"`);
     return {
-      kind: kindOfUrl(url, label),
+      kind: kindOfUrl(url, label, settings.dialect),
       open: () => openDatabase(url, name, settings.poolSize, { ...settings, ...surroundings, log }),
     };
   } catch (error) {
@@ -100,6 +100,7 @@ export function openSources(
   const surroundings = {
     directory,
     switches: switchesOf(config),
+    classpath: config.java.classpath,
     longestRequestMs: () => longestRequestMs,
     warn,
   };

@@ -10,7 +10,7 @@ const root = writeDataspace({
 const config: Linter.Config = {
   files: ["**/*.ts"],
   plugins: { local: { rules: { names: noKindNames(join(root, "databases"), ["trinket"]) } } },
-  rules: { "local/names": "error" },
+  rules: { "local/names": ["error", "toyota"] },
 };
 
 it.each([
@@ -18,6 +18,8 @@ it.each([
   ["print.ts", "const isToy = TRINKET_LIMIT;", ["toy", "trinket"]],
   ["print.ts", "url === `plaything://${host}`;", ["plaything"]],
   ["databases/find-kind.ts", "/toy/.test(url);", ["toy"]],
+  ["print.ts", "isToyota;", []],
+  ["print.ts", "toyotaToy;", ["toy"]],
   ["print.ts", "limit; // Toy has none.", []],
   ["databases/registry.ts", 'export { TOY } from "./toy/kind.js";', []],
   ["databases/toy/driver.ts", "const toyDriver = 1;", []],

@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
@@ -25,6 +25,8 @@ export default async function transpile(project: TestProject) {
       format: "esm",
       target: "node20",
     });
+    const java = "src/sources/java/bridge";
+    cpSync(join(ROOT, java), join(folder, "dist", java), { recursive: true });
     const assets = join(folder, "dist/src/console/assets");
     mkdirSync(assets, { recursive: true });
     for (const [name, text] of await bundlePage()) writeFileSync(join(assets, name), text);

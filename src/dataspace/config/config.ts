@@ -4,6 +4,7 @@ import { accessSettings } from "./settings/access.js";
 import { cacheSettings } from "./settings/cache.js";
 import { federationSchema, subgraphSchema } from "./settings/federation.js";
 import { graphqlSchema } from "./settings/graphql.js";
+import { javaSchema } from "./settings/java.js";
 import { limitSettings } from "./settings/limits.js";
 import { operationSettings } from "./settings/operations.js";
 import { named, section, singleValue, text } from "./settings/parts.js";
@@ -57,6 +58,9 @@ export const configSchema = section({
   sources: named(sourceSchema).describe(
     "Databases, by the name of `relationalDB` in the services' pragmas. Each needs one of `url`, `choose` and `embedded`.",
   ),
+  java: z
+    .preprocess((input) => input ?? {}, javaSchema)
+    .describe("Settings of the Java process, which JDBC sources and Java functions need."),
   webServices: webServices.describe(
     "SOAP services to call, by the name in a `webService` pragma, else that of its file.",
   ),

@@ -2,17 +2,26 @@ import { afterAll, beforeAll } from "vitest";
 import { configSchema } from "../../../src/dataspace/config/config.js";
 import { openSources, type Sources } from "../../../src/sources/open-sources.js";
 import { createDatabase, type Server, type TestDatabase } from "../../support/databases.js";
+import { CLASSPATH, overJdbc } from "../../support/jdbc.js";
+
+export type Transport = "native" | "jdbc";
 
 export function open(sources: Record<string, object>, directory = ".") {
-  return openSources({ config: configSchema.parse({ sources }), directory });
+  return openSources({ config: configSchema.parse({ sources, java: { classpath: CLASSPATH } }), directory });
 }
 
 /** A database that lasts for the suite. `db` is a source on it, and `trusting` one with `collation: database`. */
-export function useDatabase(server: Server, script: string, options?: string) {
+export function useDatabase(
+  server: Server,
+  script: string,
+  options?: string,
+  transport: Transport = "native",
+) {
   let database: TestDatabase;
   let sources: Sources;
   beforeAll(async () => {
     database = await createDatabase(server, options);
+    if (transport === "jdbc") database = overJdbc(database);
     await database.run(script);
     sources = open({ db: { url: database.url }, trusting: { url: database.url, collation: "database" } });
   });

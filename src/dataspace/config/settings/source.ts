@@ -3,6 +3,7 @@ import { chooseSchema } from "./choose.js";
 import { connectionSettings } from "./connections.js";
 import { conventionSettings } from "./conventions.js";
 import { declineSchema } from "./decline.js";
+import { jdbcSettings } from "./java.js";
 import { named, section, text } from "./parts.js";
 import { sourceSessionSchema } from "./source-session.js";
 import { sourceTlsSchema } from "./source-tls.js";
@@ -11,7 +12,7 @@ export const sourceSchema = section({
   url: text
     .optional()
     .describe(
-      "The database's postgres://, postgresql://, mysql:// or mariadb:// URL. Its query string goes to the driver, as in `?sslmode=verify-full`. May hold `${VARIABLE}`.",
+      "The database's postgres://, postgresql://, mysql://, mariadb:// or jdbc: URL. Its query string goes to the driver, as in `?sslmode=verify-full`. May hold `${VARIABLE}`.",
     ),
   choose: chooseSchema.optional().describe("A database for each request, in place of a `url`."),
   embedded: z
@@ -55,6 +56,7 @@ export const sourceSchema = section({
     .describe(
       "Passes the caller's role and claims to PostgreSQL, so that its own grants and row security apply.",
     ),
+  ...jdbcSettings,
   ...connectionSettings,
   ...conventionSettings,
 }).superRefine((source, context) => {
@@ -70,8 +72,19 @@ export const sourceSchema = section({
   if (!source.embedded && source.init !== undefined) refuse(["init"], "needs `embedded: true`");
   if (source.snapshot && source.poolSize === 1)
     refuse(["poolSize"], "must be at least 2 with `snapshot: true`");
-  const { replicas, snapshot, pgbouncer, tls, session } = source;
-  for (const [name, given] of Object.entries({ replicas: replicas[0], snapshot, pgbouncer, tls, session }))
+  const { replicas, snapshot, pgbouncer, tls, session, user, password, dialect, driver } = source;
+  const forServers = {
+    replicas: replicas[0],
+    snapshot,
+    pgbouncer,
+    tls,
+    session,
+    user,
+    password,
+    dialect,
+    driver,
+  };
+  for (const [name, given] of Object.entries(forServers))
     if (source.embedded && given) refuse([name], "cannot be given with `embedded: true`");
 });
 

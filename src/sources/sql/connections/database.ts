@@ -125,6 +125,7 @@ export class Database {
   /** The pool of a database in this process is shared, and closes with that database. */
   async close(): Promise<void> {
     if (!this.driver.isInProcess) await this.pool.close();
+    await this.driver.end?.();
   }
 
   /**

@@ -139,6 +139,8 @@ export interface Driver<Connection = unknown> {
    * idle or unknown there, and undefined if there is no telling, as behind a pooler.
    */
   isAtWork?(connection: Connection, asker: Connection): Promise<boolean | undefined>;
+  /** Lets go of what its connections shared, once the pool has closed. */
+  end?(): Promise<void>;
   /** The database runs in this process, so its connections cannot be lost. */
   readonly isInProcess?: boolean;
   /** Whether `connect` failed because the server, or the user's account, has all the connections that it may. */

@@ -14,7 +14,9 @@ export interface DatabaseKind {
   /** What messages call it, such as "PostgreSQL". */
   readonly title: string;
   /** What its URLs start with, in lower case and without `://`. The usual one comes first. */
-  readonly schemes: readonly [string, ...string[]];
+  readonly schemes: readonly string[];
+  /** In place of `schemes`, for a kind that is reached through a `jdbc:` URL. */
+  readonly jdbc?: JdbcNames;
   /** The settings of a source that no other kind may turn on. */
   readonly ownSettings?: readonly ("pgbouncer" | "session")[];
   /** Imports the client library, so that a dataspace loads only those that it uses. It does not connect yet. */
@@ -32,14 +34,24 @@ export interface DatabaseKind {
   embed?(directory: string, previous: EmbeddedDatabases | undefined): EmbeddedDatabases;
 }
 
+export interface JdbcNames {
+  /** What a source's `dialect` calls it. */
+  readonly name: string;
+  /** What follows `jdbc:` in the URLs that mean this kind. The kind that has none takes those of every other driver. */
+  readonly subprotocols: readonly string[];
+}
+
+type PassedOn = "pgbouncer" | "tls" | "session" | "user" | "password" | "dialect" | "driver";
+
 /** The settings of a source, and what its driver needs to know of the dataspace. */
-export interface DriverSettings
-  extends SessionSettings, Partial<Pick<SourceConfig, "pgbouncer" | "tls" | "session">> {
+export interface DriverSettings extends SessionSettings, Partial<Pick<SourceConfig, PassedOn>> {
   /** What messages call the source. */
   readonly source: string;
   /** The dataspace's folder, from which relative paths start. */
   readonly directory: string;
   readonly switches: Switches;
+  /** The entries of `java.classpath`. */
+  readonly classpath?: readonly string[];
   /** The longest time that any request has been given so far, and so that a statement is of use. Absent outside a gateway. */
   readonly longestRequestMs?: () => number;
   /** Tells the operator something, as a warning that names the source. The same text is written only once. */

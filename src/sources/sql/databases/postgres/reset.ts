@@ -1,7 +1,7 @@
 import type { SideStatement } from "./exchange.js";
 
 /** What `DISCARD ALL` does, but for prepared statements. That cannot share a round trip, and would cost us ours. */
-const DISCARD = [
+export const DISCARD = [
   "SET SESSION AUTHORIZATION DEFAULT",
   "RESET ROLE",
   "RESET ALL",

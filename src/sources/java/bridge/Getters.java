@@ -1,0 +1,24 @@
+package bridge;
+
+import java.util.HashMap;
+import java.util.Map;
+
+/** Reads what a driver tells only through classes of its own, without this code knowing them. */
+final class Getters {
+  /** Each path is a chain of methods, such as `getServerErrorMessage.getTable`. One that leads nowhere is left out. */
+  static Map<Object, String> read(Object start, Map<?, ?> paths) {
+    var found = new HashMap<Object, String>();
+    paths.forEach((name, path) -> {
+      Object value = start;
+      try {
+        for (String getter : path.toString().split("\\.")) {
+          if (value != null) value = value.getClass().getMethod(getter).invoke(value);
+        }
+      } catch (ReflectiveOperationException absent) {
+        value = null;
+      }
+      if (value != null) found.put(name, value.toString());
+    });
+    return found;
+  }
+}
