@@ -119,6 +119,7 @@ export interface GroupStep {
 export interface GroupMeasure {
   readonly function: AggregateFunction | "position";
   readonly argument: { readonly slot: number; readonly type: SimpleType } | undefined;
+  readonly distinct?: true | undefined;
   readonly to: number;
 }
 

@@ -3,7 +3,7 @@ import type { GroupsRange, Term } from "../../plan/algebra/nodes.js";
 import type { Row } from "../../plan/row.js";
 import { arithmetic } from "../../xquery/operators/arithmetic.js";
 import type { Atomic } from "../../xsd/atomic.js";
-import { orderAtomics } from "../../xsd/compare.js";
+import { equalityKey, orderAtomics } from "../../xsd/compare.js";
 import { atomicText } from "../../xsd/lexical.js";
 import { KeyIndex } from "../memory/key-index.js";
 import { equalityText } from "../memory/atomics.js";
@@ -16,7 +16,7 @@ type Measure = Term & { kind: "groupAggregate" };
 interface Group {
   readonly keys: Row;
   /** One for each measure. */
-  readonly totals: { count: number; value: Atomic | undefined }[];
+  readonly totals: { count: number; value: Atomic | undefined; seen?: Set<string> }[];
 }
 
 export interface RunningGroups {
@@ -66,7 +66,8 @@ export class Grouping {
         measures.forEach(({ term, read }, at) => {
           const total = (group.totals[at] ??= { count: 0, value: undefined });
           const value = read?.(row, runtime);
-          if (value || !read) total.count++;
+          if (value && term.distinct) total.count = (total.seen ??= new Set()).add(equalityKey(value)).size;
+          else if (value || !read) total.count++;
           if (value && term.function !== "count")
             total.value = total.value ? combine(term, total.value, value) : value;
         });

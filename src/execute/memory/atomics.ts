@@ -1,8 +1,9 @@
+import { isEqualByText } from "../../plan/algebra/terms.js";
 import type { Atomic } from "../../xsd/atomic.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { equalityKey, orderAtomics, valueCompare } from "../../xsd/compare.js";
 import { parseStored } from "../../xsd/lexical.js";
-import type { Primitive, SimpleType } from "../../xsd/schema.js";
+import type { SimpleType } from "../../xsd/schema.js";
 import type { RowReader } from "../runtime.js";
 import { memoizeLast } from "./memoize-last.js";
 
@@ -21,22 +22,6 @@ export function typed(read: RowReader<string | null>, type: SimpleType): RowRead
     const text = read(row, runtime);
     return text === null ? undefined : parse(text);
   };
-}
-
-const ONE_TEXT_PER_VALUE: ReadonlySet<Primitive> = new Set<Primitive>([
-  "string",
-  "untypedAtomic",
-  "anyURI",
-  "boolean",
-  "integer",
-  "decimal",
-  "hexBinary",
-  "base64Binary",
-]);
-
-/** Whether equal values always have equal text. Not so for types with time zones, signed zeros or NaN. */
-export function isEqualByText({ primitive }: SimpleType): boolean {
-  return ONE_TEXT_PER_VALUE.has(primitive);
 }
 
 /** A text that is equal exactly when the values are, for use as a key in a map. */

@@ -1,10 +1,10 @@
 import type { Condition, List, Term } from "../../plan/algebra/nodes.js";
-import { isFloating } from "../../plan/algebra/terms.js";
+import { isEqualByText, isFloating } from "../../plan/algebra/terms.js";
 import { sqlLike } from "../../xquery/functions/bea/sql-like.js";
 import { valueCompare } from "../../xsd/compare.js";
 import { matches } from "../../xsd/regex/regex.js";
 import type { RowReader } from "../runtime.js";
-import { equalityText, isEqualByText, typed } from "./atomics.js";
+import { equalityText, typed } from "./atomics.js";
 import { listAt } from "./cells.js";
 import { memoizeLast } from "./memoize-last.js";
 

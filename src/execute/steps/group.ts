@@ -52,13 +52,14 @@ export function compileGroup({ keys, measures }: GroupStep, load: RunCall): RunS
 }
 
 function aggregate(
-  { function: kind, argument }: GroupMeasure,
+  { function: kind, argument, distinct }: GroupMeasure,
   members: readonly Row[],
   position: number,
 ): string | null {
   if (kind === "position") return String(position + 1);
   if (!argument) return String(members.length);
   const texts = members.map((row) => textAt(row, argument.slot)).filter((text) => text !== null);
+  if (distinct) return String(new Set(texts.map((text) => equalityText(text, argument.type))).size);
   if (kind === "count") return String(texts.length);
   if (texts.length === 0) return null;
 

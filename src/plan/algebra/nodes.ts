@@ -164,6 +164,8 @@ export type Term = { readonly type: SimpleType } & (
       readonly function: AggregateFunction | "first";
       readonly relation: Relation;
       readonly argument: Term | undefined;
+      /** For `count`: values that are equal as group keys count once. */
+      readonly distinct?: true | undefined;
     }
   | { readonly kind: "groupKey"; readonly range: RangeId; readonly index: number }
   | {
@@ -173,6 +175,7 @@ export type Term = { readonly type: SimpleType } & (
       readonly function: AggregateFunction | "position";
       /** Over the ranges inside the groups. */
       readonly argument: Term | undefined;
+      readonly distinct?: true | undefined;
     }
   /** A parameter of a statement, whose value is computed in memory before the statement is sent. */
   | { readonly kind: "bind"; readonly index: number }

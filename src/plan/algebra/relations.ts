@@ -106,8 +106,16 @@ export function groupAggregate(
   aggregate: (Term & { kind: "groupAggregate" })["function"],
   argument: Term | undefined,
   type: SimpleType,
+  distinct?: true,
 ): Term {
-  return { kind: "groupAggregate", type, range, function: aggregate, argument };
+  return {
+    kind: "groupAggregate",
+    type,
+    range,
+    function: aggregate,
+    argument,
+    ...(distinct && { distinct }),
+  };
 }
 
 /** A table's key columns, or the keys of groups. Undefined for a range without a key. */

@@ -1,5 +1,5 @@
-import { and, compare, exists, missing, not, or } from "./conditions.js";
-import { caseOf, conjuncts } from "./terms.js";
+import { and, compare, exists, isIn, missing, not, or, textTest } from "./conditions.js";
+import { caseOf, cast, coalesce, conjuncts, operation } from "./terms.js";
 import { each, ifValue } from "./values.js";
 import { rewrite, type Node } from "./walk.js";
 
@@ -20,6 +20,14 @@ function simplify(node: Node): Node {
       return compare(node.operator, node.left, node.right);
     case "missing":
       return missing(node.term);
+    case "in":
+      return isIn(node.term, node.list);
+    case "text":
+      return textTest(node.operator, node.term, node.pattern);
+    case "operation":
+      return operation(node.operator, node.operands, node.type);
+    case "coalesce":
+      return cast(node.operands.reduce(coalesce), node.type);
     case "exists":
       return exists(node.relation);
     case "case":

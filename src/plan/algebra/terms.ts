@@ -1,5 +1,5 @@
 import { XS } from "../../xsd/builtin-types.js";
-import type { SimpleType } from "../../xsd/schema.js";
+import type { Primitive, SimpleType } from "../../xsd/schema.js";
 import { mayFail } from "./failure.js";
 import { sameNode } from "./fingerprint.js";
 import type { Condition, Operator, Term } from "./nodes.js";
@@ -36,6 +36,22 @@ export function isNumber(type: SimpleType): boolean {
 
 export function isText({ primitive }: SimpleType): boolean {
   return primitive === "string" || primitive === "anyURI" || primitive === "untypedAtomic";
+}
+
+const ONE_TEXT_PER_VALUE: ReadonlySet<Primitive> = new Set<Primitive>([
+  "string",
+  "untypedAtomic",
+  "anyURI",
+  "boolean",
+  "integer",
+  "decimal",
+  "hexBinary",
+  "base64Binary",
+]);
+
+/** Whether equal values always have equal text. Not so for types with time zones, signed zeros or NaN. */
+export function isEqualByText({ primitive }: SimpleType): boolean {
+  return ONE_TEXT_PER_VALUE.has(primitive);
 }
 
 /** Whether the canonical text of a value of one type is that of the other too. */

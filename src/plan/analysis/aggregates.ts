@@ -2,26 +2,22 @@ import { XS } from "../../xsd/builtin-types.js";
 import { and, present } from "../algebra/conditions.js";
 import { mayFail } from "../algebra/failure.js";
 import { sameNode } from "../algebra/fingerprint.js";
-import type { Relation, Term, Value } from "../algebra/nodes.js";
+import type { Condition, Relation, Term, Value } from "../algebra/nodes.js";
+import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered, grouped, UNIT, unordered } from "../algebra/relations.js";
 import { caseOf, cast, coalesce, conjuncts, integer, isText, literal } from "../algebra/terms.js";
 import { each, firstOf, isStatic, iterate, scalar } from "../algebra/values.js";
 import { isUnstable } from "../algebra/walk.js";
+import { beforeGrouping } from "../rules/filter-into-groups.js";
 import { asNumber, calculate } from "./arithmetic.js";
 import { atomize, termOf } from "./atomize.js";
 import { isOrdered } from "./comparison.js";
+import { withRepeats, type TermOver } from "./distinct-rows.js";
 import { asKey } from "./flwor.js";
 
 /** The aggregate functions. Each gives undefined for items whose type is not known, or not one that it suits. */
 
-/** What an aggregate runs over: for `sum(ORDER()/TOTAL)`, the orders and the term `TOTAL`. */
-interface Aggregated {
-  readonly relation: Relation;
-  /** Missing on the tuples that give no value. */
-  readonly term: Term;
-}
-
-function aggregatedIn(value: Value): Aggregated | undefined {
+function aggregatedIn(value: Value): TermOver | undefined {
   const atomics = atomize(value);
   if (!atomics) return undefined;
   if (atomics.kind === "scalar") return { relation: UNIT, term: atomics.term };
@@ -57,7 +53,23 @@ function aggregateOf(kind: "sum" | "min" | "max", relation: Relation, argument: 
 }
 
 export function count(value: Value): Value | undefined {
-  return isStatic(value) ? scalar(countOf(iterate(value).relation, undefined)) : undefined;
+  if (!isStatic(value)) return undefined;
+  const { relation } = iterate(value);
+  return scalar(countOfKeys(relation) ?? countOf(relation, undefined));
+}
+
+/** Counts groups of one key, as `distinct-values` makes them, without making them. */
+function countOfKeys({ from: [groups, another], where }: Relation): Term | undefined {
+  if (groups?.kind !== "groups" || another || groups.relation.from.length === 0) return undefined;
+  const [argument, second] = groups.keys;
+  if (!argument || second || !refersTo(argument, boundBy(groups.relation.from))) return undefined;
+  const members = groups.relation.where;
+  const isKept = (part: Condition): boolean => members.some((other) => sameNode(part, other));
+  const onKeys = beforeGrouping(and(...where), groups);
+  // The group of the missing values would not be counted.
+  if (!onKeys || ![present(argument), onKeys].flatMap(conjuncts).every(isKept)) return undefined;
+  const relation = unordered(groups.relation);
+  return { kind: "aggregate", type: XS.integer, function: "count", relation, argument, distinct: true };
 }
 
 export function sum(value: Value): Value | undefined {
@@ -84,15 +96,16 @@ export function average(value: Value): Value | undefined {
 export function extreme(kind: "min" | "max", value: Value): Value | undefined {
   const input = aggregatedIn(value);
   if (!input || !isOrdered(input.term.type)) return undefined;
-  const { relation, term } = input;
+  const { relation, term } = withRepeats(input);
   return scalar(
     aggregateOf(kind, relation, asNumber(term) ?? (isText(term.type) ? cast(term, XS.string) : term)),
   );
 }
 
 export function distinctValues(value: Value): Value | undefined {
-  const input = aggregatedIn(value);
-  if (!input) return undefined;
+  const given = aggregatedIn(value);
+  if (!given) return undefined;
+  const input = withRepeats(given);
   const { relation, keys } = grouped(filtered(input.relation, present(input.term)), [asKey(input.term)]);
   return keys[0] && each(relation, scalar(cast(keys[0], input.term.type)));
 }

@@ -5,7 +5,15 @@ import { XS } from "../../xsd/builtin-types.js";
 import type { Primitive, SimpleType } from "../../xsd/schema.js";
 import { FALSE, not, textTest, TRUE } from "../algebra/conditions.js";
 import type { Condition, Operator, Term, Value } from "../algebra/nodes.js";
-import { booleanTerm, cast, isMissingTerm, isText, mayBeMissing, operation } from "../algebra/terms.js";
+import {
+  booleanTerm,
+  cast,
+  isMissingTerm,
+  isText,
+  literal,
+  mayBeMissing,
+  operation,
+} from "../algebra/terms.js";
 import { isStatic, occurrenceOf, scalar, someItem } from "../algebra/values.js";
 import { average, count, distinctValues, extreme, sum } from "./aggregates.js";
 import type { Analyser } from "./analyser.js";
@@ -34,6 +42,13 @@ export function analyseBuiltin(analyser: Analyser, expr: Call, scope: Scope): Va
     return truthValue(name === "fn:not" ? not(condition) : condition);
   }
   const args = expr.args.map((arg) => analyser.expression(arg, scope));
+  const [named = scope.focus] = args;
+  if (
+    (name === "fn:local-name" || name === "fn:name") &&
+    named?.kind === "element" &&
+    (name === "fn:local-name" || named.name.uri === "")
+  )
+    return scalar(literal(named.name.local, XS.string));
   const read = READERS.get(`${name}#${args.length}`) ?? READERS.get(name);
   return read?.(args, analyser) ?? pieceOver(analyser, expr, scope, args);
 }

@@ -1,9 +1,10 @@
+import { nameKey } from "../../xml/qname.js";
 import { calleesOf, reachedFunctions } from "../../xquery/call-graph.js";
 import { findBuiltin } from "../../xquery/functions/registry.js";
 import type { Library, LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import { FN_NAMESPACE } from "../../xquery/namespaces.js";
-import type { Axis } from "../../xquery/syntax/ast.js";
-import { childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
+import type { Axis, Expr } from "../../xquery/syntax/ast.js";
+import { childExpressions, childNodes, type SyntaxNode } from "../../xquery/syntax/walk.js";
 
 const DOWNWARD_AXES: ReadonlySet<Axis> = new Set<Axis>([
   "child",
@@ -67,10 +68,31 @@ function recovers(node: SyntaxNode): boolean {
   return node.kind === "catch" || (builtin?.kind === "special" && /^(fail-over|timeout)/.test(builtin.form));
 }
 
+/**
+ * The one variable, or `.`, that all the expression's nodes lie below. `$c/* except $c/SSN` compares only nodes inside
+ * `$c`, which any copy of it has too.
+ */
+function originOf(expr: Expr): string | undefined {
+  if (expr.kind === "step") return ".";
+  if (expr.kind === "filter") return originOf(expr.base);
+  if (expr.kind === "path") {
+    if (originOf(expr.right) !== ".") return undefined;
+    const { left } = expr;
+    return left.kind === "variable"
+      ? `$${nameKey(left.name)}`
+      : left.kind === "contextItem"
+        ? "."
+        : originOf(left);
+  }
+  if (expr.kind !== "setOperation" && expr.kind !== "sequence") return undefined;
+  const [first, ...others] = childExpressions(expr).map(originOf);
+  return others.every((origin) => origin === first) ? first : undefined;
+}
+
 function seesIdentity(node: SyntaxNode): boolean {
   if (node.kind === "step") return !DOWNWARD_AXES.has(node.axis);
-  if (node.kind !== "call")
-    return node.kind === "nodeComparison" || node.kind === "setOperation" || node.kind === "root";
+  if (node.kind === "setOperation") return originOf(node) === undefined;
+  if (node.kind !== "call") return node.kind === "nodeComparison" || node.kind === "root";
   const builtin = findBuiltin(node.name, node.args.length);
   return (
     builtin?.kind === "eager" &&

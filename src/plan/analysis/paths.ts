@@ -1,8 +1,9 @@
+import { sameName } from "../../xml/qname.js";
 import { FN_NAMESPACE } from "../../xquery/namespaces.js";
 import type { Expr, Filter, Path, Step } from "../../xquery/syntax/ast.js";
 import { childExpressions } from "../../xquery/syntax/walk.js";
 import { compare, present } from "../algebra/conditions.js";
-import type { Term, Value } from "../algebra/nodes.js";
+import type { Relation, Term, Value } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered } from "../algebra/relations.js";
 import { integer, isNumber } from "../algebra/terms.js";
@@ -20,7 +21,9 @@ import {
 } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { hasText, termOf, textOf } from "./atomize.js";
-import { areDistinctNodes, prunedFor, stepInto, type NameStep } from "./children.js";
+import { areDistinctNodes, asElement, prunedFor, stepInto, type NameStep } from "./children.js";
+import { stepFromDistinctRows } from "./distinct-rows.js";
+import { ownFacts } from "./identity.js";
 import { truthOf } from "./logic.js";
 import { pieceFor } from "./pieces.js";
 import { inside, type Scope } from "./scope.js";
@@ -34,22 +37,21 @@ export function analysePath(analyser: Analyser, expr: Path, scope: Scope): Value
   const left = analyser.expression(expr.left, scope);
   const atRunTime = (): Value => pieceFor(analyser, expr, scope, new Map([[expr.left, left]]));
   const isSingle = occurrenceOf(left).max <= 1;
-  if (!everyLeaf(left, isNodeValue) || !(isSingle || areDistinctNodes(left)) || usesPosition(expr.right))
-    return atRunTime();
+  if (!everyLeaf(left, isNodeValue) || usesPosition(expr.right)) return atRunTime();
 
   const { right } = expr;
+  const mayRepeat = !isSingle && !areDistinctNodes(left);
   if (right.kind === "step" && right.predicates.length === 0) {
-    return mapLeaves(left, (focus) => analyser.expression(right, { ...scope, focus }));
+    const step = (focus: Value): Value => analyser.expression(right, { ...scope, focus });
+    return mayRepeat ? (stepFromDistinctRows(left, step) ?? atRunTime()) : mapLeaves(left, step);
   }
   const { relation, item } = iterate(left);
   const result = analyser.expression(right, { ...inside(scope, relation), focus: item });
   const all = each(relation, result);
   // Nodes from anything but a step may repeat, or be out of document order.
   const isSettled =
-    right.kind === "step" ||
     everyLeaf(result, ({ kind }) => kind === "scalar") ||
-    occurrenceOf(all).max <= 1 ||
-    areDistinctNodes(all);
+    (!mayRepeat && (right.kind === "step" || occurrenceOf(all).max <= 1 || areDistinctNodes(all)));
   return isSettled ? all : atRunTime();
 }
 
@@ -61,7 +63,16 @@ export function analyseStep(analyser: Analyser, expr: Step, scope: Scope): Value
   const take = (parent: Value): Value => {
     if (expr.axis === "child" && expr.test.kind === "text")
       return textChildren(parent) ?? pieceFor(analyser, bare, { ...scope, focus: parent });
-    const known = name && stepInto(parent, name);
+    if (
+      expr.axis === "self" &&
+      expr.test.kind === "name" &&
+      (parent.kind === "element" || parent.kind === "row")
+    )
+      return sameName(asElement(parent).name, expr.test.name) ? parent : EMPTY;
+    // A row has no other children than elements.
+    const isAll = expr.axis === "child" && expr.test.kind === "node" && parent.kind === "row";
+    const step = isAll ? ALL_ELEMENTS : name;
+    const known = step && stepInto(parent, step);
     return (
       known ??
       pieceFor(analyser, bare, {
@@ -73,10 +84,13 @@ export function analyseStep(analyser: Analyser, expr: Step, scope: Scope): Value
   return withPredicates(analyser, mapLeaves(focus, take), expr, scope);
 }
 
+const ALL_ELEMENTS: NameStep = { kind: "element", name: undefined };
+
 function nameStepOf({ axis, test }: Step): NameStep | undefined {
   if (axis !== "child" && axis !== "attribute") return undefined;
   const kind = axis === "child" ? "element" : "attribute";
   if (test.kind === "name") return { kind, name: test.name };
+  if (test.kind === "element" && axis === "child" && !test.typeName) return { kind, name: test.name };
   return test.kind === "wildcard" && test.uri === undefined && test.local === undefined
     ? { kind, name: undefined }
     : undefined;
@@ -125,8 +139,20 @@ const BOOLEAN_KINDS = new Set<Expr["kind"]>([
   "castable",
 ]);
 
+function isBoolean(expr: Expr): boolean {
+  return BOOLEAN_KINDS.has(expr.kind) || isCall(expr, "not");
+}
+
 /** `[A eq 1]` becomes a condition, and `[3]` or `[position() le 3]` a slice. Undefined leaves it to the evaluator. */
 function applyPredicate(analyser: Analyser, value: Value, predicate: Expr, scope: Scope): Value | undefined {
+  const isChild = (leaf: Value, loops: readonly Relation[]): boolean =>
+    leaf.kind === "element" && leaf.extracted && loops.length === 0;
+  const isStable = (): boolean =>
+    !analyser.occasionOf(ownFacts(analyser.library, scope.module, predicate), scope);
+  // In `$c/*[local-name() ne "SSN"]` each child is decided alone, and stays in sight of later paths.
+  if (isBoolean(predicate) && !usesPosition(predicate) && everyLeaf(value, isChild) && isStable())
+    return mapLeaves(value, (focus) => when(analyser.condition(predicate, { ...scope, focus }), focus));
+
   const { relation, item } = iterate(value);
   const inner = { ...inside(scope, relation), focus: item };
   const countOf = (result: Value): Term | undefined => {
@@ -143,8 +169,7 @@ function applyPredicate(analyser: Analyser, value: Value, predicate: Expr, scope
     if (!bound || (predicate.operator !== "le" && predicate.operator !== "lt")) return undefined;
     return when(present(bound), subsequence(value, integer(predicate.operator === "le" ? 1 : 0), bound));
   }
-  if (BOOLEAN_KINDS.has(predicate.kind))
-    return each(filtered(relation, analyser.condition(predicate, inner)), item);
+  if (isBoolean(predicate)) return each(filtered(relation, analyser.condition(predicate, inner)), item);
 
   const result = analyser.expression(predicate, inner);
   const position = countOf(result);

@@ -57,8 +57,11 @@ export function pieceFor(
     if (known && (analysed.has(child) || isStatic(known))) return operands.referTo(known, child);
     return cutChildren(child, sameFocus);
   };
+  // Both sides of `except` and its kin must look into one copy of their parent.
   const cutChildren = (parent: Expr, sameFocus: boolean): Expr =>
-    mapChildren(parent, (child) => cut(child, sameFocus && keepsFocus(parent, child)));
+    parent.kind === "setOperation"
+      ? parent
+      : mapChildren(parent, (child) => cut(child, sameFocus && keepsFocus(parent, child)));
   const piece = cutChildren(expr, true);
 
   for (const [key, name] of freeVariables(piece)) {

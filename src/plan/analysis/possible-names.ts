@@ -79,6 +79,8 @@ export function namesOfExpression(library: Library, module: LinkedModule, root: 
           : undefined;
       case "sequence":
         return union(expr.items);
+      case "setOperation":
+        return union(expr.operator === "union" ? [expr.left, expr.right] : [expr.left]);
       case "if":
         return union([expr.whenTrue, expr.whenFalse]);
       case "typeswitch":

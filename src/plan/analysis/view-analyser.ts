@@ -17,6 +17,7 @@ import type { Restrictions } from "../restrictions/restrictions.js";
 import type { Analyser, AnalyserOptions } from "./analyser.js";
 import { analyseArithmetic, analyseCast, analyseUnary } from "./arithmetic.js";
 import { analyseBuiltin } from "./builtins.js";
+import { analyseSetOperation } from "./child-sets.js";
 import { withoutIdentity } from "./children.js";
 import { analyseAttribute, analyseElement } from "./constructors.js";
 import { convert } from "./convert.js";
@@ -150,6 +151,8 @@ export class ViewAnalyser implements Analyser {
         return analyseStep(this, expr, scope);
       case "filter":
         return analyseFilter(this, expr, scope);
+      case "setOperation":
+        return analyseSetOperation(this, expr, scope);
       case "flwor":
         return analyseFlwor(this, expr, scope) ?? pieceFor(this, expr, scope);
       case "logical":

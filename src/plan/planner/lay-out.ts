@@ -7,6 +7,7 @@ import { boundBy, refersOnlyTo } from "../algebra/ranges.js";
 import { over } from "../algebra/relations.js";
 import { needsSteps } from "../algebra/walk.js";
 import type { CellCopy, GroupMeasure } from "../level.js";
+import { filterIntoGroups } from "../rules/filter-into-groups.js";
 import { filterIntoUnion } from "../rules/filter-into-union.js";
 import { lookUpToExists } from "../rules/look-up-to-exists.js";
 import { orderJoins } from "../rules/order-joins.js";
@@ -21,7 +22,7 @@ import { segment, type PushedPart } from "./segments.js";
  */
 export function layOut(level: OpenLevel, whole: Relation): void {
   const { relation: inner, window } = peelSlice(whole);
-  const relation = orderJoins(filterIntoUnion(lookUpToExists(pruneOrder(inner))));
+  const relation = orderJoins(filterIntoUnion(filterIntoGroups(lookUpToExists(pruneOrder(inner)))));
   const { before, segments, sortKeys } = segment(level.context, relation, window?.limit !== undefined);
   const [only] = segments;
   // A limit below work that stays in memory would cut rows that the work needs.
@@ -164,7 +165,7 @@ function addGroup(level: OpenLevel, range: GroupsRange): void {
       type: output.argument.type,
     };
     const to = level.newSlot();
-    measures.push({ function: output.function, argument, to });
+    measures.push({ function: output.function, argument, distinct: output.distinct, to });
     return to;
   };
   level.provide([range.id], { supply });

@@ -221,7 +221,7 @@ export class LevelBuilder implements Level, OpenLevel {
         return gather({ kind: "firstCell", slot: child.slotOfTerm(required(argument, "argument")) });
       }
       const groups = grouped(unordered(relation), []);
-      const measure = groupAggregate(groups.id, term.function, argument, type);
+      const measure = groupAggregate(groups.id, term.function, argument, type, term.distinct);
       const { child, gather } = this.nest(withMeasures(groups.relation, groups.id, [measure]), guard);
       return gather({ kind: "firstCell", slot: child.slotOfTerm(measure) });
     });

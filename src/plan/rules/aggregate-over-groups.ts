@@ -57,5 +57,5 @@ function asMeasure(aggregate: Term & { kind: "aggregate" }, groups: GroupsRange)
   const further = relation.where.filter((condition) => !isAmong(condition, expected));
   const counted = further.length > 0 ? guarded(and(...further), argument ?? integer(1)) : argument;
   if (counted && !refersOnlyTo(counted, boundBy(groups.relation.from))) return undefined;
-  return groupAggregate(groups.id, aggregate.function, counted, aggregate.type);
+  return groupAggregate(groups.id, aggregate.function, counted, aggregate.type, aggregate.distinct);
 }

@@ -57,6 +57,11 @@ function canCompute({ operator, operands, type }: Term & { kind: "operation" }):
   }
 }
 
+function supportsKeys(keys: readonly Term[]): Support {
+  if (keys.some(({ type }) => type.primitive === "duration")) return "never";
+  return keys.some((key) => asBound(key) || isTemporal(formOf(key.type))) ? "usually" : "always";
+}
+
 /** Operators that no data can make fail, given operands that the database holds exactly. */
 const SAFE_OPERATORS =
   /^(add|subtract|multiply|negate|cast|fn:(abs|ceiling|floor|round|concat|string-length|substring)|fn-bea:trim.*)$/;
@@ -86,6 +91,7 @@ export function capabilitiesOf({
         : freeRanges(argument).size > 0;
     if (!isOwn && name !== "first" && argument.kind !== "literal") return "never";
     const { type } = argument;
+    if (term.distinct) return supportsKeys([argument]);
     if (name === "count") return "always";
     if (name === "sum")
       return isExactNumber(type) || type.primitive === "double" ? surely(type, [argument]) : "never";
@@ -125,8 +131,7 @@ export function capabilitiesOf({
       case "groupAggregate":
         return supportsAggregate(node);
       case "groups":
-        if (node.keys.some(({ type }) => type.primitive === "duration")) return "never";
-        return node.keys.some((key) => asBound(key) || isTemporal(formOf(key.type))) ? "usually" : "always";
+        return supportsKeys(node.keys);
       case "compare":
         if (asBound(node.left) && asBound(node.right))
           return isBoolean(node.left.type) ? "always" : "usually";

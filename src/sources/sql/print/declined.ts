@@ -71,6 +71,7 @@ const isEquality = (operator: string): boolean => operator === "eq" || operator 
 function equated(node: Node): readonly Term[] {
   if (node.kind === "groups") return node.keys;
   if (node.kind === "in") return [node.term];
+  if ("distinct" in node && node.distinct && node.argument) return [node.argument];
   return node.kind === "same" || (node.kind === "compare" && isEquality(node.operator)) ? [node.left] : [];
 }
 
