@@ -30,12 +30,19 @@ export type Support = "always" | "usually" | "never";
 export interface Capabilities {
   /** Judges the node itself, by its kind, operator and operand types; the planner asks about its children. */
   supports(node: Term | Condition | OrderKey | Range): Support;
+  /**
+   * Takes the place of `supports` for a condition that memory will check again. The source may then keep more rows
+   * than meet it, but no fewer.
+   */
+  readonly narrowsBy?: (condition: Condition) => Support;
   /** Whether a slice or groups range may refer to the statement's ranges outside it. It may always use binds. */
   readonly lateral: boolean;
   /** Whether a statement may have an `optional` range. */
   readonly outerJoin?: boolean;
   /** A statement may have no offset or limit. */
   readonly refusesLimits?: boolean;
+  /** An offset or limit would take a statement for each key of a batch. */
+  readonly refusesLimitsPerKey?: boolean;
 }
 
 /** A plan assumed something of a value that proved untrue. The engine runs a cautious plan instead. */

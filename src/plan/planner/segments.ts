@@ -131,8 +131,8 @@ function canExtend(
 }
 
 /**
- * Adds the condition to the segment's statement. False if memory must check it, though a semi-join may still narrow
- * the rows.
+ * Adds the condition to the segment's statement. False if memory must check it, though the source may still narrow
+ * the rows by a semi-join, or by an equality that is not exact there.
  */
 function push(context: PlanContext, { pushed }: Segment, condition: Condition, how: Placement): boolean {
   const refusal = pushed ? pushed.translator.refusal(condition, how) : "its rows are in memory";
@@ -142,9 +142,10 @@ function push(context: PlanContext, { pushed }: Segment, condition: Condition, h
   }
   context.inMemory.add(`condition ${formatNode(condition)}: ${refusal}`);
   const canNarrow = how.semiJoins && condition.kind === "exists" && !isUnstable(condition);
-  const narrowing = canNarrow ? semiJoin(condition.relation)?.condition : undefined;
-  if (pushed && narrowing && !pushed.translator.refusal(narrowing)) {
-    pushed.where.push(pushed.translator.translate(narrowing));
+  const narrowing = canNarrow ? semiJoin(condition.relation)?.condition : condition;
+  const loosely = { isFirst: !canNarrow && how.isFirst === true, narrows: true };
+  if (pushed && narrowing && !isUnstable(narrowing) && !pushed.translator.refusal(narrowing, loosely)) {
+    pushed.where.push(pushed.translator.translate(narrowing, loosely));
   }
   return false;
 }

@@ -14,6 +14,7 @@ import {
   isTerm,
   isUnstable,
   mapChildren,
+  someNode,
   type Node,
 } from "../algebra/walk.js";
 import { semiJoin } from "../rules/semi-join.js";
@@ -31,6 +32,8 @@ export interface Placement {
    * exclude.
    */
   readonly isFirst?: boolean;
+  /** Whether memory checks the condition again, so that the source need only narrow the rows. */
+  readonly narrows?: boolean;
 }
 
 /** Unwinds a translation that met something which the source cannot do. */
@@ -50,6 +53,8 @@ export class Translator {
   /** As in `QueryStep`. */
   outrunsGuards = false;
   private semiJoins = false;
+  /** The conditions that may hold for too many rows. */
+  private narrowing: readonly Node[] = [];
   /** The conditions around the node in hand that memory can check before it computes a bind. */
   private guards: readonly Condition[] = [];
   /**
@@ -83,9 +88,13 @@ export class Translator {
   }
 
   /** Only for nodes without a refusal. */
-  translate<N extends Pushable>(node: N, { semiJoins = false, isFirst = false }: Placement = {}): N {
+  translate<N extends Pushable>(
+    node: N,
+    { semiJoins = false, isFirst = false, narrows = false }: Placement = {},
+  ): N {
     this.semiJoins = semiJoins;
     this.isAhead = !isFirst;
+    this.narrowing = narrows ? unnegated(node) : [];
     forEachNode(node, (inner) => {
       if (isRange(inner)) this.local.add(inner.id);
     });
@@ -135,7 +144,9 @@ export class Translator {
 
   /** `node` is what it was translated from. */
   private supported<N extends Pushable>(translated: N, node: Node): N {
-    const support = this.context.capabilitiesOf(this.source).supports(translated);
+    const { supports, narrowsBy } = this.context.capabilitiesOf(this.source);
+    const narrows = narrowsBy && isCondition(translated) && this.narrowing.includes(node);
+    const support = narrows ? narrowsBy(translated) : supports(translated);
     if (support === "never" || (support === "usually" && !this.context.speculative)) {
       throw new Refusal(`source "${this.source}" cannot compute ${formatNode(node)} exactly`);
     }
@@ -227,9 +238,13 @@ export class Translator {
         if (node.table.source === this.source) return;
         throw new Refusal(`${node.table.name} is in another source, "${node.table.source}"`);
       case "slice":
-      case "groups":
-        if (this.context.capabilitiesOf(this.source).lateral || !refersTo(node, this.local)) return;
+      case "groups": {
+        const { lateral, refusesLimitsPerKey } = this.context.capabilitiesOf(this.source);
+        if (node.kind === "slice" && refusesLimitsPerKey && freeRanges(node).size > 0)
+          throw new Refusal(`source "${this.source}" cannot limit the rows of each key`);
+        if (lateral || !refersTo(node, this.local)) return;
         throw new Refusal(`source "${this.source}" has no lateral joins`);
+      }
       case "items":
       case "union":
       case "position":
@@ -271,6 +286,12 @@ export class Translator {
     return index;
   }
 
+  /** Whether the statement, with the binds that it has by now, may have an offset and a limit. */
+  takesLimits(): boolean {
+    const { refusesLimits, refusesLimitsPerKey } = this.context.capabilitiesOf(this.source);
+    return !refusesLimits && !(refusesLimitsPerKey && this.binds.some(({ perKey }) => perKey));
+  }
+
   /** A limit is one value for a whole statement, so a batch is split where it differs. */
   limit(term: Term): Term {
     if (term.kind === "literal") return term;
@@ -278,6 +299,17 @@ export class Translator {
     this.binds.push({ type: term.type, perKey: false });
     return { kind: "bind", type: term.type, index: this.bindSources.push(term) - 1 };
   }
+}
+
+/** The parts of a condition that it cannot lose rows by, if they hold for more. */
+function unnegated(root: Node): Node[] {
+  const parts = (node: Node): Node[] =>
+    node.kind === "and" || node.kind === "or" ? node.operands.flatMap(parts) : [node];
+  const found = parts(root);
+  // One node can stand in several places.
+  return found.filter(
+    (part) => !found.some((other) => other !== part && someNode(other, (inner) => inner === part)),
+  );
 }
 
 function isConstantCondition(node: Node): boolean {

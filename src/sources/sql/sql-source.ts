@@ -16,6 +16,7 @@ import type { Database } from "./connections/database.js";
 import { propertyOf, type Fault, type RunQuery } from "./connections/driver.js";
 import { capabilitiesOf } from "./print/capabilities.js";
 import type { CatalogColumn, DialectKind } from "./print/dialect.js";
+import { distrusting } from "./print/inexact.js";
 import { guessingZones, refuseTimesInText } from "./print/local-time.js";
 import type { Key, Keys } from "./print/parameters.js";
 import type { PrintedStatement } from "./print/print-statement.js";
@@ -59,7 +60,11 @@ export class SqlSource implements Source {
     twin?: SqlSource,
   ) {
     this.shared = twin?.shared ?? { prepared: new WeakMap() };
-    const capabilities = capabilitiesOf(options.dialect.traits);
+    const { traits } = options.dialect;
+    const exact = capabilitiesOf(traits);
+    const capabilities = traits.inexact
+      ? distrusting(exact, traits.inexact, options.trustsCollations)
+      : exact;
     this.capabilities = zoneOf(options.conventions) ? guessingZones(capabilities) : capabilities;
     this.database = new Lazy(() => options.open());
     this.finder = new Lazy(

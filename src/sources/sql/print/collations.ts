@@ -37,6 +37,14 @@ export function equatable(scalar: Scalar, type: SimpleType, dialect: Dialect): S
     : scalar;
 }
 
+/** The dialect's `textKey`, if it has one and `=` on these values needs it. */
+export function textKeyFor(values: readonly Scalar[], dialect: Dialect): Dialect["textKey"] {
+  const [first] = values;
+  const isPlain = ({ collation }: Scalar): boolean =>
+    !!collation?.equal && collation.name === first?.collation?.name;
+  return first?.form === "text" && !values.every(isPlain) ? dialect.textKey : undefined;
+}
+
 /** Two values, written so that SQL's `<` agrees with XQuery's, except on NaN. */
 export function comparable(left: Scalar, right: Scalar, dialect: Dialect): readonly string[] {
   if (left.form !== "text") return [left.sql, right.sql];

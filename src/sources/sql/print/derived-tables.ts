@@ -5,7 +5,7 @@ import { someNode } from "../../../plan/algebra/walk.js";
 import { aggregateOf, COUNT } from "./aggregates.js";
 import { asBound } from "./bound-term.js";
 import { boundId, textIn } from "./bound.js";
-import { equatable } from "./collations.js";
+import { equatable, textKeyFor } from "./collations.js";
 import { orderBy } from "./order.js";
 import { computed, type Scalar } from "./scalar.js";
 import type { Block, Lift, Printer, RangeAccess, Scope } from "./scope.js";
@@ -127,7 +127,11 @@ export function groupsEntry(range: GroupsRange, { scope, clauses: from }: Block,
   const key = keyed && scope.key ? inner(scope.key("n")) : undefined;
   const keyNumber = key && list.lift(key);
   const keys = range.keys.map((term) => {
-    const value = valueOf(equatable(printer.term(term, scope), term.type, printer.dialect));
+    const given = printer.term(term, scope);
+    const textKey = textKeyFor([given], dialect);
+    // The key tells the groups apart, and the text beside it is their value.
+    if (textKey) list.lift(inner(textKey(given.sql)));
+    const value = valueOf(textKey ? given : equatable(given, term.type, dialect));
     return { ...value, sql: list.lift(value.sql) };
   });
   const groupBy = list.expressions.map((sql, index) => (dialect.groupsByPosition ? index + 1 : sql));

@@ -10,6 +10,7 @@ import type { ValueConventions } from "../values/kept-value.js";
 import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
 import type { RegexFlavour } from "../values/regex-translation.js";
 import type { Collections } from "./collections.js";
+import type { Inexact } from "./inexact.js";
 import type { Collation, Digits, Form, Scalar, Stored } from "./scalar.js";
 import type { Spellings } from "./spellings.js";
 
@@ -21,6 +22,10 @@ export interface DialectTraits {
   readonly declines: readonly Declinable[];
   /** Lowers the support for a node, where no name in `declines` is fine enough. */
   readonly judge?: Capabilities["supports"];
+  /** The comparisons that memory must make, or check again. */
+  readonly inexact?: Inexact;
+  /** Offsets and limits are written as digits, and a limit is never 0. */
+  readonly writesCounts?: boolean;
   /** The most parameters in a statement, and items in one `IN (…)`. Listed collections need them. */
   readonly parameterLimits?: { readonly perStatement: number; readonly perList: number };
   /** Absent when exact numbers have no limit worth the name. */
@@ -103,6 +108,8 @@ export interface Dialect extends DialectTraits, Spellings, ValueConventions {
   exact(text: Scalar): string;
   /** Something that compares and sorts as the text's code points do. */
   sortable(text: Scalar): string;
+  /** Something that is equal only for the same texts, where no collation is: each ignores trailing spaces. */
+  readonly textKey?: (sql: string) => string;
   /** Something that is equal for durations of the same months and seconds. */
   durationKey(sql: string): string;
   /** The text as the left side of LIKE. */

@@ -4,7 +4,7 @@ import type { SimpleType } from "../../../xsd/schema.js";
 import { Misfit, type Codec, type Rounding } from "../values/codec.js";
 import { asBound, type Bound } from "./bound-term.js";
 import { isBoundNaN, parameter, textParameter, variesByKey } from "./bound.js";
-import { equatable, reconcile } from "./collations.js";
+import { equatable, reconcile, textKeyFor } from "./collations.js";
 import type { Dialect } from "./dialect.js";
 import { onClockOf, requireOneClock } from "./local-time.js";
 import {
@@ -95,11 +95,12 @@ export function targetsOf(scalar: Scalar, type: SimpleType, dialect: Dialect): T
   const { stored } = scalar;
   const column = stored?.equality === "span" ? undefined : storedTarget(stored);
   if (column && stored?.equality === "exact") return [column];
-  const { sql } = equatable(scalar, type, dialect);
+  const textKey = textKeyFor([scalar], dialect);
+  const sql = textKey?.(scalar.sql) ?? equatable(scalar, type, dialect).sql;
   const adapt =
     scalar.form === "duration" && sql !== scalar.sql
       ? (value: string) => dialect.durationKey(value)
-      : undefined;
+      : textKey;
   const value = { ...valueTarget(scalar, sql, dialect), adapt };
   return column && column.sql !== sql ? [column, value] : [value];
 }
@@ -136,6 +137,8 @@ export function equalsBound(scalar: Scalar, bound: Bound, keepsNaN: boolean, sco
 
 function exactSides(left: Scalar, right: Scalar, type: SimpleType, dialect: Dialect): string[] {
   requireAlike(left, right, dialect);
+  const textKey = textKeyFor([left, right], dialect);
+  if (textKey) return [textKey(left.sql), textKey(right.sql)];
   const sides = left.form === "text" ? reconcile([left, right], dialect).texts : [left, right];
   return sides.map((side) => equatable(side, type, dialect).sql);
 }

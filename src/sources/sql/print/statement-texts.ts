@@ -2,10 +2,13 @@ import type { Table } from "../../../dataspace/model/table.js";
 import { SpeculationFailed, type Statement } from "../../../plan/statement.js";
 import type { CatalogTable } from "../table-finder.js";
 import { Misfit } from "../values/codec.js";
+import type { Bound } from "./bound-term.js";
+import { textIn } from "./bound.js";
 import type { Dialect } from "./dialect.js";
 import type { Key, Keys } from "./parameters.js";
 import { printStatement, type PrintedStatement } from "./print-statement.js";
 import { copiesSubqueries } from "./subqueries.js";
+import { countsIn, withWrittenCounts } from "./written-counts.js";
 
 const MAX_COPIES_OF_SUBQUERY = 100;
 /** Several lists can have many combinations of sizes. */
@@ -24,6 +27,7 @@ export class StatementTexts {
   private readonly texts = new Map<string, PrintedStatement>();
   private readonly copies: boolean;
   private readonly isListed: boolean;
+  private readonly writtenCounts: readonly Bound[];
 
   constructor(
     private readonly statement: Statement,
@@ -32,6 +36,7 @@ export class StatementTexts {
   ) {
     this.copies = copiesSubqueries(statement, dialect);
     this.isListed = dialect.collections.kind === "listed";
+    this.writtenCounts = dialect.writesCounts ? countsIn(statement) : [];
   }
 
   /** How many of the keys one round trip can take. */
@@ -67,12 +72,14 @@ export class StatementTexts {
     const listSizes = this.isListed
       ? key.map((value) => (typeof value === "object" && value !== null ? padded(value.length) : 0))
       : [];
-    const id = `${keyCount} ${general} ${listSizes.join()}`;
+    const counts = this.writtenCounts.map((bound) => textIn(key, bound));
+    const id = `${keyCount} ${general} ${listSizes.join()} ${counts.join()}`;
     let printed = this.texts.get(id);
     if (!printed) {
       for (const size of listSizes) this.requireRoom(size);
       const variant = { batch: count > 1, general, keyCount, listSizes };
-      printed = printStatement(this.statement, this.dialect, this.tables, variant);
+      const statement = counts.length > 0 ? withWrittenCounts(this.statement, key) : this.statement;
+      printed = printStatement(statement, this.dialect, this.tables, variant);
       if (this.texts.size >= MAX_TEXTS) this.texts.clear();
       this.texts.set(id, printed);
     }

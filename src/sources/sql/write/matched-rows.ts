@@ -4,6 +4,7 @@ import type { Assignments, RowChange, RowMatch } from "../../transaction.js";
 import { DatabaseError } from "../connections/database-error.js";
 import type { Query } from "../connections/driver.js";
 import { formOf } from "../print/scalar.js";
+import { indistinct, looseColumns, matchesExactly, primaryColumns } from "./loose-matches.js";
 import type { TableAccess } from "./table-access.js";
 import { TablePrinter } from "./table-printer.js";
 import type { WritableTable } from "./writable-table.js";
@@ -33,6 +34,23 @@ export async function lockRows(
   columns: readonly Column[],
   match: RowMatch,
 ): Promise<SourceRow[]> {
+  const loose = looseColumns(access.table, match);
+  if (loose.length === 0) return lockFound(access, columns, match);
+  const exact: SourceRow[][] = [];
+  // The database may find one row for values of several parts.
+  for (const part of split(match)) {
+    const rows = await lockFound(access, [...loose, ...columns], part);
+    exact.push(rows.filter(matchesExactly(access.table, part)));
+  }
+  return exact.flat().map((row) => row.slice(loose.length));
+}
+
+/** Locks the rows that the database takes to match. */
+async function lockFound(
+  access: TableAccess,
+  columns: readonly Column[],
+  match: RowMatch,
+): Promise<SourceRow[]> {
   const { table, writes, context } = access;
   let rows: SourceRow[] = [];
   for (const part of split(match)) {
@@ -53,6 +71,23 @@ async function narrowed(access: TableAccess, match: RowMatch): Promise<RowMatch>
   );
 }
 
+/** Matches that the database finds no other rows for: the match itself if it can be, or else each row's key. */
+async function exactMatches(access: TableAccess, match: RowMatch): Promise<RowMatch[]> {
+  const { table } = access;
+  const loose = looseColumns(table, match);
+  if (loose.length === 0) return [match];
+  const key = primaryColumns(table);
+  const found = await lockFound(access, [...loose, ...key], match);
+  const exact = found.filter(matchesExactly(table, match));
+  if (exact.length === 0) return [];
+  if (exact.length === found.length) return [match];
+  if (key.length === 0) throw indistinct(table);
+  return exact.map((row) => {
+    const byKey = key.map((column, index) => [column, [row[loose.length + index] ?? null]] as const);
+    return new Map([...match, ...byKey]);
+  });
+}
+
 /** Prints a statement up to its WHERE. */
 type Head = (printer: TablePrinter) => string;
 
@@ -67,7 +102,7 @@ async function change(access: TableAccess, parts: readonly RowMatch[], head: Hea
   let count = 0;
   for (const part of parts) {
     try {
-      count += await run(part);
+      for (const match of await exactMatches(access, part)) count += await run(match);
     } catch (error) {
       // In a write, MySQL refuses to compare a column with a value that it cannot hold. In a read it does not.
       const refusal = error instanceof DatabaseError ? writes.refusalOf(error.cause) : undefined;
@@ -110,7 +145,7 @@ export async function changeInOneStatement(
   { match, values }: RowChange,
   wrap: (sql: string) => string,
 ): Promise<Query | undefined> {
-  if (values?.size === 0) return undefined;
+  if (values?.size === 0 || looseColumns(access.table, match).length > 0) return undefined;
   for (const { length } of match.values()) if (length === 0 || length > MAX_ALTERNATIVES) return undefined;
   const head = values ? await updateHead(access, values) : deleteHead(access);
   return TablePrinter.print(access.table, (printer) =>
