@@ -18,6 +18,9 @@ final class Operations {
       case "cancel": return request -> Session.of(request.number("target")).cancel(request.number("id"));
       case "destroy": return request -> Session.of(request.number("target")).destroy();
       case "execute": return Statements::execute;
+      case "call": return Calls::call;
+      case "insert": return Calls::insert;
+      case "listCatalog": return Catalog::list;
       case "begin": return request -> request.session().transaction.begin(request);
       case "commit": return request -> request.session().transaction.commit();
       case "rollBack": return request -> request.session().transaction.rollBack();

@@ -39,6 +39,10 @@ export interface Query extends Binding {
    * for each that is no cursor. An `INSERT` gives one for each row that it wrote.
    */
   readonly outputs?: readonly OutputParameter[];
+  /** For an `INSERT` of one row: the columns whose new values follow the count, in the row that the driver gives. */
+  readonly generatedKeys?: readonly string[];
+  /** For a call through JDBC: the code in `java.sql.Types` of each placeholder, as an input, an output, or both. */
+  readonly typeCodes?: readonly { readonly input: number | undefined; readonly output: number | undefined }[];
 }
 
 /** Runs a statement on a connection that the caller has to itself. */

@@ -15,7 +15,9 @@ export interface RowSetColumns {
 }
 
 export interface FoundRoutine {
+  /** `package.name` in a package. */
   readonly name: string;
+  readonly package?: string | undefined;
   /** Tells it from others of its name. */
   readonly signature: string;
   readonly isProcedure: boolean;

@@ -122,17 +122,21 @@ export async function callRoutine(
 /**
  * The schemas and names to try, in order. For `pay` in the package `billing` they are: `pay` in the schema
  * `billing`; then `billing_pay`, `billing$pay`, `billing.pay` and `pay` in the routine's usual schemas.
+ * Where the database has packages, only `billing.pay` comes before the first of them, and the others are not tried.
  */
 function placesOf(
   { schema, package: group, name }: StoredTarget,
   finder: TableFinder,
 ): (readonly [string, string])[] {
   const own = group === undefined ? undefined : finder.schemaNamed(group);
-  const names = group === undefined ? [name] : [...["_", "$", "."].map((mark) => group + mark + name), name];
+  const { hasPackages } = finder.options.routines;
+  const joined = (hasPackages ? ["."] : ["_", "$", "."]).map((mark) => group + mark + name);
+  const names = group === undefined ? [name] : hasPackages ? joined : [...joined, name];
   const lacksSchema = own !== undefined && schema !== undefined && finder.schemaNamed(schema) === undefined;
   const schemas = lacksSchema ? [] : finder.schemasFor(schema, `routine "${name}"`);
   const places = schemas.flatMap((each) => names.map((candidate) => [each, candidate] as const));
-  return own === undefined ? places : [[own, name], ...places];
+  if (own === undefined) return places;
+  return hasPackages ? [...places, [own, name]] : [[own, name], ...places];
 }
 
 async function find(
@@ -166,7 +170,8 @@ async function find(
   }
   const where = [...listings.keys()].map((schema) => `"${schema}"`).join(" or ") || "(none)";
   const names = [...listings.values()].flat().map(({ name }) => name);
-  throw refusal(`no routine "${target.name}" in schema ${where}.${didYouMean(target.name, names)}`);
+  const missing = routines.hasPackages && target.package ? `${target.package}.${target.name}` : target.name;
+  throw refusal(`no routine "${missing}" in schema ${where}.${didYouMean(missing, names)}`);
 }
 
 /**

@@ -34,16 +34,17 @@ function tidy(text: string, kind: string): string {
   return kind === "char" ? text.replace(/ +$/, "") : text;
 }
 
-/** PostgreSQL shows the session's offset, to the second for old dates. MySQL shows none. */
+/** PostgreSQL shows the session's offset, to the second for old dates. MySQL shows none, and JDBC the value's own. */
 const INSTANT = /^(\S+) ([\d:.]+)(?:([-+])(\d\d)(?::(\d\d))?(?::(\d\d))?)?( BC)?$/;
 
 /** An instant as a session in UTC would show it. */
-function shownInUtc(text: string, { zone }: LocalTime): string {
+function shownInUtc(text: string, localTime: LocalTime | undefined): string {
+  if (!localTime && !/[-+]\d\d:\d\d$/.test(text)) return text;
   const [, date, clock, sign, hours = 0, minutes = 0, seconds = 0, era = ""] = INSTANT.exec(text) ?? [];
   const moment = parseMoment(`${era && "-"}${date}T${clock}`, "dateTime");
   if (!moment) return text;
   const size = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
-  const offset = sign === undefined ? zone.currentOffset() * 60 : sign === "-" ? -size : size;
+  const offset = sign ? (sign === "-" ? -size : size) : (localTime?.zone.currentOffset() ?? 0) * 60;
   const utc = momentText(addSeconds(moment, decimalOf(-offset)), "dateTime").replace("T", " ");
   return `${utc.replace(/^-/, "")}${sign ? "+00" : ""}${utc.startsWith("-") ? " BC" : ""}`;
 }
@@ -75,8 +76,8 @@ function converted(text: string, from: SimpleType, type: SimpleType): string | n
 export function cellDecoder(kind: string, localTime: LocalTime | undefined): Decode {
   const form = FORMS.find(([pattern]) => pattern.test(kind))?.[1] ?? "text";
   const decode = plainDecoder(kind, form);
-  if (!localTime || !isTemporal(form)) return decode;
   if (kind === "timestamp") return (text, type) => decode(shownInUtc(text, localTime), type);
+  if (!localTime || !isTemporal(form)) return decode;
   return (text, type) => {
     const [reading, point] = [decode(text, type), pointOf(type)];
     return reading && point ? localTime.shown(reading, point) : reading;

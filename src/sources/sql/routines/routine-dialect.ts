@@ -45,6 +45,8 @@ export interface RoutineDialect {
     dialect: Dialect,
     run: RunQuery,
   ): Promise<RoutineOutcome>;
+  /** The database has packages, and `routinesIn` lists their routines as `package.name`. */
+  readonly hasPackages?: boolean | undefined;
   /** The names of the types that hold an instant, rather than what a local clock shows. */
   readonly instantTypes: { readonly dateTime?: string; readonly time?: string };
   /** Each matches the names of types that are alike. An overload with a type like the argument's is preferred. */

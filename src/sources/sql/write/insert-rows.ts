@@ -1,5 +1,6 @@
 import { DataspaceError, required } from "../../../common/errors.js";
 import type { Column } from "../../../dataspace/model/table.js";
+import { XS } from "../../../xsd/builtin-types.js";
 import type { SourceRow } from "../../source.js";
 import type { Assignments } from "../../transaction.js";
 import { join, maybe, type Test } from "../print/scalar.js";
@@ -77,6 +78,11 @@ function lost({ source, name }: WritableTable): DataspaceError {
   );
 }
 
+/** The text to bind for a value that the database gave. Bytes come in plain hex, which a dialect may mark. */
+function rebound(text: string | null | undefined, { storage }: ColumnFacts, { dialect }: WritableTable): string | null {
+  return text && storage.kind === "binary" ? dialect.codec("binary").encode(text, "exact", XS.hexBinary) : (text ?? null);
+}
+
 /** Computes ahead of the insert what the row's sequences and defaults would give the columns. */
 async function precompute(
   access: TableAccess,
@@ -89,8 +95,8 @@ async function precompute(
     return { column, sql: (declared && table.sequences.get(declared)) ?? column.defaultSql ?? "NULL" };
   });
   const [texts = []] =
-    columns.length > 0 ? await access.run({ sql: readBack.selectTexts(selected), values: [] }) : [];
-  return new Map(columns.map((column, index) => [column, texts[index] ?? null]));
+    columns.length > 0 ? await access.run({ sql: readBack.selectTexts(selected, table.dialect), values: [] }) : [];
+  return new Map(columns.map((column, index) => [column, rebound(texts[index], column, table)]));
 }
 
 /**
@@ -111,19 +117,23 @@ async function insertAndFind(
   const counter = columns.find(({ autoIncrement }) => autoIncrement);
   const names = primary ?? (counter ? [counter.name] : returning.map((column) => table.column(column).name));
   const key = columns.filter(({ name, generated }) => names.includes(name) && !generated);
+  const isUnique = key.length === names.length && (primary ?? counter) !== undefined;
+  // Where it can, the database says what the key became: a trigger may have replaced even one that was given.
+  const asked =
+    isUnique && table.facts.returnsKey ? key : key.filter((each) => each === counter && !texts.get(each.name));
   const precomputed = await precompute(
     access,
     readBack,
-    key.filter((column) => column !== counter && !texts.has(column.name)),
+    key.filter((column) => !asked.includes(column) && !texts.has(column.name)),
   );
   const insert = TablePrinter.print(table, (printer) =>
     writes.insert({ ...insertParts(access, [row], printer, precomputed), returning: undefined }),
   );
-  const inserted = await access.run(insert, writes.matched);
-  if (counter) texts.set(counter.name, texts.get(counter.name) ?? readBack.generatedKey(inserted));
+  const generatedKeys = asked.map(({ name }) => name);
+  const [inserted = []] = await access.run({ ...insert, generatedKeys }, writes.matched);
+  for (const [place, column] of asked.entries()) texts.set(column.name, rebound(inserted[place + 1], column, table));
   for (const [{ name }, text] of precomputed) texts.set(name, text);
 
-  const isUnique = key.length === names.length && (primary ?? counter) !== undefined;
   const find = TablePrinter.print(table, (printer) => {
     const byKey = (isUnique ? key : [...precomputed.keys()]).map(({ name, value }): Test =>
       maybe(readBack.same(table.dialect.quote(name), value(printer.bind(texts.get(name) ?? null)))),

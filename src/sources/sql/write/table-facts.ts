@@ -42,4 +42,6 @@ export interface TableFacts {
   readonly canChangeAlone?: boolean;
   /** Whether an insert can give back the values that it wrote, as RETURNING does. */
   readonly returns: boolean;
+  /** Whether `Query.generatedKeys` can name any column, and not only one that is auto-increment. */
+  readonly returnsKey?: boolean;
 }

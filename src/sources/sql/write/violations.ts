@@ -26,6 +26,8 @@ export interface Refusal {
   readonly constraint?: string | undefined;
   readonly column?: string | undefined;
   readonly domain?: string | undefined;
+  /** The names in its message, where the driver does not say which of them is the constraint. */
+  readonly mentions?: readonly string[];
 }
 
 /** As much of a `WritableTable` as it takes to find the columns that a refusal is about. */
@@ -45,13 +47,11 @@ export function violation(
 }
 
 function namesIn({ facts, name }: RefusingTable, refusal: Refusal): readonly string[] {
-  const { problem, table, constraint, column, domain } = refusal;
-  const found = facts.constraints.find(
-    (each) =>
-      each.name === constraint &&
-      each.owner === (table ?? each.owner) &&
-      (each.role === "referenced") === (problem === "referenced"),
+  const { problem, table, constraint, column, domain, mentions = [constraint] } = refusal;
+  const candidates = facts.constraints.filter(
+    (each) => each.owner === (table ?? each.owner) && (each.role === "referenced") === (problem === "referenced"),
   );
+  const [found] = mentions.flatMap((mention) => candidates.filter((each) => each.name === mention));
   if (found) return found.columns;
   if (column !== undefined) return (table ?? name) === name ? [column] : [];
   const typed = facts.columns.filter((each) => domain !== undefined && each.domain === domain);

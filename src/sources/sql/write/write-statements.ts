@@ -1,4 +1,5 @@
 import type { TextRow } from "../connections/driver.js";
+import type { Dialect } from "../print/dialect.js";
 import type { ColumnFacts } from "./table-facts.js";
 
 /** The commands for a savepoint of a given name. A name may be set again, and then means the latest. */
@@ -78,9 +79,7 @@ export const USUAL_STATEMENTS: WriteStatements = {
 /** What it takes to find a row again after inserting it, for a table whose inserts give nothing back. */
 export interface ReadBack {
   /** Selects one row, with each expression as the text that would be bound for its column. */
-  selectTexts(values: readonly { readonly sql: string; readonly column: ColumnFacts }[]): string;
-  /** The auto-increment value, from the rows that the driver gave for an INSERT of one row. */
-  generatedKey(rows: readonly TextRow[]): string | null;
+  selectTexts(values: readonly { readonly sql: string; readonly column: ColumnFacts }[], dialect: Dialect): string;
   /** Equality that is also true for two nulls. */
   same(left: string, right: string): string;
 }

@@ -13,6 +13,7 @@ export interface JdbcProduct {
   /** What encloses a name. Empty if nothing can. */
   readonly quote: string;
   readonly currentSchema: string | undefined;
+  readonly hasTransactions: boolean;
 }
 
 export interface JdbcSchemas extends JdbcProduct {
@@ -40,12 +41,13 @@ export function queryOn(database: Database): RunSql {
 }
 
 export async function productOf(query: RunSql): Promise<JdbcProduct> {
-  const [row] = await list(query, "database", ["PRODUCT", "VERSION", "QUOTE", "SCHEMA"]);
+  const [row] = await list(query, "database", ["PRODUCT", "VERSION", "QUOTE", "SCHEMA", "TRANSACTIONS"]);
   return {
     product: row?.PRODUCT ?? "",
     version: row?.VERSION ?? "",
     quote: row?.QUOTE?.trim() ?? "",
     currentSchema: row?.SCHEMA,
+    hasTransactions: row?.TRANSACTIONS === "true",
   };
 }
 

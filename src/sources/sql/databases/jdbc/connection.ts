@@ -3,6 +3,7 @@ import type { JavaError } from "../../../java/java-error.js";
 import type { EventListener, JavaProcess } from "../../../java/java-process.js";
 import { rowCollector, type Query, type TextRow } from "../../connections/driver.js";
 import { JDBC_COMMANDS, operationFor } from "./commands.js";
+import { listingRequest } from "./metadata.js";
 import type { JdbcProfile } from "./profile.js";
 import { resultColumn, type JdbcColumn } from "./result-columns.js";
 
@@ -20,6 +21,15 @@ const CANCEL_AGAIN_MS = 200;
 const HUNG_AFTER_MS = 20_000;
 
 let lastId = 0;
+
+/** For a query that needs more of JDBC than a prepared statement. */
+function specialOperationFor(query: Query): [op: string, args: object] | undefined {
+  const { sql, values, typeCodes, generatedKeys } = query;
+  if (typeCodes) return ["call", { sql, values, typeCodes }];
+  if (generatedKeys?.length) return ["insert", { sql, values, generatedKeys }];
+  const listing = listingRequest(query);
+  return listing && ["listCatalog", listing];
+}
 
 /** One JDBC connection, which `Session.java` holds. */
 export class JdbcConnection {
@@ -61,6 +71,8 @@ export class JdbcConnection {
     const { snapshotLevels = [SERIALIZABLE], streamsOnlyInTransaction } = this.profile;
     const operation = (isCommand || sql === JDBC_COMMANDS.ping) && operationFor(sql, snapshotLevels);
     if (operation) return this.request(...operation).then(() => []);
+    const special = specialOperationFor(query);
+    if (special) return (await this.collect(...special, query)).rows;
     const isOneOff = query.isOneOff || query.planAfresh;
     const needsTransaction = streamsOnlyInTransaction && query.maxRows !== undefined;
     const args = { sql, values, isCommand, isOneOff, needsTransaction };

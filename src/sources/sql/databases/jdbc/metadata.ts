@@ -1,3 +1,4 @@
+import type { Query } from "../../connections/driver.js";
 import type { RunSql } from "../../introspection/found-table.js";
 
 /** The listings of `DatabaseMetaData`, by the names that `Catalog.java` gives them. */
@@ -34,6 +35,12 @@ export async function list<const Label extends string>(
     (row) =>
       Object.fromEntries(labels.map((label, index) => [label, row[index] ?? undefined])) as Listed<Label>,
   );
+}
+
+/** The arguments for `Catalog.java`, if the statement is one that `list` made. */
+export function listingRequest({ sql, values: [schema, table] }: Query): object | undefined {
+  const [, listing, labels] = /^\{metadata (\w+) ([\w,]+)\}$/.exec(sql) ?? [];
+  return labels === undefined ? undefined : { listing, labels: labels.split(","), schema, table };
 }
 
 export function groupedBy<Row>(rows: Iterable<Row>, keyOf: (row: Row) => string): Map<string, Row[]> {

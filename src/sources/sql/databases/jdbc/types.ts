@@ -12,6 +12,7 @@ export const TYPES = {
   longVarchar: -1,
   numeric: 2,
   float: 6,
+  struct: 2002,
   blob: 2004,
   clob: 2005,
   nclob: 2011,

@@ -204,7 +204,6 @@ const READ_BACK: ReadBack = {
     );
     return `SELECT ${texts.join(", ")}`;
   },
-  generatedKey: (rows) => rows[0]?.[1] ?? null,
   same: (left, right) => `${left} <=> ${right}`,
 };
 
