@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { delimiter, resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import type { ImportOptions } from "../../codegen/import/import-options.js";
 import { configOption, editionOption, examples } from "../options.js";
@@ -12,7 +12,7 @@ export function importCommand(): Command {
     )
     .argument(
       "<from>",
-      "a postgres://, mysql:// or mariadb:// URL, a WSDL's file or URL, or a CSV, fixed-width or XML file",
+      "a postgres://, mysql://, mariadb:// or jdbc: URL, a WSDL's file or URL, or a CSV, fixed-width or XML file",
     )
     .requiredOption("--into <dir>", "the dataspace's folder, created if need be")
     .requiredOption("--source <name>", "the source's name, and the folder for its services")
@@ -21,6 +21,9 @@ export function importCommand(): Command {
     .option("--reads <names>", "the operations or routines that only read, separated by commas", addNames)
     .option("--routines", "stored functions and procedures too")
     .option("--writable", "make the procedures public")
+    .option("--classpath <jar>", "the JDBC driver's jar, for a jdbc: URL; repeat it for more", addPaths)
+    .option("--dialect <name>", "the SQL to write for a jdbc: URL (default: from the URL)")
+    .option("--driver <class>", "the JDBC driver's class, if it does not register itself")
     .option("--header", "a file's first record names its columns, even if they look like values")
     .option("--no-header", "a file's first record holds values")
     .option("--delimiter <text>", "what separates a file's fields (default: found)")
@@ -43,6 +46,7 @@ export function importCommand(): Command {
       examples(
         "dataspace import postgres://ana@localhost/shop --into shop --source db --edition 2",
         "dataspace import mysql://ana@localhost/crm --into shop --source crm --tables customer,address",
+        "dataspace import jdbc:oracle:thin:ana/secret@//localhost/ERP --into shop --source erp --classpath ojdbc11.jar",
         "dataspace import rates.wsdl --into shop --source rates --reads getRate",
         "dataspace import shop/data/prices.csv --into shop --source files",
       ),
@@ -62,6 +66,10 @@ export function importCommand(): Command {
           "hint: This dataspace is of edition 1. For better defaults, start a new one with --edition 2.",
         );
     });
+}
+
+function addPaths(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(delimiter).filter((path) => path !== "")];
 }
 
 /** A name that holds a comma goes in double quotes, as in SQL. */

@@ -19,6 +19,10 @@ export interface ImportOptions extends Omit<FileFormat, "hasHeader" | "trim"> {
   readonly routines?: boolean | undefined;
   /** The operations of a WSDL, or the routines, that only read. */
   readonly reads?: readonly string[] | undefined;
+  /** For a `jdbc:` URL: paths from the working directory, and the source's settings of the same names. */
+  readonly classpath?: readonly string[] | undefined;
+  readonly dialect?: string | undefined;
+  readonly driver?: string | undefined;
   /** Makes the create, update and delete procedures public. */
   readonly writable?: boolean | undefined;
   readonly onProgress?: OnProgress | undefined;

@@ -1,4 +1,5 @@
 import { DataspaceError } from "../../src/common/errors.js";
+import { subprotocolOf } from "../../src/sources/sql/databases/jdbc-url.js";
 import { importDatabase } from "./database/import-database.js";
 import { importFile, isDataFile } from "./files/import-file.js";
 import { ImportLog } from "./import-log.js";
@@ -25,7 +26,10 @@ export async function importSource(from: string, options: ImportOptions): Promis
     const message = "--source becomes a folder's name. Use letters, digits and _, with - and . between them.";
     throw new DataspaceError("BAD_USER_INPUT", message);
   }
-  const isWsdl = isWsdlLocation(from);
+  const isJdbc = subprotocolOf(from) !== undefined;
+  const forJdbc = (["classpath", "dialect", "driver"] as const).find((name) => options[name] !== undefined);
+  if (forJdbc && !isJdbc) throw new DataspaceError("BAD_USER_INPUT", `--${forJdbc} is for a jdbc: URL.`);
+  const isWsdl = !isJdbc && isWsdlLocation(from);
   if (options.reads && !isWsdl && !options.routines)
     throw new DataspaceError(
       "BAD_USER_INPUT",

@@ -8,6 +8,7 @@ import type { SettledOptions } from "../import-options.js";
 import { prefixesFor } from "../merge/service-outline.js";
 import { configIn } from "../project/config-in.js";
 import { readRecord, writeRecord } from "../project/import-record.js";
+import { registerClasspath } from "../project/register-classpath.js";
 import { registerSource } from "../project/register-source.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices } from "../project/write-services.js";
@@ -29,12 +30,19 @@ export async function importDatabase(
   // Deleting a service is how a table leaves a source that is imported with --tables.
   const earlier = recorded.map(({ origin }) => origin).filter(({ files }) => workspace.read(files.service));
 
+  registerClasspath(workspace, options, log);
   const config = configIn(workspace, configPath);
-  const tls = config.sources.get(source)?.tls;
-  const kind = kindOfUrl(url, source);
+  const known = config.sources.get(source);
+  const { dialect = known?.dialect, driver = known?.driver } = options;
+  const kind = kindOfUrl(url, source, dialect);
   const introspection = await kind.introspection();
   const database = await openDatabase(url, source, 1, {
-    ...(tls && { tls }),
+    tls: known?.tls,
+    user: known?.user,
+    password: known?.password,
+    dialect,
+    driver,
+    classpath: config.java.classpath,
     directory: options.into,
     switches: switchesOf(config),
     log: (message) => log.warn(message),
@@ -75,6 +83,6 @@ export async function importDatabase(
   });
   onProgress?.("Comparing with the dataspace");
   writeRecord(workspace, source, writeServices(workspace, imported, recorded, log));
-  registerSource(workspace, { configPath, source, url }, log);
+  registerSource(workspace, { configPath, source, url, settings: { dialect, driver } }, log);
   return services.length + routines;
 }

@@ -14,12 +14,14 @@ export interface SourceRegistration {
   readonly source: string;
   readonly url: string;
   readonly section?: Section;
+  /** What goes with the URL. */
+  readonly settings?: Readonly<Record<string, string | undefined>>;
 }
 
-/** Names the source in the configuration, with its URL in `.env`. A source that is there stays as it is. */
+/** Names the source in the configuration, with its URL in `.env`. A source that is there keeps its other settings. */
 export function registerSource(
   workspace: Workspace,
-  { configPath, source, url, section = "sources" }: SourceRegistration,
+  { configPath, source, url, section = "sources", settings = {} }: SourceRegistration,
   log: ImportLog,
 ): void {
   const file = workspace.read(configPath) ?? { path: configPath, text: "" };
@@ -28,12 +30,20 @@ export function registerSource(
     const variable = freeVariable(workspace, file, source, url);
     workspace.write(configPath, withSource(file.text, section, source, variable));
     log.change(configPath, `added source ${source}`);
-    return storeUrl(workspace, variable, url, log);
+    storeUrl(workspace, variable, url, log);
+  } else if (known.url !== url) {
+    const variable = /^\$\{(\w+)\}$/.exec(known.url ?? "")?.[1];
+    if (variable === undefined)
+      return log.warn(`${configPath} has its own settings for source ${source}, so this URL was not stored.`);
+    storeUrl(workspace, variable, url, log);
   }
-  const variable = /^\$\{(\w+)\}$/.exec(known.url ?? "")?.[1];
-  if (variable !== undefined) storeUrl(workspace, variable, url, log);
-  else if (known.url !== url)
-    log.warn(`${configPath} has its own settings for source ${source}, so this URL was not stored.`);
+  for (const [name, value] of Object.entries(settings)) {
+    const document = parseDocument(workspace.read(configPath)?.text ?? "");
+    if (value === undefined || document.getIn([section, source, name]) === value) continue;
+    document.setIn([section, source, name], value);
+    workspace.write(configPath, document.toString({ lineWidth: 0 }));
+    log.change(configPath, `set ${name} ${value}`);
+  }
 }
 
 /** One that nothing else in the configuration or in `.env` uses. */

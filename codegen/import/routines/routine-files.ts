@@ -76,8 +76,9 @@ export function routineFiles(service: RoutineService, prefixes: Prefixes): Impor
     "xmlns:f": ANNOTATIONS,
     kind: isRows && routine.onlyReads ? "read" : "library",
     visibility: isPublic ? "public" : "protected",
-    nativeName: routine.name,
+    nativeName: routine.name.slice(routine.package === undefined ? 0 : routine.package.length + 1),
     nativeLevel2Container: schema,
+    nativeLevel3Container: routine.package,
     style: "storedProcedure",
   };
   const { comment } = routine;

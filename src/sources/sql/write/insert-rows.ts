@@ -79,8 +79,14 @@ function lost({ source, name }: WritableTable): DataspaceError {
 }
 
 /** The text to bind for a value that the database gave. Bytes come in plain hex, which a dialect may mark. */
-function rebound(text: string | null | undefined, { storage }: ColumnFacts, { dialect }: WritableTable): string | null {
-  return text && storage.kind === "binary" ? dialect.codec("binary").encode(text, "exact", XS.hexBinary) : (text ?? null);
+function rebound(
+  text: string | null | undefined,
+  { storage }: ColumnFacts,
+  { dialect }: WritableTable,
+): string | null {
+  return text && storage.kind === "binary"
+    ? dialect.codec("binary").encode(text, "exact", XS.hexBinary)
+    : (text ?? null);
 }
 
 /** Computes ahead of the insert what the row's sequences and defaults would give the columns. */
@@ -95,7 +101,9 @@ async function precompute(
     return { column, sql: (declared && table.sequences.get(declared)) ?? column.defaultSql ?? "NULL" };
   });
   const [texts = []] =
-    columns.length > 0 ? await access.run({ sql: readBack.selectTexts(selected, table.dialect), values: [] }) : [];
+    columns.length > 0
+      ? await access.run({ sql: readBack.selectTexts(selected, table.dialect), values: [] })
+      : [];
   return new Map(columns.map((column, index) => [column, rebound(texts[index], column, table)]));
 }
 
@@ -120,7 +128,9 @@ async function insertAndFind(
   const isUnique = key.length === names.length && (primary ?? counter) !== undefined;
   // Where it can, the database says what the key became: a trigger may have replaced even one that was given.
   const asked =
-    isUnique && table.facts.returnsKey ? key : key.filter((each) => each === counter && !texts.get(each.name));
+    isUnique && table.facts.returnsKey
+      ? key
+      : key.filter((each) => each === counter && !texts.get(each.name));
   const precomputed = await precompute(
     access,
     readBack,
@@ -131,7 +141,8 @@ async function insertAndFind(
   );
   const generatedKeys = asked.map(({ name }) => name);
   const [inserted = []] = await access.run({ ...insert, generatedKeys }, writes.matched);
-  for (const [place, column] of asked.entries()) texts.set(column.name, rebound(inserted[place + 1], column, table));
+  for (const [place, column] of asked.entries())
+    texts.set(column.name, rebound(inserted[place + 1], column, table));
   for (const [{ name }, text] of precomputed) texts.set(name, text);
 
   const find = TablePrinter.print(table, (printer) => {

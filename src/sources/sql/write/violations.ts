@@ -49,7 +49,8 @@ export function violation(
 function namesIn({ facts, name }: RefusingTable, refusal: Refusal): readonly string[] {
   const { problem, table, constraint, column, domain, mentions = [constraint] } = refusal;
   const candidates = facts.constraints.filter(
-    (each) => each.owner === (table ?? each.owner) && (each.role === "referenced") === (problem === "referenced"),
+    (each) =>
+      each.owner === (table ?? each.owner) && (each.role === "referenced") === (problem === "referenced"),
   );
   const [found] = mentions.flatMap((mention) => candidates.filter((each) => each.name === mention));
   if (found) return found.columns;

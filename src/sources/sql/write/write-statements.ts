@@ -79,7 +79,10 @@ export const USUAL_STATEMENTS: WriteStatements = {
 /** What it takes to find a row again after inserting it, for a table whose inserts give nothing back. */
 export interface ReadBack {
   /** Selects one row, with each expression as the text that would be bound for its column. */
-  selectTexts(values: readonly { readonly sql: string; readonly column: ColumnFacts }[], dialect: Dialect): string;
+  selectTexts(
+    values: readonly { readonly sql: string; readonly column: ColumnFacts }[],
+    dialect: Dialect,
+  ): string;
   /** Equality that is also true for two nulls. */
   same(left: string, right: string): string;
 }

@@ -23,5 +23,7 @@ export function importedType(type: JdbcType): ColumnType {
   if (form === "decimal" && size !== undefined && scale !== undefined)
     return { ...decimalType(name, size, scale), jdbcCode: code };
   if (form === "decimal") return plainType(name, scale === 0 ? "integer" : "decimal", code);
-  return form ? plainType(name, BASES[form] ?? form, code) : { ...plainType(name, "string", code), isOdd: true };
+  return form
+    ? plainType(name, BASES[form] ?? form, code)
+    : { ...plainType(name, "string", code), isOdd: true };
 }

@@ -14,7 +14,8 @@ import { Synonyms } from "./synonyms.js";
 import { TYPES, type JdbcType } from "./types.js";
 import type { JdbcVendor } from "./vendor.js";
 
-const SYSTEM_SCHEMAS = /^(information_schema|pg_catalog|sys(cat|fun|ibm.*|proc|stat|cs_.*|tem_lobs)?|nullid|sqlj)$/i;
+const SYSTEM_SCHEMAS =
+  /^(information_schema|pg_catalog|sys(cat|fun|ibm.*|proc|stat|cs_.*|tem_lobs)?|nullid|sqlj)$/i;
 const TABLE_TYPES = /^(BASE |PARTITIONED |FOREIGN )?TABLE$|^(MATERIALIZED )?VIEW$/;
 /** Oracle lists a dropped table under such a name until it is purged. */
 const DROPPED = /^BIN\$.*==\$\d+$/;
@@ -35,7 +36,11 @@ async function listTables(query: RunSql, schema: string): Promise<Map<string, Li
   const tables = new Map<string, Listed>();
   for (const { TABLE_NAME: name = "", TABLE_TYPE: type = "", REMARKS: comment } of rows)
     if (TABLE_TYPES.test(type) && !DROPPED.test(name))
-      tables.set(name, { target: { schema, name }, isView: type.endsWith("VIEW"), comment: comment || undefined });
+      tables.set(name, {
+        target: { schema, name },
+        isView: type.endsWith("VIEW"),
+        comment: comment || undefined,
+      });
   return tables;
 }
 
@@ -52,7 +57,8 @@ async function tablesOf(query: RunSql, schema: string, vendor: JdbcVendor): Prom
   }
   /** A foreign key to another schema's table leads to the synonym that this schema has for it. */
   const localName = (table: TableName): TableName => {
-    const [name] = [...synonyms].find(([, each]) => each.schema === table.schema && each.name === table.name) ?? [];
+    const [name] =
+      [...synonyms].find(([, each]) => each.schema === table.schema && each.name === table.name) ?? [];
     return table.schema === schema || name === undefined ? table : { schema, name };
   };
 
@@ -74,7 +80,11 @@ async function tablesOf(query: RunSql, schema: string, vendor: JdbcVendor): Prom
         autoNumber: isNumbered(column) ? { type: "identity" } : undefined,
       })),
       uniqueKeys: isView ? [] : distinct(await uniqueKeysOf(query, target, names)),
-      foreignKeys: foreignKeys.map((key) => ({ name: key.name, target: localName(key.target), pairs: key.pairs })),
+      foreignKeys: foreignKeys.map((key) => ({
+        name: key.name,
+        target: localName(key.target),
+        pairs: key.pairs,
+      })),
     });
   }
   return found;
@@ -113,7 +123,11 @@ function foundRoutine(routine: ListedRoutine, habits: Habits): FoundRoutine {
 
 /** JDBC cannot pass these as text. */
 function isComposite(type: JdbcType): boolean {
-  return type.code === TYPES.array || type.code === TYPES.struct || /^PL\/SQL|^(TABLE|OBJECT|VARRAY)$/.test(type.name);
+  return (
+    type.code === TYPES.array ||
+    type.code === TYPES.struct ||
+    /^PL\/SQL|^(TABLE|OBJECT|VARRAY)$/.test(type.name)
+  );
 }
 
 export function jdbcIntrospection(vendor: JdbcVendor): Introspection {

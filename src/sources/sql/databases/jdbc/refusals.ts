@@ -36,7 +36,8 @@ const COLUMN = /"[^"]+"\."[^"]+"\."([^"]+)"|column:? +(?:["'`]([^"'`]+)["'`]|([\
 function problemOf(state: string, message: string): Problem | undefined {
   const known = STATES.find(([pattern]) => pattern.test(state))?.[1];
   const problem =
-    known ?? (state.startsWith("23") ? (WORDS.find(([words]) => words.test(message))?.[1] ?? "check") : undefined);
+    known ??
+    (state.startsWith("23") ? (WORDS.find(([words]) => words.test(message))?.[1] ?? "check") : undefined);
   return problem === "dangling" && PARENT_CHANGED.test(message) ? "referenced" : problem;
 }
 

@@ -62,7 +62,12 @@ interface Entry extends Identity {
   readonly returnsTable: boolean;
 }
 
-async function routinesOf(query: RunSql, schema: string, family: Family, vendor: JdbcVendor): Promise<Entry[]> {
+async function routinesOf(
+  query: RunSql,
+  schema: string,
+  family: Family,
+  vendor: JdbcVendor,
+): Promise<Entry[]> {
   const prefix = family.toUpperCase();
   const labels = [`${prefix}_CAT`, `${prefix}_NAME`, "SPECIFIC_NAME", "CATALOG", "REMARKS", "FUNCTION_TYPE"];
   return (await list(query, `${family}s`, labels, schema)).map((row) => ({
@@ -144,7 +149,11 @@ async function ownRoutines(query: RunSql, schema: string, vendor: JdbcVendor): P
 }
 
 /** The schema's routines, and those that its synonyms stand for, alone or as a package. */
-export async function listRoutines(query: RunSql, schema: string, vendor: JdbcVendor): Promise<ListedRoutine[]> {
+export async function listRoutines(
+  query: RunSql,
+  schema: string,
+  vendor: JdbcVendor,
+): Promise<ListedRoutine[]> {
   const own = await ownRoutines(query, schema, vendor);
   const all = [...own];
   const synonyms = await new Synonyms(query, vendor).in(schema);

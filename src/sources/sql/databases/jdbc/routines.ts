@@ -65,12 +65,22 @@ function storedRoutine(listed: ListedRoutine, schema: string, habits: Habits): J
 }
 
 /** Refuses an argument that its parameter would cut or round, as some databases do without an error. */
-function fitted(value: string, { name, type }: ListedParameter, dialect: Dialect, vendor: JdbcVendor): string {
+function fitted(
+  value: string,
+  { name, type }: ListedParameter,
+  dialect: Dialect,
+  vendor: JdbcVendor,
+): string {
   const storage = storageOf(type, vendor);
-  const text = formOfType(type) === "date" ? value.replace(/[ T]00:00:00(\.0*)?$/, "") : value.replace(BYTES_MARK, "");
+  const text =
+    formOfType(type) === "date" ? value.replace(/[ T]00:00:00(\.0*)?$/, "") : value.replace(BYTES_MARK, "");
   try {
     const asText = { name, type: XS.string } as Column;
-    const encoder = new Encoder(asText, storage.kind === "text" ? { ...storage, padded: false } : storage, dialect);
+    const encoder = new Encoder(
+      asText,
+      storage.kind === "text" ? { ...storage, padded: false } : storage,
+      dialect,
+    );
     const encoded = encoder.encode(text);
     return storage.kind === "binary" ? text : encoded;
   } catch (cause) {
@@ -80,7 +90,11 @@ function fitted(value: string, { name, type }: ListedParameter, dialect: Dialect
   }
 }
 
-function callText({ listed, habits }: JdbcRoutine, all: readonly ListedParameter[], dialect: Dialect): string {
+function callText(
+  { listed, habits }: JdbcRoutine,
+  all: readonly ListedParameter[],
+  dialect: Dialect,
+): string {
   const marks = all.filter(({ mode }) => mode !== "return").map(() => "?");
   const call = `${listed.path.map((part) => dialect.quote(part)).join(".")}(${marks.join(", ")})`;
   if (listed.kind === "tableFunction")
@@ -95,12 +109,20 @@ function isVoid({ columns }: RawRows): boolean {
 }
 
 /** The bridge sends the routine's own results, then each cursor that is open, then a row of all outputs. */
-function outcomeOf(results: RawRows[], outputs: readonly ListedParameter[], dialect: Dialect): RoutineOutcome {
+function outcomeOf(
+  results: RawRows[],
+  outputs: readonly ListedParameter[],
+  dialect: Dialect,
+): RoutineOutcome {
   const { columns = [], rows: [cells = []] = [] } = results.pop() ?? {};
   const cursors = [...outputs.entries()].filter(([, output]) => isCursor(output));
   const opened = results.splice(results.length - cursors.filter(([place]) => cells[place] !== null).length);
   const rowSets = cursors.map(([place, { name }]) =>
-    rowSetOf((cells[place] === null ? undefined : opened.shift()) ?? { columns: [], rows: [] }, dialect, name),
+    rowSetOf(
+      (cells[place] === null ? undefined : opened.shift()) ?? { columns: [], rows: [] },
+      dialect,
+      name,
+    ),
   );
   const plain = <Item>(items: readonly Item[]): Item[] =>
     items.filter((_, place) => !cursors.some(([each]) => each === place));
@@ -165,7 +187,10 @@ export function jdbcRoutines(vendor: JdbcVendor): RoutineDialect {
         vendor.routineFaultOf?.(Number(propertyOf(error, "errno")), message) ?? USUAL_ROUTINES.faultOf(error);
       // Drivers put marks of their own before the message, and the routine's stack after it.
       if (fault?.kind !== "raised") return fault;
-      return { ...fault, message: fault.message.replace(/^(ERROR: |\(conn=\d+\) )|\s+(Where|Detail|Hint): .*/gs, "") };
+      return {
+        ...fault,
+        message: fault.message.replace(/^(ERROR: |\(conn=\d+\) )|\s+(Where|Detail|Hint): .*/gs, ""),
+      };
     },
   };
 }
