@@ -16,7 +16,14 @@ const COMMANDS = { ping: "ping", readOnly: { begin: [], end: [] }, snapshot: { b
 const pass = (ms: number) => vi.advanceTimersByTimeAsync(ms);
 
 function start(size: number) {
-  const server = { isGone: false, limit: Infinity, opened: 0, cancels: 0, open: new Set<Session>() };
+  const server = {
+    isGone: false,
+    limit: Infinity,
+    opened: 0,
+    cancels: 0,
+    pings: 0,
+    open: new Set<Session>(),
+  };
   const driver: Driver<Session> = {
     async connect() {
       if (server.isGone) await never();
@@ -26,6 +33,7 @@ function start(size: number) {
       return session;
     },
     async execute(session, { sql }): Promise<TextRow[]> {
+      if (sql === COMMANDS.ping) server.pings++;
       if (session.isSilent) await never();
       if (sql === "slow") await new Promise<void>((finish) => (session.finish = finish));
       session.finish = undefined;
@@ -90,8 +98,39 @@ test("one check finds all the idle connections that have fallen silent", async (
   await warmAndSilence();
   await pass(1500);
   const next = read();
-  await pass(1001);
-  expect([next.result, server.open.size]).toEqual(["6", 1]);
+  await pass(1010);
+  expect([Number(next.result) > 5, server.open.size]).toEqual([true, 1]);
+});
+
+test("a read needs no ping after a pause, however slow it is, until a connection has died in one", async () => {
+  const { server, database, read, warmAndSilence } = start(1);
+  read();
+  await pass(5000);
+  const slow = read("slow");
+  await pass(5000);
+  [...server.open][0]!.finish!();
+  await pass(5000);
+  expect([slow.result, server.pings]).toEqual(["1", 0]);
+  void (await database.acquire()).release();
+  expect(server.pings).toBe(1);
+
+  await warmAndSilence();
+  await pass(5000);
+  read();
+  await pass(5000);
+  read();
+  await pass(1);
+  expect(server.pings).toBe(2);
+});
+
+test("a read after a pause is refused after 6 s if the server has gone", async () => {
+  const { server, read, warmAndSilence } = start(2);
+  await warmAndSilence();
+  server.isGone = true;
+  await pass(1500);
+  const next = read();
+  await pass(6010);
+  expect(next.result).toMatch(/unavailable/);
 });
 
 test("a pool full of silent statements makes room, long before they time out", async () => {

@@ -83,8 +83,8 @@ export class Database {
   }
 
   /** The caller must release the connection. */
-  acquire(signal?: AbortSignal): Promise<PooledConnection> {
-    return this.pool.acquire(signal).catch((cause: unknown) => {
+  acquire(signal?: AbortSignal, isRepeatable = false): Promise<PooledConnection> {
+    return this.pool.acquire(signal, isRepeatable).catch((cause: unknown) => {
       signal?.throwIfAborted();
       throw cause instanceof DataspaceError ? cause : new DatabaseError(this.source, "unavailable", cause);
     });
@@ -148,8 +148,9 @@ export class Database {
     send: (connection: PooledConnection) => Promise<Result[]>,
     signal: AbortSignal | undefined,
     mayRepeat: boolean,
+    isRepeatable = mayRepeat,
   ): Promise<Result[]> {
-    const connection = await this.acquire(signal);
+    const connection = await this.acquire(signal, isRepeatable);
     const forget = cancelOnAbort(signal, () => connection.cancel());
     // A second attempt has longer, as a balancer can make a slow statement look like a silent connection.
     if (!signal) connection.patienceMs = mayRepeat ? 0 : PATIENCE_MS;
@@ -173,6 +174,6 @@ export class Database {
       watch(() => void connection.cancel());
       return connection.exchange((raw) => pipelining.executeEach(raw, sql, bindings));
     };
-    return this.execute(send, undefined, false);
+    return this.execute(send, undefined, false, true);
   }
 }

@@ -4,13 +4,24 @@ import { untilAborted } from "./aborts.js";
 import { CONNECT_TIMEOUT_MS, type Driver } from "./driver.js";
 import { PoolWatch } from "./pool-watch.js";
 import { PooledConnection, type ConnectionHome } from "./pooled-connection.js";
-import { ANSWER_TIMEOUT_MS, LIFETIME_MS, MAX_IDLE_MS, MAX_WAIT_MS, TRUST_MS } from "./times.js";
+import {
+  ANSWER_TIMEOUT_MS,
+  CLOSING_STEP_MS,
+  LIFETIME_MS,
+  MAX_IDLE_MS,
+  MAX_WAIT_MS,
+  PING_TIMEOUT_MS,
+  RETRY_MS,
+  SWEEP_MS,
+  TRUST_MS,
+} from "./times.js";
 
 const CLOSED = "it has been closed";
 
 interface Waiter {
   readonly since: number;
   readonly signal: AbortSignal | undefined;
+  readonly isRepeatable: boolean;
   readonly resolve: (connection: PooledConnection) => void;
   readonly reject: (error: unknown) => void;
 }
@@ -44,17 +55,21 @@ export class Pool implements ConnectionHome {
     this.watch = new PoolWatch(this, ping);
   }
 
-  /** The caller must release the connection. It is given none once the signal is aborted. */
-  acquire(signal?: AbortSignal): Promise<PooledConnection> {
+  /**
+   * The caller must release the connection. It is given none once the signal is aborted. `isRepeatable` says that it
+   * will send one statement, and can send that again if the connection is lost.
+   */
+  acquire(signal?: AbortSignal, isRepeatable = false): Promise<PooledConnection> {
     if (this.closing) return Promise.reject(new Error(CLOSED));
     return new Promise((resolve, reject) => {
-      this.waiters.push({ since: performance.now(), signal, resolve, reject });
+      this.waiters.push({ since: performance.now(), signal, isRepeatable, resolve, reject });
       this.serve();
     });
   }
 
   async takeBack(connection: PooledConnection): Promise<void> {
     connection.patienceMs = undefined;
+    this.watch.endTrial(connection);
     if (connection.hasRunUserCode && !connection.isRetired) {
       await connection.orDestroy(this.reset(connection));
       connection.hasRunUserCode = false;
@@ -90,6 +105,11 @@ export class Pool implements ConnectionHome {
   renew(): void {
     for (const connection of this.members) connection.isRetired = true;
     for (const connection of this.idle.splice(0)) void this.dismiss(connection);
+  }
+
+  /** For when one has proved dead, since each of those that have not answered since `time` could take as long to. */
+  dropIdle(time: number): void {
+    for (const other of this.idle) if (other.answeredAt < time) other.destroy("the connection was lost");
   }
 
   doubt(): void {
@@ -143,11 +163,11 @@ export class Pool implements ConnectionHome {
     clearInterval(this.sweeper);
     for (const { reject } of this.waiters.splice(0)) reject(new Error(CLOSED));
     this.renew();
-    await within(TRUST_MS, emptied).catch(() => undefined);
+    await within(CLOSING_STEP_MS, emptied).catch(() => undefined);
     const cancelled = all().map(
       (each) => each.cancelling ?? (each.sentAt === undefined ? undefined : each.cancel()),
     );
-    await within(TRUST_MS, Promise.all(cancelled.filter((each) => each !== undefined))).catch(
+    await within(CLOSING_STEP_MS, Promise.all(cancelled.filter((each) => each !== undefined))).catch(
       () => undefined,
     );
     for (const connection of all()) connection.destroy(CLOSED);
@@ -162,6 +182,8 @@ export class Pool implements ConnectionHome {
       if (next?.signal?.aborted) this.waiters.shift()?.reject(next.signal.reason);
       else if (last?.isRetired) void this.dismiss(this.idle.pop() ?? last);
       else if (last && this.isTrusted(last)) this.waiters.shift()?.resolve(this.idle.pop() ?? last);
+      else if (last && next?.isRepeatable && last.answeredAt >= this.doubtedAt && this.watch.beginTrial(last))
+        this.waiters.shift()?.resolve(this.idle.pop() ?? last);
       else if (this.waiters.length <= this.opening + this.checking || this.isFull) return;
       else if (last) void this.check(this.idle.pop() ?? last);
       else void this.grow();
@@ -176,11 +198,9 @@ export class Pool implements ConnectionHome {
   private async check(connection: PooledConnection): Promise<void> {
     const started = performance.now();
     this.checking++;
-    await connection.orDestroy(connection.command([this.ping]), TRUST_MS);
+    await connection.orDestroy(connection.command([this.ping]), PING_TIMEOUT_MS);
     this.checking--;
-    // Each of the others could take as long to prove dead.
-    if (connection.isDestroyed)
-      for (const other of this.idle) if (other.answeredAt < started) other.destroy("the connection was lost");
+    if (connection.isDestroyed) this.dropIdle(started);
     await this.takeBack(connection);
     this.serve();
   }
@@ -188,7 +208,7 @@ export class Pool implements ConnectionHome {
   private async grow(): Promise<void> {
     const started = (this.attemptedAt = performance.now());
     this.opening++;
-    this.sweeper ??= setInterval(() => this.sweep(), TRUST_MS / 2).unref();
+    this.sweeper ??= setInterval(() => this.sweep(), SWEEP_MS).unref();
     try {
       const connection = await this.connect();
       this.opening--;
@@ -254,7 +274,7 @@ export class Pool implements ConnectionHome {
     connection.isRetired = true;
     await connection.cancelling;
     if (connection.isDestroyed) return;
-    await within(TRUST_MS, this.driver.close(connection.raw)).catch(() => undefined);
+    await within(CLOSING_STEP_MS, this.driver.close(connection.raw)).catch(() => undefined);
     connection.destroy(CLOSED);
   }
 
@@ -273,7 +293,7 @@ export class Pool implements ConnectionHome {
     this.isHeldBack = false;
     this.serve();
     if (!this.driver.isInProcess) {
-      if (this.waiters.length > 0 && this.opening > 0 && now - this.attemptedAt >= TRUST_MS) this.tryAgain();
+      if (this.waiters.length > 0 && this.opening > 0 && now - this.attemptedAt >= RETRY_MS) this.tryAgain();
       this.watch.sweep();
     }
     if (this.members.size + this.opening > 0) return;
