@@ -3,13 +3,14 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import type { Sources } from "../../src/sources/open-sources.js";
-import { MYSQL_WRITES } from "../../src/sources/sql/databases/mysql/writes.js";
+import { kindOfUrl } from "../../src/sources/sql/databases/find-kind.js";
 import type { SqlSource } from "../../src/sources/sql/sql-source.js";
 import { SqlTransaction } from "../../src/sources/sql/write/sql-transaction.js";
 import { WritableSource } from "../../src/sources/sql/write/writable-source.js";
 import type { Transaction } from "../../src/sources/transaction.js";
 import { XS } from "../../src/xsd/builtin-types.js";
-import { createDatabase, describeWith, type Server, type TestDatabase } from "../support/databases.js";
+import type { Server, TestDatabase } from "../support/databases.js";
+import { createDatabaseOver, describeOver, TRANSPORTS, type Transport } from "../support/jdbc.js";
 import { open } from "./support/connect.js";
 import { QUIET } from "./support/statements.js";
 import {
@@ -22,20 +23,17 @@ import {
 import { declare, rolledBack, scan } from "./support/write-tables.js";
 import { writeValuesScript, writeValuesSuite } from "./support/write-values-suite.js";
 
-const onPostgres = await describeWith("postgres");
-const onMysql = await describeWith("mysql");
-
 const CODES = `CREATE TABLE codes (code varchar(10) PRIMARY KEY, n integer);
   INSERT INTO codes VALUES ${Array.from({ length: 5000 }, (_, n) => `('c${n}', 0)`).join()};`;
 
 const single = declare("counters", { id: XS.int, n: XS.int }, { source: "single" });
 
 /** `db` and `single` are two sources on one database. The second has one connection, so a leak would stop it. */
-function useServer(server: Server, script: string) {
+function useServer(transport: Transport, server: Server, script: string) {
   let database: TestDatabase;
   let sources: Sources;
   beforeAll(async () => {
-    database = await createDatabase(server, server === "mysql" ? "CHARACTER SET utf8mb4" : "");
+    database = await createDatabaseOver(transport, server, server === "mysql" ? "CHARACTER SET utf8mb4" : "");
     await database.run(writeValuesScript(server) + writeRowsScript(server) + CODES + script);
     const { url, name } = database;
     const schemas = { LEGACY: server === "mysql" ? name : "public" };
@@ -172,8 +170,9 @@ function concurrencySuite({ database, sources }: ReturnType<typeof useServer>) {
   });
 }
 
-onPostgres("writes to PostgreSQL", () => {
+function postgresSuite(transport: Transport) {
   const server = useServer(
+    transport,
     "postgres",
     `CREATE VIEW me AS SELECT pg_backend_pid() AS id;
     ANALYZE codes;
@@ -233,10 +232,11 @@ onPostgres("writes to PostgreSQL", () => {
     });
     expect(await database().run("SELECT id FROM counters")).toEqual([["1"]]);
   });
-});
+}
 
-onMysql("writes to MariaDB", () => {
+function mariadbSuite(transport: Transport) {
   const server = useServer(
+    transport,
     "mysql",
     `CREATE VIEW me AS SELECT CONNECTION_ID() AS id;
     CREATE VIEW scanned AS SELECT variable_value AS n FROM information_schema.session_status
@@ -258,11 +258,19 @@ onMysql("writes to MariaDB", () => {
 
   describe("without RETURNING, as on MySQL", () => {
     generatedKeysSuite(() => {
+      const { writes } = kindOfUrl(server.database().url, "db");
       const source = new WritableSource(sources().get("db") as SqlSource, {
-        ...MYSQL_WRITES,
-        describe: async (...table) => ({ ...(await MYSQL_WRITES.describe(...table)), returns: false }),
+        ...writes,
+        describe: async (...table) => ({ ...(await writes.describe(...table)), returns: false }),
       });
       return { transaction: () => new SqlTransaction(() => source, new Set()) };
     });
   });
-});
+}
+
+for (const transport of TRANSPORTS) {
+  (await describeOver(transport, "postgres"))(`writes to PostgreSQL, ${transport}`, () =>
+    postgresSuite(transport),
+  );
+  (await describeOver(transport, "mysql"))(`writes to MariaDB, ${transport}`, () => mariadbSuite(transport));
+}

@@ -101,3 +101,15 @@ export async function describeWithJdbc(...servers: Server[]) {
   }
   return describeWith(...servers);
 }
+
+/** The two ways to reach PostgreSQL and MariaDB. */
+export const TRANSPORTS = ["native", "jdbc"] as const;
+export type Transport = (typeof TRANSPORTS)[number];
+
+export const describeOver = (transport: Transport, ...servers: Server[]) =>
+  (transport === "jdbc" ? describeWithJdbc : describeWith)(...servers);
+
+export async function createDatabaseOver(transport: Transport, server: Server, options?: string) {
+  const database = await createDatabase(server, options);
+  return transport === "jdbc" ? overJdbc(database) : database;
+}

@@ -127,11 +127,12 @@ const FUNCTIONS = [
 export const shipService = (functions: string) =>
   service("SHIP", '<field xpath="BUILT" type="xs:dateTime"/>', functions);
 
-export function harbour(source: object, schema: string) {
+export function harbour(source: object, schema: string, classpath: string[] = []) {
   const statements = { migrated: "SELECT * FROM ship WHERE id = ?" };
   return {
     "dataspace.yaml": JSON.stringify({
       sources: { db: { ...source, schemas: { LEGACY: schema } } },
+      java: { classpath },
       services: { "ld:SHIP.ds": { statements } },
     }),
     "harbour.xsd": SCHEMA,

@@ -1,15 +1,20 @@
 import { afterAll, beforeAll, describe } from "vitest";
-import { createDatabase, describeWith, type TestDatabase } from "../../support/databases.js";
+import type { TestDatabase } from "../../support/databases.js";
 import { writeDataspace } from "../../support/dataspace.js";
+import { CLASSPATH, createDatabaseOver, describeOver, TRANSPORTS } from "../../support/jdbc.js";
 import { serve, type Served } from "../../support/served.js";
 import { harbour, SCRIPTS } from "./harbour.js";
 import { pushdownCases, resultCases, writeCases } from "./routine-cases.js";
 
-for (const server of ["postgres", "mysql"] as const) {
-  (await describeWith(server))(`statements and routines on ${server}`, () => {
+const WAYS = TRANSPORTS.flatMap((transport) =>
+  (["postgres", "mysql"] as const).map((server) => ({ transport, server })),
+);
+
+for (const { transport, server } of WAYS) {
+  (await describeOver(transport, server))(`statements and routines on ${server}, ${transport}`, () => {
     let database: TestDatabase;
     beforeAll(async () => {
-      database = await createDatabase(server);
+      database = await createDatabaseOver(transport, server);
       await database.run(SCRIPTS[server]);
     });
     afterAll(() => database.drop());
@@ -18,9 +23,14 @@ for (const server of ["postgres", "mysql"] as const) {
       let served: Served;
       beforeAll(async () => {
         const schema = server === "postgres" ? "public" : database.name;
-        served = await serve(writeDataspace(harbour({ url: database.url, ...settings }, schema)), {
-          pushdown,
-        });
+        served = await serve(
+          writeDataspace(
+            harbour({ url: database.url, ...settings }, schema, transport === "jdbc" ? CLASSPATH : []),
+          ),
+          {
+            pushdown,
+          },
+        );
       });
       afterAll(() => served.close());
       return () => served;

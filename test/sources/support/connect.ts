@@ -1,10 +1,8 @@
 import { afterAll, beforeAll } from "vitest";
 import { configSchema } from "../../../src/dataspace/config/config.js";
 import { openSources, type Sources } from "../../../src/sources/open-sources.js";
-import { createDatabase, type Server, type TestDatabase } from "../../support/databases.js";
-import { CLASSPATH, overJdbc } from "../../support/jdbc.js";
-
-export type Transport = "native" | "jdbc";
+import type { Server, TestDatabase } from "../../support/databases.js";
+import { CLASSPATH, createDatabaseOver, type Transport } from "../../support/jdbc.js";
 
 export function open(sources: Record<string, object>, directory = ".") {
   return openSources({ config: configSchema.parse({ sources, java: { classpath: CLASSPATH } }), directory });
@@ -20,8 +18,7 @@ export function useDatabase(
   let database: TestDatabase;
   let sources: Sources;
   beforeAll(async () => {
-    database = await createDatabase(server, options);
-    if (transport === "jdbc") database = overJdbc(database);
+    database = await createDatabaseOver(transport, server, options);
     await database.run(script);
     sources = open({ db: { url: database.url }, trusting: { url: database.url, collation: "database" } });
   });

@@ -1,6 +1,7 @@
 package bridge;
 
 import java.math.BigDecimal;
+import java.nio.charset.StandardCharsets;
 import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
@@ -16,6 +17,7 @@ import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
 import java.time.temporal.TemporalAccessor;
 import java.util.Locale;
+import java.util.Map;
 
 /** Turns values into exact text that is the same for every driver. `getString` is neither. */
 final class Cells {
@@ -32,6 +34,12 @@ final class Cells {
 
   private static final char[] HEX_DIGITS = "0123456789abcdef".toCharArray();
 
+  private static final Reader BYTES = (results, column) -> hex(results.getBytes(column));
+  private static final Reader BYTES_AS_TEXT = (results, column) -> {
+    byte[] bytes = results.getBytes(column);
+    return bytes == null ? null : new String(bytes, StandardCharsets.UTF_8);
+  };
+
   private static final DateTimeFormatter DATE = DateTimeFormatter.ISO_LOCAL_DATE;
   private static final DateTimeFormatter TIME = new DateTimeFormatterBuilder()
       .append(DateTimeFormatter.ISO_LOCAL_TIME).appendPattern("[xxxxx]").toFormatter(Locale.ROOT);
@@ -40,7 +48,13 @@ final class Cells {
 
   /** With `hasServerText`, the driver's strings are what the server sent, which is what the dialect reads. */
   static Reader readerFor(ResultSetMetaData about, int column, Request request) throws SQLException {
-    return request.flag("hasServerText") ? ResultSet::getString : readerFor(about.getColumnType(column));
+    if (request.flag("hasServerText")) return ResultSet::getString;
+    Map<?, ?> rules = request.session().cellRules;
+    Map<?, ?> types = (Map<?, ?>) rules.get("types");
+    Long given = types == null ? null : (Long) types.get(about.getColumnTypeName(column));
+    Reader reader = readerFor(given == null ? about.getColumnType(column) : given.intValue());
+    boolean isText = Boolean.TRUE.equals(rules.get("selectsNoBytes")) && !request.flag("describes");
+    return reader == BYTES && isText ? BYTES_AS_TEXT : reader;
   }
 
   /** `type` is one of `java.sql.Types`. */
@@ -55,7 +69,7 @@ final class Cells {
       case Types.BOOLEAN: case Types.BIT:
         return (results, column) -> unlessNull(results.getBoolean(column) ? "1" : "0", results);
       case Types.BINARY: case Types.VARBINARY: case Types.LONGVARBINARY: case Types.BLOB:
-        return (results, column) -> hex(results.getBytes(column));
+        return BYTES;
       case Types.DATE:
         return moments(LocalDate.class, DATE, Cells::oldDate);
       case Types.TIME:

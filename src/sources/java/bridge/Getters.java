@@ -21,4 +21,13 @@ final class Getters {
     });
     return found;
   }
+
+  /** Gives 0 if there is no such getter. */
+  static Object ofColumn(Object results, String getter, int column) {
+    try {
+      return getter == null ? 0 : results.getClass().getMethod(getter, int.class).invoke(results, column);
+    } catch (ReflectiveOperationException absent) {
+      return 0;
+    }
+  }
 }

@@ -43,7 +43,7 @@ public final class Main {
   private static void dispatch(Request request) {
     try {
       if (request.text("op").equals("connect")) Session.create(request.number("connection"));
-      Executor executor = request.has("connection") ? request.session().thread : THREADS;
+      Executor executor = request.has("connection") ? request.session()::takeTurn : THREADS;
       executor.execute(() -> request.answer(Operations.named(request.text("op"))));
     } catch (Exception failure) {
       request.fail(failure);

@@ -20,7 +20,7 @@ final class Results {
     ResultSetMetaData about = results.getMetaData();
     var cells = new Cells.Reader[about.getColumnCount()];
     for (int index = 0; index < cells.length; index++) cells[index] = Cells.readerFor(about, index + 1, request);
-    request.emit("columns", request.flag("describes") ? describe(about) : null);
+    request.emit("columns", request.flag("describes") ? describe(results, request.session()) : null);
 
     var batch = new ArrayList<String[]>();
     long characters = 0;
@@ -47,13 +47,15 @@ final class Results {
     Session.quietly(() -> results.setFetchSize((int) Math.max(1, Math.min(rows, MAX_FETCH))));
   }
 
-  private static List<Object> describe(ResultSetMetaData about) throws SQLException {
+  private static List<Object> describe(ResultSet results, Session session) throws SQLException {
+    ResultSetMetaData about = results.getMetaData();
     var columns = new ArrayList<Object>();
     for (int column = 1; column <= about.getColumnCount(); column++) {
       columns.add(Map.of(
           "name", String.valueOf(about.getColumnLabel(column)),
           "jdbcType", about.getColumnType(column),
           "typeName", String.valueOf(about.getColumnTypeName(column)),
+          "ownType", Getters.ofColumn(results, (String) session.cellRules.get("typeGetter"), column),
           "precision", about.getPrecision(column),
           "scale", about.getScale(column),
           "isSigned", about.isSigned(column)));

@@ -20,14 +20,17 @@ final class Session {
 
   private static final Map<Long, Session> OPEN = new ConcurrentHashMap<>();
 
-  final ExecutorService thread = Executors.newSingleThreadExecutor();
   volatile Connection connection;
   Transaction transaction;
   Statements statements;
   Map<?, ?> errorGetters = Map.of();
+  /** The `cells` of the gateway's `JdbcProfile`. */
+  Map<?, ?> cellRules = Map.of();
 
   private final long id;
+  private final ExecutorService thread = Executors.newSingleThreadExecutor();
   private volatile Statement running;
+  private volatile boolean isBusy;
   /** Requests with a lower id have been cancelled, whether or not they had begun. */
   private volatile long cancelledBefore;
 
@@ -53,10 +56,20 @@ final class Session {
     }
   }
 
+  /** Runs the work after all that came before it. */
+  void takeTurn(Runnable work) {
+    thread.execute(() -> {
+      isBusy = true;
+      work.run();
+      isBusy = false;
+    });
+  }
+
   Object connect(Request request) throws SQLException {
     var properties = new Properties();
     properties.putAll(request.map("properties"));
     errorGetters = request.map("errorGetters");
+    cellRules = request.map("cells");
     connection = Drivers.find(request).connect(request.text("url"), properties);
     transaction = new Transaction(connection);
     statements = new Statements(connection);
@@ -131,11 +144,14 @@ final class Session {
   /** Returns at once, as each step may hang on a dead network. Not every driver can abort, so it also closes. */
   Object destroy() {
     OPEN.remove(id);
-    Main.THREADS.execute(() -> quietly(() -> cancel(Long.MAX_VALUE)));
-    Main.THREADS.execute(this::abort);
+    cancelledBefore = Long.MAX_VALUE;
+    if (isBusy) {
+      Main.THREADS.execute(() -> quietly(() -> cancel(Long.MAX_VALUE)));
+      Main.THREADS.execute(this::abort);
+    }
     thread.execute(() -> {
-      quietly(this::close);
       abort();
+      quietly(this::close);
     });
     thread.shutdown();
     return null;

@@ -55,7 +55,8 @@ final class Transaction {
   }
 
   Object commit() throws SQLException {
-    if (isOpen) connection.commit();
+    if (!isOpen) throw new SQLException("no transaction has begun", "25000");
+    connection.commit();
     return end();
   }
 

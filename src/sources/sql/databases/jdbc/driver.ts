@@ -69,7 +69,7 @@ export async function jdbcDriver(
     const connection = new JdbcConnection(running, profile, onLost);
     signal.addEventListener("abort", () => connection.destroy());
     try {
-      await connection.open(login);
+      await connection.open({ ...login, cells: profile.cells });
       if (schema !== undefined) await connection.request("useSchema", { name: schema });
       await profile.setUp?.(connection, settings);
       return connection;

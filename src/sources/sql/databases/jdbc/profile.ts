@@ -30,6 +30,14 @@ export interface JdbcProfile {
   readonly streamsOnlyInTransaction?: boolean;
   /** Cells are the driver's own strings, rather than the spellings of `Cells.java`. */
   readonly hasServerText?: boolean;
+  readonly cells?: {
+    /** By the name of a type, the one of `java.sql.Types` to read it as, where the driver's own choice would lose something. */
+    readonly types?: Readonly<Record<string, number>>;
+    /** The dialect selects bytes as hex, so any that its statements give are text that the driver has mistaken. */
+    readonly selectsNoBytes?: boolean;
+    /** A method of the driver's result sets that gives the server's own number for a column's type. */
+    readonly typeGetter?: string;
+  };
   /** Undefined leaves the column to its JDBC type. */
   columnOf?(column: JdbcColumn): ResultColumn | undefined;
   /** Further properties for errors, each read by a chain of the exception's methods: `getInfo.getTable`. */

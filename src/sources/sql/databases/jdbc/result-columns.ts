@@ -6,6 +6,8 @@ export interface JdbcColumn {
   /** One of `java.sql.Types`, or the vendor's own. */
   readonly jdbcType: number;
   readonly typeName: string;
+  /** What the profile's `typeGetter` gave, or 0. */
+  readonly ownType: number;
   readonly precision: number;
   readonly scale: number;
   readonly isSigned: boolean;

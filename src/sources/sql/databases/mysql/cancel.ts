@@ -62,7 +62,5 @@ export async function cancelStatement(
 
 /** Undefined if `asker` has no way to know. */
 export async function isAtWork(session: Session, asker: Session): Promise<boolean | undefined> {
-  if (session.threadSql === undefined || session.address !== asker.address) return undefined;
-  const sql = `SELECT 1 FROM information_schema.processlist WHERE id = ${session.threadSql} AND command <> 'Sleep'`;
-  return (await runCommand(asker.client, sql)).length > 0;
+  return session.address === asker.address ? session.state.isAtWork(asker.state) : undefined;
 }

@@ -1,10 +1,12 @@
 import type { TransactionCommands } from "../../connections/transaction-commands.js";
 
+/** A procedure can commit, so the whole session is made read-only. */
+export const READ_ONLY_SESSION = "SET SESSION TRANSACTION READ ONLY";
+
 export const MYSQL_COMMANDS: TransactionCommands = {
   ping: "SELECT 1",
-  // A procedure can commit, so the whole session is made read-only.
   readOnly: {
-    begin: ["SET SESSION TRANSACTION READ ONLY", "START TRANSACTION"],
+    begin: [READ_ONLY_SESSION, "START TRANSACTION"],
     end: ["ROLLBACK", "SET SESSION TRANSACTION READ WRITE"],
   },
   snapshot: {

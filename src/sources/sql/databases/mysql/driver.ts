@@ -1,13 +1,12 @@
-import { zoneOf } from "../../../../dataspace/config/settings/conventions.js";
 import { CONNECT_TIMEOUT_MS, type Driver } from "../../connections/driver.js";
-import { defaultSchemaOf } from "../../connections/session-conventions.js";
 import type { DriverSettings } from "../database-kind.js";
 import { warnOfIgnoredParameters } from "../ignored-parameters.js";
 import { cancelStatement, isAtWork } from "./cancel.js";
 import { cut } from "./client.js";
 import { faultOf, isAtConnectionLimit, isReadOnly } from "./faults.js";
 import { logIn, loginOf } from "./log-in.js";
-import { Session, type SessionRules } from "./session.js";
+import { rulesOf } from "./session-state.js";
+import { Session } from "./session.js";
 import { parseMysqlUrl, type Address } from "./url.js";
 
 /** The last host's time ends before the pool's, so that a connection to an earlier one can still be used. */
@@ -48,15 +47,11 @@ async function hurried<T>(
 }
 
 export function mysqlDriver(text: string, settings: DriverSettings): Driver<Session> {
-  const { source, longestRequestMs } = settings;
+  const { source } = settings;
   const url = parseMysqlUrl(text, source);
   warnOfIgnoredParameters(settings, url.ignored);
   const login = loginOf(url, settings);
-  const rules: SessionRules = {
-    zone: zoneOf(settings),
-    defaultSchema: defaultSchemaOf(settings),
-    longestRequestMs,
-  };
+  const rules = rulesOf(settings);
   let { addresses } = url;
   const hostMs = url.connectTimeoutMs ?? CONNECT_TIMEOUT_MS / addresses.length;
   const sessions = new Set<Session>();

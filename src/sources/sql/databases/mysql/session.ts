@@ -1,86 +1,37 @@
-import { randomUUID } from "node:crypto";
-import type { TimeZone } from "../../../../common/time-zone.js";
-import { offsetText } from "../../../../xsd/values/moment-text.js";
 import type { Query, TextRow } from "../../connections/driver.js";
-import { named } from "../../connections/session-conventions.js";
 import type { Client } from "./client.js";
-import { faultOf } from "./faults.js";
 import { runCommand, runStatement } from "./run-statement.js";
+import { SessionState, type SessionRules } from "./session-state.js";
 import type { Address } from "./url.js";
-
-export interface SessionRules {
-  readonly zone: TimeZone | undefined;
-  readonly defaultSchema: string | undefined;
-  /** Soon after this long the server ends a statement by itself, in case no request to cancel it gets through. */
-  readonly longestRequestMs: (() => number) | undefined;
-}
-
-/**
- * Fixes every setting that changes a result, and makes room for long sort keys and many bound keys. Refused writes
- * are explained from the server's English messages. MariaDB alone reads the comment: its cache of subquery results
- * would take `a` and `A` for one value, and it would prefer hash joins to indexes that are far quicker.
- */
-const SETTINGS = `SET NAMES utf8mb4,
-  sql_mode = 'STRICT_ALL_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO',
-  sql_select_limit = 18446744073709551615,
-  sql_big_selects = 1,
-  sql_safe_updates = 0,
-  sql_auto_is_null = 0,
-  completion_type = 'NO_CHAIN',
-  foreign_key_checks = 1,
-  unique_checks = 1,
-  timestamp = DEFAULT,
-  lc_messages = 'en_US',
-  div_precision_increment = 30,
-  max_sort_length = 65540,
-  sort_buffer_size = GREATEST(@@sort_buffer_size, 16777216),
-  tmp_table_size = GREATEST(@@tmp_table_size, 134217728),
-  max_heap_table_size = GREATEST(@@max_heap_table_size, 134217728)
-  /*M! , optimizer_switch = 'subquery_cache=off', join_cache_level = 2, default_regex_flags = '',
-    check_constraint_checks = 1, system_versioning_asof = DEFAULT */`;
 
 /** What a reset does not put back, and what it would lose. */
 const FACTS = "SELECT DATABASE(), CURRENT_ROLE(), @@init_connect, @@read_only";
 
-/** The server's own limit on a statement, in ms. MariaDB reads the first comment, and MySQL the second. */
-const OWN_TIME_LIMIT =
-  "SELECT /*M! @@max_statement_time * 1000 + */ /*!80000 @@max_execution_time + */ 0 LIMIT 1";
-/** The request's own timeout, and the cancel that follows it, come first. */
-const GRACE_MS = 1000;
-const MAX_TIME_LIMIT_MS = 2 ** 31;
-
-/** Zero is no limit. MySQL limits only reads. */
-const timeLimit = (ms: number): string =>
-  `/*M! , max_statement_time = ${ms / 1000} */ /*!80000 , max_execution_time = ${ms} */`;
-
-/** The usual statements of an `init_connect`, which `SETTINGS` overrule anyway, or none. */
+/** The usual statements of an `init_connect`, which the gateway's settings overrule anyway, or none. */
 const OVERRULED =
   /^(SET\s+(NAMES\s[\w\s'"]+|(autocommit|character_set_(client|connection|results)|collation_connection|sql_mode|time_zone)\s*=\s*(\w+|'[^']*')))?$/i;
 
-/** A connection, and what the gateway has set on it. */
+const ISOLATION = "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ";
+
+/** A connection of mysql2. */
 export class Session {
-  /** The session holds a lock of this name, by which another finds it. A thread's id could be anyone's by then. */
-  private readonly lockName = `dataspace:${randomUUID()}`;
-  private hasLock = false;
   /** How many statements have been sent and not answered. */
   running = 0;
   isReadOnly = false;
-  /** What `SETTINGS` were last sent with. Absent if a routine may have changed them since. */
-  private sent: { readonly offset: number; readonly limitMs: number } | undefined;
-  private ownLimitMs = 0;
+  readonly state: SessionState;
   private facts: TextRow = [];
 
   constructor(
     readonly client: Client,
     readonly address: Address,
-    private readonly rules: SessionRules,
-  ) {}
+    rules: SessionRules,
+  ) {
+    this.state = new SessionState((sql) => runCommand(client, sql), rules);
+  }
 
   async setUp(): Promise<this> {
-    this.ownLimitMs = Math.ceil(Number((await runCommand(this.client, OWN_TIME_LIMIT))[0]?.[0] ?? 0));
-    await this.settle();
-    await this.takeLock();
-    await this.useDefaultSchema();
+    await this.state.setUp();
+    await runCommand(this.client, ISOLATION);
     [this.facts = []] = await runCommand(this.client, FACTS);
     this.isReadOnly = !/^(0|OFF)$/.test(this.facts[3] ?? "0");
     // It may have begun a transaction.
@@ -95,8 +46,9 @@ export class Session {
   async reset(): Promise<boolean> {
     if (this.hasInitConnect) return false;
     await this.client.promise().reset();
-    await this.settle();
-    const sql = `SELECT DATABASE(), CURRENT_ROLE(), ${this.hasLock ? this.lockSql : "0"}`;
+    await this.state.settle();
+    await runCommand(this.client, ISOLATION);
+    const sql = `SELECT DATABASE(), CURRENT_ROLE(), ${this.threadSql ? this.state.lockSql : "0"}`;
     const [[database, role] = []] = await runCommand(this.client, sql);
     return database === this.facts[0] && role === this.facts[1];
   }
@@ -104,72 +56,17 @@ export class Session {
   async run(query: Query, makeRoom: () => boolean): Promise<TextRow[]> {
     this.running++;
     try {
-      // The catalog is read once for all requests, and may take longer than any one of them.
-      const limitMs = query.session === "login" ? this.ownLimitMs : this.requestLimitMs();
-      const isSettled = this.sent?.offset === this.currentOffset() && this.sent.limitMs === limitMs;
-      if (!isSettled && !query.isCommand) await this.sendSettings(limitMs);
-      // Only routines and hand-written SQL have `onResult`.
-      if (query.onResult) this.sent = undefined;
-      return await runStatement(this.client, query, makeRoom);
+      return await this.state.run(query, () => runStatement(this.client, query, makeRoom));
     } finally {
       this.running--;
     }
   }
 
-  /** SQL for the id of its thread, which is null on any other server, and once the session has ended. */
   get threadSql(): string | undefined {
-    return this.hasLock ? `IS_USED_LOCK('${this.lockName}')` : undefined;
+    return this.state.threadSql;
   }
 
   private get hasInitConnect(): boolean {
     return !(this.facts[2] ?? "").split(";").every((statement) => OVERRULED.test(statement.trim()));
-  }
-
-  /** A server need not have the rules of zones, so the session is given the offset, and the next when it changes. */
-  private currentOffset(): number {
-    return this.rules.zone?.currentOffset() ?? 0;
-  }
-
-  /** A lower limit of the server's own stays. */
-  private requestLimitMs(): number {
-    const wanted = Math.ceil(this.rules.longestRequestMs?.() ?? Infinity) + GRACE_MS;
-    return wanted < (this.ownLimitMs || MAX_TIME_LIMIT_MS) ? wanted : this.ownLimitMs;
-  }
-
-  /** Without `more`, it is safe inside a transaction. */
-  private async sendSettings(limitMs: number, more = ""): Promise<void> {
-    const offset = this.currentOffset();
-    const zone = offset === 0 ? "+00:00" : offsetText(offset);
-    await runCommand(this.client, `${SETTINGS}, time_zone = '${zone}' ${timeLimit(limitMs)} ${more}`);
-    this.sent = { offset, limitMs };
-  }
-
-  private async settle(): Promise<void> {
-    await this.sendSettings(this.requestLimitMs(), ", autocommit = 1");
-    await runCommand(this.client, "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ");
-  }
-
-  private get lockSql(): string {
-    return `GET_LOCK('${this.lockName}', 0)`;
-  }
-
-  /** Some clusters refuse named locks. Their statements cannot be cancelled, and end by the time limit. */
-  private async takeLock(): Promise<void> {
-    this.hasLock = await runCommand(this.client, `SELECT ${this.lockSql}`).then(
-      (rows) => rows[0]?.[0] === "1",
-      (error: unknown) => {
-        if (faultOf(error) === "unavailable") throw error;
-        return false;
-      },
-    );
-  }
-
-  /** A default schema that is missing is left for `TableFinder` to report. */
-  private async useDefaultSchema(): Promise<void> {
-    const { defaultSchema } = this.rules;
-    if (defaultSchema === undefined) return;
-    const schemas = await runCommand(this.client, "SHOW DATABASES");
-    const found = named(defaultSchema, schemas, ([name]) => name)[0]?.[0];
-    if (found) await runCommand(this.client, `USE \`${found.replaceAll("`", "``")}\``);
   }
 }

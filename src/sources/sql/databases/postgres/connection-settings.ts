@@ -38,6 +38,10 @@ export function postgresSession(settings: SessionSettings = {}, isLocal = false)
   return `SELECT WHERE concat(${assignments.join(", ")}) IS NULL`;
 }
 
+/** The state is hidden from another role, and `disabled` where the server does not track it. */
+export const ACTIVITY = `SELECT CASE WHEN state <> 'disabled' THEN state = 'active' AND wait_event IS DISTINCT FROM 'ClientRead' END
+  FROM pg_catalog.pg_stat_activity WHERE pid = $1 AND usename = session_user`;
+
 /** By the start of the SQLSTATE; the first match decides. */
 const FAULTS: readonly (readonly [RegExp, Fault])[] = [
   [/^22012/, "divisionByZero"],

@@ -2,16 +2,12 @@ import { propertyOf, type ConnectionHooks, type Driver } from "../../connections
 import type { DriverSettings } from "../database-kind.js";
 import { destinationOf } from "./connect/destination.js";
 import { logIn } from "./connect/log-in.js";
-import { isRecoveryConflict, postgresFault, postgresSession } from "./connection-settings.js";
+import { ACTIVITY, isRecoveryConflict, postgresFault, postgresSession } from "./connection-settings.js";
 import { PostgresPipelines } from "./pipelines.js";
 import { ServerConnection, type Server } from "./server-connection.js";
 
 const TOO_MANY_CONNECTIONS = "53300";
 const READ_ONLY = "25006";
-
-/** The state is hidden from another role, and `disabled` where the server does not track it. */
-const ACTIVITY = `SELECT CASE WHEN state <> 'disabled' THEN state = 'active' AND wait_event IS DISTINCT FROM 'ClientRead' END
-  FROM pg_catalog.pg_stat_activity WHERE pid = $1 AND usename = session_user`;
 
 function serverAt(url: string, settings: DriverSettings): Server {
   const server = {

@@ -1,9 +1,11 @@
 import { tokensOf } from "../../../../dataspace/services/routines/sql-text.js";
-import { propertyOf, type Query, type TextRow } from "../../connections/driver.js";
+import { propertyOf, type Query, type ResultColumn, type TextRow } from "../../connections/driver.js";
 import type { JdbcConnection } from "../jdbc/connection.js";
 import type { JdbcProfile } from "../jdbc/profile.js";
-import { isRecoveryConflict, postgresFault, postgresSession } from "./connection-settings.js";
+import type { JdbcColumn } from "../jdbc/result-columns.js";
+import { ACTIVITY, isRecoveryConflict, postgresFault, postgresSession } from "./connection-settings.js";
 import { DISCARD } from "./reset.js";
+import { postgresColumn } from "./result-columns.js";
 
 interface Marked {
   readonly sql: string;
@@ -13,6 +15,7 @@ interface Marked {
 
 const REPEATABLE_READ = 4;
 const MAX_REMEMBERED = 1000;
+const backends = new WeakMap<JdbcConnection, string | null>();
 const remembered = new Map<string, Marked>();
 
 /**
@@ -40,8 +43,14 @@ function execute(connection: JdbcConnection, query: Query): Promise<TextRow[]> {
   if (remembered.size >= MAX_REMEMBERED) remembered.clear();
   if (!query.isOneOff) remembered.set(query.sql, marked);
   const values = marked.order.map((index) => query.values[index] ?? null);
-  // The server gives a routine's outputs as the statement's row.
-  return connection.run({ ...query, sql: marked.sql, values, outputs: [] });
+  return connection.run({ ...query, sql: marked.sql, values });
+}
+
+function columnOf({ name, ownType, typeName, precision, scale }: JdbcColumn): ResultColumn {
+  // Only a number's modifier is read, by `numericDigits`.
+  const dataTypeModifier =
+    typeName === "numeric" && precision > 0 ? ((precision << 16) | (scale & 0x7ff)) + 4 : -1;
+  return postgresColumn({ name, dataTypeID: ownType, dataTypeModifier });
 }
 
 export const POSTGRES_PROFILE: JdbcProfile = {
@@ -51,13 +60,25 @@ export const POSTGRES_PROFILE: JdbcProfile = {
   streamsOnlyInTransaction: true,
   snapshotLevels: [REPEATABLE_READ],
   setsSchema: true,
-  setUp: async (connection, settings) => void (await connection.command(postgresSession(settings))),
+  async setUp(connection, settings) {
+    const rows = await connection.command(`${postgresSession(settings)}; SELECT pg_catalog.pg_backend_pid()`);
+    backends.set(connection, rows[0]?.[0] ?? null);
+  },
+  async isAtWork(connection, asker) {
+    const [[answer] = []] = await execute(asker, {
+      sql: ACTIVITY,
+      values: [backends.get(connection) ?? null],
+    });
+    return answer === null ? undefined : answer === "t";
+  },
   async reset(connection, settings) {
     const check = "SELECT count(*) FROM pg_catalog.pg_prepared_statements WHERE from_sql";
     const rows = await connection.command([...DISCARD, postgresSession(settings), check].join("; "));
     return rows.at(-1)?.[0] === "0";
   },
   execute,
+  cells: { typeGetter: "getColumnOID" },
+  columnOf,
   // As pg names them.
   errorGetters: {
     code: "getSQLState",
