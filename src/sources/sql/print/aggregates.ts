@@ -15,7 +15,7 @@ export const COUNT: Omit<Scalar, "sql"> = {
 };
 
 /** No table has more rows than this many digits can count. */
-const ROW_COUNT_DIGITS = 13;
+export const ROW_COUNT_DIGITS = 13;
 
 export function aggregateOf(
   term: Term & { function: AggregateFunction },

@@ -171,6 +171,7 @@ export function capabilitiesOf({
     supports,
     lateral: !declines.includes("lateralJoins"),
     refusesLimits: declines.includes("paging"),
+    refusesLimitsPerKey: declines.includes("lateralJoins") && declines.includes("windows"),
     outerJoin: !declines.includes("outerJoins"),
   };
 }

@@ -77,8 +77,8 @@ export interface Dialect extends DialectTraits, Spellings, ValueConventions {
     collations: TextRow,
     through: Database,
   ): Promise<CatalogColumn[]>;
-  /** An expression that names the collation of a value. */
-  collationOf(sql: string): string;
+  /** An expression that names the collation of a value. Absent if there is none. */
+  collationOf?(sql: string): string;
   /** Counts a subquery's rows in the order in which they come. */
   readonly rowNumber: string;
 

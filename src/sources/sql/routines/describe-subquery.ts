@@ -21,7 +21,10 @@ export async function describeSubquery(
   const read = statementText(text, parameters.length, dialect, name);
   const sqlTypes = parameters.map((type) => argumentCodec(type, dialect, false).sqlType);
   const filled = fillMarkers(read, dialect, (index) => [placeholderAt(index, dialect), sqlTypes[index]]);
-  const empty = dialect.paged(`SELECT * FROM (${filled}) q`, "", { limit: "0" });
+  const all = `SELECT * FROM (${read.hasOrder && !read.hasLimit ? dialect.unmerged(filled) : filled}) q`;
+  const empty = dialect.writesCounts
+    ? `${all} WHERE ${dialect.truth(false)}`
+    : dialect.paged(all, "", { limit: "0" });
   const values = sqlTypes.map((sqlType, index) =>
     read.isCount[index] ? "0" : (dialect.arguments.sampleValue?.(sqlType) ?? null),
   );
@@ -29,7 +32,10 @@ export async function describeSubquery(
   try {
     const [collations = []] = await database.readOnly(async (run) => {
       await run({ sql: empty, values, session, isOneOff: true, onResult: (each) => (columns = each) });
-      const asked = columns.map((column) => dialect.collationOf(`q.${dialect.quote(column.name)}`));
+      const asked = columns.flatMap(
+        (column) => dialect.collationOf?.(`q.${dialect.quote(column.name)}`) ?? [],
+      );
+      if (asked.length === 0) return [];
       // The outer join gives one row of nulls, which have the collations of the statement's columns.
       const oneRow = clauses(`SELECT ${dialect.noColumns}`, dialect.noTable);
       const sql = `SELECT ${asked.join(", ")} FROM (${oneRow}) one LEFT JOIN (${empty}) q ON ${dialect.truth(true)}`;

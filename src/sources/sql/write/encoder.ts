@@ -134,11 +134,16 @@ export class Encoder {
     return this.dialect.codec("binary").encode(digits, "exact", XS.hexBinary) ?? this.refuse("invalid");
   }
 
-  private temporal(text: string, { kind, precision }: Of<"date" | "dateTime" | "time" | "duration">): string {
+  private temporal(
+    text: string,
+    { kind, precision, accepts }: Of<"date" | "dateTime" | "time" | "duration">,
+  ): string {
     const written = this.form === "text" ? this.plain(text) : this.converted(text, kind);
     const fraction = /\.(\d*[1-9])/.exec(written)?.[1] ?? "";
     const dropsPart = kind === "date" ? written.includes(":") : kind === "time" && /\d-\d+-\d/.test(written);
-    return fraction.length > precision || dropsPart ? this.refuse("inexact") : written;
+    return fraction.length > precision || dropsPart || accepts?.(written) === false
+      ? this.refuse("inexact")
+      : written;
   }
 
   private converted(text: string, kind: "date" | "dateTime" | "time" | "duration"): string {

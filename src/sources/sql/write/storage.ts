@@ -18,7 +18,11 @@ export type Storage =
       readonly padded?: boolean;
       readonly accepts?: (text: string) => boolean;
     }
-  | { readonly kind: "date" | "dateTime" | "time" | "duration"; readonly precision: number }
+  | {
+      readonly kind: "date" | "dateTime" | "time" | "duration";
+      readonly precision: number;
+      readonly accepts?: (text: string) => boolean;
+    }
   | { readonly kind: "binary"; readonly bytes?: number | undefined }
   /** The database parses the text. */
   | { readonly kind: "parsed"; readonly isBits?: boolean };
