@@ -6,10 +6,11 @@ import type { Model } from "../../src/dataspace/model/model.js";
 import { DATABASE_KINDS } from "../../src/sources/sql/databases/find-kind.js";
 import { bySource, functionsOf, type DescribedService } from "./described-service.js";
 import { variableFor, type Need, type Setting } from "./need.js";
+import { providerOf, type Provider } from "./providers.js";
 import { targetOf } from "./sql-needs.js";
 import { sourceProblem } from "./usable-addresses.js";
 
-const URL_NOTE = DATABASE_KINDS.map(({ schemes: [scheme] }) => `${scheme}://…`).join(" or ");
+const URL_NOTE = `${DATABASE_KINDS.map(({ schemes: [scheme] }) => `${scheme}://…`).join(", ")} or jdbc:…`;
 const IN_DATABASE = ["table", "subquery", "routine"];
 
 /** Each database's address, and the Java classes that chose among several. */
@@ -46,10 +47,12 @@ function databaseNeed(model: Model, name: string, users: readonly DescribedServi
   const bound = model.config.sources.get(name);
   const problem = sourceProblem(name, model);
   const isChosen = users.some(chooserOf);
+  const stays = providerOf(name, providers, model);
   const settings = [
-    ...(isChosen || bound?.choose ? choiceSettings(name, bound) : addressSettings(name, bound)),
-    ...schemaSettings(schemas, functions, bound),
-    ...(providers.some((provider) => /oracle/i.test(provider)) ? oracleSettings(bound) : []),
+    ...(isChosen || bound?.choose ? choiceSettings : addressSettings)(name, bound, stays),
+    ...loginSettings(name, bound, stays),
+    ...schemaSettings(schemas, functions, bound, stays),
+    ...(providers.some((provider) => /oracle/i.test(provider)) ? oracleSettings(bound, stays) : []),
   ];
   const facts = [
     providers.length > 0 && `was ${providers.join(", ")}`,
@@ -64,26 +67,50 @@ function databaseNeed(model: Model, name: string, users: readonly DescribedServi
     location: first.locate(first.part("relationalDB")),
     functions,
     isMet: bound !== undefined && problem === undefined,
-    settings: settings.map((each) => ({ ...each, ...draft, path: ["sources", name, ...each.path] })),
+    settings: [
+      ...settings.map((each) => ({ ...each, ...draft, path: ["sources", name, ...each.path] })),
+      ...classpathSettings(model, bound, stays),
+    ],
   };
 }
 
-function addressSettings(name: string, bound: SourceConfig | undefined): Setting[] {
-  if (!bound?.embedded) return [{ path: ["url"], value: variableFor(name, bound?.url), note: URL_NOTE }];
+function urlSetting(name: string, url: string | undefined, stays: Provider | undefined): Omit<Setting, "path"> {
+  if (!stays) return { value: variableFor(name, url), note: URL_NOTE };
+  const value = variableFor(name, url, { variable: `${name}_ADDRESS`, prefix: stays.url });
+  return { value, note: typeof value === "string" ? stays.url + stays.address : stays.address };
+}
+
+function loginSettings(name: string, bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
+  const secrets = (["user", "password"] as const).filter((key) => (bound ? bound[key] !== undefined : stays));
+  return [
+    ...secrets.map((key) => ({ path: [key], value: variableFor(name, bound?.[key], { variable: `${name}_${key}` }) })),
+    ...(["dialect", "driver"] as const).flatMap((key) => (bound?.[key] ? { path: [key], value: bound[key] } : [])),
+  ];
+}
+
+function classpathSettings({ config }: Model, bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
+  const { classpath } = config.java;
+  const path = ["java", "classpath"];
+  if (classpath.length > 0 && (bound || !stays)) return [{ path, value: classpath }];
+  return stays ? [{ path, value: [...classpath, `lib/${stays.jar}`], note: "each vendor's driver" }] : [];
+}
+
+function addressSettings(name: string, bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
+  if (!bound?.embedded) return [{ path: ["url"], ...urlSetting(name, bound?.url, stays) }];
   return [
     { path: ["embedded"], value: true },
     ...(bound.init ? [{ path: ["init"], value: bound.init }] : []),
   ];
 }
 
-function choiceSettings(name: string, bound: SourceConfig | undefined): Setting[] {
+function choiceSettings(name: string, bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
   const { by, urls, roles, default: fallback } = bound?.choose ?? {};
   if (!by || !urls || !roles) {
     return [
       { path: ["choose", "by", "header"], value: "x-database", note: "or claim, soapHeader or module" },
       {
         path: ["choose", "urls", "first"],
-        value: variableFor(name, bound?.url),
+        value: urlSetting(name, bound?.url, stays).value,
         note: "one line for each choice",
       },
     ];
@@ -92,7 +119,7 @@ function choiceSettings(name: string, bound: SourceConfig | undefined): Setting[
     ...Object.entries(by).flatMap(([way, value]) => (value ? { path: ["choose", "by", way], value } : [])),
     ...[...urls].map(([choice, url]) => ({
       path: ["choose", "urls", choice],
-      value: variableFor(`${name}_${choice}`, url),
+      value: urlSetting(`${name}_${choice}`, url, stays).value,
     })),
     ...[...roles].map(([choice, value]) => ({ path: ["choose", "roles", choice], value })),
     ...(fallback === undefined ? [] : [{ path: ["choose", "default"], value: fallback }]),
@@ -103,8 +130,9 @@ function schemaSettings(
   schemas: readonly string[],
   functions: readonly DataFunction[],
   bound: SourceConfig | undefined,
+  stays: Provider | undefined,
 ): Setting[] {
-  const renamed = bound?.schemas ?? new Map(schemas.toSorted().map((each) => [each, each.toLowerCase()]));
+  const renamed = bound?.schemas ?? new Map((stays ? [] : schemas.toSorted()).map((each) => [each, each.toLowerCase()]));
   const draft = bound ? {} : { isDraft: true, note: "if it has another name now" };
   const settings: Setting[] = [...renamed].map(([schema, value]) => ({
     path: ["schemas", schema],
@@ -116,7 +144,7 @@ function schemaSettings(
     settings.push({ path: ["defaultSchema"], value: bound.defaultSchema });
   else if (
     functions.some((each) => schemaOf(each) === undefined) &&
-    (commonest || functions.some(targetOf))
+    (commonest || (!stays && functions.some(targetOf)))
   ) {
     const note = "the old login's schema, for SQL that names none";
     settings.push({ path: ["defaultSchema"], value: commonest ?? "public", isDraft: true, note });
@@ -124,11 +152,11 @@ function schemaSettings(
   return settings;
 }
 
-function oracleSettings(bound: SourceConfig | undefined): Setting[] {
+function oracleSettings(bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
   const zone = { isDraft: true, note: "the old server's, such as America/Lima; the same for every source" };
   return [
     { path: ["timeZone"], value: bound?.timeZone ?? "UTC", ...(bound?.timeZone === undefined && zone) },
-    { path: ["emptyIsNull"], value: true, note: "Oracle wrote an empty string as NULL" },
+    ...(stays ? [] : [{ path: ["emptyIsNull"], value: true, note: "Oracle wrote an empty string as NULL" }]),
   ];
 }
 

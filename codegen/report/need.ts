@@ -61,11 +61,17 @@ export interface Setting {
 /** A `${VARIABLE}` that is named after this text. */
 export interface Variable {
   readonly variable: string;
+  /** What stands before it. */
+  readonly prefix?: string;
 }
 
 /** A configured URL may hold a password, so only one that is a variable and nothing else is repeated. */
-export function variableFor(name: string, url: string | undefined): Setting["value"] {
-  return url !== undefined && /^\$\{\w+\}$/.test(url) ? url : { variable: `${name}_URL` };
+export function variableFor(
+  name: string,
+  url: string | undefined,
+  otherwise: Variable = { variable: `${name}_URL` },
+): Setting["value"] {
+  return url !== undefined && /^\$\{\w+\}$/.test(url) ? url : otherwise;
 }
 
 export function statusOf({ kind, status }: Need): Status {

@@ -7,6 +7,7 @@ import type { DescribedService } from "./described-service.js";
 import { configName, functionNeed, type Need } from "./need.js";
 import { oracleConstructs } from "./oracle-sql.js";
 import { foldedName, packageCalls } from "./package-calls.js";
+import { providerOf } from "./providers.js";
 import { kindOf } from "./usable-addresses.js";
 
 /** Whether a `providerId`, such as `MySQL-5`, names a kind of database that the gateway runs on. */
@@ -32,7 +33,10 @@ export function sqlNeeds(model: Model, { service, provider }: DescribedService):
     if (target.kind === "stored")
       return [routineNeed(each, source, [target.schema, target.package, target.name].filter(isGiven))];
     if (isSupported(provider ?? "")) return [functionNeed("statement", each, "")];
-    return statementNeeds(each, target.text, source, kindOf(source, model));
+    const stays = providerOf(source, [provider ?? ""], model);
+    if (!stays) return movedStatementNeeds(each, target.text, source, kindOf(source, model));
+    const calls = stays.dialect === "oracle" ? packageCalls(target.text) : [];
+    return [functionNeed("statement", each, ""), ...calls.map(({ parts }) => routineNeed(each, source, parts))];
   });
 }
 
@@ -48,10 +52,11 @@ function routineNeed(caller: DataFunction, source: string, parts: readonly strin
   };
 }
 
-function statementNeeds(each: DataFunction, text: string, source: string, kind: DatabaseKind): Need[] {
+/** For a statement that is to run on another kind of database than it was written for. */
+function movedStatementNeeds(each: DataFunction, text: string, source: string, kind: DatabaseKind): Need[] {
   const calls = packageCalls(text);
   const routines = calls.map(({ parts }) => routineNeed(each, source, parts));
-  // No supported database has packages, so a name has at most two parts, and a call needs its parentheses.
+  // Only Oracle has packages, so a name has at most two parts, and a call needs its parentheses.
   const renamed = calls
     .filter(({ parts, hasParentheses }) => parts.length > 2 || !hasParentheses)
     .map(({ parts }) => `${parts.join(".")} → ${parts.slice(-2).join(".")}(…)`);

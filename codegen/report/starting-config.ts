@@ -16,7 +16,7 @@ export function startingConfig(settings: readonly Setting[]): string {
     if (typeof value !== "object") return scalar(value);
     if (!("variable" in value)) return `[${value.map(quoted).join(", ")}]`;
     const name = value.variable.toUpperCase().replace(/\W+/g, "_").replace(/^\d/, "_$&");
-    return quoted(`\${${variables.claim(name)}}`);
+    return quoted(`${value.prefix ?? ""}\${${variables.claim(name)}}`);
   }
 
   function entryLines({ value, note }: Setting, key: string, indent: string): string[] {
@@ -32,7 +32,7 @@ export function startingConfig(settings: readonly Setting[]): string {
     const indent = "  ".repeat(depth);
     return [...new Set(within.flatMap(({ path }) => path[depth] ?? []))].flatMap((name) => {
       const below = within.filter(({ path }) => path[depth] === name);
-      const entry = below.find(({ path }) => path.length === depth + 1);
+      const entry = merged(below.filter(({ path }) => path.length === depth + 1));
       const mark = below.every(({ isDraft }) => isDraft) ? "# " : "";
       const own = entry ? entryLines(entry, scalar(name), indent) : [`${indent}${scalar(name)}:`];
       const lines = [...own.map((line) => mark + line), ...(entry ? [] : mappingLines(below, depth + 1))];
@@ -41,6 +41,13 @@ export function startingConfig(settings: readonly Setting[]): string {
   }
 
   return `${[HEADING, ...mappingLines(settings, 0)].join("\n")}\n`;
+}
+
+/** The first of the settings of one key. A list has the items of them all. */
+function merged(settings: readonly Setting[]): Setting | undefined {
+  const [first] = settings;
+  if (!first || !Array.isArray(first.value)) return first;
+  return { ...first, value: [...new Set(settings.flatMap(({ value }) => value as readonly string[]))] };
 }
 
 /** What would end a comment, or be refused in one. */

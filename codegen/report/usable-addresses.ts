@@ -4,6 +4,7 @@ import { DataspaceError } from "../../src/common/errors.js";
 import type { SourceConfig } from "../../src/dataspace/config/config.js";
 import { resolveVariables } from "../../src/dataspace/config/variables.js";
 import type { Model } from "../../src/dataspace/model/model.js";
+import { resolveClasspath } from "../../src/sources/java/classpath.js";
 import type { DatabaseKind } from "../../src/sources/sql/databases/database-kind.js";
 import { DEFAULT_KIND, kindOfUrl } from "../../src/sources/sql/databases/find-kind.js";
 
@@ -18,10 +19,21 @@ export function failureOf(attempt: () => unknown): string | undefined {
   }
 }
 
+function writtenUrls(source: SourceConfig | undefined): string[] {
+  return source?.url === undefined ? [...(source?.choose?.urls.values() ?? [])] : [source.url];
+}
+
+/** One with a variable that is not set stays as it is written. */
+export function urlsOf(source: SourceConfig, directory: string): string[] {
+  return writtenUrls(source).map((url) => {
+    const resolved = (): string => resolveVariables(url, directory, "A source");
+    return failureOf(resolved) === undefined ? resolved() : url;
+  });
+}
+
 function kindsOf(name: string, source: SourceConfig | undefined, directory: string): Set<DatabaseKind> {
-  const urls = source?.url === undefined ? [...(source?.choose?.urls.values() ?? [])] : [source.url];
   return new Set(
-    urls.map((url) => kindOfUrl(resolveVariables(url, directory, `Source "${name}"`), name, source?.dialect)),
+    writtenUrls(source).map((url) => kindOfUrl(resolveVariables(url, directory, `Source "${name}"`), name, source?.dialect)),
   );
 }
 
@@ -38,8 +50,10 @@ export function sourceProblem(name: string, { config, directory }: Model): strin
   if (source?.init !== undefined && !existsSync(resolve(directory, source.init)))
     return `There is no file ${source.init}.`;
   return failureOf(() => {
-    if (kindsOf(name, source, directory).size > 1)
-      throw new DataspaceError("SOURCE_UNAVAILABLE", "Its choices must be of one kind of database.");
+    const [kind, other] = kindsOf(name, source, directory);
+    if (other) throw new DataspaceError("SOURCE_UNAVAILABLE", "Its choices must be of one kind of database.");
+    if (kind?.jdbc && resolveClasspath(config.java.classpath, directory).length === 0)
+      throw new DataspaceError("SOURCE_UNAVAILABLE", "Its JDBC driver must be in `java.classpath`.");
   });
 }
 

@@ -90,10 +90,10 @@ COMPARE_USER=client\nCOMPARE_PASSWORD=ladder`,
     expect(operations.map(({ status }) => status)).toEqual(Array(8).fill("needsWork"));
     expect([...new Set(needs.map(({ kind }) => kind))].sort()).toEqual([
       "chooser",
-      "oracleSql",
       "policy",
       "routine",
       "source",
+      "statement",
       "writer",
     ]);
     for (const text of [config, config.replace(/^# /gm, "")]) {

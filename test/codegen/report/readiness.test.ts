@@ -144,7 +144,11 @@ it("makes one entry of what many files share", async () => {
     { name: "com.example.ByPort", functions: 3 },
     { name: "ld:A.ds depth and 2 more", detail: "calls Tide.DEPTH", functions: 3 },
   ]);
-  const completed = { "dataspace.yaml": config.replace(/^# /gm, ""), ".env": "PORT_URL=postgres://db/port" };
+  const completed = {
+    "dataspace.yaml": config.replace(/^# /gm, ""),
+    ".env": "PORT_ADDRESS=db/port",
+    "lib/ojdbc11.jar": "",
+  };
   expect(await statuses({ ...files, ...completed })).toMatchObject({ SHIP: "runs", depth: "needsTrial" });
 });
 

@@ -18,6 +18,7 @@ const errorsWith = async (files: Files, yaml: string) =>
     ({ severity }) => severity === "error",
   );
 const withDrafts = (yaml: string) => yaml.replace(/^# /gm, "");
+const MOVED = { sources: { port: { url: "${PORT_URL}" } } };
 
 describe("an old dataspace", () => {
   it("has a status for each function, which callers inherit", async () => {
@@ -32,13 +33,13 @@ describe("an old dataspace", () => {
       next: "needsAddress",
       plain: "needsTrial",
       tally: "needsTrial",
-      names: "needsWork",
+      names: "needsTrial",
       last: "needsWork",
       soundex: "needsWork",
       soundsLike: "needsWork",
       sound: "needsWork",
     });
-    expect(summary).toEqual({ runs: 1, needsAddress: 6, needsTrial: 2, needsWork: 5, broken: 0 });
+    expect(summary).toEqual({ runs: 1, needsAddress: 6, needsTrial: 3, needsWork: 4, broken: 0 });
   });
 
   it("names each need, and shows no password", async () => {
@@ -53,7 +54,7 @@ describe("an old dataspace", () => {
         detail: "was com.example.Text.toSoundex",
         functions: 3,
       },
-      { kind: "oracleSql", name: "ld:port/Queries.ds names", detail: expect.stringMatching(/ROWNUM.*NVL/) },
+      { kind: "statement", name: "ld:port/Queries.ds names" },
       { kind: "statement", name: "ld:port/Queries.ds plain" },
       { kind: "routine", detail: "calls PORT.STATS.TALLY" },
       { kind: "writer", name: "ld:port/Queries.ds tally" },
@@ -64,8 +65,22 @@ describe("an old dataspace", () => {
     expect(JSON.stringify(found)).not.toContain("hunter2");
   });
 
-  it("gets a configuration that loads, and whose completed drafts meet the needs", async () => {
+  it("gets a configuration for its own database, on which its SQL is left to try", async () => {
     const { config } = await report(OLD_DATASPACE);
+    expect(await errorsWith(OLD_DATASPACE, config)).toEqual([]);
+    const port = { url: "jdbc:oracle:thin:@//${PORT_ADDRESS}", user: "${PORT_USER}", password: "${PORT_PASSWORD}" };
+    expect(parse(config)).toMatchObject({ sources: { port }, java: { classpath: ["lib/ojdbc11.jar"] } });
+    const files = { ...OLD_DATASPACE, "dataspace.yaml": config, ".env": "PORT_ADDRESS=db/port" };
+    const lacking = await report(files);
+    expect(lacking.needs[0]).toMatchObject({ kind: "source", detail: expect.stringContaining("ojdbc11.jar") });
+    expect(parse(lacking.config)).toEqual(parse(config));
+    const { needs } = await report({ ...files, "lib/ojdbc11.jar": "" });
+    expect(needs.filter(({ kind }) => kind === "source" || kind === "oracleSql")).toEqual([]);
+  });
+
+  it("gets a configuration for another database, whose completed drafts meet the needs", async () => {
+    const { config, needs: before } = await report(OLD_DATASPACE, MOVED);
+    expect(before.find(({ kind }) => kind === "oracleSql")?.detail).toMatch(/ROWNUM.*NVL/);
     expect(await errorsWith(OLD_DATASPACE, config)).toEqual([]);
     expect(parse(config)).toMatchObject({
       edition: 2,
@@ -112,6 +127,21 @@ describe("an old dataspace", () => {
   });
 });
 
+it("starts each vendor's source with its URL, and lists all their drivers", async () => {
+  const urls = {
+    "MSSQL-2000": "jdbc:sqlserver://",
+    "IBM-DB2-8": "jdbc:db2://",
+    "Sybase-12.5.2": "jdbc:sybase:Tds:",
+    "MySQL-5": "",
+  };
+  const libraries = Object.keys(urls).map((id, index) =>
+    library(`S${index}`, `<relationalDB name="s${index}" providerId="${id}"/>`),
+  );
+  const { sources, java } = parse((await report(Object.assign({}, TABLES, ...libraries))).config);
+  expect(libraries.map((_, index) => sources[`s${index}`].url.split("$")[0])).toEqual(Object.values(urls));
+  expect(java.classpath).toEqual(["lib/mssql-jdbc.jar", "lib/db2jcc4.jar", "lib/jconn4.jar"]);
+});
+
 it("repeats no configured password", async () => {
   const url = "postgres://ana:hunter2@db/port";
   const { config, needs } = await report(TABLES, { sources: { port: { url } } });
@@ -133,7 +163,7 @@ it("keeps awkward names and statements as they are, and gives each source a vari
     ),
     TABLES,
   );
-  const { config } = await report(files);
+  const { config } = await report(files, MOVED);
   const { sources, services } = parse(withDrafts(config));
   expect(Object.keys(sources).sort()).toEqual([...names, "port"].sort());
   expect(new Set(Object.values<{ url: string }>(sources).map(({ url }) => url)).size).toBe(names.length + 1);
@@ -178,7 +208,7 @@ it("lists ten of a kind, and counts the rest", async () => {
   const statements = Array.from({ length: 25 }, (_, index) =>
     statement(`q${index}`, "SELECT SYSDATE FROM DUAL"),
   );
-  const found = await report({ ...TABLES, ...library("Sql", ORACLE, ...statements) });
+  const found = await report({ ...TABLES, ...library("Sql", ORACLE, ...statements) }, MOVED);
   const section = formatReport(found).find((text) => text.startsWith("Oracle SQL (25)"))!;
   expect(section.match(/ld:Sql\.ds/g)).toHaveLength(10);
   expect(section).toContain("and 15 more");
