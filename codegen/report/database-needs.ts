@@ -74,28 +74,49 @@ function databaseNeed(model: Model, name: string, users: readonly DescribedServi
   };
 }
 
-function urlSetting(name: string, url: string | undefined, stays: Provider | undefined): Omit<Setting, "path"> {
+function urlSetting(
+  name: string,
+  url: string | undefined,
+  stays: Provider | undefined,
+): Omit<Setting, "path"> {
   if (!stays) return { value: variableFor(name, url), note: URL_NOTE };
   const value = variableFor(name, url, { variable: `${name}_ADDRESS`, prefix: stays.url });
   return { value, note: typeof value === "string" ? stays.url + stays.address : stays.address };
 }
 
-function loginSettings(name: string, bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
+function loginSettings(
+  name: string,
+  bound: SourceConfig | undefined,
+  stays: Provider | undefined,
+): Setting[] {
   const secrets = (["user", "password"] as const).filter((key) => (bound ? bound[key] !== undefined : stays));
   return [
-    ...secrets.map((key) => ({ path: [key], value: variableFor(name, bound?.[key], { variable: `${name}_${key}` }) })),
-    ...(["dialect", "driver"] as const).flatMap((key) => (bound?.[key] ? { path: [key], value: bound[key] } : [])),
+    ...secrets.map((key) => ({
+      path: [key],
+      value: variableFor(name, bound?.[key], { variable: `${name}_${key}` }),
+    })),
+    ...(["dialect", "driver"] as const).flatMap((key) =>
+      bound?.[key] ? { path: [key], value: bound[key] } : [],
+    ),
   ];
 }
 
-function classpathSettings({ config }: Model, bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
+function classpathSettings(
+  { config }: Model,
+  bound: SourceConfig | undefined,
+  stays: Provider | undefined,
+): Setting[] {
   const { classpath } = config.java;
   const path = ["java", "classpath"];
   if (classpath.length > 0 && (bound || !stays)) return [{ path, value: classpath }];
   return stays ? [{ path, value: [...classpath, `lib/${stays.jar}`], note: "each vendor's driver" }] : [];
 }
 
-function addressSettings(name: string, bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
+function addressSettings(
+  name: string,
+  bound: SourceConfig | undefined,
+  stays: Provider | undefined,
+): Setting[] {
   if (!bound?.embedded) return [{ path: ["url"], ...urlSetting(name, bound?.url, stays) }];
   return [
     { path: ["embedded"], value: true },
@@ -103,7 +124,11 @@ function addressSettings(name: string, bound: SourceConfig | undefined, stays: P
   ];
 }
 
-function choiceSettings(name: string, bound: SourceConfig | undefined, stays: Provider | undefined): Setting[] {
+function choiceSettings(
+  name: string,
+  bound: SourceConfig | undefined,
+  stays: Provider | undefined,
+): Setting[] {
   const { by, urls, roles, default: fallback } = bound?.choose ?? {};
   if (!by || !urls || !roles) {
     return [
@@ -132,7 +157,8 @@ function schemaSettings(
   bound: SourceConfig | undefined,
   stays: Provider | undefined,
 ): Setting[] {
-  const renamed = bound?.schemas ?? new Map((stays ? [] : schemas.toSorted()).map((each) => [each, each.toLowerCase()]));
+  const renamed =
+    bound?.schemas ?? new Map((stays ? [] : schemas.toSorted()).map((each) => [each, each.toLowerCase()]));
   const draft = bound ? {} : { isDraft: true, note: "if it has another name now" };
   const settings: Setting[] = [...renamed].map(([schema, value]) => ({
     path: ["schemas", schema],

@@ -36,7 +36,10 @@ export function sqlNeeds(model: Model, { service, provider }: DescribedService):
     const stays = providerOf(source, [provider ?? ""], model);
     if (!stays) return movedStatementNeeds(each, target.text, source, kindOf(source, model));
     const calls = stays.dialect === "oracle" ? packageCalls(target.text) : [];
-    return [functionNeed("statement", each, ""), ...calls.map(({ parts }) => routineNeed(each, source, parts))];
+    return [
+      functionNeed("statement", each, ""),
+      ...calls.map(({ parts }) => routineNeed(each, source, parts)),
+    ];
   });
 }
 

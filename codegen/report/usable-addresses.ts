@@ -33,7 +33,9 @@ export function urlsOf(source: SourceConfig, directory: string): string[] {
 
 function kindsOf(name: string, source: SourceConfig | undefined, directory: string): Set<DatabaseKind> {
   return new Set(
-    writtenUrls(source).map((url) => kindOfUrl(resolveVariables(url, directory, `Source "${name}"`), name, source?.dialect)),
+    writtenUrls(source).map((url) =>
+      kindOfUrl(resolveVariables(url, directory, `Source "${name}"`), name, source?.dialect),
+    ),
   );
 }
 

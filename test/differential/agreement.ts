@@ -1,12 +1,11 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import type { Server } from "../support/databases.js";
 import { seeded } from "../support/random.js";
 import { serve, type Served } from "../support/served.js";
 import { writeTestDataspace } from "./data.js";
 import { graphqlQueries } from "./graphql-queries.js";
 import { drawViews } from "./views/draw-views.js";
 import { generateViews } from "./views/generate-views.js";
-import { statementService } from "./views/statements.js";
+import { statementService, type Spelling } from "./views/statements.js";
 import { namespaceOf, writeService } from "./views/write-service.js";
 import { PROLOG, xqueryQueries } from "./xquery-queries.js";
 
@@ -29,12 +28,12 @@ const withoutUnusedPrefixes = (xml: string) => xml.replace(/(<\w+) xmlns:v="[^"]
  * a function that writes the dataspace, for the server that has the source `people`.
  */
 export function testAgreement(
-  setups: (write: (server: Server) => string) => Promise<Record<string, Setup>>,
+  setups: (write: (server: Spelling) => string) => Promise<Record<string, Setup>>,
   { queries, views: viewCount }: { queries: number; views: number },
 ) {
   const views = generateViews(seeded(SEED), viewCount * SCALE);
   const drawn = drawViews(seeded(SEED), (viewCount * SCALE) / 3);
-  const write = (server: Server) =>
+  const write = (server: Spelling) =>
     writeTestDataspace(Object.assign(statementService(server), ...[...views, ...drawn].map(writeService)));
   const served = new Map<string, Served>();
   const reference = () => [...served.values()][0]!;

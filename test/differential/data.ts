@@ -171,18 +171,29 @@ const SQL_TYPES: Record<string, [postgres: string, mysql: string]> = {
   dateTime: ["timestamp(6)", "datetime(6)"],
 };
 
+/** How the data is kept in another database than the servers. */
+export interface Keeping {
+  /** SQL types by XSD type, where they differ from PostgreSQL's. */
+  readonly types?: Record<string, string>;
+  /** Replaces what the database cannot hold. */
+  readonly kept?: (value: string) => string;
+}
+
 /** Keys are plain indexes, since a case-blind collation would take some of them for duplicates. */
-export function script(source: string, server: Server): string {
+export function script(source: string, server: Server, { types, kept = (value) => value }: Keeping = {}) {
   const quote = (name: string) => (server === "mysql" ? `\`${name}\`` : `"${name}"`);
+  const sqlType = (type: string) => types?.[type] ?? SQL_TYPES[type]![server === "mysql" ? 1 : 0];
   const text = (value: string | null) =>
     value === null
       ? "NULL"
-      : `'${value.replaceAll("'", "''").replaceAll("\\", server === "mysql" ? "\\\\" : "\\")}'`;
+      : `'${kept(value)
+          .replaceAll("'", "''")
+          .replaceAll("\\", server === "mysql" ? "\\\\" : "\\")}'`;
   return TABLES.filter((table) => table.source === source)
     .map(({ name, columns, key }) => {
       const definitions = Object.entries(columns).map(
         ([column, type]) =>
-          `${quote(column)} ${SQL_TYPES[type.replace("?", "")]![server === "mysql" ? 1 : 0]}${type.endsWith("?") ? "" : " NOT NULL"}`,
+          `${quote(column)} ${sqlType(type.replace("?", ""))}${type.endsWith("?") ? "" : " NOT NULL"}`,
       );
       // Backwards, so that no result is right by the order of insertion.
       const rows = ROWS[name]!.toReversed().map((row) => `(${Object.values(row).map(text).join(", ")})`);

@@ -47,7 +47,7 @@ export class TableFinder {
     const zone = zoneOf(options.conventions);
     const { defaultSchema, emptyIsNull } = options.conventions;
     const local = zone ? withLocalTime(dialect, new LocalTime(zone, zone === options.implicitZone)) : dialect;
-    this.dialect = { ...local, emptyIsNull };
+    this.dialect = { ...local, emptyIsNull: emptyIsNull || dialect.emptyIsNull };
     this.defaultSchema = defaultSchema && this.schemaNamed(defaultSchema);
     // Hand-written SQL would otherwise read the tables of another schema.
     if (defaultSchema !== undefined && this.defaultSchema === undefined)

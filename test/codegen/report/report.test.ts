@@ -68,11 +68,18 @@ describe("an old dataspace", () => {
   it("gets a configuration for its own database, on which its SQL is left to try", async () => {
     const { config } = await report(OLD_DATASPACE);
     expect(await errorsWith(OLD_DATASPACE, config)).toEqual([]);
-    const port = { url: "jdbc:oracle:thin:@//${PORT_ADDRESS}", user: "${PORT_USER}", password: "${PORT_PASSWORD}" };
+    const port = {
+      url: "jdbc:oracle:thin:@//${PORT_ADDRESS}",
+      user: "${PORT_USER}",
+      password: "${PORT_PASSWORD}",
+    };
     expect(parse(config)).toMatchObject({ sources: { port }, java: { classpath: ["lib/ojdbc11.jar"] } });
     const files = { ...OLD_DATASPACE, "dataspace.yaml": config, ".env": "PORT_ADDRESS=db/port" };
     const lacking = await report(files);
-    expect(lacking.needs[0]).toMatchObject({ kind: "source", detail: expect.stringContaining("ojdbc11.jar") });
+    expect(lacking.needs[0]).toMatchObject({
+      kind: "source",
+      detail: expect.stringContaining("ojdbc11.jar"),
+    });
     expect(parse(lacking.config)).toEqual(parse(config));
     const { needs } = await report({ ...files, "lib/ojdbc11.jar": "" });
     expect(needs.filter(({ kind }) => kind === "source" || kind === "oracleSql")).toEqual([]);

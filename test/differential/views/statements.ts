@@ -32,11 +32,19 @@ const element = (name: string, children: Record<string, string>) =>
     .map(([child, type]) => `<xs:element name="${child}" type="xs:${type}" minOccurs="0"/>`)
     .join("")}</xs:sequence></xs:complexType></xs:element>`;
 
+/** A server, or what turns PostgreSQL's spelling of a statement into that of another database. */
+export type Spelling = Server | ((sql: string) => string);
+
+function spelled(sql: string, spelling: Spelling) {
+  if (typeof spelling === "function") return spelling(sql);
+  return spelling === "mysql" ? sql.replaceAll('"', "`").replaceAll("random()", "RAND()") : sql;
+}
+
 /** A service of SQL statements on the source `people`, spelled for its server. */
-export function statementService(server: Server): Files {
+export function statementService(spelling: Spelling): Files {
   const declare = (signature: string, result: string, sql: string, isSubquery = true) => `
 (::pragma function <f:function xmlns:f="urn:annotations.ld.bea.com" kind="library" visibility="protected" style="sqlQuery">
-<sql isSubquery="${isSubquery}">${server === "mysql" ? sql.replaceAll('"', "`").replaceAll("random()", "RAND()") : sql}</sql></f:function>::)
+<sql isSubquery="${isSubquery}">${spelled(sql, spelling)}</sql></f:function>::)
 declare function sql:${signature} as schema-element(sql:${result})* external;`;
   const members = 'SELECT "ID", "NAME", "RAW" FROM "OWNER"';
   const draw =

@@ -32,10 +32,8 @@ function storedAsDouble(number: Scalar, stored: Stored, dialect: Dialect): Store
   const domain = `${stored.domain} as double`;
   const faithful = codec && doubleAsExact(codec, 0);
   const seekEqual = (other: string): string => {
-    const decimal = required(
-      dialect.convert({ sql: other, form: "double", nullable: true }, "decimal", XS.decimal),
-      "conversion",
-    );
+    const decimal = dialect.convert({ sql: other, form: "double", nullable: true }, "decimal", XS.decimal);
+    if (decimal === undefined) return required(dialect.seekDouble(stored).seek, "search by a double")(other);
     return stored.seek?.(decimal) ?? `${sql} = ${decimal}`;
   };
   if (digits && digits.whole + digits.fraction <= DIGITS_OF_A_DOUBLE)

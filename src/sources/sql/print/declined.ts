@@ -20,7 +20,7 @@ const isTrim = operators("fn-bea:trim", "fn-bea:trim-left", "fn-bea:trim-right")
 const isSubstring = operators("fn:substring");
 const isCaseMapping = operators("fn:upper-case", "fn:lower-case");
 
-function termsIn(node: Node): Term[] {
+export function termsIn(node: Node): Term[] {
   const terms: Term[] = [];
   mapChildren(node, (child) => {
     if (isTerm(child)) terms.push(child);

@@ -13,7 +13,7 @@ import { storageOf } from "./storage.js";
 import { Synonyms } from "./synonyms.js";
 import type { JdbcVendor } from "./vendor.js";
 
-const SEQUENCES = `
+export const STANDARD_SEQUENCES = `
   SELECT SEQUENCE_SCHEMA, SEQUENCE_NAME,
     'NEXT VALUE FOR "' || REPLACE(SEQUENCE_SCHEMA, '"', '""') || '"."' || REPLACE(SEQUENCE_NAME, '"', '""') || '"'
   FROM INFORMATION_SCHEMA.SEQUENCES`;
@@ -83,7 +83,7 @@ export function jdbcWrites(vendor: JdbcVendor): WriteDialect {
     bindsOffsets: false,
     readBack: READ_BACK,
     describe: (database, schema, name) => describe(database, { schema, name }, vendor),
-    sequences: vendor.sequences ?? SEQUENCES,
+    sequences: vendor.sequences ?? STANDARD_SEQUENCES,
     refusalOf: (error) => refusalOf(error, vendor),
   };
 }
