@@ -1,5 +1,4 @@
-import { makeExecutableSchema } from "@graphql-tools/schema";
-import { parse, type GraphQLFieldResolver, type GraphQLResolveInfo, type GraphQLSchema } from "graphql";
+import { buildASTSchema, GraphQLObjectType, parse, type GraphQLFieldResolver, type GraphQLResolveInfo, type GraphQLSchema } from "graphql";
 import type { Catalog } from "../catalog/catalog.js";
 import { DataspaceError } from "../common/errors.js";
 import { formatLocation } from "../common/location.js";
@@ -60,30 +59,42 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
     ([name, mutation]) => [name, resolver(mutationResolver(engine, compiler, mutation))] as const,
   );
 
-  return makeExecutableSchema({
-    typeDefs: parse(printSdl(api) + catalogSdl() + extension.typeDefs, { noLocation: true }),
-    resolvers: {
-      ...Object.fromEntries(EXACT_SCALARS),
-      Query: Object.fromEntries([
-        ...[...api.rootFields].map(([name, field]) => [name, rootResolver(field)] as const),
-        ...Object.entries(extension.rootFields).map(([name, resolve]) => [name, resolver(resolve)] as const),
-        [
-          CATALOG_FIELD,
-          resolver((_args, { access }) => Promise.resolve(engine.catalogs.of(access, { exposedOnly: true }))),
-        ],
-      ]),
-      [CATALOG_TYPE]: { service: byId("services"), schema: byId("schemas") },
-      ...(mutations.length > 0 && { Mutation: Object.fromEntries(mutations) }),
-    },
-    defaultFieldResolver: readNested,
-    resolverValidationOptions: { requireResolversToMatchSchema: "ignore" },
-    assumeValidSDL: true,
-    updateResolversInPlace: true,
+  const sdl = parse(printSdl(api) + catalogSdl() + extension.typeDefs, { noLocation: true });
+  return withResolvers(buildASTSchema(sdl, { assumeValidSDL: true }), {
+    Query: new Map([
+      ...[...api.rootFields].map(([name, field]) => [name, rootResolver(field)] as const),
+      ...Object.entries(extension.rootFields).map(([name, resolve]) => [name, resolver(resolve)] as const),
+      [
+        CATALOG_FIELD,
+        resolver((_args, { access }) => Promise.resolve(engine.catalogs.of(access, { exposedOnly: true }))),
+      ],
+    ]),
+    [CATALOG_TYPE]: new Map([
+      ["service", byId("services")],
+      ["schema", byId("schemas")],
+    ]),
+    Mutation: new Map(mutations),
   });
 }
 
-function byId(list: "services" | "schemas"): GraphQLFieldResolver<Catalog, unknown, { id: string }> {
-  return (catalog, { id }) => catalog[list].find((record) => record.id === id);
+/** `resolvers` goes by type and field. Every other field reads its parent's row. */
+function withResolvers(
+  schema: GraphQLSchema,
+  resolvers: Readonly<Record<string, ReadonlyMap<string, Resolver>>>,
+): GraphQLSchema {
+  for (const [name, { parseValue, parseLiteral }] of EXACT_SCALARS)
+    Object.assign(schema.getType(name) ?? {}, { parseValue, parseLiteral });
+  const byType = new Map(Object.entries(resolvers));
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!(type instanceof GraphQLObjectType) || type.name.startsWith("__")) continue;
+    const own = byType.get(type.name);
+    for (const field of Object.values(type.getFields())) field.resolve = own?.get(field.name) ?? readNested;
+  }
+  return schema;
+}
+
+function byId(list: "services" | "schemas"): Resolver {
+  return (catalog, { id }: InputObject) => (catalog as Catalog)[list].find((record) => record.id === id);
 }
 
 const readNested: Resolver = (source, _args, context, info) => {

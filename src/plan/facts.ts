@@ -1,7 +1,10 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Locking, DataFunction, DataService, Key } from "../dataspace/model/data-service.js";
+import { elementOf } from "../dataspace/model/data-type.js";
 import type { Model } from "../dataspace/model/model.js";
 import type { Table } from "../dataspace/model/table.js";
+import { sameName } from "../xml/qname.js";
+import { calleesOf } from "../xquery/call-graph.js";
 import type { Member } from "../xsd/schema.js";
 import type { Value } from "./algebra/nodes.js";
 import { placeholders } from "./analysis/placeholders.js";
@@ -35,6 +38,7 @@ export function inferFacts(model: Model): Facts {
     for (const read of service.functions) {
       const isServed = read.visibility === "public" || read === keyed;
       if (read.returns.item.kind !== "element" || !isServed) continue;
+      if (read !== keyed && selectsRows(model, read)) continue;
       const result = analysed(model, read);
       if (result && read === keyed) keys.set(service, inferKey(read, result));
       for (const { member, path, how } of missingMembers(model, read, result)) {
@@ -79,6 +83,24 @@ function removable(model: Model): Member[] {
     members.push(...found.map(({ member }) => member));
   }
   return members;
+}
+
+/**
+ * Whether it returns whole rows of a public table, as most navigations do. Those lack only what the table's own function
+ * does, and analysing each would take a good part of a large dataspace's start.
+ */
+function selectsRows(model: Model, { declaration: { body }, service, returns }: DataFunction): boolean {
+  if (body?.kind !== "flwor" || body.result.kind !== "variable") return false;
+  const [first, ...others] = body.clauses;
+  if (first?.kind !== "for" || first.value.kind !== "call" || others.some(({ kind }) => kind !== "where")) return false;
+  const [linked] = calleesOf(model.library, service.module, first.value);
+  const table = linked && model.functionOf(linked.declaration);
+  return (
+    sameName(first.name, body.result.name) &&
+    table?.implementation.kind === "table" &&
+    table.visibility === "public" &&
+    elementOf(table.returns) === elementOf(returns)
+  );
 }
 
 /** Analysis does not read what has side effects. */

@@ -1,3 +1,5 @@
+import { LRUCache } from "lru-cache";
+
 const XML_ESCAPE = /_x((?:000[\dA-F]|0010)[\dA-F]{4}|[\dA-F]{4})_/gi;
 const WORD_BOUNDARY = /(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/;
 
@@ -22,8 +24,13 @@ function unescaped(xmlName: string): string {
   return xmlName.replace(XML_ESCAPE, (_escape, hex: string) => String.fromCodePoint(parseInt(hex, 16)));
 }
 
+/** The same names come up for every column, function and helper type. */
+const knownWords = new LRUCache<string, string[]>({ max: 10_000, memoMethod: splitIntoWords });
+
+const wordsOf = (xmlName: string): readonly string[] => knownWords.memo(xmlName);
+
 /** Other scripts are spelled by code point, and so is a name made only of punctuation. */
-function wordsOf(xmlName: string): string[] {
+function splitIntoWords(xmlName: string): string[] {
   const text = withoutAccents(unescaped(xmlName));
   const spelled = /[\p{L}\p{N}]/u.test(text) ? /(?![A-Za-z\d])[\p{L}\p{N}\p{M}]/gu : /./gsu;
   return text

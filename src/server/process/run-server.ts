@@ -1,17 +1,15 @@
 import cluster from "node:cluster";
-import { setFlagsFromString } from "node:v8";
 import { Ending } from "./ending.js";
 import { logOutput } from "./log-output.js";
 import type { Reporter, ServeOptions } from "./serving.js";
+import { tuneForStarting } from "./tune-v8.js";
 import { superviseWorkers } from "./workers/supervisor.js";
 
 /** Makes this process a server, or the supervisor of several, and resolves once a signal has stopped it. */
 export async function runServer(directory: string, options: ServeOptions, reporter: Reporter): Promise<void> {
   const { workers = 1 } = options;
   if (workers > 1 && cluster.isPrimary) return superviseWorkers(workers, (message) => reporter.warn(message));
-  // V8 guesses from loading, or from a burst, that some objects live long, and from then on makes them in the old
-  // generation. Each keeps its finished request alive there, which doubles the time spent collecting garbage.
-  setFlagsFromString("--no-allocation-site-pretenuring");
+  tuneForStarting();
   const log = logOutput();
   const ending = new Ending(log, workers > 1);
   try {

@@ -7,6 +7,7 @@ import type { LogDestination } from "../operations/log.js";
 import { CLOSE_MS, type Ending } from "./ending.js";
 import { Reloader } from "./reloader.js";
 import type { Reporter, ServeOptions } from "./serving.js";
+import { tuneForServing } from "./tune-v8.js";
 import { checkShareable } from "./workers/check-shareable.js";
 import { tell } from "./workers/messages.js";
 import { shareMetrics } from "./workers/share-metrics.js";
@@ -40,6 +41,7 @@ export async function serveUntilStopped(
       shareMetrics: sharing,
     });
     await dataspace.engine.connect();
+    tuneForServing();
     const url = await gateway.listen(options);
     const stopped = ending.signal();
     const tellReady = (served: Dataspace): void => {
