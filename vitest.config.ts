@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { nativeSource, TRANSPILED } from "./test/support/native-source.js";
 
 const SERVER_SUITES = "test/**/*.servers.test.ts";
 const PROCESS_SUITES = "test/**/*.process.test.ts";
@@ -7,7 +8,9 @@ const PACKAGE_SUITES = "test/**/*.package.test.ts";
 export default defineConfig({
   // Vitest would otherwise load graphql twice, once as ESM and once as CommonJS.
   resolve: { alias: [{ find: /^graphql$/, replacement: "graphql/index.js" }] },
+  plugins: [nativeSource()],
   test: {
+    server: { deps: { external: [TRANSPILED] } },
     // A zone far from UTC, with a half hour, shows any value that passes through `Date`.
     env: { TZ: "America/St_Johns" },
     globalSetup: "test/support/transpile.ts",

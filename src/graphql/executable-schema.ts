@@ -1,4 +1,11 @@
-import { buildASTSchema, GraphQLObjectType, parse, type GraphQLFieldResolver, type GraphQLResolveInfo, type GraphQLSchema } from "graphql";
+import {
+  buildASTSchema,
+  GraphQLObjectType,
+  parse,
+  type GraphQLFieldResolver,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+} from "graphql";
 import type { Catalog } from "../catalog/catalog.js";
 import { DataspaceError } from "../common/errors.js";
 import { formatLocation } from "../common/location.js";

@@ -92,7 +92,8 @@ function removable(model: Model): Member[] {
 function selectsRows(model: Model, { declaration: { body }, service, returns }: DataFunction): boolean {
   if (body?.kind !== "flwor" || body.result.kind !== "variable") return false;
   const [first, ...others] = body.clauses;
-  if (first?.kind !== "for" || first.value.kind !== "call" || others.some(({ kind }) => kind !== "where")) return false;
+  if (first?.kind !== "for" || first.value.kind !== "call" || others.some(({ kind }) => kind !== "where"))
+    return false;
   const [linked] = calleesOf(model.library, service.module, first.value);
   const table = linked && model.functionOf(linked.declaration);
   return (

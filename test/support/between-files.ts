@@ -1,5 +1,5 @@
 import { afterAll, vi } from "vitest";
 
-// Test files share a process, which saves loading the libraries for each. Our own modules are still loaded anew.
+// Test files share a process, which saves loading the libraries for each. The tests' own modules are loaded anew.
 vi.resetModules();
 afterAll(() => void vi.unstubAllEnvs());

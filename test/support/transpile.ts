@@ -24,6 +24,7 @@ export default async function transpile(project: TestProject) {
       outdir: join(folder, "dist"),
       format: "esm",
       target: "node20",
+      sourcemap: true,
     });
     const java = "src/sources/java/bridge";
     cpSync(join(ROOT, java), join(folder, "dist", java), { recursive: true });
