@@ -1,7 +1,7 @@
 import type { Row } from "../plan/row.js";
 import type { ParameterValue } from "../plan/selection.js";
 import type { Statement } from "../plan/statement.js";
-import type { SourceRow } from "../sources/source.js";
+import type { PatternClock, SourceRow } from "../sources/source.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Session } from "./session.js";
 
@@ -10,6 +10,8 @@ export interface Runtime {
   readonly parameters: readonly ParameterValue[];
   /** Carries the deadline and the signal, which `fn-bea:timeout` may have narrowed. */
   readonly run: Run<Session>;
+  /** Stands in for that of `run` inside a source, which has no run. */
+  readonly patterns?: PatternClock;
   /** Child rows that `readFolded` has read along with their parent, kept for the child level's query step. */
   readonly prefetched?: Map<Statement, SourceRow[]>;
   /** The plan computes with values that the caller may not see, so its errors must quote no value. */

@@ -106,7 +106,7 @@ export class Session {
       loader = createStatementLoader(
         transaction ?? source,
         statement,
-        this.readSettings(run.limits),
+        { ...this.readSettings(run.limits), patterns: run.state },
         (error) => reportFailure(error, functionsIn(statement), this.observer),
       );
       this.loaders.set(statement, loader);

@@ -33,6 +33,7 @@ class BatchContext implements ReadContext {
     private readonly reads: readonly Read[],
     readonly maxRows: number,
     readonly record: ReadContext["record"],
+    readonly patterns: ReadContext["patterns"],
   ) {}
 
   get signal(): AbortSignal {
@@ -53,12 +54,12 @@ interface RoundTrip {
 export function createStatementLoader(
   source: Pick<Source, "read">,
   statement: Statement,
-  { maxRows, record }: Omit<ReadContext, "signal">,
+  { maxRows, record, patterns }: Omit<ReadContext, "signal">,
   onFailure?: (error: unknown) => void,
 ): StatementLoader {
   const isFresh = makesNewRows(statement);
   const load = async (reads: readonly Read[]): Promise<SourceRow[][][]> => {
-    const context = new BatchContext(reads, maxRows, record);
+    const context = new BatchContext(reads, maxRows, record, patterns);
     if (isFresh) {
       const limit = pLimit(FRESH_READS_AT_ONCE);
       const readAlone = (key: Key): Promise<SourceRow[]> =>

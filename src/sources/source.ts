@@ -21,11 +21,18 @@ export interface CallerSession {
   readonly settings: readonly (readonly [name: string, value: string])[];
 }
 
+/** Counts the time that a pattern has taken against `maxPatternMs`. */
+export interface PatternClock {
+  countMatch(ms: number): void;
+}
+
 export interface ReadContext {
   readonly signal: AbortSignal | undefined;
   /** A read that would give more rows, for all its keys together, fails with `LIMIT_EXCEEDED`. */
   readonly maxRows: number;
   readonly record: ((statement: StatementRecord) => void) | undefined;
+  /** For a source that matches patterns in this process, as a file does. */
+  readonly patterns?: PatternClock | undefined;
   /** A source with `session` runs nothing without it. */
   readonly session?: CallerSession | undefined;
 }

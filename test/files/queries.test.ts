@@ -56,6 +56,7 @@ describe.each(['<delimitedFile file="a.csv"/>', '<xmlFile file="a.xml"/>'])("que
 
   it.each([
     ["sum(f:items()/score)", `${sum(ROWS)}`],
+    ['data(f:items()[contains(string(id), "499")]/id)', "499 1499 2499"],
     [
       "for $a in f:items()[id lt 2], $b in f:items() where $a/id eq $b/team return data($b/id)",
       [...team(0), ...team(1)].map(({ id }) => id).join(" "),

@@ -31,9 +31,10 @@ function fileSource(table: Table, file: DataFile, scope: FileScope): Source {
     isOutsideTransactions: true,
     connect: () => Promise.resolve(),
     close: () => Promise.resolve(),
-    async read(statement, keys, { signal, maxRows, record }) {
+    async read(statement, keys, context) {
+      const { signal, record } = context;
       const started = performance.now();
-      const found = await answerInOnePass(statement, keys, table, stream.rows(signal), maxRows);
+      const found = await answerInOnePass(statement, keys, table, stream.rows(signal), context);
       record?.({
         source: file.service,
         sql: `scan ${formatNode(statement.relation)}`,

@@ -3,6 +3,7 @@ import type { Table } from "../../dataspace/model/table.js";
 import type { Term } from "../../plan/algebra/nodes.js";
 import { mapChildren, type Node } from "../../plan/algebra/walk.js";
 import type { BindValue } from "../../plan/statement.js";
+import type { PatternClock } from "../../sources/source.js";
 import type { Runtime } from "../runtime.js";
 
 /**
@@ -36,9 +37,12 @@ export function tableLowering({ columns }: Table): Lower {
   );
 }
 
+const UNTIMED: PatternClock = { countMatch: () => undefined };
+
 /** The runtime for lowered nodes: its parameters are the binds of one key. */
-export function runtimeOf(key: readonly BindValue[]): Runtime {
+export function runtimeOf(key: readonly BindValue[], patterns: PatternClock = UNTIMED): Runtime {
   return {
+    patterns,
     parameters: key as Runtime["parameters"],
     get run(): never {
       throw new Error("Internal error: a statement needs the evaluator.");

@@ -4,7 +4,7 @@ import type { Condition } from "../../plan/algebra/nodes.js";
 import type { Row } from "../../plan/row.js";
 import type { BindValue, Statement } from "../../plan/statement.js";
 import type { FileRow } from "../../sources/files/delimited-rows.js";
-import type { SourceRow } from "../../sources/source.js";
+import type { ReadContext, SourceRow } from "../../sources/source.js";
 import { compileCondition, compileTerm } from "../memory/compile.js";
 import type { RowReader, Runtime } from "../runtime.js";
 import { compileCount, compileSort } from "../steps/sort.js";
@@ -39,7 +39,7 @@ export async function answerInOnePass(
   keys: readonly (readonly BindValue[])[],
   table: Table,
   batches: AsyncIterable<FileRow[]>,
-  maxRows: number,
+  { maxRows, patterns }: Pick<ReadContext, "maxRows" | "patterns">,
 ): Promise<SourceRow[][]> {
   const [range] = relation.from;
   const groups = range?.kind === "groups" ? range : undefined;
@@ -56,7 +56,8 @@ export async function answerInOnePass(
     compileCount(limit && lower(limit), Infinity),
   ];
 
-  const answers = keys.map(runtimeOf).map((runtime): Answer => {
+  const answers = keys.map((key): Answer => {
+    const runtime = runtimeOf(key, patterns);
     const start = readOffset([], runtime);
     return {
       runtime,

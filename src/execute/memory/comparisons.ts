@@ -34,7 +34,7 @@ export function compileText(
     try {
       return holds(row, runtime);
     } finally {
-      runtime.run.state.countMatch(performance.now() - started);
+      (runtime.patterns ?? runtime.run.state).countMatch(performance.now() - started);
     }
   };
 }
