@@ -70,9 +70,10 @@ async function examine(directory: string, options: CheckOptions, onProgress?: On
     report = await migrationReport(model, facts, onProgress);
   }
   let changes: Findings["changes"];
-  if (options.edition) {
+  // A faulty configuration is replaced by the defaults, whose changes would mislead.
+  if (options.edition && model.configErrors.length === 0) {
     const { editionChanges } = await import("../../codegen/generate/edition-changes.js");
-    changes = editionChanges(await loadModel(directory, loading), model);
+    changes = editionChanges(await loadModel(directory, loading), model, facts);
   }
   return { model, diagnostics, report, changes };
 }

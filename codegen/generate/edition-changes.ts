@@ -1,9 +1,11 @@
 import type { Switches } from "../../src/dataspace/config/edition.js";
+import { SCOPE_CLAIMS } from "../../src/dataspace/config/settings/security.js";
 import type { Model } from "../../src/dataspace/model/model.js";
 import { describeApi } from "../../src/graphql/schema/describe-api.js";
 import { printSdl } from "../../src/graphql/schema/print-sdl.js";
-import { inferFacts } from "../../src/plan/facts.js";
+import { inferFacts, type Facts } from "../../src/plan/facts.js";
 import { missingUpdateClass } from "../../src/plan/lineage/update-classes.js";
+import { hasAtomicResult } from "../../src/soap/check-maps.js";
 import { breakingChanges } from "./breaking-changes.js";
 
 export interface EditionChange {
@@ -13,18 +15,15 @@ export interface EditionChange {
 }
 
 /** What clients meet when a switch is thrown, besides what the GraphQL schema shows. */
-const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model) => EditionChange[]>> = {
+const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model, facts: Facts) => EditionChange[]>> = {
   atomicResultElement: (from, to) =>
     from.maps.flatMap(({ path, operations }) =>
-      operations
-        .filter((operation) => operation.function.returns.item.kind === "atomic")
-        .map(({ name }) => ({
-          subject: path,
-          change: `${name} answers with <${to.switches.atomicResultElement}> in place of <${from.switches.atomicResultElement}>.`,
-        })),
+      operations.filter(hasAtomicResult).map(({ name }) => ({
+        subject: path,
+        change: `${name} answers with <${to.switches.atomicResultElement}> in place of <${from.switches.atomicResultElement}>.`,
+      })),
     ),
-  refusesWritesWithoutUpdateClass: (_, to) => {
-    const facts = inferFacts(to);
+  refusesWritesWithoutUpdateClass: (_, to, facts) => {
     const outcome = to.switches.refusesWritesWithoutUpdateClass ? "is refused" : "goes ahead";
     return to.services.flatMap((service) => {
       const below = service.functions.flatMap((each) => [
@@ -45,21 +44,24 @@ const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model) => Editi
   verifiesEverySslMode: () => [],
   splitsRoleClaims: (_, { config: { auth }, switches }) =>
     [auth.jwt?.rolesClaim, auth.jwt?.groupsClaim]
-      .filter((claim) => claim !== undefined && !["scope", "scp"].includes(String(claim)))
+      .filter((claim) => claim !== undefined && !SCOPE_CLAIMS.includes(String(claim)))
       .map((claim) => ({
         subject: "Tokens",
         change: `a ${String(claim)} claim that is a string ${switches.splitsRoleClaims ? "is split at spaces" : "is one name"}.`,
       })),
 };
 
-/** What would change for clients between one dataspace as loaded in two editions. */
-export function editionChanges(from: Model, to: Model): EditionChange[] {
+/** What would change for clients between one dataspace as loaded in two editions. `facts` are those of `to`. */
+export function editionChanges(from: Model, to: Model, facts: Facts = inferFacts(to)): EditionChange[] {
   const thrown = (Object.keys(EFFECTS) as (keyof Switches)[]).filter(
     (name) => from.switches[name] !== to.switches[name],
   );
-  const sdlOf = (model: Model): string => printSdl(describeApi(model, inferFacts(model)));
+  const sdlOf = (model: Model, known: Facts): string => printSdl(describeApi(model, known));
   return [
-    ...(breakingChanges(sdlOf(from), sdlOf(to)) ?? []).map((change) => ({ subject: "GraphQL", change })),
-    ...thrown.flatMap((name) => EFFECTS[name](from, to)),
+    ...(breakingChanges(sdlOf(from, inferFacts(from)), sdlOf(to, facts)) ?? []).map((change) => ({
+      subject: "GraphQL",
+      change,
+    })),
+    ...thrown.flatMap((name) => EFFECTS[name](from, to, facts)),
   ];
 }
