@@ -43,8 +43,9 @@ export class Synonyms {
         rows.map(([name, owner, target]) => [name ?? "", { schema: owner ?? schema, name: target ?? "" }]),
       );
     } catch (error) {
-      // A database that only speaks the vendor's SQL lacks the vendor's catalog.
-      if (error instanceof DatabaseError && error.fault === "schemaChanged") return new Map();
+      // A database that only speaks the vendor's SQL lacks its catalog, and the functions that read that.
+      if (error instanceof DatabaseError && ["schemaChanged", "other"].includes(error.fault))
+        return new Map();
       throw error;
     }
   }
