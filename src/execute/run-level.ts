@@ -2,6 +2,7 @@ import { isFillStep, type FillStep, type Level, type LevelCall, type RowStep } f
 import type { Cell, Row } from "../plan/row.js";
 import { KeyIndex } from "./memory/key-index.js";
 import type { Batch, RunCall, RunStep, Runtime } from "./runtime.js";
+import { compileBlocks, type BlockedStep } from "./steps/blocks.js";
 import { rowsGiven } from "./steps/extend.js";
 import { compileFills } from "./steps/fill.js";
 import { compileFilterTest, keepRows } from "./steps/filter.js";
@@ -27,19 +28,31 @@ export function compileLevel({ inputs, width, steps: planned }: Level): RunLevel
     return row;
   };
   const steps: (RunStep | "pad")[] = [];
+  /** The steps from the first that reads a block, until the slice that they must fill. */
+  let repeated: BlockedStep[] | undefined;
+  const add = (run: RunStep): void => void (repeated ? repeated.push({ run }) : steps.push(run));
   for (let at = 0; at < planned.length; at++) {
     const [step, next] = [planned[at], planned[at + 1]];
     if (!step) continue;
     if (isFillStep(step)) {
       const fills: FillStep[] = [step];
       for (let more = next; more && isFillStep(more); more = planned[++at + 1]) fills.push(more);
-      steps.push(compileFills(fills, compileCall));
+      add(compileFills(fills, compileCall));
     } else if (step.kind === "query" && next?.kind === "filter") {
       // Dropping rows as they are made keeps a join in memory from holding its cross product.
-      steps.push(compileQuery(step, next));
+      add(compileQuery(step, next));
       at++;
-    } else if (step.kind === "query") steps.push(compileQuery(step, undefined));
-    else steps.push(step.kind === "pad" ? "pad" : timed(step, compileRowStep(step), rowsGiven));
+    } else if (step.kind === "pad") steps.push("pad");
+    else if (step.kind !== "block") {
+      if (step.kind === "slice" && repeated) {
+        steps.push(compileBlocks(repeated, step));
+        repeated = undefined;
+      }
+      const run =
+        step.kind === "query" ? compileQuery(step, undefined) : timed(step, compileRowStep(step), rowsGiven);
+      if (next?.kind === "block") (repeated ??= []).push({ run, block: next });
+      else add(run);
+    }
   }
 
   return async (parents, runtime) => {
@@ -57,7 +70,7 @@ export function compileLevel({ inputs, width, steps: planned }: Level): RunLevel
   };
 }
 
-function compileRowStep(step: Exclude<RowStep, { kind: "pad" | "query" }>): RunStep {
+function compileRowStep(step: Exclude<RowStep, { kind: "pad" | "query" | "block" }>): RunStep {
   switch (step.kind) {
     case "join":
       return compileJoin(step, compileCall);

@@ -39,6 +39,8 @@ export function describeStep(step: LevelStep): PlanNode[] {
       return [{ step: `evaluate ${step.piece.reason}` }];
     case "filter":
       return [{ step: "filter in memory" }];
+    case "block":
+      return [{ step: "repeat with more rows until there are enough" }];
     case "sort":
       return [{ step: "sort in memory" }];
     case "slice":

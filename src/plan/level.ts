@@ -46,6 +46,7 @@ export type RowStep =
   | QueryStep
   | JoinStep
   | GroupStep
+  | BlockStep
   | {
       readonly kind: "unfold";
       readonly value: Value;
@@ -89,6 +90,21 @@ export interface Fold {
   readonly child: Statement;
 }
 
+/**
+ * Says that the step before it gives each row at most a block of rows. That step, and all up to the next `slice`, run
+ * again with a larger block until the slice has enough.
+ */
+export interface BlockStep {
+  readonly kind: "block";
+  /** The executor puts the block's size here, and in `originSlot` a number for each row that the step starts from. */
+  readonly sizeSlot: number;
+  readonly originSlot: number;
+  /** The first keys of a later sort. Rows that tie on them with a block's last row may yet be overtaken. */
+  readonly sortedBy: readonly Term[];
+  /** A later step may give many rows for each of these, so the first block is small. */
+  readonly fansOut: boolean;
+}
+
 /** From a slot of a child level's row to a slot of this level's. */
 export interface CellCopy {
   readonly from: number;
@@ -101,6 +117,7 @@ export interface JoinStep {
   readonly branches: readonly { readonly call: LevelCall; readonly copies: readonly CellCopy[] }[];
   readonly positionSlot: number;
   readonly branchSlot: number;
+  readonly skipped: Term | undefined;
   readonly occurrence: UnionRange["occurrence"];
 }
 

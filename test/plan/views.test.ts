@@ -56,7 +56,7 @@ describe("limits", () => {
       'data(OWNER:OWNER()[ID gt 8 and translate(string(ID), "1", "x") eq "xx"][1]/ID)',
     );
     expect({ xml, rows }).toEqual({ xml: "11", rows: 4 });
-    expect(sql.join()).not.toMatch(/LIMIT/);
+    expect(sql.join()).toContain('"ID" > ');
     expect(inMemory.join()).toContain("translate()");
   });
 

@@ -3,6 +3,7 @@ import type { JoinStep, LevelCall, RowStep } from "../../plan/level.js";
 import { compileValue } from "../memory/compile.js";
 import type { RunCall, RunStep } from "../runtime.js";
 import { allRows, extendRows } from "./extend.js";
+import { compileCount } from "./sort.js";
 
 /**
  * The join step replaces each row by one copy for each row that child levels give for it. With several branches, as
@@ -11,6 +12,7 @@ import { allRows, extendRows } from "./extend.js";
  */
 export function compileJoin(step: JoinStep, compileCall: (call: LevelCall) => RunCall): RunStep {
   const { positionSlot, branchSlot, occurrence } = step;
+  const readSkipped = compileCount(step.skipped, 0);
   const branches = step.branches.map(({ call, copies }) => ({ run: compileCall(call), copies }));
   return async (batch, runtime) => {
     const rows = allRows(batch);
@@ -18,12 +20,13 @@ export function compileJoin(step: JoinStep, compileCall: (call: LevelCall) => Ru
       branches.map(async ({ run, copies }) => ({ copies, ...(await run(rows, runtime)) })),
     );
     return extendRows(batch, runtime, (row, index, into) => {
+      const skipped = readSkipped(row, runtime);
       let count = 0;
       loaded.forEach(({ copies, results, resultOf }, branch) => {
         for (const inner of results[resultOf[index] ?? 0] ?? []) {
           const extended = row.slice();
           for (const { from, to } of copies) extended[to] = inner[from];
-          extended[positionSlot] = String(++count);
+          extended[positionSlot] = String(skipped + ++count);
           extended[branchSlot] = String(branch);
           into.push(extended);
         }

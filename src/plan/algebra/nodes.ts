@@ -40,6 +40,8 @@ export interface OrderKey {
   readonly kind: "orderKey";
   readonly term: Term;
   readonly descending: boolean;
+  /** It only keeps the order steady, so a source may leave it out if it does not read the term anyway. */
+  readonly isOptional?: true;
 }
 
 /** The rows of a table, of a file, or of a SQL statement that a service declares. */
@@ -95,12 +97,14 @@ export interface ItemsRange {
 /**
  * The tuples of each branch in turn, as in `for $x in (CUSTOMER(), SUPPLIER())`. They are put together in memory, and
  * numbered by `position`. Terms outside can read the branches' ranges, which are missing on the tuples of other
- * branches. A union of one branch only numbers or counts tuples, as `at $i` needs, and nothing is pushed into it.
+ * branches. A union of one branch only numbers or counts tuples, as `at $i` needs, so no condition goes into it.
  */
 export interface UnionRange {
   readonly kind: "union";
   readonly id: RangeId;
   readonly branches: readonly Relation[];
+  /** How many tuples the planner has left out before these. Positions count them. */
+  readonly skipped?: Term | undefined;
   /** How many tuples a declared type such as `element(A)?` allows. `of` names what is checked, for the error. */
   readonly occurrence: { readonly min: number; readonly max: number; readonly of: string } | undefined;
 }

@@ -13,7 +13,7 @@ const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)
   slice: ["relation", "offset", "limit"],
   groups: ["relation", "keys", "measures"],
   items: ["value"],
-  union: ["branches"],
+  union: ["branches", "skipped"],
 
   literal: [],
   column: [],

@@ -9,6 +9,7 @@ import {
   booleanTerm,
   cast,
   isMissingTerm,
+  isNumber,
   isText,
   literal,
   mayBeMissing,
@@ -22,6 +23,7 @@ import { atomize, stringOrEmpty, termOf, textOf } from "./atomize.js";
 import { speculate } from "./logic.js";
 import { pieceFor, pieceOver } from "./pieces.js";
 import type { Scope } from "./scope.js";
+import { reverse, roundedSubsequence } from "./by-position.js";
 import { subsequence } from "./subsequence.js";
 
 /** Reads a call of one built-in function, given its analysed arguments. Undefined leaves it to the evaluator. */
@@ -147,10 +149,13 @@ const slice: CallReader = ([value, ...bounds], analyser) => {
     analyser.options.speculative && !termOf(bound)
       ? { kind: "atomized", type: XS.integer, value: bound, mode: "valueComparison" }
       : undefined;
-  const terms = bounds.flatMap((bound) => integerArgument(bound) ?? guess(bound) ?? []);
-  return value && isStatic(value) && terms[0] && terms.length === bounds.length
-    ? subsequence(value, terms[0], terms[1])
-    : undefined;
+  const terms = bounds.flatMap((bound) => termOf(bound) ?? guess(bound) ?? []);
+  const [start, length] = terms;
+  if (!value || !isStatic(value) || !start || terms.length < bounds.length) return undefined;
+  if (terms.every(({ type }) => type.primitive === "integer")) return subsequence(value, start, length);
+  // A missing bound is an error, which the evaluator raises.
+  const isUsable = terms.every((term) => isNumber(term.type) && !mayBeMissing(term));
+  return isUsable ? roundedSubsequence(value, start, length) : undefined;
 };
 
 function existence(wanted: boolean): CallReader {
@@ -188,6 +193,7 @@ const READERS = new Map<string, CallReader>([
   ["fn:max#1", unary((value) => extreme("max", value))],
   ["fn:distinct-values#1", unary(distinctValues)],
   ["fn:subsequence", slice],
+  ["fn:reverse", unary(reverse)],
   ["fn:concat", concat],
   ["fn:substring", substring],
   ["fn:contains#2", searching("contains")],

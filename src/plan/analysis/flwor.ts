@@ -74,7 +74,7 @@ export function analyseFlwor(analyser: Analyser, expr: Flwor, outer: Scope): Val
 /**
  * After `order by` or `group`, elements taken from a parent are out of document order. Whole trees have none to lose.
  */
-function outOfDocumentOrder(body: Value): Value {
+export function outOfDocumentOrder(body: Value): Value {
   return mapLeaves(body, (leaf) =>
     leaf.kind === "element" && leaf.extracted ? { ...leaf, identity: undefined } : leaf,
   );

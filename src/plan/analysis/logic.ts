@@ -25,12 +25,25 @@ export function analyseCondition(analyser: Analyser, expr: Expr, scope: Scope): 
       return quantify(analyser, expr, scope);
     case "valueComparison":
     case "generalComparison": {
+      const inRange = betweenBounds(analyser, expr, scope);
+      if (inRange) return inRange;
       const values = sidesOf(analyser, expr, scope);
       return compareValues(analyser, expr, values) ?? truthOf(pieceOver(analyser, expr, scope, values));
     }
     default:
       return truthOf(analyser.expression(expr, scope));
   }
+}
+
+/** Reads `$i = $from to $to` as two comparisons, where all three are integers. */
+function betweenBounds(analyser: Analyser, expr: ValueComparison, scope: Scope): Condition | undefined {
+  const [single, range] = expr.left.kind === "range" ? [expr.right, expr.left] : [expr.left, expr.right];
+  if (expr.kind !== "generalComparison" || expr.operator !== "eq" || range.kind !== "range") return undefined;
+  const [term, from, to] = [single, range.left, range.right].map((part) => {
+    const read = termOf(once(analyser.expression(part, scope)));
+    return read?.type.primitive === "integer" ? read : undefined;
+  });
+  return term && from && to && and(compare("ge", term, from), compare("le", term, to));
 }
 
 /** The effective boolean value. */

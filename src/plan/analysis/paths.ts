@@ -1,8 +1,6 @@
 import { sameName } from "../../xml/qname.js";
-import { FN_NAMESPACE } from "../../xquery/namespaces.js";
 import type { Expr, Filter, Path, Step } from "../../xquery/syntax/ast.js";
-import { childExpressions } from "../../xquery/syntax/walk.js";
-import { compare, present } from "../algebra/conditions.js";
+import { compare } from "../algebra/conditions.js";
 import type { Relation, Term, Value } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered } from "../algebra/relations.js";
@@ -21,6 +19,7 @@ import {
 } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { hasText, termOf, textOf } from "./atomize.js";
+import { isCall, positionalPredicate, usesPosition } from "./by-position.js";
 import { areDistinctNodes, asElement, prunedFor, stepInto, type NameStep } from "./children.js";
 import { stepFromDistinctRows } from "./distinct-rows.js";
 import { ownFacts } from "./identity.js";
@@ -161,14 +160,8 @@ function applyPredicate(analyser: Analyser, value: Value, predicate: Expr, scope
     return isCount && relation.from.length > 0 && !refersTo(term, boundBy(relation.from)) ? term : undefined;
   };
 
-  if (usesPosition(predicate)) {
-    const isComparison = predicate.kind === "valueComparison" || predicate.kind === "generalComparison";
-    if (!isComparison || !isCall(predicate.left, "position") || usesPosition(predicate.right))
-      return undefined;
-    const bound = countOf(analyser.expression(predicate.right, inner));
-    if (!bound || (predicate.operator !== "le" && predicate.operator !== "lt")) return undefined;
-    return when(present(bound), subsequence(value, integer(predicate.operator === "le" ? 1 : 0), bound));
-  }
+  if (usesPosition(predicate))
+    return positionalPredicate(analyser, value, predicate, isBoolean(predicate), scope);
   if (isBoolean(predicate)) return each(filtered(relation, analyser.condition(predicate, inner)), item);
 
   const result = analyser.expression(predicate, inner);
@@ -178,18 +171,6 @@ function applyPredicate(analyser: Analyser, value: Value, predicate: Expr, scope
     result,
     (leaf) => isNodeValue(leaf) || (leaf.kind === "scalar" && !isNumber(leaf.term.type)),
   );
-  return mayBeNumber ? undefined : each(filtered(relation, truthOf(result)), item);
-}
-
-function isCall(expr: Expr, name: string): boolean {
-  return expr.kind === "call" && expr.name.uri === FN_NAMESPACE && expr.name.local === name;
-}
-
-/**
- * Whether the expression calls `position()` or `last()` on its own focus. A predicate inside it has another focus.
- */
-export function usesPosition(expr: Expr): boolean {
-  if (isCall(expr, "position") || isCall(expr, "last")) return true;
-  if (expr.kind === "filter") return usesPosition(expr.base);
-  return expr.kind !== "step" && childExpressions(expr).some(usesPosition);
+  if (!mayBeNumber) return each(filtered(relation, truthOf(result)), item);
+  return termOf(result) && positionalPredicate(analyser, value, predicate, false, scope);
 }

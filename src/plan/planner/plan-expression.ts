@@ -10,7 +10,7 @@ import { newRangeId } from "../algebra/ranges.js";
 import { everyLeaf } from "../algebra/values.js";
 import { someNode } from "../algebra/walk.js";
 import { needsIdentity } from "../analysis/identity.js";
-import { usesPosition } from "../analysis/paths.js";
+import { usesPosition } from "../analysis/by-position.js";
 import { emptyScope, withVariable } from "../analysis/scope.js";
 import { rowsOf } from "../analysis/subquery.js";
 import { ViewAnalyser } from "../analysis/view-analyser.js";

@@ -46,13 +46,13 @@ export function filterIntoUnion(relation: Relation): Relation {
  * A branch cannot know positions in the whole union. And a sealed value, rewritten for one branch, would stop
  * matching its other copies.
  */
-function mustStay(node: Node, range: UnionRange): boolean {
+export function mustStay(node: Node, range: UnionRange): boolean {
   return node.kind === "once" || (node.kind === "position" && node.range === range.id);
 }
 
-/** The condition as one branch sees it, unless it still looks at another's ranges. */
-function inBranch(range: UnionRange, branch: number, condition: Condition): Condition | undefined {
-  const known = substitute(condition, (node) =>
+/** The node as one branch sees it, unless it still looks at another's ranges. */
+export function inBranch<N extends Node>(range: UnionRange, branch: number, root: N): N | undefined {
+  const known = substitute(root, (node) =>
     node.kind === "branch" && node.range === range.id ? integer(branch) : node,
   );
   const others = boundBy(range.branches.flatMap(({ from }, index) => (index === branch ? [] : from)));

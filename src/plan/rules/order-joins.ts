@@ -7,15 +7,12 @@ import { SELECTIVITY, selectivityOf } from "./selectivity.js";
  * Matches a join of tables that have keys, and produces the same join with its tables in a better order. Across
  * sources it starts from a table that an equality narrows: `ORDER, CUSTOMER where EMAIL eq $1` reads the customer
  * first. It goes on along the join conditions, keeping each source's tables together. The relation's order keys are
- * explicit, so the result stays the same.
+ * explicit, so the result stays the same. `first` chooses the table to start from.
  */
-export function orderJoins(relation: Relation): Relation {
+export function orderJoins(relation: Relation, first?: Range): Relation {
+  if (!canReorder(relation)) return relation;
   const tables = relation.from.filter((range) => range.kind === "table");
   const sources = new Set(tables.map(({ table }) => table.source));
-  // Without keys the order would not restore which rows belong together.
-  const keyed = tables.every(({ table }) => table.key.length > 0);
-  if (tables.length < relation.from.length || tables.length < 2 || !keyed || tables.some(isUnstable))
-    return relation;
 
   const from: typeof tables = [];
   let waiting = tables;
@@ -23,6 +20,7 @@ export function orderJoins(relation: Relation): Relation {
     const unavailable = boundBy(waiting);
     const placed = boundBy(from);
     const score = (range: Range & { kind: "table" }): number => {
+      if (range === first) return Infinity;
       const selectivity = selectivityOf(range, relation.where, unavailable);
       if (from.length === 0) return sources.size > 1 && selectivity >= SELECTIVITY.equality ? selectivity : 0;
       const own = boundBy([range]);
@@ -36,4 +34,12 @@ export function orderJoins(relation: Relation): Relation {
     waiting = waiting.filter((range) => range !== best);
   }
   return { ...relation, from };
+}
+
+/** Without keys the order would not restore which rows belong together. */
+export function canReorder({ from }: Relation): boolean {
+  return (
+    from.length > 1 &&
+    from.every((range) => range.kind === "table" && range.table.key.length > 0 && !isUnstable(range))
+  );
 }
