@@ -227,8 +227,8 @@ function postgresSuite(transport: Transport) {
     await expect(transaction.commit()).rejects.toMatchObject({
       code: "PARTIAL_COMMIT",
       committed: ["db"],
-      failed: ["single"],
-      doubtful: [],
+      // A JDBC driver learns of the loss only by sending the commit.
+      ...(transport === "jdbc" ? { failed: [], doubtful: ["single"] } : { failed: ["single"], doubtful: [] }),
     });
     expect(await database().run("SELECT id FROM counters")).toEqual([["1"]]);
   });
