@@ -254,12 +254,18 @@ describe("a dialect that declines operations", () => {
     ]);
   });
 
-  test("binds an empty string only to test for equality", async () => {
+  test("binds no empty string, and does without it in a comparison with a column", async () => {
     const [tag, text]: [Term, Term] = [players.column("tag"), bind(0, XS.string)];
     const differs = compare("ne", tag, text);
     expect(await read(source("limited"), playersWhere(compare("eq", tag, text)), "")).toEqual([]);
     expect(await read(source("limited"), playersWhere(differs), "b")).toEqual(["2", "4", "6"]);
-    await expect(read(source("limited"), playersWhere(differs), "")).rejects.toThrow(SpeculationFailed);
+    const tagged = await read(source("limited"), playersWhere(not({ kind: "missing", term: tag })));
+    for (const operator of ["ne", "gt", "ge"] as const)
+      expect(await read(source("limited"), playersWhere(compare(operator, tag, text)), "")).toEqual(tagged);
+    for (const operator of ["lt", "le"] as const)
+      expect(await read(source("limited"), playersWhere(compare(operator, tag, text)), "")).toEqual([]);
+    const fallback: Term = { kind: "coalesce", type: XS.string, operands: [tag, text] };
+    await expect(read(source("limited"), playersWhere(compare("eq", fallback, tag)), "")).rejects.toThrow(SpeculationFailed);
     expect(source("limited").capabilities.supports(differs)).toBe("usually");
   });
 

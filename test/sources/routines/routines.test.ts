@@ -38,6 +38,7 @@ describe("a statement's text", () => {
   it.each([
     ["SELECT a FROM t order /* */ by a", true],
     ["SELECT rank() OVER (ORDER BY a), 'ORDER BY' FROM t", false],
+    ["SELECT a FROM (SELECT a FROM t ORDER BY b) WHERE rownum <= ?", true],
   ])("has an order of its own or not: %s", (text, hasOrder) => {
     expect(readSqlText(text, "dollarQuotes").hasOrder).toBe(hasOrder);
   });

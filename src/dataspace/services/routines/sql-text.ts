@@ -4,7 +4,7 @@ export interface SqlText {
   readonly pieces: readonly string[];
   /** For each marker, whether it is the count of a LIMIT or OFFSET. */
   readonly isCount: readonly boolean[];
-  /** Outside all parentheses. */
+  /** Outside all parentheses, or in a query whose first rows ROWNUM takes. */
   readonly hasOrder: boolean;
   readonly hasLimit: boolean;
 }
@@ -93,7 +93,7 @@ export function readSqlText(text: string, syntax: SqlSyntax): SqlText {
   return {
     pieces: [...pieces, piece],
     isCount,
-    hasOrder: outermost.has("ORDER BY"),
+    hasOrder: outermost.has("ORDER BY") || (seen.includes("ROWNUM") && seen.includes("ORDER")),
     hasLimit: outermost.has("LIMIT") || outermost.has("FETCH") || outermost.has("SELECT TOP"),
   };
 }

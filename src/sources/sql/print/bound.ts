@@ -30,19 +30,17 @@ export interface Writing {
   readonly id: string;
   readonly sqlType: string;
   write(text: string): string | null;
-  /** The parameter is only tested for equality with a value from the database. */
-  readonly isForEquality?: boolean;
 }
 
 /** The SQL for a bound value: a placeholder, or a column of the table of keys. A missing value is null. */
 export function parameter(
   bound: Bound,
-  { id, sqlType, write, isForEquality }: Writing,
+  { id, sqlType, write }: Writing,
   scope: Scope,
 ): string {
   const { parameters, dialect } = scope.printer;
   const name = `${boundId(bound)} ${sqlType} ${id}`;
-  const refusesEmpty = !isForEquality && isText(bound.type) && dialect.declines.includes("emptyStrings");
+  const refusesEmpty = isText(bound.type) && dialect.declines.includes("emptyStrings");
   const writeKey = (key: Key): string | null => {
     const text = textIn(key, bound);
     const written = text === null ? null : write(text);

@@ -54,6 +54,8 @@ export interface CatalogColumn {
   readonly typeName: string;
   /** An index starts with it. */
   readonly indexed: boolean;
+  /** The database has no `=` for all of its values, so a write compares them in memory. */
+  readonly isIncomparable?: boolean;
   /** The column, referred to as `sql`, as a value of its own type. */
   read(sql: string): Scalar;
 }

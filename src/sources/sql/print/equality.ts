@@ -51,14 +51,16 @@ export function storedTarget(stored: Stored | undefined): Target | undefined {
 /** The bound value, written to suit the target. */
 export function fitted(bound: Bound, { codec, adapt, id }: Target, fit: Fit, scope: Scope): string {
   const write = (text: string): string | null => {
-    const written =
+    let written =
       isBoundNaN(text, bound) && !fit.keepsNaN ? null : codec.encode(text, fit.rounding, bound.type);
+    // Where there is no empty string, nothing is equal to it or below it.
+    if (written === "" && scope.printer.dialect.declines.includes("emptyStrings"))
+      written = fit.rounding === "ceiling" ? codec.encode("\0", "ceiling", bound.type) : null;
     if (written === null && fit.strict) throw new Misfit();
     return written;
   };
-  const isForEquality = fit.rounding === "exact" && !fit.strict;
   const name = [id, fit.rounding, fit.strict, fit.keepsNaN].join();
-  const sql = parameter(bound, { id: name, sqlType: codec.sqlType, write, isForEquality }, scope);
+  const sql = parameter(bound, { id: name, sqlType: codec.sqlType, write }, scope);
   return adapt ? adapt(sql) : sql;
 }
 

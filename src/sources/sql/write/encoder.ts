@@ -1,5 +1,6 @@
 import Big from "big.js";
 import type { Column } from "../../../dataspace/model/table.js";
+import { SpeculationFailed } from "../../../plan/statement.js";
 import { XS } from "../../../xsd/builtin-types.js";
 import { parseFloating, shortestFloat } from "../../../xsd/values/floating.js";
 import { codePointLength } from "../../../xsd/values/text.js";
@@ -106,7 +107,13 @@ export class Encoder {
   }
 
   private plain(text: string): string {
-    return this.dialect.codec("text").encode(text, "exact", XS.string) ?? this.refuse("invalid");
+    try {
+      return this.dialect.codec("text").encode(text, "exact", XS.string) ?? this.refuse("invalid");
+    } catch (error) {
+      // A read could do without the database, but a write cannot.
+      if (error instanceof SpeculationFailed) this.refuse("invalid");
+      throw error;
+    }
   }
 
   private text(

@@ -80,6 +80,7 @@ export class TablePrinter {
   private shows(column: Column, value: string | null): Test {
     const { scope } = this;
     if (value === null) return printMissing(this.term(column), false, scope);
+    if (this.table.actual.column(column).isIncomparable) return printMissing(this.term(column), true, scope);
     const scalar = againstBound(this.value(column), scope);
     return equalsBound(scalar, { kind: "literal", type: column.type, value }, true, scope);
   }

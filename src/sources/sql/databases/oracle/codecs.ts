@@ -4,6 +4,7 @@ import { roundDecimal } from "../../../../xsd/values/decimal.js";
 import type { Form } from "../../print/scalar.js";
 import { binaryCodec, booleanCodec, doubleCodec, textCodec, type Codec } from "../../values/codec.js";
 import { durationCodec, instantCodec, timeCodec } from "../../values/temporal-codecs.js";
+import { AS_BYTES } from "../jdbc/profile.js";
 import type { CharacterSet } from "./character-sets.js";
 
 export const DAY_FORMAT = "SYYYY-MM-DD";
@@ -13,7 +14,8 @@ export const TIMESTAMP_FORMAT = `${SECOND_FORMAT}.FF9`;
 /** A cast would cut a long text without an error, and read a date by the session's format. */
 const CONVERSIONS: Readonly<Record<string, (text: string) => string>> = {
   VARCHAR2: (text) => `TO_CHAR(${text})`,
-  RAW: (text) => `HEXTORAW(${text})`,
+  // Bytes are bound as such, but a null has no type.
+  RAW: (bytes) => `HEXTORAW(RAWTOHEX(${bytes}))`,
   DAY: (text) => `TO_DATE(${text}, '${DAY_FORMAT}')`,
   DATE: (text) => `TO_DATE(${text}, '${SECOND_FORMAT}')`,
   TIMESTAMP: (text) => `TO_TIMESTAMP(${text}, '${TIMESTAMP_FORMAT}')`,
@@ -51,7 +53,7 @@ function moments(sqlType: string, step: "day" | number): Codec {
 /** For a `DATE`, which has whole seconds. Compared with a timestamp it is converted, and its index goes unused. */
 export const SECONDS = moments("DATE", 0);
 
-const HEX = binaryCodec("RAW", "");
+const BYTES = binaryCodec("RAW", AS_BYTES);
 const TEXT = textCodec("VARCHAR2", true);
 
 const CODECS: Readonly<Record<Exclude<Form, "text">, Codec>> = {
@@ -66,7 +68,7 @@ const CODECS: Readonly<Record<Exclude<Form, "text">, Codec>> = {
   time: timeCodec("VARCHAR2"),
   duration: durationCodec("VARCHAR2", Number.MAX_SAFE_INTEGER, BigInt(Number.MAX_SAFE_INTEGER)),
   // No bytes at all are null.
-  binary: { ...HEX, encode: (...args) => HEX.encode(...args) || null },
+  binary: { ...BYTES, encode: (text, ...rest) => (text === "" ? null : BYTES.encode(text, ...rest)) },
 };
 
 /** For a text that may be given back, or meet an `NVARCHAR2`: it must arrive as it is. */

@@ -19,7 +19,7 @@ function fromText(sql: string, form: Form, { primitive }: SimpleType): string | 
     case "dateTime":
       return typed(`REPLACE(${sql}, 'T', ' ')`, "TIMESTAMP");
     case "binary":
-      return primitive === "hexBinary" ? typed(sql, "RAW") : undefined;
+      return primitive === "hexBinary" ? `HEXTORAW(${sql})` : undefined;
     default:
       return fromNumber(sql, form);
   }

@@ -43,8 +43,6 @@ function value(type: JdbcType, placeholder: string): string {
       return typed(placeholder, "BINARY_DOUBLE");
     case "dateTime":
       return typed(placeholder, "TIMESTAMP");
-    case "binary":
-      return typed(placeholder, "RAW");
     default:
       return placeholder;
   }
