@@ -265,7 +265,9 @@ describe("a dialect that declines operations", () => {
     for (const operator of ["lt", "le"] as const)
       expect(await read(source("limited"), playersWhere(compare(operator, tag, text)), "")).toEqual([]);
     const fallback: Term = { kind: "coalesce", type: XS.string, operands: [tag, text] };
-    await expect(read(source("limited"), playersWhere(compare("eq", fallback, tag)), "")).rejects.toThrow(SpeculationFailed);
+    await expect(read(source("limited"), playersWhere(compare("eq", fallback, tag)), "")).rejects.toThrow(
+      SpeculationFailed,
+    );
     expect(source("limited").capabilities.supports(differs)).toBe("usually");
   });
 

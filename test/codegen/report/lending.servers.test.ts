@@ -7,33 +7,12 @@ import { run } from "../../bin/command.js";
 import { createDatabase, describeWith, type TestDatabase } from "../../support/databases.js";
 import { writeDataspace } from "../../support/dataspace.js";
 import { serve, type Served } from "../../support/served.js";
+import { ANSWERS, EXAMPLE, textsOf } from "./lending.js";
 import { reportOn } from "./support.js";
-
-const EXAMPLE = "dataspaces/lending";
-const ADDRESS = "/lendingBasicAuth/ALDSPWebServiceSOAP12BasicAuth/api/Lending.ws";
-const MOMENT = `'YYYY-MM-DD"T"HH24:MI:SS'`;
-const LOANS = `SELECT loan_no, tool, to_char(due, ${MOMENT}), deposit FROM lend.loan`;
-const borrower = (no: number) => [
-  `SELECT member_no, name, phone, to_char(joined, ${MOMENT}) FROM lend.member WHERE member_no = ${no}`,
-  `${LOANS} WHERE member_no = ${no} ORDER BY loan_no`,
-];
-
-/** For each saved request that reads, the statements that give the texts of its answer. */
-const ANSWERS = {
-  getBorrower: borrower(1),
-  getActiveBorrowers: [...borrower(1), ...borrower(2)],
-  getDeposit: ["SELECT deposit FROM lend.loan WHERE loan_no = 11"],
-  getOverdue: [
-    `SELECT loan_no, tool, CASE WHEN renewals > 0 THEN 'renewed' ELSE 'first' END, coalesce(deposit, 0)
-    FROM lend.loan WHERE due < now() ORDER BY due LIMIT 2`,
-  ],
-  getFee: ["SELECT 1.25 * (renewals + 1) FROM lend.loan WHERE loan_no = 12"],
-  getHeld: [`SELECT tool, to_char(due, ${MOMENT}) FROM lend.loan WHERE member_no = 1 ORDER BY due`],
-};
 
 const describeOnPostgres = await describeWith("postgres");
 
-describeOnPostgres("the migration of docs/guides/migrating.md", () => {
+describeOnPostgres("the port of docs/guides/migrating.md", () => {
   const directory = writeDataspace({});
   let north: TestDatabase;
   let south: TestDatabase;
@@ -56,21 +35,6 @@ COMPARE_USER=client\nCOMPARE_PASSWORD=ladder`,
     await served.close();
     await Promise.all([north.drop(), south.drop()]);
   });
-
-  async function textsOf(operation: string, branch = "north", { url } = served) {
-    const response = await fetch(url + ADDRESS, {
-      method: "POST",
-      headers: {
-        "content-type": "application/soap+xml",
-        authorization: `Basic ${btoa("client:ladder")}`,
-        "x-branch": branch,
-      },
-      body: readFileSync(join(EXAMPLE, "requests", `${operation}.xml`)),
-    });
-    const xml = await response.text();
-    expect(response.status, xml).toBe(200);
-    return xml.split(/<[^>]*>/).filter((text) => text.trim() !== "");
-  }
 
   const compare = (...args: string[]) =>
     run(
@@ -113,7 +77,7 @@ COMPARE_USER=client\nCOMPARE_PASSWORD=ladder`,
 
   it.each(Object.entries(ANSWERS))("answers %s as SQL does", async (operation, statements) => {
     const rows = await Promise.all(statements.map((sql) => north.run(sql)));
-    expect(await textsOf(operation)).toEqual(rows.flat(2).filter((text) => text !== null));
+    expect(await textsOf(served, operation)).toEqual(rows.flat(2).filter((text) => text !== null));
   });
 
   it("agrees with a second gateway, and sends no write", async () => {
@@ -136,8 +100,8 @@ COMPARE_USER=client\nCOMPARE_PASSWORD=ladder`,
   it("writes to the chosen branch alone, as Oracle would have", async () => {
     const gateway = await serve(directory);
     try {
-      await textsOf("updateBorrower", "south", gateway);
-      expect(await textsOf("renew", "south", gateway)).toEqual(["2009-03-29"]);
+      await textsOf(gateway, "updateBorrower", "south");
+      expect(await textsOf(gateway, "renew", "south")).toEqual(["2009-03-29"]);
     } finally {
       await gateway.close();
     }

@@ -33,11 +33,7 @@ export interface Writing {
 }
 
 /** The SQL for a bound value: a placeholder, or a column of the table of keys. A missing value is null. */
-export function parameter(
-  bound: Bound,
-  { id, sqlType, write }: Writing,
-  scope: Scope,
-): string {
+export function parameter(bound: Bound, { id, sqlType, write }: Writing, scope: Scope): string {
   const { parameters, dialect } = scope.printer;
   const name = `${boundId(bound)} ${sqlType} ${id}`;
   const refusesEmpty = isText(bound.type) && dialect.declines.includes("emptyStrings");

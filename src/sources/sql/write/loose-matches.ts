@@ -10,7 +10,10 @@ import type { WritableTable } from "./writable-table.js";
 
 /** The columns of the match on which the database's `=` may also find other values, such as `A` for `a`. */
 export function looseColumns({ dialect, actual }: WritableTable, match: RowMatch): Column[] {
-  return [...match.keys()].filter((column) => actual.column(column).isIncomparable || dialect.inexact?.equality.includes(familyOf(column.type)));
+  return [...match.keys()].filter(
+    (column) =>
+      actual.column(column).isIncomparable || dialect.inexact?.equality.includes(familyOf(column.type)),
+  );
 }
 
 /** Whether a row that the database found does match. It starts with a cell for each of the `looseColumns`. */

@@ -25,7 +25,13 @@ export const LARGE: Collation = { name: "large", equal: false, ordered: false };
 
 const NATIONAL_TYPES: readonly number[] = [TYPES.nchar, TYPES.nvarchar];
 const COMPARABLE_TEXTS: readonly number[] = [TYPES.char, TYPES.varchar, ...NATIONAL_TYPES];
-const LARGE_TYPES: readonly number[] = [TYPES.clob, TYPES.nclob, TYPES.blob, TYPES.longVarchar, TYPES.longVarbinary];
+const LARGE_TYPES: readonly number[] = [
+  TYPES.clob,
+  TYPES.nclob,
+  TYPES.blob,
+  TYPES.longVarchar,
+  TYPES.longVarbinary,
+];
 const MAX_CHAR_BYTES = 2000;
 
 const isXml = ({ name }: JdbcType): boolean => name.endsWith("XMLTYPE");
@@ -83,8 +89,7 @@ function read(sql: string, type: JdbcType, rules: ColumnRules): ColumnValue {
     case "text":
       return text(sql, type, rules);
     default:
-      if (isXml(type))
-        return { sql: `XMLSERIALIZE(CONTENT ${sql} AS CLOB)`, form: "text", collation: LARGE };
+      if (isXml(type)) return { sql: `XMLSERIALIZE(CONTENT ${sql} AS CLOB)`, form: "text", collation: LARGE };
       // Such as a ROWID or an interval.
       return { sql: `TO_CHAR(${sql})`, form: "text", collation: UNKNOWN_COLLATION };
   }
