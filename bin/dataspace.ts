@@ -13,6 +13,7 @@ import { purgeCommand } from "./commands/purge.js";
 import { queryCommand } from "./commands/query.js";
 import { schemaCommand } from "./commands/schema.js";
 import { serveCommand } from "./commands/serve.js";
+import { verifyCommand } from "./commands/verify.js";
 import { wsdlCommand } from "./commands/wsdl.js";
 import { examples } from "./options.js";
 import { printFailure, printLine } from "./output.js";
@@ -42,6 +43,7 @@ for (const create of [
   serveCommand,
   queryCommand,
   compareCommand,
+  verifyCommand,
   purgeCommand,
   schemaCommand,
   wsdlCommand,

@@ -4,9 +4,7 @@ import {
   type OperationResults,
   type RequestResult,
 } from "../codegen/compare/comparison.js";
-import { plural } from "./output.js";
-
-const MAX_LISTED = 10;
+import { MAX_LISTED, plural, someOf, visible } from "./output.js";
 
 export function formatComparison({
   operations,
@@ -60,16 +58,4 @@ function requestLines(result: RequestResult): string[] {
     ]),
     ...(result.omitted > 0 ? [`    and ${plural(result.omitted, "more difference")}`] : []),
   ];
-}
-
-function someOf(names: readonly string[]): string {
-  return names.slice(0, MAX_LISTED).join(", ") + (names.length > MAX_LISTED ? ", …" : "");
-}
-
-/** A server's text must not steer the terminal, and a difference in characters that have no shape must show. */
-function visible(line: string): string {
-  return line.replace(
-    /(?! )[\p{Cc}\p{Cf}\p{Z}]/gu,
-    (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`,
-  );
 }

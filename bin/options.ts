@@ -38,6 +38,13 @@ export function hostOption(): Option {
   return new Option("--host <host>", "the address to listen on").default("127.0.0.1");
 }
 
+const MAX_SECONDS = 86_400;
+
+export function parseSeconds(text: string): number {
+  if (Number(text) > 0 && Number(text) <= MAX_SECONDS) return Number(text);
+  throw new InvalidArgumentError(`It must be a number of seconds, above 0 and up to ${MAX_SECONDS}.`);
+}
+
 export function isHttpUrl(text: string): boolean {
   return /^https?:\/\//i.test(text) && URL.canParse(text);
 }

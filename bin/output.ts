@@ -32,3 +32,17 @@ export function printFailure(error: unknown): void {
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+export const MAX_LISTED = 10;
+
+export function someOf(names: readonly string[]): string {
+  return names.slice(0, MAX_LISTED).join(", ") + (names.length > MAX_LISTED ? ", …" : "");
+}
+
+/** A server's text must not steer the terminal, and a difference in characters that have no shape must show. */
+export function visible(line: string): string {
+  return line.replace(
+    /(?! )[\p{Cc}\p{Cf}\p{Z}]/gu,
+    (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`,
+  );
+}

@@ -2,11 +2,9 @@ import { InvalidArgumentError, type Command } from "commander";
 import type { CompareOptions } from "../../codegen/compare/compare.js";
 import type { OpenOptions } from "../../src/open-dataspace.js";
 import { open } from "../open.js";
-import { examples, isHttpUrl, openingCommand } from "../options.js";
+import { examples, isHttpUrl, openingCommand, parseSeconds } from "../options.js";
 import { printLine, printResult } from "../output.js";
 import { withProgress } from "../progress.js";
-
-const MAX_SECONDS = 86_400;
 
 export function compareCommand(): Command {
   return openingCommand("compare")
@@ -46,11 +44,6 @@ function addNames(text: string, earlier: readonly string[] = []): string[] {
 function parseServer(text: string): string {
   if (isHttpUrl(text)) return text;
   throw new InvalidArgumentError("It must be an http or https URL.");
-}
-
-function parseSeconds(text: string): number {
-  if (Number(text) > 0 && Number(text) <= MAX_SECONDS) return Number(text);
-  throw new InvalidArgumentError(`It must be a number of seconds, above 0 and up to ${MAX_SECONDS}.`);
 }
 
 async function run(

@@ -115,6 +115,7 @@ export const MYSQL_ROUTINES: RoutineDialect = {
 export const MYSQL_ARGUMENTS: ArgumentRules = {
   widest: { integer: { whole: 65, fraction: 0 }, decimal: { whole: 35, fraction: 30 } },
   hasBareCounts: true,
-  // A text is bound without a cast, and the server would give a bare NULL a type of its own.
-  sampleValue: (sqlType) => (sqlType === "TEXT" ? "0" : null),
+  // A text is bound without a cast, and the server would give a bare NULL a type of its own. It makes an integer
+  // only as wide as the text that it is cast from.
+  sampleValue: (sqlType) => (sqlType === "TEXT" ? "0" : sqlType === "BIGINT" ? "1".padStart(20, "0") : null),
 };
