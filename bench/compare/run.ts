@@ -80,7 +80,8 @@ async function measure(
       p50.toFixed(1),
       p99.toFixed(1),
       megabytes.toFixed(0),
-      await statementsOf(entrant, workload),
+      // Those that Java sends are not seen.
+      (await statementsOf(entrant, workload)) || "",
       ((rates.get("gateway") ?? NaN) / perSecond).toFixed(2),
     ];
     console.log(`| ${[workload.title, situation.title, entrant.name, ...cells].join(" | ")} |`);

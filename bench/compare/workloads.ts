@@ -1,3 +1,4 @@
+import { CLASSPATH, jdbcUrlOf } from "../../test/support/jdbc.js";
 import type { Configure, ServerName } from "./servers.js";
 import { ALBUMS, INVOICES, TRACKS } from "./shop.js";
 import { requireTokens, tokenOf } from "./tokens.js";
@@ -52,7 +53,7 @@ function albumCalls(operationName: string, floor: string): Workload["calls"] {
   };
 }
 
-export const WORKLOADS: Readonly<Record<string, Workload>> = {
+const ON_OWN_DRIVERS = {
   point: {
     title: "Point read with children",
     isInteractive: true,
@@ -338,4 +339,26 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
       floor: byHand("logical"),
     },
   },
+} satisfies Record<string, Workload>;
+
+/** The gateway beside a second one that reaches the same database through its JDBC driver. */
+function besideJdbc({ title, variables, calls }: Workload & { calls: { gateway: Call } }): Workload {
+  const configure: Configure = (config) => ({
+    ...config,
+    sources: { ...config.sources, shop: { url: jdbcUrlOf(config.sources.shop.url) } },
+    java: { classpath: CLASSPATH },
+  });
+  const { gateway } = calls;
+  return {
+    title,
+    variables,
+    calls: { gateway },
+    baseline: { name: "gateway, over JDBC", call: gateway, configure },
+  };
+}
+
+export const WORKLOADS: Readonly<Record<string, Workload>> = {
+  ...ON_OWN_DRIVERS,
+  pointJdbc: besideJdbc({ ...ON_OWN_DRIVERS.point, calls: { gateway: physicalAlbum("Album") } }),
+  wideJdbc: besideJdbc(ON_OWN_DRIVERS.wide),
 };

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import type { Server, TestDatabase } from "../support/databases.js";
+import { CLASSPATH } from "../support/jdbc.js";
 import { createLeague, serveLeague } from "./league.js";
 
 const PLAYERS = "count(player:player())";
@@ -21,7 +22,11 @@ export function snapshotSuite(server: Server, reach: (url: string) => Promise<ob
     const database = await createLeague(server);
     await database.run("CREATE VIEW rival AS SELECT id FROM team");
     const source = { ...(await reach(database.url)), snapshot: true, ...settings };
-    const league = await serveLeague({ sources: { db: source, other: source }, ...config });
+    const league = await serveLeague({
+      sources: { db: source, other: source },
+      java: { classpath: CLASSPATH },
+      ...config,
+    });
     async function expectReleased() {
       const held = () =>
         [...league.sources.pools().values()].filter(({ used, waiting }) => used + waiting > 0);

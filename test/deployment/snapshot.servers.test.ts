@@ -1,5 +1,7 @@
-import { expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
+import { holdJava } from "../../src/sources/java/java.js";
 import { describeWith } from "../support/databases.js";
+import { CLASSPATH, describeWithJdbc, jdbcUrlOf } from "../support/jdbc.js";
 import { createLeague, serveLeague } from "./league.js";
 import { snapshotSuite } from "./snapshot-suite.js";
 
@@ -27,3 +29,10 @@ onPostgres("snapshots on PostgreSQL", () => {
 });
 
 onMysql("snapshots on MariaDB", () => snapshotSuite("mysql", directly));
+
+for (const server of ["postgres", "mysql"] as const)
+  (await describeWithJdbc(server))(`snapshots on ${server} over JDBC`, () => {
+    // Each test would otherwise start a process of its own.
+    beforeAll(() => holdJava(CLASSPATH, ".").release);
+    snapshotSuite(server, async (url) => ({ url: jdbcUrlOf(url) }));
+  });

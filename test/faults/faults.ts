@@ -1,4 +1,5 @@
 import type { Fault, FaultProxy, Point } from "../support/fault-proxy.js";
+import { javaProcessesOf } from "../support/java-processes.js";
 import type { PrivateServer } from "../support/private-servers.js";
 import type { Random } from "../support/random.js";
 import { markOf, OPERATION_NAMES, type Callers } from "./callers.js";
@@ -11,6 +12,7 @@ export interface Scene {
   readonly random: Random;
   readonly clock: FairClock;
   readonly callers: Callers;
+  readonly gatewayPid: number | undefined;
   readonly primary: PrivateServer;
   /** The address that the gateway knows. */
   readonly proxy: FaultProxy;
@@ -174,5 +176,25 @@ export const FAULTS: Record<string, (scene: Scene) => Promise<void>> = {
     await scene.primary.stop();
     await witness(scene, hasFailed);
     await scene.primary.start();
+  },
+};
+
+/** A source over JDBC has one more thing to lose. */
+export const JDBC_FAULTS: typeof FAULTS = {
+  ...FAULTS,
+
+  /** Java is killed with a commit on its way. */
+  async "java killed"(scene) {
+    const [java] = javaProcessesOf(scene.gatewayPid);
+    await strikeAt(scene, { at: COMMIT, when: scene.random.pick(MOMENTS) }, { kind: "freeze" });
+    process.kill(java!.pid, "SIGKILL");
+    // The clock leaves out the gateway's stalls but not Java's, so its start does not count as recovery.
+    if (
+      !(await scene.clock.until(
+        growthOf(() => scene.proxy.accepted),
+        6 * EVIDENCE_MS,
+      ))
+    )
+      throw new Error("Java was not started again.");
   },
 };

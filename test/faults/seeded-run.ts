@@ -6,10 +6,11 @@ import { startProgram } from "../bin/command.js";
 import { commandLine, ROOT } from "../support/command-line.js";
 import type { Server } from "../support/databases.js";
 import { FaultProxy } from "../support/fault-proxy.js";
+import { CLASSPATH, jdbcUrlOf, type Transport } from "../support/jdbc.js";
 import { seeded, type Random } from "../support/random.js";
 import { OPERATION_NAMES, READINESS, startCallers } from "./callers.js";
 import { startFairClock } from "./fair-clock.js";
-import { FAULTS, type Scene } from "./faults.js";
+import { FAULTS, JDBC_FAULTS, type Scene } from "./faults.js";
 import { RECOVERY_MS, TIME_LIMIT_MS, violationsOf, type Outcome } from "./invariants.js";
 import { importLedger, OWNERS, ROW_RULES } from "./ledger.js";
 import { START_SERVERS } from "./servers.js";
@@ -19,6 +20,7 @@ type OnFinished = TestContext["onTestFinished"];
 async function startGateway(directory: string, source: object, onFinished: OnFinished) {
   const config = {
     sources: { db: source },
+    java: { classpath: CLASSPATH },
     limits: { timeoutMs: TIME_LIMIT_MS },
     auth: { jwt: { secret: SECRET } },
     access: ROW_RULES,
@@ -85,8 +87,19 @@ function shuffled<T>(items: readonly T[], random: Random) {
   return items.flatMap(() => left.splice(random.below(left.length), 1));
 }
 
+export const faultsOver = (transport: Transport) => (transport === "jdbc" ? JDBC_FAULTS : FAULTS);
+
+/** The proxy finds a commit by its text, which PostgreSQL's driver would send only once. */
+const SPELLED_OUT = { postgres: "&prepareThreshold=0", mysql: "" };
+
 /** Puts a gateway under load through every fault `scale` times. The seed picks their order, points and lengths. */
-export async function runFaults(server: Server, seed: number, scale: number, onFinished: OnFinished) {
+export async function runFaults(
+  server: Server,
+  transport: Transport,
+  seed: number,
+  scale: number,
+  onFinished: OnFinished,
+) {
   const { primary, url, readOnlyUrl, run } = await START_SERVERS[server]();
   const proxies = await Promise.all([
     FaultProxy.start(url),
@@ -95,7 +108,12 @@ export async function runFaults(server: Server, seed: number, scale: number, onF
   ]);
   const [proxy, detour, readOnly] = proxies;
   onFinished(() => proxies.forEach((each) => each.close()));
-  const source = { url: proxy.url, poolSize: 4, snapshot: seed % 2 === 0 };
+  const faults = faultsOver(transport);
+  const source = {
+    url: transport === "jdbc" ? jdbcUrlOf(proxy.url) + SPELLED_OUT[server] : proxy.url,
+    poolSize: 4,
+    snapshot: seed % 2 === 0,
+  };
   const gateway = await startGateway(await importLedger(url), source, onFinished);
   const clock = startFairClock(gateway.url);
   const callers = startCallers(gateway.url, seed, clock);
@@ -105,9 +123,10 @@ export async function runFaults(server: Server, seed: number, scale: number, onF
   const recoveries: Record<string, number> = {};
   const violations: string[] = [];
   const order = seeded(seed);
-  const names = Array.from({ length: scale }, () => shuffled(Object.keys(FAULTS), order)).flat();
+  const names = Array.from({ length: scale }, () => shuffled(Object.keys(faults), order)).flat();
   const sceneOf = (name: string, round: number): Scene => ({
     ...{ clock, callers, primary, proxy, detour, readOnly },
+    gatewayPid: gateway.child.pid,
     random: seeded(seed * 10_000 + round),
     announce: (detail) =>
       (callers.circumstances.during = `seed ${seed}, round ${round}, ${name} ${detail}`.trim()),
@@ -120,7 +139,7 @@ export async function runFaults(server: Server, seed: number, scale: number, onF
   for (const [round, name] of violations.length > 0 ? [] : names.entries()) {
     const scene = sceneOf(name, round);
     scene.announce("");
-    await FAULTS[name]!(scene).catch((error: Error) => report(error.message));
+    await faults[name]!(scene).catch((error: Error) => report(error.message));
     await proxy.heal();
     const recovery = Math.round(await timeToRecover(scene, 3 * RECOVERY_MS));
     recoveries[name] = Math.max(recoveries[name] ?? 0, recovery);

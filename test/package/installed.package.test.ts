@@ -79,6 +79,8 @@ it("holds what users need, and nothing of the checkout's own", () => {
   ]);
   expect(readFileSync(join(installed, "LICENSE"), "utf8")).toBe(readFileSync(join(ROOT, "LICENSE"), "utf8"));
   expect(readdirSync(join(installed, "dataspaces"))).toEqual(["lending", "retail"]);
+  const java = "src/sources/java/bridge";
+  expect(readdirSync(join(installed, "dist", java))).toEqual(readdirSync(join(ROOT, java)));
 });
 
 it("has types that pass a strict check of the libraries too", async () => {

@@ -1,6 +1,7 @@
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import type { Server } from "../support/databases.js";
 import { writeDataspace } from "../support/dataspace.js";
+import { CLASSPATH } from "../support/jdbc.js";
 import { serve, type Served } from "../support/served.js";
 
 /** New York's clocks skipped from 02:00 to 03:00 on 2021-03-14, and went back from 02:00 to 01:00 on 2021-11-07. */
@@ -148,7 +149,7 @@ const FUNCTIONS = [
 
 export function clinicFiles(sources: Record<string, object>): Record<string, string> {
   return {
-    "dataspace.yaml": JSON.stringify({ sources }),
+    "dataspace.yaml": JSON.stringify({ sources, java: { classpath: CLASSPATH } }),
     ...service("db", "Visit", "VISIT", VISIT, FUNCTIONS),
     ...service("db", "Log", "LOG", LOG),
     ...("far" in sources && service("far", "Far", "VISIT", VISIT)),

@@ -1,9 +1,12 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { createDatabase, describeWith, runOnPostgres, type TestDatabase } from "../support/databases.js";
 import { writeDataspace } from "../support/dataspace.js";
+import { describeWithJdbc, jdbcUrlOf } from "../support/jdbc.js";
 import { describeWithPrograms, startPgBouncer } from "../support/private-servers.js";
 import { serve } from "../support/served.js";
 import { clinicFiles, clinicScript, conventionsSuite } from "./conventions-suite.js";
+
+const describeWithJava = await describeWithJdbc();
 
 for (const server of ["postgres", "mysql"] as const) {
   (await describeWith(server))(server, () => {
@@ -26,6 +29,9 @@ for (const server of ["postgres", "mysql"] as const) {
 
     describe("as the only source", () => conventionsSuite(settings));
     describe("beside a source in another zone", () => conventionsSuite(settings, { far: true }));
+    describeWithJava("over JDBC", () =>
+      conventionsSuite(() => ({ ...settings(), url: jdbcUrlOf(database.url) })),
+    );
 
     test("a default schema that is missing is an error, though the table is elsewhere", async () => {
       const served = await serve(

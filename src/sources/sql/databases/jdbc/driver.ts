@@ -2,7 +2,7 @@ import { DataspaceError } from "../../../../common/errors.js";
 import { resolveVariables } from "../../../../dataspace/config/variables.js";
 import { JavaError } from "../../../java/java-error.js";
 import { holdJava, type Java } from "../../../java/java.js";
-import type { ConnectionHooks, Driver } from "../../connections/driver.js";
+import type { ConnectionHooks, Driver, Query, TextRow } from "../../connections/driver.js";
 import { defaultSchemaOf } from "../../connections/session-conventions.js";
 import type { DriverSettings } from "../database-kind.js";
 import { JdbcConnection } from "./connection.js";
@@ -79,13 +79,24 @@ export async function jdbcDriver(
     }
   }
 
+  async function execute(connection: JdbcConnection, query: Query): Promise<TextRow[]> {
+    try {
+      return await (profile.execute?.(connection, query) ?? connection.run(query));
+    } catch (error) {
+      if (!(error instanceof JavaError) || faultOf(error, profile) !== "unavailable") throw error;
+      // Callers are shown why a source is unavailable. Drivers add the SQL on further lines.
+      error.message = withoutSecrets(error.message, url, login.properties.password).replace(/\s*\n.*/s, "");
+      throw error;
+    }
+  }
+
   const when = (test?: (error: JdbcError) => boolean) => (error: unknown) =>
     error instanceof JavaError && test?.(error) === true;
 
   return {
     connectTimeoutMs: CONNECT_TIMEOUT_MS,
     connect,
-    execute: (connection, query) => profile.execute?.(connection, query) ?? connection.run(query),
+    execute,
     cancel: (connection, signal) => connection.cancel(signal),
     reset: async (connection) => (await profile.reset?.(connection, settings)) ?? false,
     close: (connection) => connection.request("close"),

@@ -16,7 +16,10 @@ function decoded(text: string): string {
 /** Drivers quote the URL, or a part of it that they cannot read, in their messages. */
 export function withoutSecrets(message: string, url: string, password: string | undefined): string {
   const found = SECRETS.flatMap((pattern) => [...url.matchAll(pattern)].flatMap((match) => match.slice(1)));
-  const secrets = [password, ...found].flatMap((secret) => (secret ? [secret, decoded(secret)] : []));
+  // A comma or a parenthesis ends a value in some URLs, and is part of it in others.
+  const secrets = [password, ...found].flatMap((secret) =>
+    secret ? [secret, decoded(secret), secret.replace(/(?<=.)[,)].*/, "")] : [],
+  );
   return secrets
     .sort((left, right) => right.length - left.length)
     .reduce((text, secret) => text.replaceAll(secret, "***"), message.replaceAll(url, "(its URL)"));
