@@ -3,16 +3,20 @@ package bridge;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.sql.CallableStatement;
+import java.sql.Clob;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.SQLXML;
 import java.sql.Types;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
 
 /** Statements that give back more than rows: calls with output parameters, and inserts with generated keys. */
 final class Calls {
@@ -115,11 +119,21 @@ final class Calls {
     }
   }
 
+  /** Some drivers allow `getString` only on an output that is a text. */
+  private static String textAt(CallableStatement statement, int position) throws SQLException {
+    Object value = statement.getObject(position);
+    if (value instanceof Clob) return ((Clob) value).getSubString(1, Math.toIntExact(((Clob) value).length()));
+    if (value instanceof SQLXML) return ((SQLXML) value).getString();
+    if (value == null || value instanceof Number || value instanceof String) return Objects.toString(value, null);
+    return value instanceof UUID ? value.toString() : statement.getString(position);
+  }
+
   /** The two have the same getters but no common interface. This lets `Cells` read outputs as it reads a row. */
   private static ResultSet asRow(CallableStatement statement) {
     Class<?>[] interfaces = {ResultSet.class};
     return (ResultSet) Proxy.newProxyInstance(Calls.class.getClassLoader(), interfaces, (row, getter, arguments) -> {
       try {
+        if (getter.getName().equals("getString")) return textAt(statement, (Integer) arguments[0]);
         return CallableStatement.class.getMethod(getter.getName(), getter.getParameterTypes()).invoke(statement, arguments);
       } catch (InvocationTargetException failure) {
         throw failure.getCause();

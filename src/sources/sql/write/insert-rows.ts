@@ -146,9 +146,12 @@ async function insertAndFind(
   for (const [{ name }, text] of precomputed) texts.set(name, text);
 
   const find = TablePrinter.print(table, (printer) => {
-    const byKey = (isUnique ? key : [...precomputed.keys()]).map(({ name, value }): Test =>
-      maybe(readBack.same(table.dialect.quote(name), value(printer.bind(texts.get(name) ?? null)))),
-    );
+    const byKey = (isUnique ? key : [...precomputed.keys()]).map(({ name, value }): Test => {
+      const text = texts.get(name) ?? null;
+      return maybe(
+        `${table.dialect.quote(name)} ${text === null ? "IS NULL" : `= ${value(printer.bind(text))}`}`,
+      );
+    });
     const byValue = isUnique ? [] : Array.from(given, ([column, value]) => printer.holds(column, value));
     const { outputs, where } = printer.select(returning, join("AND", [...byKey, ...byValue]));
     return table.dialect.paged(`SELECT ${outputs} FROM ${table.actual.sql} WHERE ${where}`, "", {

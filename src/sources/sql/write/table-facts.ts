@@ -38,6 +38,8 @@ export interface TableFacts {
   readonly columns: readonly ColumnFacts[];
   readonly constraints: readonly Constraint[];
   readonly canRollBack: boolean;
+  /** Its name stands for another table's, and so cannot qualify a column everywhere. */
+  readonly isSynonym?: boolean;
   /** Whether `WriteDialect.changeAlone` works on it. */
   readonly canChangeAlone?: boolean;
   /** Whether an insert can give back the values that it wrote, as RETURNING does. */

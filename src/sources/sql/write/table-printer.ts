@@ -63,8 +63,9 @@ export class TablePrinter {
 
   /** The column as a value of its declared type. It goes by the table's name, as MariaDB allows no alias in a DELETE. */
   private value(column: Column, row = this.table.actual.sql): Scalar {
-    const { actual } = this.table;
-    const sql = `${row}.${this.table.column(column).sql}`;
+    const { actual, facts } = this.table;
+    const qualifier = facts.isSynonym && row === actual.sql ? "" : `${row}.`;
+    const sql = qualifier + this.table.column(column).sql;
     return columnValue(sql, column, actual.column(column), this.scope.printer);
   }
 

@@ -83,6 +83,4 @@ export interface ReadBack {
     values: readonly { readonly sql: string; readonly column: ColumnFacts }[],
     dialect: Dialect,
   ): string;
-  /** Equality that is also true for two nulls. */
-  same(left: string, right: string): string;
 }

@@ -3,12 +3,13 @@ import type { FoundRoutine } from "../../introspection/found-routine.js";
 import type { FoundTable, RunSql, TableName, UniqueKey } from "../../introspection/found-table.js";
 import type { Introspection } from "../../introspection/introspection.js";
 import { RESULT_TYPES } from "../../introspection/result-types.js";
+import { RETURN_VALUE } from "../../routines/routine-dialect.js";
 import { columnsByTable, productOf, schemasOf, type JdbcColumn } from "./catalog.js";
 import { importedType } from "./import-types.js";
 import { foreignKeysOf, uniqueKeysOf } from "./keys.js";
 import { list } from "./metadata.js";
 import { habitsOf, type Habits } from "./products.js";
-import { listRoutines, type ListedRoutine } from "./routine-catalog.js";
+import { listRoutines, type ListedParameter, type ListedRoutine } from "./routine-catalog.js";
 import { isCursor, placeholdersOf } from "./routines.js";
 import { Synonyms } from "./synonyms.js";
 import { TYPES, type JdbcType } from "./types.js";
@@ -66,6 +67,9 @@ async function tablesOf(query: RunSql, schema: string, vendor: JdbcVendor): Prom
   for (const [name, { target, isView, comment }] of listed) {
     const columns = columnsOf.get(name) ?? [];
     const names = columns.map((column) => column.name);
+    const uniqueKeys = isView ? [] : distinct(await uniqueKeysOf(query, target, names));
+    // A driver may list a column of the primary key as nullable, unless it was declared NOT NULL.
+    const primary = uniqueKeys.find(({ isPrimary }) => isPrimary)?.columns ?? [];
     const foreignKeys = isView ? [] : await foreignKeysOf(query, "importedKeys", target);
     found.push({
       schema,
@@ -75,11 +79,11 @@ async function tablesOf(query: RunSql, schema: string, vendor: JdbcVendor): Prom
       columns: columns.map((column) => ({
         name: column.name,
         type: importedType(column.type),
-        nullable: column.nullable,
+        nullable: column.nullable && !primary.includes(column.name),
         comment: column.comment,
         autoNumber: isNumbered(column) ? { type: "identity" } : undefined,
       })),
-      uniqueKeys: isView ? [] : distinct(await uniqueKeysOf(query, target, names)),
+      uniqueKeys,
       foreignKeys: foreignKeys.map((key) => ({
         name: key.name,
         target: localName(key.target),
@@ -95,9 +99,18 @@ function isNumbered({ isIdentity, defaultSql = "" }: JdbcColumn): boolean {
   return isIdentity || /\bnextval\b|\bnext value for\b/i.test(defaultSql.replace(/'[^']*'/g, ""));
 }
 
+/** For a function whose return value the driver does not list. */
+const UNLISTED_RESULT: ListedParameter = {
+  name: RETURN_VALUE,
+  mode: "return",
+  type: { code: TYPES.varchar, name: "VARCHAR", size: undefined, scale: undefined },
+  outputCode: TYPES.varchar,
+};
+
 function foundRoutine(routine: ListedRoutine, habits: Habits): FoundRoutine {
   const { name, kind, comment } = routine;
-  const all = placeholdersOf(routine);
+  const isUntyped = kind === "function" && routine.parameters.every(({ mode }) => mode === "in");
+  const all = [...(isUntyped ? [UNLISTED_RESULT] : []), ...placeholdersOf(routine)];
   const columns = routine.parameters.filter(({ mode, type }) => mode === "column" && type.name !== "TABLE");
   const rows = kind === "tableFunction" && columns.length > 0 ? columns : undefined;
   const isProcedure = kind === "procedure";

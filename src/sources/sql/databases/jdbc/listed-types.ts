@@ -38,6 +38,7 @@ function limit(text: string | undefined): number | undefined {
 }
 
 function codeOf(listed: number, name: string, size: number | undefined): number {
+  if (listed === TYPES.float && name === "REAL") return TYPES.real;
   const isBits = listed === TYPES.bit && (size ?? 1) > 1;
   const isInexactMoney = listed === TYPES.double && name === "MONEY";
   return isBits || isInexactMoney ? TYPES.other : (CODES_BY_NAME.get(name) ?? listed);
@@ -54,7 +55,7 @@ export function typeOf(listed: ListedType, vendor: Pick<JdbcVendor, "correct">):
     if (scale === NO_SCALE || name === "DECFLOAT") scale = undefined;
   }
   const whole = WHOLE_LENGTHS.get(code);
-  if (whole !== undefined && size !== undefined) scale ??= Math.max(size - whole - 1, 0);
+  if (whole !== undefined && size !== undefined && size >= whole) scale ??= Math.max(size - whole - 1, 0);
   const type = { code, name, size, scale, bytes: limit(listed.bytes) };
   return vendor.correct?.(type) ?? type;
 }

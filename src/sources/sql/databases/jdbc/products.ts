@@ -6,6 +6,8 @@ export interface Habits {
   readonly hasBareTableFunctions: boolean;
   /** The driver takes `{call …}` for a function, so a procedure needs `CALL …`. */
   readonly needsPlainCall: boolean;
+  /** A function's value comes as a row, and not through `{? = call …}`. */
+  readonly returnsAsRow: boolean;
   /** A procedure gives rows only through its parameters. */
   readonly hasOnlyCursors: boolean;
 }
@@ -16,6 +18,7 @@ export function habitsOf(product: string): Habits {
     returnsAnyKey: /^(Oracle|DB2|PostgreSQL|H2|HSQL)/.test(product),
     hasBareTableFunctions: /^(Microsoft SQL Server|PostgreSQL)/.test(product),
     needsPlainCall: product === "PostgreSQL",
+    returnsAsRow: product === "H2",
     hasOnlyCursors: /^(Oracle|PostgreSQL)/.test(product),
   };
 }

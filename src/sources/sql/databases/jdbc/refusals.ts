@@ -29,7 +29,9 @@ const PARENT_CHANGED = /^[^"'`]*\bdelete\b|still referenced|\[23503-\d+\]/i;
 
 /** What follows these is the statement or its values, which name columns that are not at fault. */
 const QUOTATIONS = /(; SQL statement:|\sDetail: | VALUES \().*/s;
-const NAME = /"([^"\s.]+)"|'([^'\s.]+)'|`([^`]+)`|([\p{L}\p{N}_$#]+)/gu;
+/** A name may be in quotes, alone or with other words. */
+const NAME = /(?<=(["'`]))[^"'`]+(?=\1)/g;
+const WORD = /[\p{L}\p{N}_$#]+/gu;
 /** `column "A"`, `column: A`, or the end of `("SCHEMA"."TABLE"."A")`. */
 const COLUMN = /"[^"]+"\."[^"]+"\."([^"]+)"|column:? +(?:["'`]([^"'`]+)["'`]|([\p{L}\p{N}_$#]+))/iu;
 
@@ -53,7 +55,7 @@ export function refusalOf(error: unknown, vendor: Pick<JdbcVendor, "problemOf">)
     problemOf(String(propertyOf(error, "sqlState")), message);
   if (!problem) return undefined;
   const own = message.replace(QUOTATIONS, "");
-  const mentions = Array.from(own.matchAll(NAME), (match) => groupOf(match) ?? "");
+  const mentions = [NAME, WORD].flatMap((pattern) => own.match(pattern) ?? []);
   const isAboutKey = problem === "duplicate" || problem === "dangling" || problem === "referenced";
   if (isAboutKey) return { problem, mentions };
   return { problem, mentions: problem === "check" ? mentions : [], column: groupOf(COLUMN.exec(own)) };

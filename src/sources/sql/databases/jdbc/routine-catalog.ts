@@ -132,9 +132,9 @@ async function ownRoutines(query: RunSql, schema: string, vendor: JdbcVendor): P
     if (entries.length > overloads.length) overloads.push([]);
     return overloads.flatMap((own) =>
       entries.slice(0, 1).map(({ name, package: group, number, comment }): ListedRoutine => {
-        const has = (mode: ListedParameter["mode"]): boolean => own.some((each) => each.mode === mode);
-        const isFunction = number ? number === "0" : has("return") || (asFunction && overloads.length === 1);
-        const isTable = has("column") || (asFunction?.returnsTable && !number);
+        const hasValue = own.some(({ mode, type }) => mode === "return" && type.name !== "VOID");
+        const isFunction = number ? number === "0" : hasValue || (asFunction && overloads.length === 1);
+        const isTable = own.some(({ mode }) => mode === "column") || (asFunction?.returnsTable && !number);
         return {
           name: group === undefined ? name : `${group}.${name}`,
           package: group,

@@ -127,6 +127,12 @@ function outcomeOf(
   const plain = <Item>(items: readonly Item[]): Item[] =>
     items.filter((_, place) => !cursors.some(([each]) => each === place));
   const named = columns.map((column, place) => ({ ...column, name: outputs[place]?.name ?? "" }));
+  for (const [place, { name, type, outputCode }] of outputs.entries()) {
+    // A driver that lists an instant as a plain timestamp gives it in Java's zone, which is UTC.
+    if (type.code !== TYPES.timestampWithZone || outputCode !== TYPES.timestamp) continue;
+    named[place] = { name, type: "timestamp" };
+    cells[place] &&= `${cells[place]}+00:00`;
+  }
   const values = rowSetOf({ columns: plain(named), rows: [plain(cells)] }, dialect);
   return {
     values: values.columns.length > 0 ? values : undefined,
@@ -142,7 +148,9 @@ async function call(
   vendor: JdbcVendor,
 ): Promise<RoutineOutcome> {
   const { kind } = routine.listed;
-  const all = placeholdersOf(routine.listed);
+  const all = placeholdersOf(routine.listed).filter(
+    ({ mode }) => mode !== "return" || !routine.habits.returnsAsRow,
+  );
   const inputs = all.filter(({ mode }) => mode.startsWith("in"));
   const outputs = kind === "tableFunction" ? [] : all.filter(({ mode }) => mode !== "in");
   const query: Query = {
@@ -156,12 +164,10 @@ async function call(
       output: outputs.includes(parameter) ? parameter.outputCode : undefined,
     })),
   };
-  const results = (await resultsOf(run, query)).filter((each, place, { length }) =>
-    outputs.length > 0 && place === length - 1 ? true : !isVoid(each),
-  );
-  if (outputs.length > 0) return outcomeOf(results, outputs, dialect);
+  const sent = await resultsOf(run, query);
+  if (outputs.length > 0) return outcomeOf(sent, outputs, dialect);
+  const results = sent.filter((each) => !isVoid(each));
   const [only] = results;
-  // A driver that lists no return value gives it as a row.
   if (kind === "function" && only) {
     const columns = only.columns.map((column) => ({ ...column, name: RETURN_VALUE }));
     return { values: rowSetOf({ ...only, columns }, dialect), rowSets: [] };

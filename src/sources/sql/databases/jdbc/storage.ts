@@ -1,4 +1,5 @@
 import Big from "big.js";
+import { codePointLength } from "../../../../xsd/values/text.js";
 import { decimalStorage, integerStorage, type Storage } from "../../write/storage.js";
 import { formOfType, isPadded, TYPES, type JdbcType } from "./types.js";
 import type { JdbcVendor } from "./vendor.js";
@@ -17,14 +18,24 @@ const NANOSECONDS = 9;
 function exact({ name, size, scale }: JdbcType): Storage {
   if (size !== undefined && scale !== undefined) return decimalStorage(size, scale);
   const digits = size ?? (name === "NUMBER" ? NUMBER_DIGITS : Infinity);
-  return { kind: "exact", scale, accepts: (text) => new Big(text).c.length <= digits };
+  return { kind: "exact", scale, accepts: (value) => new Big(value).c.length <= digits };
+}
+
+/** Some databases count a character beyond U+FFFF as two, and may then cut spaces or an argument that do not fit. */
+function text(type: JdbcType): Storage {
+  const { size = Infinity, bytes } = type;
+  const isNational = type.code === TYPES.nchar || type.code === TYPES.nvarchar;
+  const mayBeCut = (value: string): boolean => value.length > size && (isNational || value.endsWith(" "));
+  // What has too many characters is refused later, as too long.
+  const accepts = (value: string): boolean => !mayBeCut(value) || codePointLength(value) > size;
+  return { kind: "text", characters: size, bytes, padded: isPadded(type), accepts };
 }
 
 /** Which values a column or a parameter of the type holds unchanged. */
 export function storageOf(type: JdbcType, vendor: Pick<JdbcVendor, "storageOf">): Storage {
   const own = vendor.storageOf?.(type);
   if (own) return own;
-  const { code, name, size, scale, bytes } = type;
+  const { code, name, size, scale } = type;
   const form = formOfType(type);
   switch (form) {
     case "integer":
@@ -37,7 +48,7 @@ export function storageOf(type: JdbcType, vendor: Pick<JdbcVendor, "storageOf">)
     case "boolean":
       return { kind: "boolean" };
     case "text":
-      return { kind: "text", characters: size, bytes, padded: isPadded(type) };
+      return text(type);
     case "date":
     case "dateTime":
     case "time":

@@ -61,6 +61,7 @@ async function describe(database: Database, named: TableName, vendor: JdbcVendor
       columns.map(({ name }) => name),
     ),
     canRollBack: hasTransactions,
+    isSynonym: table !== named,
     returns: false,
     returnsKey: habitsOf(product).returnsAnyKey,
   };
@@ -68,7 +69,6 @@ async function describe(database: Database, named: TableName, vendor: JdbcVendor
 
 const READ_BACK: ReadBack = {
   selectTexts: (values, { noTable }) => clauses(`SELECT ${values.map(({ sql }) => sql).join(", ")}`, noTable),
-  same: (left, right) => `(${left} = ${right} OR (${left} IS NULL AND ${right} IS NULL))`,
 };
 
 /** Writes in standard SQL, a row at a time. A new row is found again by the key that the driver gives back. */

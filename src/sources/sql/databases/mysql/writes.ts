@@ -204,7 +204,6 @@ const READ_BACK: ReadBack = {
     );
     return `SELECT ${texts.join(", ")}`;
   },
-  same: (left, right) => `${left} <=> ${right}`,
 };
 
 export const MYSQL_WRITES: WriteDialect = {
