@@ -5,10 +5,11 @@ import { DataspaceError } from "../common/errors.js";
 import type { Model } from "../dataspace/model/model.js";
 import type { Table } from "../dataspace/model/table.js";
 import type { PlanOptions, PlanVariant } from "../plan/plan.js";
-import { planExpression, planScan } from "../plan/planner/plan-expression.js";
+import { planExpression, planScan, type ExpressionPlan } from "../plan/planner/plan-expression.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { SpeculationFailed } from "../plan/statement.js";
 import { displayName } from "../xml/qname.js";
+import { isCandidates } from "../xquery/evaluate/candidates.js";
 import type { Host, Invoke, Substitution, Wrapper } from "../xquery/evaluate/host.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { CallerFacts } from "../xquery/functions/builtin.js";
@@ -97,14 +98,19 @@ export class DataHost implements Host<Session> {
         variables: plan.variables,
         usesFocus: plan.usesFocus,
         evaluate: (values, run, fallback) => {
-          if (plan.detachesNodes && run.session.keepsParents) return fallback();
-          return itemsOf(plan, values, run).catch((error: unknown) => {
-            if (!(error instanceof SpeculationFailed)) throw error;
-            run.session.trace?.inMemory.add(
-              "a condition: its value is not one that the source compares as XQuery does",
-            );
-            return fallback();
-          });
+          const attempt = (current: ExpressionPlan | undefined): MaybePromise<Sequence> => {
+            if (!current || (current.detachesNodes && run.session.keepsParents)) return fallback();
+            return itemsOf(current, values, run).catch((error: unknown) => {
+              // The loop itself may never reach what failed in choosing its candidates.
+              if (isCandidates(expr) && error instanceof DataspaceError) return fallback();
+              if (!(error instanceof SpeculationFailed)) throw error;
+              run.session.trace?.inMemory.add(
+                "a condition: its value is not one that the source compares as XQuery does",
+              );
+              return attempt(current.without(error.guess));
+            });
+          };
+          return attempt(plan);
         },
       }
     );

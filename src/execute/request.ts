@@ -75,18 +75,18 @@ export class EngineRequest {
 
   /**
    * Runs a plan and gives its root record, in which a field that failed holds its error. If a guess of the
-   * speculative variant proves wrong for these values, the variant that makes no guesses is run instead.
+   * speculative variant proves wrong for these values, a plan without that guess is run instead.
    */
   async run(plan: Plan, parameters: readonly ParameterValue[]): Promise<Row> {
     const runtime = { parameters, run: this.evaluation, prefetched: new Map() };
     const { restrictions } = this.access;
-    const result = this.inZone(() =>
-      runPlan(plan.variant(true, restrictions), [], runtime).catch((error: unknown) => {
-        if (error instanceof SpeculationFailed)
-          return runPlan(plan.variant(false, restrictions), [], runtime);
-        throw error;
-      }),
-    );
+    const attempt = (current: Plan): Promise<Row> =>
+      runPlan(current.variant(true, restrictions), [], runtime).catch((error: unknown) => {
+        if (!(error instanceof SpeculationFailed)) throw error;
+        const next = current.without(error.guess);
+        return next ? attempt(next) : runPlan(plan.variant(false, restrictions), [], runtime);
+      });
+    const result = this.inZone(() => attempt(plan));
     return this.evaluation.cancellation.guard(result);
   }
 

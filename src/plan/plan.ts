@@ -3,6 +3,7 @@ import { withImplicitZone } from "../common/time-zone.js";
 import { implicitZoneOf } from "../dataspace/config/settings/conventions.js";
 import type { Model } from "../dataspace/model/model.js";
 import { ViewAnalyser } from "./analysis/view-analyser.js";
+import { retry, type Guess } from "./guesses.js";
 import type { PlanContext } from "./planner/context.js";
 import { planSelection, type RootLevel } from "./planner/plan-selection.js";
 import { hiddenColumns } from "./restrictions/hidden-columns.js";
@@ -26,19 +27,21 @@ export interface PlanVariant extends RootLevel {
  */
 export class Plan {
   private readonly variants = new WeakMap<Restrictions | Plan, PlanVariant[]>();
+  private readonly retries = new Map<Guess, Plan>();
   private readonly slots = new Map<Field | Measure, number>();
 
   constructor(
     private readonly model: Model,
     private readonly options: PlanOptions,
     private readonly selection: Selection,
+    private readonly wrongGuesses: ReadonlySet<Guess> = new Set(),
   ) {
     this.number(selection.fields);
   }
 
   /**
-   * A speculative variant may guess, in order to push more down. The other is for the rare request that proves a
-   * guess wrong.
+   * A speculative variant may guess, in order to push more down. The other is for the rare request that proves many
+   * guesses wrong.
    */
   variant(speculative: boolean, restrictions: Restrictions | undefined): PlanVariant {
     let variants = this.variants.get(restrictions ?? this);
@@ -48,6 +51,16 @@ export class Plan {
       implicitZoneOf(this.model.config.sources),
       () => this.build(speculative, restrictions),
     ));
+  }
+
+  /** The plan to try when a guess of this one's speculative variant proves wrong. Undefined to stop guessing. */
+  without(guess: Guess): Plan | undefined {
+    return retry(
+      this.retries,
+      this.wrongGuesses,
+      guess,
+      (wrong) => new Plan(this.model, this.options, this.selection, wrong),
+    );
   }
 
   /** Plans now what `variant` would plan on first use, so that a selection that cannot be planned throws here. */
@@ -69,8 +82,9 @@ export class Plan {
   }
 
   private build(speculative: boolean, restrictions: Restrictions | undefined): PlanVariant {
-    const context = { ...this.options, speculative, inMemory: new Set<string>() };
-    const options = { speculative, restrictions, isForPlan: true };
+    const { wrongGuesses } = this;
+    const context = { ...this.options, speculative, wrongGuesses, inMemory: new Set<string>() };
+    const options = { speculative, wrongGuesses, restrictions, isForPlan: true };
     const analysers = {
       fields: new ViewAnalyser(this.model, { ...options, inline: this.options.pushdown }),
       pages: new ViewAnalyser(this.model, { ...options, inline: true }),

@@ -1,5 +1,6 @@
 import type { SimpleType } from "../xsd/schema.js";
 import type { Condition, OrderKey, Range, RangeId, Relation, Term } from "./algebra/nodes.js";
+import type { Guess } from "./guesses.js";
 
 /** One flat read from one source: the part of a level that the source can do. */
 export interface Statement {
@@ -45,7 +46,13 @@ export interface Capabilities {
   readonly refusesLimitsPerKey?: boolean;
 }
 
-/** A plan assumed something of a value that proved untrue. The engine runs a cautious plan instead. */
+/** A plan assumed something of a value that proved untrue. The engine runs a plan without that guess instead. */
 export class SpeculationFailed extends Error {
   override readonly name: string = "SpeculationFailed";
+  readonly guess: Guess;
+
+  constructor(message?: string, options?: ErrorOptions & { readonly guess?: Guess | undefined }) {
+    super(message, options);
+    this.guess = options?.guess ?? "sources";
+  }
 }

@@ -1,4 +1,4 @@
-import type { Term } from "../../plan/algebra/nodes.js";
+import type { List, Term } from "../../plan/algebra/nodes.js";
 import { isFloating, isNumber, isText } from "../../plan/algebra/terms.js";
 import { SpeculationFailed } from "../../plan/statement.js";
 import { DataspaceError } from "../../common/errors.js";
@@ -19,7 +19,10 @@ import { isNilled } from "../../xsd/typed-value.js";
  * Turns items into the text of one value, so that it can be a cell or a bind: `<ID>007</ID>` as an integer is "7".
  * For a comparison, it throws `SpeculationFailed` if the items are not one value that compares as the planned type.
  */
-export function atomizedText(items: Sequence, { mode, type }: Term & { kind: "atomized" }): string | null {
+export function atomizedText(
+  items: Sequence,
+  { mode, type, guess }: Term & { kind: "atomized" },
+): string | null {
   const [first] = items;
   if (!first) return null;
   if (mode === "declared") return declaredText(first, type);
@@ -30,8 +33,17 @@ export function atomizedText(items: Sequence, { mode, type }: Term & { kind: "at
   const [value, another] = atomize(items);
   if (!value) return null;
   const comparable = another ? undefined : comparableValue(value, type, mode === "generalComparison");
-  if (!comparable) throw new SpeculationFailed();
+  if (!comparable) throw new SpeculationFailed(undefined, { guess });
   return atomicText(comparable);
+}
+
+/** Like `atomizedText`, for all the values on one side of `=`. */
+export function atomizedTexts(items: Sequence, { type, guess }: List & { kind: "atomizedList" }): string[] {
+  return atomize(items).map((value) => {
+    const comparable = comparableValue(value, type, true);
+    if (!comparable) throw new SpeculationFailed(undefined, { guess });
+    return atomicText(comparable);
+  });
 }
 
 /** A copy with only the prefixes that it uses. The others depend on how much of the tree around it was built. */

@@ -1,11 +1,10 @@
-import type { Condition, List, Term } from "../../plan/algebra/nodes.js";
+import type { Condition, Term } from "../../plan/algebra/nodes.js";
 import { isEqualByText, isFloating } from "../../plan/algebra/terms.js";
 import { sqlLike } from "../../xquery/functions/bea/sql-like.js";
 import { valueCompare } from "../../xsd/compare.js";
 import { matches } from "../../xsd/regex/regex.js";
 import type { RowReader } from "../runtime.js";
 import { equalityText, typed } from "./atomics.js";
-import { listAt } from "./cells.js";
 import { memoizeLast } from "./memoize-last.js";
 
 type CompileTerm = (term: Term) => RowReader<string | null>;
@@ -67,23 +66,15 @@ export function compileComparison(
 export function compileIn(
   { term, list }: Condition & { kind: "in" },
   compileTerm: CompileTerm,
+  readList: RowReader<readonly string[]>,
 ): RowReader<boolean> {
   const setOf = memoizeLast(
     (texts: readonly string[]) => new Set(texts.map((text) => equalityText(text, list.type))),
   );
-  const readList = compileList(list);
   const read = compileTerm(term);
   return (row, runtime) => {
     const text = read(row, runtime);
     if (text === null || (text === "NaN" && isFloating(term.type))) return false;
     return setOf(readList(row, runtime)).has(equalityText(text, term.type));
   };
-}
-
-export function compileList(list: List): RowReader<readonly string[]> {
-  if (list.kind === "cellList") return (row) => listAt(row, list.slot);
-  if (list.kind === "ruleList") return (_row, { run }) => run.session.access.allowedBy(list.test);
-  if (list.kind === "parameterList")
-    return (_row, { parameters }) => parameters[list.index] as readonly string[];
-  throw new Error(`Internal error: the planner left a list of kind ${list.kind} for memory.`);
 }

@@ -1,18 +1,19 @@
 import { restrictItems } from "../../access/restrict-items.js";
-import type { Condition, Term, Value } from "../../plan/algebra/nodes.js";
+import type { Condition, List, Term, Value } from "../../plan/algebra/nodes.js";
 import { keepsText, unlabelled } from "../../plan/algebra/terms.js";
+import { SpeculationFailed } from "../../plan/statement.js";
 import { createAttribute } from "../../xml/node.js";
 import { atomizeOptional, compileConversion } from "../../xquery/evaluate/conversion.js";
 import type { Sequence } from "../../xquery/item.js";
 import { effectiveBooleanValue } from "../../xquery/operators/effective-boolean-value.js";
-import type { Atomic } from "../../xsd/atomic.js";
+import { isNumeric, type Atomic } from "../../xsd/atomic.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { atomicText, parseStored } from "../../xsd/lexical.js";
 import { readCursor } from "./cursor.js";
 import type { RowReader } from "../runtime.js";
 import { equalityText, typed } from "./atomics.js";
-import { atomizedText } from "./atomized.js";
-import { itemsAt, textAt } from "./cells.js";
+import { atomizedText, atomizedTexts } from "./atomized.js";
+import { itemsAt, listAt, textAt } from "./cells.js";
 import { compileComparison, compileIn, compileText } from "./comparisons.js";
 import { childrenFor, compileElement, replaceChildren } from "./elements.js";
 import { memoizeLast } from "./memoize-last.js";
@@ -112,16 +113,43 @@ export function compileCondition(condition: Condition): RowReader<boolean> {
       return (row, runtime) => key(left(row, runtime)) === key(right(row, runtime));
     }
     case "in":
-      return compileIn(condition, compileTerm);
+      return compileIn(condition, compileTerm, compileList(condition.list));
     case "text":
       return compileText(condition, compileTerm);
     case "truth": {
-      const read = compileValue(condition.value);
-      return (row, runtime) => effectiveBooleanValue(read(row, runtime));
+      const [read, { guess }] = [compileValue(condition.value), condition];
+      return (row, runtime) => {
+        const items = read(row, runtime);
+        if (guess && items[0]?.kind === "atomic" && isNumeric(items[0]))
+          throw new SpeculationFailed(undefined, { guess });
+        return effectiveBooleanValue(items);
+      };
+    }
+    case "assumed": {
+      const holds = compileCondition(condition.operand);
+      return (row, runtime) => {
+        if (holds(row, runtime)) return true;
+        throw new SpeculationFailed(undefined, { guess: condition.guess });
+      };
     }
     case "exists":
       throw new Error("Internal error: the planner left a subquery for memory.");
   }
+}
+
+export function compileList(list: List): RowReader<readonly string[]> {
+  if (list.kind === "cellList") return (row) => listAt(row, list.slot);
+  if (list.kind === "ruleList") return (_row, { run }) => run.session.access.allowedBy(list.test);
+  if (list.kind === "parameterList")
+    return (_row, { parameters }) => parameters[list.index] as readonly string[];
+  if (list.kind === "atomizedList") {
+    const [read, textsOf] = [
+      compileValue(list.value),
+      memoizeLast((items: Sequence) => atomizedTexts(items, list)),
+    ];
+    return (row, runtime) => textsOf(read(row, runtime));
+  }
+  throw new Error(`Internal error: the planner left a list of kind ${list.kind} for memory.`);
 }
 
 /** A value, such as `<TOTAL>{ PRICE * 2 }</TOTAL>`, gives XQuery items: for the evaluator, and for clients that take XML. */

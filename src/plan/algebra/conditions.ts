@@ -137,6 +137,8 @@ function bare(term: Term): Term {
 export function compare(operator: Comparison, leftSide: Term, rightSide: Term): Condition {
   return testEach(leftSide, (left) =>
     testEach(rightSide, (right) => {
+      const asksForAny = countAsExists(operator, left, right);
+      if (asksForAny) return asksForAny;
       if (left.kind !== "literal" || right.kind !== "literal") {
         const exact: Condition = { kind: "compare", operator, left, right };
         const bounds =
@@ -148,6 +150,24 @@ export function compare(operator: Comparison, leftSide: Term, rightSide: Term): 
       return valueCompare(operator, read(left), read(right)) ? TRUE : FALSE;
     }),
   );
+}
+
+const MEANS_ANY: Readonly<Record<string, boolean>> = {
+  "gt 0": true,
+  "ne 0": true,
+  "ge 1": true,
+  "eq 0": false,
+  "le 0": false,
+  "lt 1": false,
+};
+
+/** `count($orders) gt 0` is `exists($orders)`, which stops at the first, and can be a semi-join. */
+function countAsExists(operator: Comparison, count: Term, number: Term): Condition | undefined {
+  if (count.kind !== "aggregate" || count.function !== "count" || count.argument || number.kind !== "literal")
+    return undefined;
+  const isAny = MEANS_ANY[`${operator} ${number.value}`];
+  if (isAny === undefined) return undefined;
+  return isAny ? exists(count.relation) : not(exists(count.relation));
 }
 
 /**

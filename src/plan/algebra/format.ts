@@ -45,6 +45,7 @@ function usualText(node: Node, format: (child: Node) => string): string {
     case "scalar":
       return format(node.term);
     case "atomized":
+    case "atomizedList":
     case "truth":
     case "converted":
     case "once":

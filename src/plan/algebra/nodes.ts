@@ -4,6 +4,7 @@ import type { QName } from "../../xml/qname.js";
 import type { LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import type { Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../../xsd/schema.js";
+import type { Guess } from "../guesses.js";
 import type { ResultRestriction } from "../restrictions/result-restriction.js";
 import type { Comparison, TextTest } from "../selection.js";
 
@@ -206,6 +207,7 @@ export type Term = { readonly type: SimpleType } & (
        * will compare like the term's type in such a comparison, and throw `SpeculationFailed` when it does not.
        */
       readonly mode: "declared" | "xml" | "sortKey" | "valueComparison" | "generalComparison";
+      readonly guess?: Guess | undefined;
     }
 );
 
@@ -217,6 +219,8 @@ export type List = { readonly type: SimpleType } & (
   | { readonly kind: "ruleList"; readonly test: RowTest }
   /** The term's distinct values over a relation, read beforehand: the keys of a semi-join. */
   | { readonly kind: "collected"; readonly relation: Relation; readonly term: Term }
+  /** The atomized items, guessed to compare like the list's type with `=`. */
+  | { readonly kind: "atomizedList"; readonly value: Value; readonly guess: Guess }
   | { readonly kind: "cellList"; readonly slot: number }
 );
 
@@ -239,8 +243,11 @@ export type Condition =
       readonly pattern: Term;
     }
   | { readonly kind: "exists"; readonly relation: Relation }
-  /** The effective boolean value. Never reaches a source. */
-  | { readonly kind: "truth"; readonly value: Value };
+  // The rest never reach a source.
+  /** The effective boolean value. With `guess` it is a predicate's, and is guessed not to be a position. */
+  | { readonly kind: "truth"; readonly value: Value; readonly guess?: Guess }
+  /** True, or else it throws `SpeculationFailed`. */
+  | { readonly kind: "assumed"; readonly operand: Condition; readonly guess: Guess };
 
 /**
  * A description of an XQuery sequence. `sequence`, `if` and `each` (a loop over a relation) give it its structure,

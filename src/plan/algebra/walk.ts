@@ -35,6 +35,7 @@ const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)
   parameterList: [],
   ruleList: [],
   collected: ["relation", "term"],
+  atomizedList: ["value"],
   cellList: [],
 
   and: ["operands"],
@@ -47,6 +48,7 @@ const CHILD_KEYS: { readonly [K in Node["kind"]]: readonly (keyof NodeOfKind<K>)
   text: ["term", "pattern"],
   exists: ["relation"],
   truth: ["value"],
+  assumed: ["operand"],
 
   scalar: ["term"],
   sequence: ["items"],
@@ -160,6 +162,7 @@ const LIST_KINDS: ReadonlySet<Node["kind"]> = new Set<List["kind"]>([
   "parameterList",
   "ruleList",
   "collected",
+  "atomizedList",
   "cellList",
 ]);
 
@@ -178,6 +181,7 @@ const CONDITION_KINDS: ReadonlySet<Node["kind"]> = new Set<Condition["kind"]>([
   "text",
   "exists",
   "truth",
+  "assumed",
 ]);
 
 export function isCondition(node: Node): node is Condition {

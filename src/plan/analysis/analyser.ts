@@ -2,15 +2,14 @@ import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { Library } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
 import type { Condition, Occasion, Value } from "../algebra/nodes.js";
+import type { Guessing } from "../guesses.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
 import type { Calls } from "./once.js";
 import type { Scope } from "./scope.js";
 
-export interface AnalyserOptions {
+export interface AnalyserOptions extends Guessing {
   /** False with pushdown off: every call then goes to the evaluator. */
   readonly inline: boolean;
-  /** Whether a value of unknown type may be assumed to compare like the column beside it. */
-  readonly speculative: boolean;
   readonly restrictions?: Restrictions | undefined;
   /**
    * Set when the result will be run. Cached functions are then left to the evaluator, and unstable values are sealed

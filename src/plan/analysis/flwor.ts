@@ -1,14 +1,18 @@
 import { required } from "../../common/errors.js";
 import { sameName } from "../../xml/qname.js";
+import { standardName } from "../../xquery/functions/define.js";
 import type {
+  Clause,
+  Expr,
   Flwor,
   ForClause,
   GroupClause,
+  LetClause,
   OrderKey as OrderSyntax,
   SequenceType,
 } from "../../xquery/syntax/ast.js";
 import { derivesFrom, XS } from "../../xsd/builtin-types.js";
-import { and, missing } from "../algebra/conditions.js";
+import { and, compare, missing } from "../algebra/conditions.js";
 import type { GroupsRange, OrderKey, Relation, Term, Value } from "../algebra/nodes.js";
 import { withFreshRanges } from "../algebra/ranges.js";
 import { filtered, grouped, join, numbered, sorted, UNIT } from "../algebra/relations.js";
@@ -17,9 +21,11 @@ import { each, everyLeaf, iterate, mapLeaves, occurrenceOf, scalar } from "../al
 import { isUnstable, someNode } from "../algebra/walk.js";
 import { aggregateOverGroups, membership } from "../rules/aggregate-over-groups.js";
 import type { Analyser } from "./analyser.js";
+import { calculate } from "./arithmetic.js";
 import { termOf } from "./atomize.js";
 import { isOrdered } from "./comparison.js";
 import { boundOnce, once } from "./once.js";
+import { pieceFor } from "./pieces.js";
 import { inside, withVariable, type Scope } from "./scope.js";
 
 /** The tuples and variables that a FLWOR's clauses have given so far. */
@@ -45,9 +51,12 @@ export function analyseFlwor(analyser: Analyser, expr: Flwor, outer: Scope): Val
     else if (clause.kind === "let") {
       const value = analyser.expression(clause.value, scope);
       const rest = { ...expr, clauses: expr.clauses.slice(index + 1) };
-      stream = hasType(value, clause.type, scope)
-        ? { ...stream, scope: withVariable(scope, clause.name, boundOnce(value, clause.name, rest)) }
-        : undefined;
+      stream = bound(
+        analyser,
+        stream,
+        clause,
+        clause.type ? once(value) : boundOnce(value, clause.name, rest),
+      );
     } else {
       const keys = clause.keys.map((key) => orderKeys(analyser, key, scope));
       stream = keys.includes(undefined)
@@ -80,14 +89,39 @@ export function outOfDocumentOrder(body: Value): Value {
   );
 }
 
-function addFor(analyser: Analyser, stream: Stream, clause: ForClause): Stream | undefined {
+function addFor(analyser: Analyser, stream: Stream, clause: ForClause): Stream {
   const { relation, item } = iterate(analyser.expression(clause.value, stream.scope));
-  if (!hasType(item, clause.type && { ...clause.type, occurrence: "*" }, stream.scope)) return undefined;
-  let scope = withVariable(inside(stream.scope, relation), clause.name, item);
-  if (!clause.position) return { ...stream, relation: join(stream.relation, relation), scope };
-  const counted = numbered(relation);
-  scope = withVariable(scope, clause.position, scalar(counted.position));
-  return { ...stream, relation: join(stream.relation, counted.relation), scope };
+  const counted = clause.position && numbered(relation);
+  const loop = {
+    ...stream,
+    relation: join(stream.relation, counted?.relation ?? relation),
+    scope: inside(stream.scope, relation),
+  };
+  const next = bound(analyser, loop, clause, item);
+  if (!clause.position || !counted) return next;
+  return { ...next, scope: withVariable(next.scope, clause.position, scalar(counted.position)) };
+}
+
+/** Binds the clause's variable. A declared type that cannot be proved becomes a condition that raises its error. */
+function bound(analyser: Analyser, stream: Stream, clause: ForClause | LetClause, value: Value): Stream {
+  const { name, type, start, end } = clause;
+  const scope = withVariable(stream.scope, name, value);
+  if (hasType(value, clause.kind === "for" && type ? { ...type, occurrence: "*" } : type, scope))
+    return { ...stream, scope };
+  const variable: Expr = { kind: "variable", name, start, end };
+  const clauses: Clause[] = [{ kind: "let", name, type, value: variable, start, end }];
+  const check: Expr = {
+    kind: "flwor",
+    clauses,
+    result: { kind: "literal", type: "integer", value: "1", start, end },
+    start,
+    end,
+  };
+  return {
+    ...stream,
+    scope,
+    relation: filtered(stream.relation, { kind: "truth", value: pieceFor(analyser, check, scope) }),
+  };
 }
 
 /** Whether the value is sure to match a variable's declared type. */
@@ -128,13 +162,42 @@ function orderKeys(analyser: Analyser, key: OrderSyntax, scope: Scope): OrderKey
     ? asKey(known)
     : { kind: "atomized", type: XS.anyAtomicType, value, mode: "sortKey" };
   if (!key.emptyGreatest) return [{ kind: "orderKey", term, descending }];
-  // NaN would move along with the empty values.
-  if (!known || isFloating(known.type)) return undefined;
-  return [caseOf(missing(term), integer(1), integer(0)), term].map((part) => ({
+  // Missing and NaN sort first, so a rank before them moves them to the end.
+  const rank = known
+    ? caseOf(
+        missing(term),
+        integer(2),
+        isFloating(term.type) ? caseOf(compare("eq", term, term), integer(0), integer(1)) : integer(0),
+      )
+    : rankAtRunTime(analyser, key.value, value, scope);
+  return [rank, term].map((part) => ({
     kind: "orderKey",
     term: part,
     descending,
   }));
+}
+
+/** `2 - count($key) - count($key[. eq .])`: 2 for no value, 1 for NaN, and 0 for any other. */
+function rankAtRunTime(analyser: Analyser, key: Expr, value: Value, scope: Scope): Term {
+  const span = { start: key.start, end: key.end };
+  const call = (local: string, argument: Expr): Expr => ({
+    kind: "call",
+    name: standardName(local),
+    args: [argument],
+    namespaces: new Map(),
+    ...span,
+  });
+  const [values, self]: [Expr, Expr] = [call("data", key), { kind: "contextItem", ...span }];
+  const isItself: Expr = { kind: "valueComparison", operator: "eq", left: self, right: self, ...span };
+  const comparable: Expr = { kind: "filter", base: values, predicates: [isItself], ...span };
+  const both: Expr = { kind: "sequence", items: [values, comparable], ...span };
+  const count = pieceFor(analyser, call("count", both), scope, new Map([[key, value]]));
+  return calculate("subtract", integer(2), {
+    kind: "atomized",
+    type: XS.integer,
+    value: count,
+    mode: "declared",
+  });
 }
 
 function addGroup(

@@ -1,10 +1,13 @@
 import type { Expr, Quantified, ValueComparison } from "../../xquery/syntax/ast.js";
 import { XS } from "../../xsd/builtin-types.js";
-import { and, compare, FALSE, not, or, present, TRUE } from "../algebra/conditions.js";
-import type { Condition, Term, Value } from "../algebra/nodes.js";
+import { and, compare, FALSE, isIn, not, or, present, TRUE } from "../algebra/conditions.js";
+import type { Condition, List, Term, Value } from "../algebra/nodes.js";
 import { freeRanges, refersOnlyTo } from "../algebra/ranges.js";
-import { booleanTerm, guarded, integer, isExactNumber, isText, literal } from "../algebra/terms.js";
+import { booleanTerm, cast, guarded, integer, isExactNumber, isText, literal } from "../algebra/terms.js";
 import { isNodeValue, everyLeaf, occurrenceOf, scalar, someItem } from "../algebra/values.js";
+import { isUnstable } from "../algebra/walk.js";
+import { mayGuess, type Guess } from "../guesses.js";
+import { soleItem } from "../rules/sole-item.js";
 import type { Analyser } from "./analyser.js";
 import { atomize, hasText, termOf } from "./atomize.js";
 import { compareTerms } from "./comparison.js";
@@ -28,7 +31,10 @@ export function analyseCondition(analyser: Analyser, expr: Expr, scope: Scope): 
       const inRange = betweenBounds(analyser, expr, scope);
       if (inRange) return inRange;
       const values = sidesOf(analyser, expr, scope);
-      return compareValues(analyser, expr, values) ?? truthOf(pieceOver(analyser, expr, scope, values));
+      return (
+        compareValues(analyser, expr, values) ??
+        and(narrowingOf(expr, values), truthOf(pieceOver(analyser, expr, scope, values)))
+      );
     }
     default:
       return truthOf(analyser.expression(expr, scope));
@@ -110,8 +116,14 @@ function compareValues(
     test: (term: Term) => Condition | undefined,
   ): Condition | undefined => {
     if (values) return eachTerm(values, test);
-    const guess = speculate(analyser, unknown, other, expr.kind);
-    return guess && test(guess);
+    const guess = speculate(analyser, unknown, other, expr.kind, expr);
+    if (guess) return test(guess);
+    // The value is not one item, so the next guess is a list.
+    const item =
+      general && expr.operator === "eq" && speculate(analyser, unknown, other, expr.kind, expr.right);
+    if (!item) return undefined;
+    const list: List = { kind: "atomizedList", type: item.type, value: unknown, guess: expr.right };
+    return isIn(isText(other.type) ? cast(other, XS.string) : other, list);
   };
   const condition = lefts
     ? eachTerm(lefts, (a) => against(rights, right, a, (b) => compareTerms(expr.operator, a, b, general)))
@@ -119,6 +131,16 @@ function compareValues(
         against(undefined, left, b, (a) => compareTerms(expr.operator, a, b, general)),
       );
   return outcome.comparable ? condition : undefined;
+}
+
+/** What follows from `eq` and its kin where one side is a look-up that could find several rows, which is an error. */
+function narrowingOf({ kind, operator }: ValueComparison, values: readonly Value[]): Condition {
+  const soles = values.map((value) =>
+    kind === "valueComparison" && !isUnstable(value) ? soleItem(value) : undefined,
+  );
+  const [left, right] = values.map((value, index) => soles[index]?.term ?? termOf(value));
+  const test = left && right && compareTerms(operator, left, right);
+  return test ? or(...soles.flatMap((sole) => sole?.hasMore ?? []), test) : TRUE;
 }
 
 /**
@@ -131,7 +153,14 @@ export function speculate(
   value: Value,
   other: Term,
   mode: ValueComparison["kind"],
+  guess: Guess = "sources",
 ): Term | undefined {
-  if (!analyser.options.speculative || refersOnlyTo(other, freeRanges(value))) return undefined;
-  return { kind: "atomized", type: isText(other.type) ? XS.string : XS[other.type.primitive], value, mode };
+  if (!mayGuess(analyser.options, guess) || refersOnlyTo(other, freeRanges(value))) return undefined;
+  return {
+    kind: "atomized",
+    type: isText(other.type) ? XS.string : XS[other.type.primitive],
+    value,
+    mode,
+    guess,
+  };
 }

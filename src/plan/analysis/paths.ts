@@ -1,22 +1,26 @@
 import { sameName } from "../../xml/qname.js";
 import type { Expr, Filter, Path, Step } from "../../xquery/syntax/ast.js";
-import { compare } from "../algebra/conditions.js";
+import { compare, TRUE } from "../algebra/conditions.js";
 import type { Relation, Term, Value } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered } from "../algebra/relations.js";
 import { integer, isNumber } from "../algebra/terms.js";
 import {
-  EMPTY,
-  isNodeValue,
   each,
+  EMPTY,
   everyLeaf,
+  ifValue,
+  isNodeValue,
   isStatic,
   iterate,
   mapLeaves,
   occurrenceOf,
   sequence,
+  someItem,
   when,
 } from "../algebra/values.js";
+import { isUnstable } from "../algebra/walk.js";
+import { mayGuess } from "../guesses.js";
 import type { Analyser } from "./analyser.js";
 import { hasText, termOf, textOf } from "./atomize.js";
 import { isCall, positionalPredicate, usesPosition } from "./by-position.js";
@@ -138,7 +142,7 @@ const BOOLEAN_KINDS = new Set<Expr["kind"]>([
   "castable",
 ]);
 
-function isBoolean(expr: Expr): boolean {
+export function isBoolean(expr: Expr): boolean {
   return BOOLEAN_KINDS.has(expr.kind) || isCall(expr, "not");
 }
 
@@ -151,6 +155,24 @@ function applyPredicate(analyser: Analyser, value: Value, predicate: Expr, scope
   // In `$c/*[local-name() ne "SSN"]` each child is decided alone, and stays in sight of later paths.
   if (isBoolean(predicate) && !usesPosition(predicate) && everyLeaf(value, isChild) && isStable())
     return mapLeaves(value, (focus) => when(analyser.condition(predicate, { ...scope, focus }), focus));
+
+  // `($value, $default)[1]` is a choice, and needs no loop.
+  const isFirst = predicate.kind === "literal" && predicate.type === "integer" && predicate.value === "1";
+  if (
+    isFirst &&
+    value.kind === "sequence" &&
+    value.items.every((item) => occurrenceOf(item).max <= 1) &&
+    !isUnstable(value)
+  )
+    return value.items.reduceRight(
+      (rest, item) =>
+        ifValue(
+          someItem(item, () => TRUE),
+          item,
+          rest,
+        ),
+      EMPTY,
+    );
 
   const { relation, item } = iterate(value);
   const inner = { ...inside(scope, relation), focus: item };
@@ -172,5 +194,10 @@ function applyPredicate(analyser: Analyser, value: Value, predicate: Expr, scope
     (leaf) => isNodeValue(leaf) || (leaf.kind === "scalar" && !isNumber(leaf.term.type)),
   );
   if (!mayBeNumber) return each(filtered(relation, truthOf(result)), item);
-  return termOf(result) && positionalPredicate(analyser, value, predicate, false, scope);
+  if (termOf(result)) return positionalPredicate(analyser, value, predicate, false, scope);
+  // A predicate that is computed from each item is hardly ever a position.
+  const isGuessed = mayGuess(analyser.options, predicate) && refersTo(result, boundBy(relation.from));
+  return isGuessed
+    ? each(filtered(relation, { kind: "truth", value: result, guess: predicate }), item)
+    : undefined;
 }

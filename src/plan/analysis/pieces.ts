@@ -15,7 +15,7 @@ import type { Value } from "../algebra/nodes.js";
 import { isStatic } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { ownFacts } from "./identity.js";
-import { namesOfExpression } from "./possible-names.js";
+import { namesOfExpression, namesOfValue } from "./possible-names.js";
 import type { Scope } from "./scope.js";
 
 /** No query can spell this namespace. */
@@ -76,7 +76,10 @@ export function pieceFor(
     variables: operands.variables,
     operands: scope.focus && dependsOnFocus(piece) ? [...operands.values, scope.focus] : operands.values,
     occasion: analyser.occasionOf(ownFacts(analyser.library, module, piece), scope),
-    names: namesOfExpression(analyser.library, module, expr),
+    names: namesOfExpression(analyser.library, module, expr, (name) => {
+      const value = rebound.has(nameKey(name)) ? undefined : scope.variables.get(nameKey(name));
+      return value && namesOfValue(value);
+    }),
     reason: `${describe(expr)} at ${formatLocation(locate(module.syntax.source, expr.start))}: only the XQuery evaluator can run it`,
   };
 }

@@ -1,5 +1,7 @@
+import type { QName } from "../../xml/qname.js";
 import { findBuiltin } from "../../xquery/functions/registry.js";
 import { resolveFunction, type Library, type LinkedModule } from "../../xquery/library.js";
+import { FN_NAMESPACE } from "../../xquery/namespaces.js";
 import type { Call, Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import { XS_NAMESPACE } from "../../xsd/schema.js";
 import type { NodeName, Value } from "../algebra/nodes.js";
@@ -27,11 +29,8 @@ export function possibleNames(leaf: Value): Names {
       return possibleNames(leaf.parent);
     case "restricted":
       return possibleNames(leaf.value);
-    case "once": {
-      const all: Names[] = [];
-      everyLeaf(leaf.value, (inner) => all.push(possibleNames(inner)) > 0);
-      return unionOf(all);
-    }
+    case "once":
+      return namesOfValue(leaf.value);
     case "converted":
       return namesOfType(leaf.sequenceType) ?? possibleNames(leaf.value);
     case "call":
@@ -40,6 +39,12 @@ export function possibleNames(leaf: Value): Names {
     default:
       return undefined;
   }
+}
+
+export function namesOfValue(value: Value): Names {
+  const all: Names[] = [];
+  everyLeaf(value, (leaf) => all.push(possibleNames(leaf)) > 0);
+  return unionOf(all);
 }
 
 function unionOf(all: readonly Names[]): Names {
@@ -54,7 +59,12 @@ export function namesOfType(type: SequenceType | undefined): Names {
     : undefined;
 }
 
-export function namesOfExpression(library: Library, module: LinkedModule, root: Expr): Names {
+export function namesOfExpression(
+  library: Library,
+  module: LinkedModule,
+  root: Expr,
+  ofVariable?: (name: QName) => Names,
+): Names {
   const union = (parts: readonly Expr[]): Names => unionOf(parts.map(namesOf));
   const ofCall = ({ name, args }: Call): Names => {
     const builtin = findBuiltin(name, args.length);
@@ -66,7 +76,10 @@ export function namesOfExpression(library: Library, module: LinkedModule, root: 
     const takesNodes = builtin.parameters.some(
       ({ item }) => item === "item" || item === "node" || item === "element",
     );
-    return (takesNodes ? GIVE_ATOMICS.has(name.local) : !MAKE_NODES.has(name.local)) ? [] : undefined;
+    if (takesNodes ? GIVE_ATOMICS.has(name.local) : !MAKE_NODES.has(name.local)) return [];
+    // Such as `fn:reverse`, which gives some of what it gets.
+    const passesOn = name.uri === FN_NAMESPACE && builtin.parameters[0]?.item === "item";
+    return passesOn && args.length > 0 ? union(args) : undefined;
   };
   const namesOf = (expr: Expr): Names => {
     switch (expr.kind) {
@@ -89,6 +102,10 @@ export function namesOfExpression(library: Library, module: LinkedModule, root: 
         return namesOf(expr.result);
       case "path":
         return namesOf(expr.right);
+      case "variable":
+        return ofVariable?.(expr.name);
+      case "treat":
+        return namesOf(expr.operand);
       case "filter":
         return namesOf(expr.base);
       case "call":

@@ -73,7 +73,8 @@ export class ViewAnalyser implements Analyser {
     const views = VIEWS.get(owner) ?? [];
     VIEWS.set(owner, views);
     const variant = Number(options.speculative) + (options.isForPlan ? 2 : 0);
-    this.views = views[variant] ??= new Map<FunctionDeclaration, View>();
+    const own = new Map<FunctionDeclaration, View>();
+    this.views = options.wrongGuesses?.size ? own : (views[variant] ??= own);
   }
 
   /** Whether it has inlined a function that works on values which the caller may not see. */
@@ -94,7 +95,7 @@ export class ViewAnalyser implements Analyser {
   }
 
   /** Runs an analysis, and gives undefined if its result would be too large. */
-  bounded(analyse: () => Value): Value | undefined {
+  bounded(analyse: () => Value | undefined): Value | undefined {
     try {
       return analyse();
     } catch (error) {

@@ -16,13 +16,12 @@ import { boundBy, newRangeId, refersOnlyTo } from "../algebra/ranges.js";
 import { over, positionIn } from "../algebra/relations.js";
 import { needsSteps } from "../algebra/walk.js";
 import type { CellCopy, GroupMeasure } from "../level.js";
-import { filterIntoGroups } from "../rules/filter-into-groups.js";
 import { filterIntoUnion } from "../rules/filter-into-union.js";
 import { groupInParts } from "../rules/group-in-parts.js";
 import { leadWithOrder } from "../rules/lead-with-order.js";
 import { limitIntoNumbering } from "../rules/limit-into-numbering.js";
 import { limitIntoUnion } from "../rules/limit-into-union.js";
-import { lookUpToExists } from "../rules/look-up-to-exists.js";
+import { moveConditions } from "../rules/move-conditions.js";
 import { orderJoins } from "../rules/order-joins.js";
 import { peelSlice, type Window, type Windowed } from "../rules/peel-slice.js";
 import { pruneOrder } from "../rules/prune-order.js";
@@ -86,10 +85,10 @@ export function layOut(level: OpenLevel, whole: Relation): void {
   }
 }
 
-function rewritten({ pushdown }: PlanContext, whole: Relation): Windowed {
+function rewritten(context: PlanContext, whole: Relation): Windowed {
   const { relation: inner, window } = peelSlice(whole);
-  const relation = orderJoins(filterIntoUnion(filterIntoGroups(lookUpToExists(pruneOrder(inner)))));
-  if (!pushdown) return { relation, window };
+  const relation = orderJoins(filterIntoUnion(moveConditions(pruneOrder(inner), context)));
+  if (!context.pushdown) return { relation, window };
   const led = window?.limit ? leadWithOrder(relation) : relation;
   return limitIntoUnion(limitIntoNumbering({ relation: subqueryIntoUnion(led), window }));
 }

@@ -1,6 +1,7 @@
 import type { Model } from "../../dataspace/model/model.js";
 import type { Table } from "../../dataspace/model/table.js";
 import type { QName } from "../../xml/qname.js";
+import { isCandidates } from "../../xquery/evaluate/candidates.js";
 import { dependsOnFocus } from "../../xquery/evaluate/effects.js";
 import type { LinkedModule } from "../../xquery/library.js";
 import type { Expr } from "../../xquery/syntax/ast.js";
@@ -9,11 +10,13 @@ import type { Value } from "../algebra/nodes.js";
 import { newRangeId } from "../algebra/ranges.js";
 import { everyLeaf } from "../algebra/values.js";
 import { someNode } from "../algebra/walk.js";
+import { analyseCandidates } from "../analysis/candidates.js";
 import { needsIdentity } from "../analysis/identity.js";
 import { usesPosition } from "../analysis/by-position.js";
 import { emptyScope, withVariable } from "../analysis/scope.js";
 import { rowsOf } from "../analysis/subquery.js";
 import { ViewAnalyser } from "../analysis/view-analyser.js";
+import { retry, type Guess } from "../guesses.js";
 import type { PlanOptions, PlanVariant } from "../plan.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
 import { LevelBuilder } from "./level-builder.js";
@@ -25,6 +28,8 @@ export interface ExpressionPlan extends PlanVariant {
   readonly usesFocus: boolean;
   /** Some of its nodes would have had parents, had the evaluator made them. */
   readonly detachesNodes: boolean;
+  /** The plan to try when a guess of this one proves wrong. Undefined leaves the expression to the evaluator. */
+  without(guess: Guess): ExpressionPlan | undefined;
 }
 
 /**
@@ -37,9 +42,11 @@ export function planExpression(
   expr: Expr,
   module: LinkedModule,
   restrictions: Restrictions | undefined,
+  wrongGuesses: ReadonlySet<Guess> = new Set(),
 ): ExpressionPlan | undefined {
-  if (needsIdentity(model.library, module, expr) || usesPosition(expr)) return undefined;
-  const context = { ...options, speculative: true, inMemory: new Set<string>() };
+  if (!isCandidates(expr) && (needsIdentity(model.library, module, expr) || usesPosition(expr)))
+    return undefined;
+  const context = { ...options, speculative: true, wrongGuesses, inMemory: new Set<string>() };
   const level = new LevelBuilder(context);
   const variables = [...freeVariables(expr).values()];
   let scope = emptyScope(module);
@@ -50,12 +57,16 @@ export function planExpression(
   const analyser = new ViewAnalyser(model, {
     inline: true,
     speculative: true,
+    wrongGuesses,
     restrictions,
     isForPlan: true,
   });
-  const value = analyser.bounded(() => analyser.expression(expr, scope));
+  const value = analyser.bounded(() =>
+    isCandidates(expr) ? analyseCandidates(analyser, expr, scope) : analyser.expression(expr, scope),
+  );
   if (!value || !someNode(value, ({ kind }) => kind === "table")) return undefined;
   const slots = [level.slotOfValue(value)];
+  const retries = new Map<Guess, ExpressionPlan | undefined>();
   return {
     level,
     slots,
@@ -64,6 +75,10 @@ export function planExpression(
     inMemory: [...context.inMemory],
     seesHiddenValues: analyser.seesHiddenValues,
     detachesNodes: !everyLeaf(value, isWhole),
+    without: (guess) =>
+      retry(retries, wrongGuesses, guess, (wrong) =>
+        planExpression(model, options, expr, module, restrictions, wrong),
+      ),
   };
 }
 

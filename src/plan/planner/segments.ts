@@ -1,3 +1,4 @@
+import { exists } from "../algebra/conditions.js";
 import { mayFail } from "../algebra/failure.js";
 import { sameNode } from "../algebra/fingerprint.js";
 import { formatNode } from "../algebra/format.js";
@@ -8,6 +9,7 @@ import { isUnstable } from "../algebra/walk.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { prefersSemiJoin, semiJoin } from "../rules/semi-join.js";
 import type { PlanContext } from "./context.js";
+import { narrow, narrowByLater } from "./narrowing.js";
 import { Translator, type Placement } from "./translator.js";
 
 /** Neighbouring ranges that one statement reads, or one range that is produced in memory. */
@@ -76,7 +78,13 @@ export function segment(context: PlanContext, relation: Relation, limited: boole
       if (!refused.has(condition) || !mustWait(condition)) checkedAt.set(condition, segments.length);
     }
   }
-  segments.forEach(({ residual }, index) => {
+  segments.forEach(({ pushed, residual }, index) => {
+    const later = segments.slice(index + 1).flatMap(({ ranges }) => ranges);
+    if (pushed && later.length > 0) {
+      const pending = where.filter((condition) => (checkedAt.get(condition) ?? Infinity) > index + 1);
+      const rest = { ...relation, from: later, where: pending };
+      narrowByLater(context, pushed, rest, prefersSemiJoin(relation, exists(rest), limited));
+    }
     // XQuery never tests a row that a later range has no match for. So a condition that may fail is tested again at
     // the end, and only a failure there counts.
     const isDue = (condition: Condition): boolean =>
@@ -132,7 +140,7 @@ function canExtend(
 
 /**
  * Adds the condition to the segment's statement. False if memory must check it, though the source may still narrow
- * the rows by a semi-join, or by an equality that is not exact there.
+ * the rows by a semi-join, by an equality that is not exact there, or by a part of the condition.
  */
 function push(context: PlanContext, { pushed }: Segment, condition: Condition, how: Placement): boolean {
   const refusal = pushed ? pushed.translator.refusal(condition, how) : "its rows are in memory";
@@ -146,7 +154,7 @@ function push(context: PlanContext, { pushed }: Segment, condition: Condition, h
   const loosely = { isFirst: !canNarrow && how.isFirst === true, narrows: true };
   if (pushed && narrowing && !isUnstable(narrowing) && !pushed.translator.refusal(narrowing, loosely)) {
     pushed.where.push(pushed.translator.translate(narrowing, loosely));
-  }
+  } else if (pushed) narrow(context, pushed, condition, how.semiJoins === true);
   return false;
 }
 

@@ -17,6 +17,7 @@ import {
   someNode,
   type Node,
 } from "../algebra/walk.js";
+import { mayGuess } from "../guesses.js";
 import { semiJoin } from "../rules/semi-join.js";
 import type { Bind } from "../statement.js";
 import type { PlanContext } from "./context.js";
@@ -147,7 +148,7 @@ export class Translator {
     const { supports, narrowsBy } = this.context.capabilitiesOf(this.source);
     const narrows = narrowsBy && isCondition(translated) && this.narrowing.includes(node);
     const support = narrows ? narrowsBy(translated) : supports(translated);
-    if (support === "never" || (support === "usually" && !this.context.speculative)) {
+    if (support === "never" || (support === "usually" && !mayGuess(this.context, "sources"))) {
       throw new Refusal(`source "${this.source}" cannot compute ${formatNode(node)} exactly`);
     }
     return translated;
@@ -218,7 +219,8 @@ export class Translator {
 
   /** Guesses that something which runs before its guards will not fail. */
   private outrun(): void {
-    if (!this.context.speculative) throw new Refusal("it may fail on rows that another condition leaves out");
+    if (!mayGuess(this.context, "sources"))
+      throw new Refusal("it may fail on rows that another condition leaves out");
     this.outrunsGuards = true;
   }
 
@@ -252,6 +254,7 @@ export class Translator {
         throw new Refusal("it needs items that exist only in memory");
       case "atomized":
       case "truth":
+      case "assumed":
         throw new Refusal("it needs the XQuery evaluator");
       default:
     }
@@ -270,8 +273,11 @@ export class Translator {
   }
 
   private bindList(list: List): List {
-    if (freeRanges(list).size > 0) throw new Refusal("its list differs from row to row");
-    if (mayFail(list)) this.outrun();
+    // A list that differs from parent to parent splits a batch, which still beats reading the whole table.
+    const isComputed = list.kind === "atomizedList";
+    if (isComputed ? refersTo(list, this.local) : freeRanges(list).size > 0)
+      throw new Refusal("its list differs from row to row");
+    if (mayFail(list) && (!isComputed || this.isAhead || this.guards.length > 0)) this.outrun();
     return { kind: "bindList", type: list.type, index: this.bind(list, false) };
   }
 

@@ -1,7 +1,7 @@
+import { asPartOf } from "../algebra/alike.js";
 import { and, compare } from "../algebra/conditions.js";
-import { sameNode } from "../algebra/fingerprint.js";
-import type { Condition, GroupsRange, RangeId, Term, Value } from "../algebra/nodes.js";
-import { boundBy, refersOnlyTo, renameRanges, visibleRanges } from "../algebra/ranges.js";
+import type { Condition, GroupsRange, Term, Value } from "../algebra/nodes.js";
+import { boundBy, refersOnlyTo } from "../algebra/ranges.js";
 import { groupAggregate, keyTerms, withMeasures } from "../algebra/relations.js";
 import { conjuncts, guarded, integer, isFloating, mayBeMissing } from "../algebra/terms.js";
 import { rewrite } from "../algebra/walk.js";
@@ -40,21 +40,16 @@ export function aggregateOverGroups(value: Value, groups: GroupsRange): Value {
 }
 
 function asMeasure(aggregate: Term & { kind: "aggregate" }, groups: GroupsRange): Term | undefined {
-  const theirs = aggregate.relation.from.flatMap(visibleRanges);
-  const ours = groups.relation.from.flatMap(visibleRanges);
-  if (aggregate.function === "first" || theirs.length !== ours.length) return undefined;
-  const names = new Map<RangeId, RangeId>(theirs.map(({ id }, index) => [id, ours[index]?.id ?? id]));
-  const { relation, argument } = renameRanges(aggregate, names);
-
-  const sameRanges = relation.from.every((range, index) =>
-    sameNode(range, groups.relation.from[index] ?? relation),
-  );
-  const expected = [...groups.relation.where, ...membership(groups)];
-  const isAmong = (one: Condition, all: readonly Condition[]): boolean =>
-    all.some((other) => sameNode(one, other));
-  if (!sameRanges || !expected.every((condition) => isAmong(condition, relation.where))) return undefined;
-
-  const further = relation.where.filter((condition) => !isAmong(condition, expected));
+  if (aggregate.function === "first") return undefined;
+  const members = asPartOf(aggregate, {
+    ...groups.relation,
+    where: [...groups.relation.where, ...membership(groups)],
+  });
+  if (!members) return undefined;
+  const {
+    further,
+    renamed: { argument },
+  } = members;
   const counted = further.length > 0 ? guarded(and(...further), argument ?? integer(1)) : argument;
   if (counted && !refersOnlyTo(counted, boundBy(groups.relation.from))) return undefined;
   return groupAggregate(groups.id, aggregate.function, counted, aggregate.type, aggregate.distinct);

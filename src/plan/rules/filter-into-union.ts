@@ -3,7 +3,7 @@ import type { Condition, Relation, UnionRange } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered } from "../algebra/relations.js";
 import { substitute } from "../algebra/substitute.js";
-import { integer } from "../algebra/terms.js";
+import { integer, missingTerm } from "../algebra/terms.js";
 import { someNode, type Node } from "../algebra/walk.js";
 
 /**
@@ -52,9 +52,12 @@ export function mustStay(node: Node, range: UnionRange): boolean {
 
 /** The node as one branch sees it, unless it still looks at another's ranges. */
 export function inBranch<N extends Node>(range: UnionRange, branch: number, root: N): N | undefined {
-  const known = substitute(root, (node) =>
-    node.kind === "branch" && node.range === range.id ? integer(branch) : node,
-  );
   const others = boundBy(range.branches.flatMap(({ from }, index) => (index === branch ? [] : from)));
+  const own = boundBy(range.branches[branch]?.from ?? []);
+  const known = substitute(root, (node) => {
+    if (node.kind === "column" && others.has(node.range) && !own.has(node.range))
+      return missingTerm(node.type);
+    return node.kind === "branch" && node.range === range.id ? integer(branch) : node;
+  });
   return refersTo(known, others) ? undefined : known;
 }

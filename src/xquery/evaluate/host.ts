@@ -34,7 +34,7 @@ export interface Host<Session> {
   callExternal(callee: LinkedFunction, args: Sequence[], run: Run<Session>): MaybePromise<Sequence>;
   /**
    * Offered once, at compile time and outermost first, each expression that calls an external function
-   * (directly or not) and does not write.
+   * (directly or not) and does not write. For a loop that it does not take, it is offered the `Candidates`.
    */
   substitute?(expr: Expr, module: LinkedModule): Substitution<Session> | undefined;
   /** Stands around every call of a declared function, outside all else that the host does with it. */

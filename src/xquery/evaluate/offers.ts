@@ -1,6 +1,7 @@
 import type { LinkedFunction, LinkedModule } from "../library.js";
 import type { CatchClause, Expr, Statement } from "../syntax/ast.js";
 import { childExpressions, childNodes } from "../syntax/walk.js";
+import { isCandidates, sourceOf, withCandidates } from "./candidates.js";
 import type { Effect, Effects } from "./effects.js";
 
 /** Whether the evaluator offers an expression with this effect to `Host.substitute` before compiling it itself. */
@@ -30,9 +31,10 @@ export function previewOffers(
     }
     const effect = effects.of(node, module);
     if (effect === "pure" || (isOfferedToHost(effect) && visitor.offer(node, module))) return;
+    if (isCandidates(node)) return visit(sourceOf(node));
     const callee = node.kind === "call" && effects.callee(node, module);
     if (callee) visitor.call(callee);
-    childExpressions(node).forEach(visit);
+    childExpressions(withCandidates(node, module, effects)).forEach(visit);
   };
   visit(code);
 }

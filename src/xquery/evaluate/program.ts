@@ -3,6 +3,7 @@ import { displayName } from "../../xml/qname.js";
 import type { MaybePromise, Sequence } from "../item.js";
 import type { Library, LinkedFunction } from "../library.js";
 import type { Expr, FunctionDeclaration } from "../syntax/ast.js";
+import { isCandidates, sourceOf, withCandidates } from "./candidates.js";
 import { Compiler } from "./compiler.js";
 import { andThen, mapEach, nth } from "./control.js";
 import { compileConversion } from "./conversion.js";
@@ -38,9 +39,13 @@ export class Program {
     const substitution = isOfferedToHost(compiler.effect(expr))
       ? this.host.substitute?.(expr, compiler.module)
       : undefined;
-    if (!substitution) return compileByKind(expr, scope, compiler);
+    const compileOrdinary = (): Evaluate => {
+      if (isCandidates(expr)) return this.compile(sourceOf(expr), scope, compiler);
+      return compileByKind(withCandidates(expr, compiler.module, this.effects), scope, compiler);
+    };
+    if (!substitution) return compileOrdinary();
     this.substituted.add(expr);
-    return compileSubstitution(substitution, expr, scope, compiler);
+    return compileSubstitution(substitution, compileOrdinary, expr, scope, compiler);
   }
 
   call(callee: LinkedFunction, args: readonly Sequence[], run: Run): MaybePromise<Sequence> {
@@ -104,6 +109,7 @@ function descend(caller: Run, action: (run: Run) => MaybePromise<Sequence>): May
 /** It counts as a call, since a host that inlines functions can recurse without making one. */
 function compileSubstitution(
   substitution: Substitution<unknown>,
+  compileOrdinary: () => Evaluate,
   expr: Expr,
   scope: Scope,
   compiler: Compiler,
@@ -117,8 +123,7 @@ function compileSubstitution(
       (values) =>
         compiler.placing(expr, () => {
           frame.run.cancellation.check();
-          const fallback = (): MaybePromise<Sequence> =>
-            (ordinary ??= compileByKind(expr, scope, compiler))(frame);
+          const fallback = (): MaybePromise<Sequence> => (ordinary ??= compileOrdinary())(frame);
           return descend(frame.run, (run) => substitution.evaluate(values, run, fallback));
         }),
     );

@@ -132,6 +132,7 @@ export function expressions(random: Random, views: readonly Readable[]) {
       shape,
       text: oneOf(
         some,
+        () => `${text}[fn:reverse(${condition({ ...item, values: scope.values }, 0)})]`,
         () => `${text}[${guard}][${number} ${random.pick(COMPARISONS)} ${literal("integer")}]`,
         () => `(${some()}, ${some()})`,
         () => `(if (${condition(scope, 0)}) then ${text} else ${random.chance(0.5) ? "()" : some()})`,
@@ -292,6 +293,18 @@ export function expressions(random: Random, views: readonly Readable[]) {
           const { text, shape } = related(scope);
           const { name, kind } = random.pick([...shape.leaves, ...(shape.repeated ?? [])]);
           return `${text}/${name} = ${plain(kind, scope)}`;
+        },
+        () => `fn:count(${related(scope).text}) ${random.pick(["eq 0", "gt 0", "ge 1", "le 1"])}`,
+        () => {
+          const kind = someKind(scope);
+          const list = random.times(0, 3, () => (random.chance(0.7) ? literal(kind) : plain(kind, scope)));
+          return `${plain(kind, scope)} = fn:reverse((${list.join(", ")}))`;
+        },
+        () => `${plain("decimal", scope)} ${random.pick(COMPARISONS)} fn:number(${literal("integer")})`,
+        () => {
+          // Only the evaluator knows a node's parent.
+          const kind = someKind(scope);
+          return `fn:exists(<a>{ fn:data(${plain(kind, scope)}) }<b/></a>/b/../text())`;
         },
       );
     const kind = someKind(scope);

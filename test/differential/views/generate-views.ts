@@ -106,7 +106,10 @@ function randomBody(
     }
     if (choice <= 2) {
       const kind = someKind(scope);
-      return bind(term(kind, scope, 2), { values: [{ text, kind }] });
+      const clause = bind(`fn:data(${term(kind, scope, 2)})`, { values: [{ text, kind }] });
+      return random.chance(0.3)
+        ? { ...clause, text: clause.text.replace(":=", "as xs:anyAtomicType? :=") }
+        : clause;
     }
     const records = choice <= 6 ? lookUp(scope) : related(scope);
     return bind(records.text, { [choice <= 6 ? "lookUps" : "lists"]: [{ ...records, text }] });
@@ -124,7 +127,7 @@ function randomBody(
       scope = clause.scope;
     };
 
-    if (isRoot && random.chance(0.25)) {
+    if (isRoot && random.chance(0.3)) {
       const [joined, text] = [related(scope), variable()];
       add({ text: `for ${text} in ${joined.text}`, scope: extend(scope, { rows: [{ ...joined, text }] }) });
     }
@@ -165,6 +168,23 @@ let ${group} := ${text}[${path} eq ${key}]
 return ${record(`v:${name}`, shape, inner)}`;
   }
 
+  /** One record for each match, and one for a row that has none. */
+  function outerJoin(): string {
+    const rows = source(scope, 0.3);
+    const [row, list, match] = [{ ...rows, text: variable() }, variable(), variable()];
+    const outer = extend(scope, { rows: [row] });
+    const matches = related(outer);
+    const inner = extend(outer, { rows: [{ ...matches, text: match }] });
+    const [alone, matched] = [outer, inner].map((each) => record(`v:${name}`, shape, each));
+    const each = `for ${match} in ${list} return ${matched}`;
+    const returned = random.pick([
+      `if (fn:empty(${list})) then ${alone} else ${each}`,
+      `if (fn:count(${list}) gt 0) then ${each} else ${alone}`,
+      `(${each}, if (${list}) then () else ${alone})`,
+    ]);
+    return `for ${row.text} in ${rows.text}\nlet ${list} := ${matches.text}\nreturn ${returned}`;
+  }
+
   /** Copies the fields of a view that has this shape. */
   function copied({ call, parameter }: Readable): string {
     const row = { text: variable(), shape };
@@ -172,7 +192,8 @@ return ${record(`v:${name}`, shape, inner)}`;
     const fields = [...shape.leaves, ...(shape.repeated ?? []), ...shape.children]
       .map((field) => ("wrapper" in field && field.wrapper) || field.name)
       .filter((path) => !path.startsWith("@"));
-    const content = ["@*", ...(random.chance(0.3) ? ["*"] : fields)].map((path) => `{ ${row.text}/${path} }`);
+    const all = random.pick(["*", `(${fields.toReversed().join(" | ")} | None)`, "(* except None)"]);
+    const content = ["@*", ...(random.chance(0.5) ? [all] : fields)].map((path) => `{ ${row.text}/${path} }`);
     return `for ${row.text} in ${call}(${parameter ? plain(parameter, scope) : ""})
 ${filtered.text} ${random.chance(0.4) ? orderBy(filtered.scope) : ""}
 return <v:${name}>${content.join("")}</v:${name}>`;
@@ -181,8 +202,9 @@ return <v:${name}>${content.join("")}</v:${name}>`;
   const alike = views.find((view) => view.shape === shape);
   const built = () =>
     flwor(narrowed(source(scope, 0.75), scope), scope, true, (inner) => record(`v:${name}`, shape, inner));
+  const unusual = () => random.pick([groupedByValue, outerJoin])();
   const branch = () =>
-    alike && random.chance(0.7) ? copied(alike) : random.chance(0.08) ? groupedByValue() : built();
+    alike && random.chance(0.7) ? copied(alike) : random.chance(0.2) ? unusual() : built();
   return random.chance(0.2) ? `(${branch()}),\n(${branch()})` : branch();
 }
 

@@ -39,6 +39,7 @@ export function printCondition(condition: Condition, scope: Scope): Test {
         nullable: false,
       };
     case "truth":
-      throw new Error("Internal error: an effective boolean value reached a source.");
+    case "assumed":
+      throw new Error(`Internal error: a condition of kind ${condition.kind} reached a source.`);
   }
 }
