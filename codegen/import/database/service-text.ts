@@ -43,7 +43,10 @@ function servicePragma(service: TableService, navigations: readonly Navigation[]
   );
 }
 
-function field({ name, type, nullable, autoNumber }: FoundColumn, key: UniqueKey | undefined): string {
+function field(
+  { name, type, nullable, autoNumber, isComputed }: FoundColumn,
+  key: UniqueKey | undefined,
+): string {
   const native = {
     nativeXpath: name,
     nativeType: type.nativeType,
@@ -56,7 +59,7 @@ function field({ name, type, nullable, autoNumber }: FoundColumn, key: UniqueKey
     element("extension", native, [
       autoNumber && element("autoNumber", { type: autoNumber.type, sequenceObjectName: autoNumber.sequence }),
     ]),
-    element("properties", { nullable }),
+    element("properties", { nullable, computed: isComputed }),
   ]);
 }
 
@@ -87,7 +90,7 @@ function tableFunctions(service: TableService, prefixes: Prefixes): string[] {
   const row = rowName(service, prefixes);
   const native = { nativeName: table.name, nativeLevel2Container: origin.schema, style: "table" };
   const read = declared(
-    { kind: "read", visibility: "public", ...native },
+    { kind: "read", visibility: "public", ...native, ordered: table.hasOwnOrder || undefined },
     `declare function ${row}() as schema-element(${row})* external;`,
   );
   if (table.isView) return [read];

@@ -45,6 +45,8 @@ export interface Column {
   /** Decides the values' type, whatever the database's column is. */
   readonly type: SimpleType;
   readonly nullable: boolean;
+  /** A view computes it, which may be slow or fail. */
+  readonly isComputed?: boolean | undefined;
   readonly nativeType: string | undefined;
   readonly autoNumber:
     { readonly kind: "identity" } | { readonly kind: "sequence"; readonly name: string } | undefined;

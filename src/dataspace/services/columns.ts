@@ -112,6 +112,7 @@ export function memberColumn(
     member,
     type,
     nullable: flag(child(field, "properties"), "nullable") ?? (member.optional || member.element.nillable),
+    isComputed: flag(child(field, "properties"), "computed"),
     nativeType: attribute(extension, "nativeType"),
     autoNumber: autoNumber(child(extension, "autoNumber")),
   };

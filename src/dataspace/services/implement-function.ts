@@ -1,4 +1,4 @@
-import { attribute, child } from "../files/pragma.js";
+import { attribute, child, flag } from "../files/pragma.js";
 import { isWrite, type Implementation, type Key } from "../model/data-service.js";
 import type { Table } from "../model/table.js";
 import { describeOperation } from "./describe-operation.js";
@@ -76,5 +76,6 @@ function describeTable(
     element,
     columns,
     key: keyColumns.length === key?.fields.length ? keyColumns : [],
+    hasOwnOrder: !key && flag(reader.pragma, "ordered") === true,
   };
 }

@@ -29,14 +29,20 @@ export function over(range: Range, order: readonly OrderKey[]): Relation {
 
 /**
  * All rows of a table, in its own order or else by key. Without a key the order is by every column, so that pages and
- * reruns agree.
+ * reruns agree. Those that a view computes come last, and count only where they are read.
  */
 export function scan(table: Table, id: RangeId, call?: Pick<TableRange, "arguments" | "occasion">): Relation {
-  const columns = table.hasOwnOrder ? [ORDINAL] : table.key.length > 0 ? table.key : table.columns;
-  return over(
-    { kind: "table", id, table, ...call },
-    columns.map((column) => ascending(columnTerm(id, column))),
-  );
+  const range: Range = { kind: "table", id, table, ...call };
+  const by = (column: Column): OrderKey => ascending(columnTerm(id, column));
+  if (table.hasOwnOrder) return over(range, [by(ORDINAL)]);
+  if (table.key.length > 0) return over(range, table.key.map(by));
+  const stored = table.columns.filter(({ isComputed }) => !isComputed);
+  const first = stored.length > 0 ? stored : table.columns.slice(0, 1);
+  const rest = table.columns.filter((column) => !first.includes(column));
+  return over(range, [
+    ...first.map(by),
+    ...rest.map((column): OrderKey => ({ ...by(column), isOptional: true })),
+  ]);
 }
 
 /** For each tuple of `outer`, the tuples of `inner`. */

@@ -120,8 +120,8 @@ export function areDistinctNodes(value: Value): boolean {
         : leaf.kind === "element"
           ? leaf.identity
           : undefined;
-    const varying = loops.flatMap(({ from }) => from.flatMap(varyingRanges));
     if (!identity) return false;
+    const varying = loops.flatMap(({ from }) => from.flatMap((range) => varyingRanges(range, identity)));
     return varying.every((id) => identity.includes(id)) || (leaf.kind === "row" && decidesTuple(leaf, loops));
   });
 }
@@ -132,10 +132,16 @@ function decidesTuple({ range, table }: RowValue, loops: readonly Relation[]): b
   return undeterminedRanges(withoutSlices(loops.reduce(join, UNIT)), key).length === 0;
 }
 
-function varyingRanges(range: Range): RangeId[] {
-  if (range.kind === "slice") return range.relation.from.flatMap(varyingRanges);
-  const [only, ...others] = range.kind === "union" ? range.branches : [];
-  return only && others.length === 0 ? only.from.flatMap(varyingRanges) : [range.id];
+/** A node that is made from one branch of a union is there only on that branch's tuples. */
+function varyingRanges(range: Range, identity: readonly RangeId[]): RangeId[] {
+  const inside = ({ from }: Relation): RangeId[] => from.flatMap((inner) => varyingRanges(inner, identity));
+  if (range.kind === "slice") return inside(range.relation);
+  const branches = range.kind === "union" ? range.branches : [];
+  const [only, another] =
+    branches.length > 1
+      ? branches.filter((branch) => inside(branch).some((id) => identity.includes(id)))
+      : branches;
+  return only && !another ? inside(only) : [range.id];
 }
 
 /** Marks items that may repeat or be out of document order, as in `($b, $a, $b)`, for `areDistinctNodes`. */

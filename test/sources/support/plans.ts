@@ -7,18 +7,27 @@ import { readAll } from "./statements.js";
 
 /** Runs the statement, and asks the database how it runs the SQL that was sent, with the same values. */
 export async function explain(source: Source, statement: Statement, keys: BindValue[][]) {
+  const { result: rows, ...how } = await visiting(() => readAll(source, statement, keys));
+  return { rows, ...how };
+}
+
+/** The same for the last SQL that any work sends. */
+export async function visiting<T>(work: () => Promise<T>) {
+  const read = vi.spyOn(Database.prototype, "read");
   const run = vi.spyOn(Database.prototype, "run");
   try {
-    const rows = await readAll(source, statement, keys);
-    const { sql, values } = run.mock.lastCall![0];
-    const database = run.mock.contexts.at(-1) as Database;
+    const result = await work();
+    const spy = read.mock.lastCall ? read : run;
+    const { sql, values } = spy.mock.lastCall![0];
+    const database = spy.mock.contexts.at(-1) as Database;
     const command =
       database.commands === POSTGRES_KIND.commands
         ? "EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON)"
         : "ANALYZE FORMAT=JSON";
     const plan = (await database.query(`${command} ${sql}`, values))[0]![0]!;
-    return { rows, sql, plan, visited: rowsVisited(JSON.parse(plan)) };
+    return { result, sql, plan, visited: rowsVisited(JSON.parse(plan)) };
   } finally {
+    read.mockRestore();
     run.mockRestore();
   }
 }

@@ -8,6 +8,8 @@ export interface TableName {
 
 export interface FoundTable extends TableName {
   readonly isView: boolean;
+  /** A view that ends in ORDER BY. */
+  readonly hasOwnOrder?: boolean;
   readonly comment: string | undefined;
   readonly columns: readonly FoundColumn[];
   readonly uniqueKeys: readonly UniqueKey[];
@@ -18,6 +20,8 @@ export interface FoundColumn {
   readonly name: string;
   readonly type: ColumnType;
   readonly nullable: boolean;
+  /** A view computes it, and only when it is read. */
+  readonly isComputed?: boolean;
   readonly comment: string | undefined;
   readonly autoNumber: { readonly type: "identity" | "sequence"; readonly sequence?: string } | undefined;
 }

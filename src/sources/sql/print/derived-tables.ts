@@ -6,7 +6,9 @@ import { aggregateOf, COUNT } from "./aggregates.js";
 import { asBound } from "./bound-term.js";
 import { boundId, textIn } from "./bound.js";
 import { equatable, textKeyFor } from "./collations.js";
+import { indexedKeyOf, indexedQueries } from "./index-order.js";
 import { orderBy } from "./order.js";
+import type { Key } from "./parameters.js";
 import { computed, type Scalar } from "./scalar.js";
 import type { Block, Lift, Printer, RangeAccess, Scope } from "./scope.js";
 import { clauses, type Paging, type Spellings } from "./spellings.js";
@@ -27,7 +29,7 @@ export interface Entry {
 const MAX_COUNT = 2n ** 61n;
 
 /** The select list of a derived table, which grows as the statement around it asks for values. */
-class SelectList {
+export class SelectList {
   readonly expressions: string[] = [];
   private readonly spellings: Spellings;
   readonly alias: string;
@@ -71,8 +73,22 @@ export function pagingOf(
   return { offset: offset && count(offset, 0n, scope), limit: limit && count(limit, MAX_COUNT, scope) };
 }
 
+/** The offset and the limit together. */
+function endOf({ offset, limit }: SliceRange, scope: Scope): string {
+  const bounds = [offset, limit].flatMap((term) =>
+    term ? required(asBound(term), "bound offset or limit") : [],
+  );
+  const write = (key: Key): string => {
+    const sum = bounds.reduce((total, bound) => total + BigInt(textIn(key, bound) ?? MAX_COUNT), 0n);
+    return String(sum < MAX_COUNT ? sum : MAX_COUNT);
+  };
+  if (bounds.every(({ kind }) => kind === "literal")) return write([]);
+  return scope.printer.parameters.shared(`end ${bounds.map(boundId).join()}`, write);
+}
+
 /** `keyed` says that the block has its own table of keys, so that the slice applies to each key's rows. */
-export function sliceEntry(range: SliceRange, { scope, clauses: from }: Block, keyed: boolean): Entry {
+export function sliceEntry(range: SliceRange, block: Block, keyed: boolean): Entry {
+  const { scope, clauses: from } = block;
   const { printer } = scope;
   const list = new SelectList(printer);
   const order = orderBy(range.relation.order, scope);
@@ -84,10 +100,21 @@ export function sliceEntry(range: SliceRange, { scope, clauses: from }: Block, k
   if (!keyed || !scope.key) {
     const paging = pagingOf(range, scope);
     if (!paging) return { ranges, sql: () => list.table(from()) };
-    return {
-      ranges,
-      sql: () => `(${printer.dialect.paged(list.select(from()), order, paging)}) ${list.alias}`,
+    const indexed = indexedKeyOf(range, printer);
+    if (!indexed) {
+      const sql = (): string =>
+        `(${printer.dialect.paged(list.select(from()), order, paging)}) ${list.alias}`;
+      return { ranges, sql };
+    }
+    const queries = indexedQueries(indexed, range.relation, block, endOf(range, scope));
+    const merged = orderBy(range.relation.order, { ...scope, ranges: new Map([...scope.ranges, ...ranges]) });
+    const sql = (): string => {
+      const union = queries((tail) => list.select(tail))
+        .map((query) => `(${query})`)
+        .join(" UNION ALL ");
+      return `(${printer.dialect.paged(`SELECT * FROM (${union}) ${list.alias}`, merged, paging)}) ${list.alias}`;
     };
+    return { ranges, sql };
   }
 
   const key = scope.key("n");

@@ -54,6 +54,11 @@ export interface CatalogColumn {
   readonly typeName: string;
   /** An index starts with it. */
   readonly indexed: boolean;
+  /**
+   * Set when an index keeps it in order. `nullsGreatest` is not the order that is asked for. `oneWay` has nulls least,
+   * but serves only an ORDER BY whose keys all go in one direction.
+   */
+  readonly sortIndex?: "nullsLeast" | "nullsGreatest" | "oneWay" | undefined;
   /** The database has no `=` for all of its values, so a write compares them in memory. */
   readonly isIncomparable?: boolean;
   /** The column, referred to as `sql`, as a value of its own type. */

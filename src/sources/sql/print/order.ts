@@ -1,4 +1,6 @@
+import { sameNode } from "../../../plan/algebra/fingerprint.js";
 import type { OrderKey, Term } from "../../../plan/algebra/nodes.js";
+import { someNode } from "../../../plan/algebra/walk.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { asBound } from "./bound-term.js";
 import { lengthCheck } from "./long-values.js";
@@ -23,7 +25,10 @@ function sortKeys(term: Term, scalar: Scalar, isLast: boolean, scope: Scope): st
 /** The whole clause, or nothing. */
 export function orderBy(order: readonly OrderKey[], scope: Scope): string {
   const { printer } = scope;
-  const varying = order.filter(({ term }) => !asBound(term));
+  const isRead = (term: Term): boolean =>
+    printer.statement.outputs.some((output) => someNode(output, (node) => sameNode(node, term)));
+  const lastNeeded = order.findLastIndex(({ isOptional }) => !isOptional);
+  const varying = order.filter(({ term }, index) => !asBound(term) && (index <= lastNeeded || isRead(term)));
   const keys = varying.flatMap(({ term, descending }, index) => {
     const scalar = printer.term(term, scope);
     if (scalar.form === "text" && term.type.primitive.endsWith("Duration"))

@@ -12,6 +12,7 @@ import { textParameter } from "./bound.js";
 import { printCondition } from "./conditions.js";
 import { pagingOf } from "./derived-tables.js";
 import type { Dialect } from "./dialect.js";
+import { indexedKeyOf } from "./index-order.js";
 import { withKnownZone } from "./operations.js";
 import { orderBy } from "./order.js";
 import { Parameters, type BoundSql, type Sizes } from "./parameters.js";
@@ -65,8 +66,8 @@ export function printOutput(term: Term, scope: Scope): { sql: string; decode?: O
   return { sql, decode };
 }
 
-/** In a batch the offset and limit hold for each key, as those of a slice do. */
-function slicedPerKey({ relation, offset, limit }: Statement): Relation {
+/** The offset and limit as a slice's, which in a batch hold for each key. */
+function asSlice({ relation, offset, limit }: Statement): Relation {
   if (!offset && !limit) return relation;
   return { ...relation, from: [{ kind: "slice", id: newRangeId(), relation, offset, limit }], where: [] };
 }
@@ -102,13 +103,14 @@ export function printStatement(
   { batch, general, ...sizes }: Variant,
 ): PrintedStatement {
   const printer = createPrinter(statement, dialect, tables, general, sizes);
-  const relation = batch ? slicedPerKey(statement) : statement.relation;
+  const isSliced = batch || indexedKeyOf(statement, printer) !== undefined;
+  const relation = isSliced ? asSlice(statement) : statement.relation;
   const block = printRelation(relation, { printer, ranges: new Map(), key: undefined }, batch);
   const { scope } = block;
   const outputs = statement.outputs.map((term) => printOutput(term, scope));
   const columns = [...outputs.map(({ sql }) => sql), ...(scope.key ? [scope.key("n")] : [])];
   const order = orderBy(relation.order, scope);
-  const paging = batch ? undefined : pagingOf(statement, scope);
+  const paging = isSliced ? undefined : pagingOf(statement, scope);
   const listed =
     paging && dialect.pagesByName
       ? columns.map((sql, index) => dialect.columnAlias(sql, `c${index + 1}`))

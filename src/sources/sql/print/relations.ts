@@ -6,6 +6,7 @@ import { conjuncts } from "../../../plan/algebra/terms.js";
 import { columnValue } from "./conversions.js";
 import { groupsEntry, sliceEntry, type Entry } from "./derived-tables.js";
 import { runsPerKey, usesKeys } from "./key-strategy.js";
+import { isReadInOwnOrder, orderedViewEntry } from "./ordered-views.js";
 import { join, maybe, TRUE, type Test } from "./scalar.js";
 import type { Block, RangeAccess, Scope } from "./scope.js";
 import { ROW_NUMBER, subqueryEntry } from "./subqueries.js";
@@ -28,8 +29,11 @@ function tableEntry(range: TableRange, scope: Scope): Entry {
   return { ranges, sql: () => `${actual.sql} ${alias}` };
 }
 
-function enter(range: Range, scope: Scope): Entry {
-  if (range.kind === "table") return tableEntry(range, scope);
+function enter(range: Range, where: Relation["where"], scope: Scope): Entry {
+  if (range.kind === "table") {
+    const entry = tableEntry(range, scope);
+    return isReadInOwnOrder(range, scope) ? orderedViewEntry(range, entry, where, scope) : entry;
+  }
   if (range.kind !== "slice" && range.kind !== "groups")
     throw new Error(`Internal error: a ${range.kind} range reached a source.`);
   const needsKeys = usesKeys(range, scope);
@@ -73,7 +77,7 @@ export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys:
   const filters: Test[] = [];
 
   const joins = from.map((range, index) => {
-    const entry = enter(range, scope);
+    const entry = enter(range, where, scope);
     scope = { ...scope, ranges: new Map([...scope.ranges, ...entry.ranges]) };
     filters.push(...(entry.filters ?? []).map(maybe));
     const { keyNumber } = entry;
@@ -100,7 +104,7 @@ export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys:
 
   return {
     scope,
-    clauses() {
+    clauses(more = []) {
       const items = keyTable?.used ? [printer.parameters.keyTable(keyTable.alias)] : [];
       const rest: Test[] = [];
       for (const { entry, on, lendsNumber, isOptional } of joins) {
@@ -117,7 +121,7 @@ export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys:
           items.push(`${isOptional ? "LEFT " : ""}JOIN ${table} ON ${join("AND", tests).sql}`);
         } else items.push(`CROSS JOIN ${table}`);
       }
-      const filter = join("AND", [...rest, ...filters]);
+      const filter = join("AND", [...rest, ...filters, ...more]);
       return clauses(
         items.length > 0 ? `FROM ${items.join(" ")}` : dialect.noTable,
         filter === TRUE ? "" : `WHERE ${filter.sql}`,

@@ -26,7 +26,7 @@ export interface Scope {
 export interface Block {
   readonly scope: Scope;
   /** FROM and WHERE. Ask once all else is printed, as a derived table selects what has been wanted of it. */
-  clauses(): string;
+  clauses(more?: readonly Test[]): string;
 }
 
 /** The state of printing one statement. Terms, conditions and relations reach each other through it. */

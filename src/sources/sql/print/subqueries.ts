@@ -60,8 +60,11 @@ function printSubquery({ table, arguments: args = [] }: TableRange, scope: Scope
   if (!table.hasOwnOrder && stabilityOf(text) === "stable") return sql;
   // A database that merges a subquery into the query drops its order, and computes a column anew at each use.
   const whole = read.hasLimit ? sql : dialect.unmerged(sql);
-  if (!table.hasOwnOrder) return whole;
-  return `SELECT q.*, ${dialect.columnAlias(dialect.rowNumber, dialect.quote(ROW_NUMBER))} FROM (${whole}) q`;
+  return table.hasOwnOrder ? withRowNumbers(whole, dialect) : whole;
+}
+
+export function withRowNumbers(query: string, dialect: Dialect): string {
+  return `SELECT q.*, ${dialect.columnAlias(dialect.rowNumber, dialect.quote(ROW_NUMBER))} FROM (${query}) q`;
 }
 
 /** A statement that a person wrote, as a derived table. */

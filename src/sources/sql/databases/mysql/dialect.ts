@@ -6,6 +6,7 @@ import { isExact, UNKNOWN_COLLATION, type Collation, type Form, type Scalar } fr
 import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
 import { BOUND_DIGITS, MAX_DIGITS, mysqlCodec, mysqlColumns, mysqlResultColumns } from "./columns.js";
+import { withIndexes } from "./indexes.js";
 import { MYSQL_ARGUMENTS } from "./routines.js";
 
 /** A chunk of keys stays well within the default `max_allowed_packet`, even when it is sent several times. */
@@ -139,7 +140,8 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
     arguments: MYSQL_ARGUMENTS,
     schemas: schemas.map(([schema]) => schema ?? ""),
     defaultSchemas: current ? [current] : [],
-    columnsIn: (schema, through = database) => mysqlColumns(through, schema, { codePoints, trusted }),
+    columnsIn: async (schema, through = database) =>
+      withIndexes(await mysqlColumns(through, schema, { codePoints, trusted }), through, schema),
     resultColumns: (table, columns, collations) =>
       Promise.resolve(mysqlResultColumns(table, columns, collations, { codePoints, trusted })),
     collationOf: (sql) => `COLLATION(${sql})`,

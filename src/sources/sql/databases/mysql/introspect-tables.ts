@@ -5,12 +5,15 @@ import type {
   RunSql,
   UniqueKey,
 } from "../../introspection/found-table.js";
+import { withDefinition } from "../../introspection/view-definition.js";
 import { mysqlColumnType } from "./introspect-types.js";
 
 // Rows are matched up here and not by joins, since information_schema compares names without case.
 const TABLES = `
   SELECT table_name, table_type, table_comment FROM information_schema.tables
   WHERE table_schema = ? AND table_type IN ('BASE TABLE', 'SYSTEM VERSIONED', 'VIEW')`;
+
+const VIEWS = "SELECT table_name, view_definition FROM information_schema.views WHERE table_schema = ?";
 
 const COLUMNS = `
   SELECT table_name, column_name, data_type, column_type, COALESCE(character_maximum_length, numeric_precision),
@@ -39,7 +42,8 @@ export async function mysqlTables(query: RunSql, schema: string): Promise<FoundT
   const spelled = (table: string, column: string): string =>
     columns.get(table)?.find(([name]) => name?.toLowerCase() === column.toLowerCase())?.[0] ?? column;
 
-  return (await rows(TABLES)).map(([name = "", type, comment]) => ({
+  const views = byFirstCell(await rows(VIEWS));
+  const tables = (await rows(TABLES)).map(([name = "", type, comment]): FoundTable => ({
     schema,
     name,
     isView: type === "VIEW",
@@ -59,6 +63,7 @@ export async function mysqlTables(query: RunSql, schema: string): Promise<FoundT
       return { name: key, target: { schema: targetSchema, name: target }, pairs };
     }),
   }));
+  return tables.map((table) => withDefinition(table, views.get(table.name)?.[0]?.[0], "backticks"));
 }
 
 /** The rest of each row, grouped by its first cell. */

@@ -55,7 +55,7 @@ const OF_RESULT = `
     SELECT 0::oid AS relation, $1::text AS relname, attname, 0 AS attnum, false AS attnotnull, attcollation, type, modifier
     FROM json_to_recordset($2::json) c(attname text, attcollation oid, type oid, modifier integer)`;
 
-/** Domains are followed down to their base types. */
+/** Domains are followed down to their base types. An index's options 1 and 2 are DESC NULLS LAST and NULLS FIRST. */
 const columnsSql = (origin: string): string => `
   WITH RECURSIVE typed AS (
     ${origin}
@@ -70,6 +70,10 @@ const columnsSql = (origin: string): string => `
     CASE WHEN c.collprovider = 'd' THEN coalesce(to_jsonb(d) ->> 'datlocprovider', 'c') ELSE c.collprovider::text END,
     CASE WHEN c.collprovider = 'd' THEN d.datcollate::text ELSE c.collcollate::text END,
     EXISTS (SELECT FROM pg_index WHERE indrelid = relation AND indkey[0] = attnum AND indisvalid AND indpred IS NULL),
+    (SELECT CASE WHEN bool_or(option IN (1, 2)) THEN 'nullsLeast' WHEN count(*) > 0 THEN 'nullsGreatest' END
+      FROM pg_index, unnest(indkey::int2[], indoption::int2[]) k(number, option)
+      WHERE indrelid = relation AND number = attnum AND option IS NOT NULL AND indisvalid
+        AND pg_index_column_has_property(indexrelid, 1, 'orderable')),
     format('%I.%I', $1, relname), quote_ident(attname),
     (SELECT json_agg(enumlabel) FROM pg_enum WHERE enumtypid = type)
   FROM typed
@@ -268,6 +272,7 @@ export async function postgresColumns(
       provider,
       locale = "",
       indexed,
+      sortIndex,
       quotedTable = "",
       quotedColumn = "",
       labels = "[]",
@@ -293,6 +298,7 @@ export async function postgresColumns(
       name,
       typeName: sqlType,
       indexed: indexed === "t",
+      sortIndex: sortIndex as CatalogColumn["sortIndex"],
       read: (sql) => ({ ...read(sql, type), nullable: notNull !== "t" }),
     };
   });

@@ -5,6 +5,7 @@ import type {
   RunSql,
   UniqueKey,
 } from "../../introspection/found-table.js";
+import { withDefinition } from "../../introspection/view-definition.js";
 import { postgresColumnType, type PostgresType } from "./introspect-types.js";
 
 interface ColumnRow {
@@ -19,6 +20,7 @@ interface ColumnRow {
 interface TableRow {
   readonly name: string;
   readonly isView: boolean;
+  readonly definition: string | null;
   readonly comment: string | null;
   readonly columns: readonly ColumnRow[];
   readonly uniqueKeys: readonly UniqueKey[];
@@ -84,6 +86,7 @@ const FOREIGN_KEYS = `
 const TABLES = `
   select json_build_object(
     'name', c.relname, 'isView', c.relkind in ('v', 'm'), 'comment', obj_description(c.oid, 'pg_class'),
+    'definition', case when c.relkind = 'v' then pg_get_viewdef(c.oid) end,
     'columns', array(${COLUMNS}), 'uniqueKeys', array(${UNIQUE_KEYS}), 'foreignKeys', array(${FOREIGN_KEYS}))::text
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
   where n.nspname = $1 and c.relkind in ('r', 'p', 'f', 'v', 'm') and not c.relispartition`;
@@ -93,8 +96,14 @@ export async function postgresTables(query: RunSql, schema: string): Promise<Fou
   return rows.map(([json]) => catalogTable(schema, JSON.parse(String(json)) as TableRow));
 }
 
-function catalogTable(schema: string, row: TableRow): FoundTable {
-  return { ...row, schema, comment: row.comment ?? undefined, columns: row.columns.map(catalogColumn) };
+function catalogTable(schema: string, { definition, ...row }: TableRow): FoundTable {
+  const table = {
+    ...row,
+    schema,
+    comment: row.comment ?? undefined,
+    columns: row.columns.map(catalogColumn),
+  };
+  return withDefinition(table, definition, "dollarQuotes");
 }
 
 function catalogColumn({ name, type, nullable, comment, isIdentity, sequence }: ColumnRow): FoundColumn {
