@@ -23,6 +23,8 @@ function canCast(from: SimpleType, to: SimpleType): boolean {
   // The facets of any other type would go unchecked.
   if (to !== XS[to.primitive]) return false;
   if (isString(to)) return printsAlike(from);
+  // Where XQuery gives an infinity, a database may give the greatest float.
+  if (from.primitive === "double" && to.primitive === "float") return false;
   if (isFloating(to) || isBoolean(to)) return isNumber(from) || isBoolean(from);
   if (isExactNumber(to)) return isExactNumber(from) || isBoolean(from);
   return [from, to].every(({ primitive }) => primitive === "date" || primitive === "dateTime");

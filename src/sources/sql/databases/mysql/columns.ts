@@ -80,6 +80,11 @@ function plain(sql: string, form: Form, digits?: Digits): ColumnValue {
   };
 }
 
+/** Arithmetic on an unsigned integer fails where the result is negative. */
+function signed(sql: string): string {
+  return `CAST(${sql} AS DECIMAL(20))`;
+}
+
 function text(sql: string, type: ColumnType, rules: TextRules): ColumnValue {
   const { kind, characterSet, collation: name } = type;
   const isUnicode = characterSet === "utf8mb4";
@@ -128,6 +133,7 @@ function read(sql: string, type: ColumnType, rules: TextRules): ColumnValue {
   if (/^(tiny|small|medium|big)?int$|^decimal$/.test(kind)) {
     const isDecimal = kind === "decimal" || (kind === "bigint" && definition.includes("unsigned"));
     const number = plain(sql, isDecimal ? "decimal" : "integer", digits);
+    if (isDecimal && kind === "bigint") return { ...number, sql: signed(sql) };
     return definition.includes("zerofill") ? { ...number, sql: `(${sql} + 0)` } : number;
   }
   if (/binary$|blob$/.test(kind)) return plain(sql, "binary");
@@ -137,7 +143,7 @@ function read(sql: string, type: ColumnType, rules: TextRules): ColumnValue {
   switch (kind) {
     case "bit":
     case "year":
-      return { sql: `(${sql} + 0)`, form: "decimal", digits: { whole: 20, fraction: 0 } };
+      return { sql: signed(`${sql} + 0`), form: "decimal", digits: { whole: 20, fraction: 0 } };
     case "float":
     case "double":
     case "date":

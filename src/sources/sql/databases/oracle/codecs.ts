@@ -25,6 +25,8 @@ export function typed(text: string, sqlType: string): string {
   return CONVERSIONS[sqlType]?.(text) ?? `CAST(${text} AS ${sqlType})`;
 }
 
+export const NAN = typed("'NaN'", "BINARY_DOUBLE");
+
 const SHORT_NUMBER = /^-?[\d.]{1,38}$/;
 const MAX_NUMBER = new Big(`${"9".repeat(40)}e86`);
 const MAX_PLACES = 130;

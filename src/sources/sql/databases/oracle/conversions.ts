@@ -1,6 +1,6 @@
 import type { SimpleType } from "../../../../xsd/schema.js";
 import { isExact, type Form, type Scalar } from "../../print/scalar.js";
-import { DAY_FORMAT, TIMESTAMP_FORMAT, typed } from "./codecs.js";
+import { DAY_FORMAT, NAN, TIMESTAMP_FORMAT, typed } from "./codecs.js";
 
 function fromNumber(sql: string, form: Form): string | undefined {
   if (form === "boolean") return `CASE WHEN ${sql} = 0 THEN 0 WHEN ${sql} <> 0 THEN 1 END`;
@@ -46,6 +46,8 @@ export function convert(scalar: Scalar, form: Form, type: SimpleType): string | 
   }
   if (from === "binary") return form === "text" ? `RAWTOHEX(${sql})` : undefined;
   if (form === "text") return `TO_CHAR(${sql})`;
+  if (form === "boolean" && scalar.mayBeNaN)
+    return `CASE WHEN ${sql} = 0 OR ${sql} = ${NAN} THEN 0 WHEN ${sql} <> 0 THEN 1 END`;
   if (form === "decimal" && (isExact(from) || from === "boolean")) return sql;
   // Oracle would give a double's 17 digits, rather than the fewest.
   return form === "decimal" ? undefined : fromNumber(sql, form);

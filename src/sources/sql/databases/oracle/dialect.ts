@@ -6,7 +6,7 @@ import { clauses, STANDARD_SPELLINGS, type Spellings } from "../../print/spellin
 import { jdbcColumns, jdbcSchemas } from "../jdbc/catalog.js";
 import { TYPES } from "../jdbc/types.js";
 import { characterSetOf, UTF8, type CharacterSet } from "./character-sets.js";
-import { codecsFor, typed } from "./codecs.js";
+import { codecsFor, NAN, typed } from "./codecs.js";
 import { LARGE, oracleColumn, type ColumnRules } from "./columns.js";
 import { asTimestamp, convert, momentAsText } from "./conversions.js";
 import { judge } from "./support.js";
@@ -39,7 +39,7 @@ function spellingsFor({ hasSurrogates }: CharacterSet): Spellings {
     rowNumberOver: (partition, order) =>
       `ROW_NUMBER() OVER (${clauses(partition, order || "ORDER BY NULL")})`,
     noTable: "FROM dual",
-    isNotNaN: (number) => `${number} <> ${typed("'NaN'", "BINARY_DOUBLE")}`,
+    isNotNaN: (number) => `${number} <> ${NAN}`,
     length: (text) => `LENGTH${suffix}(${text})`,
     position: (part, text) => `INSTR(${text}, ${part})`,
     left: (text, count) => `SUBSTR${suffix}(${text}, 1, ${count})`,
@@ -133,7 +133,10 @@ function printingFor(
     decimalText: declined,
     reportsDivisionByZero: false,
     indicator: STANDARD_SPELLINGS.indicator,
-    extreme(aggregate, { sql, form, collation: own }) {
+    extreme(aggregate, { sql, form, collation: own, mayBeNaN }) {
+      // To Oracle NaN is the greatest number, and to XQuery it is also the least.
+      if (mayBeNaN && aggregate === "MIN")
+        return `CASE WHEN MAX(${sql}) = ${NAN} THEN MAX(${sql}) ELSE MIN(${sql}) END`;
       if (form !== "text" || own?.ordered) return `${aggregate}(${sql})`;
       return isUtf8 ? `${aggregate}(TO_CHAR(${sql}))` : declined();
     },
