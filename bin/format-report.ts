@@ -51,7 +51,7 @@ const NEED_HEADINGS: Readonly<Record<NeedKind, [title: string, advice: string]>>
   chooser: ["Classes that chose the database", "give their sources choose"],
   webService: ["Web services", "give each a URL under webServices"],
   file: ["Files", "copy each into the dataspace, or set file.path"],
-  java: ["Java", "write it again in TypeScript or JavaScript, and bind that"],
+  java: ["Java", "put it in java.classpath, or write it again in TypeScript or JavaScript and bind that"],
   module: ["Modules", "export the function"],
   oracleSql: ["Oracle SQL", "run on Oracle, or put other SQL under statements"],
   statement: ["Other SQL", "sent as it is, so try each"],

@@ -5,7 +5,7 @@ import type { Model } from "../../src/dataspace/model/model.js";
 import { badInput } from "../../src/plan/filter/operands.js";
 
 /** Code that the dataspace does not show. On the old server it may write, however it is declared. */
-const OPAQUE: readonly Implementation["kind"][] = ["routine", "subquery", "bound", "unavailable"];
+const OPAQUE: readonly Implementation["kind"][] = ["routine", "subquery", "bound", "java", "unavailable"];
 
 /** Gives a function that says why a call might write, if it might. The owner vouches for those named in `reads`. */
 export function writeRisks(

@@ -1,25 +1,77 @@
 import { posix } from "node:path";
 import { DataspaceError } from "../../src/common/errors.js";
 import { attribute } from "../../src/dataspace/files/pragma.js";
-import type { DataFunction } from "../../src/dataspace/model/data-service.js";
+import type { DataFunction, JavaMethod } from "../../src/dataspace/model/data-service.js";
 import type { Model } from "../../src/dataspace/model/model.js";
+import { javaMethodOf } from "../../src/dataspace/services/java-method.js";
 import type { Facts } from "../../src/plan/facts.js";
+import { JavaFunctions } from "../../src/sources/java/java-functions.js";
 import { findBinding } from "../../src/sources/web-service/find-binding.js";
 import type { DescribedService } from "./described-service.js";
 import { configName, functionNeed, type Need } from "./need.js";
 
-/** The Java classes that a service names, which someone has to write again. */
-export function javaNeeds(described: DescribedService): Need[] {
-  const { id, functions, module } = described.service;
+/** The Java functions that do not run as they are. With a classpath, Java is asked for their methods. */
+export async function javaNeeds(model: Model, services: readonly DescribedService[]): Promise<Need[]> {
+  const java = new JavaFunctions(model);
+  const needs: Need[] = [];
+  try {
+    for (const described of services) {
+      for (const each of described.service.functions) {
+        const { implementation } = each;
+        if (isUnboundJava(each)) needs.push(unboundNeed(described, each));
+        if (implementation.kind === "java")
+          needs.push(await methodNeed(model, java, each, implementation.method));
+      }
+    }
+  } finally {
+    await java.close();
+  }
+  return needs;
+}
+
+function unboundNeed(described: DescribedService, each: DataFunction): Need {
+  const [pragma, javaFunction] = [described.pragmaOf(each), described.part("javaFunction")];
+  const method = attribute(pragma, "nativeName") ?? each.name.local;
+  const was = `was ${[attribute(javaFunction, "class"), method].filter(Boolean).join(".")}`;
+  const advice = javaMethodOf(each, pragma, javaFunction)
+    ? "may run as it is from `java.classpath`"
+    : "needs a binding";
+  return bindingNeed(each, `${was}; ${advice}`, was);
+}
+
+async function methodNeed(
+  { config }: Model,
+  java: JavaFunctions,
+  each: DataFunction,
+  method: JavaMethod,
+): Promise<Need> {
+  const classpath = { path: ["java", "classpath"], value: config.java.classpath };
+  try {
+    const found = await java.find(each, method);
+    if (typeof found !== "string")
+      return { ...functionNeed("java", each, "runs"), settings: [classpath], isMet: true };
+    const need = bindingNeed(each, found, `was ${method.className}.${method.name}`);
+    return { ...need, settings: [...need.settings, classpath] };
+  } catch (error) {
+    if (!(error instanceof DataspaceError)) throw error;
+    const { message } = error;
+    return {
+      ...functionNeed("java", each, message),
+      status: "needsAddress",
+      sharedAs: message,
+      settings: [classpath],
+    };
+  }
+}
+
+function bindingNeed(each: DataFunction, detail: string, note: string): Need {
+  const { id, module } = each.service;
   const stem = module.syntax.source.path.slice(0, -posix.extname(id).length);
-  const className = attribute(described.part("javaFunction"), "class");
-  return functions.filter(isUnboundJava).map((each): Need => {
-    const method = attribute(described.pragmaOf(each), "nativeName") ?? each.name.local;
-    const was = `was ${[className, method].filter(Boolean).join(".")}`;
-    const path = ["services", id, "bindings", configName(each)];
-    const settings = [{ path, value: `${stem}.ts`, isDraft: true, note: was }];
-    return { ...functionNeed("java", each, was), settings };
-  });
+  const path = ["services", id, "bindings", configName(each)];
+  return {
+    ...functionNeed("java", each, detail),
+    settings: [{ path, value: `${stem}.ts`, isDraft: true, note }],
+  };
 }
 
 function isUnboundJava({ implementation, service }: DataFunction): boolean {

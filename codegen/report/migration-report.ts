@@ -76,7 +76,8 @@ export async function migrationReport(
     ...configurationNeeds(model),
     ...databaseNeeds(model, services),
     ...addressNeeds(model, services),
-    ...services.flatMap((described) => [...javaNeeds(described), ...sqlNeeds(model, described)]),
+    ...(await javaNeeds(model, services)),
+    ...services.flatMap((described) => sqlNeeds(model, described)),
     ...services.flatMap(({ service }) => [
       ...moduleNeeds(model, service),
       ...writeNeeds(model, facts, calls, service),

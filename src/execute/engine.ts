@@ -8,6 +8,7 @@ import { Plan, type PlanOptions } from "../plan/plan.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import type { Selection } from "../plan/selection.js";
 import type { Capabilities } from "../plan/statement.js";
+import { JavaFunctions } from "../sources/java/java-functions.js";
 import { openSources, type Sources } from "../sources/open-sources.js";
 import type { Reader } from "../sources/request-reads.js";
 import { RequestSessions } from "../sources/sessions/request-sessions.js";
@@ -43,6 +44,7 @@ export class Engine {
   readonly cache: FunctionCache;
   readonly catalogs: Catalogs;
   private readonly files: ReadonlyMap<string, Source>;
+  private readonly java: JavaFunctions;
   readonly planOptions: PlanOptions;
   private readonly evaluators = new WeakMap<Restrictions | Engine, Evaluator<Session>>();
   private readonly caller = new FunctionCaller((selection) => this.plan(selection));
@@ -55,6 +57,7 @@ export class Engine {
   ) {
     this.sources = openSources(model, inherit?.sources);
     this.files = fileSources(model);
+    this.java = new JavaFunctions(model);
     this.hasSessions = [...model.config.sources.values()].some(({ session }) => session);
     this.planOptions = {
       pushdown,
@@ -126,6 +129,7 @@ export class Engine {
 
   async close(): Promise<void> {
     await this.sources.close();
+    await this.java.close();
     await this.cache.store.close();
   }
 
@@ -138,7 +142,7 @@ export class Engine {
     if (!evaluator) {
       evaluator = new Evaluator(
         this.model.library,
-        new DataHost(this.model, this.planOptions, this.catalogs, restrictions),
+        new DataHost(this.model, this.planOptions, this.catalogs, this.java, restrictions),
       );
       this.evaluators.set(restrictions ?? this, evaluator);
     }

@@ -8,6 +8,7 @@ import type { PlanOptions, PlanVariant } from "../plan/plan.js";
 import { planExpression, planScan, type ExpressionPlan } from "../plan/planner/plan-expression.js";
 import type { Restrictions } from "../plan/restrictions/restrictions.js";
 import { SpeculationFailed } from "../plan/statement.js";
+import type { JavaFunctions } from "../sources/java/java-functions.js";
 import { displayName } from "../xml/qname.js";
 import { isCandidates } from "../xquery/evaluate/candidates.js";
 import type { Host, Invoke, Substitution, Wrapper } from "../xquery/evaluate/host.js";
@@ -21,7 +22,7 @@ import { readXmlFile } from "./files/file-sources.js";
 import { itemsAt } from "./memory/cells.js";
 import { readRoutine } from "./calls/routine-calls.js";
 import { runPlan } from "./run-plan.js";
-import { callBound, callCatalog, callWebService } from "./calls/service-calls.js";
+import { callBound, callCatalog, callJava, callWebService } from "./calls/service-calls.js";
 import type { Session } from "./session.js";
 import { admitWrite, callWritingBody } from "./calls/writing-calls.js";
 
@@ -36,6 +37,7 @@ export class DataHost implements Host<Session> {
     private readonly model: Model,
     private readonly options: PlanOptions,
     private readonly catalogs: Catalogs,
+    private readonly java: JavaFunctions,
     /** Plans are compiled into the evaluator, so each kind of caller has a host and an evaluator of its own. */
     private readonly restrictions: Restrictions | undefined,
   ) {}
@@ -80,6 +82,8 @@ export class DataHost implements Host<Session> {
       return callWebService(this.model, callee, implementation.operation, args, run);
     if (implementation.kind === "bound")
       return callBound(this.model, callee, implementation.binding, args, run);
+    if (implementation.kind === "java")
+      return callJava(this.model, this.java, callee, implementation.method, args, run);
     if (implementation.kind === "table" && !hasSideEffects) return this.scan(implementation.table, run);
     if (implementation.kind === "subquery") return itemsOf(this.scanPlan(implementation.table), args, run);
     if (implementation.kind === "routine" && !hasSideEffects)

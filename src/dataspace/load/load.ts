@@ -94,7 +94,10 @@ export async function loadModel(
   if (loaded.isValid) reportUnboundSources(config, outlines);
   checkChoosing(loaded, outlines, folder.directory, reportConfig);
   const neighbours = indexNeighbours(folder, outlines);
-  const all = outlines.map((outline) => buildService(outline, configured.get(outline) ?? {}, neighbours));
+  const runsJava = config.java.classpath.length > 0;
+  const all = outlines.map((outline) =>
+    buildService(outline, { ...configured.get(outline), runsJava }, neighbours),
+  );
   const catalogServices = buildCatalogServices(folder, imports, all, neighbours);
   const fullLibrary = new FunctionLibrary([...all, ...catalogServices]);
   fullLibrary.reportDuplicates((diagnostic) => reportFor(diagnostic.file)(diagnostic));

@@ -62,6 +62,14 @@ export interface DataFunction {
   readonly properties: readonly UserProperty[];
 }
 
+/** A static method on `java.classpath`, which takes and returns simple values. */
+export interface JavaMethod {
+  readonly className: string;
+  readonly name: string;
+  /** Those of its parameters, where the pragma has them. */
+  readonly nativeTypes: readonly (string | undefined)[];
+}
+
 export type Implementation =
   | { readonly kind: "xquery" }
   /** Reads the table, or writes it as the function's `kind` says. */
@@ -73,6 +81,7 @@ export type Implementation =
   | { readonly kind: "webService"; readonly operation: WebServiceOperation }
   /** An export of a TypeScript or JavaScript module. */
   | { readonly kind: "bound"; readonly binding: Binding }
+  | { readonly kind: "java"; readonly method: JavaMethod }
   /** An SQL statement that other SQL can be put around. */
   | { readonly kind: "subquery"; readonly table: Table }
   /** Any other statement, or a stored procedure or function. */

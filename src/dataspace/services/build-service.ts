@@ -1,11 +1,12 @@
 import { locate } from "../../common/location.js";
 import type { FunctionDeclaration } from "../../xquery/syntax/ast.js";
-import { documentation, xqdoc } from "../files/pragma.js";
+import { child, documentation, xqdoc } from "../files/pragma.js";
 import type { ServiceContext } from "../files/service-file.js";
 import type { Locking, DataFunction, DataService, Implementation, Key } from "../model/data-service.js";
 import type { Table } from "../model/table.js";
 import type { Bindings } from "./bindings.js";
 import { implementFunction } from "./implement-function.js";
+import { javaMethodOf } from "./java-method.js";
 import { declaredKey } from "./keys.js";
 import { declaredLocking } from "./locking.js";
 import { isMandatory, navigationType, roleOf } from "./navigation.js";
@@ -22,13 +23,15 @@ export interface Configured {
   readonly locking?: Locking | undefined;
   readonly bindings?: Bindings | undefined;
   readonly sideEffects?: ReadonlySet<FunctionDeclaration> | undefined;
+  /** Whether there is a `java.classpath`. */
+  readonly runsJava?: boolean | undefined;
   /** For a built-in service: what implements its external functions. */
   readonly external?: Implementation | undefined;
 }
 
 export function buildService(
   outline: ServiceOutline,
-  { key: configuredKey, statements, bindings, locking, sideEffects, external }: Configured,
+  { key: configuredKey, statements, bindings, locking, sideEffects, runsJava, external }: Configured,
   neighbours: Neighbours,
 ): DataService {
   const { file, module, element, pragma } = outline;
@@ -64,7 +67,15 @@ export function buildService(
       declared.kind === "navigate" && !canNavigate(declaration, outline) ? "library" : declared.kind;
     const returns = dataType(declaration.returnType, scope);
     const binding = bindings?.get(declaration);
-    const given: Implementation | undefined = binding ? { kind: "bound", binding } : external;
+    const method = runsJava
+      ? javaMethodOf(
+          { name: declaration.name, parameters, returns },
+          declared.pragma,
+          child(pragma, "javaFunction"),
+        )
+      : undefined;
+    const java: Implementation | undefined = method && { kind: "java", method };
+    const given: Implementation | undefined = binding ? { kind: "bound", binding } : (java ?? external);
     functions.push({
       service,
       name: declaration.name,

@@ -122,6 +122,7 @@ export function touchedBy({ implementation, service }: DataFunction): Touched | 
     case "webService":
       return implementation.operation.source;
     case "bound":
+    case "java":
       return service.id;
     case "xquery":
     case "updateMap":

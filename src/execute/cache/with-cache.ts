@@ -23,7 +23,10 @@ export function withCache(
     };
   }
   const { kind } = callee.implementation;
-  const touched = callee.hasSideEffects && (kind === "webService" || kind === "bound") && touchedBy(callee);
+  const touched =
+    callee.hasSideEffects &&
+    (kind === "webService" || kind === "bound" || kind === "java") &&
+    touchedBy(callee);
   if (!touched) return undefined;
   return {
     async call(args, run) {

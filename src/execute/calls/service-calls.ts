@@ -3,9 +3,10 @@ import { catalogElements } from "../../catalog/catalog-elements.js";
 import type { Catalogs } from "../../catalog/catalogs.js";
 import { DataspaceError } from "../../common/errors.js";
 import type { Binding } from "../../dataspace/config/settings/bindings.js";
-import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { DataFunction, JavaMethod } from "../../dataspace/model/data-service.js";
 import type { Model } from "../../dataspace/model/model.js";
 import type { WebServiceOperation } from "../../dataspace/model/web-service-operation.js";
+import type { JavaFunctions } from "../../sources/java/java-functions.js";
 import { BoundFunction } from "../../sources/script/bound-function.js";
 import { WebService } from "../../sources/web-service/web-service.js";
 import { writeArguments } from "../../sources/web-service/write-request.js";
@@ -64,6 +65,18 @@ export function callBound(
     });
     return calls.batch.load(values);
   });
+}
+
+export function callJava(
+  model: Model,
+  java: JavaFunctions,
+  callee: DataFunction,
+  method: JavaMethod,
+  args: readonly Sequence[],
+  run: Run<Session>,
+): Promise<Sequence> {
+  if (callee.hasSideEffects) admitWrite(model, callee, run);
+  return dispatch(callee, argumentsKey(args), run, (signal) => java.call(callee, method, args, signal));
 }
 
 export function callCatalog(catalogs: Catalogs, callee: DataFunction, run: Run<Session>): Promise<Sequence> {

@@ -51,7 +51,7 @@ describe("an old dataspace", () => {
       {
         kind: "java",
         name: "ld:lib/Text.ds soundex",
-        detail: "was com.example.Text.toSoundex",
+        detail: "was com.example.Text.toSoundex; may run as it is from `java.classpath`",
         functions: 3,
       },
       { kind: "statement", name: "ld:port/Queries.ds names" },

@@ -27,6 +27,9 @@ final class Operations {
       case "setSavepoint": return request -> request.session().transaction.set(request.text("name"));
       case "rollBackTo": return request -> request.session().transaction.rollBackTo(request.text("name"));
       case "releaseSavepoint": return request -> request.session().transaction.release(request.text("name"));
+      case "describeMethods": return Methods::describe;
+      case "callMethod": return Methods::call;
+      case "interruptMethod": return Methods::interrupt;
       default: return request -> { throw new IllegalArgumentException("There is no operation " + name); };
     }
   }
