@@ -1,4 +1,4 @@
--- The Oracle schema LEND, for trying the example on H2 in Oracle mode. The database must be named lend.
+-- The Oracle schema LEND, for trying the example on H2 in Oracle mode.
 CREATE SCHEMA lend;
 
 CREATE TABLE lend.member (
