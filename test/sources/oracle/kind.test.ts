@@ -58,7 +58,9 @@ describe("a session", () => {
   });
 
   it("is refused before version 12", async () => {
-    await expect(ORACLE_PROFILE.setUp!(connectionTo(11).connection, settings)).rejects.toThrow(/11\.2.*12\.1/);
+    await expect(ORACLE_PROFILE.setUp!(connectionTo(11).connection, settings)).rejects.toThrow(
+      /11\.2.*12\.1/,
+    );
   });
 
   it.each(["readOnly", "snapshot"] as const)("cannot write in a %s transaction", async (name) => {

@@ -76,7 +76,12 @@ describeOnH2("Oracle", () => {
       [`game(where: { id: { in: [${many}] } }) { id }`, [1199, 1200], 2, /\) OR t1."ID" IN \(/],
       ["game(orderBy: [{ played: DESC }], limit: 2, offset: 1) { id }", [1199, 1198], 2, /OFFSET .* FETCH/],
       ["team { getGames(limit: 2) { id } }", [2, 4, 1, 3], 7, /ROW_NUMBER/],
-      ['gameAggregate(where: { getTeam: { name: { eq: "école" } } }) { count sum { fee } }', [600, "900"], 1, /SUM/],
+      [
+        'gameAggregate(where: { getTeam: { name: { eq: "école" } } }) { count sum { fee } }',
+        [600, "900"],
+        1,
+        /SUM/,
+      ],
       ['team(where: { story: { eq: "long" } }) { code }', ["a"], 3, /^(?!.*WHERE)/],
     ])("reads only what it needs (%#)", async (field, expected, rows, pattern) => {
       const { data, errors, statements } = await used.served.explain(`{ ${field} }`);
@@ -118,8 +123,11 @@ describeOnH2("Oracle", () => {
 
     test("refuses to write a character that the set lacks", () =>
       rolledBack(used.sources, async (transaction) => {
-        const insert = (NAME: string) => transaction.insert(team.table, [team.row({ CODE: "c", NAME })], [], QUIET);
-        await expect(transaction.attempt(() => insert("日"))).rejects.toMatchObject({ code: "BAD_USER_INPUT" });
+        const insert = (NAME: string) =>
+          transaction.insert(team.table, [team.row({ CODE: "c", NAME })], [], QUIET);
+        await expect(transaction.attempt(() => insert("日"))).rejects.toMatchObject({
+          code: "BAD_USER_INPUT",
+        });
         await insert("œ");
       }));
   });
