@@ -10,7 +10,7 @@ import { XS_NAMESPACE } from "../../xsd/schema.js";
 import type { Condition, Occasion, Value } from "../algebra/nodes.js";
 import { newRangeId } from "../algebra/ranges.js";
 import { booleanTerm, integer, literal } from "../algebra/terms.js";
-import { ifValue, scalar, sequence } from "../algebra/values.js";
+import { ifValue, scalar } from "../algebra/values.js";
 import { treeSize } from "../algebra/walk.js";
 import { restrictResult } from "../restrictions/restrict-result.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
@@ -18,7 +18,7 @@ import type { Analyser, AnalyserOptions } from "./analyser.js";
 import { analyseArithmetic, analyseCast, analyseUnary } from "./arithmetic.js";
 import { analyseBuiltin } from "./builtins.js";
 import { analyseSetOperation } from "./child-sets.js";
-import { withoutIdentity } from "./children.js";
+import { analyseSequence } from "./concatenation.js";
 import { analyseAttribute, analyseElement } from "./constructors.js";
 import { convert } from "./convert.js";
 import { analyseFlwor } from "./flwor.js";
@@ -141,7 +141,7 @@ export class ViewAnalyser implements Analyser {
       case "contextItem":
         return scope.focus ?? pieceFor(this, expr, scope);
       case "sequence":
-        return withoutIdentity(sequence(expr.items.map((item) => this.expression(item, scope))));
+        return analyseSequence(this, expr.items, scope);
       case "if":
         return this.conditional(expr.condition, expr.whenTrue, expr.whenFalse, scope);
       case "call":

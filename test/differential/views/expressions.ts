@@ -121,6 +121,25 @@ export function expressions(random: Random, views: readonly Readable[]) {
     };
   }
 
+  /** A predicate on the positions of the items. */
+  function positions(item: Scope): string {
+    const place = () =>
+      oneOf(
+        () => String(random.below(7)),
+        () => `fn:last() - ${random.below(4)}`,
+        () => random.pick(["2.5", "3e0", "-1", "fn:last()", "fn:last() idiv 2"]),
+      );
+    const bound = () => `fn:position() ${random.pick(COMPARISONS)} ${place()}`;
+    return oneOf(
+      place,
+      bound,
+      () => `${bound()} and ${bound()}`,
+      () => `${bound()} and (${condition(item, 0)})`,
+      () => `fn:position() = ${random.below(4)} to ${random.below(9)}`,
+      () => "fn:position() mod 2 eq 1",
+    );
+  }
+
   /** Some of the records, chosen by predicates, or two such parts in a row. */
   function narrowed(records: Records, scope: Scope): Records {
     if (random.chance(0.8)) return records;
@@ -135,6 +154,8 @@ export function expressions(random: Random, views: readonly Readable[]) {
         () => `${text}[fn:reverse(${condition({ ...item, values: scope.values }, 0)})]`,
         () => `${text}[${guard}][${number} ${random.pick(COMPARISONS)} ${literal("integer")}]`,
         () => `(${some()}, ${some()})`,
+        () => `(${random.chance(0.5) ? text : `${some()}, ${text}`})[${positions(item)}]`,
+        () => `fn:reverse(${text})`,
         () => `(if (${condition(scope, 0)}) then ${text} else ${random.chance(0.5) ? "()" : some()})`,
       ),
     };

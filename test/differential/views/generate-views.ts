@@ -119,7 +119,7 @@ function randomBody(
   function flwor(records: Records, outer: Scope, many: boolean, result: (scope: Scope) => string): string {
     const isRoot = outer.rows.length + outer.lists.length === 0;
     const row = { ...records, text: variable() };
-    const position = random.chance(0.06) ? variable() : undefined;
+    const position = random.chance(0.12) ? variable() : undefined;
     const clauses = [`for ${row.text}${position ? ` at ${position}` : ""} in ${records.text}`];
     let scope = extend(outer, { rows: [row], values: position ? [{ text: position, kind: "integer" }] : [] });
     const add = (clause: { text: string; scope: Scope }) => {

@@ -181,6 +181,19 @@ function firstRowsOn(server: Server) {
     expect(rowsFetched(result)).toBeLessThanOrEqual(40);
   });
 
+  test.each([
+    ["sum(v:farUnion()/fee), max(v:union()/id), count(v:union()/due)", "20000 14000 11840"],
+    ["sum((l:loan(), fo:old_loan())/fee)", "20000"],
+    ["count(distinct-values((l:loan(), fo:old_loan())/fee))", "5"],
+    ["count((l:loan()[id le 2], l:loan()[id le 3])/fee)", "3"],
+    ["let $v := <a><b/></a> return count(($v, $v, <a><b/></a>)/b)", "2"],
+    ["exists(v:farUnion()), empty(v:readersFirst()[fee eq 1]), exists(v:filtered())", "true false true"],
+  ])("%s", async (query, expected) => {
+    const result = await context.served.explainXQuery(PROLOG + query);
+    expect(result.xml).toBe(expected);
+    expect(rowsFetched(result), listed(result)).toBeLessThanOrEqual(60);
+  });
+
   test("a deep offset into a union skips its rows in the databases", async () => {
     expect(await ask("{ it: farUnion(offset: 7999, limit: 2) { id } }", 10)).toEqual([
       { id: 8000 },
