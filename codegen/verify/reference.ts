@@ -16,7 +16,6 @@ import type {
   Relation,
   Term,
 } from "../../src/plan/algebra/nodes.js";
-import { refersTo } from "../../src/plan/algebra/ranges.js";
 import { literal } from "../../src/plan/algebra/terms.js";
 import { mapChildren, type Node } from "../../src/plan/algebra/walk.js";
 import type { BindValue, Statement } from "../../src/plan/statement.js";
@@ -50,25 +49,27 @@ export class Reference {
   }
 
   answer(statement: Statement): SourceRow[] {
-    const tuples = this.cut(this.tuples(statement.relation, new Map(), statement.optional), statement);
+    const tuples = this.cut(this.tuples(statement.relation, new Map(), statement.outerJoins), statement);
     return tuples.map((tuple) => statement.outputs.map((term) => this.value(term, tuple)));
   }
 
-  private tuples({ from, where, order }: Relation, outer: Tuple, optional?: RangeId): Tuple[] {
-    const on = where.filter(
-      (condition) => optional !== undefined && refersTo(condition, new Set([optional])),
-    );
+  private tuples(
+    { from, where, order }: Relation,
+    outer: Tuple,
+    outerJoins?: Statement["outerJoins"],
+  ): Tuple[] {
     const meets =
       (conditions: readonly Condition[]) =>
       (tuple: Tuple): boolean =>
         conditions.every((condition) => compileCondition(this.closed(condition, tuple))([], this.runtime));
     const extend = (tuple: Tuple, range: Range): Tuple[] => {
-      const found = this.extended(tuple, range).filter(meets(range.id === optional ? on : []));
-      return found.length === 0 && range.id === optional ? [new Map(tuple).set(range.id, () => null)] : found;
+      const on = outerJoins?.get(range.id);
+      const found = this.extended(tuple, range).filter(meets(on ?? []));
+      return found.length === 0 && on ? [new Map(tuple).set(range.id, () => null)] : found;
     };
     return from
       .reduce((tuples, range) => tuples.flatMap((tuple) => extend(tuple, range)), [outer])
-      .filter(meets(where.filter((condition) => !on.includes(condition))))
+      .filter(meets(where))
       .sort((a, b) => {
         const signs = order.map(
           ({ term, descending }) =>

@@ -66,7 +66,8 @@ export function* relationProbes(subject: Subject): Iterable<Probe> {
     yield probe("batches", [id], where(inOrder, "eq", captain, value), perKey, keys);
 
   yield probe("joins", [id, otherId], join(all, team));
-  yield probe("outerJoins", [id, otherId], join(all, team), { optional: others.from[0]?.id ?? 0 });
+  const outerJoins = new Map(others.from.map((range) => [range.id, team.where]));
+  yield probe("outerJoins", [id, otherId], join(all, others), { outerJoins });
 
   const hasTeam: Condition = { kind: "exists", relation: team };
   yield probe("subqueries", [id], { ...all, where: [hasTeam] });

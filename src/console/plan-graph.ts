@@ -38,7 +38,7 @@ export function planGraph({ name, hasSideEffects }: DataFunction, trace: StepTra
 class PlanGraph {
   readonly steps: PlanStep[] = [];
   readonly placed = new Set<StatementRecord>();
-  private readonly folded = new Set<Statement>();
+  private readonly readAhead = new Set<Statement>();
 
   constructor(private readonly trace: StepTrace) {}
 
@@ -74,13 +74,13 @@ class PlanGraph {
     }
   }
 
-  private addQuery({ statement, fold }: QueryStep, previous: number): number {
-    const together = fold ? this.trace.tripsOf(fold.statement) : [];
-    if (fold && together.length > 0) this.folded.add(fold.child);
+  private addQuery({ statement, readAhead }: QueryStep, previous: number): number {
+    const together = readAhead ? this.trace.tripsOf(readAhead.statement) : [];
+    if (together.length > 0) for (const rider of readAhead?.riders ?? []) this.readAhead.add(rider.statement);
     const trips = [...together, ...this.trace.tripsOf(statement)];
     const tables = new Set<string>();
     forEachNode(statement.relation, (node) => node.kind === "table" && tables.add(node.table.name));
-    const idle = this.folded.has(statement)
+    const idle = this.readAhead.has(statement)
       ? "Read with its parent, in one statement"
       : "Not needed this time";
     return this.add({

@@ -2,7 +2,7 @@ import { DataspaceError } from "../common/errors.js";
 import type { DataFunction } from "../dataspace/model/data-service.js";
 import { functionReading } from "../dataspace/model/table-functions.js";
 import { forEachNode } from "../plan/algebra/walk.js";
-import { SpeculationFailed, type Statement } from "../plan/statement.js";
+import { rootsOf, SpeculationFailed, type Statement } from "../plan/statement.js";
 import { blame, failureCause, noteReport } from "../sources/failure-cause.js";
 import type { RequestObserver } from "./observer.js";
 
@@ -22,15 +22,25 @@ export function reportFailure(
   observer?.met?.(error);
 }
 
+/** After most failures of a joint statement its steps read for themselves, and the one that is to blame reports it. */
+export function reportFailedRead(
+  error: unknown,
+  statement: Statement,
+  observer: RequestObserver | undefined,
+): void {
+  const mayBeLast = error instanceof DataspaceError && ["SOURCE_UNAVAILABLE", "TIMEOUT"].includes(error.code);
+  if (mayBeLast || !statement.outerJoins) reportFailure(error, functionsIn(statement), observer);
+}
+
 function databaseOf({ implementation }: DataFunction): string | undefined {
   if (implementation.kind === "routine") return implementation.routine.source;
   return "table" in implementation && !implementation.table.file ? implementation.table.source : undefined;
 }
 
 /** The external functions whose tables or SQL the statement reads. */
-export function functionsIn({ relation, outputs }: Statement): DataFunction[] {
+function functionsIn(statement: Statement): DataFunction[] {
   const functions = new Set<DataFunction | undefined>();
-  for (const root of [relation, ...outputs])
+  for (const root of rootsOf(statement))
     forEachNode(root, (node) => node.kind === "table" && functions.add(functionReading(node.table)));
   return [...functions].filter((each) => each !== undefined);
 }

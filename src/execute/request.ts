@@ -78,7 +78,7 @@ export class EngineRequest {
    * speculative variant proves wrong for these values, a plan without that guess is run instead.
    */
   async run(plan: Plan, parameters: readonly ParameterValue[]): Promise<Row> {
-    const runtime = { parameters, run: this.evaluation, prefetched: new Map() };
+    const runtime = { parameters, run: this.evaluation };
     const { restrictions } = this.access;
     const attempt = (current: Plan): Promise<Row> =>
       runPlan(current.variant(true, restrictions), [], runtime).catch((error: unknown) => {

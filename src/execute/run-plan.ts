@@ -12,11 +12,13 @@ export async function runPlan(plan: PlanVariant, inputs: readonly Cell[], runtim
   let run = compiledPlans.get(plan);
   if (!run) compiledPlans.set(plan, (run = compileLevel(plan.level)));
   runtime.run.session.trace?.plans.add(plan);
-  const { seesHiddenValues } = plan;
+  const { seesHiddenValues = runtime.seesHiddenValues } = plan;
+  // A transaction may not survive the failure of a joint statement.
+  const readAhead = runtime.run.session.writer ? undefined : new Map();
   try {
-    const [rows] = await run([inputs], seesHiddenValues ? { ...runtime, seesHiddenValues } : runtime);
+    const [rows] = await run([inputs], { ...runtime, readAhead, seesHiddenValues });
     return project(rows?.[0] ?? [], plan.slots);
   } catch (error) {
-    throw seesHiddenValues ? withholdValues(error) : error;
+    throw plan.seesHiddenValues ? withholdValues(error) : error;
   }
 }

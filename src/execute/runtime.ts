@@ -12,11 +12,13 @@ export interface Runtime {
   readonly run: Run<Session>;
   /** Stands in for that of `run` inside a source, which has no run. */
   readonly patterns?: PatternClock;
-  /** Child rows that `readFolded` has read along with their parent, kept for the child level's query step. */
-  readonly prefetched?: Map<Statement, SourceRow[]>;
+  /** The rows that joint statements have read for query steps that are yet to run, by the step's own statement. */
+  readonly readAhead?: Map<Statement, readonly RowsByKey[]> | undefined;
   /** The plan computes with values that the caller may not see, so its errors must quote no value. */
-  readonly seesHiddenValues?: boolean;
+  readonly seesHiddenValues?: boolean | undefined;
 }
+
+export type RowsByKey = ReadonlyMap<unknown, SourceRow[]>;
 
 /** A compiled term, condition or value: it computes something from the cells of one row. */
 export type RowReader<T> = (row: Row, runtime: Runtime) => T;

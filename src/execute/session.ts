@@ -20,7 +20,7 @@ import type { RequestCache } from "./cache/request-cache.js";
 import type { RequestObserver } from "./observer.js";
 import { RowElements } from "./memory/row-elements.js";
 import type { RememberedCalls } from "./calls/shared-calls.js";
-import { functionsIn, reportFailure } from "./report-failure.js";
+import { reportFailedRead } from "./report-failure.js";
 import { createStatementLoader, type StatementLoader } from "./statement-loader.js";
 import type { StepTrace } from "./step-trace.js";
 
@@ -107,7 +107,7 @@ export class Session {
         transaction ?? source,
         statement,
         { ...this.readSettings(run.limits), patterns: run.state },
-        (error) => reportFailure(error, functionsIn(statement), this.observer),
+        (error) => reportFailedRead(error, statement, this.observer),
       );
       this.loaders.set(statement, loader);
     }

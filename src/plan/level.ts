@@ -9,7 +9,7 @@ import type {
   Piece,
   Value,
 } from "./algebra/nodes.js";
-import type { Statement } from "./statement.js";
+import type { Dependent, Statement } from "./statement.js";
 
 /**
  * The plan for one list of a result, such as the orders of each customer. It takes a few cells of a parent row (the
@@ -78,16 +78,29 @@ export interface QueryStep {
    * `10 / N` before `N <> 0`. After such a failure the request is planned again without guesses.
    */
   readonly outrunsGuards: boolean;
-  fold?: Fold | undefined;
+  readAhead?: ReadAhead | undefined;
 }
 
-/** One statement that reads a step's single row together with the rows of a child level. See `foldLookUps`. */
-export interface Fold {
-  /** Gives the child's outputs, then the step's own, then one that is missing if there is no child. */
+/** A joint statement, which reads a step's rows together with those of later steps. See `planReadAhead`. */
+export interface ReadAhead {
+  /** Its outputs start with those of the step's own statement. */
   readonly statement: Statement;
   readonly binds: readonly (Term | List)[];
-  /** The child level's own statement, whose rows this one supplies. */
-  readonly child: Statement;
+  /**
+   * For each of its selects that has outer joins, the outputs on which no two neighbouring rows of one key may agree.
+   * They do if a key that the dataspace declares is not unique.
+   */
+  readonly identities: readonly (readonly number[] | undefined)[];
+  readonly riders: readonly Rider[];
+}
+
+/** Where a joint statement has the rows of a later step. The keys are the values of that step's per-key binds. */
+export interface Rider extends Pick<Dependent, "parent" | "keys" | "when"> {
+  /** The step's own. */
+  readonly statement: Statement;
+  /** The number of a select of its own, or some outputs of its parent's, with one that is missing if there is no row. */
+  readonly place:
+    number | { readonly outputs: readonly number[]; readonly marker: number; readonly isList: boolean };
 }
 
 /**

@@ -8,7 +8,7 @@ import type { PlanContext } from "./planner/context.js";
 import { planSelection, type RootLevel } from "./planner/plan-selection.js";
 import { hiddenColumns } from "./restrictions/hidden-columns.js";
 import type { Restrictions } from "./restrictions/restrictions.js";
-import { foldLookUps } from "./rules/fold-look-up.js";
+import { planReadAhead } from "./rules/read-ahead.js";
 import type { Field, Measure, Selection } from "./selection.js";
 
 export type PlanOptions = Pick<PlanContext, "capabilitiesOf" | "pushdown">;
@@ -91,7 +91,7 @@ export class Plan {
       hiddenColumns: restrictions && hiddenColumns(this.model, restrictions),
     };
     const root = planSelection(context, analysers, this.selection);
-    if (this.options.pushdown) foldLookUps(root.level, (source) => this.options.capabilitiesOf(source));
+    if (this.options.pushdown) planReadAhead(root.level, (source) => this.options.capabilitiesOf(source));
     const seesHiddenValues = analysers.fields.seesHiddenValues || analysers.pages.seesHiddenValues;
     return { ...root, inMemory: [...context.inMemory], seesHiddenValues };
   }

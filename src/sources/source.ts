@@ -5,6 +5,15 @@ import type { SimpleType } from "../xsd/schema.js";
 /** A statement's outputs in order, as canonical XSD text. It may carry further cells after them. */
 export type SourceRow = (string | null)[];
 
+/** The rows of one select of a statement, and the same by the key or the parent's row that they are for. */
+export interface PartRows {
+  readonly rows: readonly SourceRow[];
+  readonly byParent: readonly SourceRow[][];
+}
+
+/** The rows of one key. If there are any, and the statement has dependents, `parts` is the whole reply that they came in. */
+export type KeyRows = SourceRow[] & { readonly parts?: readonly PartRows[] };
+
 /** One round trip, as explain shows it. */
 export interface StatementRecord {
   readonly source: string;
@@ -87,7 +96,7 @@ export interface Source {
     statement: Statement,
     keys: readonly (readonly BindValue[])[],
     context: ReadContext,
-  ): Promise<SourceRow[][]>;
+  ): Promise<KeyRows[]>;
   /** Runs a routine so that it cannot write. Only databases have this. */
   readRoutine?(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome>;
   close(): Promise<void>;

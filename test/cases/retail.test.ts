@@ -52,7 +52,7 @@ describe("the cost of a logical service", () => {
     const keys = await reference.query(
       'SELECT DISTINCT "CUSTOMER_ID" FROM orders."CUSTOMER_ORDER" WHERE "TOTAL" > 1400',
     );
-    expect(statements.map(({ rows }) => rows)).toEqual([keys.rows.length, 3, orders.length, lines.length]);
+    expect(statements.map(({ rows }) => rows)).toEqual([keys.rows.length, 3, orders.length + lines.length]);
   });
 
   test("one root field takes one statement", async () => {

@@ -164,17 +164,14 @@ describe("a call", () => {
           {
             source: "club",
             sql: expect.stringContaining('FROM "club"."MEMBER"'),
-            rows: 3,
+            rows: 6,
             ms: expect.any(Number),
           },
         ],
       ],
-      [
-        "FEE",
-        "MEMBER",
-        [{ source: "club", sql: expect.stringContaining('"FEE"'), rows: 3, ms: expect.any(Number) }],
-      ],
+      ["FEE", "MEMBER", []],
     ]);
+    expect(reads[1]!.detail).toBe("Read with its parent, in one statement");
     expect(steps).toContainEqual(
       expect.objectContaining({
         kind: "memory",

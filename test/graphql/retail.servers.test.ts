@@ -97,9 +97,9 @@ describeOnPostgres("retail as two sources on PostgreSQL", () => {
     );
   });
 
-  test("explain lists one statement for each level", async () => {
+  test("explain lists one statement for each source", async () => {
     const query = "{ customer { getOrders { getOrderLine { quantity } } } }";
     const { extensions } = await retail.post(query, {}, { "x-dataspace-explain": "true" });
-    expect(extensions!.explain.statements).toHaveLength(3);
+    expect(extensions!.explain.statements).toHaveLength(2);
   });
 });

@@ -78,6 +78,7 @@ class Flow {
 /** One connection through the proxy. */
 export class Link {
   readonly flows: Record<Direction, Flow>;
+  lastDirection: Direction | undefined;
 
   constructor(client: Socket, server: Socket) {
     this.flows = { toServer: new Flow(server), toClient: new Flow(client) };
@@ -110,6 +111,8 @@ export class FaultProxy {
   port = 0;
   /** How many connections clients have opened. */
   accepted = 0;
+  /** How often a server has answered a client that was the last to speak. */
+  roundTrips = 0;
   /** How many packets have met a freeze, a black hole, a delay or a cut. */
   hindered = 0;
   /** The connections of which at least one end is still open. */
@@ -194,6 +197,8 @@ export class FaultProxy {
 
   private pass(link: Link, direction: Direction, bytes: Buffer) {
     const flow = link.flows[direction];
+    if (direction === "toClient" && link.lastDirection === "toServer") this.roundTrips++;
+    link.lastDirection = direction;
     flow.onNextPacket?.();
     flow.onNextPacket = undefined;
     if (flow.state !== "open" || flow.delay > 0) this.hindered++;

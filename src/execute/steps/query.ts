@@ -8,7 +8,7 @@ import { compileList, compileTerm } from "../memory/compile.js";
 import type { Batch, RowReader, RunStep, Runtime } from "../runtime.js";
 import { allRows, extendRows, rowsGiven } from "./extend.js";
 import { compileFilterTest, keepRows } from "./filter.js";
-import { readFolded } from "./fold.js";
+import { compileHead, compileRider } from "./read-ahead.js";
 import { timed } from "./timed.js";
 
 /** Parents, and the rows that the source has given for each. */
@@ -23,12 +23,13 @@ interface Answered {
  * columns set. `filter` is the step that follows, if that is one: it is applied as the copies are made.
  */
 export function compileQuery(
-  { statement, binds, slots, fold, outrunsGuards }: QueryStep,
+  { statement, binds, slots, readAhead, outrunsGuards }: QueryStep,
   filter: (RowStep & { kind: "filter" }) | undefined,
 ): RunStep {
   const keep = filter && compileFilterTest(filter);
   const readKey = compileKey(binds);
-  const readFoldKey = fold && compileKey(fold.binds);
+  const lead = readAhead && compileHead(readAhead, compileKey(readAhead.binds));
+  const ride = compileRider(statement);
   const extended = (row: Row, cells: SourceRow): Row => {
     const copy = row.slice();
     for (let column = 0; column < slots.length; column++) copy[slots[column] ?? 0] = cells[column];
@@ -46,23 +47,27 @@ export function compileQuery(
     });
   };
   const join = filter ? timed(filter, combine, rowsGiven) : combine;
-  const read = (parents: readonly Row[], runtime: Runtime): Promise<SourceRow[][]> =>
-    runtime.run.session.read(
-      statement,
-      parents.map((row) => readKey(row, runtime)),
-      runtime.run,
-    );
-  const find = (parents: readonly Row[], runtime: Runtime): Promise<SourceRow[][]> =>
-    readFoldKey
-      ? readFolded(fold, readFoldKey([], runtime), runtime).then((found) => found ?? read(parents, runtime))
-      : read(parents, runtime);
+  const find = (parents: readonly Row[], runtime: Runtime): SourceRow[][] | Promise<SourceRow[][]> => {
+    const keys = (): BindValue[][] => parents.map((row) => readKey(row, runtime));
+    const read = (some: BindValue[][]): Promise<SourceRow[][]> =>
+      runtime.run.session.read(statement, some, runtime.run);
+    const known = runtime.readAhead?.get(statement);
+    if (known) {
+      // So that a large result is not held twice.
+      runtime.readAhead?.delete(statement);
+      return ride(keys(), known, read);
+    }
+    return lead && runtime.readAhead ? lead(parents, runtime, () => read(keys())) : read(keys());
+  };
   return (batch, runtime) => {
     const parents = allRows(batch);
     if (parents.length === 0) return batch;
-    const prefetched = runtime.prefetched?.get(statement);
-    if (prefetched) return join({ batch, found: [prefetched] }, runtime);
-    const reading = outrunsGuards ? aheadOfGuards(() => find(parents, runtime)) : find(parents, runtime);
-    return reading.then((found) => join({ batch, found }, runtime));
+    const reading = outrunsGuards
+      ? aheadOfGuards(() => Promise.resolve(find(parents, runtime)))
+      : find(parents, runtime);
+    return reading instanceof Promise
+      ? reading.then((found) => join({ batch, found }, runtime))
+      : join({ batch, found: reading }, runtime);
   };
 }
 

@@ -19,6 +19,7 @@ import { ViewAnalyser } from "../analysis/view-analyser.js";
 import { retry, type Guess } from "../guesses.js";
 import type { PlanOptions, PlanVariant } from "../plan.js";
 import type { Restrictions } from "../restrictions/restrictions.js";
+import { planReadAhead } from "../rules/read-ahead.js";
 import { LevelBuilder } from "./level-builder.js";
 
 /** A level whose inputs are the values of `variables`, and whose one result cell holds the expression's items. */
@@ -66,6 +67,7 @@ export function planExpression(
   );
   if (!value || !someNode(value, ({ kind }) => kind === "table")) return undefined;
   const slots = [level.slotOfValue(value)];
+  planReadAhead(level, (source) => options.capabilitiesOf(source));
   const retries = new Map<Guess, ExpressionPlan | undefined>();
   return {
     level,

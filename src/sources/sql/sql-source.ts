@@ -2,7 +2,7 @@ import { Lazy } from "../../common/lazy.js";
 import { zoneOf } from "../../dataspace/config/settings/conventions.js";
 import type { Table } from "../../dataspace/model/table.js";
 import { forEachNode } from "../../plan/algebra/walk.js";
-import { SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
+import { rootsOf, SpeculationFailed, type Capabilities, type Statement } from "../../plan/statement.js";
 import type {
   CallerSession,
   ReadContext,
@@ -19,8 +19,8 @@ import type { CatalogColumn, DialectKind } from "./print/dialect.js";
 import { distrusting } from "./print/inexact.js";
 import { guessingZones, refuseTimesInText } from "./print/local-time.js";
 import type { Key, Keys } from "./print/parameters.js";
-import type { PrintedStatement } from "./print/print-statement.js";
 import { StatementTexts } from "./print/statement-texts.js";
+import { readReply } from "./reply.js";
 import { callRoutine } from "./routines/call-routine.js";
 import { describeSubquery } from "./routines/describe-subquery.js";
 import { failureOf } from "./routines/failures.js";
@@ -150,7 +150,7 @@ export class SqlSource implements Source {
   ): Promise<Prepared> {
     const finder = await this.finder.get();
     const wanted = new Set<Table>();
-    for (const root of [statement.relation, ...statement.outputs]) {
+    for (const root of rootsOf(statement)) {
       forEachNode(root, (node) => node.kind === "table" && wanted.add(node.table));
     }
     const tables = new Map<Table, CatalogTable>();
@@ -227,8 +227,7 @@ export class SqlSource implements Source {
         : cause;
     }
     record?.({ source: this.options.source, sql, rows: rows.length, ms: performance.now() - started });
-    decode(rows, printed);
-    return keys.length === 1 ? [rows] : byKey(rows, keys.length);
+    return readReply(rows, keys.length, prepared.texts.statement, printed);
   }
 }
 
@@ -236,31 +235,4 @@ function hasLongList(key: Key): boolean {
   return key.some(
     (value) => typeof value === "object" && value !== null && value.length > MAX_VALUES_OF_SHARED_PLAN,
   );
-}
-
-function decode(rows: SourceRow[], { decoders }: PrintedStatement): void {
-  for (const decoder of decoders) {
-    const { index } = decoder;
-    for (const row of rows) {
-      const text = row[index];
-      if (typeof text === "string") row[index] = decoder.decode(text);
-    }
-  }
-}
-
-const NO_ROWS: readonly SourceRow[] = Object.freeze([]);
-
-/** Groups a batch's rows by their last cell, which is the number of the key that they are for, from 1. */
-function byKey(rows: readonly SourceRow[], count: number): SourceRow[][] {
-  const groups = new Array<readonly SourceRow[]>(count).fill(NO_ROWS) as SourceRow[][];
-  // The rows of a key mostly come together, and an array that is cut to size is smaller than one that has grown.
-  for (let start = 0, end = 0; start < rows.length; start = end) {
-    const number = rows[start]?.at(-1);
-    while (end < rows.length && rows[end]?.at(-1) === number) end++;
-    const index = Number(number) - 1;
-    const [earlier, run] = [groups[index], rows.slice(start, end)];
-    if (earlier === NO_ROWS) groups[index] = run;
-    else for (const row of run) earlier?.push(row);
-  }
-  return groups;
 }

@@ -74,6 +74,7 @@ export function capabilitiesOf({
   parameterLimits,
   maxDigits,
   sortsBy,
+  selectAsText,
   judge,
 }: DialectTraits): Capabilities {
   const isSafe = (type: SimpleType): boolean =>
@@ -175,5 +176,7 @@ export function capabilitiesOf({
     refusesLimits: declines.includes("paging"),
     refusesLimitsPerKey: declines.includes("lateralJoins") && declines.includes("windows"),
     outerJoin: !declines.includes("outerJoins"),
+    dependents:
+      selectAsText && !declines.some((name) => /^(lateralJoins|windows|batches|paging)$/.test(name)),
   };
 }

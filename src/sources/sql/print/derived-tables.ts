@@ -2,6 +2,7 @@ import { required } from "../../../common/errors.js";
 import type { GroupsRange, RangeId, SliceRange, Term } from "../../../plan/algebra/nodes.js";
 import { boundBy } from "../../../plan/algebra/ranges.js";
 import { someNode } from "../../../plan/algebra/walk.js";
+import { rootsOf } from "../../../plan/statement.js";
 import { aggregateOf, COUNT } from "./aggregates.js";
 import { asBound } from "./bound-term.js";
 import { boundId, textIn } from "./bound.js";
@@ -133,7 +134,7 @@ export function sliceEntry(range: SliceRange, block: Block, keyed: boolean): Ent
 }
 
 function asksForPosition({ id }: GroupsRange, { statement }: Printer): boolean {
-  return [statement.relation, ...statement.outputs].some((root) =>
+  return rootsOf(statement).some((root) =>
     someNode(
       root,
       (node) => node.kind === "groupAggregate" && node.range === id && node.function === "position",

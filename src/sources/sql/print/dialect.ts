@@ -35,6 +35,11 @@ export interface DialectTraits {
   /** The most keys in one round trip, and the most characters that they may have together. */
   readonly maxKeys: number;
   readonly maxKeyCharacters: number;
+  /**
+   * Given where a statement can have dependents. It is `select` in one SQL type for all values, which compares by code
+   * point. The database must run a `WITH` query once however often it is named, and give its rows in their order.
+   */
+  readonly selectAsText?: (scalar: Scalar) => string;
 }
 
 export interface Regexes extends RegexFlavour {

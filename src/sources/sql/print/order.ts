@@ -26,7 +26,9 @@ function sortKeys(term: Term, scalar: Scalar, isLast: boolean, scope: Scope): st
 export function orderBy(order: readonly OrderKey[], scope: Scope): string {
   const { printer } = scope;
   const isRead = (term: Term): boolean =>
-    printer.statement.outputs.some((output) => someNode(output, (node) => sameNode(node, term)));
+    [printer.statement, ...(printer.statement.dependents ?? [])].some(({ outputs }) =>
+      outputs.some((output) => someNode(output, (node) => sameNode(node, term))),
+    );
   const lastNeeded = order.findLastIndex(({ isOptional }) => !isOptional);
   const varying = order.filter(({ term }, index) => !asBound(term) && (index <= lastNeeded || isRead(term)));
   const keys = varying.flatMap(({ term, descending }, index) => {

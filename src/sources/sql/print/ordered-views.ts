@@ -4,6 +4,7 @@ import { mayFail } from "../../../plan/algebra/failure.js";
 import type { Condition, TableRange } from "../../../plan/algebra/nodes.js";
 import { refersOnlyTo, refersTo } from "../../../plan/algebra/ranges.js";
 import { someNode } from "../../../plan/algebra/walk.js";
+import { rootsOf } from "../../../plan/statement.js";
 import { SelectList, type Entry } from "./derived-tables.js";
 import { usesKeys } from "./key-strategy.js";
 import { join, TRUE } from "./scalar.js";
@@ -13,7 +14,7 @@ import { withRowNumbers, ROW_NUMBER } from "./subqueries.js";
 /** Whether the range is a view with an ORDER BY of its own, and the statement goes by that order. */
 export function isReadInOwnOrder(range: TableRange, { printer: { statement } }: Scope): boolean {
   if (!range.table.hasOwnOrder || range.table.statement) return false;
-  return [statement.relation, ...statement.outputs].some((root) =>
+  return rootsOf(statement).some((root) =>
     someNode(root, (node) => node.kind === "column" && node.range === range.id && node.column === ORDINAL),
   );
 }

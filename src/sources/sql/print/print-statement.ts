@@ -1,8 +1,9 @@
-import { DataspaceError } from "../../../common/errors.js";
+import { DataspaceError, required } from "../../../common/errors.js";
 import type { Table } from "../../../dataspace/model/table.js";
-import type { Relation, Term } from "../../../plan/algebra/nodes.js";
-import { newRangeId } from "../../../plan/algebra/ranges.js";
-import type { Statement } from "../../../plan/statement.js";
+import type { Term } from "../../../plan/algebra/nodes.js";
+import { sliced } from "../../../plan/algebra/relations.js";
+import { integer } from "../../../plan/algebra/terms.js";
+import type { Select, Statement } from "../../../plan/statement.js";
 import { typeName } from "../../../xsd/builtin-types.js";
 import { quote } from "../../../xsd/values/text.js";
 import type { CatalogTable } from "../table-finder.js";
@@ -10,6 +11,7 @@ import { decoderOf } from "../values/decoders.js";
 import { asBound } from "./bound-term.js";
 import { textParameter } from "./bound.js";
 import { printCondition } from "./conditions.js";
+import { parentRows, printTogether, type OpenSelect } from "./dependents.js";
 import { pagingOf } from "./derived-tables.js";
 import type { Dialect } from "./dialect.js";
 import { indexedKeyOf } from "./index-order.js";
@@ -38,8 +40,8 @@ export interface OutputDecoder {
 }
 
 export interface PrintedStatement extends BoundSql {
-  /** For the outputs whose text is not canonical as it comes. */
-  readonly decoders: readonly OutputDecoder[];
+  /** For each select, those of the outputs whose text is not canonical as it comes. */
+  readonly decoders: readonly (readonly OutputDecoder[])[];
   /** An arithmetic error from the database is a failed speculation. */
   readonly guesses: boolean;
   readonly usesWindow: boolean;
@@ -64,12 +66,6 @@ export function printOutput(term: Term, scope: Scope): { sql: string; decode?: O
     );
   };
   return { sql, decode };
-}
-
-/** The offset and limit as a slice's, which in a batch hold for each key. */
-function asSlice({ relation, offset, limit }: Statement): Relation {
-  if (!offset && !limit) return relation;
-  return { ...relation, from: [{ kind: "slice", id: newRangeId(), relation, offset, limit }], where: [] };
 }
 
 export function createPrinter(
@@ -102,25 +98,59 @@ export function printStatement(
   tables: ReadonlyMap<Table, CatalogTable>,
   { batch, general, ...sizes }: Variant,
 ): PrintedStatement {
-  const printer = createPrinter(statement, dialect, tables, general, sizes);
-  const isSliced = batch || indexedKeyOf(statement, printer) !== undefined;
-  const relation = isSliced ? asSlice(statement) : statement.relation;
-  const block = printRelation(relation, { printer, ranges: new Map(), key: undefined }, batch);
-  const { scope } = block;
-  const outputs = statement.outputs.map((term) => printOutput(term, scope));
-  const columns = [...outputs.map(({ sql }) => sql), ...(scope.key ? [scope.key("n")] : [])];
-  const order = orderBy(relation.order, scope);
-  const paging = isSliced ? undefined : pagingOf(statement, scope);
-  const listed =
-    paging && dialect.pagesByName
-      ? columns.map((sql, index) => dialect.columnAlias(sql, `c${index + 1}`))
-      : columns;
-  const select = clauses(`SELECT ${listed.join(", ") || "1"}`, block.clauses());
-  const sql = paging ? dialect.paged(select, order, paging) : clauses(select, order);
+  const { dependents = [] } = statement;
+  const selecting =
+    dependents.length > 0 ? { ...dialect, select: required(dialect.selectAsText, "text") } : dialect;
+  const printer = createPrinter(statement, selecting, tables, general, sizes);
+  const top: Scope = { printer, ranges: new Map(), key: undefined };
+  const head = printSelect(statement, top, batch);
+  const selects = [head];
+  for (const dependent of dependents) {
+    const parent = parentRows(dependent, required(selects[dependent.parent], "parent"));
+    // A subquery that runs for the one key can pass it on, as into a view with groups, where a join could not.
+    const offset = dependent.offset ?? (parent.hasOneKey && !dependent.limit ? integer(0) : undefined);
+    selects.push(printSelect({ ...dependent, offset }, { ...top, parent }, true));
+  }
+  const sql =
+    dependents.length > 0
+      ? printTogether(selects, printer)
+      : head.sql([...head.columns, ...(head.keyNumber ? [head.keyNumber] : [])]);
   return {
     ...printer.parameters.finish(sql),
-    decoders: outputs.flatMap(({ decode }, index) => (decode ? [{ index, decode }] : [])),
+    decoders: selects.map(({ decoders }) => decoders),
     guesses: printer.guesses,
     usesWindow: printer.usesWindow,
+  };
+}
+
+function printSelect(
+  select: Select,
+  outer: Scope,
+  batch: boolean,
+): OpenSelect & { decoders: OutputDecoder[] } {
+  const { dialect } = outer.printer;
+  // In a batch the offset and limit hold for each key, as those of a slice do.
+  const isSliced = batch || indexedKeyOf(select, outer.printer) !== undefined;
+  const relation = isSliced ? sliced(select.relation, select.offset, select.limit) : select.relation;
+  const block = printRelation(relation, outer, batch);
+  const { scope } = block;
+  const outputs = select.outputs.map((term) => printOutput(term, scope));
+  const keyNumber = scope.key?.("n");
+  const order = orderBy(relation.order, scope);
+  const paging = isSliced ? undefined : pagingOf(select, scope);
+  return {
+    scope,
+    keyNumber,
+    columns: outputs.map(({ sql }) => sql),
+    outputCount: outputs.length,
+    decoders: outputs.flatMap(({ decode }, index) => (decode ? [{ index, decode }] : [])),
+    sql(columns) {
+      const listed =
+        paging && dialect.pagesByName
+          ? columns.map((sql, index) => dialect.columnAlias(sql, `c${index + 1}`))
+          : columns;
+      const text = clauses(`SELECT ${listed.join(", ") || "1"}`, block.clauses());
+      return paging ? dialect.paged(text, order, paging) : clauses(text, order);
+    },
   };
 }

@@ -1,11 +1,11 @@
 import { required } from "../../../common/errors.js";
 import { ORDINAL } from "../../../dataspace/model/ordinal.js";
 import type { Range, Relation, TableRange } from "../../../plan/algebra/nodes.js";
-import { boundBy, freeRanges, refersTo } from "../../../plan/algebra/ranges.js";
+import { boundBy, refersTo } from "../../../plan/algebra/ranges.js";
 import { conjuncts } from "../../../plan/algebra/terms.js";
 import { columnValue } from "./conversions.js";
 import { groupsEntry, sliceEntry, type Entry } from "./derived-tables.js";
-import { runsPerKey, usesKeys } from "./key-strategy.js";
+import { outerRanges, runsPerKey, usesKeys } from "./key-strategy.js";
 import { isReadInOwnOrder, orderedViewEntry } from "./ordered-views.js";
 import { join, maybe, TRUE, type Test } from "./scalar.js";
 import type { Block, RangeAccess, Scope } from "./scope.js";
@@ -38,7 +38,7 @@ function enter(range: Range, where: Relation["where"], scope: Scope): Entry {
     throw new Error(`Internal error: a ${range.kind} range reached a source.`);
   const needsKeys = usesKeys(range, scope);
   const lateral =
-    freeRanges(range).size > 0 || (needsKeys && range.kind === "slice" && runsPerKey(range, scope));
+    outerRanges(range, scope).length > 0 || (needsKeys && range.kind === "slice" && runsPerKey(range, scope));
   const keyed = needsKeys && !lateral;
   const block = printRelation(range.relation, scope, keyed);
   const entry = range.kind === "slice" ? sliceEntry(range, block, keyed) : groupsEntry(range, block, keyed);
@@ -68,12 +68,16 @@ class KeyTable {
   }
 }
 
+function withKey(scope: Scope, key: (column: string) => string): Scope {
+  return { ...scope, key, ranges: new Map([...scope.ranges, ...(scope.parent?.ranges(key) ?? [])]) };
+}
+
 /** With `ownsKeys` the block joins the batch's keys itself, rather than see the key of the scope around it. */
 export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys: boolean): Block {
   const { printer } = outer;
   const { dialect } = printer;
   const keyTable = ownsKeys ? new KeyTable(printer.alias("k")) : undefined;
-  let scope: Scope = keyTable ? { ...outer, key: keyTable.column } : outer;
+  let scope = keyTable ? withKey(outer, keyTable.column) : outer;
   const filters: Test[] = [];
 
   const joins = from.map((range, index) => {
@@ -83,12 +87,13 @@ export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys:
     const { keyNumber } = entry;
     const lendsNumber = keyNumber !== undefined && keyTable?.borrow(keyNumber) === true;
     const on = keyNumber && !lendsNumber ? [maybe(`${keyNumber} = ${required(scope.key, "key")("n")}`)] : [];
-    const isOptional = range.id === printer.statement.optional;
+    const outerOn = printer.statement.outerJoins?.get(range.id);
+    for (const condition of outerOn ?? []) on.push(printer.condition(condition, scope));
     return {
       entry,
       on,
       lendsNumber,
-      isOptional,
+      isOptional: outerOn !== undefined,
       own: boundBy([range]),
       before: boundBy(from.slice(0, index)),
     };
@@ -96,16 +101,16 @@ export function printRelation({ from, where }: Relation, outer: Scope, ownsKeys:
 
   for (const condition of where.flatMap(conjuncts)) {
     const last = joins.findLast(({ own }) => refersTo(condition, own));
-    const isJoin =
-      last &&
-      (last.isOptional || refersTo(condition, last.before) || (keyTable && usesKeys(condition, scope)));
+    const isJoin = last && (refersTo(condition, last.before) || (keyTable && usesKeys(condition, scope)));
     (isJoin ? last.on : filters).push(printer.condition(condition, scope));
   }
 
   return {
     scope,
     clauses(more = []) {
-      const items = keyTable?.used ? [printer.parameters.keyTable(keyTable.alias)] : [];
+      const keysAs = (alias: string): string =>
+        outer.parent?.table(alias) ?? printer.parameters.keyTable(alias);
+      const items = keyTable?.used ? [keysAs(keyTable.alias)] : [];
       const rest: Test[] = [];
       for (const { entry, on, lendsNumber, isOptional } of joins) {
         const tests =

@@ -20,6 +20,17 @@ export interface Scope {
   readonly ranges: ReadonlyMap<RangeId, RangeAccess>;
   /** A column of the current key, `n` being its number. Absent when the statement runs for one key. */
   readonly key: ((column: string) => string) | undefined;
+  /** In a dependent, the keys are rows of its parent. */
+  readonly parent?: ParentRows | undefined;
+}
+
+export interface ParentRows {
+  readonly hasOneKey: boolean;
+  /** The ranges that a key has a row of. */
+  readonly ids: ReadonlySet<RangeId>;
+  /** Those ranges, given the columns of a table of keys. */
+  ranges(key: (column: string) => string): (readonly [RangeId, RangeAccess])[];
+  table(alias: string): string;
 }
 
 /** A printed relation: what its ranges offer, and the clauses that read them. */

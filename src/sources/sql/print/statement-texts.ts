@@ -30,7 +30,7 @@ export class StatementTexts {
   private readonly writtenCounts: readonly Bound[];
 
   constructor(
-    private readonly statement: Statement,
+    readonly statement: Statement,
     private readonly dialect: Dialect,
     private readonly tables: ReadonlyMap<Table, CatalogTable>,
   ) {

@@ -3,7 +3,7 @@ import { ORDINAL } from "../../../dataspace/model/ordinal.js";
 import { stabilityOf } from "../../../dataspace/services/routines/stability.js";
 import type { TableRange } from "../../../plan/algebra/nodes.js";
 import { forEachNode } from "../../../plan/algebra/walk.js";
-import type { Statement } from "../../../plan/statement.js";
+import { rootsOf, type Statement } from "../../../plan/statement.js";
 import { argumentCodec, encodeArgument, fillMarkers, statementText } from "../routines/arguments.js";
 import { keptValue } from "../values/kept-value.js";
 import { asBound } from "./bound-term.js";
@@ -35,7 +35,7 @@ function isCopied(
 /** Whether a batch holds a copy of a subquery for each key, so that its text depends on how many there are. */
 export function copiesSubqueries(statement: Statement, dialect: Pick<Dialect, "declines">): boolean {
   let copies = false;
-  for (const root of [statement.relation, ...statement.outputs])
+  for (const root of rootsOf(statement))
     forEachNode(root, (node) => (copies ||= node.kind === "table" && isCopied(node, statement, dialect)));
   return copies;
 }

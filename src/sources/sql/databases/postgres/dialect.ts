@@ -15,6 +15,8 @@ const TRAITS: DialectTraits = {
   maxDigits: undefined,
   maxKeys: Infinity,
   maxKeyCharacters: 100_000_000,
+  // A boolean's cast spells it out.
+  selectAsText: ({ sql, form }) => `(${sql})${form === "boolean" ? "::integer" : ""}::text COLLATE "C"`,
 };
 
 const SERVER = `
