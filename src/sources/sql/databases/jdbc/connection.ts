@@ -3,8 +3,8 @@ import type { JavaError } from "../../../java/java-error.js";
 import type { EventListener, JavaProcess } from "../../../java/java-process.js";
 import { rowCollector, type Query, type TextRow } from "../../connections/driver.js";
 import { JDBC_COMMANDS, operationFor } from "./commands.js";
+import type { DriverTraits } from "./driver-traits.js";
 import { listingRequest } from "./metadata.js";
-import type { JdbcProfile } from "./profile.js";
 import { resultColumn, type JdbcColumn } from "./result-columns.js";
 
 /** What the server says that it is. */
@@ -41,14 +41,14 @@ export class JdbcConnection {
 
   constructor(
     private readonly java: JavaProcess,
-    private readonly profile: JdbcProfile,
+    private readonly traits: DriverTraits,
     private readonly onLost: (cause: JavaError) => void,
   ) {
     java.onEnd.add(onLost);
   }
 
   async open(login: object): Promise<void> {
-    this.product = await this.request("connect", { ...login, errorGetters: this.profile.errorGetters });
+    this.product = await this.request("connect", { ...login, errorGetters: this.traits.errorGetters });
   }
 
   /** Runs an operation on the connection's own thread, after those that were asked for before. */
@@ -68,7 +68,7 @@ export class JdbcConnection {
   /** A statement that selects nothing gives one row, with how many it changed, unless the query has `onResult`. */
   async run(query: Query): Promise<TextRow[]> {
     const { sql, values, isCommand, onResult } = query;
-    const { snapshotLevels = [SERIALIZABLE], streamsOnlyInTransaction } = this.profile;
+    const { snapshotLevels = [SERIALIZABLE], streamsOnlyInTransaction } = this.traits;
     const operation = (isCommand || sql === JDBC_COMMANDS.ping) && operationFor(sql, snapshotLevels);
     if (operation) return this.request(...operation).then(() => []);
     const special = specialOperationFor(query);
@@ -86,7 +86,7 @@ export class JdbcConnection {
     args: object,
     { maxRows = Infinity, onResult }: Pick<Query, "maxRows" | "onResult">,
   ): Promise<{ rows: TextRow[]; results: number; outcome: Outcome }> {
-    const { hasServerText, columnOf } = this.profile;
+    const { hasServerText, columnOf } = this.traits;
     return new Promise((resolve, reject) => {
       const rows: TextRow[] = [];
       const add = rowCollector(rows, maxRows, reject);
