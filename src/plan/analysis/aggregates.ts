@@ -1,12 +1,12 @@
 import { XS } from "../../xsd/builtin-types.js";
-import { and, present } from "../algebra/conditions.js";
+import { and, present, TRUE } from "../algebra/conditions.js";
 import { mayFail } from "../algebra/failure.js";
 import { sameNode } from "../algebra/fingerprint.js";
 import type { Condition, Relation, Term, Value } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { filtered, grouped, UNIT, unordered } from "../algebra/relations.js";
 import { caseOf, cast, coalesce, conjuncts, integer, isText, literal } from "../algebra/terms.js";
-import { each, firstOf, isStatic, iterate, scalar } from "../algebra/values.js";
+import { each, firstOf, isEmpty, isStatic, iterate, mapLeaves, scalar, when } from "../algebra/values.js";
 import { isUnstable } from "../algebra/walk.js";
 import { beforeGrouping } from "../rules/filter-into-groups.js";
 import { asNumber, calculate } from "./arithmetic.js";
@@ -21,7 +21,7 @@ function aggregatedIn(value: Value): TermOver | undefined {
   const atomics = atomize(value);
   if (!atomics) return undefined;
   if (atomics.kind === "scalar") return { relation: UNIT, term: atomics.term };
-  const { relation, item } = iterate(atomics);
+  const { relation, item } = iterate(withoutChoice(atomics) ?? atomics);
   const term = termOf(item);
   if (!term) return undefined;
   // Aggregates skip missing values anyway. Without that test, `aggregateOverGroups` can recognise a group's members.
@@ -32,6 +32,18 @@ function aggregatedIn(value: Value): TermOver | undefined {
     (part, index) => index < lastRisk || !needless.some((other) => sameNode(part, other)),
   );
   return { relation: { ...relation, where }, term };
+}
+
+/**
+ * A loop whose body chooses between single values, as one over a union does, with one term for its body. Looping over
+ * the choice itself would make another union. Undefined for any other value.
+ */
+function withoutChoice(atomics: Value): Value | undefined {
+  if (atomics.kind !== "each") return undefined;
+  const { relation, body } = atomics;
+  const term = body.kind === "if" && !isEmpty(body.otherwise) ? termOf(body) : undefined;
+  const inner = term ? scalar(term) : withoutChoice(body);
+  return inner && each(relation, inner);
 }
 
 function countOf(relation: Relation, argument: Term | undefined): Term {
@@ -54,7 +66,10 @@ function aggregateOf(kind: "sum" | "min" | "max", relation: Relation, argument: 
 
 export function count(value: Value): Value | undefined {
   if (!isStatic(value)) return undefined;
-  const { relation } = iterate(value);
+  const ones = mapLeaves(value, (leaf) =>
+    when(leaf.kind === "scalar" ? present(leaf.term) : TRUE, scalar(integer(1))),
+  );
+  const { relation } = iterate(withoutChoice(ones) ?? value);
   return scalar(countOfKeys(relation) ?? countOf(relation, undefined));
 }
 

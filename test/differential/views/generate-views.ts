@@ -127,6 +127,8 @@ function randomBody(
       scope = clause.scope;
     };
 
+    if (position && random.chance(0.5))
+      clauses.push(`where ${position} gt ${random.below(3)} and ${position} le ${random.below(12)}`);
     if (isRoot && random.chance(0.3)) {
       const [joined, text] = [related(scope), variable()];
       add({ text: `for ${text} in ${joined.text}`, scope: extend(scope, { rows: [{ ...joined, text }] }) });

@@ -165,13 +165,12 @@ function firstRowsOn(server: Server) {
     test("in groups, in the order of their first records", async () => {
       const result = await context.served.explainXQuery(`${PROLOG}
         for $v in v:${name}() group $v as $all by $v/extra as $extra
-        return ($extra, count($all), sum($all/fee), count($all/due), count(distinct-values($all/extra)))`);
-      const expected = await context.database.run(`SELECT extra, COUNT(*), SUM(fee), COUNT(due), 1
+        return ($extra, count($all), sum($all/fee), count($all/due), sum($all/due), count(distinct-values($all/extra)))`);
+      const expected = await context.database.run(`SELECT extra, COUNT(*), SUM(fee), COUNT(due), SUM(due), 1
         FROM (${VIEWS[name][1]}) v GROUP BY extra ORDER BY MIN(o1 * 100000 + o2)`);
       expect(result.xml).toBe(flat(expected).join(" "));
       // There the branches take turns, so neither source knows which group comes first.
-      if (!/^(nestedUnion|union|farUnion)$/.test(name))
-        expect(rowsFetched(result), listed(result)).toBeLessThanOrEqual(most);
+      if (name !== "nestedUnion") expect(rowsFetched(result), listed(result)).toBeLessThanOrEqual(most);
     });
   });
 
