@@ -1,4 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { Prefixes } from "../../codegen/import/prefixes.js";
+import { routineFiles } from "../../codegen/import/routines/routine-files.js";
 import type { Query } from "../../src/sources/sql/connections/driver.js";
 import { jdbcIntrospection } from "../../src/sources/sql/databases/jdbc/introspection.js";
 import { typeOf } from "../../src/sources/sql/databases/jdbc/listed-types.js";
@@ -7,6 +9,7 @@ import { refusalOf } from "../../src/sources/sql/databases/jdbc/refusals.js";
 import { jdbcRoutines } from "../../src/sources/sql/databases/jdbc/routines.js";
 import { storageOf } from "../../src/sources/sql/databases/jdbc/storage.js";
 import type { JdbcVendor } from "../../src/sources/sql/databases/jdbc/vendor.js";
+import { ORACLE_VENDOR } from "../../src/sources/sql/databases/oracle/vendor.js";
 import type { Dialect } from "../../src/sources/sql/print/dialect.js";
 
 // No test server answers as Oracle's and Microsoft's drivers do, so their listings are written out here.
@@ -56,7 +59,7 @@ describe("routines that are listed as Oracle's are", () => {
   const pay = { PROCEDURE_CAT: "BILLING", PROCEDURE_NAME: "PAY" };
   const due = { PROCEDURE_CAT: "BILLING", PROCEDURE_NAME: "DUE" };
   const alone = { PROCEDURE_NAME: "PAY" };
-  const vendor = { ...VENDOR, hasPackages: true, synonyms: "synonyms" };
+  const vendor = { ...ORACLE_VENDOR, synonyms: "synonyms" };
   const query = catalog({
     database: [{ PRODUCT: "Oracle" }],
     "procedures APP": [alone, due, pay, pay, pay],
@@ -64,6 +67,7 @@ describe("routines that are listed as Oracle's are", () => {
       parameter(alone, undefined, 1, 1111),
       parameter(due, undefined, 5, 1111, "REF CURSOR"),
       parameter({ ...pay, OVERLOAD: 1 }, "P_ID", 1, 3, "NUMBER"),
+      parameter({ ...pay, OVERLOAD: 1 }, "P_DUE", 4, 91, "DATE"),
       parameter({ ...pay, OVERLOAD: 2 }, "P_CODE", 2, 12, "VARCHAR2"),
       parameter({ ...pay, OVERLOAD: 2 }, "P_ROWS", 4, -10, "REF CURSOR"),
     ],
@@ -74,7 +78,7 @@ describe("routines that are listed as Oracle's are", () => {
     expect(await callsOf(vendor, query, "APP")).toEqual([
       'PAY: {call "APP"."PAY"()}',
       'BILLING.DUE: {? = call "APP"."BILLING"."DUE"()} >2012',
-      'BILLING.PAY: {call "APP"."BILLING"."PAY"(?)} 3>',
+      'BILLING.PAY: {call "APP"."BILLING"."PAY"(?, ?)} 3> >93',
       'BILLING.PAY: {call "APP"."BILLING"."PAY"(?, ?)} 12>12 >2012',
       'BILLING.PAY: {call "APP"."BILLING"."PAY"()}',
     ]);
@@ -86,13 +90,23 @@ describe("routines that are listed as Oracle's are", () => {
     );
   });
 
+  test("are imported under their package", async () => {
+    const [, routine] = await jdbcIntrospection(vendor).routines(query, "APP");
+    const files = { service: "db/DUE.ds", schema: "db/DUE.xsd" };
+    const service = { rowSets: [], source: "db", providerId: "Oracle", schema: "APP", isPublic: true, files };
+    const [written] = routineFiles({ ...service, routine: routine! }, new Prefixes([], new Map()));
+    expect(written?.text).toMatch(
+      /nativeName="DUE"\s+nativeLevel2Container="APP"\s+nativeLevel3Container="BILLING"/,
+    );
+  });
+
   test("are imported with a signature for each overload", async () => {
     const found = await jdbcIntrospection(vendor).routines(query, "APP");
     expect(
       found.filter((each) => each.package).map((each) => [each.name, each.signature, each.hidesRowSets]),
     ).toEqual([
       ["BILLING.DUE", "return REF CURSOR", true],
-      ["BILLING.PAY", "in NUMBER", false],
+      ["BILLING.PAY", "in NUMBER, out DATE", false],
       ["BILLING.PAY", "inout VARCHAR2, out REF CURSOR", true],
       ["BILLING.PAY", "", false],
     ]);

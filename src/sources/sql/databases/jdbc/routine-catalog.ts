@@ -2,7 +2,7 @@ import type { RunSql } from "../../introspection/found-table.js";
 import { typeOf } from "./listed-types.js";
 import { groupedBy, list } from "./metadata.js";
 import { Synonyms } from "./synonyms.js";
-import { TYPES, type JdbcType } from "./types.js";
+import { formOfType, TYPES, type JdbcType } from "./types.js";
 import type { JdbcVendor } from "./vendor.js";
 
 export interface ListedParameter {
@@ -77,6 +77,13 @@ async function routinesOf(
   }));
 }
 
+/** A driver wants its own code back, unless that is vague or loses something, as a date does of Oracle's `DATE`. */
+function outputCodeOf(listed: number, type: JdbcType): number {
+  const [listedForm, form] = [formOfType({ code: listed }), formOfType(type)];
+  const isMisleading = listedForm !== undefined && form !== undefined && listedForm !== form;
+  return isMisleading || listed === TYPES.other || type.code === TYPES.refCursor ? type.code : listed;
+}
+
 /** By the routine's `id`, the parameters of each of its overloads. */
 async function parametersOf(
   query: RunSql,
@@ -96,13 +103,12 @@ async function parametersOf(
     if (name === undefined) return [];
     const type = typeOf({ code, name, size, scale: Number(size) > 0 ? row.SCALE : undefined }, vendor);
     const mode = MODES[family][Number(row.COLUMN_TYPE)] ?? "in";
-    const isVague = Number(code) === TYPES.other || type.code === TYPES.refCursor;
     return [
       {
         name: (row.COLUMN_NAME ?? "").replace(/^@/, ""),
         mode: mode === "return" && Number(row.ORDINAL_POSITION) > 0 ? "column" : mode,
         type,
-        outputCode: isVague ? type.code : Number(code),
+        outputCode: outputCodeOf(Number(code), type),
       },
     ];
   };
