@@ -38,7 +38,9 @@ export function weaken(condition: Condition, rows: ReadonlySet<RangeId>, tester:
     const each = (operand: Condition): Condition => visit(operand, by, isNegated);
     if (part.kind === "and") return and(...part.operands.map(each));
     if (part.kind === "or") return anyOf(part.operands.map(each));
-    if (part.kind === "not") return not(visit(part.operand, by, !isNegated));
+    const negated = part.kind === "not" ? not(visit(part.operand, by, !isNegated)) : undefined;
+    // A source may decline negation itself.
+    if (negated && by.can(negated)) return negated;
     if (isNegated) return FALSE;
     const weaker = part.kind === "exists" ? existsIn(part.relation, by) : undefined;
     if (weaker && !isTrue(weaker) && by.can(weaker)) return weaker;
