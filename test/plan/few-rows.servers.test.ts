@@ -72,6 +72,7 @@ const VIEWS = {
   ),
   ...numbered("outer", OUTER_JOINS),
   chained: lookUp("far:reader()[id eq $l/reader_id]", "<card>{ data(c:club()[id eq $r/club]/name) }</card>"),
+  lost: lookUp("r:reader()[id eq $l/reader_id]", '<card?>{ if (empty($r/card/data(.))) then "lost" else () }</card>'),
   byCard: lookUp("r:reader()[card eq $l/card]", "<card>{ data($r/id) }</card>"),
   grouped: `${BY_READER} return ${item("$id", "()", "count($ls)")}`,
   byValue: `for $id in distinct-values(l:loan()/reader_id)
@@ -124,6 +125,7 @@ for (const server of ["postgres", "mysql"] as const) {
         ["lookUp1(where: { card: { isNull: true } })", "r.id IS NULL"],
         ["lookUp0(orderBy: [{ card: DESC }], limit: 2)", "r.id = 99"],
         ["lookUp8(orderBy: [{ card: DESC }], limit: 2)", "r.id = 99"],
+        ['lost(where: { or: [{ card: { eq: "lost" } }, { id: { eq: 0 } }] })', "r.id IS NULL"],
         ['chained(where: { card: { eq: "k9" } })', "r.club = 9"],
         ['byCard(where: { card: { eq: "199 200" } })', "l.card = 'c199'"],
       ])("%s", (field, sql) =>

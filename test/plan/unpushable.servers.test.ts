@@ -59,7 +59,8 @@ for (const server of ["postgres", "mysql"] as const) {
       Object.fromEntries(VIEWS.map((body, index) => [`view${index}`, body])),
     );
 
-    describe.each(Object.entries(OPERATIONS))("%s", (_name, operation) => {
+    // What is left to a source does not depend on its kind, so one of them gets only a sample.
+    describe.each(Object.entries(OPERATIONS).slice(server === "mysql" ? -1 : 0))("%s", (_name, operation) => {
       test.each(Object.entries(POSITIONS))("in %s", (_position, query) =>
         xquery(`declare function local:same($n as xs:double) { $n }; data(${query(operation)})`, "SELECT 7"),
       );

@@ -54,7 +54,11 @@ export function and(...conditions: readonly Condition[]): Condition {
       return conjuncts(or(...part.operands.filter(isPossible)));
     }),
   );
-  if (parts.some(isFalse)) return FALSE;
+  if (parts.some(isFalse)) {
+    // It may be false only on an assumption, which must still be tested.
+    const assumptions = parts.filter(({ kind }) => kind === "assumed");
+    return assumptions.length > 0 ? { kind: "and", operands: [...assumptions, FALSE] } : FALSE;
+  }
   const compared = parts.map((part) =>
     part.kind === "not" && part.operand.kind === "missing" ? TRUE : part,
   );

@@ -24,7 +24,9 @@ export function soleItem(value: Value): { term: Term; hasMore: Condition } | und
 /** Asks among the values that several rows share, so that another source can answer with a list of them. */
 function hasSeveral({ from, where }: Relation): Condition | undefined {
   const own = boundBy(from);
-  const links = where
+  // What may fail would be computed without its guards.
+  const safe = where.filter((condition) => !mayFail(condition));
+  const links = safe
     .flatMap(equalSides)
     .filter(
       ([term, outer]) =>
@@ -34,7 +36,7 @@ function hasSeveral({ from, where }: Relation): Condition | undefined {
   const rows = {
     ...UNIT,
     from,
-    where: where.filter((condition) => refersOnlyTo(condition, own) && !mayFail(condition)),
+    where: safe.filter((condition) => refersOnlyTo(condition, own)),
   };
   const { id, relation, keys } = grouped(
     rows,
