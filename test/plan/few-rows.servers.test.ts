@@ -72,7 +72,10 @@ const VIEWS = {
   ),
   ...numbered("outer", OUTER_JOINS),
   chained: lookUp("far:reader()[id eq $l/reader_id]", "<card>{ data(c:club()[id eq $r/club]/name) }</card>"),
-  lost: lookUp("r:reader()[id eq $l/reader_id]", '<card?>{ if (empty($r/card/data(.))) then "lost" else () }</card>'),
+  lost: lookUp(
+    "r:reader()[id eq $l/reader_id]",
+    '<card?>{ if (empty($r/card/data(.))) then "lost" else () }</card>',
+  ),
   byCard: lookUp("r:reader()[card eq $l/card]", "<card>{ data($r/id) }</card>"),
   grouped: `${BY_READER} return ${item("$id", "()", "count($ls)")}`,
   byValue: `for $id in distinct-values(l:loan()/reader_id)

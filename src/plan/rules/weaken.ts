@@ -36,7 +36,11 @@ export function weaken(condition: Condition, rows: ReadonlySet<RangeId>, tester:
   const visit = (part: Condition, by: Tester, isNegated: boolean): Condition => {
     if (isSafe(part) && by.can(part)) return part;
     const each = (operand: Condition): Condition => visit(operand, by, isNegated);
-    if (part.kind === "and") return and(...part.operands.map(each));
+    if (part.kind === "and") {
+      // The other parts may rest on an assumption.
+      const isUnfounded = part.operands.some((operand) => operand.kind === "assumed" && !by.can(operand));
+      return isUnfounded ? (isNegated ? FALSE : TRUE) : and(...part.operands.map(each));
+    }
     if (part.kind === "or") return anyOf(part.operands.map(each));
     const negated = part.kind === "not" ? not(visit(part.operand, by, !isNegated)) : undefined;
     // A source may decline negation itself.
