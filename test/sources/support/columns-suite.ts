@@ -2,18 +2,20 @@ import { describe, expect, test } from "vitest";
 import type { Condition, Term } from "../../../src/plan/algebra/nodes.js";
 import { newRangeId } from "../../../src/plan/algebra/ranges.js";
 import type { Comparison } from "../../../src/plan/selection.js";
+import type { BindValue, Statement } from "../../../src/plan/statement.js";
 import type { Source } from "../../../src/sources/source.js";
 import { XS } from "../../../src/xsd/builtin-types.js";
 import { haveOrder, orderAtomics, sameValue, valueCompare } from "../../../src/xsd/compare.js";
 import { parseStored } from "../../../src/xsd/lexical.js";
 import type { SimpleType } from "../../../src/xsd/schema.js";
-import { PROBES, SAMPLES, type Engine, type Sample } from "./samples.js";
+import { isStandIn, PROBES, samplesOf, type Engine, type Sample } from "./samples.js";
 import {
   ascending,
   bind,
   compare,
   descending,
   isIn,
+  isPushed,
   not,
   read,
   readAll,
@@ -44,8 +46,9 @@ function condition(operator: Comparison | "same", left: Term, right: Term): Cond
 
 /** Every kind of column has one value, the same wherever a statement uses it. */
 export function columnsSuite(engine: Engine, source: () => Source) {
-  const samples = SAMPLES[engine].map((sample, index) => ({ ...sample, index, as: sample.type.name!.local }));
+  const samples = samplesOf(engine).map((sample, index) => ({ ...sample, index, as: sample.type.name!.local }));
   const familyOf = (type: SimpleType) => (type.primitive === "integer" ? XS.decimal : XS[type.primitive]);
+  const staysInMemory = (statement: Statement) => isStandIn(engine) && !isPushed(source(), statement);
 
   describe.each(samples)("$sqlType as $as ($index)", (sample) => {
     const { range, column, id } = table(`sample_${sample.index}`);
@@ -64,6 +67,14 @@ export function columnsSuite(engine: Engine, source: () => Source) {
     ] as const;
     const idsMeeting = (where: Condition) => select([id], relation([range], [where], [ascending(id)]));
 
+    /** A condition that stays in memory may still be sent, and must then lose no row. */
+    async function expectNarrowed(where: Condition, keys: BindValue[][], expected: string[][]) {
+      const statement = idsMeeting(where);
+      if (!isPushed(source(), statement, where)) return;
+      const found = await readAll(source(), statement, keys);
+      expect(found, JSON.stringify(keys)).toEqual(expected.map((ids) => expect.arrayContaining(ids)));
+    }
+
     test("is read as canonical text", async () => {
       expect(await read(source(), select([v], relation([range], [], [ascending(id)])))).toEqual(
         values.map(String),
@@ -77,10 +88,15 @@ export function columnsSuite(engine: Engine, source: () => Source) {
           idsWhere(values, (value) => holds(operator, value, probe, type)),
         );
         const statement = idsMeeting(where);
+        const keys = probes.map((probe) => [probe]);
+        if (staysInMemory(statement)) {
+          for (const [at, key] of keys.entries()) await expectNarrowed(where, [key], [expected[at]!]);
+          await expectNarrowed(where, keys, expected);
+          continue;
+        }
         for (const [at, probe] of probes.entries()) {
           expect(await read(source(), statement, probe), `${operator} ${probe}`).toEqual(expected[at]);
         }
-        const keys = probes.map((probe) => [probe]);
         expect(await readAll(source(), statement, keys), operator).toEqual(expected);
         expect(await readAll(source(), statement, keys.slice(0, 2)), operator).toEqual(expected.slice(0, 2));
         const others = probes.map((probe) =>
@@ -95,6 +111,10 @@ export function columnsSuite(engine: Engine, source: () => Source) {
       const [among, outside] = [idsMeeting(isIn(v, 1, type)), idsMeeting(not(isIn(v, 1, type)))];
       for (const list of [[], present.slice(1, 3), present.slice(values.length - 1), present]) {
         const isListed = (value: Text) => list.some((item) => holds("eq", value, item, type));
+        if (staysInMemory(among)) {
+          await expectNarrowed(isIn(v, 1, type), [[null, list]], [idsWhere(values, isListed)]);
+          continue;
+        }
         expect(await read(source(), among, null, list)).toEqual(idsWhere(values, isListed));
         expect(await read(source(), outside, null, list)).toEqual(
           idsWhere(values, (value) => !isListed(value)),
@@ -102,7 +122,7 @@ export function columnsSuite(engine: Engine, source: () => Source) {
       }
     });
 
-    test.skipIf(type === XS.duration)("sorts and groups", async () => {
+    test.skipIf(type === XS.duration)("sorts and groups", async ({ skip }) => {
       const order = (a: Text, b: Text) =>
         a === null || b === null
           ? Number(b === null) - Number(a === null)
@@ -113,9 +133,8 @@ export function columnsSuite(engine: Engine, source: () => Source) {
         [descending, -1],
       ] as const) {
         const expected = ids.toSorted((a, b) => sign * order(values[a]!, values[b]!) || b - a).map(String);
-        expect(await read(source(), select([id], relation([range], [], [key(v), descending(id)])))).toEqual(
-          expected,
-        );
+        const sorted = select([id], relation([range], [], [key(v), descending(id)]));
+        if (!staysInMemory(sorted)) expect(await read(source(), sorted)).toEqual(expected);
       }
       const groups = { kind: "groups", id: newRangeId(), relation: relation([range]), keys: [v] } as const;
       const least: Term = {
@@ -126,12 +145,13 @@ export function columnsSuite(engine: Engine, source: () => Source) {
         argument: id,
       };
       const firsts = ids.filter((at) => values.findIndex((value) => order(value, values[at]!) === 0) === at);
-      expect(await read(source(), select([least], relation([groups], [], [ascending(least)])))).toEqual(
-        firsts.map(String),
-      );
+      const grouped = select([least], relation([groups], [], [ascending(least)]));
+      if (staysInMemory(grouped)) skip();
+      expect(await read(source(), grouped)).toEqual(firsts.map(String));
     });
 
-    test("joins every column of its type", async () => {
+    test("joins every column of its type", async ({ skip }) => {
+      if (staysInMemory(idsMeeting(compare("eq", v, v)))) skip();
       for (const other of samples.filter(
         (each) => familyOf(each.type) === type && each.index >= sample.index,
       )) {
@@ -142,6 +162,7 @@ export function columnsSuite(engine: Engine, source: () => Source) {
             [id, right.id],
             relation([range, right.range], [where], [ascending(id), ascending(right.id)]),
           );
+          if (staysInMemory(pairs)) continue;
           const expected = values.flatMap((value, at) =>
             idsWhere(canonical(other), (each) => holds(operator, value, each, type)).map(
               (match) => `${at}|${match}`,

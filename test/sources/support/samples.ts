@@ -6,18 +6,18 @@ import type { Server } from "../../support/databases.js";
 export interface Sample {
   readonly sqlType: string;
   readonly type: SimpleType;
-  /** Each as SQL takes it, then as XQuery writes it if that differs. */
+  /** Each as SQL takes it in quotes, or as bytes such as `X'00'`, then as XQuery writes it if that differs. */
   readonly values: readonly (string | readonly [stored: string, canonical: string])[];
 }
 
-const sample = (sqlType: string, type: SimpleType, values: Sample["values"]): Sample => ({
+export const sample = (sqlType: string, type: SimpleType, values: Sample["values"]): Sample => ({
   sqlType,
   type,
   values,
 });
 
 const LATIN = ["", "a", "A", "a ", "a\t", "B", "b", "é", "e", "ß", "ss", "?", "7", `"'\\{,}`, "NULL"];
-const WORDS = [...LATIN, "\uFFFD", "😀", "😁", "x".repeat(300)];
+export const WORDS = [...LATIN, "\uFFFD", "😀", "😁", "x".repeat(300)];
 const PADDED: Sample["values"] = ["", "a", "A", ["b  ", "b"], "a\t", "é"];
 const LONGS = [
   "0",
@@ -47,7 +47,7 @@ const DOUBLES: Sample["values"] = [
   ["1e-7", "1.0E-7"],
 ];
 
-function common(timestamp: string): Sample[] {
+export function commonSamples(timestamp: string): Sample[] {
   return [
     sample("integer", XS.int, ["0", "1", "2", "-2147483648", "2147483647"]),
     sample("bigint", XS.long, LONGS),
@@ -95,7 +95,7 @@ function common(timestamp: string): Sample[] {
 }
 
 const POSTGRES = [
-  ...common("timestamp"),
+  ...commonSamples("timestamp"),
   sample("boolean", XS.boolean, ["true", "false"]),
   sample("numeric", XS.decimal, [["1.500", "1.5"], "0.000000000000000000000000000000000000001"]),
   sample("numeric", XS.double, ["7", "0.1", ["0.10000000000000000001", "0.1"], "-2.5"]),
@@ -145,7 +145,7 @@ const POSTGRES = [
 const POSTGRES_SERVER = [sample("citext", XS.string, WORDS), sample("text COLLATE blind", XS.string, WORDS)];
 
 const MYSQL = [
-  ...common("datetime(6)"),
+  ...commonSamples("datetime(6)"),
   sample("varchar(20) CHARACTER SET latin1", XS.string, LATIN),
   sample("varchar(20) CHARACTER SET utf8mb3", XS.string, LATIN),
   sample("varchar(400) COLLATE utf8mb4_bin", XS.string, WORDS),
@@ -178,9 +178,24 @@ const MYSQL = [
   ]),
 ];
 
-export type Engine = Server | "embedded";
+/** A column's type, the type that it is declared as, a value that it holds, and some that it would change. */
+export type Limit = readonly [sqlType: string, type: SimpleType, kept: string, ...refused: string[]];
 
-export const SAMPLES: Record<Engine, readonly Sample[]> = {
+/** A database inside Java. Its scripts are PostgreSQL's, and the suites skip what its dialect leaves to memory. */
+export interface StandIn {
+  readonly samples: readonly Sample[];
+  readonly limits: readonly Limit[];
+  /** An identity column takes no value. */
+  readonly refusesIdentity?: boolean;
+}
+
+export type Engine = Server | "embedded" | StandIn;
+
+export const isStandIn = (engine: Engine) => typeof engine === "object";
+
+export const samplesOf = (engine: Engine) => (isStandIn(engine) ? engine.samples : SAMPLES[engine]);
+
+export const SAMPLES: Record<Server | "embedded", readonly Sample[]> = {
   embedded: POSTGRES,
   postgres: [...POSTGRES, ...POSTGRES_SERVER],
   mysql: MYSQL,
@@ -217,6 +232,7 @@ export const PROBES: Partial<Record<string, readonly string[]>> = {
 };
 
 function sqlText(text: string, engine: Engine) {
+  if (text.startsWith("X'")) return text;
   return `'${(engine === "mysql" ? text.replaceAll("\\", "\\\\") : text).replaceAll("'", "''")}'`;
 }
 
@@ -230,16 +246,16 @@ export function samplesScript(engine: Engine) {
       CREATE COLLATION blind (provider = icu, locale = 'und-u-ks-level1', deterministic = false);`,
     mysql: "SET time_zone = '+00:00';",
   };
-  const tables = SAMPLES[engine].map(({ sqlType, values }, index) => {
+  const tables = samplesOf(engine).map(({ sqlType, values }, index) => {
     const cells = [
       ...values.map((value) => sqlText(typeof value === "string" ? value : value[0], engine)),
       "NULL",
     ];
-    const indexed = /json|^text$/.test(sqlType)
+    const indexed = /json|^text$|lob/.test(sqlType)
       ? ""
       : `CREATE INDEX by_value_${index} ON sample_${index} (v);`;
     return `CREATE TABLE sample_${index} (id integer PRIMARY KEY, v ${sqlType}); ${indexed}
       INSERT INTO sample_${index} VALUES ${cells.map((cell, id) => `(${id}, ${cell})`).join()};`;
   });
-  return [preamble[engine], ...tables].join("\n");
+  return [isStandIn(engine) ? "" : preamble[engine], ...tables].join("\n");
 }

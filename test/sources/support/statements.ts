@@ -8,6 +8,7 @@ import type {
   Term,
 } from "../../../src/plan/algebra/nodes.js";
 import { newRangeId } from "../../../src/plan/algebra/ranges.js";
+import { someNode, type Node } from "../../../src/plan/algebra/walk.js";
 import type { Comparison } from "../../../src/plan/selection.js";
 import type { BindValue, Statement } from "../../../src/plan/statement.js";
 import type { Source } from "../../../src/sources/source.js";
@@ -66,6 +67,16 @@ export function select(
 ): Statement {
   const binds = [0, 1, 2].map((index) => ({ type: XS.anyAtomicType, perKey: perKey.includes(index) }));
   return { source: "db", relation: from, offset, limit, outputs, binds };
+}
+
+/** Whether the planner could give the source this statement. `narrowing` is a condition that memory checks again. */
+export function isPushed({ capabilities }: Source, statement: Statement, narrowing?: Condition) {
+  const { supports, narrowsBy = supports } = capabilities;
+  const isRefused = (node: Node) =>
+    node.kind !== "relation" &&
+    node.kind !== "bindList" &&
+    (node === narrowing ? narrowsBy(node) : supports(node as Term)) === "never";
+  return ![statement.relation, ...statement.outputs].some((root) => someNode(root, isRefused));
 }
 
 export const QUIET = { signal: undefined, maxRows: Infinity, record: undefined };

@@ -40,18 +40,19 @@ export function addCounter(transaction: Transaction, id: string, { table, row } 
 }
 
 /** The source `db` must map the schema `LEGACY` to its own. */
-export function generatedKeysSuite(sources: () => Pick<Sources, "transaction">) {
+export function generatedKeysSuite(sources: () => Pick<Sources, "transaction">, refusesIdentity = false) {
   test("gives identities and defaults in order, for rows that leave out different columns", () =>
     rolledBack(sources(), async (transaction) => {
       const { table, row, columns } = owners;
-      const rows = [row({ NAME: "Ann" }), row({}), row({ ID: "0", AGE: "4" }), row({ AGE: null })];
+      const third = row(refusesIdentity ? { AGE: "4" } : { ID: "0", AGE: "4" });
+      const rows = [row({ NAME: "Ann" }), row({}), third, row({ AGE: null })];
       const returned = await transaction.insert(table, rows, columns("ID", "NAME", "TWICE"), QUIET);
       const first = Number(returned[0]![0]);
       expect(returned).toEqual([
         [String(first), "Ann", null],
         [String(first + 1), "nobody", null],
-        ["0", "nobody", "8"],
-        [String(first + 2), "nobody", null],
+        [refusesIdentity ? String(first + 2) : "0", "nobody", "8"],
+        [String(first + (refusesIdentity ? 3 : 2)), "nobody", null],
       ]);
       expect(await transaction.insert(table, [row({})], columns("NAME"), QUIET)).toEqual([["nobody"]]);
     }));
@@ -99,26 +100,29 @@ export function generatedKeysSuite(sources: () => Pick<Sources, "transaction">) 
     }));
 }
 
-export function writeRowsSuite(sources: () => Sources) {
-  generatedKeysSuite(sources);
+/** With `hasOnlyJdbc`, rows are inserted one at a time. */
+export function writeRowsSuite(sources: () => Sources, { hasOnlyJdbc = false, refusesIdentity = false } = {}) {
+  const count = hasOnlyJdbc ? 250 : 10_000;
+  generatedKeysSuite(sources, refusesIdentity);
   const committed = () => scan(sources().get("db")!, counters.table);
 
-  test("inserts 10,000 wide rows in chunks, and matches as many keys", { timeout: 60_000 }, () =>
+  test(`inserts ${count} wide rows, and matches as many keys`, { timeout: 60_000 }, () =>
     rolledBack(sources(), async (transaction) => {
       const { table, row, match, columns } = declare(
         "wide",
         Object.fromEntries(["id", ...WIDE].map((name) => [name, XS.int])),
       );
       const full = row(Object.fromEntries(WIDE.map((name) => [name, "1"])));
-      const rows = Array.from({ length: 10_000 }, (_, n) => new Map([...full, ...row({ c0: String(n) })]));
+      const rows = Array.from({ length: count }, (_, n) => new Map([...full, ...row({ c0: String(n) })]));
       const records: StatementRecord[] = [];
       const context = { ...QUIET, record: (record: StatementRecord) => records.push(record) };
       const returned = await transaction.insert(table, rows, columns("id", "c0"), context);
       expect(returned).toEqual(rows.map((_, n) => [String(n + 1), String(n)]));
-      expect(records.length).toBeLessThan(25);
-      expect(records.reduce((sum, record) => sum + record.rows, 0)).toBe(10_000);
+      if (!hasOnlyJdbc) expect(records.length).toBeLessThan(25);
+      const inserts = records.filter(({ sql }) => sql.startsWith("INSERT"));
+      expect(inserts.reduce((sum, record) => sum + record.rows, 0)).toBe(count);
       expect(await transaction.delete(table, match({ id: [] }), QUIET)).toBe(0);
-      expect(await transaction.delete(table, match({ id: returned.map(([id]) => id!) }), QUIET)).toBe(10_000);
+      expect(await transaction.delete(table, match({ id: returned.map(([id]) => id!) }), QUIET)).toBe(count);
     }),
   );
 
@@ -161,7 +165,10 @@ export function writeRowsSuite(sources: () => Sources) {
       await transaction.insert(pets.table, [pets.row({ id: "1", owner: "-1" })], [], QUIET);
       const error = await write(transaction).catch((caught: unknown) => caught);
       expect(error).toBeInstanceOf(ConstraintViolation);
-      expect(error).toMatchObject({ message, code, columns: [{ name }] });
+      // JDBC lists no checks, and H2's message does not name a primary key.
+      const mayBeUnnamed = hasOnlyJdbc && (name === "AGE" || (name === "ID" && message.startsWith("Another")));
+      const columns = expect.toBeOneOf([[expect.objectContaining({ name })], ...(mayBeUnnamed ? [[]] : [])]);
+      expect(error).toMatchObject({ message, code, columns });
     }),
   );
 

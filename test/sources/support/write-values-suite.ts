@@ -6,13 +6,12 @@ import { XS } from "../../../src/xsd/builtin-types.js";
 import { sameValue } from "../../../src/xsd/compare.js";
 import { parseStored } from "../../../src/xsd/lexical.js";
 import type { SimpleType } from "../../../src/xsd/schema.js";
-import { PROBES, SAMPLES, samplesScript, type Engine } from "./samples.js";
+import { isStandIn, PROBES, samplesOf, samplesScript, type Engine, type Limit } from "./samples.js";
 import { QUIET } from "./statements.js";
 import { declare, rolledBack, scan } from "./write-tables.js";
 
-type Limit = readonly [sqlType: string, type: SimpleType, kept: string, ...refused: string[]];
-
-function limitsOf(engine: Engine): Limit[] {
+function limitsOf(engine: Engine): readonly Limit[] {
+  if (isStandIn(engine)) return engine.limits;
   const timestamp = engine === "mysql" ? "datetime" : "timestamp";
   const common: Limit[] = [
     ["smallint", XS.decimal, "-32768", "32768", "1.5"],
@@ -71,7 +70,7 @@ export function writeValuesScript(engine: Engine) {
 
 /** Every kind of column takes back what a read gives, is matched exactly, and changes no value in silence. */
 export function writeValuesSuite(engine: Engine, sources: () => Sources) {
-  const samples = SAMPLES[engine].map((sample, index) => ({ ...sample, index, as: sample.type.name!.local }));
+  const samples = samplesOf(engine).map((sample, index) => ({ ...sample, index, as: sample.type.name!.local }));
   const pair = (name: string, type: SimpleType) => declare(name, { id: XS.int, v: type });
   const valuesIn = async (transaction: Transaction, table: Table) =>
     (await scan(transaction, table)).map(([, value]) => value);

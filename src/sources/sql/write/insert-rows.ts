@@ -4,6 +4,7 @@ import { XS } from "../../../xsd/builtin-types.js";
 import type { SourceRow } from "../../source.js";
 import type { Assignments } from "../../transaction.js";
 import { join, maybe, type Test } from "../print/scalar.js";
+import { looseColumns, matchesExactly } from "./loose-matches.js";
 import type { EncodedRow, TableAccess } from "./table-access.js";
 import type { ColumnFacts } from "./table-facts.js";
 import { TablePrinter } from "./table-printer.js";
@@ -145,6 +146,8 @@ async function insertAndFind(
     texts.set(column.name, rebound(inserted[place + 1], column, table));
   for (const [{ name }, text] of precomputed) texts.set(name, text);
 
+  const match = new Map(isUnique ? [] : Array.from(given, ([column, value]) => [column, [value]]));
+  const loose = looseColumns(table, match);
   const find = TablePrinter.print(table, (printer) => {
     const byKey = (isUnique ? key : [...precomputed.keys()]).map(({ name, value }): Test => {
       const text = texts.get(name) ?? null;
@@ -152,15 +155,14 @@ async function insertAndFind(
         `${table.dialect.quote(name)} ${text === null ? "IS NULL" : `= ${value(printer.bind(text))}`}`,
       );
     });
-    const byValue = isUnique ? [] : Array.from(given, ([column, value]) => printer.holds(column, value));
-    const { outputs, where } = printer.select(returning, join("AND", [...byKey, ...byValue]));
-    return table.dialect.paged(`SELECT ${outputs} FROM ${table.actual.sql} WHERE ${where}`, "", {
-      limit: "1",
-    });
+    const { outputs, where } = printer.select([...loose, ...returning], join("AND", [...byKey, printer.matches(match)]));
+    const select = `SELECT ${outputs} FROM ${table.actual.sql} WHERE ${where}`;
+    const needsAll = loose.length > 0 || table.dialect.declines.includes("paging");
+    return needsAll ? select : table.dialect.paged(select, "", { limit: "1" });
   });
-  const [found] = find.decode(await access.run(find));
+  const found = find.decode(await access.run(find)).find(matchesExactly(table, match));
   if (!found) throw lost(table);
-  return found;
+  return found.slice(loose.length);
 }
 
 export async function insertRows(

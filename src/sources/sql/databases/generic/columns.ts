@@ -1,7 +1,7 @@
-import type { Collation, Digits, Stored } from "../../print/scalar.js";
+import type { Collation, Stored } from "../../print/scalar.js";
 import { STANDARD_SPELLINGS } from "../../print/spellings.js";
 import { doubleCodec, printedAs, textCodec, type Codec } from "../../values/codec.js";
-import { digitsOf, plain, type ColumnValue } from "../jdbc/plain-values.js";
+import { exactNumber, plain, type ColumnValue } from "../jdbc/plain-values.js";
 import { formOfType, isPadded, TYPES, type JdbcType } from "../jdbc/types.js";
 import { clockCodec, paddedText, TEXT, textOfSize, type CodecOf, type Precisions } from "./codecs.js";
 
@@ -14,8 +14,6 @@ export interface ColumnRules {
   readonly trustsCollations: boolean;
 }
 
-/** Too many to sum, or for most databases to bind: an error is better than a number that is cut. */
-const UNKNOWN_DIGITS: Digits = { whole: 40, fraction: 40 };
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 const LARGE: ReadonlySet<number> = new Set([
   ...[TYPES.longVarchar, TYPES.longNvarchar, TYPES.clob, TYPES.nclob],
@@ -46,14 +44,11 @@ function text(sql: string, type: JdbcType, { trustsCollations }: ColumnRules): C
   }
   if (formOfType(type) === "text" && !LARGE.has(type.code))
     return { ...value, ...plain(sql, "text", textOfSize(type.size)) };
-  const printed = {
-    ...value,
-    sql: `CAST(${sql} AS ${TEXT.sqlType})`,
-    selected: { ...value, nullable: true },
-  };
+  const printed = { ...value, sql: `CAST(${sql} AS ${TEXT.sqlType})` };
   if (type.name === "UUID")
     return { ...printed, stored: storedAs(sql, "uuid", printedAs(UUID, textCodec("UUID", false))) };
-  return trustsCollations ? printed : { ...printed, stored: uncompared(sql) };
+  const stored = trustsCollations ? undefined : uncompared(sql);
+  return { ...printed, selected: { ...value, nullable: true }, stored };
 }
 
 function clock(
@@ -63,7 +58,9 @@ function clock(
   { precisions }: ColumnRules,
 ): ColumnValue {
   const codec = clockCodec(form === "time" ? "TIME" : "TIMESTAMP", type.scale ?? 0, precisions);
-  if (type.code === TYPES.timestamp || type.code === TYPES.time) return plain(sql, form, codec);
+  if (type.code === TYPES.time) return plain(sql, form, codec);
+  // In a domain of its own, it is not searched by arithmetic on days, which databases spell and get right unevenly.
+  if (type.code === TYPES.timestamp) return { sql, form, stored: { ...storedAs(sql, "timestamp", codec), ordered: true } };
   return {
     sql: `CAST(${sql} AT TIME ZONE INTERVAL '0:00' HOUR TO MINUTE AS ${codec.sqlType})`,
     form,
@@ -75,11 +72,8 @@ export function readColumn(sql: string, type: JdbcType, rules: ColumnRules): Col
   const form = formOfType(type);
   switch (form) {
     case "integer":
-    case "decimal": {
-      const digits = digitsOf(type);
-      if (digits) return plain(sql, form, rules.codec(form, digits), digits);
-      return plain(sql, form, { sqlType: type.name, encode: (value) => value }, UNKNOWN_DIGITS);
-    }
+    case "decimal":
+      return exactNumber(sql, type);
     case "float":
     case "double": {
       const value = plain(sql, form, doubleCodec(type.name, true));

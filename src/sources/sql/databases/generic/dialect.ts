@@ -81,7 +81,7 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
     codec,
     boundDigits: BOUND_DIGITS,
     hasNaN: false,
-    convert: (scalar, form) => convertPlainly(scalar, form, (each) => codec(each).sqlType),
+    convert: (scalar, _, type) => convertPlainly(scalar, type, (each) => codec(each).sqlType),
 
     codePoints: OWN_COLLATION,
     exact: ({ sql }) => sql,

@@ -51,7 +51,7 @@ export const PLAIN_PARTS = {
   },
   select: ({ sql }) => sql,
   // The values that share a double are found by a scan.
-  seekDouble: () => ({}),
+  seekDouble: () => ({ seek: () => STANDARD_SPELLINGS.truth(true) }),
   extreme: (aggregate, { sql }) => `${aggregate}(${sql})`,
   // There is no such equality, so what follows it does all the work.
   notDistinct: () => STANDARD_SPELLINGS.truth(true),

@@ -1,7 +1,8 @@
+import type { SimpleType } from "../../../../xsd/schema.js";
 import type { ResultColumn } from "../../connections/driver.js";
 import type { CatalogColumn } from "../../print/dialect.js";
-import { isExact, type Digits, type Form, type Scalar } from "../../print/scalar.js";
-import { decimalCodec, type Codec } from "../../values/codec.js";
+import { formOf, isExact, type Digits, type Form, type Scalar } from "../../print/scalar.js";
+import { decimalCodec, integerCodec, type Codec } from "../../values/codec.js";
 import type { JdbcColumn } from "./catalog.js";
 import { typeOf } from "./listed-types.js";
 import { resultColumn, type JdbcColumn as JdbcResultColumn } from "./result-columns.js";
@@ -13,20 +14,16 @@ export type ColumnValue = Omit<Scalar, "nullable">;
 
 export const CALENDAR = { first: { year: 1, month: 1, day: 1 }, last: { year: 9999, month: 12, day: 31 } };
 
-const INTEGER_DIGITS: ReadonlyMap<number, number> = new Map([
-  [TYPES.tinyint, 3],
-  [TYPES.smallint, 5],
-  [TYPES.integer, 10],
-  [TYPES.bigint, 19],
+/** A `tinyint` has a sign in some databases only, so its parameters have the next wider type. */
+const INTEGERS: ReadonlyMap<number, { readonly whole: number; readonly codec: Codec }> = new Map([
+  [TYPES.tinyint, { whole: 3, codec: integerCodec("SMALLINT", 16) }],
+  [TYPES.smallint, { whole: 5, codec: integerCodec("SMALLINT", 16) }],
+  [TYPES.integer, { whole: 10, codec: integerCodec("INTEGER", 32) }],
+  [TYPES.bigint, { whole: 19, codec: integerCodec("BIGINT", 64) }],
 ]);
 
-/** Undefined where the point floats. */
-export function digitsOf({ code, size, scale }: JdbcType): Digits | undefined {
-  const whole = INTEGER_DIGITS.get(code);
-  if (whole !== undefined) return { whole, fraction: 0 };
-  if (size === undefined || scale === undefined) return undefined;
-  return { whole: Math.max(size - scale, 0), fraction: Math.max(scale, 0) };
-}
+/** Too many to sum, or for most databases to bind: an error is better than a number that is cut. */
+const UNKNOWN_DIGITS: Digits = { whole: 40, fraction: 40 };
 
 export function fixedPoint({ whole, fraction }: Digits): Codec {
   const codec = decimalCodec(`DECIMAL(${whole + fraction},${fraction})`, Math.max(whole, 1), fraction);
@@ -50,6 +47,16 @@ export function plain(sql: string, form: Form, codec: Codec, digits?: Digits): C
   return { sql, form, digits, stored: { sql, domain, equality: "exact", ordered: true, codec } };
 }
 
+/** A column of integers or decimals. */
+export function exactNumber(sql: string, { code, name, size, scale }: JdbcType): ColumnValue {
+  const integer = INTEGERS.get(code);
+  if (integer && !name.includes("UNSIGNED")) return plain(sql, "integer", integer.codec, { whole: integer.whole, fraction: 0 });
+  if (size === undefined || scale === undefined)
+    return plain(sql, "decimal", { sqlType: name, encode: (text) => text }, UNKNOWN_DIGITS);
+  const digits = { whole: Math.max(size - scale, 0), fraction: Math.max(scale, 0) };
+  return plain(sql, "decimal", fixedPoint(digits), digits);
+}
+
 export function catalogColumn(
   { table, name, type, nullable }: Pick<JdbcColumn, "table" | "name" | "type" | "nullable">,
   read: (sql: string) => ColumnValue,
@@ -71,14 +78,15 @@ export function resultType({ typeId, attributes = [] }: ResultColumn, vendor: Jd
 }
 
 /**
- * `Dialect.convert` by standard casts, with booleans as 1 and 0. A double is made neither a decimal nor a text, as
+ * `Dialect.convert` by standard casts, with booleans as 1 and 0. A double is made neither a fraction nor a text, as
  * databases cut its digits in different places.
  */
 export function convertPlainly(
   { sql, form: from }: Scalar,
-  form: Form,
+  type: SimpleType,
   sqlTypeOf: (form: Form) => string,
 ): string | undefined {
+  const form = formOf(type);
   const cast = (value: string): string => `CAST(${value} AS ${sqlTypeOf(form)})`;
   const isFloating = (each: Form): boolean => each === "float" || each === "double";
   if ([from, form].some((each) => each === "binary" || each === "duration")) return undefined;
@@ -90,7 +98,7 @@ export function convertPlainly(
   if (form === "text") return isFloating(from) ? undefined : cast(sql);
   if (isExact(from) || isFloating(from) || from === "boolean") {
     if (form === "boolean") return `CASE WHEN ${sql} <> 0 THEN 1 WHEN ${sql} = 0 THEN 0 END`;
-    return isFloating(form) || (isExact(form) && !isFloating(from)) ? cast(sql) : undefined;
+    return isFloating(form) || (isExact(form) && (!isFloating(from) || type.primitive === "integer")) ? cast(sql) : undefined;
   }
   const converts =
     from === "date" ? form === "dateTime" : from === "dateTime" && (form === "date" || form === "time");

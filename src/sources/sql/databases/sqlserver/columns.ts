@@ -1,8 +1,8 @@
 import type { Database } from "../../connections/database.js";
-import type { Scalar } from "../../print/scalar.js";
+import { isExact } from "../../print/scalar.js";
 import { booleanCodec, printedAs, textCodec } from "../../values/codec.js";
 import { jdbcColumns, type JdbcColumn } from "../jdbc/catalog.js";
-import { digitsOf, plain, type ColumnValue } from "../jdbc/plain-values.js";
+import { exactNumber, plain, type ColumnValue } from "../jdbc/plain-values.js";
 import { formOfType, TYPES } from "../jdbc/types.js";
 import { DATETIME, sqlServerCodec } from "./codecs.js";
 import { COLLATION_NAME, COMMON_COLLATION, printedColumn, textColumn, type TextType } from "./texts.js";
@@ -47,10 +47,8 @@ function guid(sql: string): ColumnValue {
   };
 }
 
-export function readColumn(sql: string, type: TextType, trustsCollations: boolean): Omit<Scalar, "nullable"> {
+export function readColumn(sql: string, type: TextType, trustsCollations: boolean): ColumnValue {
   const form = formOfType(type);
-  const digits = form === "integer" || form === "decimal" ? digitsOf(type) : undefined;
-  const codec = sqlServerCodec(form ?? "text", digits);
   switch (type.name) {
     case "DATETIME":
     case "SMALLDATETIME":
@@ -59,7 +57,7 @@ export function readColumn(sql: string, type: TextType, trustsCollations: boolea
     case "MONEY":
     case "SMALLMONEY":
       // As `money`, it is cut to two places in a text.
-      return shownAs(`CAST(${sql} AS ${codec.sqlType})`, plain(sql, "decimal", codec, digits));
+      return shownAs(`CAST(${sql} AS DECIMAL(${type.size},${type.scale}))`, exactNumber(sql, type));
     case "UNIQUEIDENTIFIER":
       return guid(sql);
     case "TEXT":
@@ -76,5 +74,6 @@ export function readColumn(sql: string, type: TextType, trustsCollations: boolea
     return { ...shownAs(inUtc(sql), plain(sql, "dateTime", OFFSETS), "instant"), zone: "utc" };
   if (form === "boolean") return shownAs(`CAST(${sql} AS INT)`, plain(sql, form, booleanCodec("BIT")));
   if (form === "text") return textColumn(sql, type, trustsCollations);
-  return form ? plain(sql, form, codec, digits) : printedColumn(sql, type);
+  if (form && isExact(form)) return exactNumber(sql, type);
+  return form ? plain(sql, form, sqlServerCodec(form)) : printedColumn(sql, type);
 }

@@ -2,6 +2,7 @@ import { readSqlText } from "../../../../dataspace/services/routines/sql-text.js
 import { boundBy, refersOnlyTo } from "../../../../plan/algebra/ranges.js";
 import { childrenOf, someNode, type Node } from "../../../../plan/algebra/walk.js";
 import type { Support } from "../../../../plan/statement.js";
+import type { SimpleType } from "../../../../xsd/schema.js";
 import type { Database } from "../../connections/database.js";
 import { ROW_COUNT_DIGITS } from "../../print/aggregates.js";
 import type { CatalogColumn, Dialect, DialectKind, DialectTraits } from "../../print/dialect.js";
@@ -79,7 +80,7 @@ function sum({ sql, form, digits: { whole, fraction } = BOUND_DIGITS }: Scalar):
   return `CAST(SUM(${sql}) AS DECIMAL(${whole + ROW_COUNT_DIGITS + fraction},${fraction}))`;
 }
 
-function convert(scalar: Scalar, form: Form): string | undefined {
+function convert(scalar: Scalar, form: Form, type: SimpleType): string | undefined {
   // A cast to `datetime2` would drop the text's offset.
   if (scalar.form === "text" && form === "dateTime")
     return inUtc(`CAST(NULLIF(${scalar.sql}, '') AS DATETIMEOFFSET(7))`);
@@ -87,7 +88,7 @@ function convert(scalar: Scalar, form: Form): string | undefined {
     float: "REAL",
     decimal: `DECIMAL(${MAX_DIGITS.total},${MAX_DIGITS.fraction})`,
   };
-  return convertPlainly(scalar, form, (each) => types[each] ?? sqlServerCodec(each).sqlType);
+  return convertPlainly(scalar, type, (each) => types[each] ?? sqlServerCodec(each).sqlType);
 }
 
 async function inspect(database: Database, trustsCollations: boolean): Promise<Dialect> {

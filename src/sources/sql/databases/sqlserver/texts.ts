@@ -45,8 +45,9 @@ export function inOwnType(sql: string, type: TextType): string {
 
 /** A `char`, `varchar`, `nchar` or `nvarchar` column. */
 export function textColumn(sql: string, type: TextType, trusted: boolean): ColumnValue {
-  const domain = type.collation ?? "";
-  const collation = { name: domain, equal: trusted, ordered: trusted };
+  const name = type.collation ?? "";
+  const domain = isPadded(type) ? `${name} padded` : name;
+  const collation = { name, equal: trusted, ordered: trusted };
   const value = { sql: isPadded(type) ? `RTRIM(${sql})` : sql, form: "text", collation } as const;
   if (trusted) {
     const isAscii = (text: string): boolean => SHORT_ASCII.test(text);
