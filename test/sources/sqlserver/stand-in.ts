@@ -34,7 +34,7 @@ export function checkEveryStatement({ withoutOwn = (sql) => sql, forH2 = (sql) =
       for (const problem of [...problems, String(verdicts[index])])
         if (problem !== "ok" && !refused.has(problem)) refused.set(problem, sql);
     }
-    expect(JSON.stringify([...refused], null, 1)).toBe("[]");
+    expect(Object.fromEntries(refused)).toEqual({});
     expect(all.length).toBeGreaterThan(0);
   }, 120_000);
   return statements;

@@ -2,7 +2,7 @@ import { required } from "../../../common/errors.js";
 import type { AggregateFunction, Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { checkedDigits, withRoom } from "./arithmetic.js";
-import { equatable, exactText } from "./collations.js";
+import { equatable, exactText, textKeyFor } from "./collations.js";
 import { orderBy } from "./order.js";
 import { computed, formOf, isExact, type Scalar } from "./scalar.js";
 import type { Printer, Scope } from "./scope.js";
@@ -23,11 +23,10 @@ export function aggregateOf(
   printer: Printer,
 ): Scalar {
   const { dialect } = printer;
-  if ("distinct" in term && term.distinct && term.argument && argument)
-    return {
-      ...COUNT,
-      sql: dialect.count(`DISTINCT ${equatable(argument, term.argument.type, dialect).sql}`),
-    };
+  if ("distinct" in term && term.distinct && term.argument && argument) {
+    const key = textKeyFor([argument], dialect)?.(argument.sql) ?? equatable(argument, term.argument.type, dialect).sql;
+    return { ...COUNT, sql: dialect.count(`DISTINCT ${key}`) };
+  }
   if (term.function === "count")
     return { ...COUNT, sql: dialect.count(argument?.nullable ? argument.sql : "*") };
   const value = required(argument, `argument of ${term.function}`);
