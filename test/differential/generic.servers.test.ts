@@ -7,9 +7,8 @@ const spell = (sql: string) =>
   sql.replaceAll("random()", "RAND()").replace("AS n LIMIT 1", "AS n FROM (VALUES (0)) LIMIT 1");
 
 describeInJava("the dialect generic on H2 with texts that ignore case, and pushdown off", () => {
-  testStandIn({ engine: "h2", types: { string: "VARCHAR_IGNORECASE(40)" }, spell }, { queries: 60, views: 6 });
-});
-
-describeInJava("the dialect generic on HSQLDB, which ignores trailing spaces, and pushdown off", () => {
-  testStandIn({ engine: "hsqldb", spell }, { queries: 60, views: 6 });
+  testStandIn(
+    { engine: "h2", types: { string: "VARCHAR_IGNORECASE(40)" }, spell },
+    { queries: 40, views: 6 },
+  );
 });

@@ -30,7 +30,12 @@ const SERVICES = physicalServices([
       named: ["db/TRIP", "$to/SHIP_NAME eq $from/NAME", true],
     },
   },
-  { source: "db", name: "TRIP", columns: { ID: "int", SHIP_ID: "int?", SHIP_NAME: "string?", MILES: "decimal?" }, key: ["ID"] },
+  {
+    source: "db",
+    name: "TRIP",
+    columns: { ID: "int", SHIP_ID: "int?", SHIP_NAME: "string?", MILES: "decimal?" },
+    key: ["ID"],
+  },
 ]);
 
 function useShips(engine: "h2" | "h2-sqlserver") {
@@ -53,7 +58,10 @@ function useShips(engine: "h2" | "h2-sqlserver") {
     const { data, errors, statements } = await gateways.get(name)!.explain(query);
     expect(errors).toBeUndefined();
     return {
-      values: JSON.stringify(data).match(/\d+(\.\d+)?/g)?.join(" ") ?? "",
+      values:
+        JSON.stringify(data)
+          .match(/\d+(\.\d+)?/g)
+          ?.join(" ") ?? "",
       rows: statements.map(({ rows }) => rows),
       sql: statements.map(({ sql }) => sql).join("\n"),
     };
@@ -143,13 +151,17 @@ describeOnH2("what the dialect generic pushes", () => {
     test("gives back the row that it inserted", () =>
       writing(async (transaction) => {
         const { table, row, columns } = declare("LOGBOOK", { NAME: XS.string });
-        expect(await transaction.insert(table, [row({ NAME: "ADA" })], columns("NAME"), QUIET)).toEqual([["ADA"]]);
+        expect(await transaction.insert(table, [row({ NAME: "ADA" })], columns("NAME"), QUIET)).toEqual([
+          ["ADA"],
+        ]);
       }));
 
     test("is refused in a table without a key", () =>
       writing(async (transaction) => {
         const { table, match } = declare("LOGBOOK", { NAME: XS.string });
-        await expect(transaction.delete(table, match({ NAME: "Ada" }), QUIET)).rejects.toThrow("no primary key");
+        await expect(transaction.delete(table, match({ NAME: "Ada" }), QUIET)).rejects.toThrow(
+          "no primary key",
+        );
       }));
   });
 });

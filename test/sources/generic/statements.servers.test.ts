@@ -15,7 +15,11 @@ const SAMPLES = [
 ];
 
 describeInJava("the dialect generic on H2", () => {
-  const samples = [...SAMPLES, sample("varchar_ignorecase(400)", XS.string, WORDS), sample("real", XS.float, ["0.1", "1.5"])];
+  const samples = [
+    ...SAMPLES,
+    sample("varchar_ignorecase(400)", XS.string, WORDS),
+    sample("real", XS.float, ["0.1", "1.5"]),
+  ];
   standInSuites("h2", { samples, limits: STANDARD_LIMITS }, (sql) =>
     sql.replace(" STORED", "").replace("gen_random_uuid", "RANDOM_UUID"),
   );
@@ -25,7 +29,10 @@ describeInJava("the dialect generic on HSQLDB, which ignores trailing spaces", (
   standInSuites("hsqldb", { samples: SAMPLES, limits: STANDARD_LIMITS }, (sql) =>
     sql
       .replace(" STORED", "")
-      .replace(/(.*)gen_random_uuid\(\)(.*)/, "SET DATABASE SQL SYNTAX PGS TRUE; $1(UUID())$2 SET DATABASE SQL SYNTAX PGS FALSE;")
+      .replace(
+        /(.*)gen_random_uuid\(\)(.*)/,
+        "SET DATABASE SQL SYNTAX PGS TRUE; $1(UUID())$2 SET DATABASE SQL SYNTAX PGS FALSE;",
+      )
       .replaceAll("AS IDENTITY", "AS IDENTITY (START WITH 1)")
       .replace("NOT NULL DEFAULT 'nobody'", "DEFAULT 'nobody' NOT NULL"),
   );

@@ -9,7 +9,15 @@ test("a parameter for a datetime is one of the 300 ticks of a second", () => {
   const at = (milliseconds: number) => new Date(Date.UTC(2020, 11, 31, 23, 59, 59, milliseconds));
   const ticks = Array.from({ length: 301 }, (_, tick) => Math.round((tick * 1000) / 300));
   for (let milliseconds = 0; milliseconds < 1000; milliseconds++) {
-    const written = ROUNDINGS.map((rounding) => DATETIME.encode(at(milliseconds).toISOString().replace(/\.?0*Z/, ""), rounding, XS.dateTime));
+    const written = ROUNDINGS.map((rounding) =>
+      DATETIME.encode(
+        at(milliseconds)
+          .toISOString()
+          .replace(/\.?0*Z/, ""),
+        rounding,
+        XS.dateTime,
+      ),
+    );
     expect(written.map((text) => text && Date.parse(`${text}Z`) - Number(at(0)))).toEqual([
       ticks.findLast((tick) => tick <= milliseconds),
       ticks.includes(milliseconds) ? milliseconds : null,
@@ -29,7 +37,9 @@ test.each([
   ["4.9E-324", ["0", null, "2.2250738585072014e-308"]],
   ["-4.9E-324", ["-2.2250738585072014e-308", null, "0"]],
 ])("a float cannot be %s", (text, expected) =>
-  expect(ROUNDINGS.map((rounding) => sqlServerCodec("double").encode(text, rounding, XS.double))).toEqual(expected),
+  expect(ROUNDINGS.map((rounding) => sqlServerCodec("double").encode(text, rounding, XS.double))).toEqual(
+    expected,
+  ),
 );
 
 test.each([

@@ -7,7 +7,9 @@ import { promisify } from "node:util";
 import { readSqlText } from "../../../src/dataspace/services/routines/sql-text.js";
 
 const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
-const LIBRARY = here("../../../node_modules/prettier-plugin-tsql/bin/dotnet/Microsoft.SqlServer.TransactSql.ScriptDom.dll");
+const LIBRARY = here(
+  "../../../node_modules/prettier-plugin-tsql/bin/dotnet/Microsoft.SqlServer.TransactSql.ScriptDom.dll",
+);
 const [LIST_TYPES, PARSE] = [here("ListTypes.cs"), here("ParseTsql.cs")];
 const run = promisify(execFile);
 

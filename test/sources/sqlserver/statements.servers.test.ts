@@ -56,7 +56,9 @@ describeInJava("the dialect sqlserver on H2", () => {
   // H2's defaults are in its own SQL.
   checkEveryStatement({ forH2, withoutOwn: (sql) => sql.replace("RANDOM_UUID()", "1") });
   standInSuites("h2-sqlserver", { samples, limits, refusesIdentity: true }, (sql) =>
-    sql.replace(" STORED", "").replace("gen_random_uuid", "NEWID")
+    sql
+      .replace(" STORED", "")
+      .replace("gen_random_uuid", "NEWID")
       // A unique column holds only one null.
       .replace("email varchar(20)", "email varchar(36) DEFAULT NEWID()"),
   );

@@ -46,7 +46,11 @@ function condition(operator: Comparison | "same", left: Term, right: Term): Cond
 
 /** Every kind of column has one value, the same wherever a statement uses it. */
 export function columnsSuite(engine: Engine, source: () => Source) {
-  const samples = samplesOf(engine).map((sample, index) => ({ ...sample, index, as: sample.type.name!.local }));
+  const samples = samplesOf(engine).map((sample, index) => ({
+    ...sample,
+    index,
+    as: sample.type.name!.local,
+  }));
   const familyOf = (type: SimpleType) => (type.primitive === "integer" ? XS.decimal : XS[type.primitive]);
   const staysInMemory = (statement: Statement) => isStandIn(engine) && !isPushed(source(), statement);
 

@@ -15,7 +15,10 @@ const REFUSED = /^(text|numeric\(40.*)$/;
 /** Those of standard types, with as many digits as every database keeps. No double is read as a decimal. */
 export const STANDARD_SAMPLES: readonly Sample[] = [
   ...commonSamples("timestamp(6)")
-    .filter(({ sqlType, type }) => !REFUSED.test(sqlType) && !(sqlType === "double precision" && type === XS.decimal))
+    .filter(
+      ({ sqlType, type }) =>
+        !REFUSED.test(sqlType) && !(sqlType === "double precision" && type === XS.decimal),
+    )
     .filter(({ sqlType }) => sqlType !== "float4"),
   sample("numeric(31,0)", XS.integer, ["100", "1", "1234567890123456789012345678901"]),
   sample("numeric(2,2)", XS.decimal, ["0.99", "-0.99", "0"]),
@@ -56,7 +59,10 @@ export function standInSuites(engine: Engine, standIn: StandIn, spell: (sql: str
     const script = writeValuesScript(standIn) + relationsScript(standIn) + writeRowsScript(standIn);
     for (const statement of spell(script).split(";")) if (statement.trim()) await database.run(statement);
     const { source } = database;
-    sources = open({ db: { ...source, schemas: { LEGACY: "PUBLIC" } }, trusting: { ...source, collation: "database" } });
+    sources = open({
+      db: { ...source, schemas: { LEGACY: "PUBLIC" } },
+      trusting: { ...source, collation: "database" },
+    });
   }, 60_000);
   afterAll(async () => {
     await sources.close();

@@ -101,7 +101,10 @@ export function generatedKeysSuite(sources: () => Pick<Sources, "transaction">, 
 }
 
 /** With `hasOnlyJdbc`, rows are inserted one at a time. */
-export function writeRowsSuite(sources: () => Sources, { hasOnlyJdbc = false, refusesIdentity = false } = {}) {
+export function writeRowsSuite(
+  sources: () => Sources,
+  { hasOnlyJdbc = false, refusesIdentity = false } = {},
+) {
   const count = hasOnlyJdbc ? 250 : 10_000;
   generatedKeysSuite(sources, refusesIdentity);
   const committed = () => scan(sources().get("db")!, counters.table);
@@ -166,7 +169,8 @@ export function writeRowsSuite(sources: () => Sources, { hasOnlyJdbc = false, re
       const error = await write(transaction).catch((caught: unknown) => caught);
       expect(error).toBeInstanceOf(ConstraintViolation);
       // JDBC lists no checks, and H2's message does not name a primary key.
-      const mayBeUnnamed = hasOnlyJdbc && (name === "AGE" || (name === "ID" && message.startsWith("Another")));
+      const mayBeUnnamed =
+        hasOnlyJdbc && (name === "AGE" || (name === "ID" && message.startsWith("Another")));
       const columns = expect.toBeOneOf([[expect.objectContaining({ name })], ...(mayBeUnnamed ? [[]] : [])]);
       expect(error).toMatchObject({ message, code, columns });
     }),

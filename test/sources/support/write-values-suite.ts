@@ -70,7 +70,11 @@ export function writeValuesScript(engine: Engine) {
 
 /** Every kind of column takes back what a read gives, is matched exactly, and changes no value in silence. */
 export function writeValuesSuite(engine: Engine, sources: () => Sources) {
-  const samples = samplesOf(engine).map((sample, index) => ({ ...sample, index, as: sample.type.name!.local }));
+  const samples = samplesOf(engine).map((sample, index) => ({
+    ...sample,
+    index,
+    as: sample.type.name!.local,
+  }));
   const pair = (name: string, type: SimpleType) => declare(name, { id: XS.int, v: type });
   const valuesIn = async (transaction: Transaction, table: Table) =>
     (await scan(transaction, table)).map(([, value]) => value);

@@ -24,7 +24,8 @@ export function aggregateOf(
 ): Scalar {
   const { dialect } = printer;
   if ("distinct" in term && term.distinct && term.argument && argument) {
-    const key = textKeyFor([argument], dialect)?.(argument.sql) ?? equatable(argument, term.argument.type, dialect).sql;
+    const key =
+      textKeyFor([argument], dialect)?.(argument.sql) ?? equatable(argument, term.argument.type, dialect).sql;
     return { ...COUNT, sql: dialect.count(`DISTINCT ${key}`) };
   }
   if (term.function === "count")

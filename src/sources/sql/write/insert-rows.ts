@@ -155,7 +155,10 @@ async function insertAndFind(
         `${table.dialect.quote(name)} ${text === null ? "IS NULL" : `= ${value(printer.bind(text))}`}`,
       );
     });
-    const { outputs, where } = printer.select([...loose, ...returning], join("AND", [...byKey, printer.matches(match)]));
+    const { outputs, where } = printer.select(
+      [...loose, ...returning],
+      join("AND", [...byKey, printer.matches(match)]),
+    );
     const select = `SELECT ${outputs} FROM ${table.actual.sql} WHERE ${where}`;
     const needsAll = loose.length > 0 || table.dialect.declines.includes("paging");
     return needsAll ? select : table.dialect.paged(select, "", { limit: "1" });

@@ -60,7 +60,8 @@ function clock(
   const codec = clockCodec(form === "time" ? "TIME" : "TIMESTAMP", type.scale ?? 0, precisions);
   if (type.code === TYPES.time) return plain(sql, form, codec);
   // In a domain of its own, it is not searched by arithmetic on days, which databases spell and get right unevenly.
-  if (type.code === TYPES.timestamp) return { sql, form, stored: { ...storedAs(sql, "timestamp", codec), ordered: true } };
+  if (type.code === TYPES.timestamp)
+    return { sql, form, stored: { ...storedAs(sql, "timestamp", codec), ordered: true } };
   return {
     sql: `CAST(${sql} AT TIME ZONE INTERVAL '0:00' HOUR TO MINUTE AS ${codec.sqlType})`,
     form,

@@ -50,7 +50,8 @@ export function plain(sql: string, form: Form, codec: Codec, digits?: Digits): C
 /** A column of integers or decimals. */
 export function exactNumber(sql: string, { code, name, size, scale }: JdbcType): ColumnValue {
   const integer = INTEGERS.get(code);
-  if (integer && !name.includes("UNSIGNED")) return plain(sql, "integer", integer.codec, { whole: integer.whole, fraction: 0 });
+  if (integer && !name.includes("UNSIGNED"))
+    return plain(sql, "integer", integer.codec, { whole: integer.whole, fraction: 0 });
   if (size === undefined || scale === undefined)
     return plain(sql, "decimal", { sqlType: name, encode: (text) => text }, UNKNOWN_DIGITS);
   const digits = { whole: Math.max(size - scale, 0), fraction: Math.max(scale, 0) };
@@ -98,7 +99,9 @@ export function convertPlainly(
   if (form === "text") return isFloating(from) ? undefined : cast(sql);
   if (isExact(from) || isFloating(from) || from === "boolean") {
     if (form === "boolean") return `CASE WHEN ${sql} <> 0 THEN 1 WHEN ${sql} = 0 THEN 0 END`;
-    return isFloating(form) || (isExact(form) && (!isFloating(from) || type.primitive === "integer")) ? cast(sql) : undefined;
+    return isFloating(form) || (isExact(form) && (!isFloating(from) || type.primitive === "integer"))
+      ? cast(sql)
+      : undefined;
   }
   const converts =
     from === "date" ? form === "dateTime" : from === "dateTime" && (form === "date" || form === "time");
