@@ -14,9 +14,14 @@ function sourceLines({ source, problem, operations, sampled, unread, decline }: 
   for (const each of operations) if (each.status === "untried") append(untried, each.reason, each.operation);
   for (const { what, reason } of unread) append(untried, reason, what);
   const [same, inMemory] = [named("same"), named("inMemory")];
-  const verdict = problem ?? (decline ? plural(named("different").length, "difference") : "no difference");
+  const verdict = decline
+    ? plural(named("different").length, "difference")
+    : problem
+      ? "not verified"
+      : "no difference";
   return [
     `Source "${source}": ${verdict}`,
+    ...(problem ? [`  ${problem}`] : []),
     ...(same.length > 0 ? [`  Agree, in ${queries} statements: ${same.join(", ")}`] : []),
     ...(inMemory.length > 0 ? [`  Done in memory: ${inMemory.join(", ")}`] : []),
     ...(sampled.length > 0 ? [`  Sampled ${plural(sampled.length, "column")}: ${someOf(sampled)}`] : []),

@@ -3,6 +3,8 @@ import type { Declinable } from "../../src/dataspace/config/settings/decline.js"
 import type { Capabilities, Statement } from "../../src/plan/statement.js";
 import { failureCause } from "../../src/sources/failure-cause.js";
 import type { CallerSession, SourceRow } from "../../src/sources/source.js";
+import { Database } from "../../src/sources/sql/connections/database.js";
+import type { RunQuery } from "../../src/sources/sql/connections/driver.js";
 import { declining } from "../../src/sources/sql/print/declined.js";
 import type { Dialect, DialectKind } from "../../src/sources/sql/print/dialect.js";
 import { SqlSource } from "../../src/sources/sql/sql-source.js";
@@ -11,6 +13,17 @@ import type { Probe } from "./probe.js";
 
 /** Far more than any probe gives, in case the database ignores a limit. */
 const MAX_ROWS = 5_000;
+
+/** Literal rows look like hand-written SQL, after which a connection is reset or closed. They need no such care. */
+class OwnStatements extends Database {
+  constructor({ source, driver, commands, pool }: Database) {
+    super(source, driver, commands, pool);
+  }
+
+  override readOnly<T>(work: (run: RunQuery) => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    return work((query) => this.run(query, signal));
+  }
+}
 
 /** Reads a source through its own pool, as the gateway would with what has been declined so far. */
 export class Connection {
@@ -99,7 +112,7 @@ export class Connection {
     return new SqlSource({
       ...options,
       dialect: declining(inspected, [...this.declined]),
-      open: () => database.get(),
+      open: async () => new OwnStatements(await database.get()),
     });
   }
 }

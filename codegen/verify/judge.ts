@@ -16,12 +16,16 @@ const MAX_SHOWN = 200;
 /** `unsent`: the gateway took the work back. `ended`: the database stopped at a row, and was right to. */
 export type Outcome = "same" | "unsent" | "ended" | (Difference & { readonly failed: boolean });
 
-/** Runs the statement in the database and in memory. A sample is judged by the very rows that came back. */
+/**
+ * Runs the statement in the database and in memory. A sample is judged by the very rows that came back. A condition
+ * that `onlyNarrows` is checked again in memory, so it may hold for too many rows.
+ */
 export async function judge(
   connection: Connection,
   subject: Subject,
   statement: Statement,
   keys: Keys,
+  onlyNarrows: boolean,
 ): Promise<Outcome> {
   const differs = (
     key: Keys[number] | undefined,
@@ -56,16 +60,25 @@ export async function judge(
     const found = answers[index] ?? [];
     const expected = inMemory(subject.isSample ? found : subject.rows, key);
     if (!Array.isArray(expected)) return differs(key, `fails: ${expected.message}`, "an answer");
-    const mismatch = firstMismatch(statement, expected, found);
+    const mismatch = firstMismatch(
+      statement,
+      onlyNarrows && subject.isSample ? expected.filter(holds) : expected,
+      found,
+      onlyNarrows,
+    );
     if (mismatch) return differs(key, ...mismatch);
   }
   return "same";
 }
 
+/** The last cell of a sample's row shows its condition. */
+const holds = (row: SourceRow): boolean => row.at(-1) !== null;
+
 function firstMismatch(
   { relation, outputs }: Statement,
   expected: readonly SourceRow[],
   found: readonly SourceRow[],
+  allowsMore: boolean,
 ): [expected: string, database: string] | undefined {
   // Of equal values either may come first, or stand for a group. Not every database has a negative zero.
   const isExact = ({ kind, type }: Term): boolean => kind === "operation" && !isFloating(type);
@@ -85,10 +98,11 @@ function firstMismatch(
     const match = [...extra].find(([, row]) => row === wanted[at]);
     return !match || !extra.delete(match[0]);
   });
-  if (lost.length + extra.size === 0) return undefined;
+  if (lost.length === 0 && (allowsMore || extra.size === 0)) return undefined;
   const others = found.filter((_, at) => extra.has(at));
   const [first] = lost;
-  return [show(first), show(first ? others.find((row) => row[0] === first[0]) : others[0])];
+  const instead = first && found.length > 1 ? others.find((row) => row[0] === first[0]) : others[0];
+  return [show(first), show(instead)];
 }
 
 function shown(value: unknown): string {

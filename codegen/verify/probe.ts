@@ -1,6 +1,6 @@
 import type { Declinable } from "../../src/dataspace/config/settings/decline.js";
 import type { Column } from "../../src/dataspace/model/table.js";
-import type { Relation, Term } from "../../src/plan/algebra/nodes.js";
+import type { Condition, Relation, Term } from "../../src/plan/algebra/nodes.js";
 import type { BindValue, Statement } from "../../src/plan/statement.js";
 import type { SourceRow } from "../../src/sources/source.js";
 import type { SimpleType } from "../../src/xsd/schema.js";
@@ -36,6 +36,8 @@ export interface Probe {
   /** What must be declined if the two differ. All else in the statement has been tried before. */
   readonly operation: Declinable;
   readonly statement: Statement;
+  /** The one that is tried, if it is a condition. */
+  readonly condition?: Condition;
   /** They go together if a bind is `perKey`, and otherwise each by itself. */
   readonly keys: readonly (readonly BindValue[])[];
 }

@@ -37,24 +37,18 @@ export class Trial {
   async run(subject: Subject, probesOf: Probes, reread?: () => Promise<Subject>): Promise<void> {
     const probesOfPart = new Map<Subject, Probe[]>();
     for (const [index, probe] of [...probesOf(subject)].entries()) {
-      const { operation, statement } = probe;
-      const isBatch = statement.binds.some(({ perKey }) => perKey);
+      const isBatch = probe.statement.binds.some(({ perKey }) => perKey);
       for (const keys of isBatch ? [probe.keys] : probe.keys.map((key) => [key])) {
-        if (!this.isPushed(probe, subject)) {
-          this.kept.add(operation);
-          break;
-        }
-        let outcome = await judge(this.connection, subject, statement, keys);
+        let outcome = await this.attempt(probe, subject, keys);
         // It may have met a deadlock, or a row that has come since.
         if (reread && typeof outcome === "object" && outcome.failed)
-          outcome = await judge(this.connection, await reread(), statement, keys);
+          outcome = await this.attempt(probe, await reread(), keys);
         this.note(probe, outcome);
         // One odd row has ended the statement. The others would be answered without it.
         for (const part of outcome === "ended" ? await subject.split() : []) {
           if (!probesOfPart.has(part)) probesOfPart.set(part, [...probesOf(part)]);
           const own = probesOfPart.get(part)?.[index];
-          if (own && this.isPushed(own, part))
-            this.note(own, await judge(this.connection, part, own.statement, keys));
+          if (own) this.note(own, await this.attempt(own, part, keys));
         }
       }
     }
@@ -69,6 +63,14 @@ export class Trial {
     return DECLINABLE.map((operation) => ({ operation, ...this.verdictOn(operation) }));
   }
 
+  private async attempt(probe: Probe, subject: Subject, keys: Probe["keys"]): Promise<Outcome> {
+    if (!this.isPushed(probe, subject)) return "unsent";
+    const { statement, condition } = probe;
+    const onlyNarrows =
+      condition !== undefined && this.connection.capabilities.supports(condition) === "never";
+    return judge(this.connection, subject, statement, keys, onlyNarrows);
+  }
+
   private note({ operation, statement }: Probe, outcome: Outcome): void {
     if (outcome === "unsent" || outcome === "ended") return void this.kept.add(operation);
     if (outcome === "same")
@@ -81,14 +83,15 @@ export class Trial {
   }
 
   /** Whether the planner could send it. A sample's own limit, and the `case` that shows a condition, do not count. */
-  private isPushed({ operation, statement }: Probe, { isSample }: Subject): boolean {
+  private isPushed({ operation, statement, condition }: Probe, { isSample }: Subject): boolean {
     const { capabilities } = this.connection;
     const isScaffold = (node: Node): boolean =>
       isSample && (node.kind === "slice" || (node.kind === "case" && operation !== "conditionals"));
     const isRefused = (node: Node): boolean =>
       (isTerm(node) || isCondition(node) || isRange(node) || node.kind === "orderKey") &&
       !isScaffold(node) &&
-      capabilities.supports(node) === "never";
+      ((node === condition ? capabilities.narrowsBy?.(condition) : undefined) ??
+        capabilities.supports(node)) === "never";
     const isLimited = (statement.offset ?? statement.limit) !== undefined;
     return (
       !this.connection.declines(operation) &&

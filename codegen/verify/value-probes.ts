@@ -206,18 +206,14 @@ export class ValueProbes {
     const { subject, rows } = this;
     if (subject.isSample) {
       const [then, otherwise] = [integer(1), missingTerm(XS.integer)];
-      yield this.gives(
-        { kind: "case", type: XS.integer, condition, then, otherwise },
-        keys,
-        operation,
-        perKey,
-      );
+      const shown: Term = { kind: "case", type: XS.integer, condition, then, otherwise };
+      yield { ...this.gives(shown, keys, operation, perKey), condition };
       return;
     }
     const binds = bindsIn(condition, perKey);
     const where = (test: Condition): Probe["statement"] =>
       select(subject, inputsOf(rows), { ...rows.relation, where: [test] }, { binds });
-    yield { operation, statement: where(condition), keys };
+    yield { operation, statement: where(condition), condition, keys };
     if (!perKey && operation !== "emptyStrings")
       yield {
         operation: "negation",
