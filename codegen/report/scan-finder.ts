@@ -82,18 +82,20 @@ class Search implements OfferVisitor {
     if (this.tables.size > before) for (const reason of inMemory) this.reasons.add(reason);
   }
 
-  private level({ steps }: Level): void {
-    for (const step of steps) this.step(step);
+  private level({ steps }: Level, inBlocks = false): void {
+    steps.forEach((step, index) => this.step(step, inBlocks || steps[index + 1]?.kind === "block"));
   }
 
-  private step(step: LevelStep): void {
+  /** Blocks grow to the whole table when few rows pass, so their limit does not count. */
+  private step(step: LevelStep, inBlocks: boolean): void {
     if (step.kind === "query") {
-      for (const table of wholeTables(step.statement.relation, step.statement.limit)) this.tables.add(table);
+      const { relation, limit } = step.statement;
+      for (const table of wholeTables(relation, inBlocks ? undefined : limit)) this.tables.add(table);
     } else if (step.kind === "evaluate") {
       const { piece } = step;
       if (piece.kind === "call") this.call(piece.callee);
       else this.code(withPrologValues(piece.module, piece.expr), piece.module);
-    } else if (step.kind === "join") for (const { call } of step.branches) this.level(call.level);
+    } else if (step.kind === "join") for (const { call } of step.branches) this.level(call.level, inBlocks);
     else if ("call" in step) this.level(step.call.level);
   }
 
