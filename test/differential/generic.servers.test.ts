@@ -12,3 +12,8 @@ describeInJava("the dialect generic on H2 with texts that ignore case, and pushd
     { queries: 40, views: 6 },
   );
 });
+
+describeInJava("the dialect generic on HSQLDB, which ignores trailing spaces, and pushdown off", () => {
+  const kept = (value: string) => value.replace(/(?<=\d)T(?=\d)/, " ");
+  testStandIn({ engine: "hsqldb", kept, spell }, { queries: 40, views: 6 });
+});
