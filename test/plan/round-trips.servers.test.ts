@@ -143,6 +143,14 @@ for (const server of ["postgres", "mysql"] as const) {
       expect([proxy.roundTrips - before, statements.length]).toEqual([count, count]);
     });
 
+    test("a look-up that several rows share gives each its list once", async () => {
+      const xml = await pushed.xquery(`
+        declare namespace s = "ld:db/shelf"; declare namespace b = "ld:db/book";
+        for $word in tokenize("x y", " "), $shelf in s:shelf() where $shelf/id eq 1
+        return <s>{ for $book in b:book() where $book/code eq $shelf/code return data($book/id) }</s>`);
+      expect(xml.match(/<s>[^<]*/g)).toEqual(["<s>1 2 4", "<s>1 2 4"]);
+    });
+
     test("levels that are within the row limit are read, though together they are not", async () => {
       const limited = await serve(into, {
         config: { sources: { db: { url: database.url } }, limits: { maxSequenceLength: 5 } },
@@ -192,6 +200,27 @@ for (const server of ["postgres", "mysql"] as const) {
         shelfByKey: { getRoom, getLamp: ids(1, 2) },
         roomByKey: { getShelf: ids(1, 2) },
       });
+    });
+
+    test("a view with groups is computed only for the key of a single parent", async () => {
+      await alter(
+        `ALTER TABLE author RENAME TO person; CREATE VIEW author AS
+         SELECT id, max(name) AS name, max(life) AS life, max(6 / (3 - id)) AS mentor_id FROM person GROUP BY id`,
+        "DROP VIEW author; ALTER TABLE person RENAME TO author",
+      );
+      const served = await serve(into);
+      onTestFinished(() => served.close());
+      const { data, statements } = await served.explain("{ bookByKey(id: 4) { getAuthor { mentorId } } }");
+      expect([data.bookByKey, statements.length]).toEqual([{ getAuthor: { mentorId: 6 } }, 1]);
+    });
+
+    test("very many parents are read apart from their children, until there are few again", async () => {
+      await alter("INSERT INTO lamp SELECT generate_series(10, 2500), 2", "DELETE FROM lamp WHERE id >= 10");
+      const query = "query ($limit: Int) { lamp(limit: $limit) { getShelf { id } } }";
+      const answers = [];
+      for (const limit of [3000, 3000, 1, 1]) answers.push(await pushed.explain(query, { limit }));
+      expect(answers.map(({ statements }) => statements.length)).toEqual([1, 2, 2, 1]);
+      expect(answers[1]!.data).toEqual(answers[0]!.data);
     });
 
     test("a view that chooses other rows each time chooses them once for all levels", async () => {

@@ -45,7 +45,8 @@ export function compileHead(
     return noteSize(hasList ? found.map((rows) => rows.slice(0, 1)) : found);
   };
   return (parents, runtime, readAlone) => {
-    if (wasLarge) return readAlone().then(noteSize);
+    // A joined list is that of one parent, and would be taken again for each further one.
+    if (wasLarge || (hasList && parents.length > 1)) return readAlone().then(noteSize);
     let keys: BindValue[][];
     try {
       keys = parents.map((row) => readKey(row, runtime));

@@ -22,6 +22,7 @@ import { printRelation } from "./relations.js";
 import type { Printer, Scope } from "./scope.js";
 import { clauses } from "./spellings.js";
 import { printTerm } from "./terms.js";
+import { withViewsByKey } from "./views-by-key.js";
 
 /** Which of a statement's SQL texts to print. */
 export interface Variant extends Sizes {
@@ -93,11 +94,13 @@ export function createPrinter(
 }
 
 export function printStatement(
-  statement: Statement,
+  planned: Statement,
   dialect: Dialect,
   tables: ReadonlyMap<Table, CatalogTable>,
   { batch, general, ...sizes }: Variant,
 ): PrintedStatement {
+  const passesKeys = !batch && dialect.selectAsText && !dialect.declines.includes("lateralJoins");
+  const statement = passesKeys ? withViewsByKey(planned, tables) : planned;
   const { dependents = [] } = statement;
   const selecting =
     dependents.length > 0 ? { ...dialect, select: required(dialect.selectAsText, "text") } : dialect;
