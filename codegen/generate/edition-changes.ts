@@ -40,6 +40,9 @@ const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model, facts: F
     });
   },
   showsPragmaTypes: () => [],
+  // These bear only on what a later import adds.
+  importsTellingNames: () => [],
+  importsExtensionViews: () => [],
   // A URL is mostly in a variable, which `check` does not need, and no client sees the difference.
   verifiesEverySslMode: () => [],
   splitsRoleClaims: (_, { config: { auth }, switches }) =>

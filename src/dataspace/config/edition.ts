@@ -10,6 +10,10 @@ export interface Switches {
   readonly verifiesEverySslMode: boolean;
   /** Whether a roles or groups claim that is a string is split at spaces. `scope` and `scp` always are. */
   readonly splitsRoleClaims: boolean;
+  /** Whether `import` names lists in the plural, tells namesakes apart by schema or parameters, and keeps `_id`. */
+  readonly importsTellingNames: boolean;
+  /** Whether `import` takes the views that a database's extensions bring, without being asked for them by name. */
+  readonly importsExtensionViews: boolean;
 }
 
 export const EDITIONS = [1, 2] as const;
@@ -25,6 +29,8 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     showsPragmaTypes: true,
     verifiesEverySslMode: true,
     splitsRoleClaims: true,
+    importsTellingNames: false,
+    importsExtensionViews: true,
   },
   2: {
     atomicResultElement: "value",
@@ -32,6 +38,8 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     showsPragmaTypes: false,
     verifiesEverySslMode: false,
     splitsRoleClaims: false,
+    importsTellingNames: true,
+    importsExtensionViews: false,
   },
 };
 
