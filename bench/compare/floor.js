@@ -38,7 +38,7 @@ const HANDLERS = {
   async detail({ id }) {
     const found = await rows(
       "detail",
-      `SELECT total, c.last_name, email, e.last_name agent, l.unit_price, quantity, t.name, title, a.name artist
+      `SELECT total, c.last_name, c.email, e.last_name agent, l.unit_price, quantity, t.name, album.title, a.name artist
        FROM invoice JOIN customer c USING (customer_id) LEFT JOIN employee e ON employee_id = support_rep_id
        JOIN invoice_line l USING (invoice_id) JOIN track t USING (track_id) LEFT JOIN album USING (album_id)
        LEFT JOIN artist a USING (artist_id) WHERE invoice_id = $1 ORDER BY invoice_line_id`,
