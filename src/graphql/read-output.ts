@@ -1,4 +1,5 @@
 import { DataspaceError } from "../common/errors.js";
+import { UnfitValue } from "../common/unfit-value.js";
 import type { Cell, Page, Row } from "../plan/row.js";
 import type { Output, PagePart } from "./compile/output.js";
 import { outputValue } from "./schema/leaves.js";
@@ -11,14 +12,26 @@ export class RowView {
   ) {}
 }
 
-/** The cell of one response key, from its parent's row. A cell that holds an error throws it. */
-export function cellOf({ path, part }: Output, row: Row): Cell {
+/**
+ * The cell of one response key, from its parent's row. A cell that holds an error throws it. But a field that cannot be
+ * null would take its whole list along, so it shows an unfit value as the source prints it.
+ */
+export function cellOf(output: Output, row: Row): Cell {
+  const { path, part } = output;
   let cell: Cell = row;
   for (const slot of path) {
     cell = (cell as Row | null | undefined)?.[slot];
+    if (cell instanceof UnfitValue && output.required && isShownAsText(output)) return cell.text;
     if (cell instanceof Error) throw cell;
   }
   return part ? pagePart(cell as Page, part) : cell;
+}
+
+export function isShownAsText({ list, value }: Output): boolean {
+  if (list) return false;
+  return (
+    value.kind === "xml" || (value.kind === "scalar" && !["Int", "Float", "Boolean"].includes(value.name))
+  );
 }
 
 /** The cell that is a key's value just as it stands, or -1 if `cellOf` has to find that. */

@@ -2,7 +2,10 @@ import type { Routine } from "../dataspace/model/routine.js";
 import type { BindValue, Capabilities, Statement } from "../plan/statement.js";
 import type { SimpleType } from "../xsd/schema.js";
 
-/** A statement's outputs in order, as canonical XSD text. It may carry further cells after them. */
+/**
+ * A statement's outputs in order, as canonical XSD text. It may carry further cells after them. A cell of a
+ * read may hold an `UnfitValue` instead, so the engine takes these rows for its own and reads them with `textAt`.
+ */
 export type SourceRow = (string | null)[];
 
 /** The rows of one select of a statement, and the same by the key or the parent's row that they are for. */

@@ -59,7 +59,8 @@ function faultsOn(server: Server) {
     "a value that its type cannot hold names column %s",
     async (name, type) => {
       const { range, column } = table("misfits");
-      await expect(read(db(), select([column(name, type)], relation([range])))).rejects.toMatchObject({
+      const rows = await read(db(), select([column(name, type)], relation([range])));
+      expect(rows.flat(2)[0]).toMatchObject({
         code: "FORG0001",
         message: expect.stringContaining(
           `in column "${name}" of table "misfits", which xs:${type.name!.local} cannot hold.`,

@@ -1,7 +1,9 @@
 import { restrictItems } from "../../access/restrict-items.js";
+import { UnfitValue } from "../../common/unfit-value.js";
 import type { Condition, List, Term, Value } from "../../plan/algebra/nodes.js";
 import { keepsText, unlabelled } from "../../plan/algebra/terms.js";
 import { SpeculationFailed } from "../../plan/statement.js";
+import type { SourceRow } from "../../sources/source.js";
 import { createAttribute } from "../../xml/node.js";
 import { atomizeOptional, compileConversion } from "../../xquery/evaluate/conversion.js";
 import type { Sequence } from "../../xquery/item.js";
@@ -18,6 +20,7 @@ import { compileComparison, compileIn, compileText } from "./comparisons.js";
 import { childrenFor, compileElement, replaceChildren } from "./elements.js";
 import { memoizeLast } from "./memoize-last.js";
 import { compileOperation } from "./operations.js";
+import { unfitIn } from "./row-elements.js";
 
 // Turns the algebra into functions of a row, for the work that no source does. Terms, conditions and values can each
 // hold the other two, so their three compilers share this file.
@@ -58,6 +61,16 @@ export function compileTerm(labelled: Term): RowReader<string | null> {
     default:
       throw new Error(`Internal error: the planner left a term of kind ${term.kind} for memory.`);
   }
+}
+
+/** Like `compileTerm`, for a term that fills a cell. A column's element gives what a source would have given. */
+export function compileCell(term: Term): RowReader<string | null | UnfitValue> {
+  if (term.kind !== "atomized" || term.mode !== "declared") return compileTerm(term);
+  const read = compileValue(term.value);
+  return (row, runtime) => {
+    const items = read(row, runtime);
+    return unfitIn(items[0]) ?? atomizedText(items, term);
+  };
 }
 
 function compileOperationTerm({
@@ -161,7 +174,9 @@ export function compileValue(value: Value): RowReader<Sequence> {
       return (row, { run }) => [
         run.session.rowElement(
           value.table,
-          value.slots.map((slot) => textAt(row, slot)),
+          value.slots.map((slot) =>
+            row[slot] instanceof UnfitValue ? row[slot] : textAt(row, slot),
+          ) as SourceRow,
         ),
       ];
     case "parameterItems":

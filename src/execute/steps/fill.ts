@@ -1,10 +1,11 @@
 import { withholdValues } from "../../access/withhold-values.js";
+import { UnfitValue } from "../../common/unfit-value.js";
 import { isTrue } from "../../plan/algebra/conditions.js";
 import { forEachNode, someNode, type Node } from "../../plan/algebra/walk.js";
 import type { FillStep, LevelCall } from "../../plan/level.js";
 import type { Cell, Row } from "../../plan/row.js";
 import { SpeculationFailed } from "../../plan/statement.js";
-import { compileCondition, compileTerm, compileValue } from "../memory/compile.js";
+import { compileCell, compileCondition, compileValue } from "../memory/compile.js";
 import { compilePiece } from "../memory/pieces.js";
 import type { RowReader, RunCall, RunStep, Runtime } from "../runtime.js";
 import { allRows } from "./extend.js";
@@ -81,7 +82,8 @@ function reads(step: FillStep): number[] {
  */
 export function asCell(error: unknown, { seesHiddenValues }: Runtime): Error {
   if (error instanceof SpeculationFailed || !(error instanceof Error)) throw error;
-  return seesHiddenValues ? withholdValues(error) : error;
+  const failure = error instanceof UnfitValue ? error.asCause() : error;
+  return seesHiddenValues ? withholdValues(failure) : failure;
 }
 
 /** Fills only the rows that meet the step's guard. For `if ($c/VIP) then f($c) else ()`, `f` runs only for VIPs. */
@@ -105,7 +107,7 @@ function guarded(step: FillStep, fill: Fill): Fill {
 function compileFill(step: FillStep, compileCall: (call: LevelCall) => RunCall): Fill {
   switch (step.kind) {
     case "compute":
-      return fillEach(step.slot, compileTerm(step.term));
+      return fillEach(step.slot, compileCell(step.term));
     case "build":
       return fillEach(step.slot, compileValue(step.value));
     case "evaluate": {

@@ -1,6 +1,6 @@
 import type { Cell, Row } from "../../plan/row.js";
 import type { Output } from "../compile/output.js";
-import { cellOf, plainSlot } from "../read-output.js";
+import { cellOf, isShownAsText, plainSlot } from "../read-output.js";
 import type { Leaf } from "../schema/api.js";
 import { outputValue } from "../schema/leaves.js";
 import type { JsonBytes } from "./json-bytes.js";
@@ -91,13 +91,6 @@ function objectWriter({ fields, keys, typeName }: Output["value"] & { kind: "obj
 /** Not from Node's pool, of which a cached writer would keep a whole block alive. */
 function keptBytes(text: string): Buffer {
   return Buffer.alloc(Buffer.byteLength(text), text);
-}
-
-function isShownAsText({ list, value }: Output): boolean {
-  if (list) return false;
-  return (
-    value.kind === "xml" || (value.kind === "scalar" && !["Int", "Float", "Boolean"].includes(value.name))
-  );
 }
 
 function leafWriter(leaf: Leaf): Write<Cell> {

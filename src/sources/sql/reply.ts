@@ -1,3 +1,5 @@
+import { UnfitValue } from "../../common/unfit-value.js";
+import type { Cell } from "../../plan/row.js";
 import type { Statement } from "../../plan/statement.js";
 import type { KeyRows, PartRows, SourceRow } from "../source.js";
 import type { OutputDecoder, PrintedStatement } from "./print/print-statement.js";
@@ -27,12 +29,18 @@ export function readReply(
   return (parts[0]?.byParent ?? []).map((own) => (own.length > 0 ? Object.assign(own, { parts }) : own));
 }
 
-function decode(rows: readonly SourceRow[], decoders: readonly OutputDecoder[] = []): void {
+/** A value that its type cannot hold leaves its error in the cell, and so fails only what reads it. */
+function decode(rows: readonly Cell[][], decoders: readonly OutputDecoder[] = []): void {
   for (const decoder of decoders) {
     const { index } = decoder;
     for (const row of rows) {
       const text = row[index];
-      if (typeof text === "string") row[index] = decoder.decode(text);
+      try {
+        if (typeof text === "string") row[index] = decoder.decode(text);
+      } catch (error) {
+        if (!(error instanceof UnfitValue)) throw error;
+        row[index] = error;
+      }
     }
   }
 }

@@ -1,4 +1,5 @@
-import { DataspaceError, required } from "../../../common/errors.js";
+import { required } from "../../../common/errors.js";
+import { UnfitValue } from "../../../common/unfit-value.js";
 import type { Table } from "../../../dataspace/model/table.js";
 import type { Term } from "../../../plan/algebra/nodes.js";
 import { sliced } from "../../../plan/algebra/relations.js";
@@ -61,9 +62,9 @@ export function printOutput(term: Term, scope: Scope): { sql: string; decode?: O
     const canonical = decoder(text);
     if (canonical !== undefined) return canonical;
     const place = scalar.origin ?? "a computed value";
-    throw new DataspaceError(
-      "FORG0001",
+    throw new UnfitValue(
       `Source "${printer.statement.source}" has ${quote(text)} in ${place}, which ${typeName(term.type)} cannot hold.`,
+      text,
     );
   };
   return { sql, decode };

@@ -86,7 +86,9 @@ function signed(sql: string): string {
 }
 
 function text(sql: string, type: ColumnType, rules: TextRules): ColumnValue {
-  const { kind, characterSet, collation: name } = type;
+  const { kind, characterSet, collation } = type;
+  // An enumeration or a set can have this collation, whose name is a reserved word.
+  const name = collation === "binary" ? "`binary`" : collation;
   const isUnicode = characterSet === "utf8mb4";
   // Enumerations and sets sort by number, and `char(n)` may be compared with its padding.
   const trusted = rules.trusted && kind !== "enum" && kind !== "set";

@@ -21,6 +21,7 @@ import {
   type Codec,
 } from "../../values/codec.js";
 import { durationCodec, instantCodec, timeCodec } from "../../values/temporal-codecs.js";
+import type { Encoding } from "./encoding.js";
 
 const CALENDAR = { first: { year: -4714, month: 11, day: 24 }, last: { year: 294276, month: 12, day: 31 } };
 const DATES = { ...CALENDAR, last: { year: 5874897, month: 12, day: 31 } };
@@ -87,6 +88,7 @@ interface ColumnType {
   readonly modifier: number;
   readonly collation: Collation;
   readonly trusted: boolean;
+  readonly encoding: Encoding;
   readonly labels: readonly string[];
   readonly index: Stored["index"];
 }
@@ -127,10 +129,10 @@ function printed(sql: string, stored?: Stored): ColumnValue {
   return { sql, form: "text", collation: { ...UNKNOWN_COLLATION, equal: true }, stored };
 }
 
-function text(sql: string, { kind, sqlType, collation, trusted }: ColumnType): ColumnValue {
+function text(sql: string, { kind, sqlType, collation, trusted, encoding }: ColumnType): ColumnValue {
   const own = kind === "citext" ? sqlType : kind === "bpchar" ? "bpchar" : "text";
   const folds = kind === "citext" && !trusted;
-  const codec = textCodec(own, false);
+  const codec = encoding.holding(textCodec(own, false));
   const stored: Stored = {
     sql,
     domain: `${own} ${collation.name}`,
@@ -142,7 +144,7 @@ function text(sql: string, { kind, sqlType, collation, trusted }: ColumnType): C
   return { sql: folds || own === "bpchar" ? `${sql}::text` : sql, form: "text", collation, stored };
 }
 
-function enumeration(sql: string, { sqlType, labels }: ColumnType): ColumnValue {
+function enumeration(sql: string, { sqlType, labels, encoding }: ColumnType): ColumnValue {
   // A cast would fail on a text that is no label, and labels may have been added since they were read.
   const adapt = (label: string): string =>
     `(SELECT e FROM unnest(enum_range(NULL::${sqlType})) e WHERE e::text = ${label})`;
@@ -153,7 +155,7 @@ function enumeration(sql: string, { sqlType, labels }: ColumnType): ColumnValue 
     domain: sqlType,
     equality: "exact",
     ordered: false,
-    codec: CODECS.text,
+    codec: encoding.holding(CODECS.text),
     usualCodec: onlyIf((text) => labels.includes(text), textCodec(sqlType, false)),
     adapt,
     seek,
@@ -167,9 +169,9 @@ function uuid(sql: string): ColumnValue {
   return printed(`${sql}::text`, { sql, domain: "uuid", equality: "exact", ordered: true, codec, seek });
 }
 
-/** PostgreSQL keeps 24:00:00 apart from 00:00:00. Adding nothing makes them one. */
-function timeOfDay(sql: string): string {
-  return `(${sql} + interval '0')`;
+/** The conversion would make midnight of 24:00:00, which PostgreSQL keeps apart from it. */
+function timeInUtc(sql: string): string {
+  return `CASE WHEN ${sql} = '24:00+00' THEN time '24:00' ELSE (${sql} AT TIME ZONE 'UTC')::time END`;
 }
 
 function read(sql: string, type: ColumnType): ColumnValue {
@@ -205,16 +207,10 @@ function read(sql: string, type: ColumnType): ColumnValue {
         ...plain(sql, "dateTime", { codec: { ...CODECS.dateTime, sqlType: "timestamptz" } }),
         zone: "utc",
       };
-    case "time": {
-      const seek = (other: string): string => `${sql} IN (${other}, '24:00')`;
-      return {
-        sql: timeOfDay(sql),
-        form: "time",
-        stored: { sql, domain: "time", equality: "span", ordered: false, seek },
-      };
-    }
+    case "time":
+      return plain(sql, "time");
     case "timetz":
-      return { sql: timeOfDay(`(${sql} AT TIME ZONE 'UTC')::time`), form: "time", zone: "utc" };
+      return { sql: timeInUtc(sql), form: "time", zone: "utc" };
     case "interval":
       // A month equals 30 days here.
       return plain(sql, "duration", { equality: "loose" });
@@ -251,12 +247,11 @@ export function resultQuery(table: string, columns: readonly ResultColumn[], col
   return { sql: columnsSql(OF_RESULT), values: [table, JSON.stringify(described)] };
 }
 
-/** `sortsBytewise` says that the database's encoding has bytes in the order of code points. */
 export async function postgresColumns(
   database: Database,
   query: Query,
   trusted: boolean,
-  sortsBytewise: boolean,
+  encoding: Encoding,
 ): Promise<CatalogColumn[]> {
   const rows = await database.run({ ...query, session: "login" }, undefined);
   return rows.map((row) => {
@@ -281,7 +276,7 @@ export async function postgresColumns(
     const collation = {
       name: collationName,
       equal: trusted || deterministic === "t",
-      ordered: trusted || (bytewise && sortsBytewise),
+      ordered: trusted || (bytewise && encoding.sortsBytewise),
     };
     const index = indexed === "t" ? { table: quotedTable, column: quotedColumn } : undefined;
     const type = {
@@ -290,6 +285,7 @@ export async function postgresColumns(
       modifier: Number(modifier),
       collation,
       trusted,
+      encoding,
       index,
       labels: JSON.parse(labels) as string[],
     };

@@ -7,6 +7,7 @@ import { isExact, type Form, type Scalar, type Stored } from "../../print/scalar
 import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
 import { CODECS, postgresColumns, resultQuery, schemaQuery } from "./columns.js";
+import { encodingOf } from "./encoding.js";
 import { POSTGRES_ARGUMENTS } from "./routines.js";
 
 const TRAITS: DialectTraits = {
@@ -21,7 +22,7 @@ const TRAITS: DialectTraits = {
 
 const SERVER = `
   SELECT (SELECT json_agg(nspname) FROM pg_namespace), to_json(current_schemas(false)),
-    current_setting('server_encoding'),
+    current_setting('server_encoding'), pg_encoding_max_length(pg_char_to_encoding(current_setting('server_encoding'))),
     (SELECT oid::regcollation FROM pg_collation WHERE collname IN ('pg_unicode_fast', 'und-x-icu') ORDER BY collname LIMIT 1)`;
 
 function arrayText(values: ColumnValues = []): string {
@@ -120,9 +121,11 @@ function convertInUtc(scalar: Scalar, form: Form, type: SimpleType): string | un
 }
 
 async function inspect(database: Database, trustsCollations: boolean): Promise<Dialect> {
-  const [[schemas, searchPath, encoding, unicode] = []] = await database.query(SERVER);
-  const isUnicode = encoding === "UTF8";
-  const sortsBytewise = isUnicode || encoding === "LATIN1" || encoding === "SQL_ASCII";
+  const [[schemas, searchPath, encodingName, maxBytes, unicode] = []] = await database.query(SERVER);
+  const isUnicode = encodingName === "UTF8";
+  const encoding = await encodingOf(database, encodingName ?? "", maxBytes === "1");
+  const { sortsBytewise } = encoding;
+  const codecs = { ...CODECS, text: encoding.holding(CODECS.text) };
   const mapCase = (sql: string, letterCase: LetterCase): string =>
     `${letterCase}(${sql} COLLATE ${(isUnicode && unicode) || '"C"'})`;
   // Another encoding cannot even receive every letter, so nothing beyond ASCII is counted on.
@@ -142,9 +145,9 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
     schemas: JSON.parse(schemas ?? "[]") as string[],
     defaultSchemas: JSON.parse(searchPath ?? "[]") as string[],
     columnsIn: (schema, through = database) =>
-      postgresColumns(through, schemaQuery(schema), trustsCollations, sortsBytewise),
+      postgresColumns(through, schemaQuery(schema), trustsCollations, encoding),
     resultColumns: (table, columns, collations, through) =>
-      postgresColumns(through, resultQuery(table, columns, collations), trustsCollations, sortsBytewise),
+      postgresColumns(through, resultQuery(table, columns, collations), trustsCollations, encoding),
     collationOf: (sql) => `coalesce(pg_collation_for(${sql}::text), '"default"')::regcollation::oid`,
     rowNumber: "row_number() OVER ()",
 
@@ -152,7 +155,7 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
     placeholder: (position) => `$${position}`,
     typed: (placeholder, sqlType) => `${placeholder}::${sqlType}`,
     collections,
-    codec: (form) => CODECS[form],
+    codec: (form) => codecs[form],
     boundDigits: undefined,
     hasNaN: true,
 
