@@ -38,7 +38,14 @@ export interface Transaction {
   ): Promise<SourceRow[]>;
   /** Gives the number of rows matched, whether or not a value changed. */
   update(table: Table, values: Assignments, match: RowMatch, context: ReadContext): Promise<number>;
-  delete(table: Table, match: RowMatch, context: ReadContext): Promise<number>;
+  /** With several matches, deletes the rows that meet any. */
+  delete(table: Table, match: RowMatch | RowMatch[], context: ReadContext): Promise<number>;
+  /**
+   * Makes changes that all set the same columns, or all delete, in a few statements. Those that set no column only
+   * lock. Unless each matches a row of its own, and just one, nothing is written. They are then given back, in the
+   * order in which to try fewer of them: one is at fault, or they succeed only one after the other.
+   */
+  changeTogether(table: Table, changes: readonly RowChange[], context: ReadContext): Promise<RowChange[]>;
   /**
    * For a change that is all the transaction will write. Gives true if it has matched one row and is committed
    * already. With false nothing is written, and `update` or `delete` has to do it.
@@ -46,6 +53,13 @@ export interface Transaction {
   commitAlone(table: Table, change: RowChange, context: ReadContext): Promise<boolean>;
   /** Reads the latest state of the rows, and keeps others from changing them until the end. */
   lock(table: Table, columns: readonly Column[], match: RowMatch, context: ReadContext): Promise<SourceRow[]>;
+  /** Like `lock`, for many matches in a few statements. Those that differ must have no row in common. */
+  lockEach(
+    table: Table,
+    columns: readonly Column[],
+    matches: readonly RowMatch[],
+    context: ReadContext,
+  ): Promise<SourceRow[][]>;
   /** Like `Source.readRoutine`, and sees what has been written. */
   readRoutine(call: RoutineCall, context: ReadContext): Promise<RoutineOutcome>;
   /** Runs a routine that may write anything in its source. */

@@ -1,62 +1,76 @@
 import { DataspaceError } from "../common/errors.js";
-import { leadsToRows, type TableUse } from "../plan/lineage/lineage.js";
+import type { Table } from "../dataspace/model/table.js";
+import { leadsToRows, type RecordLineage, type TableUse } from "../plan/lineage/lineage.js";
 import type { RowMatch } from "../sources/transaction.js";
 import { canMatch, type RowFinder } from "./find-rows.js";
 import { linkMatch, rowMatch, unknownLinks } from "./links.js";
-import { dependents, mainTables, type Cascade, type Known, type RowWrite } from "./table-writes.js";
+import { dependents, mainTables, type Cascade, type Known } from "./table-writes.js";
 
-type DeleteRows = (write: Pick<RowWrite, "table" | "match" | "label">) => Promise<unknown>;
+type DeleteRows = (table: Table, matches: readonly RowMatch[]) => Promise<unknown>;
 
-/** Deletes the rows that a deleted record owns and shows, children first. */
+/** A deleted record, and what has been found of its rows in one list. */
+interface Owner extends Pick<Cascade, "known" | "label"> {
+  readonly locked: Map<TableUse, Known[]>;
+  shown: Known[];
+}
+
+/** Deletes the rows of `record` that deleted records own and show, children first, and a table at a time. */
 export async function cascade(
-  { record, known, label }: Cascade,
+  record: RecordLineage,
+  deleted: readonly Pick<Cascade, "known" | "label">[],
   rows: RowFinder,
   deleteRows: DeleteRows,
 ): Promise<void> {
   const tables = mainTables(record).toReversed();
-  const linked = new Map(tables.map((use) => [use, linkMatch(record, use, known)]));
-  const unlinked = tables.find((use) => unknownLinks(record, use, known).length > 0);
-  if (unlinked) {
-    const message = `${label} cannot be deleted, since it does not show which rows of ${unlinked.table.name} are its own.`;
-    throw new DataspaceError("BAD_USER_INPUT", message);
-  }
-  if (![...linked.values()].every(canMatch)) return;
+  const owners = deleted.flatMap(({ known, label }): Owner[] => {
+    const unlinked = tables.find((use) => unknownLinks(record, use, known).length > 0);
+    if (unlinked) {
+      const message = `${label} cannot be deleted, since it does not show which rows of ${unlinked.table.name} are its own.`;
+      throw new DataspaceError("BAD_USER_INPUT", message);
+    }
+    const mayOwn = tables.every((use) => canMatch(linkMatch(record, use, known)));
+    return mayOwn ? [{ known, label, locked: new Map(), shown: [] }] : [];
+  });
+  if (owners.length === 0) return;
 
   const below = dependents(record);
-  const locked = new Map<TableUse, Known[]>();
-  for (const [use, match] of record.hidesRows || below.length > 0 ? linked : [])
-    if (match.size > 0) locked.set(use, await lockLinked(use, match, rows));
-  const shown = record.hidesRows
-    ? await rows.find(record, record.source, [], known)
-    : [...locked.values()].flat();
-  for (const row of shown) {
-    for (const child of below)
-      await cascade(
-        { kind: "cascade", record: child, known: new Map([...known, ...row]), label },
-        rows,
-        deleteRows,
-      );
+  for (const use of record.hidesRows || below.length > 0 ? tables : [])
+    await lockLinked(record, use, owners, rows);
+  for (const owner of owners) {
+    const locked = [...owner.locked.values()].flat();
+    const isEmpty = owner.locked.size > 0 && locked.length === 0;
+    owner.shown = record.hidesRows && !isEmpty ? await rows.find(record, record.source, [], owner.known) : locked;
   }
-  for (const [use, link] of linked) {
-    const isAllShown = link.size > 0 && (!record.hidesRows || locked.get(use)?.length === shown.length);
-    for (const match of isAllShown ? [link] : shown.map((row) => rowMatch(record, use, row)))
-      await deleteRows({ table: use.table, match, label });
+  for (const child of below) {
+    const inner = owners.flatMap(({ known, label, shown }) =>
+      shown.map((row) => ({ known: new Map([...known, ...row]), label })),
+    );
+    await cascade(child, inner, rows, deleteRows);
+  }
+  for (const use of tables) {
+    const matches = owners.flatMap(({ known, locked, shown }) => {
+      const link = linkMatch(record, use, known);
+      const isAllShown = link.size > 0 && (!record.hidesRows || locked.get(use)?.length === shown.length);
+      return isAllShown ? [link] : shown.map((row) => rowMatch(record, use, row));
+    });
+    if (matches.length > 0) await deleteRows(use.table, matches);
   }
 }
 
 async function lockLinked(
+  record: RecordLineage,
   use: TableUse,
-  match: RowMatch,
+  owners: readonly Owner[],
   { transaction, context }: RowFinder,
-): Promise<Known[]> {
+): Promise<void> {
+  const matches = owners.map(({ known }) => linkMatch(record, use, known));
+  if (matches.some(({ size }) => size === 0)) return;
   const places = [...use.places.values()].filter(leadsToRows);
-  const rows = await transaction.lock(
-    use.table,
-    places.map(({ column }) => column),
-    match,
-    context,
-  );
-  return rows.map(
-    (row) => new Map(places.map((place, index) => [place, { column: place.column, text: row[index] }])),
-  );
+  const columns = places.map(({ column }) => column);
+  for (const [at, rows] of (await transaction.lockEach(use.table, columns, matches, context)).entries()) {
+    const known = rows.map(
+      (row) => new Map(places.map((place, index) => [place, { column: place.column, text: row[index] }])),
+    );
+    owners[at]?.locked.set(use, known);
+  }
 }

@@ -25,6 +25,7 @@ export class ChangeList {
       readRoutine: (...args) => inner.readRoutine(...args),
       runRoutine: (...args) => inner.runRoutine(...args),
       lock: (...args) => inner.lock(...args),
+      lockEach: (...args) => inner.lockEach(...args),
       commit: () => inner.commit(),
       rollBack: () => inner.rollBack(),
       attempt: async (action) => {
@@ -52,7 +53,12 @@ export class ChangeList {
       update: async (table, values, match, context) =>
         this.note(table, match, values, await inner.update(table, values, match, context)),
       delete: async (table, match, context) =>
-        this.note(table, match, undefined, await inner.delete(table, match, context)),
+        this.note(table, Array.isArray(match) ? merged(match) : match, undefined, await inner.delete(table, match, context)),
+      changeTogether: async (table, changes, context) => {
+        const left = await inner.changeTogether(table, changes, context);
+        for (const { match, values } of left.length === 0 ? changes : []) if (values?.size !== 0) this.note(table, match, values, 1);
+        return left;
+      },
       commitAlone: async (table, change, context) => {
         // Noted first, since it may stand even if this fails.
         this.note(table, change.match, change.values, 1);
@@ -90,6 +96,12 @@ export class ChangeList {
     if (count > 0) this.entries.push({ table, action: values ? "update" : "delete", count, details });
     return count;
   }
+}
+
+/** The values that the matches have for each column. */
+function merged(matches: readonly RowMatch[]): RowMatch {
+  const columns = [...(matches[0]?.keys() ?? [])];
+  return new Map(columns.map((column) => [column, [...new Set(matches.flatMap((match) => match.get(column) ?? []))]]));
 }
 
 /** As much of the primary key as is known. No other column's value may reach the log. */

@@ -36,7 +36,7 @@ function asMatch({ values }: RowWrite): [Column, (string | null)[]][] {
   return [...values].map(([column, text]) => [column, [text]]);
 }
 
-function rowName({ key, columns }: Table, match: RowMatch): string {
+export function rowName({ key, columns }: Table, match: RowMatch): string {
   return JSON.stringify((key.length > 0 ? key : columns).map((column) => match.get(column)));
 }
 

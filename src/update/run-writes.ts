@@ -1,27 +1,17 @@
-import { DataspaceError } from "../common/errors.js";
-import type { Column, Table } from "../dataspace/model/table.js";
 import type { ReadContext } from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import { ConstraintViolation } from "../sources/write-errors.js";
-import { cascade } from "./cascade.js";
 import { checkCreated } from "./check-created.js";
-import { canMatch, type RowFinder } from "./find-rows.js";
+import { explained, explaining } from "./explain-refusal.js";
+import type { RowFinder } from "./find-rows.js";
 import { textFor } from "./links.js";
-import { conflict, type Insert, type RowWrite, type TableWrite } from "./table-writes.js";
+import { runChanges } from "./run-changes.js";
+import type { Insert, TableWrite } from "./table-writes.js";
 
 /** Runs writes in an order that foreign keys accept: children are deleted before parents, and inserted after. */
 export async function runWrites(writes: readonly TableWrite[], rows: RowFinder): Promise<void> {
   const { transaction, context } = rows;
-  // These keep the order of their records, parents first, so that concurrent clients lock rows alike.
-  for (const write of writes.filter((each) => each.kind !== "insert")) {
-    if (write.kind !== "cascade") await explaining([write], () => writeRow(write, rows));
-    else
-      await cascade(write, rows, ({ table, match, label }) =>
-        explaining([{ table, label, nameOf: ({ name }) => name }], () =>
-          transaction.delete(table, match, context),
-        ),
-      );
-  }
+  await runChanges(writes.filter((write) => write.kind !== "insert"), rows);
   const inserts = writes
     .filter((write) => write.kind === "insert")
     .sort((a, b) => a.rank - b.rank || a.depth - b.depth);
@@ -61,19 +51,6 @@ export async function commitWrites(writes: readonly TableWrite[], transaction: T
   }
 }
 
-async function writeRow({ kind, table, match, values, label }: RowWrite, rows: RowFinder): Promise<void> {
-  const { transaction, context } = rows;
-  let count = 0;
-  if (canMatch(match)) {
-    if (kind === "update") count = await transaction.update(table, values, match, context);
-    else if (kind === "delete") count = await transaction.delete(table, match, context);
-    else count = await rows.lock(table, match);
-  }
-  if (count === 0) throw conflict(label);
-  if (count > 1)
-    throw new DataspaceError("CONFLICT", `${label} matches ${count} rows of ${table.name}, not one.`);
-}
-
 async function insertRows(
   batch: readonly Insert[],
   transaction: Transaction,
@@ -95,27 +72,3 @@ async function insertRows(
   );
 }
 
-interface Subject {
-  readonly table: Table;
-  readonly label: string;
-  nameOf(column: Column): string;
-}
-
-/** Adds the record and the fields to what a database says of a broken constraint. */
-async function explaining<T>([subject, ...others]: readonly Subject[], write: () => Promise<T>): Promise<T> {
-  try {
-    return await write();
-  } catch (error) {
-    if (!(error instanceof ConstraintViolation) || !subject) throw error;
-    const record =
-      others.length > 0 ? `One of ${others.length + 1} new rows of ${subject.table.name}` : subject.label;
-    throw explained(error, subject, record);
-  }
-}
-
-function explained(cause: ConstraintViolation, subject: Subject, record: string): DataspaceError {
-  const fields = cause.columns.map((column) => subject.nameOf(column)).join(" and ");
-  return new DataspaceError(cause.code, `${record}${fields && `, field ${fields}`}: ${cause.message}`, {
-    cause,
-  });
-}

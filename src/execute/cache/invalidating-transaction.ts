@@ -39,10 +39,12 @@ export function invalidating(
       return inner.runRoutine(call, context);
     },
     lock: (...args) => inner.lock(...args),
+    lockEach: (...args) => inner.lockEach(...args),
     attempt: (action) => inner.attempt(action),
     insert: (table, ...rest) => inner.insert(noted(table), ...rest),
     update: (table, ...rest) => inner.update(noted(table), ...rest),
     delete: (table, ...rest) => inner.delete(noted(table), ...rest),
+    changeTogether: (table, ...rest) => inner.changeTogether(noted(table), ...rest),
     commitAlone: (table, ...rest) => inner.commitAlone(noted(table), ...rest).catch(invalidateLater),
     commit: () => inner.commit().catch(invalidateLater).finally(invalidate),
     rollBack: () => inner.rollBack().finally(invalidate),

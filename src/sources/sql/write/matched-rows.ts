@@ -5,12 +5,13 @@ import { DatabaseError } from "../connections/database-error.js";
 import type { Query } from "../connections/driver.js";
 import { formOf } from "../print/scalar.js";
 import { indistinct, looseColumns, matchesExactly, primaryColumns } from "./loose-matches.js";
+import { runChange, type ChangeStatement } from "./run-change.js";
 import type { TableAccess } from "./table-access.js";
 import { TablePrinter } from "./table-printer.js";
 import type { WritableTable } from "./writable-table.js";
 
 /** Servers plan longer disjunctions slowly, or without the index. */
-const MAX_ALTERNATIVES = 200;
+export const MAX_ALTERNATIVES = 200;
 
 /**
  * Cuts a match with many values into several short ones: 500 ids become 200, 200 and 100. A value that is being
@@ -88,25 +89,28 @@ async function exactMatches(access: TableAccess, match: RowMatch): Promise<RowMa
   });
 }
 
-/** Prints a statement up to its WHERE. */
-type Head = (printer: TablePrinter) => string;
+type Head = ChangeStatement["head"];
 
-async function change(access: TableAccess, parts: readonly RowMatch[], head: Head): Promise<number> {
-  const { table, writes } = access;
-  const run = async (match: RowMatch): Promise<number> => {
-    const query = TablePrinter.print(table, (printer) =>
-      writes.counting(`${head(printer)} WHERE ${printer.matches(match).sql}`),
-    );
-    return writes.matched(await access.run(query, writes.matched));
-  };
+/** In a write, MySQL refuses to compare a column with a value that it cannot hold. In a read it does not. */
+export function isUnfitValue({ writes }: TableAccess, error: unknown): boolean {
+  const refusal = error instanceof DatabaseError ? writes.refusalOf(error.cause) : undefined;
+  return !writes.errorsAbort && refusal?.problem === "invalid";
+}
+
+async function change(
+  access: TableAccess,
+  kind: ChangeStatement["kind"],
+  parts: readonly RowMatch[],
+  head: Head,
+): Promise<number> {
+  const run = (match: RowMatch): Promise<number> =>
+    runChange(access, { kind, head, where: (printer) => printer.matches(match), records: 1 });
   let count = 0;
   for (const part of parts) {
     try {
       for (const match of await exactMatches(access, part)) count += await run(match);
     } catch (error) {
-      // In a write, MySQL refuses to compare a column with a value that it cannot hold. In a read it does not.
-      const refusal = error instanceof DatabaseError ? writes.refusalOf(error.cause) : undefined;
-      if (writes.errorsAbort || refusal?.problem !== "invalid") throw error;
+      if (!isUnfitValue(access, error)) throw error;
       count += await run(await narrowed(access, part));
     }
   }
@@ -114,10 +118,10 @@ async function change(access: TableAccess, parts: readonly RowMatch[], head: Hea
 }
 
 export function deleteRows(access: TableAccess, match: RowMatch): Promise<number> {
-  return change(access, split(match), deleteHead(access));
+  return change(access, "delete", split(match), deleteHead(access));
 }
 
-function deleteHead({ table }: TableAccess): Head {
+export function deleteHead({ table }: TableAccess): Head {
   return () => `DELETE FROM ${table.actual.sql}`;
 }
 
@@ -125,7 +129,7 @@ function deleteHead({ table }: TableAccess): Head {
  * Whether different stored values read as the same one: 09:00 and 17:00 of a day do in a timestamp that is declared
  * as `xs:date`. Writing back the value that was read must then leave the stored one alone.
  */
-function hidesDetail(table: WritableTable, column: Column): boolean {
+export function hidesDetail(table: WritableTable, column: Column): boolean {
   const { storage } = table.column(column);
   const { kind } = storage;
   const form = formOf(column.type);
@@ -136,7 +140,7 @@ function hidesDetail(table: WritableTable, column: Column): boolean {
 
 export async function updateRows(access: TableAccess, values: Assignments, match: RowMatch): Promise<number> {
   if (values.size === 0) return (await lockRows(access, [], match)).length;
-  return change(access, split(match, values), await updateHead(access, values));
+  return change(access, "update", split(match, values), await updateHead(access, values));
 }
 
 /** The UPDATE or DELETE, passed through `wrap`. Undefined if the change takes no statement, or several. */
@@ -153,18 +157,29 @@ export async function changeInOneStatement(
   );
 }
 
+/** The SQL of a column's new value. `text` is the `given` value, encoded. */
+export function assignedValue(
+  printer: TablePrinter,
+  table: WritableTable,
+  column: Column,
+  given: string | null = null,
+  text: string | null = null,
+): string {
+  const { sql, value } = table.column(column);
+  const written = value(printer.bind(text));
+  if (text === null || !hidesDetail(table, column)) return written;
+  return `CASE WHEN ${printer.holds(column, given).sql} THEN ${sql} ELSE ${written} END`;
+}
+
 async function updateHead(access: TableAccess, values: Assignments): Promise<Head> {
   const { table } = access;
   const [encoded = values] = await access.encode([values]);
-  const assignment = (column: Column, text: string | null, printer: TablePrinter): string => {
-    const { sql, value } = table.column(column);
-    const written = value(printer.bind(text));
-    if (text === null || !hidesDetail(table, column)) return `${sql} = ${written}`;
-    const isUnchanged = printer.holds(column, values.get(column) ?? null);
-    return `${sql} = CASE WHEN ${isUnchanged.sql} THEN ${sql} ELSE ${written} END`;
-  };
   return (printer) => {
-    const assignments = Array.from(encoded, ([column, text]) => assignment(column, text, printer));
+    const assignments = Array.from(
+      encoded,
+      ([column, text]) =>
+        `${table.column(column).sql} = ${assignedValue(printer, table, column, values.get(column), text)}`,
+    );
     return `UPDATE ${table.actual.sql} SET ${assignments.join(", ")}`;
   };
 }

@@ -2,11 +2,13 @@ import { DataspaceError, required } from "../../../common/errors.js";
 import type { Table } from "../../../dataspace/model/table.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
+import { ConstraintViolation } from "../../write-errors.js";
 import { DatabaseError } from "../connections/database-error.js";
 import type { Database } from "../connections/database.js";
 import type { Query, RunQuery, TextRow } from "../connections/driver.js";
 import type { Keys } from "../print/parameters.js";
 import { failureOf } from "../routines/failures.js";
+import type { RoutineDialect } from "../routines/routine-dialect.js";
 import type { SqlSource } from "../sql-source.js";
 import { HeldConnection } from "./held-connection.js";
 import { HeldDatabase } from "./held-database.js";
@@ -27,6 +29,8 @@ export class ServerTransaction {
   private constructor(
     readonly connection: HeldConnection,
     private readonly databases: ReadonlyMap<WritableSource, Promise<Database>>,
+    /** Knows an error that a routine, and so a trigger, has raised on purpose. */
+    private readonly routines: Pick<RoutineDialect, "faultOf">,
   ) {}
 
   static async begin(source: WritableSource, signal: AbortSignal): Promise<ServerTransaction> {
@@ -34,7 +38,8 @@ export class ServerTransaction {
     const databases = new Map(source.sharers().map((each) => [each, each.pooled.database.get()]));
     await Promise.allSettled(databases.values());
     const database = await required(databases.get(source), "database");
-    return new ServerTransaction(await HeldConnection.begin(database, source.writes, signal), databases);
+    const connection = await HeldConnection.begin(database, source.writes, signal);
+    return new ServerTransaction(connection, databases, source.pooled.options.routines);
   }
 
   get written(): string[] {
@@ -149,6 +154,8 @@ export class ServerTransaction {
 
   private explained(error: unknown, tables: Iterable<WritableTable>): unknown {
     if (!(error instanceof DatabaseError)) return error;
+    const fault = this.routines.faultOf(error.cause);
+    if (fault?.kind === "raised") return new ConstraintViolation("BAD_USER_INPUT", fault.message, [], error.cause);
     const refusal = this.connection.writes.refusalOf(error.cause);
     return refusal ? violationIn(tables, refusal, error.cause) : error;
   }

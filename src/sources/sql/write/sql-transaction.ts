@@ -5,8 +5,10 @@ import type { HeldChoices } from "../../choosing/held-choices.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
 import type { Assignments, RowChange, RowMatch, Transaction } from "../../transaction.js";
 import type { Keys } from "../print/parameters.js";
+import { changeTogether } from "./change-together.js";
 import { insertRows } from "./insert-rows.js";
-import { deleteRows, lockRows, updateRows } from "./matched-rows.js";
+import { deleteAny, lockEach } from "./many-matches.js";
+import { lockRows, updateRows } from "./matched-rows.js";
 import type { ServerTransaction } from "./server-transaction.js";
 import { ServerTransactions } from "./server-transactions.js";
 import type { TableAccess } from "./table-access.js";
@@ -78,12 +80,21 @@ export class SqlTransaction implements Transaction {
     );
   }
 
-  delete(table: Table, match: RowMatch, context: ReadContext): Promise<number> {
+  delete(table: Table, match: RowMatch | RowMatch[], context: ReadContext): Promise<number> {
     return this.access(
       table,
       context,
-      (access) => deleteRows(access, match),
+      (access) => deleteAny(access, [match].flat()),
       (count) => count > 0,
+    );
+  }
+
+  changeTogether(table: Table, changes: readonly RowChange[], context: ReadContext): Promise<RowChange[]> {
+    return this.access(
+      table,
+      context,
+      (access) => changeTogether(access, changes),
+      (left) => left.length === 0 && changes.some(({ values }) => values?.size !== 0),
     );
   }
 
@@ -109,6 +120,20 @@ export class SqlTransaction implements Transaction {
       table,
       context,
       (access) => lockRows(access, columns, match),
+      () => false,
+    );
+  }
+
+  lockEach(
+    table: Table,
+    columns: readonly Column[],
+    matches: readonly RowMatch[],
+    context: ReadContext,
+  ): Promise<SourceRow[][]> {
+    return this.access(
+      table,
+      context,
+      (access) => lockEach(access, columns, matches),
       () => false,
     );
   }

@@ -1,6 +1,7 @@
 import type { Column } from "../../../dataspace/model/table.js";
 import type { ReadContext } from "../../source.js";
 import type { Assignments } from "../../transaction.js";
+import { ConstraintViolation } from "../../write-errors.js";
 import { DatabaseError } from "../connections/database-error.js";
 import type { Query, TextRow } from "../connections/driver.js";
 import { formOf } from "../print/scalar.js";
@@ -13,12 +14,42 @@ export type EncodedRow = ReadonlyMap<Column, string | null>;
 
 /** Encodes values and runs statements for one table, on the connection of a transaction. */
 export class TableAccess {
+  private savepoints = 0;
+  private isLost = false;
+
   constructor(
     readonly table: WritableTable,
     readonly writes: WriteDialect,
     readonly context: ReadContext,
     private readonly execute: (query: Query) => Promise<TextRow[]>,
   ) {}
+
+  /** Undoes what `work` wrote if it fails or gives false. */
+  async tentatively<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { savepoints } = this.writes;
+    const name = `tentative_${++this.savepoints}`;
+    const command = async (sql: string | undefined): Promise<unknown> =>
+      sql && this.execute({ sql, values: [], isCommand: true });
+    const end = async (isKept: boolean): Promise<void> => {
+      this.savepoints--;
+      this.isLost = true;
+      if (!isKept) await command(savepoints.rollBack(name));
+      await command(savepoints.release?.(name));
+      this.isLost = false;
+    };
+    await command(savepoints.set(name));
+    const result = await work().catch(async (error: unknown) => {
+      await end(false).catch(() => undefined);
+      throw error;
+    });
+    await end(result !== false);
+    return result;
+  }
+
+  /** Whether `tentatively` failed because the database refused its work, and the transaction can go on. */
+  isUndone(error: unknown): boolean {
+    return !this.isLost && (error instanceof DatabaseError || error instanceof ConstraintViolation);
+  }
 
   /** Runs a statement and records it for `explain`. `count` gives the number of rows to record. */
   async run(query: Query, count: (rows: TextRow[]) => number = (rows) => rows.length): Promise<TextRow[]> {

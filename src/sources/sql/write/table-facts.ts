@@ -33,6 +33,9 @@ export interface Constraint {
   readonly columns: readonly string[];
 }
 
+/** What may act in a statement's place. After a trigger the statement leaves the row out of its count; with a rule it gives none. */
+export type Diversion = "trigger" | "rule";
+
 /** What the database's catalog says of a table that is to be written. */
 export interface TableFacts {
   readonly columns: readonly ColumnFacts[];
@@ -40,6 +43,15 @@ export interface TableFacts {
   readonly canRollBack: boolean;
   /** Its name stands for another table's, and so cannot qualify a column everywhere. */
   readonly isSynonym?: boolean;
+  /** Absent where nothing diverts any statement. */
+  readonly diversions?: Readonly<Partial<Record<"insert" | "update" | "delete", Diversion>>> | undefined;
+  /**
+   * SQL whose value changes whenever a row is written. Given where a policy may keep a DELETE from a row that can be
+   * read, which must not pass for a trigger's work.
+   */
+  readonly rowVersion?: string | undefined;
+  /** The user may be allowed to insert a row and not to read it. */
+  readonly mayHideRows?: boolean;
   /** Whether `WriteDialect.changeAlone` works on it. */
   readonly canChangeAlone?: boolean;
   /** Whether an insert can give back the values that it wrote, as RETURNING does. */

@@ -95,6 +95,15 @@ export class TablePrinter {
     return join("AND", [...match].map(among));
   }
 
+  matchesAny(matches: readonly RowMatch[]): Test {
+    return join("OR", matches.map((match) => this.matches(match)));
+  }
+
+  /** The SQL that goes with the first match that a row meets. */
+  choice(cases: readonly (readonly [RowMatch, string])[]): string {
+    return `CASE ${cases.map(([match, sql]) => `WHEN ${this.matches(match).sql} THEN ${sql}`).join(" ")} END`;
+  }
+
   select(columns: readonly Column[], where: Test): SelectParts {
     return {
       outputs: this.outputs(columns).join(", ") || "1",

@@ -49,10 +49,16 @@ export interface WriteStatements {
    */
   readonly defaultValue: ((column: ColumnFacts) => string) | undefined;
 
+  /** Whether an assignment in an UPDATE may see the values that those before it have set. */
+  readonly assignsInTurn: boolean;
   /** An UPDATE or DELETE, made to give the rows that `matched` needs. */
   counting(sql: string): string;
   /** How many rows a write matched, from the rows that the driver gave for it. */
   matched(rows: readonly TextRow[]): number;
+}
+
+export function plainSelect({ outputs, table, where }: SelectParts): string {
+  return `SELECT ${outputs} FROM ${table} WHERE ${where}`;
 }
 
 export const USUAL_STATEMENTS: WriteStatements = {
@@ -61,7 +67,7 @@ export const USUAL_STATEMENTS: WriteStatements = {
     rollBack: (name) => `ROLLBACK TO SAVEPOINT ${name}`,
     release: (name) => `RELEASE SAVEPOINT ${name}`,
   },
-  lock: ({ outputs, table, where }) => `SELECT ${outputs} FROM ${table} WHERE ${where} FOR UPDATE`,
+  lock: (parts) => `${plainSelect(parts)} FOR UPDATE`,
   insert({ table, columns, rows, returning }) {
     const tuples = rows.map((row) => `(${row.join(", ")})`);
     const values =
@@ -71,6 +77,7 @@ export const USUAL_STATEMENTS: WriteStatements = {
   // Longer statements are no quicker for each row.
   maxInsertRows: 1000,
   defaultValue: () => "DEFAULT",
+  assignsInTurn: true,
   // Most drivers are told the count, and give it as the first cell of a single row.
   counting: (sql) => sql,
   matched: (rows) => Number(rows[0]?.[0]),

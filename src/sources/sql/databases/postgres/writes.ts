@@ -6,9 +6,8 @@ import type { ColumnFacts, Constraint, TableFacts } from "../../write/table-fact
 import type { Problem, Refusal } from "../../write/violations.js";
 import type { WriteDialect } from "../../write/write-dialect.js";
 import { USUAL_STATEMENTS } from "../../write/write-statements.js";
+import { diversionsOf, RELATION } from "./diversions.js";
 import { changeAlone } from "./lone-write.js";
-
-const RELATION = "format('%I.%I', $1::text, $2::text)::regclass";
 
 /** Domains are followed down to their base types. */
 const COLUMNS = `
@@ -28,6 +27,9 @@ const COLUMNS = `
     (SELECT typname FROM pg_type WHERE oid = declared AND typtype = 'd')
   FROM typed JOIN pg_type t ON t.oid = type AND t.typtype <> 'd'`;
 
+/** A primary key does not hold for the rows of tables that inherit from its own. */
+const HAS_HEIRS = `(SELECT relhassubclass AND relkind = 'r' FROM pg_class WHERE oid = ${RELATION})`;
+
 /**
  * Partitions are included, since an error names the partition's constraint. The columns of an index on an
  * expression, such as `lower(email)`, are found in `pg_depend`.
@@ -35,7 +37,8 @@ const COLUMNS = `
 const CONSTRAINTS = `
   WITH parts AS (SELECT ${RELATION} AS part UNION SELECT relid FROM pg_partition_tree(${RELATION})),
   found(name, owner, role, part, numbers) AS (
-    SELECT conname, conrelid, 'own', conrelid, conkey FROM pg_constraint JOIN parts ON conrelid = part
+    SELECT conname, conrelid, CASE WHEN contype = 'p' AND NOT ${HAS_HEIRS} THEN 'primary' ELSE 'own' END, conrelid, conkey
+    FROM pg_constraint JOIN parts ON conrelid = part
     UNION ALL
     SELECT conname, conrelid, 'referenced', confrelid, confkey FROM pg_constraint JOIN parts ON confrelid = part
     UNION ALL
@@ -48,9 +51,6 @@ const CONSTRAINTS = `
     to_json(ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = part AND attnum = ANY(numbers)
       ORDER BY array_position(numbers, attnum)))
   FROM found`;
-
-/** A table with rules, or a view, may not be written from a WITH clause. */
-const HAS_RULES = `SELECT relhasrules FROM pg_class WHERE oid = ${RELATION}`;
 
 const MICROSECONDS = 6;
 /** The catalog adds this to the type modifier of a text or a number: `varchar(10)` has 14. */
@@ -138,9 +138,8 @@ function columnFacts(row: readonly (string | null)[]): ColumnFacts {
 async function describe(database: Database, schema: string, table: string): Promise<TableFacts> {
   const columns = await database.query(COLUMNS, [schema, table]);
   const constraints = await database.query(CONSTRAINTS, [schema, table]);
-  const [[hasRules] = []] = await database.query(HAS_RULES, [schema, table]);
   return {
-    canChangeAlone: hasRules === "f",
+    ...(await diversionsOf(database, schema, table)),
     columns: columns.map(columnFacts),
     constraints: constraints.map(([name, owner, role, names]) => ({
       name: name ?? "",
@@ -193,6 +192,7 @@ export const POSTGRES_WRITES: WriteDialect = {
   // The protocol allows twice as many, but PGlite reads the count as a signed number.
   maxBinds: 32_767,
   maxCharacters: 16_000_000,
+  assignsInTurn: false,
   counting: (sql) => `${sql} RETURNING 1`,
   matched: (rows) => rows.length,
   bindsOffsets: true,
