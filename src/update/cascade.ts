@@ -39,7 +39,8 @@ export async function cascade(
   for (const owner of owners) {
     const locked = [...owner.locked.values()].flat();
     const isEmpty = owner.locked.size > 0 && locked.length === 0;
-    owner.shown = record.hidesRows && !isEmpty ? await rows.find(record, record.source, [], owner.known) : locked;
+    owner.shown =
+      record.hidesRows && !isEmpty ? await rows.find(record, record.source, [], owner.known) : locked;
   }
   for (const child of below) {
     const inner = owners.flatMap(({ known, label, shown }) =>

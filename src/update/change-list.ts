@@ -53,10 +53,16 @@ export class ChangeList {
       update: async (table, values, match, context) =>
         this.note(table, match, values, await inner.update(table, values, match, context)),
       delete: async (table, match, context) =>
-        this.note(table, Array.isArray(match) ? merged(match) : match, undefined, await inner.delete(table, match, context)),
+        this.note(
+          table,
+          Array.isArray(match) ? merged(match) : match,
+          undefined,
+          await inner.delete(table, match, context),
+        ),
       changeTogether: async (table, changes, context) => {
         const left = await inner.changeTogether(table, changes, context);
-        for (const { match, values } of left.length === 0 ? changes : []) if (values?.size !== 0) this.note(table, match, values, 1);
+        for (const { match, values } of left.length === 0 ? changes : [])
+          if (values?.size !== 0) this.note(table, match, values, 1);
         return left;
       },
       commitAlone: async (table, change, context) => {
@@ -101,7 +107,9 @@ export class ChangeList {
 /** The values that the matches have for each column. */
 function merged(matches: readonly RowMatch[]): RowMatch {
   const columns = [...(matches[0]?.keys() ?? [])];
-  return new Map(columns.map((column) => [column, [...new Set(matches.flatMap((match) => match.get(column) ?? []))]]));
+  return new Map(
+    columns.map((column) => [column, [...new Set(matches.flatMap((match) => match.get(column) ?? []))]]),
+  );
 }
 
 /** As much of the primary key as is known. No other column's value may reach the log. */

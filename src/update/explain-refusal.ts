@@ -17,7 +17,11 @@ export async function explaining<T>(subjects: readonly Subject[], write: () => P
     const [subject] = subjects;
     if (!(error instanceof ConstraintViolation) || !subject) throw error;
     const rows = `${subject.kind === "insert" ? "new " : ""}rows of ${subject.table.name}`;
-    throw explained(error, subject, subjects.length > 1 ? `One of ${subjects.length} ${rows}` : subject.label);
+    throw explained(
+      error,
+      subject,
+      subjects.length > 1 ? `One of ${subjects.length} ${rows}` : subject.label,
+    );
   }
 }
 

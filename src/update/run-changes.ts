@@ -29,8 +29,14 @@ function isRefusal(error: unknown): boolean {
 
 async function runGroups(groups: readonly Group[], rows: RowFinder): Promise<void> {
   for (const group of groups) {
-    await runCascades(group.filter((write) => write.kind === "cascade"), rows);
-    await writeRows(group.filter((write) => write.kind !== "cascade"), rows);
+    await runCascades(
+      group.filter((write) => write.kind === "cascade"),
+      rows,
+    );
+    await writeRows(
+      group.filter((write) => write.kind !== "cascade"),
+      rows,
+    );
   }
 }
 
@@ -40,7 +46,9 @@ async function runCascades(cascades: readonly Cascade[], rows: RowFinder): Promi
   if (!first) return;
   const run = (): Promise<void> =>
     cascade(first.record, cascades, rows, (table, matches) =>
-      explaining([{ ...first, table, nameOf: ({ name }) => name }], () => transaction.delete(table, [...matches], context)),
+      explaining([{ ...first, table, nameOf: ({ name }) => name }], () =>
+        transaction.delete(table, [...matches], context),
+      ),
     );
   if (cascades.length === 1) return run();
   // The database does not say whose row it refused to delete, so halves are tried until one record is left.
@@ -67,9 +75,14 @@ async function writeRows(writes: readonly RowWrite[], rows: RowFinder, isSingly 
   }
   const { transaction, context } = rows;
   const changes = new Map<RowChange, RowWrite>(
-    writes.map((write) => [{ match: write.match, values: write.kind === "delete" ? undefined : write.values }, write]),
+    writes.map((write) => [
+      { match: write.match, values: write.kind === "delete" ? undefined : write.values },
+      write,
+    ]),
   );
-  const left = await explaining(writes, () => transaction.changeTogether(first.table, [...changes.keys()], context));
+  const left = await explaining(writes, () =>
+    transaction.changeTogether(first.table, [...changes.keys()], context),
+  );
   if (left.length === 0) return true;
   const [earlier, later] = halves(left.flatMap((change) => changes.get(change) ?? []));
   await writeRows(later, rows, !(await writeRows(earlier, rows)));

@@ -11,7 +11,10 @@ import type { Insert, TableWrite } from "./table-writes.js";
 /** Runs writes in an order that foreign keys accept: children are deleted before parents, and inserted after. */
 export async function runWrites(writes: readonly TableWrite[], rows: RowFinder): Promise<void> {
   const { transaction, context } = rows;
-  await runChanges(writes.filter((write) => write.kind !== "insert"), rows);
+  await runChanges(
+    writes.filter((write) => write.kind !== "insert"),
+    rows,
+  );
   const inserts = writes
     .filter((write) => write.kind === "insert")
     .sort((a, b) => a.rank - b.rank || a.depth - b.depth);
@@ -71,4 +74,3 @@ async function insertRows(
     generated.forEach((slot, index) => (slot.text = returned[row]?.[index] ?? null)),
   );
 }
-

@@ -76,9 +76,9 @@ const remove = (id: number) => `mutation { result: deleteBerth(changes: [{key: {
     expect(await ships()).toEqual(["Tern", "Skua", "Twin"]);
   });
 
-  test("undoes what a trigger wrote if no row changes", async () => {
-    expect(await answer(remove(1))).toMatch(/^CONFLICT/);
-    expect([await ships(), await events()]).toEqual([["Tern", "Skua"], []]);
+  test("keeps, once, what a trigger wrote in its place", async () => {
+    expect(await answer(remove(1))).toBe(1);
+    expect([await ships(), await events()]).toEqual([["Tern", "Skua"], ["kept"]]);
   });
 
   test("names the field of a deferred constraint", async () => {

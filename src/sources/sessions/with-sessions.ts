@@ -35,12 +35,14 @@ export function transactionWithSessions(inner: Transaction, sessions: RequestSes
     readRoutine: async (call, context) => inner.readRoutine(call, on(call.routine, context)),
     runRoutine: async (call, context) => inner.runRoutine(call, on(call.routine, context)),
     lock: async (table, columns, match, context) => inner.lock(table, columns, match, on(table, context)),
-    lockEach: async (table, columns, matches, context) => inner.lockEach(table, columns, matches, on(table, context)),
+    lockEach: async (table, columns, matches, context) =>
+      inner.lockEach(table, columns, matches, on(table, context)),
     insert: async (table, rows, returning, context) =>
       inner.insert(table, rows, returning, on(table, context)),
     update: async (table, values, match, context) => inner.update(table, values, match, on(table, context)),
     delete: async (table, match, context) => inner.delete(table, match, on(table, context)),
-    changeTogether: async (table, changes, context) => inner.changeTogether(table, changes, on(table, context)),
+    changeTogether: async (table, changes, context) =>
+      inner.changeTogether(table, changes, on(table, context)),
     commitAlone: async (table, change, context) => inner.commitAlone(table, change, on(table, context)),
     attempt: (action) => inner.attempt(action),
     commit: () => inner.commit(),

@@ -11,7 +11,10 @@ import { leavesFirst, selfReferences } from "./trees.js";
 import { plainSelect } from "./write-statements.js";
 
 /** See `Transaction.changeTogether`. */
-export async function changeTogether(access: TableAccess, changes: readonly RowChange[]): Promise<RowChange[]> {
+export async function changeTogether(
+  access: TableAccess,
+  changes: readonly RowChange[],
+): Promise<RowChange[]> {
   let steps = [changes];
   const changeAll = async (): Promise<boolean> => {
     steps = await stepsOf(access, changes);
@@ -35,9 +38,13 @@ function changeLoad({ match, values = new Map() }: RowChange): Load {
 }
 
 /** Lists that cannot share a statement: the levels of a tree that is deleted, since some databases check row by row. */
-async function stepsOf(access: TableAccess, changes: readonly RowChange[]): Promise<(readonly RowChange[])[]> {
+async function stepsOf(
+  access: TableAccess,
+  changes: readonly RowChange[],
+): Promise<(readonly RowChange[])[]> {
   const values = changes[0]?.values;
-  if (values?.size === 0) return [[...new Map(changes.map((each) => [matchName(each.match), each])).values()]];
+  if (values?.size === 0)
+    return [[...new Map(changes.map((each) => [matchName(each.match), each])).values()]];
   const references = values ? [] : selfReferences(access.table);
   if (references.length === 0) return [changes];
   const columns = [...new Set(references.flatMap(({ from, to }) => [...from, ...to]))];
@@ -101,8 +108,10 @@ async function updateHead(
       const valueAt = (index: number): string =>
         assignedValue(printer, table, column, given[index]?.get(column), encoded[index]?.get(column));
       const isCommon = given.every((values) => values.get(column) === given[0]?.get(column));
-      const value = isCommon ? valueAt(0) : printer.choice(choosers.map((each, at) => [each, valueAt(at)]));
-      return `${table.column(column).sql} = ${value}`;
+      const { sql } = table.column(column);
+      if (isCommon) return `${sql} = ${valueAt(0)}`;
+      const cases = choosers.map((each, at) => [each, valueAt(at)] as const);
+      return `${sql} = ${printer.choice(cases, access.writes.needsTypedCase ? sql : undefined)}`;
     });
     return `UPDATE ${table.actual.sql} SET ${assignments.join(", ")}`;
   };

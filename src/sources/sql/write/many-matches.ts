@@ -83,7 +83,8 @@ export async function deleteAny(access: TableAccess, matches: readonly RowMatch[
 }
 
 async function deleteAtOnce(access: TableAccess, matches: readonly RowMatch[]): Promise<number | undefined> {
-  if (isLoose(access, matches) && !(await findEach(access, [], matches, access.writes.lock))) return undefined;
+  if (isLoose(access, matches) && !(await findEach(access, [], matches, access.writes.lock)))
+    return undefined;
   return runChange(access, {
     kind: "delete",
     head: deleteHead(access),

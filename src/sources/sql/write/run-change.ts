@@ -22,7 +22,9 @@ export async function runChange(access: TableAccess, statement: ChangeStatement)
   const { table, writes } = access;
   const { kind, head, where, records } = statement;
   const run = (finish: (sql: string) => string, count: (rows: TextRow[]) => number): Promise<TextRow[]> => {
-    const query = TablePrinter.print(table, (printer) => finish(`${head(printer)} WHERE ${where(printer).sql}`));
+    const query = TablePrinter.print(table, (printer) =>
+      finish(`${head(printer)} WHERE ${where(printer).sql}`),
+    );
     return access.run({ ...query, isOneOff: records > 1 }, count);
   };
   const counted = async (): Promise<number> => writes.matched(await run(writes.counting, writes.matched));

@@ -155,7 +155,8 @@ export class ServerTransaction {
   private explained(error: unknown, tables: Iterable<WritableTable>): unknown {
     if (!(error instanceof DatabaseError)) return error;
     const fault = this.routines.faultOf(error.cause);
-    if (fault?.kind === "raised") return new ConstraintViolation("BAD_USER_INPUT", fault.message, [], error.cause);
+    if (fault?.kind === "raised")
+      return new ConstraintViolation("BAD_USER_INPUT", fault.message, [], error.cause);
     const refusal = this.connection.writes.refusalOf(error.cause);
     return refusal ? violationIn(tables, refusal, error.cause) : error;
   }

@@ -96,12 +96,16 @@ export class TablePrinter {
   }
 
   matchesAny(matches: readonly RowMatch[]): Test {
-    return join("OR", matches.map((match) => this.matches(match)));
+    return join(
+      "OR",
+      matches.map((match) => this.matches(match)),
+    );
   }
 
   /** The SQL that goes with the first match that a row meets. */
-  choice(cases: readonly (readonly [RowMatch, string])[]): string {
-    return `CASE ${cases.map(([match, sql]) => `WHEN ${this.matches(match).sql} THEN ${sql}`).join(" ")} END`;
+  choice(cases: readonly (readonly [RowMatch, string])[], otherwise?: string): string {
+    const branches = cases.map(([match, sql]) => `WHEN ${this.matches(match).sql} THEN ${sql}`);
+    return `CASE ${branches.join(" ")}${otherwise ? ` ELSE ${otherwise}` : ""} END`;
   }
 
   select(columns: readonly Column[], where: Test): SelectParts {

@@ -10,7 +10,8 @@ export interface SelfReference {
 /** Those whose columns the service declares. */
 export function selfReferences(table: WritableTable): SelfReference[] {
   const own = table.facts.constraints.filter(({ owner }) => owner === table.name);
-  const declared = (names: readonly string[]): Column[] => names.flatMap((name) => table.declared(name) ?? []);
+  const declared = (names: readonly string[]): Column[] =>
+    names.flatMap((name) => table.declared(name) ?? []);
   return own.flatMap(({ name, role, columns }) => {
     const source = role === "referenced" && own.find((each) => each.name === name && each.role === "own");
     if (!source) return [];

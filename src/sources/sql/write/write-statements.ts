@@ -51,6 +51,8 @@ export interface WriteStatements {
 
   /** Whether an assignment in an UPDATE may see the values that those before it have set. */
   readonly assignsInTurn: boolean;
+  /** Whether a CASE of bound values needs a column among its results, to tell their type. */
+  readonly needsTypedCase?: boolean;
   /** An UPDATE or DELETE, made to give the rows that `matched` needs. */
   counting(sql: string): string;
   /** How many rows a write matched, from the rows that the driver gave for it. */

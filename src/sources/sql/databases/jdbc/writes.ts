@@ -71,13 +71,14 @@ const READ_BACK: ReadBack = {
   selectTexts: (values, { noTable }) => clauses(`SELECT ${values.map(({ sql }) => sql).join(", ")}`, noTable),
 };
 
-/** Writes in standard SQL, a row at a time. A new row is found again by the key that the driver gives back. */
+/** Writes in standard SQL. A new row is inserted alone, and found again by the key that the driver gives back. */
 export function jdbcWrites(vendor: JdbcVendor): WriteDialect {
   return {
     ...USUAL_STATEMENTS,
     ...JDBC_TRANSACTIONS,
     errorsAbort: false,
     maxInsertRows: 1,
+    needsTypedCase: true,
     maxBinds: 2000,
     maxCharacters: 1_000_000,
     bindsOffsets: false,
