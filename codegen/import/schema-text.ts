@@ -1,3 +1,4 @@
+import { ORDER_NAMESPACE } from "../../src/xsd/schema.js";
 import { element, textElement } from "./markup.js";
 
 /** A built-in type, by its local name, narrowed by facets. */
@@ -41,8 +42,10 @@ function fieldElement({ name, type, optional, documentation }: Field): string {
 }
 
 export function restriction({ base, facets }: FieldType): string {
-  const children = facets.map(([facet, value]) => element(`xs:${facet}`, { value }));
-  return element("xs:restriction", { base: `xs:${base}` }, children);
+  const standard = facets.filter(([facet]) => facet !== "ordered");
+  const order = standard.length < facets.length && { "xmlns:order": ORDER_NAMESPACE, "order:ordered": true };
+  const children = standard.map(([facet, value]) => element(`xs:${facet}`, { value }));
+  return element("xs:restriction", { base: `xs:${base}`, ...order }, children);
 }
 
 function annotation(documentation: string | undefined): string | undefined {

@@ -49,7 +49,8 @@ export async function readOld(
 ): Promise<OldRecord> {
   const isWhole = !partial && !lacksFields(reader, element);
   const [stated, old] = [new Map<Place, Slot>(), new Map<Place, (string | null)[]>()];
-  const remember = (place: Place, text: string | null, blursEmpty: boolean): void => {
+  const remember = (place: Place, given: string | null, blursEmpty: boolean): void => {
+    const text = given && (place.column.member.normalForm?.(given) ?? given);
     stated.set(place, { column: place.column, text });
     old.set(place, blursEmpty && !text && place.column.type.primitive === "string" ? [null, ""] : [text]);
   };

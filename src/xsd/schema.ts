@@ -4,6 +4,8 @@ import type { QName } from "../xml/qname.js";
 
 export const XS_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
 export const XSI_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance";
+/** Of the attribute `ordered` on an `xs:restriction`. */
+export const ORDER_NAMESPACE = "urn:dataspace-gateway:order";
 export const XSI_NIL: QName = { uri: XSI_NAMESPACE, local: "nil", prefix: "xsi" };
 
 /** How a simple type's values are held and compared. Lists, unions and the `any…` types are `untypedAtomic`. */
@@ -35,6 +37,8 @@ export type Primitive =
 /** The facets that one restriction step adds, as written. Those of `base` hold as well. */
 export interface Facets {
   readonly enumeration?: readonly { readonly value: string; readonly documentation?: string }[];
+  /** Clients' filters and orders compare the enumeration's values by their place in it. */
+  readonly ordered?: "true";
   readonly patterns?: readonly string[];
   readonly whiteSpace?: "preserve" | "replace" | "collapse";
   readonly length?: number;
@@ -126,6 +130,8 @@ export interface ElementMember extends MemberBase {
   readonly element: ElementDeclaration;
   /** The type that a source's own description gives it, where that is not the schema's. No value has this type. */
   readonly describedAs?: SimpleType;
+  /** Turns any spelling of a value into the one that its source gives, as for a uuid in capitals. */
+  readonly normalForm?: (text: string) => string;
 }
 
 export interface AttributeMember extends MemberBase {

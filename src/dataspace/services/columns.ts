@@ -7,6 +7,7 @@ import { attribute, child, children, flag, nameAttribute } from "../files/pragma
 import type { ServiceContext } from "../files/service-file.js";
 import { pathSteps } from "../look-up/member-path.js";
 import type { Column } from "../model/table.js";
+import { normalFormOf } from "../values/normal-forms.js";
 
 /** The elements that some table has already brought into line with its `field` entries. */
 const claimed = new WeakSet<ElementDeclaration>();
@@ -38,7 +39,7 @@ export function readColumns(
       const message = `Another table with the element ${element.name.local} describes ${member.name.local} differently, and its description is used.`;
       context.problems.warn("FIELD_MISMATCH", field?.offset, message);
     }
-    const used = mayAmend ? wanted : member;
+    const used = mayAmend ? withNormalForm(wanted, field) : member;
     const type = simpleTypeOf(used.element.type);
     if (type) columns.push(memberColumn(used, type, field));
     return used;
@@ -73,6 +74,12 @@ function amend(member: ElementMember, field: ElementNode, context: ServiceContex
     context.problems.warn("FIELD_MISMATCH", field.offset, message);
   }
   return { ...amended, describedAs: described };
+}
+
+function withNormalForm(member: ElementMember, field: ElementNode | undefined): ElementMember {
+  const normalForm = normalFormOf(attribute(child(field, "extension"), "nativeType"));
+  const isString = simpleTypeOf(member.element.type)?.primitive === "string";
+  return normalForm && isString ? { ...member, normalForm } : member;
 }
 
 /** Whether clients get the same from both, as from `xs:long` and `xs:integer`. Only 32 bits make a JSON number. */

@@ -132,7 +132,7 @@ function compileCondition(context: Context, scope: FilterPath, filter: Filter): 
 
   const path = absolutePath(context.root, field);
   const { members, type } = valueBelow(scope, path);
-  const test = checkInput(path.text, () => compileTest(context, type, operator, value));
+  const test = checkInput(path.text, () => compileTest(context, type, members.at(-1), operator, value));
   // Below the last list a missing value fails the test; above it, a missing element just has no children.
   const lastList = filter.everyChild ? members.findLastIndex((member) => member.many) : -1;
   return members.reduceRight<Predicate>(
@@ -145,7 +145,13 @@ function compileCondition(context: Context, scope: FilterPath, filter: Filter): 
   );
 }
 
-function compileTest(context: Context, fieldType: SimpleType, spelling: string, value: string): Predicate {
+function compileTest(
+  context: Context,
+  fieldType: SimpleType,
+  member: Member | undefined,
+  spelling: string,
+  value: string,
+): Predicate {
   const operator = OPERATORS.get(spelling.trim().toLowerCase());
   if (!operator) {
     throw badInput(`There is no operator "${spelling}". Use =, !=, <, <=, >, >=, matches or sql-like.`);
@@ -157,10 +163,11 @@ function compileTest(context: Context, fieldType: SimpleType, spelling: string, 
   }
   const type = operandType(fieldType);
   const text = filterValueText(value, type, context.variables);
+  const normalForm = member?.kind === "element" ? member.normalForm : undefined;
   // sql-like has no escape character, whereas `like` escapes with a backslash.
   const checked = isPattern
     ? patternText(operator === "like" ? text.replaceAll("\\", "\\\\") : text, operator)
-    : canonicalText(text, type);
+    : canonicalText(normalForm?.(text) ?? text, type);
   return { kind: "test", operator, operand: context.operand(checked, type) };
 }
 

@@ -8,6 +8,7 @@ import type { Iteration } from "../algebra/values.js";
 import type { Analyser } from "../analysis/analyser.js";
 import { simpleTypeAt, type AggregateField, type Measure, type FieldStep } from "../selection.js";
 import { termAt } from "./criteria.js";
+import { extremeInDeclaredOrder, inDeclaredOrder } from "./declared-order.js";
 
 /** The groups that an aggregate field asks for, and a term for each of its measures. */
 export function measure(
@@ -35,16 +36,21 @@ export function measure(
         operands: [ask("count", undefined, XS.integer), integer(0)],
       };
     const value = at(wanted.path);
-    if (wanted.kind === "min" || wanted.kind === "max") return ask(wanted.kind, value, value.type);
+    const { kind } = wanted;
+    if (kind === "min" || kind === "max")
+      return extremeInDeclaredOrder(value, (term) => ask(kind, term, term.type));
     const type = isFloating(value.type) ? XS.double : XS[value.type.primitive];
     const sum = ask("sum", cast(value, type), type);
-    if (wanted.kind === "sum") return sum;
+    if (kind === "sum") return sum;
     const quotient = isFloating(type) ? XS.double : XS.decimal;
     return operation("divide", [sum, cast(ask("count", value, XS.integer), quotient)], quotient);
   };
   const terms = field.measures.map(termFor);
   return {
-    relation: { ...withMeasures(groups.relation, groups.id, asked), order: groups.keys.map(ascending) },
+    relation: {
+      ...withMeasures(groups.relation, groups.id, asked),
+      order: groups.keys.map((key) => ascending(inDeclaredOrder(key))),
+    },
     terms,
   };
 }

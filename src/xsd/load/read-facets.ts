@@ -3,7 +3,7 @@ import type { ElementNode } from "../../xml/node.js";
 import { attributeValue, inScopeNamespaces } from "../../xml/tree.js";
 import { parseStored } from "../lexical.js";
 import { parseRegex } from "../regex/parser.js";
-import type { Facets, SimpleType } from "../schema.js";
+import { ORDER_NAMESPACE, type Facets, type SimpleType } from "../schema.js";
 import { at, type Problems } from "./problems.js";
 import { documentationOf, partsOf } from "./syntax.js";
 
@@ -47,6 +47,7 @@ export function readFacets(restriction: ElementNode, base: SimpleType, problems:
     }
   }
   if (enumeration.length > 0) facets.enumeration = enumeration;
+  if (attributeValue(restriction, "ordered", ORDER_NAMESPACE)?.trim() === "true") facets.ordered = "true";
   if (patterns.length > 0) facets.patterns = patterns;
   return facets;
 }

@@ -198,9 +198,9 @@ export function writeRowsSuite(
     });
     const notes = declare("notes", { body: XS.string });
     await transaction.insert(notes.table, [notes.row({ body: "no number" })], [], QUIET);
-    await expect(scan(transaction, declare("notes", { body: XS.int }).table)).rejects.toMatchObject({
-      code: "FORG0001",
-    });
+    expect(await scan(transaction, declare("notes", { body: XS.int }).table)).toMatchObject([
+      [{ code: "FORG0001" }],
+    ]);
     await expect(scan(transaction, declare("absent", { id: XS.int }).table)).rejects.toThrow(
       'no table "absent"',
     );
