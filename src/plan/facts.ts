@@ -9,7 +9,7 @@ import type { Member } from "../xsd/schema.js";
 import type { Value } from "./algebra/nodes.js";
 import { placeholders } from "./analysis/placeholders.js";
 import { ViewAnalyser } from "./analysis/view-analyser.js";
-import { inferKey } from "./infer-key.js";
+import { inferKey, inferUniqueKeys } from "./infer-key.js";
 import { findWriteTargets, type WriteTarget } from "./lineage/write-target.js";
 import { missingMembers } from "./missing-members.js";
 import { Restrictions } from "./restrictions/restrictions.js";
@@ -19,6 +19,8 @@ import { wholeRead } from "./whole-read.js";
 export interface Facts {
   /** Declared, configured or inferred. */
   keyOf(service: DataService): Key | undefined;
+  /** The others, declared or inferred. */
+  uniqueKeysOf(service: DataService): readonly Key[];
   /** Whether some function can leave out, or leave empty, a member that its schema requires. */
   mayBeMissing(member: Member): boolean;
   /** Where an external create, update or delete procedure writes. */
@@ -30,17 +32,20 @@ export interface Facts {
 
 export function inferFacts(model: Model): Facts {
   const keys = new Map<DataService, Key | undefined>();
+  const uniqueKeys = new Map<DataService, Key[]>();
   const missing = new Set<Member>();
   const diagnostics: Diagnostic[] = [];
 
   for (const service of model.services) {
-    const keyed = service.key ? undefined : wholeRead(service);
+    const keyed = wholeRead(service);
     for (const read of service.functions) {
       const isServed = read.visibility === "public" || read === keyed;
       if (read.returns.item.kind !== "element" || !isServed) continue;
       if (read !== keyed && selectsRows(model, read)) continue;
       const result = analysed(model, read);
-      if (result && read === keyed) keys.set(service, inferKey(read, result));
+      if (result && read === keyed && !service.key) keys.set(service, inferKey(read, result));
+      if (result && read === keyed && service.uniqueKeys.length === 0)
+        uniqueKeys.set(service, inferUniqueKeys(read, result));
       for (const { member, path, how } of missingMembers(model, read, result)) {
         if (missing.has(member)) continue;
         missing.add(member);
@@ -62,6 +67,7 @@ export function inferFacts(model: Model): Facts {
     writeTargetOf: (procedure) => targets.get(procedure),
     lockingOf: (table) => lockings.get(table),
     keyOf: (service) => service.key ?? keys.get(service),
+    uniqueKeysOf: (service) => uniqueKeys.get(service) ?? service.uniqueKeys,
     mayBeMissing: (member) => missing.has(member),
     diagnostics,
   };

@@ -1,4 +1,5 @@
 import type { DataFunction, Key } from "../dataspace/model/data-service.js";
+import { functionReading } from "../dataspace/model/table-functions.js";
 import { membersOf } from "../xsd/members.js";
 import type { Member, SchemaType } from "../xsd/schema.js";
 import { equalSides } from "./algebra/conditions.js";
@@ -43,6 +44,28 @@ export function inferKey(read: DataFunction, result: Value): Key | undefined {
       chosen.map(({ term }) => term),
     ).length === 0;
   return chosen.length > 0 && isUnique ? { fields: chosen.map(({ path }) => path) } : undefined;
+}
+
+/** The fields that show a unique key of a table whose row decides the whole record. */
+export function inferUniqueKeys(read: DataFunction, result: Value): Key[] {
+  if (read.returns.item.kind !== "element" || !isStatic(result)) return [];
+  const { relation: whole, item } = iterate(result);
+  const relation = withoutSlices(whole);
+  const { type } = read.returns.item.element;
+  return relation.from.flatMap((range) => {
+    const declared = range.kind === "table" ? functionReading(range.table)?.service.uniqueKeys : undefined;
+    const rowKey = keyTerms(range);
+    if (!declared?.length || !rowKey || undeterminedRanges(relation, rowKey).length > 0) return [];
+    const exposed = singleValuedFields(item, type, []);
+    const pathShowing = ([member]: readonly Member[]): readonly Member[] | undefined =>
+      exposed.find(
+        ({ term }) => term.kind === "column" && term.range === range.id && term.column.member === member,
+      )?.path;
+    return declared.flatMap((key) => {
+      const fields = key.fields.map(pathShowing);
+      return fields.every((path) => path !== undefined) ? { fields } : [];
+    });
+  });
 }
 
 function singleValuedFields(item: Value, type: SchemaType, above: readonly Member[]): ExposedField[] {

@@ -22,6 +22,8 @@ export interface DataService {
   readonly element: ElementDeclaration | undefined;
   /** Declared or configured. `inferFacts` in `plan/` adds inferred keys. */
   readonly key: Key | undefined;
+  /** The other declared keys. Their fields may be optional: only records that have them all are told apart. */
+  readonly uniqueKeys: readonly Key[];
   /** Where the pragma or the configuration states a policy. */
   readonly locking: Locking | undefined;
   readonly functions: readonly DataFunction[];

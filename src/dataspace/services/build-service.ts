@@ -7,7 +7,7 @@ import type { Table } from "../model/table.js";
 import type { Bindings } from "./bindings.js";
 import { implementFunction } from "./implement-function.js";
 import { javaMethodOf } from "./java-method.js";
-import { declaredKey } from "./keys.js";
+import { declaredKey, declaredUniqueKeys } from "./keys.js";
 import { declaredLocking } from "./locking.js";
 import { isMandatory, navigationType, roleOf } from "./navigation.js";
 import type { Neighbours } from "./neighbours.js";
@@ -45,6 +45,7 @@ export function buildService(
     module,
     element,
     key: configuredKey ?? ownKey,
+    uniqueKeys: element && pragma ? declaredUniqueKeys(element, pragma, outline) : [],
     locking: locking ?? (element && declaredLocking(element, pragma, outline.problems)),
     functions,
     description: documentation(pragma),

@@ -67,6 +67,20 @@ export function declaredKey(
   return resolve(native.map(fieldName), native[0]);
 }
 
+/** The pragma's `uniqueKey` entries, which `import` writes for a table's other unique indexes. */
+export function declaredUniqueKeys(
+  element: ElementDeclaration,
+  pragma: ElementNode,
+  context: ServiceContext,
+): Key[] {
+  return children(pragma, "uniqueKey").flatMap(
+    (entry) =>
+      resolveKey(element, keyPaths(element, entry, context), ({ code, message }) =>
+        context.problems.warn(code, entry.offset, message),
+      ) ?? [],
+  );
+}
+
 function keyPaths(element: ElementDeclaration, entry: ElementNode, context: ServiceContext): string[] {
   const listed = children(entry, "field").flatMap((field) => attribute(field, "xpath") ?? []);
   const keyElement = elementAttribute(entry, "type", context);
