@@ -1,9 +1,11 @@
 import type { Switches } from "../../src/dataspace/config/edition.js";
 import { SCOPE_CLAIMS } from "../../src/dataspace/config/settings/security.js";
+import type { DataFunction } from "../../src/dataspace/model/data-service.js";
 import type { Model } from "../../src/dataspace/model/model.js";
 import { describeApi } from "../../src/graphql/schema/describe-api.js";
 import { printSdl } from "../../src/graphql/schema/print-sdl.js";
 import { inferFacts, type Facts } from "../../src/plan/facts.js";
+import type { RecordLineage } from "../../src/plan/lineage/lineage.js";
 import { missingUpdateClass } from "../../src/plan/lineage/update-classes.js";
 import { hasAtomicResult } from "../../src/soap/check-maps.js";
 import { breakingChanges } from "./breaking-changes.js";
@@ -43,6 +45,23 @@ const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model, facts: F
   // These bear only on what a later import adds.
   importsTellingNames: () => [],
   importsExtensionViews: () => [],
+  storesGivenKeys: (_, to, facts) => {
+    const outcome = to.switches.storesGivenKeys ? "is stored" : "asks for a new one";
+    const generatesKeys = ({ tables, children }: RecordLineage): boolean =>
+      tables.some(({ isMain, table }) => isMain && table.columns.some(({ autoNumber }) => autoNumber)) ||
+      children.some(generatesKeys);
+    const creates = (procedure: DataFunction): boolean => {
+      const target =
+        procedure.kind === "create" && procedure.visibility === "public" && facts.writeTargetOf(procedure);
+      return target ? generatesKeys(target.root) : false;
+    };
+    return to.services
+      .filter(({ functions }) => functions.some(creates))
+      .map(({ id }) => ({
+        subject: id,
+        change: `0 or a negative number, given for a generated key in GraphQL, ${outcome}.`,
+      }));
+  },
   // A URL is mostly in a variable, which `check` does not need, and no client sees the difference.
   verifiesEverySslMode: () => [],
   splitsRoleClaims: (_, { config: { auth }, switches }) =>

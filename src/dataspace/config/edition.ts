@@ -6,6 +6,8 @@ export interface Switches {
   readonly refusesWritesWithoutUpdateClass: boolean;
   /** Whether a column's GraphQL field has its pragma's type where the XSD gives its values another. */
   readonly showsPragmaTypes: boolean;
+  /** Whether 0 or a negative number, in a GraphQL create, is stored in a generated key. Otherwise it asks for one. */
+  readonly storesGivenKeys: boolean;
   /** Whether `sslmode=require` and `prefer` verify the server's certificate, which they do not in libpq. */
   readonly verifiesEverySslMode: boolean;
   /** Whether a roles or groups claim that is a string is split at spaces. `scope` and `scp` always are. */
@@ -27,6 +29,7 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     atomicResultElement: "return",
     refusesWritesWithoutUpdateClass: false,
     showsPragmaTypes: true,
+    storesGivenKeys: false,
     verifiesEverySslMode: true,
     splitsRoleClaims: true,
     importsTellingNames: false,
@@ -36,6 +39,7 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     atomicResultElement: "value",
     refusesWritesWithoutUpdateClass: true,
     showsPragmaTypes: false,
+    storesGivenKeys: true,
     verifiesEverySslMode: false,
     splitsRoleClaims: false,
     importsTellingNames: true,
