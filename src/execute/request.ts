@@ -119,6 +119,11 @@ export class EngineRequest {
     return this.inZone(() => session.evaluator.callFunction({ declaration, module }, args, this.evaluation));
   }
 
+  /** Runs work that needs the request's evaluation, under its deadline. */
+  inRun<T>(work: (run: Run<Session>) => Promise<T>): Promise<T> {
+    return this.evaluation.cancellation.guard(this.inZone(() => work(this.evaluation)));
+  }
+
   /** Waits for work that watches the request's signal, such as a commit. The deadline only fires while something waits. */
   keepingTime<T>(work: Promise<T>): Promise<T> {
     this.evaluation.cancellation.guard(work).catch(() => undefined);

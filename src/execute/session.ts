@@ -27,6 +27,8 @@ import type { StepTrace } from "./step-trace.js";
 /** What lets a session run procedures. Its reads then see what they have written. */
 export interface Writer {
   readonly transaction: Transaction;
+  /** Whether the client has been promised that a failure leaves nothing behind. */
+  readonly isAllOrNothing: boolean;
   call(procedure: DataFunction, args: readonly Sequence[], run: Run<Session>): Promise<Sequence>;
 }
 

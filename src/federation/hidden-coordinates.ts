@@ -37,6 +37,14 @@ function hideDerived(hidden: Set<string>, api: Api): void {
     if (hidden.has(shape.name)) for (const helper of shape.helpers.values()) hidden.add(helper);
   }
 
+  for (const [name, mutation] of api.derivedMutations) {
+    const isListHidden = hidden.has(`Query.${mutation.records.list.name}`);
+    if (isListHidden || hidden.has(`Mutation.${mutation.baseName}`)) hidden.add(`Mutation.${name}`);
+    const increment = mutation.kind === "where" ? mutation.increment : undefined;
+    for (const property of increment?.fields ?? [])
+      if (properties.has(property)) hidden.add(`${increment?.typeName}.${property.name}`);
+  }
+
   const inputs = new Set<RecordInput>();
   for (const mutation of api.mutations.values())
     for (const argument of mutation.arguments) if (argument.kind !== "plain") inputs.add(argument.input);

@@ -12,6 +12,7 @@ import {
 } from "graphql";
 import { LRUCache } from "lru-cache";
 import { CACHE_BYTES } from "../common/limits.js";
+import { TRANSACTION_SDL } from "../graphql/mutation/mutation-sdl.js";
 import type { OperationContext } from "../graphql/operation-context.js";
 import { keepDigits } from "../graphql/rounded-numbers.js";
 import { EXACT_SCALARS } from "../graphql/schema/scalars.js";
@@ -48,8 +49,9 @@ export function stitch(
   };
 
   const names = subgraphNames(supergraphSdl);
+  const offersTransaction = local.schema.getMutationType() && !/^\s*directive @transaction\b/m.test(supergraphSdl);
   const schema: GraphQLSchema = getStitchedSchemaFromSupergraphSdl({
-    supergraphSdl,
+    supergraphSdl: supergraphSdl + (offersTransaction ? `\n${TRANSACTION_SDL}` : ""),
     batchDelegateOptions: { cache: remembersEntities },
     onSubschemaConfig(config) {
       const remote = remotes.find(({ name }) => name === (names.get(config.name) ?? config.name));

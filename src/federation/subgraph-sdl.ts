@@ -41,7 +41,11 @@ export function subgraphSdl(model: Model, api: Api, report?: Report): string {
   for (const shape of api.foreignEntities) {
     keys.set(shape.name, directive("key", { fields: [...shape.fields.keys()].join(" "), resolvable: false }));
   }
-  const { marks } = model.config.federation;
+  const marks = new Map(model.config.federation.marks);
+  for (const [name, { baseName }] of api.derivedMutations) {
+    const inherited = marks.get(`Mutation.${baseName}`);
+    if (inherited && !marks.has(`Mutation.${name}`)) marks.set(`Mutation.${name}`, inherited);
+  }
   const document = parse(printSdl(api), { noLocation: true });
   const hidden = hiddenCoordinates(marks, api, document);
   const coordinates: string[] = [];
@@ -84,7 +88,8 @@ export function subgraphSdl(model: Model, api: Api, report?: Report): string {
     });
     return marked(inner as DefinitionNode & { directives?: ConstDirectiveNode[] }, type, own);
   };
-  const definitions = document.definitions.map(markDefinition);
+  // Another gateway sends each field on its own, so it must not offer `@transaction`.
+  const definitions = document.definitions.filter(({ kind }) => kind !== Kind.DIRECTIVE_DEFINITION).map(markDefinition);
 
   const known = new Set(coordinates);
   for (const coordinate of [...model.config.federation.marks.keys()].filter(

@@ -17,7 +17,8 @@ import type { Output } from "./compile/output.js";
 import { RootCompiler } from "./compile/root-compiler.js";
 import { measured } from "./limits/measure-output.js";
 import { readKeepingParent } from "./lost-lists.js";
-import { mutationResolver } from "./mutation/mutation-resolver.js";
+import { derivedResolver, mutationResolver, type ResolveMutation } from "./mutation/mutation-resolver.js";
+import { resolveField } from "./mutation/shared-transaction.js";
 import type { OperationContext } from "./operation-context.js";
 import { RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
@@ -62,9 +63,14 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
       const row = measured(request, output, await request.run(plan, parameters));
       return valueOf(output, row, info, context);
     });
-  const mutations = [...api.mutations].map(
-    ([name, mutation]) => [name, resolver(mutationResolver(engine, compiler, mutation))] as const,
-  );
+  const writing = (resolve: ResolveMutation): Resolver =>
+    resolver((args, request, info, _compiler, context) =>
+      resolveField(info, context?.transaction, (unit) => resolve(args, request, info, unit)),
+    );
+  const mutations = [
+    ...[...api.mutations].map(([name, each]) => [name, writing(mutationResolver(engine, compiler, each))] as const),
+    ...[...api.derivedMutations].map(([name, each]) => [name, writing(derivedResolver(engine, compiler, each))] as const),
+  ];
 
   const sdl = parse(printSdl(api) + catalogSdl() + extension.typeDefs, { noLocation: true });
   return withResolvers(buildASTSchema(sdl, { assumeValidSDL: true }), {

@@ -20,6 +20,7 @@ import { argumentSizesOf } from "./limits/check-document.js";
 import { checkVariables } from "./limits/check-variables.js";
 import { asRequestError, Documents } from "./limits/documents.js";
 import { FieldMeter, meterFields } from "./limits/measure-fields.js";
+import { asksForTransaction, SharedTransaction } from "./mutation/shared-transaction.js";
 import type { OperationContext, RequestOptions } from "./operation-context.js";
 
 /** How one document is run. The schemas differ where a gateway answers from its dataspace alone. */
@@ -129,9 +130,14 @@ export class OperationExecutor {
     const { document, rewritten = document, validating, executing, blame, finish } = route;
     const spansSubgraphs = route.rewritten !== undefined;
     const { variableValues, operationName } = args;
+    const operation = getOperationAST(document, operationName);
+    const isAtomic = operation && asksForTransaction(operation);
+    if (isAtomic && spansSubgraphs) {
+      const message = "A document with @transaction cannot use other subgraphs' fields, since their writes could not be rolled back. Nothing was written.";
+      return { errors: this.#forClient([new GraphQLError(message)]) };
+    }
     // The dataspace's own schema would accept input that the supergraph hides.
-    const definitions =
-      validating === executing ? [] : (getOperationAST(document, operationName)?.variableDefinitions ?? []);
+    const definitions = validating === executing ? [] : (operation?.variableDefinitions ?? []);
     const { errors } = getVariableValues(validating, definitions, variableValues ?? {});
     if (errors) return { errors: this.#forClient(errors) };
 
@@ -151,13 +157,10 @@ export class OperationExecutor {
     try {
       // What is written directly cannot be changed by `finish`.
       const writer = spansSubgraphs || document !== args.document ? undefined : options.writer;
-      const context = { engineRequest, options, meter, writer };
-      const result = await this.executeOn(
-        executing,
-        { document: rewritten, variableValues, operationName },
-        context,
-        blame,
-      );
+      const transaction = isAtomic ? new SharedTransaction(this.#engine, engineRequest) : undefined;
+      const context = { engineRequest, options, meter, writer, transaction };
+      const execution = this.executeOn(executing, { document: rewritten, variableValues, operationName }, context, blame);
+      const result = await (transaction?.end(execution, (error) => clientError(error, this.#policy, observer)) ?? execution);
       return {
         ...(finish?.(result) ?? result),
         ...(explain && { extensions: { explain: engineRequest.explanation() } }),

@@ -4,6 +4,7 @@ import type { RequestObserver } from "../execute/observer.js";
 import type { EngineRequest } from "../execute/request.js";
 import type { Choices } from "../sources/choosing/stated-choice.js";
 import type { ResponseWriter } from "./direct/response-writer.js";
+import type { SharedTransaction } from "./mutation/shared-transaction.js";
 
 export interface RequestOptions {
   /** Without one, the operation is trusted. */
@@ -27,6 +28,8 @@ export interface OperationContext {
   readonly engineRequest?: EngineRequest;
   readonly options?: RequestOptions;
   readonly writer?: ResponseWriter | undefined;
+  /** Set for an operation with `@transaction`. */
+  readonly transaction?: SharedTransaction | undefined;
   /** Collects the errors of lists that a failed source has left empty. */
   readonly lostLists?: GraphQLError[];
 }

@@ -38,6 +38,8 @@ export type FieldStep =
       readonly kind: "sameKey";
       readonly function: DataFunction;
       readonly key: readonly (readonly Member[])[];
+      /** Where the holder has each of the key's fields, if it is of another type. */
+      readonly heldAs?: readonly (readonly Member[])[];
     }
   /** Items of the function's type that are at hand already, such as a procedure's result. */
   | { readonly kind: "result"; readonly function: DataFunction; readonly items: Operand };

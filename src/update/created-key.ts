@@ -1,4 +1,4 @@
-import type { RecordLineage } from "../plan/lineage/lineage.js";
+import type { Place, RecordLineage } from "../plan/lineage/lineage.js";
 import { appendChild, appendText, createElement, type ElementNode } from "../xml/node.js";
 import { membersOf, simpleTypeOf } from "../xsd/members.js";
 import type { ElementDeclaration, Member } from "../xsd/schema.js";
@@ -21,7 +21,16 @@ function isNamed(path: readonly Member[], local: string): boolean {
   return path.findLast((step) => "name" in step)?.name.local === local;
 }
 
-/** What a create procedure returns for one record. A key element names its fields as the record does. */
+/** The column that a field of a key element shows. It is named as the record's field is, or else as the column. */
+export function keyPlace(record: RecordLineage, local: string): Place | undefined {
+  const fields = record.fields.filter(({ path }) => isNamed(path, local));
+  const columns = record.tables
+    .flatMap(({ places }) => [...places.values()])
+    .filter(({ column }) => column.member.name.local === local);
+  return fields.toSorted((a, b) => a.path.length - b.path.length)[0]?.place ?? columns[0];
+}
+
+/** What a create procedure returns for one record. */
 export function createdKey(
   declaration: ElementDeclaration,
   record: RecordLineage,
@@ -31,12 +40,7 @@ export function createdKey(
   for (const member of membersOf(declaration.type)) {
     const type = member.kind === "element" ? simpleTypeOf(member.element.type) : undefined;
     if (member.kind !== "element" || !type) continue;
-    const { local } = member.name;
-    const fields = record.fields.filter(({ path }) => isNamed(path, local));
-    const columns = record.tables
-      .flatMap(({ places }) => [...places.values()])
-      .filter(({ column }) => column.member.name.local === local);
-    const place = fields.toSorted((a, b) => a.path.length - b.path.length)[0]?.place ?? columns[0];
+    const place = keyPlace(record, member.name.local);
     const slot = place && lookUp(record, known, place);
     if (typeof slot?.text !== "string") continue;
     const child = createElement(member.name, member.element.type);

@@ -18,13 +18,14 @@ import type { Sequence } from "../xquery/item.js";
 import { annotate } from "../xsd/annotate.js";
 import type { ElementDeclaration, Member } from "../xsd/schema.js";
 import { RowFinder } from "./find-rows.js";
+import { lockRecords } from "./lock-records.js";
 import { WritePlan } from "./plan-writes.js";
 import { checkTableProcedures } from "./procedure-rules.js";
 import { RecordReader, type WriteContext } from "./record-reader.js";
 import { checkMembers } from "./record-values.js";
 import { hasRowRules } from "./row-rules.js";
 import { runOverride } from "./run-override.js";
-import { commitWrites, runAlone, runWrites } from "./run-writes.js";
+import { runAlone, runWrites } from "./run-writes.js";
 import { sourcesWritten, tablesWritten, type TableWrite } from "./table-writes.js";
 
 export interface WriteOptions {
@@ -32,6 +33,16 @@ export interface WriteOptions {
   readonly service: DataService | undefined;
   /** The client's name for a member, for errors. */
   readonly nameOf?: ((member: Member) => string | undefined) | undefined;
+  /** What else the transaction does: nothing, reading around the call, or other calls of the client's too. */
+  readonly company: "none" | "reads" | "writes";
+}
+
+/** What all the runners of one transaction have written. */
+export interface Ledger {
+  readonly sources: Set<string>;
+  /** The services that the client called to write them. */
+  readonly callers: Set<DataService>;
+  readonly writes: TableWrite[];
 }
 
 /** Runs the external create, update and delete procedures that one transaction calls. */
@@ -39,15 +50,18 @@ export class ProcedureRunner implements Writer {
   /** A write that commits by itself, once it has begun. It gives false if nothing was written. */
   loneWrite: Promise<boolean> | undefined;
   private readonly model: Model;
-  private readonly written = new Set<string>();
-  private readonly writes: TableWrite[] = [];
 
   constructor(
     private readonly engine: Pick<Engine, "model" | "facts" | "planOptions">,
     readonly transaction: Transaction,
+    private readonly ledger: Ledger,
     private readonly options: WriteOptions,
   ) {
     this.model = engine.model;
+  }
+
+  get isAllOrNothing(): boolean {
+    return this.options.company === "writes";
   }
 
   /** A procedure that fails leaves nothing behind, even where a `catch` goes on. */
@@ -60,7 +74,7 @@ export class ProcedureRunner implements Writer {
     const proceed = (given: readonly ElementNode[] = records): Promise<Sequence> =>
       implementation.kind === "routine"
         ? this.runRoutine(procedure, implementation.routine, args, run)
-        : this.write(procedure, given, run, isOutermost && override === undefined);
+        : this.write(procedure, given, run, isOutermost && override === undefined && this.options.company === "none");
     const action =
       override === undefined || implementation.kind === "routine"
         ? proceed
@@ -76,8 +90,10 @@ export class ProcedureRunner implements Writer {
     }
   }
 
-  commit(): Promise<void> {
-    return commitWrites(this.writes, this.transaction);
+  /** Locks the rows that the procedure would write for these partial records. */
+  async lock(procedure: DataFunction, records: readonly ElementNode[], run: Run<Session>): Promise<void> {
+    await lockRecords(this.readerFor(procedure, run).reader, records);
+    run.session.forgetRows();
   }
 
   private async runRoutine(
@@ -98,21 +114,9 @@ export class ProcedureRunner implements Writer {
     run: Run<Session>,
     isWholeTransaction: boolean,
   ): Promise<Sequence> {
-    const { kind, service, implementation } = procedure;
-    const target = this.targetOf(procedure, run.session.access);
-    const element = implementation.kind === "table" ? implementation.table.element : service.element;
-    if (!target || !element) {
-      throw new DataspaceError(
-        "SOURCE_UNAVAILABLE",
-        `${procedure.name.local}() cannot run: no read function shows which rows its records come from.`,
-      );
-    }
-    const rows = new RowFinder(this.engine.planOptions, this.transaction, run);
-    const reader = new RecordReader(
-      this.contextFor(target, element, rows, run),
-      target.root,
-      element.name.local,
-    );
+    const { kind, service } = procedure;
+    const { target, element, reader } = this.readerFor(procedure, run);
+    const { rows } = reader.context;
     const plan = new WritePlan(procedure, reader, {
       locking: service.locking,
       lockingOf: (table) => this.engine.facts.lockingOf(table),
@@ -133,9 +137,31 @@ export class ProcedureRunner implements Writer {
     if (restrictions) checkTableProcedures(this.model, restrictions, writes);
     if (isWholeTransaction && kind !== "create") this.loneWrite = runAlone(writes, rows);
     if (!(await this.loneWrite)) await runWrites(writes, rows);
-    for (const write of writes) this.writes.push(write);
+    for (const write of writes) this.ledger.writes.push(write);
     run.session.forgetRows();
     return plan.createdKeys();
+  }
+
+  private readerFor(
+    procedure: DataFunction,
+    run: Run<Session>,
+  ): { target: WriteTarget; element: ElementDeclaration; reader: RecordReader } {
+    const { service, implementation } = procedure;
+    const target = this.targetOf(procedure, run.session.access);
+    const element = implementation.kind === "table" ? implementation.table.element : service.element;
+    if (!target || !element) {
+      throw new DataspaceError(
+        "SOURCE_UNAVAILABLE",
+        `${procedure.name.local}() cannot run: no read function shows which rows its records come from.`,
+      );
+    }
+    const rows = new RowFinder(this.engine.planOptions, this.transaction, run);
+    const reader = new RecordReader(
+      this.contextFor(target, element, rows, run),
+      target.root,
+      element.name.local,
+    );
+    return { target, element, reader };
   }
 
   private targetOf(procedure: DataFunction, access: CallerAccess): WriteTarget | undefined {
@@ -172,13 +198,17 @@ export class ProcedureRunner implements Writer {
 
   /** Two databases cannot commit as one, so someone has to accept that. */
   private admit(sources: ReadonlySet<string>, service: DataService): void {
-    const all = new Set([...this.written, ...sources]);
-    const deciding = this.options.service ?? service;
-    if (all.size > 1 && !this.model.config.services.get(deciding.id)?.updates.acrossSources) {
+    const all = new Set([...this.ledger.sources, ...sources]);
+    const { callers } = this.ledger;
+    if (this.options.service && sources.size > 0) callers.add(this.options.service);
+    const deciding = [...callers, this.options.service ?? service].find(
+      ({ id }) => !this.model.config.services.get(id)?.updates.acrossSources,
+    );
+    if (all.size > 1 && deciding) {
       const names = [...all].map((name) => `"${name}"`).join(" and ");
       const message = `The write spans the sources ${names}, which cannot commit as one. Nothing was written. To allow it, set updates.acrossSources for ${deciding.id}.`;
       throw new DataspaceError("BAD_USER_INPUT", message);
     }
-    for (const source of sources) this.written.add(source);
+    for (const source of sources) this.ledger.sources.add(source);
   }
 }

@@ -1,75 +1,75 @@
 import { DataspaceError } from "../common/errors.js";
 import type { DataFunction } from "../dataspace/model/data-service.js";
+import { checkEnabled } from "../execute/calls/writing-calls.js";
 import type { Engine } from "../execute/engine.js";
 import type { FunctionCall } from "../execute/function-caller.js";
-import type { WriteRecord } from "../execute/observer.js";
 import type { EngineRequest } from "../execute/request.js";
-import { checkEnabled } from "../execute/calls/writing-calls.js";
-import { reportFailure } from "../execute/report-failure.js";
-import { PartialCommit, unsettledWrite } from "../sources/write-errors.js";
+import type { ElementNode } from "../xml/node.js";
 import { Effects } from "../xquery/evaluate/effects.js";
 import type { Sequence } from "../xquery/item.js";
 import type { LinkedModule } from "../xquery/library.js";
-import { ChangeList } from "./change-list.js";
-import { ProcedureRunner, type WriteOptions } from "./procedure-runner.js";
-
-const MAX_AUDIT_KEYS = 100;
+import type { WriteOptions } from "./procedure-runner.js";
+import { UnitOfWork, type Task } from "./unit-of-work.js";
 
 /** The only ways to a procedure. Any other request has no transaction, and the engine refuses to write in it. */
 
-async function transact(
-  engine: Engine,
-  request: EngineRequest,
-  options: WriteOptions,
-  called: DataFunction | undefined,
-  records: number,
-  action: (request: EngineRequest) => Promise<Sequence>,
-): Promise<Sequence> {
-  const subject = { service: called?.service.id, procedure: called?.name.local, records };
-  const changes = new ChangeList();
-  const maxKeys = engine.model.config.log.maxAuditKeys ?? MAX_AUDIT_KEYS;
-  const transaction = changes.watch(engine.transaction(request));
-  const runner = new ProcedureRunner(engine, transaction, options);
-  try {
-    const result = await action(request.writingWith(runner)).catch(async (error: unknown) => {
-      // A request stops at once, but its lone write may have committed, and the caller must hear the truth.
-      if (await runner.loneWrite) return [];
-      throw error;
-    });
-    await request.keepingTime(runner.commit()).catch((error: unknown) => {
-      reportFailure(error, called ? [called] : [], request.observer);
-      throw error;
-    });
-    request.observer?.wrote({
-      ...subject,
-      outcome: "committed",
-      failure: undefined,
-      ...changes.summary(maxKeys),
-    });
-    return result;
-  } catch (error) {
-    await transaction.rollBack();
-    const failure = error instanceof DataspaceError ? error.code : "INTERNAL_SERVER_ERROR";
-    request.observer?.wrote({ ...subject, failure, ...outcomeOf(error, changes, maxKeys) });
-    throw error;
-  } finally {
-    request.forgetRows();
-  }
+/** A procedure that the caller may use, inside a transaction. */
+export interface OpenProcedure {
+  /** What it reads is current, and includes the transaction's writes. */
+  readonly request: EngineRequest;
+  call(args: readonly Sequence[]): Promise<Sequence>;
+  /** Keeps others from changing the records that these partial ones name by their keys, as far as they exist. */
+  lock(records: readonly ElementNode[]): Promise<void>;
 }
 
-function outcomeOf(
-  error: unknown,
-  changes: ChangeList,
-  maxKeys: number,
-): Omit<WriteRecord, "service" | "procedure" | "records" | "failure"> {
-  const unsettled = unsettledWrite(error);
-  if (!unsettled) return { outcome: "failed" };
-  const unknownIn = unsettled.doubtful?.length ? unsettled.doubtful : undefined;
-  if (!(unsettled instanceof PartialCommit))
-    return { outcome: "unknown", unknownIn, ...changes.summary(maxKeys, unsettled.doubtful) };
-  const { committed, doubtful } = unsettled;
-  const standing = changes.summary(maxKeys, [...committed, ...doubtful]);
-  return { outcome: "partial", committedIn: committed, unknownIn, ...standing };
+export interface ProcedureUse extends Pick<WriteOptions, "nameOf"> {
+  readonly procedure: DataFunction;
+  /** A transaction that its owner will end. By default the procedure has one to itself. */
+  readonly unit?: UnitOfWork | undefined;
+}
+
+/** Runs `action` in a transaction, where it can read before and after it calls the procedure. */
+export function withProcedure<T>(
+  engine: Engine,
+  request: EngineRequest,
+  { procedure, nameOf, unit }: ProcedureUse,
+  action: (open: OpenProcedure) => Promise<T>,
+): Promise<T> {
+  const options: WriteOptions = { service: procedure.service, nameOf, company: unit ? "writes" : "reads" };
+  const perform = async (within: UnitOfWork): Promise<T> =>
+    action(open(engine, request, procedure, within.add(procedure, options)));
+  return unit ? perform(unit).finally(() => request.forgetRows()) : transact(engine, request, perform);
+}
+
+function open(engine: Engine, outer: EngineRequest, procedure: DataFunction, task: Task): OpenProcedure {
+  const request = outer.writingWith(task.runner);
+  const { restrictions } = request.access;
+  if (restrictions && !restrictions.admits(procedure)) throw restrictions.refusal(procedure);
+  checkEnabled(engine.model, procedure.service);
+  return {
+    request,
+    call(args) {
+      task.records += args[0]?.length ?? 0;
+      return request.evaluate(procedure, args);
+    },
+    lock: (records) => request.inRun((run) => task.runner.lock(procedure, records, run)),
+  };
+}
+
+async function transact<T>(
+  engine: Engine,
+  request: EngineRequest,
+  action: (unit: UnitOfWork) => Promise<T>,
+): Promise<T> {
+  const unit = new UnitOfWork(engine, request);
+  try {
+    const result = await action(unit);
+    await unit.commit();
+    return result;
+  } catch (error) {
+    await unit.rollBack(error);
+    throw error;
+  }
 }
 
 /** Calls a function, or a procedure as one transaction. */
@@ -79,19 +79,20 @@ export function callAny(
   call: FunctionCall,
   nameOf?: WriteOptions["nameOf"],
 ): Promise<Sequence> {
-  const { service, hasSideEffects } = call.function;
-  if (!hasSideEffects) return engine.call(request, call);
-  if (call.filter && call.function.writesThrough)
-    throw new DataspaceError(
-      "BAD_USER_INPUT",
-      `${call.function.name.local}() has side effects, so it takes no filter.`,
-    );
-  const records = call.arguments[0]?.length ?? 0;
-  return transact(engine, request, { service, nameOf }, call.function, records, (writing) => {
-    const { restrictions } = request.access;
-    if (restrictions && !restrictions.admits(call.function)) throw restrictions.refusal(call.function);
-    checkEnabled(engine.model, service);
-    return writing.evaluate(call.function, call.arguments);
+  const { function: called, arguments: args } = call;
+  if (!called.hasSideEffects) return engine.call(request, call);
+  if (call.filter && called.writesThrough)
+    throw new DataspaceError("BAD_USER_INPUT", `${called.name.local}() has side effects, so it takes no filter.`);
+  return transact(engine, request, (unit) => {
+    const task = unit.add(called, { service: called.service, nameOf, company: "none" });
+    task.records = args[0]?.length ?? 0;
+    return open(engine, request, called, task)
+      .request.evaluate(called, args)
+      .catch(async (error: unknown) => {
+        // A request stops at once, but its lone write may have committed, and the caller must hear the truth.
+        if (await task.runner.loneWrite) return [];
+        throw error;
+      });
   });
 }
 
@@ -103,7 +104,8 @@ export function runAdHoc(
   variables: ReadonlyMap<string, Sequence>,
 ): Promise<Sequence> {
   if (!new Effects(engine.model.library).queryWrites(module)) return request.xquery(module, variables);
-  return transact(engine, request, { service: undefined }, undefined, 0, (writing) =>
-    writing.xquery(module, variables),
-  );
+  return transact(engine, request, (unit) => {
+    const { runner } = unit.add(undefined, { service: undefined, company: "reads" });
+    return request.writingWith(runner).xquery(module, variables);
+  });
 }

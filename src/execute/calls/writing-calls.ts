@@ -1,10 +1,12 @@
 import { DataspaceError } from "../../common/errors.js";
-import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
+import type { DataFunction, DataService, Implementation } from "../../dataspace/model/data-service.js";
 import type { Model } from "../../dataspace/model/model.js";
 import { missingUpdateClass } from "../../plan/lineage/update-classes.js";
 import type { Run } from "../../xquery/evaluate/run.js";
 import type { MaybePromise, Sequence } from "../../xquery/item.js";
 import type { Session, Writer } from "../session.js";
+
+const CANNOT_ROLL_BACK: readonly Implementation["kind"][] = ["webService", "bound", "java"];
 
 /**
  * Gives the session's writer for a call with side effects, or refuses the call. A query has no writer. A callee that
@@ -24,6 +26,10 @@ export function admitWrite(model: Model, callee: DataFunction, run: Run<Session>
     throw new DataspaceError("FORBIDDEN", isInOrder ? message : message + advice.join(""));
   }
   checkEnabled(model, service);
+  if (writer.isAllOrNothing && CANNOT_ROLL_BACK.includes(implementation.kind)) {
+    const message = `${name.local}() works outside any database, so it could not be rolled back. Call it without @transaction.`;
+    throw new DataspaceError("BAD_USER_INPUT", message);
+  }
   return writer;
 }
 

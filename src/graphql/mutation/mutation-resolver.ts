@@ -2,46 +2,70 @@ import type { GraphQLResolveInfo } from "graphql";
 import { DataspaceError } from "../../common/errors.js";
 import type { Engine } from "../../execute/engine.js";
 import type { EngineRequest } from "../../execute/request.js";
-import { callAny } from "../../update/transact.js";
-import type { Member } from "../../xsd/schema.js";
+import { callAny, withProcedure, type OpenProcedure } from "../../update/transact.js";
+import type { UnitOfWork } from "../../update/unit-of-work.js";
+import type { Sequence } from "../../xquery/item.js";
 import type { InputObject } from "../compile/inputs.js";
 import type { RootCompiler } from "../compile/root-compiler.js";
 import { RESULT_PARAMETER } from "../compile/steps.js";
 import { measured } from "../limits/measure-output.js";
 import { readOutput } from "../read-output.js";
-import type { Mutation, RecordInput } from "../schema/api.js";
-import { mutationItems } from "./record-items.js";
+import type { DerivedMutation, Mutation } from "../schema/api.js";
+import { prepareFiltered } from "./filtered-changes.js";
+import { prepareChanges } from "./read-changes.js";
+import { fieldNames, mutationItems } from "./record-items.js";
 
+/** `unit` is the transaction that the operation's fields share, if they do. */
 export type ResolveMutation = (
   args: InputObject,
   request: EngineRequest,
   info: GraphQLResolveInfo,
+  unit: UnitOfWork | undefined,
 ) => Promise<unknown>;
 
-/** One mutation field is one transaction. What is selected of its result is read once that has committed. */
-export function mutationResolver(
-  engine: Engine,
-  compiler: RootCompiler,
-  mutation: Mutation,
-): ResolveMutation {
+/** A field that is its own transaction reads what is selected of its result once that has committed. */
+export function mutationResolver(engine: Engine, compiler: RootCompiler, mutation: Mutation): ResolveMutation {
   const { procedure, result } = mutation;
-  const names = fieldNames(mutation);
-  return async (args, request, info) => {
+  const nameOf = fieldNames(mutation.arguments);
+  return async (args, request, info, unit) => {
     const selected =
       typeof result === "string" ? undefined : compiler.prepare({ kind: "read", property: result }, info);
     // A selection that cannot be planned must fail before anything is written.
     selected?.plan.prepare(request.access.restrictions);
     const values = mutation.arguments.map((argument) => mutationItems(argument, args, info.fieldName));
-    const items = await callAny(engine, request, { function: procedure, arguments: values }, (member) =>
-      names.get(member),
-    );
-    if (!selected) return result === "count" ? values[0]?.length : true;
-    try {
-      const output = await request.run(selected.plan, selected.parameters.with(RESULT_PARAMETER, { items }));
-      return readOutput(selected.output, measured(request, selected.output, output));
-    } catch (error) {
-      throw afterCommit(error);
+    const readResult = async (reader: EngineRequest, items: Sequence): Promise<unknown> => {
+      if (!selected) return result === "count" ? values[0]?.length : true;
+      const output = await reader.run(selected.plan, selected.parameters.with(RESULT_PARAMETER, { items }));
+      return readOutput(selected.output, measured(reader, selected.output, output));
+    };
+    if (unit) {
+      return withProcedure(engine, request, { procedure, nameOf, unit }, async (open) =>
+        readResult(open.request, await open.call(values)),
+      );
     }
+    const items = await callAny(engine, request, { function: procedure, arguments: values }, nameOf);
+    return readResult(request, items).catch((error: unknown) => {
+      throw afterCommit(error);
+    });
+  };
+}
+
+/** The records are read before the commit, so that they show this write and no later one. */
+export function derivedResolver(engine: Engine, compiler: RootCompiler, mutation: DerivedMutation): ResolveMutation {
+  const { procedure, argument, records } = mutation;
+  const nameOf = fieldNames([argument]);
+  return async (args, request, info, unit) => {
+    const readChanges = prepareChanges(compiler, records, request, info);
+    let findItems: (open: OpenProcedure) => Promise<Sequence>;
+    if (mutation.kind === "where") findItems = prepareFiltered(compiler, mutation, args, info);
+    else findItems = () => Promise.resolve(mutationItems(argument, args, info.fieldName));
+    return withProcedure(engine, request, { procedure, nameOf, unit }, async (open) => {
+      const items = await findItems(open);
+      const deleted = argument.kind === "delete" ? await readChanges(open.request, items) : undefined;
+      if (!argument.parameter.many) for (const item of items) await open.call([[item]]);
+      else if (items.length > 0) await open.call([items]);
+      return deleted ?? readChanges(open.request, items);
+    });
   };
 }
 
@@ -53,18 +77,4 @@ function afterCommit(cause: unknown): unknown {
     cause,
     ...(cause.location && { location: cause.location }),
   });
-}
-
-function fieldNames(mutation: Mutation): Map<Member, string> {
-  const names = new Map<Member, string>();
-  const inputs = new Set<RecordInput>(
-    mutation.arguments.flatMap((argument) => (argument.kind === "plain" ? [] : [argument.input])),
-  );
-  for (const { fields } of inputs) {
-    for (const { member, property, nested } of fields) {
-      names.set(member, property.name);
-      if (nested) inputs.add(nested);
-    }
-  }
-  return names;
 }

@@ -1,5 +1,9 @@
 import { required } from "../../common/errors.js";
 import type {
+  ChangedRecords,
+  DerivedMutation,
+  FilteredMutation,
+  ObjectShape,
   Property,
   Mutation,
   MutationArgument,
@@ -7,10 +11,13 @@ import type {
   InputRole,
   RecordInput,
 } from "../schema/api.js";
-import { inputType, parameterLine } from "../schema/input-sdl.js";
+import { filterType, inputType, parameterLine } from "../schema/input-sdl.js";
 import { described, type SdlDocument } from "../schema/sdl-document.js";
 
 const ROLE_OF_ARGUMENT = { create: "CreateInput", update: "Change", delete: "Deletion" } as const;
+
+export const TRANSACTION_SDL = `"Commits all of the operation's fields, or none."
+directive @transaction on MUTATION`;
 
 /** Results are nullable, so that a mutation that fails does not hide those that have committed before it. */
 export function mutationLines(
@@ -18,18 +25,44 @@ export function mutationLines(
   mutations: ReadonlyMap<string, Mutation>,
   outputType: (result: Property) => string,
 ): string[] {
-  const argumentLine = (argument: MutationArgument): string =>
-    argument.kind === "plain"
-      ? parameterLine(sdl, argument.parameter)
-      : `${argument.name}: [${recordType(sdl, argument.input, ROLE_OF_ARGUMENT[argument.kind])}!]!`;
   return [...mutations].map(([name, { procedure, arguments: all, result }]) => {
     const type =
       result === "count" ? "Int" : result === "done" ? "Boolean" : outputType(result).replace(/!$/, "");
     return described(
       procedure.description,
-      `${name}${all.length > 0 ? `(${all.map(argumentLine).join(", ")})` : ""}: ${type}`,
+      `${name}${all.length > 0 ? `(${all.map((each) => argumentLine(sdl, each)).join(", ")})` : ""}: ${type}`,
     );
   });
+}
+
+function argumentLine(sdl: SdlDocument, argument: MutationArgument): string {
+  return argument.kind === "plain"
+    ? parameterLine(sdl, argument.parameter)
+    : `${argument.name}: [${recordType(sdl, argument.input, ROLE_OF_ARGUMENT[argument.kind])}!]!`;
+}
+
+export function derivedLines(
+  sdl: SdlDocument,
+  mutations: ReadonlyMap<string, DerivedMutation>,
+  outputType: (shape: ObjectShape) => string,
+): string[] {
+  // The list is nullable, so that the count still tells of the write when the records cannot be read.
+  const changesType = ({ typeName, shape }: ChangedRecords): string =>
+    sdl.define("type", typeName, () => ["count: Int!", `records: [${outputType(shape)}!]`]);
+  return [...mutations].map(([name, mutation]) => {
+    const all = mutation.kind === "where" ? filterArguments(sdl, mutation) : [argumentLine(sdl, mutation.argument)];
+    return `${name}(${all.join(", ")}): ${changesType(mutation.records)}`;
+  });
+}
+
+function filterArguments(sdl: SdlDocument, { argument, records, increment }: FilteredMutation): string[] {
+  const all = [`where: ${filterType(sdl, records.shape)}!`];
+  if (argument.kind === "update") all.push(`set: ${recordType(sdl, argument.input, "SetInput")}`);
+  if (increment) {
+    const lines = (): string[] => increment.fields.map(({ name, shape }) => `${name}: ${inputType(sdl, shape)}`);
+    all.push(`increment: ${sdl.define("input", increment.typeName, lines)}`);
+  }
+  return all;
 }
 
 function recordType(sdl: SdlDocument, input: RecordInput, role: InputRole): string {

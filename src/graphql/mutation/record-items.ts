@@ -23,7 +23,7 @@ import { membersOf, selectMember } from "../../xsd/members.js";
 import { XSI_NIL, type ElementDeclaration, type ElementMember, type Member } from "../../xsd/schema.js";
 import { addMember, argumentItems } from "../compile/argument-items.js";
 import { isGiven, type InputObject } from "../compile/inputs.js";
-import type { Shape, MutationArgument, RecordInput } from "../schema/api.js";
+import type { Shape, MutationArgument, RecordInput, RecordsArgument } from "../schema/api.js";
 import { withoutFacets } from "../schema/leaves.js";
 
 /** From a mutation's arguments to the elements and changed elements that its procedure takes. */
@@ -31,17 +31,31 @@ export function mutationItems(argument: MutationArgument, args: InputObject, fie
   const { parameter } = argument;
   if (argument.kind === "plain")
     return argumentItems(parameter, args[parameter.name], `${field}(${parameter.name})`);
+  return (args[argument.name] as InputObject[]).map((value, index) =>
+    recordItem(argument, value, `${field}(${argument.name})[${index}]`),
+  );
+}
+
+/** A new record, or a changed one as it will be. */
+export function recordItem({ kind, parameter, input }: RecordsArgument, value: InputObject, label: string): ElementNode {
   const declaration = required(parameter.element, "element declaration");
-  return (args[argument.name] as InputObject[]).map((value, index) => {
-    const label = `${field}(${argument.name})[${index}]`;
-    if (argument.kind === "create")
-      return annotate(newRecord(declaration, argument.input, value, label), declaration);
-    const builder = new ChangeBuilder();
-    const [before, after] = builder.change(declaration, argument.input, value, label);
-    return changedElement(
-      copyChangeSet({ before, after, origins: builder.origins, partial: true }, declaration),
-    );
-  });
+  if (kind === "create") return annotate(newRecord(declaration, input, value, label), declaration);
+  const builder = new ChangeBuilder();
+  const [before, after] = builder.change(declaration, input, value, label);
+  return changedElement(copyChangeSet({ before, after, origins: builder.origins, partial: true }, declaration));
+}
+
+/** The client's name for each member that the arguments can hold, for errors. */
+export function fieldNames(all: readonly MutationArgument[]): (member: Member) => string | undefined {
+  const names = new Map<Member, string>();
+  const inputs = new Set(all.flatMap((argument) => (argument.kind === "plain" ? [] : [argument.input])));
+  for (const { fields } of inputs) {
+    for (const { member, property, nested } of fields) {
+      names.set(member, property.name);
+      if (nested) inputs.add(nested);
+    }
+  }
+  return (member) => names.get(member);
 }
 
 function emptyRecord({ name, type }: ElementDeclaration): ElementNode {

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
 import type { DataFunction } from "../../dataspace/model/data-service.js";
+import type { FieldStep } from "../../plan/selection.js";
 import type { Member, ComplexType, ElementDeclaration, SimpleType } from "../../xsd/schema.js";
 
 /**
@@ -9,6 +10,8 @@ import type { Member, ComplexType, ElementDeclaration, SimpleType } from "../../
 export interface Api {
   readonly rootFields: ReadonlyMap<string, ApiField>;
   readonly mutations: ReadonlyMap<string, Mutation>;
+  /** The mutations that are made from those, such as `updateCustomerWhere`. */
+  readonly derivedMutations: ReadonlyMap<string, DerivedMutation>;
   /** The types of other subgraphs that the configuration refers to. */
   readonly foreignEntities: readonly ObjectShape[];
   /** By the global element that they stand for, or else by their type. */
@@ -93,6 +96,8 @@ export interface Property {
     | { readonly kind: "navigation"; readonly function: DataFunction }
     /** An entity of another subgraph, whose key is in the same record. */
     | { readonly kind: "reference" }
+    /** The record that a create procedure's key stands for. */
+    | (FieldStep & { readonly kind: "sameKey" })
     | { readonly kind: "result"; readonly function: DataFunction }
     | { readonly kind: "call"; readonly function: DataFunction; readonly parameters: readonly Parameter[] };
   readonly shape: Shape;
@@ -136,14 +141,43 @@ export interface Mutation {
   readonly result: Property | "count" | "done";
 }
 
-export type MutationArgument =
-  | { readonly kind: "plain"; readonly parameter: Parameter }
-  | {
-      readonly kind: "create" | "update" | "delete";
-      readonly name: string;
-      readonly parameter: Parameter;
-      readonly input: RecordInput;
-    };
+export type MutationArgument = { readonly kind: "plain"; readonly parameter: Parameter } | RecordsArgument;
+
+export interface RecordsArgument {
+  readonly kind: "create" | "update" | "delete";
+  readonly name: string;
+  readonly parameter: Parameter;
+  readonly input: RecordInput;
+}
+
+/** How the records that a service writes are found, and read again by their keys. */
+export interface ChangedRecords {
+  /** Such as `CustomerChanges`, which has `count` and `records`. */
+  readonly typeName: string;
+  /** The root field that lists them all, and its function. */
+  readonly list: Property;
+  readonly read: DataFunction;
+  readonly shape: ObjectShape;
+  readonly key: readonly KeyArgument[];
+}
+
+interface DerivedBase {
+  /** The name of the mutation whose procedure it calls, and whose rules bind it. */
+  readonly baseName: string;
+  readonly procedure: DataFunction;
+  readonly argument: RecordsArgument;
+  readonly records: ChangedRecords;
+}
+
+/** An update or delete of the records that meet a filter. */
+export interface FilteredMutation extends DerivedBase {
+  readonly kind: "where";
+  /** The fields whose old values the locking policy asks for, each with the fields that lead to it. */
+  readonly versions: readonly (readonly Property[])[];
+  readonly increment: { readonly typeName: string; readonly fields: readonly Property[] } | undefined;
+}
+
+export type DerivedMutation = (DerivedBase & { readonly kind: "returning" }) | FilteredMutation;
 
 /** The input types of a record are named by these suffixes. */
 export const INPUT_ROLES = [

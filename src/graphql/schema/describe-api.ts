@@ -5,6 +5,7 @@ import type { Facts } from "../../plan/facts.js";
 import { wholeRead } from "../../plan/whole-read.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { ElementDeclaration } from "../../xsd/schema.js";
+import { deriveMutations } from "../mutation/derive-mutations.js";
 import { describeMutations, isMutation } from "../mutation/describe-mutations.js";
 import { NameTable, qualifiers, type Claim } from "../naming/name-table.js";
 import { camelCase, ownSpelling } from "../naming/spelling.js";
@@ -71,6 +72,7 @@ export function describeApi(model: Model, facts: Facts): Api {
   const fields = new Map(lookUps);
   addFields(fields, properties, table);
   const mutations = describeMutations(procedures, model, facts, { pins, types, report });
+  const derivedMutations = deriveMutations(mutations, lookUps, { model, facts, types, report });
   const shapes = [...finder.sightings.keys()].filter((shape) => shape.kind === "object");
   const leavesOut = leftOutTest(model, finder.objects, () => describeApi(withAllExposed(model), facts));
   const foreignEntities = addReferences(
@@ -81,6 +83,7 @@ export function describeApi(model: Model, facts: Facts): Api {
   );
   return {
     mutations,
+    derivedMutations,
     foreignEntities,
     rootFields: new Map([...fields].sort(([a], [b]) => (a < b ? -1 : 1))),
     objects: finder.objects,

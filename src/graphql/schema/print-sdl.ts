@@ -1,4 +1,4 @@
-import { mutationLines } from "../mutation/mutation-sdl.js";
+import { derivedLines, mutationLines, TRANSACTION_SDL } from "../mutation/mutation-sdl.js";
 import { argumentName, type Api, type ApiField, type ObjectShape, type Shape } from "./api.js";
 import { filterType, orderByType, parameterLine } from "./input-sdl.js";
 import { groupKeys, measureLeaf, type MeasureKind } from "./measures.js";
@@ -10,11 +10,12 @@ export function printSdl(api: Api): string {
   const sdl = new SdlDocument();
   sdl.define("type", "Query", () => fieldLines(sdl, api.rootFields));
   if (api.mutations.size > 0) {
-    sdl.define("type", "Mutation", () =>
-      mutationLines(sdl, api.mutations, (property) => fieldType(sdl, { kind: "read", property })),
-    );
+    sdl.define("type", "Mutation", () => [
+      ...mutationLines(sdl, api.mutations, (property) => fieldType(sdl, { kind: "read", property })),
+      ...derivedLines(sdl, api.derivedMutations, (shape) => outputType(sdl, shape)),
+    ]);
   }
-  return sdl.print();
+  return sdl.print() + (api.mutations.size > 0 ? `\n${TRANSACTION_SDL}\n` : "");
 }
 
 function fieldLines(sdl: SdlDocument, fields: ReadonlyMap<string, ApiField>): string[] {

@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../common/errors.js";
 import { XS } from "../../xsd/builtin-types.js";
-import type { SimpleType } from "../../xsd/schema.js";
+import type { Member, SimpleType } from "../../xsd/schema.js";
 import { and, FALSE, isIn, not, or, present, textTest } from "../algebra/conditions.js";
 import type { Condition, OrderKey, Term, Value } from "../algebra/nodes.js";
 import { filtered, sliced, sorted } from "../algebra/relations.js";
@@ -47,19 +47,16 @@ export function follow(analyser: Analyser, from: Value, step: FieldStep): Value 
 function withSameKey(
   analyser: Analyser,
   holder: Value,
-  { function: read, key }: FieldStep & { kind: "sameKey" },
+  { function: read, key, heldAs = key }: FieldStep & { kind: "sameKey" },
 ): Value {
   const { relation, item } = iterate(analyser.call(read, []));
-  const equalities = key.map((members) => {
+  const valueAt = (from: Value, members: readonly Member[] = []): Term => {
     const path = members.map((member): FieldStep => ({ kind: "member", member }));
-    return (
-      compareTerms(
-        "eq",
-        termAt(analyser, item, path, undefined),
-        termAt(analyser, holder, path, undefined),
-      ) ?? FALSE
-    );
-  });
+    return termAt(analyser, from, path, undefined);
+  };
+  const equalities = key.map(
+    (members, index) => compareTerms("eq", valueAt(item, members), valueAt(holder, heldAs[index])) ?? FALSE,
+  );
   return each(filtered(relation, and(...equalities)), item);
 }
 

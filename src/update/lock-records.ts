@@ -1,0 +1,36 @@
+import { DataspaceError } from "../common/errors.js";
+import type { RowMatch } from "../sources/transaction.js";
+import type { ElementNode } from "../xml/node.js";
+import { hasKey, rowMatch } from "./links.js";
+import { locate } from "./locate-record.js";
+import { AT_ROOT, readOld, type OldRecord } from "./old-record.js";
+import type { RecordReader } from "./record-reader.js";
+import { ownTables } from "./table-writes.js";
+
+/** Locks the own rows of partial records that hold their keys. A record that is gone by now is passed over. */
+export async function lockRecords(reader: RecordReader, elements: readonly ElementNode[]): Promise<void> {
+  const { lineage, context } = reader;
+  const uses = ownTables(lineage);
+  const keyed: OldRecord[] = [];
+  for (const element of elements) {
+    const record = await readOld(reader, element, AT_ROOT, true, new Map());
+    if (uses.every((use) => hasKey(lineage, use, record.stated))) keyed.push(record);
+    else await locate(record, uses, []).catch(ignoreConflict);
+  }
+  for (const use of uses) {
+    const matches = keyed.map(({ stated }) => rowMatch(lineage, use, stated)).filter(({ size }) => size > 0);
+    for (const match of inFixedOrder(matches)) await context.rows.lock(use.table, match);
+  }
+}
+
+function ignoreConflict(error: unknown): void {
+  if (!(error instanceof DataspaceError) || error.code !== "CONFLICT") throw error;
+}
+
+/** Clients that lock in the same order cannot deadlock, however the service sorts its records. */
+function inFixedOrder(matches: readonly RowMatch[]): RowMatch[] {
+  return matches
+    .map((match) => ({ match, name: JSON.stringify([...match.values()]) }))
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .map(({ match }) => match);
+}
