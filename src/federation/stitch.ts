@@ -49,7 +49,8 @@ export function stitch(
   };
 
   const names = subgraphNames(supergraphSdl);
-  const offersTransaction = local.schema.getMutationType() && !/^\s*directive @transaction\b/m.test(supergraphSdl);
+  const offersTransaction =
+    local.schema.getMutationType() && !/^\s*directive @transaction\b/m.test(supergraphSdl);
   const schema: GraphQLSchema = getStitchedSchemaFromSupergraphSdl({
     supergraphSdl: supergraphSdl + (offersTransaction ? `\n${TRANSACTION_SDL}` : ""),
     batchDelegateOptions: { cache: remembersEntities },

@@ -89,7 +89,9 @@ export function subgraphSdl(model: Model, api: Api, report?: Report): string {
     return marked(inner as DefinitionNode & { directives?: ConstDirectiveNode[] }, type, own);
   };
   // Another gateway sends each field on its own, so it must not offer `@transaction`.
-  const definitions = document.definitions.filter(({ kind }) => kind !== Kind.DIRECTIVE_DEFINITION).map(markDefinition);
+  const definitions = document.definitions
+    .filter(({ kind }) => kind !== Kind.DIRECTIVE_DEFINITION)
+    .map(markDefinition);
 
   const known = new Set(coordinates);
   for (const coordinate of [...model.config.federation.marks.keys()].filter(

@@ -68,8 +68,12 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
       resolveField(info, context?.transaction, (unit) => resolve(args, request, info, unit)),
     );
   const mutations = [
-    ...[...api.mutations].map(([name, each]) => [name, writing(mutationResolver(engine, compiler, each))] as const),
-    ...[...api.derivedMutations].map(([name, each]) => [name, writing(derivedResolver(engine, compiler, each))] as const),
+    ...[...api.mutations].map(
+      ([name, each]) => [name, writing(mutationResolver(engine, compiler, each))] as const,
+    ),
+    ...[...api.derivedMutations].map(
+      ([name, each]) => [name, writing(derivedResolver(engine, compiler, each))] as const,
+    ),
   ];
 
   const sdl = parse(printSdl(api) + catalogSdl() + extension.typeDefs, { noLocation: true });

@@ -133,7 +133,8 @@ export class OperationExecutor {
     const operation = getOperationAST(document, operationName);
     const isAtomic = operation && asksForTransaction(operation);
     if (isAtomic && spansSubgraphs) {
-      const message = "A document with @transaction cannot use other subgraphs' fields, since their writes could not be rolled back. Nothing was written.";
+      const message =
+        "A document with @transaction cannot use other subgraphs' fields, since their writes could not be rolled back. Nothing was written.";
       return { errors: this.#forClient([new GraphQLError(message)]) };
     }
     // The dataspace's own schema would accept input that the supergraph hides.
@@ -159,8 +160,15 @@ export class OperationExecutor {
       const writer = spansSubgraphs || document !== args.document ? undefined : options.writer;
       const transaction = isAtomic ? new SharedTransaction(this.#engine, engineRequest) : undefined;
       const context = { engineRequest, options, meter, writer, transaction };
-      const execution = this.executeOn(executing, { document: rewritten, variableValues, operationName }, context, blame);
-      const result = await (transaction?.end(execution, (error) => clientError(error, this.#policy, observer)) ?? execution);
+      const execution = this.executeOn(
+        executing,
+        { document: rewritten, variableValues, operationName },
+        context,
+        blame,
+      );
+      const result = await (transaction?.end(execution, (error) =>
+        clientError(error, this.#policy, observer),
+      ) ?? execution);
       return {
         ...(finish?.(result) ?? result),
         ...(explain && { extensions: { explain: engineRequest.explanation() } }),

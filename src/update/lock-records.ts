@@ -9,7 +9,8 @@ import { ownTables } from "./table-writes.js";
 
 /** Locks the own rows of partial records that hold their keys. A record that is gone by now is passed over. */
 export async function lockRecords(reader: RecordReader, elements: readonly ElementNode[]): Promise<void> {
-  const { lineage, context } = reader;
+  const { lineage } = reader;
+  const { rows } = reader.context;
   const uses = ownTables(lineage);
   const keyed: OldRecord[] = [];
   for (const element of elements) {
@@ -19,7 +20,7 @@ export async function lockRecords(reader: RecordReader, elements: readonly Eleme
   }
   for (const use of uses) {
     const matches = keyed.map(({ stated }) => rowMatch(lineage, use, stated)).filter(({ size }) => size > 0);
-    for (const match of inFixedOrder(matches)) await context.rows.lock(use.table, match);
+    await rows.transaction.lockEach(use.table, [], inFixedOrder(matches), rows.context);
   }
 }
 

@@ -74,7 +74,12 @@ export class ProcedureRunner implements Writer {
     const proceed = (given: readonly ElementNode[] = records): Promise<Sequence> =>
       implementation.kind === "routine"
         ? this.runRoutine(procedure, implementation.routine, args, run)
-        : this.write(procedure, given, run, isOutermost && override === undefined && this.options.company === "none");
+        : this.write(
+            procedure,
+            given,
+            run,
+            isOutermost && override === undefined && this.options.company === "none",
+          );
     const action =
       override === undefined || implementation.kind === "routine"
         ? proceed

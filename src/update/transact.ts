@@ -82,7 +82,10 @@ export function callAny(
   const { function: called, arguments: args } = call;
   if (!called.hasSideEffects) return engine.call(request, call);
   if (call.filter && called.writesThrough)
-    throw new DataspaceError("BAD_USER_INPUT", `${called.name.local}() has side effects, so it takes no filter.`);
+    throw new DataspaceError(
+      "BAD_USER_INPUT",
+      `${called.name.local}() has side effects, so it takes no filter.`,
+    );
   return transact(engine, request, (unit) => {
     const task = unit.add(called, { service: called.service, nameOf, company: "none" });
     task.records = args[0]?.length ?? 0;

@@ -50,7 +50,11 @@ export class UnitOfWork {
       reportFailure(error, called, request.observer);
       throw error;
     });
-    this.end((changes, maxKeys) => ({ outcome: "committed", failure: undefined, ...changes.summary(maxKeys) }));
+    this.end((changes, maxKeys) => ({
+      outcome: "committed",
+      failure: undefined,
+      ...changes.summary(maxKeys),
+    }));
   }
 
   async rollBack(
@@ -87,4 +91,3 @@ function outcomeOf(
   const standing = changes.summary(maxKeys, [...committed, ...doubtful]);
   return { outcome: "partial", committedIn: committed, unknownIn, ...standing };
 }
-

@@ -16,7 +16,9 @@ await onBothServers((harbour) => {
         { id: gull, record: { id: gull, name: "Gull", version: 0, getPort: null } },
       ]);
       expect(
-        await mutate('createVessel(input: [{ name: "Eider", visit: [{ berth: "West" }] }]) { record { title visit { berth } } }'),
+        await mutate(
+          'createVessel(input: [{ name: "Eider", visit: [{ berth: "West" }] }]) { record { title visit { berth } } }',
+        ),
       ).toEqual([{ record: { title: "MS Eider", visit: [{ berth: "West" }] } }]);
     });
 
@@ -28,14 +30,24 @@ await onBothServers((harbour) => {
       ).toEqual({
         __typename: "CargoChanges",
         count: 2,
-        records: [{ line: 7, goods: "Rope" }, { line: 1, goods: "Salt" }],
+        records: [
+          { line: 7, goods: "Rope" },
+          { line: 1, goods: "Salt" },
+        ],
         again: [{ getPort: { town: "Riga" } }, { getPort: { town: "Oslo" } }],
       });
       expect(
-        await mutate('updateVesselReturning(changes: [{ key: { id: 1 }, set: { name: "Auk" } }]) { records { title } }'),
+        await mutate(
+          'updateVesselReturning(changes: [{ key: { id: 1 }, set: { name: "Auk" } }]) { records { title } }',
+        ),
       ).toEqual({ records: [{ title: "MS Auk" }] });
-      expect(await mutate("updateShipReturning(changes: []) { count records { id } }")).toEqual({ count: 0, records: [] });
-      expect(await mutate('updateShipReturning(changes: [{ key: { id: 9 }, set: { flag: "X" } }]) { count }')).toMatch(/^CONFLICT/);
+      expect(await mutate("updateShipReturning(changes: []) { count records { id } }")).toEqual({
+        count: 0,
+        records: [],
+      });
+      expect(
+        await mutate('updateShipReturning(changes: [{ key: { id: 9 }, set: { flag: "X" } }]) { count }'),
+      ).toMatch(/^CONFLICT/);
     });
   });
 
@@ -44,8 +56,17 @@ await onBothServers((harbour) => {
       expect(
         await mutate(`updateShipWhere(where: { getVisit: { some: { id: { gt: 0 } } } }, set: { flag: "NO" },
           increment: { tons: "0.1", version: -2 }) { count records { id tons version } }`),
-      ).toEqual({ count: 2, records: [{ id: 1, tons: "1.6", version: -2 }, { id: 2, tons: null, version: -2 }] });
-      expect(await sql("SELECT flag, tons, version FROM ship ORDER BY id")).toEqual(["NO 1.60 -2", "NO - -2"]);
+      ).toEqual({
+        count: 2,
+        records: [
+          { id: 1, tons: "1.6", version: -2 },
+          { id: 2, tons: null, version: -2 },
+        ],
+      });
+      expect(await sql("SELECT flag, tons, version FROM ship ORDER BY id")).toEqual([
+        "NO 1.60 -2",
+        "NO - -2",
+      ]);
     });
 
     test("a view is filtered by its computed fields, and written through its lineage", async () => {
@@ -53,30 +74,50 @@ await onBothServers((harbour) => {
         await mutate(`updateVesselWhere(where: { title: { eq: "MS Skua" } }, set: { visit: { create: [{ berth: "West" }] } })
           { count records { visit { berth } } }`),
       ).toEqual({ count: 1, records: [{ visit: [{ berth: "East" }, { berth: "West" }] }] });
-      expect(await mutate("deleteVesselWhere(where: { kilos: { gt: 1 } }) { count records { name visit { cargo { goods } } } }")).toEqual({
+      expect(
+        await mutate(
+          "deleteVesselWhere(where: { kilos: { gt: 1 } }) { count records { name visit { cargo { goods } } } }",
+        ),
+      ).toEqual({
         count: 1,
-        records: [{ name: "Tern", visit: [{ cargo: [{ goods: "Salt" }, { goods: "Tar" }] }, { cargo: [{ goods: "Rope" }] }] }],
+        records: [
+          {
+            name: "Tern",
+            visit: [{ cargo: [{ goods: "Salt" }, { goods: "Tar" }] }, { cargo: [{ goods: "Rope" }] }],
+          },
+        ],
       });
       expect(await sql("SELECT name FROM ship")).toEqual(["Skua"]);
       expect(await sql("SELECT goods FROM cargo")).toEqual([]);
     });
 
     test("the old values that a locking policy asks for are those read under the lock", async () => {
-      const raise = "updateSelectedWhere(where: { id: { eq: 1 }, version: { eq: 0 } }, increment: { version: 1 }) { count }";
+      const raise =
+        "updateSelectedWhere(where: { id: { eq: 1 }, version: { eq: 0 } }, increment: { version: 1 }) { count }";
       expect([await mutate(raise), await mutate(raise)]).toEqual([{ count: 1 }, { count: 0 }]);
-      expect(await mutate('updateSelectedWhere(where: { id: { eq: 1 } }, set: { name: "Auk" }) { count }')).toEqual({ count: 1 });
+      expect(
+        await mutate('updateSelectedWhere(where: { id: { eq: 1 } }, set: { name: "Auk" }) { count }'),
+      ).toEqual({ count: 1 });
       expect(await sql("SELECT name, version FROM ship WHERE id = 1")).toEqual(["Auk 1"]);
     });
 
     test("a filter that is empty in effect is refused", async () => {
       const before = await everything();
       for (const where of [
-        "{}", "{ and: [] }", "{ goods: {} }", "{ and: [{}, { getPort: {} }] }", "{ not: { or: [] } }",
-        '{ or: [{ goods: { eq: "Tar" } }, {}] }', "{ goods: { eq: $unset } }", "{ not: { goods: { eq: $unset } } }",
+        "{}",
+        "{ and: [] }",
+        "{ goods: {} }",
+        "{ and: [{}, { getPort: {} }] }",
+        "{ not: { or: [] } }",
+        '{ or: [{ goods: { eq: "Tar" } }, {}] }',
+        "{ goods: { eq: $unset } }",
+        "{ not: { goods: { eq: $unset } } }",
         "{ getVisit: { berth: { eq: $unset } } }",
       ]) {
         const head = where.includes("$") ? "mutation($unset: String)" : "mutation";
-        const { errors } = await harbour.main.graphql(`${head} { deleteCargoWhere(where: ${where}) { count } }`);
+        const { errors } = await harbour.main.graphql(
+          `${head} { deleteCargoWhere(where: ${where}) { count } }`,
+        );
         expect(errors?.[0].message, where).toMatch(/^deleteCargoWhere\(where\): The filter is empty/);
       }
       expect(await mutate("deleteCargoWhere(where: { or: [] }) { count }")).toEqual({ count: 0 });
@@ -98,7 +139,8 @@ await onBothServers((harbour) => {
     });
 
     test("20 clients that increment the same rows lose nothing, and each sees its own sum", async () => {
-      const add = 'updateShipWhere(where: { id: { gt: 0 } }, increment: { version: 1, tons: "0.01" }) { records { version } }';
+      const add =
+        'updateShipWhere(where: { id: { gt: 0 } }, increment: { version: 1, tons: "0.01" }) { records { version } }';
       const client = async () => {
         const seen = [];
         for (let round = 0; round < 5; round++) {
@@ -114,9 +156,15 @@ await onBothServers((harbour) => {
 
     test("of 20 clients that take from a stock, only as many succeed as it allows", async () => {
       await sql("UPDATE ship SET version = 7");
-      const take = "updateProjectedWhere(where: { id: { eq: 1 }, version: { gt: 0 } }, increment: { version: -1 }) { count }";
+      const take =
+        "updateProjectedWhere(where: { id: { eq: 1 }, version: { gt: 0 } }, increment: { version: -1 }) { count }";
       const results = await Promise.all(Array.from({ length: 20 }, () => mutate(take)));
-      expect(results.map(({ count }) => count).sort().join("")).toBe("0".repeat(13) + "1".repeat(7));
+      expect(
+        results
+          .map(({ count }) => count)
+          .sort()
+          .join(""),
+      ).toBe("0".repeat(13) + "1".repeat(7));
       expect(await sql("SELECT version FROM ship WHERE id = 1")).toEqual(["0"]);
     });
   });

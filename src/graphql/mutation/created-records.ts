@@ -18,17 +18,23 @@ export function addCreatedRecords(
   const creators = new Map<ObjectShape, DataFunction[]>();
   for (const { procedure, result } of mutations) {
     const shape = typeof result === "object" ? result.shape : undefined;
-    const isRecord = "element" in procedure.returns.item && procedure.returns.item.element === procedure.service.element;
-    if (procedure.kind === "create" && shape?.kind === "object" && !isRecord) append(creators, shape, procedure);
+    const isRecord =
+      "element" in procedure.returns.item && procedure.returns.item.element === procedure.service.element;
+    if (procedure.kind === "create" && shape?.kind === "object" && !isRecord)
+      append(creators, shape, procedure);
   }
 
   for (const [keyShape, procedures] of creators) {
-    const owner = procedures.find((each) => lists.has(each.service) && procedures.every((other) => isAlsoCreated(each, other, facts)));
+    const owner = procedures.find(
+      (each) => lists.has(each.service) && procedures.every((other) => isAlsoCreated(each, other, facts)),
+    );
     const list = owner && lists.get(owner.service);
     if (!owner || !list) continue;
     const key = list.key.map(({ path }) => path);
     const heldAs = key.flatMap((path) => {
-      const member = keyShape.type.members.find((each) => holds(each, path, facts.writeTargetOf(owner)?.root));
+      const member = keyShape.type.members.find((each) =>
+        holds(each, path, facts.writeTargetOf(owner)?.root),
+      );
       return member ? [[member]] : [];
     });
     if (heldAs.length < key.length) continue;
@@ -42,10 +48,17 @@ export function addCreatedRecords(
 }
 
 /** Whether `other` makes one of the owner's records. A view may return its table's key, and the record is then that row. */
-function isAlsoCreated({ service, implementation }: DataFunction, other: DataFunction, facts: Facts): boolean {
+function isAlsoCreated(
+  { service, implementation }: DataFunction,
+  other: DataFunction,
+  facts: Facts,
+): boolean {
   if (other.service === service) return true;
   const tables = facts.writeTargetOf(other)?.root.tables ?? [];
-  return implementation.kind === "table" && tables.some(({ isMain, table }) => isMain && table === implementation.table);
+  return (
+    implementation.kind === "table" &&
+    tables.some(({ isMain, table }) => isMain && table === implementation.table)
+  );
 }
 
 /** Whether the key element's member has the value of the record's field at `path`. */

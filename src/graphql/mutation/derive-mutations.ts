@@ -38,7 +38,8 @@ export function deriveMutations(
   addCreatedRecords([...mutations.values()], lists, facts);
 
   const foreign = new Set([...model.config.federation.references.values()].map(({ type }) => type));
-  const freeType = (wanted: string): string => (foreign.has(wanted) ? freeType(`${wanted}_`) : types.takeFree(wanted));
+  const freeType = (wanted: string): string =>
+    foreign.has(wanted) ? freeType(`${wanted}_`) : types.takeFree(wanted);
   const changesNames = new Map<KeyedList["shape"], string>();
   const recordsOf = (list: KeyedList): ChangedRecords => {
     const typeName = changesNames.get(list.shape) ?? freeType(`${list.shape.name}Changes`);
@@ -48,7 +49,8 @@ export function deriveMutations(
   const increments = new Map<RecordInput, FilteredMutation["increment"]>();
   const incrementOf = (input: RecordInput, list: KeyedList): FilteredMutation["increment"] => {
     const fields = increments.has(input) ? [] : numericFields(input);
-    if (fields.length > 0) increments.set(input, { fields, typeName: freeType(`${list.shape.name}IncrementInput`) });
+    if (fields.length > 0)
+      increments.set(input, { fields, typeName: freeType(`${list.shape.name}IncrementInput`) });
     return increments.get(input);
   };
 
@@ -60,7 +62,8 @@ export function deriveMutations(
     if (!list || result !== "count" || !argument || argument.kind === "plain") continue;
     if (argument.kind !== procedure.kind || argument.parameter.shape !== list.shape) continue;
     const base = { baseName, procedure, argument, records: recordsOf(list) };
-    if (argument.kind === "update") derived.set(names.takeFree(`${baseName}Returning`), { ...base, kind: "returning" });
+    if (argument.kind === "update")
+      derived.set(names.takeFree(`${baseName}Returning`), { ...base, kind: "returning" });
 
     // Without lineage there are no rows to lock.
     const root = facts.writeTargetOf(procedure)?.root;
@@ -79,7 +82,12 @@ function keyedLists(lookUps: ReadonlyMap<string, ApiField>): Map<DataService, Ke
   for (const field of lookUps.values()) {
     const { origin, shape, many } = field.property;
     if (field.kind === "byKey" && origin.kind === "call" && shape.kind === "object" && many)
-      lists.set(origin.function.service, { list: field.property, read: origin.function, shape, key: field.key });
+      lists.set(origin.function.service, {
+        list: field.property,
+        read: origin.function,
+        shape,
+        key: field.key,
+      });
   }
   return lists;
 }
@@ -87,13 +95,20 @@ function keyedLists(lookUps: ReadonlyMap<string, ApiField>): Map<DataService, Ke
 /** The record's own numbers, less its key. */
 function numericFields({ fields, key }: RecordInput): Property[] {
   return fields
-    .filter(({ member, creatable }) => creatable && !member.many && !key.some(({ path }) => path[0] === member))
+    .filter(
+      ({ member, creatable }) => creatable && !member.many && !key.some(({ path }) => path[0] === member),
+    )
     .map(({ property }) => property)
     .filter(({ shape }) => shape.kind === "scalar" && isNumericType(shape.type));
 }
 
 /** Whether the locking policy names the field: the service's own policy, or else that of the field's table. */
-function isVersion({ path, place }: FieldLineage, { service }: DataFunction, root: RecordLineage, facts: Facts): boolean {
+function isVersion(
+  { path, place }: FieldLineage,
+  { service }: DataFunction,
+  root: RecordLineage,
+  facts: Facts,
+): boolean {
   const locking = service.locking ?? facts.lockingOf(place.use.table);
   if (locking?.policy !== "selected") return false;
   if (service.locking) return locking.paths.some((start) => startsWith(path, start));

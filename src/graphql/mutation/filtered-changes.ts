@@ -55,13 +55,22 @@ export function prepareFiltered(
       records.key.map(({ name, leaf }, index) => {
         const value = inputValue(leaf, texts[index]);
         if (value !== null) return [name, value];
-        throw new DataspaceError("FORBIDDEN", `${label}: A record that meets the filter shows the caller no ${name}, so it cannot be written.`);
+        throw new DataspaceError(
+          "FORBIDDEN",
+          `${label}: A record that meets the filter shows the caller no ${name}, so it cannot be written.`,
+        );
       }),
     );
   const changeOf = (texts: readonly (string | null)[]): InputObject => {
     const old = texts.slice(keyPaths.length);
-    const sums = [...amounts].map(([{ name }, amount], index) => [name, sum(old[index], amount, `${label}(increment).${name}`)] as const);
-    return { key: keyOf(texts), expect: inputObject(expected, old), set: { ...set, ...Object.fromEntries(sums) } };
+    const sums = [...amounts].map(
+      ([{ name }, amount], index) => [name, sum(old[index], amount, `${label}(increment).${name}`)] as const,
+    );
+    return {
+      key: keyOf(texts),
+      expect: inputObject(expected, old),
+      set: { ...set, ...Object.fromEntries(sums) },
+    };
   };
 
   return async (open) => {
@@ -82,7 +91,11 @@ export function prepareFiltered(
   };
 }
 
-function readAmounts({ increment }: FilteredMutation, args: InputObject, field: string): Map<Property, Atomic> {
+function readAmounts(
+  { increment }: FilteredMutation,
+  args: InputObject,
+  field: string,
+): Map<Property, Atomic> {
   const amounts = new Map<Property, Atomic>();
   const given = new Map(Object.entries(args.increment ?? {}));
   for (const property of increment?.fields ?? []) {
@@ -92,7 +105,10 @@ function readAmounts({ increment }: FilteredMutation, args: InputObject, field: 
     if (!isGiven(given.get(name))) throw badInput(`${label}: An amount cannot be null.`);
     if (Object.hasOwn(args.set ?? {}, name)) throw badInput(`${label}: The field is also under set.`);
     const type = XS[operandType(shape.type).primitive];
-    amounts.set(property, checkInput(label, () => parseAtomic(canonicalText(String(given.get(name)), type), type)));
+    amounts.set(
+      property,
+      checkInput(label, () => parseAtomic(canonicalText(String(given.get(name)), type), type)),
+    );
   }
   return amounts;
 }
@@ -120,7 +136,9 @@ function compileSearch(
   const label = `${selected.name}(where)`;
   const where = new WhereCompiler(inputs).ofObject(shape, selected.args.where, label);
   if (!where || constantValue(where) === true)
-    throw badInput(`${label}: The filter is empty, or has a part that is, so it would reach every record. A condition whose variable is not given counts as left out.`);
+    throw badInput(
+      `${label}: The filter is empty, or has a part that is, so it would reach every record. A condition whose variable is not given counts as left out.`,
+    );
   const step = { kind: "call", function: read, arguments: [] } as const;
   const list: Field = { kind: "records", step, where, fields: paths.map(valueField) };
   return { fields: [list], output: draft(selected, [], { path: [list] }) };
@@ -169,7 +187,9 @@ function inputObject(paths: readonly FieldPath[], texts: readonly (string | null
   const root = empty();
   paths.forEach((path, index) => {
     const { name, shape } = required(path.at(-1), "field");
-    const holder = path.slice(0, -1).reduce((parent, step) => (parent[step.name] ??= empty()) as typeof root, root);
+    const holder = path
+      .slice(0, -1)
+      .reduce((parent, step) => (parent[step.name] ??= empty()) as typeof root, root);
     holder[name] = inputValue(shape, texts[index]);
   });
   return root;

@@ -24,7 +24,11 @@ export type ResolveMutation = (
 ) => Promise<unknown>;
 
 /** A field that is its own transaction reads what is selected of its result once that has committed. */
-export function mutationResolver(engine: Engine, compiler: RootCompiler, mutation: Mutation): ResolveMutation {
+export function mutationResolver(
+  engine: Engine,
+  compiler: RootCompiler,
+  mutation: Mutation,
+): ResolveMutation {
   const { procedure, result } = mutation;
   const nameOf = fieldNames(mutation.arguments);
   return async (args, request, info, unit) => {
@@ -51,7 +55,11 @@ export function mutationResolver(engine: Engine, compiler: RootCompiler, mutatio
 }
 
 /** The records are read before the commit, so that they show this write and no later one. */
-export function derivedResolver(engine: Engine, compiler: RootCompiler, mutation: DerivedMutation): ResolveMutation {
+export function derivedResolver(
+  engine: Engine,
+  compiler: RootCompiler,
+  mutation: DerivedMutation,
+): ResolveMutation {
   const { procedure, argument, records } = mutation;
   const nameOf = fieldNames([argument]);
   return async (args, request, info, unit) => {

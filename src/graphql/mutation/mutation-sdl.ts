@@ -50,7 +50,8 @@ export function derivedLines(
   const changesType = ({ typeName, shape }: ChangedRecords): string =>
     sdl.define("type", typeName, () => ["count: Int!", `records: [${outputType(shape)}!]`]);
   return [...mutations].map(([name, mutation]) => {
-    const all = mutation.kind === "where" ? filterArguments(sdl, mutation) : [argumentLine(sdl, mutation.argument)];
+    const all =
+      mutation.kind === "where" ? filterArguments(sdl, mutation) : [argumentLine(sdl, mutation.argument)];
     return `${name}(${all.join(", ")}): ${changesType(mutation.records)}`;
   });
 }
@@ -59,7 +60,8 @@ function filterArguments(sdl: SdlDocument, { argument, records, increment }: Fil
   const all = [`where: ${filterType(sdl, records.shape)}!`];
   if (argument.kind === "update") all.push(`set: ${recordType(sdl, argument.input, "SetInput")}`);
   if (increment) {
-    const lines = (): string[] => increment.fields.map(({ name, shape }) => `${name}: ${inputType(sdl, shape)}`);
+    const lines = (): string[] =>
+      increment.fields.map(({ name, shape }) => `${name}: ${inputType(sdl, shape)}`);
     all.push(`increment: ${sdl.define("input", increment.typeName, lines)}`);
   }
   return all;

@@ -45,7 +45,11 @@ function found(list: Cell): Cell {
 }
 
 /** The output's row has two cells: the count, and the plan's lists. */
-function compileChanges(lookAhead: LookAhead, { read, shape, key }: ChangedRecords, selected: Selected): CompiledField {
+function compileChanges(
+  lookAhead: LookAhead,
+  { read, shape, key }: ChangedRecords,
+  selected: Selected,
+): CompiledField {
   const items = lookAhead.inputs.operand(undefined, undefined, () => null);
   const step: FieldStep = { kind: "sameKey", function: read, key: key.map(({ path }) => path) };
   const lists: Field[] = [];

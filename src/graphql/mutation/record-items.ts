@@ -37,12 +37,18 @@ export function mutationItems(argument: MutationArgument, args: InputObject, fie
 }
 
 /** A new record, or a changed one as it will be. */
-export function recordItem({ kind, parameter, input }: RecordsArgument, value: InputObject, label: string): ElementNode {
+export function recordItem(
+  { kind, parameter, input }: RecordsArgument,
+  value: InputObject,
+  label: string,
+): ElementNode {
   const declaration = required(parameter.element, "element declaration");
   if (kind === "create") return annotate(newRecord(declaration, input, value, label), declaration);
   const builder = new ChangeBuilder();
   const [before, after] = builder.change(declaration, input, value, label);
-  return changedElement(copyChangeSet({ before, after, origins: builder.origins, partial: true }, declaration));
+  return changedElement(
+    copyChangeSet({ before, after, origins: builder.origins, partial: true }, declaration),
+  );
 }
 
 /** The client's name for each member that the arguments can hold, for errors. */

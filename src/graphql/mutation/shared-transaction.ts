@@ -1,4 +1,9 @@
-import { GraphQLError, type ExecutionResult, type GraphQLResolveInfo, type OperationDefinitionNode } from "graphql";
+import {
+  GraphQLError,
+  type ExecutionResult,
+  type GraphQLResolveInfo,
+  type OperationDefinitionNode,
+} from "graphql";
 import type { Engine } from "../../execute/engine.js";
 import type { EngineRequest } from "../../execute/request.js";
 import { badInput } from "../../plan/filter/operands.js";
