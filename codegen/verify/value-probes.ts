@@ -39,7 +39,7 @@ const PATTERNS: Readonly<Record<TextOperator, readonly string[] | undefined>> = 
 
 /** More than Oracle takes in one `IN (…)`. */
 const LONG_LIST = Array.from({ length: 1001 }, (_, index) => String(1000 - index));
-/** Short numbers are written into the SQL, so some are also tried as literals. */
+/** Short numbers are written into the SQL, and some functions take only constants. So some operands are also tried as literals. */
 const LITERALS = 4;
 
 function entriesOf<Key extends string, Value>(record: Readonly<Record<Key, Value>>): [Key, Value][] {
@@ -168,7 +168,7 @@ export class ValueProbes {
     const types = operands.map(({ kind }) => XS[kind]);
     yield this.gives(on(a, ...types.map((type, index) => bind(type, index))), keys);
     if (b && rest.length === 1 && rest[0] === first) yield this.gives(on(a, b), [[]]);
-    for (const key of types.some(isNumber) ? keys.slice(0, LITERALS) : [])
+    for (const key of types.some(isNumber) || rest.length > 1 ? keys.slice(0, LITERALS) : [])
       yield this.gives(on(a, ...types.map((type, index) => literal(key[index] ?? null, type))), [[]]);
   }
 

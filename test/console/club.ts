@@ -66,7 +66,7 @@ declare function c:Card() as element(c:Card)* {
     { for $town in $m/TOWN return <Town>{ fn:data($town) }</Town> }
     <Paid>{ fn:sum(m:getFees($m)/AMOUNT) }</Paid>
     <Payments>{ fn:count(m:getFees($m)) }</Payments>
-    <Initials>{ fn:replace($m/NAME, "[a-z]", "") }</Initials>
+    <Initials>{ fn:replace($m/NAME, "([A-Z])[a-z]*", "$1") }</Initials>
     <Club>Chess</Club>
     { for $fee in m:getFees($m) return <Fee no="{ $fee/ID }"><Amount>{ fn:data($fee/AMOUNT) }</Amount></Fee> }
   </c:Card>

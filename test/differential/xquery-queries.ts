@@ -1,4 +1,5 @@
 import type { Random } from "../support/random.js";
+import { SHIFTS } from "./views/expressions.js";
 import { TABLES, VALUES } from "./data.js";
 
 interface Variable {
@@ -88,6 +89,12 @@ export function xqueryQueries(random: Random, { cast }: { cast: boolean }) {
         [`substring(${text}, ${random.below(3)}, ${random.below(3)})`, "string"],
         [`string-length(${text})`, "int"],
         [`normalize-space(${text})`, "string"],
+        [`normalize-unicode(${text})`, "string"],
+        [`substring-${random.pick(["before", "after"])}(${text}, ${literal("string")})`, "string"],
+        [`translate(${text}, "aA ", "😀a")`, "string"],
+        [`replace(${text}, "${random.pick(["a", "[^a-z]+", "^."])}", "-")`, "string"],
+        [`fn-bea:pad-${random.pick(["left", "right"])}(${text}, ${random.below(6)}, "é.")`, "string"],
+        [`string-join((${text}, "a", string(${someColumn(rows).text})), ", ")`, "string"],
       ],
       int: [
         [`(${text} + 1)`, "int"],
@@ -107,12 +114,17 @@ export function xqueryQueries(random: Random, { cast }: { cast: boolean }) {
       date: [
         [`year-from-date(${text})`, "int"],
         [`month-from-date(${text})`, "int"],
+        [`(${text} ${random.pick(SHIFTS)})`, type],
+        [`days-from-duration(${text} - ${literal(type)})`, "int"],
         [`string(${text})`, "string"],
       ],
       dateTime: [
         [`hours-from-dateTime(${text})`, "int"],
         [`day-from-dateTime(${text})`, "int"],
         [`xs:date(${text})`, "date"],
+        [`(${text} ${random.pick(SHIFTS)})`, type],
+        [`seconds-from-dateTime(${text})`, "decimal"],
+        [`hours-from-duration(${literal(type)} - ${text})`, "int"],
       ],
     };
     const [applied, result] = random.pick(choices[type] ?? [[text, type]]);

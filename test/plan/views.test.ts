@@ -53,11 +53,11 @@ describe("limits", () => {
 
   test("stay above a condition in memory, while the other half of the conjunction is pushed", async () => {
     const { xml, sql, rows, inMemory } = await explain(
-      'data(OWNER:OWNER()[ID gt 8 and translate(string(ID), "1", "x") eq "xx"][1]/ID)',
+      'data(OWNER:OWNER()[ID gt 8 and normalize-unicode(string(ID)) eq "11"][1]/ID)',
     );
     expect({ xml, rows }).toEqual({ xml: "11", rows: 4 });
     expect(sql.join()).toContain('"ID" > ');
-    expect(inMemory.join()).toContain("translate()");
+    expect(inMemory.join()).toContain("normalize-unicode()");
   });
 
   test("come before a condition written after them", async () => {

@@ -6,9 +6,10 @@ import { findBuiltin } from "../../xquery/functions/registry.js";
 import { BEA_NAMESPACE, FN_NAMESPACE } from "../../xquery/namespaces.js";
 import { arithmetic, negate } from "../../xquery/operators/arithmetic.js";
 import type { ArithmeticOperator } from "../../xquery/operators/numeric-arithmetic.js";
-import type { Atomic } from "../../xsd/atomic.js";
+import { xsDecimal, xsInteger, type Atomic } from "../../xsd/atomic.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { castAtomic } from "../../xsd/cast.js";
+import { parseAtomic } from "../../xsd/lexical.js";
 import type { SimpleType } from "../../xsd/schema.js";
 import { dateTimeAt } from "../../xsd/values/moment.js";
 
@@ -22,6 +23,18 @@ const SYMBOLS = new Map<Operator, ArithmeticOperator>([
   ["idiv", "idiv"],
   ["mod", "mod"],
 ]);
+
+const ONE = {
+  dayTimeDuration: parseAtomic("PT1S", XS.dayTimeDuration),
+  yearMonthDuration: parseAtomic("P1M", XS.yearMonthDuration),
+};
+
+function unitsOf(duration: Atomic): Atomic {
+  if (duration.primitive === "dayTimeDuration") return xsDecimal(duration.value.seconds);
+  return xsInteger(
+    required(duration.primitive === "yearMonthDuration" ? duration : undefined, "duration").value.months,
+  );
+}
 
 /** Built-in functions take a context, but those that are operators never read it. */
 const NO_CONTEXT: FunctionContext = {
@@ -41,6 +54,17 @@ export function compileOperation(operator: Operator, arity: number, type: Simple
     required(operands[index], "operand");
   const symbol = SYMBOLS.get(operator);
   if (symbol) return (operands) => arithmetic(symbol, operand(operands, 0), operand(operands, 1));
+  if (operator === "add-seconds" || operator === "add-months") {
+    const unit = ONE[operator === "add-seconds" ? "dayTimeDuration" : "yearMonthDuration"];
+    return (operands) => arithmetic("+", operand(operands, 0), arithmetic("*", unit, operand(operands, 1)));
+  }
+  if (operator === "duration") {
+    const unit = type.primitive === "dayTimeDuration" ? ONE.dayTimeDuration : ONE.yearMonthDuration;
+    return (operands) => arithmetic("*", unit, operand(operands, 0));
+  }
+  if (operator === "units") return (operands) => unitsOf(operand(operands, 0));
+  if (operator === "seconds-between")
+    return (operands) => unitsOf(arithmetic("-", operand(operands, 0), operand(operands, 1)));
   if (operator === "negate") return (operands) => negate(operand(operands, 0));
   if (operator === "cast") return (operands) => castAtomic(operand(operands, 0), XS[type.primitive]);
 

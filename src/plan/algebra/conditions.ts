@@ -3,9 +3,11 @@ import { XS } from "../../xsd/builtin-types.js";
 import { valueCompare } from "../../xsd/compare.js";
 import { parseAtomic } from "../../xsd/lexical.js";
 import type { Comparison } from "../selection.js";
+import { computedUnits, hasUnits, unitsOf, unshifted } from "./durations.js";
 import { mayFail } from "./failure.js";
 import { sameNode } from "./fingerprint.js";
 import type { Condition, List, Relation, Term } from "./nodes.js";
+import { freeRanges } from "./ranges.js";
 import {
   cast,
   integer,
@@ -17,6 +19,7 @@ import {
   presentUnder,
   unlabelled,
 } from "./terms.js";
+import { isUnstable } from "./walk.js";
 
 /**
  * Builders of conditions. They simplify what views wrap around columns, so that indexes apply: `coalesce(NAME, "") eq
@@ -143,10 +146,16 @@ export function compare(operator: Comparison, leftSide: Term, rightSide: Term): 
     testEach(rightSide, (right) => {
       const asksForAny = countAsExists(operator, left, right);
       if (asksForAny) return asksForAny;
+      if (comparesByUnits(left, right)) return compare(operator, unitsOf(left), unitsOf(right));
       if (left.kind !== "literal" || right.kind !== "literal") {
         const exact: Condition = { kind: "compare", operator, left, right };
-        const bounds =
-          operator === "eq" ? [...boundsOfTruncated(left, right), ...boundsOfTruncated(right, left)] : [];
+        const bounds = [
+          ...(operator === "eq"
+            ? [...boundsOfTruncated(left, right), ...boundsOfTruncated(right, left)]
+            : []),
+          ...boundsOfShifted(left, right, /^(eq|g)/.test(operator), /^(eq|l)/.test(operator)),
+          ...boundsOfShifted(right, left, /^(eq|l)/.test(operator), /^(eq|g)/.test(operator)),
+        ];
         return bounds.length > 0 ? and(...bounds, exact) : exact;
       }
       // A facet that a literal breaks must not fail the plan: its branch may never be taken.
@@ -187,6 +196,26 @@ function boundsOfTruncated(term: Term, whole: Term): Condition[] {
   const bound = (operator: "add" | "subtract"): Term =>
     cast(operation(operator, [whole, integer(1)], whole.type), column.type);
   return [compare("ge", column, bound("subtract")), compare("le", column, bound("add"))];
+}
+
+const isConstant = (term: Term): boolean => freeRanges(term).size === 0 && !isUnstable(term);
+
+/** A stored duration is compared as it is, since no source gives its units. */
+function comparesByUnits(...sides: readonly Term[]): boolean {
+  return (
+    sides.some(computedUnits) &&
+    sides.every((side) => hasUnits(side.type) && (computedUnits(side) ?? isConstant(side)))
+  );
+}
+
+/** For `DUE + 14 days lt $day`, gives a bound on `DUE` itself, which an index can serve. */
+function boundsOfShifted(shifted: Term, other: Term, hasLow: boolean, hasHigh: boolean): Condition[] {
+  const near = unshifted(shifted, other);
+  if (!near || !isConstant(other) || freeRanges(near.point).size === 0 || isUnstable(near.point)) return [];
+  return [
+    ...(hasLow ? [compare("ge", near.point, near.low)] : []),
+    ...(hasHigh ? [compare("le", near.point, near.high)] : []),
+  ];
 }
 
 export function isIn(term: Term, list: List): Condition {

@@ -53,6 +53,10 @@ function operationMayFail({
     const isByNumber = second?.kind === "literal" && /[1-9]/.test(second.value ?? "");
     return !isByNumber || (operator === "idiv" && NUMBERS.indexOf(second.type.primitive) > 1);
   }
+  // A year and a duration have only so many digits.
+  if (operator === "add-seconds" || operator === "add-months")
+    return second?.kind !== "literal" || (second.value ?? "").length > 12;
+  if (operator === "duration") return true;
   if (operator !== "cast" || !first) return false;
   const [from, to] = [first.type.primitive, type.primitive];
   const widens = NUMBERS.includes(from) && NUMBERS.indexOf(from) < NUMBERS.indexOf(to);

@@ -124,6 +124,14 @@ export type Operator =
   | "negate"
   /** To the term's type. */
   | "cast"
+  /** A date or dateTime plus the duration of so many units. */
+  | "add-seconds"
+  | "add-months"
+  /** The first date or dateTime minus the second. */
+  | "seconds-between"
+  /** From a duration to its seconds or months, and back. These two never reach a source. */
+  | "units"
+  | "duration"
   | "fn:abs"
   | "fn:ceiling"
   | "fn:floor"
@@ -134,6 +142,14 @@ export type Operator =
   | "fn:string-length"
   /** With integer positions. */
   | "fn:substring"
+  | "fn:substring-before"
+  | "fn:substring-after"
+  | "fn:normalize-space"
+  /** In these four, all operands but the first are literals that cause no error. */
+  | "fn:translate"
+  | "fn:replace"
+  | "fn-bea:pad-left"
+  | "fn-bea:pad-right"
   | "fn:year-from-date"
   | "fn:month-from-date"
   | "fn:day-from-date"
@@ -142,10 +158,16 @@ export type Operator =
   | "fn:day-from-dateTime"
   | "fn:hours-from-dateTime"
   | "fn:minutes-from-dateTime"
+  | "fn:seconds-from-dateTime"
+  | "fn:hours-from-time"
+  | "fn:minutes-from-time"
+  | "fn:seconds-from-time"
   | "fn-bea:trim"
   | "fn-bea:trim-left"
   | "fn-bea:trim-right"
-  | "fn-bea:date-from-dateTime";
+  | "fn-bea:date-from-dateTime"
+  | "fn-bea:time-from-dateTime"
+  | "fn-bea:remove-timezone-from-dateTime";
 
 /** `count` counts tuples, or with an argument its values. The others skip missing values, and are missing over none. */
 export type AggregateFunction = "count" | "sum" | "min" | "max";

@@ -8,6 +8,7 @@ import { scalar } from "../algebra/values.js";
 import type { Analyser } from "./analyser.js";
 import { collapsesSpace, isTermType, termOf } from "./atomize.js";
 import { promoted } from "./comparison.js";
+import { calculateDates } from "./dates.js";
 import { pieceOver } from "./pieces.js";
 import type { Scope } from "./scope.js";
 
@@ -39,10 +40,11 @@ export function calculate(operator: Operator, left: Term, right: Term): Term {
 
 export function analyseArithmetic(analyser: Analyser, expr: Arithmetic, scope: Scope): Value {
   const values = [expr.left, expr.right].map((side) => analyser.expression(side, scope));
-  const [left, right] = values.map((value) => asNumber(termOf(value)));
-  return left && right
-    ? scalar(calculate(OPERATORS[expr.operator], left, right))
-    : pieceOver(analyser, expr, scope, values);
+  const operator = OPERATORS[expr.operator];
+  const [left, right] = values.map(termOf);
+  const [a, b] = [left, right].map(asNumber);
+  const result = a && b ? calculate(operator, a, b) : left && right && calculateDates(operator, left, right);
+  return result ? scalar(result) : pieceOver(analyser, expr, scope, values);
 }
 
 export function analyseUnary(analyser: Analyser, expr: Unary, scope: Scope): Value {

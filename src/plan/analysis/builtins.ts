@@ -5,25 +5,18 @@ import { XS } from "../../xsd/builtin-types.js";
 import type { Primitive, SimpleType } from "../../xsd/schema.js";
 import { FALSE, not, textTest, TRUE } from "../algebra/conditions.js";
 import type { Condition, Operator, Term, Value } from "../algebra/nodes.js";
-import {
-  booleanTerm,
-  cast,
-  isMissingTerm,
-  isNumber,
-  isText,
-  literal,
-  mayBeMissing,
-  operation,
-} from "../algebra/terms.js";
+import { booleanTerm, cast, isNumber, literal, mayBeMissing, operation } from "../algebra/terms.js";
 import { isStatic, occurrenceOf, scalar, someItem } from "../algebra/values.js";
 import { average, count, distinctValues, extreme, sum } from "./aggregates.js";
 import type { Analyser } from "./analyser.js";
 import { asNumber } from "./arithmetic.js";
 import { atomize, stringOrEmpty, termOf, textOf } from "./atomize.js";
+import { calculateDates, DURATION_PARTS, partOfDuration } from "./dates.js";
 import { speculate } from "./logic.js";
 import { pieceFor, pieceOver } from "./pieces.js";
 import type { Scope } from "./scope.js";
 import { reverse, roundedSubsequence } from "./by-position.js";
+import { STRING_READERS, stringArgument } from "./strings.js";
 import { subsequence } from "./subsequence.js";
 
 /** Reads a call of one built-in function, given its analysed arguments. Undefined leaves it to the evaluator. */
@@ -51,6 +44,14 @@ export function analyseBuiltin(analyser: Analyser, expr: Call, scope: Scope): Va
     (name === "fn:local-name" || named.name.uri === "")
   )
     return scalar(literal(named.name.local, XS.string));
+  const clock = CLOCKS.get(name);
+  if (clock)
+    return scalar({
+      kind: "atomized",
+      type: clock,
+      value: pieceFor(analyser, expr, scope),
+      mode: "declared",
+    });
   const read = READERS.get(`${name}#${args.length}`) ?? READERS.get(name);
   return read?.(args, analyser) ?? pieceOver(analyser, expr, scope, args);
 }
@@ -60,17 +61,37 @@ const PREFIXES = new Map([
   [BEA_NAMESPACE, "fn-bea"],
 ]);
 
+/** The evaluator has the request's time. Knowing its type lets arithmetic on it be read. */
+const CLOCKS = new Map([
+  ["fn:current-date", XS.date],
+  ["fn:current-dateTime", XS.dateTime],
+]);
+
+function giving(read: (args: readonly Value[]) => Term | undefined): CallReader {
+  return (args) => {
+    const term = read(args);
+    return term && scalar(term);
+  };
+}
+
+function difference(primitive: Primitive): [string, CallReader] {
+  return [
+    `fn:subtract-${primitive}s-yielding-dayTimeDuration`,
+    giving((args) => {
+      const [a, b] = args.map(termOf);
+      return a?.type.primitive === primitive && b?.type.primitive === primitive
+        ? calculateDates("subtract", a, b)
+        : undefined;
+    }),
+  ];
+}
+
 function truthValue(condition: Condition): Value {
   return scalar(booleanTerm(condition));
 }
 
 function unary(read: (value: Value) => Value | undefined): CallReader {
   return ([value]) => value && read(value);
-}
-
-function stringArgument(value: Value | undefined): Term | undefined {
-  const term = value && termOf(value);
-  return term && (isText(term.type) || isMissingTerm(term)) ? cast(term, XS.string) : undefined;
 }
 
 function integerArgument(value: Value | undefined): Term | undefined {
@@ -201,6 +222,8 @@ const READERS = new Map<string, CallReader>([
   ["fn:ends-with#2", searching("endsWith")],
   ["fn:matches#2", searching("matches")],
   ["fn-bea:sql-like#2", searching("sqlLike")],
+  ...Object.entries(STRING_READERS).map(([name, read]) => [name, giving(read)] as const),
+  onString("fn:normalize-space", XS.string),
   onString("fn:upper-case", XS.string),
   onString("fn:lower-case", XS.string),
   onString("fn:string-length", XS.integer),
@@ -216,6 +239,21 @@ const READERS = new Map<string, CallReader>([
   onOptional("fn:day-from-dateTime", "dateTime", XS.integer),
   onOptional("fn:hours-from-dateTime", "dateTime", XS.integer),
   onOptional("fn:minutes-from-dateTime", "dateTime", XS.integer),
+  onOptional("fn:seconds-from-dateTime", "dateTime", XS.decimal),
+  onOptional("fn:hours-from-time", "time", XS.integer),
+  onOptional("fn:minutes-from-time", "time", XS.integer),
+  onOptional("fn:seconds-from-time", "time", XS.decimal),
+  onOptional("fn-bea:time-from-dateTime", "dateTime", XS.time),
+  onOptional("fn-bea:remove-timezone-from-dateTime", "dateTime", XS.dateTime),
+  difference("date"),
+  difference("dateTime"),
+  ...Object.entries(DURATION_PARTS).map(([name, part]): [string, CallReader] => [
+    `fn:${name}-from-duration`,
+    giving((args) => {
+      const [duration] = args.map(termOf);
+      return duration && partOfDuration(duration, part);
+    }),
+  ]),
   onNumber("fn:abs"),
   onNumber("fn:ceiling"),
   onNumber("fn:floor"),

@@ -1,5 +1,6 @@
 import { XS } from "../../xsd/builtin-types.js";
 import { and, not } from "../algebra/conditions.js";
+import { computedUnits } from "../algebra/durations.js";
 import { mayFail, mayFailItself } from "../algebra/failure.js";
 import { fingerprint } from "../algebra/fingerprint.js";
 import { formatNode } from "../algebra/format.js";
@@ -175,6 +176,8 @@ export class Translator {
           return translated;
         });
       }
+      case "orderKey":
+        return { ...node, term: this.visit(computedUnits(node.term) ?? node.term) as Term };
       case "slice":
         return mapChildren(node, (child) => {
           if (!isTerm(child)) return this.visit(child);

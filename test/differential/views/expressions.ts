@@ -31,6 +31,13 @@ declare function v:share($part as xs:decimal?, $whole as xs:decimal?) as xs:deci
   if (fn:empty($whole) or $whole eq 0) then () else $part div $whole
 };`;
 
+export const SHIFTS = [
+  '+ xs:dayTimeDuration("P14D")',
+  '- xs:dayTimeDuration("PT0.5S")',
+  '+ xs:yearMonthDuration("P1Y")',
+  '- xs:yearMonthDuration("P10M")',
+];
+
 const COMPARISONS = ["eq", "ne", "lt", "le", "gt", "ge", "=", "!=", "<", ">="];
 const CASTS: Partial<Record<Kind, string>> = { integer: "xs:int", decimal: "xs:decimal", date: "xs:date" };
 
@@ -234,7 +241,10 @@ export function expressions(random: Random, views: readonly Readable[]) {
           () => `fn:concat(${of("string")}, " ", ${of(random.pick(["string", "integer", "decimal"]))})`,
           () => `fn:string(${of(someKind(scope))})`,
           () =>
-            `${random.pick(["fn:upper-case", "fn:lower-case", "fn:normalize-space", "fn-bea:trim"])}(${of(kind)})`,
+            `${random.pick(["fn:upper-case", "fn:lower-case", "fn:normalize-space", "fn:normalize-unicode", "fn-bea:trim"])}(${of(kind)})`,
+          () => `fn:substring-${random.pick(["before", "after"])}(${of(kind)}, ${plain(kind, scope)})`,
+          () => `${random.pick(["fn:translate", "fn:replace"])}(${of(kind)}, "a ", "A")`,
+          () => `fn:string-join((${of(kind)}, ${plain(kind, scope)}), "/")`,
           () => `fn:substring(${of(kind)}, ${random.below(3)}, ${1 + random.below(3)})`,
         );
       case "integer":
@@ -242,6 +252,7 @@ export function expressions(random: Random, views: readonly Readable[]) {
           () => `(${of(kind)} ${random.pick(["+", "-", "*"])} ${of(kind)})`,
           () => `fn:string-length(${of("string")})`,
           () => `fn:year-from-date(${of("date")})`,
+          () => `fn:days-from-duration(${of("date")} - ${plain("date", scope)})`,
           () => `v:number(${of("string")})`,
           () => `xs:integer(${of("decimal")})`,
         );
@@ -257,7 +268,12 @@ export function expressions(random: Random, views: readonly Readable[]) {
           () => `${random.pick(["fn:ceiling", "fn:abs"])}(fn:abs(${of(kind)}))`,
         );
       case "date":
-        return `fn-bea:date-from-dateTime(${of("dateTime")})`;
+        return oneOf(
+          () => `fn-bea:date-from-dateTime(${of("dateTime")})`,
+          () => `(${of(kind)} ${random.pick(SHIFTS)})`,
+        );
+      case "dateTime":
+        return `(${of(kind)} ${random.pick(SHIFTS)})`;
       case "boolean":
         return `fn:boolean(${condition(scope, depth - 1)})`;
       default:

@@ -24,7 +24,7 @@ const GUARDS: Record<string, (risk: string) => string> = {
   typeswitch: (risk) =>
     `for $f in f:frame() return ${record(`typeswitch ($f/age) case element() return ${risk} default return ()`)}`,
   whereInMemory: (risk) =>
-    `for $f in f:frame() where translate($f/reading, "/", "") ne "na" return ${record(risk)}`,
+    `for $f in f:frame() where translate(normalize-unicode($f/reading), "/", "") ne "na" return ${record(risk)}`,
   wherePresent: (risk) =>
     `for $f in f:frame() where exists($f/age) where (${risk}) gt 0 where $f/age lt 9 return ${record(risk)}`,
   or: (risk) =>

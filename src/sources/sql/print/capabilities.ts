@@ -54,6 +54,18 @@ function canCompute({ operator, operands, type }: Term & { kind: "operation" }):
       return types.length > 0 && types.every(printsAlike);
     case "fn:substring":
       return types.every((each, index) => (index === 0 ? isText(each) : each.primitive === "integer"));
+    case "add-seconds":
+    case "add-months":
+    case "seconds-between":
+      return true;
+    case "units":
+    case "duration":
+      return false;
+    case "fn:translate":
+    case "fn:replace":
+    case "fn-bea:pad-left":
+    case "fn-bea:pad-right":
+      return operands.slice(1).every((operand) => asBound(operand)?.kind === "literal");
     default:
       return types.every((each) => (operator.includes("-from-") ? isTemporal(formOf(each)) : isText(each)));
   }

@@ -18,6 +18,15 @@ const isArithmetic = operators("add", "subtract", "multiply", "divide", "idiv", 
 const isRounding = operators("fn:ceiling", "fn:floor", "fn:round");
 const isTrim = operators("fn-bea:trim", "fn-bea:trim-left", "fn-bea:trim-right");
 const isSubstring = operators("fn:substring");
+const isRewriting = operators(
+  "fn:substring-before",
+  "fn:substring-after",
+  "fn:normalize-space",
+  "fn:translate",
+  "fn:replace",
+  "fn-bea:pad-left",
+  "fn-bea:pad-right",
+);
 const isCaseMapping = operators("fn:upper-case", "fn:lower-case");
 
 export function termsIn(node: Node): Term[] {
@@ -114,15 +123,31 @@ const MATCHERS: Readonly<Record<Exclude<Declinable, Strategy>, Matcher>> = {
   stringLength: operators("fn:string-length"),
   substring: isSubstring,
   trim: isTrim,
+  textRewriting: isRewriting,
   /** Whatever may make an empty string, for a database that takes one for null. */
   emptyStrings: (node) =>
     isSubstring(node) ||
     isTrim(node) ||
+    isRewriting(node) ||
     textsThatMustNotBeEmpty(node).some((text) => text.kind === "literal" && text.value === ""),
   integerArithmetic: arithmeticOn(({ type }) => type.primitive === "integer"),
   decimalArithmetic: arithmeticOn(({ type }) => type.primitive === "decimal"),
   doubleArithmetic: arithmeticOn(({ type }) => isFloating(type)),
   dateParts: (node) => node.kind === "operation" && node.operator.includes("-from-"),
+  /** Also the parts of a value that need a type for times, or fractions of a second. */
+  dateArithmetic: operators(
+    "add-seconds",
+    "add-months",
+    "seconds-between",
+    "units",
+    "duration",
+    "fn:seconds-from-dateTime",
+    "fn:hours-from-time",
+    "fn:minutes-from-time",
+    "fn:seconds-from-time",
+    "fn-bea:time-from-dateTime",
+    "fn-bea:remove-timezone-from-dateTime",
+  ),
   casts: (node) =>
     node.kind === "operation" &&
     node.operator === "cast" &&

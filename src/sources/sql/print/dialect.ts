@@ -10,6 +10,7 @@ import type { ValueConventions } from "../values/kept-value.js";
 import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
 import type { RegexFlavour } from "../values/regex-translation.js";
 import type { Collections } from "./collections.js";
+import type { FunctionSpellings } from "./function-spellings.js";
 import type { Inexact } from "./inexact.js";
 import type { Collation, Digits, Form, Scalar, Stored } from "./scalar.js";
 import type { Spellings } from "./spellings.js";
@@ -128,6 +129,8 @@ export interface Dialect extends DialectTraits, Spellings, ValueConventions {
   likeOperand(text: Scalar): string;
   /** Absent if the dialect declines `matches`. */
   readonly regex: Regexes | undefined;
+  /** Absent if the dialect declines `dateArithmetic` and `textRewriting`. */
+  readonly functions?: FunctionSpellings;
   mapCase(text: Scalar, letterCase: LetterCase): string;
   readonly caseQuirks: Readonly<Record<LetterCase, CaseQuirks>>;
   concat(operands: readonly string[]): string;

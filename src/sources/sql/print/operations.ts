@@ -6,10 +6,12 @@ import { XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import { binary, unary } from "./arithmetic.js";
 import { convert } from "./conversions.js";
+import { secondsBetween, secondsOf, shift } from "./date-functions.js";
 import { computed, formOf, UNKNOWN_COLLATION, type Scalar } from "./scalar.js";
 import type { Printer, Scope } from "./scope.js";
 import { concat, inLetterCase, substring } from "./string-functions.js";
 import type { DatePart } from "./spellings.js";
+import { beside, constantText, normalizeSpace, pad, replace, translate } from "./text-rewriting.js";
 
 type Operation = Term & { readonly kind: "operation" };
 
@@ -52,6 +54,7 @@ export function printOperation(term: Operation, scope: Scope): Scalar {
   const { printer } = scope;
   const { dialect } = printer;
   const { operator, type } = term;
+  if (operator === "seconds-between") return secondsBetween(term.operands, scope);
   const operands = term.operands.map((operand) => printer.term(operand, scope));
   const operand = (index: number): Scalar => required(operands[index], `operand of ${operator}`);
   const castOperand = (index: number, to: SimpleType): Scalar =>
@@ -107,8 +110,30 @@ export function printOperation(term: Operation, scope: Scope): Scalar {
     case "fn-bea:trim-left":
     case "fn-bea:trim-right":
       return computed(first, dialect.trim(first.sql, operator === "fn-bea:trim-left" ? "left" : "right"));
+    case "fn:substring-before":
+    case "fn:substring-after":
+      return beside(operator === "fn:substring-before" ? "before" : "after", first, operand(1), dialect);
+    case "fn:normalize-space":
+      return normalizeSpace(first, scope);
+    case "fn:translate":
+    case "fn:replace": {
+      const rewrite = operator === "fn:replace" ? replace : translate;
+      return rewrite(first, constantText(term.operands[1]), constantText(term.operands[2]), scope);
+    }
+    case "fn-bea:pad-left":
+    case "fn-bea:pad-right":
+      return pad(operator === "fn-bea:pad-left" ? "left" : "right", first, operand(1), operand(2), dialect);
+    case "add-seconds":
+    case "add-months":
+      return shift(first, operand(1), operator === "add-months" ? "months" : "seconds", printer);
+    case "fn:seconds-from-dateTime":
+    case "fn:seconds-from-time":
+      return secondsOf(withKnownZone(first), dialect);
+    case "fn-bea:remove-timezone-from-dateTime":
+      return computed(withKnownZone(first), first.sql, { zone: undefined });
     case "fn-bea:date-from-dateTime":
-      return castOperand(0, XS.date);
+    case "fn-bea:time-from-dateTime":
+      return castOperand(0, type);
     default: {
       const part = required(DATE_PARTS[operator.slice("fn:".length, operator.indexOf("-"))], operator);
       const sql = dialect.smallInteger(dialect.datePart(part, withKnownZone(first).sql));

@@ -6,6 +6,7 @@ import { isExact, UNKNOWN_COLLATION, type Collation, type Form, type Scalar } fr
 import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
 import { BOUND_DIGITS, MAX_DIGITS, mysqlCodec, mysqlColumns, mysqlResultColumns } from "./columns.js";
+import { MYSQL_FUNCTIONS } from "./functions.js";
 import { withIndexes } from "./indexes.js";
 import { MYSQL_ARGUMENTS } from "./routines.js";
 
@@ -177,6 +178,7 @@ async function inspect(database: Database, trusted: boolean): Promise<Dialect> {
       excluded: [[0xd800, 0xdfff]],
       backtracks: true,
     },
+    functions: MYSQL_FUNCTIONS,
     mapCase,
     caseQuirks: { upper: await quirks("upper"), lower: await quirks("lower") },
     concat: (operands) => `CONCAT(${operands.join(", ")})`,

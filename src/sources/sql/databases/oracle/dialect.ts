@@ -15,7 +15,16 @@ import { correctType, ORACLE_VENDOR } from "./vendor.js";
 const TRAITS: DialectTraits = {
   syntax: "qQuotes",
   // `||` skips nulls, and regular expressions and letter case follow the session's language.
-  declines: ["lateralJoins", "emptyStrings", "concat", "matches", "letterCase", "doubleArithmetic"],
+  declines: [
+    "lateralJoins",
+    "emptyStrings",
+    "concat",
+    "matches",
+    "letterCase",
+    "doubleArithmetic",
+    "textRewriting",
+    "dateArithmetic",
+  ],
   judge,
   // Older drivers count parameters in 16 bits, with a sign.
   parameterLimits: { perStatement: 32_767, perList: 1000 },

@@ -58,6 +58,9 @@ export function postgresFault(error: unknown): Fault {
   // Only the server's own errors have a severity. The others come from the socket.
   if (propertyOf(error, "severity") === undefined) return "unavailable";
   const state = String(propertyOf(error, "code"));
+  // A text that is no date has the same state as a sum that is beyond the calendar.
+  if (state === "22008" && /_pl_interval|^date2timestamp/.test(String(propertyOf(error, "routine"))))
+    return "overflow";
   return FAULTS.find(([pattern]) => pattern.test(state))?.[1] ?? "other";
 }
 

@@ -8,6 +8,7 @@ import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
 import { CODECS, postgresColumns, resultQuery, schemaQuery } from "./columns.js";
 import { encodingOf } from "./encoding.js";
+import { POSTGRES_FUNCTIONS } from "./functions.js";
 import { POSTGRES_ARGUMENTS } from "./routines.js";
 
 const TRAITS: DialectTraits = {
@@ -178,6 +179,7 @@ async function inspect(database: Database, trustsCollations: boolean): Promise<D
       excluded: [[0, 0]],
       backtracks: false,
     },
+    functions: POSTGRES_FUNCTIONS,
     mapCase: ({ sql }, letterCase) => `${mapCase(sql, letterCase)} COLLATE "C"`,
     caseQuirks: { upper: await quirks("upper"), lower: await quirks("lower") },
     concat: (operands) => `(${operands.join(" || ")})`,
