@@ -4,7 +4,7 @@ import type { Condition, Operator, Term } from "../../src/plan/algebra/nodes.js"
 import { groupAggregate, grouped } from "../../src/plan/algebra/relations.js";
 import { integer, isNumber, isText, keepsText, literal, missingTerm } from "../../src/plan/algebra/terms.js";
 import { forEachNode, type Node } from "../../src/plan/algebra/walk.js";
-import type { Comparison } from "../../src/plan/selection.js";
+import type { Comparison, TextTest } from "../../src/plan/selection.js";
 import type { Bind } from "../../src/plan/statement.js";
 import { familyOf, isDeclined } from "../../src/sources/sql/print/declined.js";
 import { XS } from "../../src/xsd/builtin-types.js";
@@ -15,7 +15,7 @@ import { bind, inputsOf, select, type Probe, type Rows, type Subject } from "./p
 import { AWKWARD, LIKE_PATTERNS, REGULAR_EXPRESSIONS } from "./values.js";
 
 type Keys = Probe["keys"];
-type TextOperator = (Condition & { kind: "text" })["operator"];
+type TextOperator = TextTest | "sqlLike";
 
 const COMPARISONS: Readonly<Record<Comparison, "Equality" | "Order">> = {
   eq: "Equality",

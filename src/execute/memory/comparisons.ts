@@ -1,5 +1,8 @@
+import { isLooseEquality } from "../../plan/algebra/conditions.js";
 import type { Condition, Term } from "../../plan/algebra/nodes.js";
 import { isEqualByText, isFloating } from "../../plan/algebra/terms.js";
+import { sqlEqual } from "../../xquery/functions/bea/sql-equal.js";
+import type { TextTest } from "../../plan/selection.js";
 import { sqlLike } from "../../xquery/functions/bea/sql-like.js";
 import { valueCompare } from "../../xsd/compare.js";
 import { matches } from "../../xsd/regex/regex.js";
@@ -11,7 +14,7 @@ type CompileTerm = (term: Term) => RowReader<string | null>;
 
 type TextCondition = Condition & { kind: "text" };
 
-const TEXT_TESTS: Record<TextCondition["operator"], (text: string, pattern: string) => boolean> = {
+const TEXT_TESTS: Record<TextTest | "sqlLike", (text: string, pattern: string) => boolean> = {
   contains: (text, part) => text.includes(part),
   startsWith: (text, part) => text.startsWith(part),
   endsWith: (text, part) => text.endsWith(part),
@@ -26,6 +29,10 @@ export function compileText(
   { term, pattern, operator }: TextCondition,
   compileTerm: CompileTerm,
 ): RowReader<boolean> {
+  if (isLooseEquality(operator)) {
+    const ignored = operator.slice(operator.indexOf(" ") + 1);
+    return onBoth(compileTerm(term), compileTerm(pattern), (a, b) => sqlEqual(a, b, ignored));
+  }
   const holds = onBoth(compileTerm(term), compileTerm(pattern), TEXT_TESTS[operator]);
   if (operator === "startsWith" || operator === "endsWith") return holds;
   return (row, runtime) => {

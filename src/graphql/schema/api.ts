@@ -24,7 +24,13 @@ export interface Api {
 export type Shape = Leaf | ObjectShape;
 
 export type AtomicLeaf =
-  { readonly kind: "scalar"; readonly name: ScalarName; readonly type: SimpleType } | EnumShape;
+  | {
+      readonly kind: "scalar";
+      readonly name: ScalarName;
+      readonly type: SimpleType;
+      readonly normalForm?: (text: string) => string;
+    }
+  | EnumShape;
 
 export type Leaf =
   | AtomicLeaf

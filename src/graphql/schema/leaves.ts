@@ -27,6 +27,7 @@ export function scalarLeaf(type: SimpleType): AtomicLeaf {
 export function inputText(leaf: Leaf, value: unknown): string {
   if (leaf.kind === "tokens") return (value as unknown[]).map((item) => inputText(leaf.item, item)).join(" ");
   const text = String(value);
+  if (leaf.kind === "scalar") return leaf.normalForm?.(text) ?? text;
   return leaf.kind === "enum" ? (leaf.valuesByName.get(text) ?? text) : text;
 }
 

@@ -127,7 +127,13 @@ export class ShapeFinder {
     if (member.kind === "wildcard") return { kind: "xml" };
     const described = this.#showsPragmaTypes ? pragmaTypeOf(member) : undefined;
     if (described) return scalarLeaf(described);
-    if (member.kind === "element") return this.#ofElement(member.element, parent);
+    if (member.kind === "element") {
+      const shape = this.#ofElement(member.element, parent);
+      const { normalForm } = member;
+      return normalForm && shape.kind === "scalar" && shape.name === "String"
+        ? { ...shape, normalForm }
+        : shape;
+    }
     return this.ofSimpleType(member.type, {
       local: member.kind === "text" ? "value" : member.name.local,
       parent,

@@ -245,3 +245,16 @@ export function equalSides(condition: Condition): (readonly [Term, Term])[] {
     [condition.right, condition.left],
   ];
 }
+
+export function isLooseEquality(operator: string): operator is `equalIgnoring ${string}` {
+  return operator.startsWith("equalIgnoring ");
+}
+
+/** Like `equalSides`, also for texts that a column takes for equal. These link rows, but may be spelled differently. */
+export function linkedSides(condition: Condition): (readonly [Term, Term])[] {
+  if (condition.kind !== "text" || !isLooseEquality(condition.operator)) return equalSides(condition);
+  return [
+    [condition.term, condition.pattern],
+    [condition.pattern, condition.term],
+  ];
+}

@@ -1,6 +1,7 @@
 import type { RowTest } from "../../dataspace/model/access-rule.js";
 import type { Table, Column } from "../../dataspace/model/table.js";
 import type { QName } from "../../xml/qname.js";
+import type { Looseness } from "../../xquery/functions/bea/sql-equal.js";
 import type { LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import type { Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../../xsd/schema.js";
@@ -257,10 +258,13 @@ export type Condition =
   | { readonly kind: "same"; readonly left: Term; readonly right: Term }
   | { readonly kind: "missing"; readonly term: Term }
   | { readonly kind: "in"; readonly term: Term; readonly list: List }
-  /** `sqlLike` is `like` with no escape character. `ilike` is `like` on both sides in lower case. */
+  /**
+   * `sqlLike` is `like` with no escape character. `ilike` is `like` on both sides in lower case. `equalIgnoring` is a
+   * column's own `=`. It is no `compare`, since one side cannot stand in for the other.
+   */
   | {
       readonly kind: "text";
-      readonly operator: TextTest | "sqlLike";
+      readonly operator: TextTest | "sqlLike" | `equalIgnoring ${Looseness}`;
       readonly term: Term;
       readonly pattern: Term;
     }

@@ -1,9 +1,10 @@
+import { loosenessNamed } from "../../xquery/functions/bea/sql-equal.js";
 import { findBuiltin } from "../../xquery/functions/registry.js";
 import { BEA_NAMESPACE, FN_NAMESPACE } from "../../xquery/namespaces.js";
 import type { Call } from "../../xquery/syntax/ast.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { Primitive, SimpleType } from "../../xsd/schema.js";
-import { FALSE, not, textTest, TRUE } from "../algebra/conditions.js";
+import { FALSE, not, textTest, TRUE, isLooseEquality } from "../algebra/conditions.js";
 import type { Condition, Operator, Term, Value } from "../algebra/nodes.js";
 import { booleanTerm, cast, isNumber, literal, mayBeMissing, operation } from "../algebra/terms.js";
 import { isStatic, occurrenceOf, scalar, someItem } from "../algebra/values.js";
@@ -143,12 +144,19 @@ function searching(operator: (Condition & { kind: "text" })["operator"]): CallRe
       (stringArgument(sought) ??
         (termOf(sought) ? undefined : speculate(analyser, sought, text, "valueComparison")));
     if (!text || !pattern) return undefined;
-    if (operator === "sqlLike") return truthValue(textTest(operator, text, pattern));
+    if (operator === "sqlLike" || isLooseEquality(operator))
+      return truthValue(textTest(operator, text, pattern));
     // A missing regular expression is an error, which the evaluator raises.
     if (operator === "matches" && mayBeMissing(pattern)) return undefined;
     return truthValue(textTest(operator, stringOrEmpty(text), stringOrEmpty(pattern)));
   };
 }
+
+const sqlEqual: CallReader = (args, analyser) => {
+  const ignored = stringArgument(args[2]);
+  const looseness = ignored?.kind === "literal" ? loosenessNamed(ignored.value) : undefined;
+  return looseness && searching(`equalIgnoring ${looseness}`)(args, analyser);
+};
 
 const concat: CallReader = (args) => {
   const terms = args.flatMap((arg) => termOf(arg) ?? []);
@@ -221,6 +229,7 @@ const READERS = new Map<string, CallReader>([
   ["fn:starts-with#2", searching("startsWith")],
   ["fn:ends-with#2", searching("endsWith")],
   ["fn:matches#2", searching("matches")],
+  ["fn-bea:sql-equal#3", sqlEqual],
   ["fn-bea:sql-like#2", searching("sqlLike")],
   ...Object.entries(STRING_READERS).map(([name, read]) => [name, giving(read)] as const),
   onString("fn:normalize-space", XS.string),

@@ -6,7 +6,7 @@ import type { Column, Table } from "../../dataspace/model/table.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { membersOf } from "../../xsd/members.js";
 import type { Member, SchemaType, SimpleType } from "../../xsd/schema.js";
-import { and, equalSides, TRUE } from "../algebra/conditions.js";
+import { and, equalSides, linkedSides, TRUE } from "../algebra/conditions.js";
 import { fingerprint } from "../algebra/fingerprint.js";
 import type { Condition, RangeId, Relation, TableRange, Term, Value } from "../algebra/nodes.js";
 import { freeRanges, newRangeId } from "../algebra/ranges.js";
@@ -115,7 +115,7 @@ class RecordTracer {
         this.traceRule(condition);
         continue;
       }
-      const sides = equalSides(condition).flatMap(([term, other]) => {
+      const sides = linkedSides(condition).flatMap(([term, other]) => {
         const place = this.placeOf(shownTerm(term));
         return place ? [{ place, other: shownTerm(other) }] : [];
       });
@@ -322,7 +322,7 @@ function isRowRule(condition: Condition): boolean {
 /** Whether the look-up finds its row by the very column that it shows. */
 function choosesRow({ relation, range, column }: LookedUpColumn): boolean {
   const sides = withoutSlices(relation)
-    .where.flatMap(equalSides)
+    .where.flatMap(linkedSides)
     .map(([term]) => shownTerm(term));
   return (
     range.table.key.includes(column) ||

@@ -21,6 +21,7 @@ import { memberOf } from "../analysis/children.js";
 import { compareTerms } from "../analysis/comparison.js";
 import { simpleTypeAt, type Criteria, type Operand, type Predicate, type FieldStep } from "../selection.js";
 import { shownValue } from "../shown-value.js";
+import { inDeclaredOrder } from "./declared-order.js";
 
 export function operandTerm({ parameter, type = XS.string }: Operand, optional = false): Term {
   return { kind: "parameter", type: isTermType(type) ? type : XS.string, index: parameter, optional };
@@ -119,7 +120,9 @@ function test(term: Term, { operator, operand }: Predicate & { kind: "test" }): 
     case "endsWith":
       return textTest(operator, cast(term, XS.string), cast(operandTerm(operand), XS.string));
     default: {
-      const condition = compareTerms(operator, term, operandTerm(operand));
+      const compared = (side: Term): Term =>
+        operator === "eq" || operator === "ne" ? side : inDeclaredOrder(side, term.type);
+      const condition = compareTerms(operator, compared(term), compared(operandTerm(operand)));
       if (condition) return condition;
       throw new DataspaceError(
         "BAD_USER_INPUT",
@@ -155,7 +158,7 @@ export function applyCriteria(
   );
   const keys = [...(own.orderBy ?? []), ...(outer.orderBy ?? [])].map(({ path, descending }): OrderKey => ({
     kind: "orderKey",
-    term: termAt(analyser, item, path, type),
+    term: inDeclaredOrder(termAt(analyser, item, path, type)),
     descending,
   }));
   const count = (operand: Operand | undefined): Term | undefined =>

@@ -1,4 +1,4 @@
-import { equalSides } from "../algebra/conditions.js";
+import { linkedSides } from "../algebra/conditions.js";
 import type { Condition, Range, RangeId } from "../algebra/nodes.js";
 import { boundBy, refersTo } from "../algebra/ranges.js";
 import { hasAtMostOneTuple, UNIT } from "../algebra/relations.js";
@@ -16,7 +16,7 @@ export function selectivityOf(
   const others = new Set([...unavailable].filter((id) => !own.has(id)));
   const usable = where.filter((condition) => refersTo(condition, own) && !refersTo(condition, others));
   if (hasAtMostOneTuple({ ...UNIT, from: [range], where: usable })) return SELECTIVITY.key;
-  if (usable.some((condition) => condition.kind === "in" || equalSides(condition).length > 0)) {
+  if (usable.some((condition) => condition.kind === "in" || linkedSides(condition).length > 0)) {
     return SELECTIVITY.equality;
   }
   return usable.length > 0 ? SELECTIVITY.some : SELECTIVITY.none;

@@ -11,6 +11,8 @@ describe("strings and items", () => {
     fn-bea:match("😀abcde", "b.d") => 3 3
     (fn-bea:sql-like("5%", "_!%", "!"), fn-bea:sql-like("55", "_!%", "!"), fn-bea:sql-like((), "%")) => true false false
     fn-bea:sql-like("a", "a!", "!") !! FORX0002
+    for $ignored in ("spaces", "case spaces", "case accents spaces") return (fn-bea:sql-equal("a ", "A", $ignored), fn-bea:sql-equal("é", "E", $ignored)) => false false true false true true
+    fn-bea:sql-equal("a", "a", "vowels") !! FOCH0002
     count(distinct-values(for $i in 1 to 3 return fn-bea:uuid())) => 3
     fn-bea:get-property("unset", "fallback") => fallback
     fn-bea:QName-from-string("xs:int") eq xs:QName("xs:int") => true

@@ -1,6 +1,14 @@
+import { isLooseEquality } from "../../../plan/algebra/conditions.js";
 import type { Condition, OrderKey, Range, Term } from "../../../plan/algebra/nodes.js";
 import { boundBy, freeRanges, refersTo } from "../../../plan/algebra/ranges.js";
-import { isExactNumber, isFloating, isNumber, isText, keepsText } from "../../../plan/algebra/terms.js";
+import {
+  isExactNumber,
+  isFloating,
+  isNumber,
+  isText,
+  keepsText,
+  unlabelled,
+} from "../../../plan/algebra/terms.js";
 import type { Capabilities, Support } from "../../../plan/statement.js";
 import { XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
@@ -158,6 +166,10 @@ export function capabilitiesOf({
         return isOrderedDuration(node.term.type) && maxDigits ? "usually" : "always";
       case "text":
         if (!isText(node.term.type)) return "never";
+        if (isLooseEquality(node.operator))
+          return [node.term, node.pattern].some((side) => unlabelled(side).kind === "column")
+            ? "always"
+            : "never";
         if (!asBound(node.pattern))
           return /^(contains|startsWith|endsWith)$/.test(node.operator)
             ? surely(XS.string, [node.term])

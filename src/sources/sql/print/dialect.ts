@@ -67,6 +67,8 @@ export interface CatalogColumn {
   readonly sortIndex?: "nullsLeast" | "nullsGreatest" | "oneWay" | undefined;
   /** The database has no `=` for all of its values, so a write compares them in memory. */
   readonly isIncomparable?: boolean;
+  /** For a column that is read as JSON: whether it equals a JSON text, in which 1.0 is 1. */
+  readonly equalsJson?: ((sql: string, json: string) => string) | undefined;
   /** The column, referred to as `sql`, as a value of its own type. */
   read(sql: string): Scalar;
 }

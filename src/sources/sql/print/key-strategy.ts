@@ -1,3 +1,4 @@
+import { linkedSides } from "../../../plan/algebra/conditions.js";
 import type { Condition, RangeId, Relation, SliceRange, Term } from "../../../plan/algebra/nodes.js";
 import { freeRanges, refersTo } from "../../../plan/algebra/ranges.js";
 import { unlabelled } from "../../../plan/algebra/terms.js";
@@ -21,7 +22,7 @@ export function outerRanges(node: Node, { parent }: Scope): RangeId[] {
 function equalities(conditions: readonly Condition[]): (readonly [Term, Term])[] {
   return conditions.flatMap((condition): (readonly [Term, Term])[] => {
     if (condition.kind === "and") return equalities(condition.operands);
-    if (condition.kind !== "same" && (condition.kind !== "compare" || condition.operator !== "eq")) return [];
+    if (condition.kind !== "same") return linkedSides(condition);
     return [
       [condition.left, condition.right],
       [condition.right, condition.left],

@@ -1,5 +1,6 @@
 import { required } from "../../../common/errors.js";
-import type { Condition } from "../../../plan/algebra/nodes.js";
+import { isLooseEquality } from "../../../plan/algebra/conditions.js";
+import type { Condition, Term } from "../../../plan/algebra/nodes.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { sqlLike } from "../../../xquery/functions/bea/sql-like.js";
 import { translateRegex } from "../values/regex-translation.js";
@@ -33,6 +34,7 @@ const LIKE_PATTERNS = {
 export function printTextTest({ operator, term, pattern }: TextCondition, scope: Scope): Test {
   const { printer } = scope;
   const { dialect } = printer;
+  if (isLooseEquality(operator)) return equalsAsColumn([term, pattern], scope);
   const text = printer.term(term, scope);
   const bound = asBound(pattern);
   if (!bound)
@@ -51,6 +53,18 @@ export function printTextTest({ operator, term, pattern }: TextCondition, scope:
   }
   const write = (value: string): string => dialect.likePattern(LIKE_PATTERNS[operator](value));
   return maybe(dialect.like(dialect.likeOperand(text), textParameter(bound, operator, write, scope).sql));
+}
+
+/** The `=` of whichever side is a column, as a foreign key's check uses it. */
+function equalsAsColumn(terms: readonly [Term, Term], scope: Scope): Test {
+  const print = (term: Term): Scalar => {
+    const bound = asBound(term);
+    return bound ? textParameter(bound, "equal", (text) => text, scope) : scope.printer.term(term, scope);
+  };
+  const [left, right] = [print(terms[0]), print(terms[1])];
+  const [{ stored, sql }, other] = left.stored ? [left, right] : [right, left];
+  if (stored && stored.domain === other.stored?.domain) return maybe(`${stored.sql} = ${other.stored.sql}`);
+  return maybe(stored?.seek?.(other.sql) ?? `${sql} = ${other.sql}`);
 }
 
 function likeInLowerCase(text: Scalar, bound: Bound, scope: Scope): Test {

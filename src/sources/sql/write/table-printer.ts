@@ -8,7 +8,7 @@ import type { OutputParameter, Query } from "../connections/driver.js";
 import { columnValue } from "../print/conversions.js";
 import { againstBound, equalsBound, printMissing } from "../print/equality.js";
 import { createPrinter, printOutput } from "../print/print-statement.js";
-import { join, type Scalar, type Test } from "../print/scalar.js";
+import { join, maybe, type Scalar, type Test } from "../print/scalar.js";
 import type { Scope } from "../print/scope.js";
 import { Misfit } from "../values/codec.js";
 import type { WritableTable } from "./writable-table.js";
@@ -17,6 +17,15 @@ import type { Returning, SelectParts } from "./write-statements.js";
 export interface TableQuery extends Query {
   /** Turns the selected or returned cells into canonical text. */
   decode(rows: SourceRow[]): SourceRow[];
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Prints the parts of a statement on one table. It uses the printer of reads, so columns compare as they do there. */
@@ -63,10 +72,12 @@ export class TablePrinter {
 
   /** The column as a value of its declared type. It goes by the table's name, as MariaDB allows no alias in a DELETE. */
   private value(column: Column, row = this.table.actual.sql): Scalar {
+    return columnValue(this.named(column, row), column, this.table.actual.column(column), this.scope.printer);
+  }
+
+  private named(column: Column, row = this.table.actual.sql): string {
     const { actual, facts } = this.table;
-    const qualifier = facts.isSynonym && row === actual.sql ? "" : `${row}.`;
-    const sql = qualifier + this.table.column(column).sql;
-    return columnValue(sql, column, actual.column(column), this.scope.printer);
+    return (facts.isSynonym && row === actual.sql ? "" : `${row}.`) + this.table.column(column).sql;
   }
 
   /** Whether the column has the value, or what writing the value would have left. */
@@ -81,7 +92,9 @@ export class TablePrinter {
   private shows(column: Column, value: string | null): Test {
     const { scope } = this;
     if (value === null) return printMissing(this.term(column), false, scope);
-    if (this.table.actual.column(column).isIncomparable) return printMissing(this.term(column), true, scope);
+    const { isIncomparable, equalsJson } = this.table.actual.column(column);
+    if (isIncomparable) return printMissing(this.term(column), true, scope);
+    if (equalsJson && isJson(value)) return maybe(equalsJson(this.named(column), this.bind(value)));
     const scalar = againstBound(this.value(column), scope);
     return equalsBound(scalar, { kind: "literal", type: column.type, value }, true, scope);
   }

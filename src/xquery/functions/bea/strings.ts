@@ -12,6 +12,7 @@ import { INTEGER, one, optional, STRING, TEXT, withDefault } from "../parameters
 import { metered } from "../patterns.js";
 import { resolveName } from "../qnames.js";
 import { checkStringLength } from "../size-checks.js";
+import { sqlEqual } from "./sql-equal.js";
 import { sqlLike } from "./sql-like.js";
 
 function trimLeft(text: string): string {
@@ -72,6 +73,9 @@ export const BEA_STRING_FUNCTIONS = [
       xsBoolean(
         text !== undefined && pattern !== undefined && metered(context, () => sqlLike(text, pattern, escape)),
       ),
+  ),
+  bea("sql-equal", [optional(STRING), optional(STRING), one(STRING)], (left, right, ignored) =>
+    xsBoolean(left !== undefined && right !== undefined && sqlEqual(left, right, ignored)),
   ),
   trimmer("trim", (text) => trimLeft(trimRight(text))),
   trimmer("trim-left", trimLeft),

@@ -233,6 +233,10 @@ function read(sql: string, type: ColumnType): ColumnValue {
   }
 }
 
+function equalsJson(sql: string, json: string): string {
+  return `to_jsonb(${sql}) = ${json}::jsonb`;
+}
+
 export function schemaQuery(schema: string): Query {
   return { sql: columnsSql(OF_SCHEMA), values: [schema] };
 }
@@ -295,6 +299,7 @@ export async function postgresColumns(
       typeName: sqlType,
       indexed: indexed === "t",
       sortIndex: sortIndex as CatalogColumn["sortIndex"],
+      equalsJson: kind === "jsonb" || kind === "array" ? equalsJson : undefined,
       read: (sql) => ({ ...read(sql, type), nullable: notNull !== "t" }),
     };
   });
