@@ -46,9 +46,13 @@ export class NamePool {
     for (const name of reserved) this.taken.add(foldName(name));
   }
 
+  has(name: string): boolean {
+    return this.taken.has(foldName(name));
+  }
+
   claim(wanted: string): string {
     let name = wanted;
-    for (let number = 2; this.taken.has(foldName(name)); number++) name = `${wanted}_${number}`;
+    for (let number = 2; this.has(name); number++) name = `${wanted}_${number}`;
     this.taken.add(foldName(name));
     return name;
   }

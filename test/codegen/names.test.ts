@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { fileStem, NamePool, namePart, xmlName } from "../../codegen/import/names.js";
+import { plural } from "../../codegen/import/plural.js";
 import { isNCName } from "../../src/xml/names.js";
 
 const unescaped = (name: string) =>
@@ -62,4 +63,13 @@ it("keeps names apart that differ only in case", () => {
     "ITEM_3",
     "Taken_2",
   ]);
+});
+
+it("puts a name's last word in the plural", () => {
+  const pairs = `Track:Tracks InvoiceLine:InvoiceLines ORDER_LINE:ORDER_LINES Category:Categories Day:Days Users:Users
+    Address:Addresses Addresses:Addresses OrderStatus:OrderStatuses Menus:Menus Box:Boxes Batch:Batches Epoch:Epochs
+    SalesPerson:SalesPeople People:People Child:Children Human:Humans Analysis:Analyses Shelf:Shelves Staff:Staff
+    Metadata:Metadata Log2024:Log2024List Café:CaféList 客户:客户List`;
+  for (const [one, many] of pairs.split(/\s+/).map((pair) => pair.split(":")))
+    expect(plural(one!)).toBe(many);
 });

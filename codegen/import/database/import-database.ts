@@ -13,10 +13,12 @@ import { registerSource } from "../project/register-source.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices } from "../project/write-services.js";
 import { importRoutines } from "../routines/import-routines.js";
+import { EarlierRoles, marksOf } from "./earlier-roles.js";
 import { navigationsOf } from "./navigations.js";
 import { placeTables, tableOriginSchema } from "./place-tables.js";
 import { readTables, type Tables } from "./read-tables.js";
 import { tableFiles } from "./table-files.js";
+import { spellUnderscores } from "./underscore-names.js";
 
 /** A service for each table and view at the URL. Returns how many there are. */
 export async function importDatabase(
@@ -32,6 +34,7 @@ export async function importDatabase(
 
   registerClasspath(workspace, options, log);
   const config = configIn(workspace, configPath);
+  const switches = switchesOf(config);
   const known = config.sources.get(source);
   const { dialect = known?.dialect, driver = known?.driver } = options;
   const kind = kindOfUrl(url, source, dialect);
@@ -44,15 +47,16 @@ export async function importDatabase(
     driver,
     classpath: config.java.classpath,
     directory: options.into,
-    switches: switchesOf(config),
+    switches,
     log: (message) => log.warn(message),
   });
   const schemas = new Set(earlier.map(({ schema }) => schema));
   let tables: Tables;
   let routines = 0;
   try {
-    tables = await readTables(introspection, (sql, values) => database.query(sql, values), options, schemas);
-    const from = { ...tables, database, kind, introspection };
+    const choice = { ...options, withExtensionViews: switches.importsExtensionViews };
+    tables = await readTables(introspection, (sql, values) => database.query(sql, values), choice, schemas);
+    const from = { ...tables, database, kind, introspection, switches };
     if (options.routines) {
       onProgress?.("Reading routines");
       routines = await importRoutines(from, options, workspace, log);
@@ -61,7 +65,7 @@ export async function importDatabase(
     await database.close();
   }
 
-  const placed = placeTables(tables, earlier, { source, writable }, log);
+  const placed = placeTables(tables, earlier, { source, writable, switches }, log);
   if (placed.size + routines === 0)
     throw new DataspaceError(
       "BAD_USER_INPUT",
@@ -73,11 +77,18 @@ export async function importDatabase(
     source,
     providerId: introspection.providerId,
   }));
-  const linked = [...navigationsOf(services, log)];
+  const records = new Map(recorded.map((each) => [each.origin.files.service, each]));
+  const earlierRoles = services.map((service) => {
+    const path = service.origin.files.service;
+    return [service, new EarlierRoles(workspace.read(path), records.get(path))] as const;
+  });
+  const linked = [...navigationsOf(new Map(earlierRoles), switches.importsTellingNames, log)];
+  for (const service of services) spellUnderscores(service, switches.importsTellingNames, log);
   const imported = mapWithProgress(linked, "Describing tables", onProgress, ([service, navigations]) => {
     const { origin } = service;
+    const marks = navigations.map(({ role, route }) => [role, marksOf(route).join(" ")] as const);
     return {
-      origin,
+      origin: { ...origin, navigations: Object.fromEntries(marks) },
       files: tableFiles(service, navigations, prefixesFor(workspace.read(origin.files.service))),
     };
   });

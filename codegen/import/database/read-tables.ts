@@ -11,6 +11,8 @@ export interface TableChoice {
   readonly tables?: readonly string[] | undefined;
   /** Routines are wanted too, so a schema without tables will do. */
   readonly routines?: boolean | undefined;
+  /** Whether all of the schema's includes the views that extensions bring. */
+  readonly withExtensionViews: boolean;
   readonly onProgress?: OnProgress | undefined;
 }
 
@@ -43,7 +45,8 @@ export async function readTables(
 
   choice.onProgress?.("Reading tables, columns and keys");
   const own = await introspection.tables(query, schema);
-  if (own.length === 0 && !choice.routines) {
+  const usual = own.filter((table) => choice.withExtensionViews || !table.isExtensionView);
+  if ((choice.tables ? own : usual).length === 0 && !choice.routines) {
     throw refusal(
       `Schema "${schema}" has no tables or views.${schemas.length > 1 ? ` Choose another with --schema.${known}` : ""}`,
     );
@@ -68,7 +71,7 @@ export async function readTables(
     schema,
     impliedSchema: introspection.urlNamesSchema ? current : undefined,
     all,
-    chosen: new Set(chosen ?? own),
+    chosen: new Set(chosen ?? usual),
   };
 }
 

@@ -9,7 +9,7 @@ import { namePart, xmlName } from "../names.js";
 import { navigationText, relationshipTarget } from "../navigation-text.js";
 import type { Prefixes } from "../prefixes.js";
 import type { Navigation } from "./navigations.js";
-import { namespaceOf, type TableService } from "./table-service.js";
+import { nameOf, namespaceOf, type TableService } from "./table-service.js";
 
 /** The `.ds` file of a table or view. */
 export function serviceText(
@@ -30,7 +30,7 @@ export function serviceText(
 function servicePragma(service: TableService, navigations: readonly Navigation[]): string {
   const { table, source, providerId } = service;
   const key = keyOf(table);
-  const targetType = `t:${xmlName(table.name)}`;
+  const targetType = `t:${xmlName(nameOf(service))}`;
   return pragma(
     "xds",
     element("x:xds", { "xmlns:x": ANNOTATIONS, "xmlns:t": namespaceOf(service), targetType }, [
@@ -63,10 +63,13 @@ function field(
   ]);
 }
 
-function navigationPragma(navigation: Navigation): string {
-  const { to, isInverse } = navigation;
+function navigationPragma({ route, role, oppositeRole }: Navigation): string {
+  const { to, isInverse, optional, many } = route;
   return relationshipTarget(`ld:${to.origin.files.service}`, {
-    ...navigation,
+    role,
+    oppositeRole,
+    optional,
+    many,
     roleNumber: isInverse ? 2 : 1,
   });
 }
@@ -82,7 +85,7 @@ function schemaImports(
   };
   const keyImport = `import schema "${namespaceOf(service)}" at "ld:${service.origin.files.keySchema}";`;
   const own = keyOf(service.table) ? [rowImport(service), keyImport] : [rowImport(service)];
-  return [...new Set([...own, ...navigations.map(({ to }) => rowImport(to))])];
+  return [...new Set([...own, ...navigations.map(({ route }) => rowImport(route.to))])];
 }
 
 function tableFunctions(service: TableService, prefixes: Prefixes): string[] {
@@ -96,7 +99,7 @@ function tableFunctions(service: TableService, prefixes: Prefixes): string[] {
   if (table.isView) return [read];
 
   const procedure = (kind: string, parameter: string, result = "empty()"): string => {
-    const name = `${prefixes.of(namespaceOf(service))}:${kind}${namePart(table.name)}`;
+    const name = `${prefixes.of(namespaceOf(service))}:${kind}${namePart(nameOf(service))}`;
     return declared(
       { kind, visibility: origin.writable ? "public" : "protected", isPrimary: true, ...native },
       `declare procedure ${name}($p as ${parameter}(${row})*) as ${result} external;`,
@@ -111,9 +114,23 @@ function tableFunctions(service: TableService, prefixes: Prefixes): string[] {
   ];
 }
 
-function navigationFunction({ from, to, role, pairs }: Navigation, prefixes: Prefixes): string {
+function navigationFunction({ route, role, stepRoles }: Navigation, prefixes: Prefixes): string {
+  const { from, to } = route;
   const name = `${prefixes.of(namespaceOf(from))}:get${role}`;
   const target = rowName(to, prefixes);
+  if ("steps" in route) {
+    // Calling the two steps lets their access rules and people's edits of them hold here too.
+    const [into, onward] = route.steps.map(
+      (step, index) => `${prefixes.of(namespaceOf(step.from))}:get${stepRoles[index]}`,
+    );
+    return declared(
+      { kind: "navigate", visibility: "public", roleName: role },
+      `declare function ${name}($from as element(${rowName(from, prefixes)})) as element(${target})* {`,
+      `  for $link in ${into}($from)`,
+      `  return ${onward}($link)`,
+      "};",
+    );
+  }
   return navigationText({
     name,
     role,
@@ -123,11 +140,11 @@ function navigationFunction({ from, to, role, pairs }: Navigation, prefixes: Pre
     // The pragma says whether there is at most one.
     many: true,
     read: `${target}()`,
-    conditions: pairs.map(([own, other]) => `$to/${xmlName(other)} eq $from/${xmlName(own)}`),
+    conditions: route.pairs.map(([own, other]) => `$to/${xmlName(other)} eq $from/${xmlName(own)}`),
   });
 }
 
 /** The name of the row element, and of the function that reads the table. */
 function rowName(service: TableService, prefixes: Prefixes): string {
-  return `${prefixes.of(namespaceOf(service))}:${xmlName(service.table.name)}`;
+  return `${prefixes.of(namespaceOf(service))}:${xmlName(nameOf(service))}`;
 }

@@ -6,7 +6,7 @@ import type { ImportedFile } from "../project/write-services.js";
 import { schemaText, type Field } from "../schema-text.js";
 import type { Navigation } from "./navigations.js";
 import { serviceText } from "./service-text.js";
-import { namespaceOf, type TableService } from "./table-service.js";
+import { nameOf, namespaceOf, type TableService } from "./table-service.js";
 
 /** The service and the schemas of one table, as a first import writes them. */
 export function tableFiles(
@@ -17,7 +17,7 @@ export function tableFiles(
   const { table } = service;
   const { files } = service.origin;
   const namespace = namespaceOf(service);
-  const name = xmlName(table.name);
+  const name = xmlName(nameOf(service));
   const fields = new Map<string, Field>(
     table.columns.map((column) => [
       column.name,

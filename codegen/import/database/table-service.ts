@@ -14,8 +14,12 @@ export interface TableOrigin {
   /** As the pragmas give it; undefined for the schema that the URL names. */
   readonly schema?: string | undefined;
   readonly table: string;
+  /** What the service goes by, where the table's own name was taken. */
+  readonly alias?: string | undefined;
   readonly writable: boolean;
   readonly files: ServiceFiles;
+  /** By role, the marks by which the next import knows each navigation. Older records lack them. */
+  readonly navigations?: Readonly<Record<string, string>> | undefined;
 }
 
 /** Paths from the dataspace's root. The key schema's is set aside even while the table has no key. */
@@ -23,6 +27,10 @@ export interface ServiceFiles {
   readonly service: string;
   readonly rowSchema: string;
   readonly keySchema: string;
+}
+
+export function nameOf({ origin }: TableService): string {
+  return origin.alias ?? origin.table;
 }
 
 export function namespaceOf({ origin }: TableService): string {

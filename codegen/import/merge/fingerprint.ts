@@ -20,10 +20,12 @@ export function outlineOf(source: SourceFile): Outline {
 }
 
 /** Indenting a part or breaking its lines is not an edit. White space inside quotes is. */
+export function pieceHash(piece: string): string {
+  return hash(piece.replace(/"[^"]*"|\s+/g, (match) => (match.startsWith('"') ? match : " ")));
+}
+
 export function pieceHashes(text: string, { pieces }: Part): string[] {
-  const normalize = (piece: string): string =>
-    piece.replace(/"[^"]*"|\s+/g, (match) => (match.startsWith('"') ? match : " "));
-  return pieces.map(({ start, end }) => hash(normalize(text.slice(start, end))));
+  return pieces.map(({ start, end }) => pieceHash(text.slice(start, end)));
 }
 
 export function fingerprintOf(source: SourceFile): Fingerprint {

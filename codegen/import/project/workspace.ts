@@ -36,6 +36,10 @@ export class Workspace {
     return [...all].filter((path) => !this.changes.has(path) || this.read(path));
   }
 
+  changedPaths(): string[] {
+    return [...this.changes.keys()];
+  }
+
   write(path: string, text: string, mode?: number): void {
     const file = resolve(this.directory, path);
     const hasMode = mode === undefined || modeOf(file) === mode || process.platform === "win32";

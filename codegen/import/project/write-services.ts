@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { required } from "../../../src/common/errors.js";
 import type { SourceFile } from "../../../src/common/location.js";
+import { KEPT_NAMES_FILE } from "../../../src/dataspace/files/kept-names.js";
 import type { ImportLog } from "../import-log.js";
 import { fingerprintOf, hash, type Fingerprint } from "../merge/fingerprint.js";
 import { mergeFile } from "../merge/merge-file.js";
@@ -90,7 +91,9 @@ function removeLeftovers<Origin>(
   const doomedPaths = new Set([...doomed].flatMap(({ files }) => [...files.keys()]));
   const readers = workspace
     .list()
-    .filter((path) => /\.(ds|xfl|ws|xsd|ya?ml)$/i.test(path) && !doomedPaths.has(path));
+    .filter(
+      (path) => /\.(ds|xfl|ws|xsd|ya?ml)$/i.test(path) && path !== KEPT_NAMES_FILE && !doomedPaths.has(path),
+    );
   // What is kept joins the readers, as it may need other leftovers.
   for (const reader of readers) {
     const file = required(workspace.read(reader), "listed file");

@@ -1,32 +1,25 @@
-import { z } from "zod";
 import { DataspaceError } from "../../../src/common/errors.js";
 import { didYouMean } from "../../../src/common/suggest.js";
+import type { Switches } from "../../../src/dataspace/config/edition.js";
 import type { FoundRoutine } from "../../../src/sources/sql/introspection/found-routine.js";
 import { isXmlText } from "../../../src/xml/names.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
 import type { ImportLog } from "../import-log.js";
 import type { ImportOptions } from "../import-options.js";
-import { fileStem, NamePool, xmlName } from "../names.js";
+import { xmlName } from "../names.js";
 import { Prefixes } from "../prefixes.js";
-import { pathIn, readRecord, writeRecord } from "../project/import-record.js";
+import { readRecord, writeRecord } from "../project/import-record.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices, type ImportedService } from "../project/write-services.js";
+import { originSchema, placeRoutines, type RoutineOrigin } from "./place-routines.js";
 import { rowSetProbe, type ImportedDatabase } from "./probe-row-sets.js";
-import { routineFiles, type RoutineService } from "./routine-files.js";
+import { routineFiles } from "./routine-files.js";
 
 export interface RoutineSchema extends ImportedDatabase {
   readonly schema: string;
   /** The schema that a service stands on if it names none. */
   readonly impliedSchema: string | undefined;
-}
-
-interface Origin extends Pick<FoundRoutine, "name" | "signature">, Pick<RoutineService, "files"> {
-  readonly schema?: string | undefined;
-}
-
-function originSchema(folder: string): z.ZodType<Origin> {
-  const files = z.object({ service: pathIn(folder), schema: pathIn(folder) });
-  return z.object({ schema: z.string().optional(), name: z.string(), signature: z.string(), files });
+  readonly switches: Switches;
 }
 
 async function readRoutines(
@@ -62,40 +55,39 @@ export async function importRoutines(
   const schema = from.schema === from.impliedSchema ? undefined : from.schema;
   const recorded = readRecord(workspace, folder, originSchema(folder));
   const earlier = recorded.filter(({ origin }) => origin.schema === schema);
-  const pool = new NamePool(
-    recorded.map(({ origin }) => origin.files.service.slice(folder.length + 1, -".ds".length)),
-  );
   const probe = await rowSetProbe(from, from.schema);
 
-  const services: ImportedService<Origin>[] = [];
-  for (const routine of await readRoutines(from, reads)) {
-    const { name, signature, onlyReads, hidesRowSets } = routine;
+  const routines = (await readRoutines(from, reads)).filter((routine) => {
     const obstacle = obstacleOf(routine);
-    if (obstacle !== undefined) {
-      log.warn(`${xmlName(name)} is left out, because ${obstacle}.`);
-      continue;
-    }
+    if (obstacle !== undefined) log.warn(`${xmlName(routine.name)} is left out, because ${obstacle}.`);
+    return obstacle === undefined;
+  });
+  const placing = { folder, schema, schemaName: from.schema, tellsApart: from.switches.importsTellingNames };
+
+  const services: ImportedService<RoutineOrigin>[] = [];
+  for (const [routine, origin] of placeRoutines(
+    routines,
+    recorded.map((each) => each.origin),
+    placing,
+    log,
+  )) {
+    const { name, onlyReads, hidesRowSets } = routine;
     const rowSets = !hidesRowSets ? [] : onlyReads ? await probe(routine) : undefined;
     if (!rowSets) {
       const cause = onlyReads ? "a call with nulls did not show them" : "it may write, and so was not called";
       log.warn(`Any row sets of ${name} are left out, because ${cause}. Add them to its result by hand.`);
     }
-    const known = earlier.find(({ origin }) => origin.name === name && origin.signature === signature);
-    const stem = known ? "" : pool.claim(fileStem(name));
-    const files = known?.origin.files ?? {
-      service: `${folder}/${stem}.ds`,
-      schema: `${folder}/schemas/${stem}.xsd`,
-    };
     const service = {
       routine,
       rowSets: rowSets ?? [],
       source,
       providerId: from.introspection.providerId,
       schema,
-      files,
+      alias: origin.alias,
+      files: origin.files,
     };
     services.push({
-      origin: { schema, name, signature, files },
+      origin,
       files: routineFiles({ ...service, isPublic: onlyReads || writable }, new Prefixes([], new Map())),
     });
   }

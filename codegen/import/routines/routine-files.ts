@@ -12,6 +12,8 @@ import type { ImportedFile } from "../project/write-services.js";
 
 export interface RoutineService {
   readonly routine: FoundRoutine;
+  /** What the service goes by, where the routine's own name was taken. */
+  readonly alias?: string | undefined;
   readonly rowSets: readonly RowSetColumns[];
   readonly source: string;
   readonly providerId: string;
@@ -66,7 +68,8 @@ export function routineFiles(service: RoutineService, prefixes: Prefixes): Impor
   const { routine, source, providerId, schema, isPublic, files } = service;
   const namespace = `ld:${files.service.replace(/\.ds$/, "")}`;
   const prefix = prefixes.of(namespace);
-  const local = xmlName(routine.name);
+  const name = service.alias ?? routine.name;
+  const local = xmlName(name);
   const { type, content, isRows } = resultOf(service, `${prefix}:${local}`);
   const target = content && { "xmlns:t": namespace, targetType: `t:${local}` };
   const metadata = element("x:xds", { "xmlns:x": ANNOTATIONS, ...target }, [
@@ -100,7 +103,7 @@ declare ${routine.onlyReads ? "function" : "procedure"} ${prefix}:${local}(${sig
   const root = element(
     "xs:schema",
     { "xmlns:xs": "http://www.w3.org/2001/XMLSchema", targetNamespace: namespace },
-    [complexElement(routine.name, content)],
+    [complexElement(name, content)],
   );
   return [...written, { path: files.schema, text: `<?xml version="1.0" encoding="UTF-8"?>\n${root}\n` }];
 }

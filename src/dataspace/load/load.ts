@@ -10,6 +10,7 @@ import type { ElementDeclaration } from "../../xsd/schema.js";
 import { switchesOf, type Edition } from "../config/edition.js";
 import { readConfigFile, readConfigObject, type LoadedConfig } from "../config/read-config.js";
 import { explainFailure, readSourceFile, type Folder } from "../files/folder.js";
+import { KEPT_NAMES_FILE, readKeptNames } from "../files/kept-names.js";
 import { isNamedLikeCopy, withoutLeftovers } from "../files/leftovers.js";
 import { Problems, readServiceFile, reportFailure, SERVICE_EXTENSION } from "../files/service-file.js";
 import { FunctionLibrary } from "../look-up/function-library.js";
@@ -64,6 +65,10 @@ export async function loadModel(
     (diagnostic.severity === "error" ? configErrors : diagnostics).push(diagnostic);
   const written = loadConfig(folder, options.config, reportConfig);
   const loaded = edition ? { ...written, config: { ...written.config, edition } } : written;
+  const namesFile = paths.includes(KEPT_NAMES_FILE)
+    ? reportFailure(KEPT_NAMES_FILE, reportConfig, () => folder.read(KEPT_NAMES_FILE, report))
+    : undefined;
+  const keptNames = readKeptNames(namesFile, reportConfig);
 
   const { onProgress } = options;
   const servicePaths = paths.filter((path) => SERVICE_EXTENSION.test(path));
@@ -129,6 +134,7 @@ export async function loadModel(
     directory: folder.directory,
     config,
     switches: switchesOf(config),
+    keptNames,
     accessRules,
     cached,
     services,

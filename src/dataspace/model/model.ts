@@ -4,6 +4,7 @@ import type { Library, LinkedModule } from "../../xquery/library.js";
 import type { FunctionDeclaration, Module } from "../../xquery/syntax/ast.js";
 import type { Config } from "../config/config.js";
 import type { Switches } from "../config/edition.js";
+import type { ScopedNames } from "../files/kept-names.js";
 import type { AccessRule } from "./access-rule.js";
 import type { DataService, DataFunction } from "./data-service.js";
 import type { WebServiceMap } from "./web-service-map.js";
@@ -15,6 +16,8 @@ export interface Model {
   readonly config: Config;
   /** What the configuration's edition decides. */
   readonly switches: Switches;
+  /** GraphQL names that stay with their owners, whatever else would take them. */
+  readonly keptNames: ScopedNames;
   readonly accessRules: readonly AccessRule[];
   readonly cached: CachedFunctions;
   /** In code point order of `id`. */

@@ -88,7 +88,9 @@ export class RecordInputs {
   }
 
   #create(shape: ObjectShape, name: string, key: Key | undefined): RecordInput {
-    const names = new Map(INPUT_ROLES.map((role) => [role, this.#types.takeFree(name + role)]));
+    const names = new Map(
+      INPUT_ROLES.map((role) => [role, this.#types.takeFree(name + role, `${role} of ${name}`)]),
+    );
     return { names, fields: [], key: key ? keyArguments(shape, key, this.#report) : [] };
   }
 }

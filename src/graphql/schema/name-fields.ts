@@ -1,4 +1,5 @@
 import type { Report } from "../../common/diagnostic.js";
+import { stepName } from "../../dataspace/look-up/member-path.js";
 import type { DataFunction } from "../../dataspace/model/data-service.js";
 import { nameKey } from "../../xml/qname.js";
 import type { ComplexType, Member } from "../../xsd/schema.js";
@@ -20,6 +21,7 @@ export function nameFields(shape: ObjectShape, pins: Pins, report: Report): void
       const claim: Claim = {
         candidates: memberCandidates(shape.type, member),
         identity: "name" in member ? nameKey(member.name) : member.kind,
+        owner: memberOwner(stepName(member) ?? `${member.kind}()`),
         pin: pins.ofMember(property),
         grant: (name) => (property.name = name),
       };
@@ -38,6 +40,11 @@ export function nameFields(shape: ObjectShape, pins: Pins, report: Report): void
     const { name } = property;
     shape.filterFields.set(FILTER_OPERATORS.includes(name) ? filterNames.takeFree(name) : name, property);
   }
+}
+
+/** What the field of a member stands for, in its type's scope. */
+export function memberOwner(step: string): string {
+  return `./${step}`;
 }
 
 function memberCandidates(owner: ComplexType, member: Member): string[] {
@@ -71,6 +78,7 @@ export function functionClaims(properties: readonly Property[], pins: Pins): Cla
     return {
       candidates: [...qualified, ownSpelling(name.local)].map((stem) => stem + suffix),
       identity: `${overloadKey(dataFunction)} ${parameters.length}`,
+      owner: `${service.id} ${name.local}${suffix}()`,
       pin: pins.ofFunction(dataFunction, suffix),
       grant: (granted) => (property.name = granted),
     };

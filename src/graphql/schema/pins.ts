@@ -1,7 +1,9 @@
+import type { Report } from "../../common/diagnostic.js";
+import type { ScopedNames } from "../../dataspace/files/kept-names.js";
 import { stepName } from "../../dataspace/look-up/member-path.js";
 import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
 import type { Model } from "../../dataspace/model/model.js";
-import type { Claim } from "../naming/name-table.js";
+import { NameTable, type Claim } from "../naming/name-table.js";
 import type { ObjectShape, Property, Shape } from "./api.js";
 
 type Pin = Claim["pin"];
@@ -9,13 +11,26 @@ type Pin = Claim["pin"];
 /** The key under `fieldNames` that stands for a service's look-up by key. */
 const BY_KEY = "byKey";
 
-/** The names that the configuration fixes. */
+/** The names that the configuration fixes, and those that imports have kept. */
 export class Pins {
   readonly #model: Model;
   readonly #members = new Map<Property, Pin>();
+  readonly #granted = new Map<string, ReadonlyMap<string, string>>();
 
   constructor(model: Model) {
     this.#model = model;
+  }
+
+  /** The table of one scope: `Query`, `Mutation`, `types`, or the fields of a type. */
+  tableOf(scope: string, report: Report, reserved: Iterable<string> = []): NameTable {
+    const table = new NameTable(report, reserved, this.#model.keptNames.get(scope));
+    this.#granted.set(scope, table.granted);
+    return table;
+  }
+
+  /** What those tables have handed out. */
+  get granted(): ScopedNames {
+    return this.#granted;
   }
 
   ofType(service: DataService): Pin {

@@ -8,6 +8,8 @@ export interface TableName {
 
 export interface FoundTable extends TableName {
   readonly isView: boolean;
+  /** A view that came with an extension of the database. */
+  readonly isExtensionView?: boolean;
   /** A view that ends in ORDER BY. */
   readonly hasOwnOrder?: boolean;
   readonly comment: string | undefined;
@@ -51,6 +53,8 @@ export interface ForeignKey {
   readonly target: TableName;
   /** Each column, with the target's column that it refers to. */
   readonly pairs: readonly (readonly [column: string, targetColumn: string])[];
+  /** Only some of the table's partitions have it. */
+  readonly isPartial?: boolean;
 }
 
 /** The table's name as a map key. */

@@ -20,6 +20,7 @@ interface ColumnRow {
 interface TableRow {
   readonly name: string;
   readonly isView: boolean;
+  readonly isExtensionView: boolean;
   readonly definition: string | null;
   readonly comment: string | null;
   readonly columns: readonly ColumnRow[];
@@ -68,24 +69,33 @@ const UNIQUE_KEYS = `
   where i.indrelid = c.oid and i.indisunique and i.indisvalid and i.indpred is null and i.indexprs is null
   order by ic.relname`;
 
-/** A reference to a partitioned table has a child constraint for each partition. */
+/**
+ * The table's own, and then those that its partitions declare. A constraint has children in the partitions of both
+ * its tables, which only count towards the partitions that it covers.
+ */
 const FOREIGN_KEYS = `
   select json_build_object(
-    'name', f.conname, 'target', json_build_object('schema', tn.nspname, 'name', t.relname), 'pairs', array(
-      select json_build_array(a.attname, b.attname)
-      from unnest(f.conkey, f.confkey) with ordinality k (own, other, place)
-      join pg_attribute a on a.attrelid = c.oid and a.attnum = k.own
-      join pg_attribute b on b.attrelid = t.oid and b.attnum = k.other
-      order by k.place))
-  from pg_constraint f
+    'name', min(f.conname::text) filter (where f.conparentid = 0), 'pairs', p.pairs,
+    'target', json_build_object('schema', tn.nspname, 'name', t.relname),
+    'isPartial', not bool_or(f.conrelid = c.oid) and count(distinct f.conrelid) filter (where part.isleaf)
+      < (select count(*) from pg_partition_tree(c.oid) where isleaf))
+  from (select c.oid as relid, false as isleaf union select relid, isleaf from pg_partition_tree(c.oid)) part
+  join pg_constraint f on f.conrelid = part.relid and f.contype = 'f'
   join pg_class t on t.oid = f.confrelid
   join pg_namespace tn on tn.oid = t.relnamespace
-  where f.conrelid = c.oid and f.contype = 'f' and f.conparentid = 0
-  order by f.conname`;
+  cross join lateral (
+    select jsonb_agg(jsonb_build_array(a.attname, b.attname) order by k.place) as pairs
+    from unnest(f.conkey, f.confkey) with ordinality k (own, other, place)
+    join pg_attribute a on a.attrelid = f.conrelid and a.attnum = k.own
+    join pg_attribute b on b.attrelid = t.oid and b.attnum = k.other) p
+  group by tn.nspname, t.relname, p.pairs having bool_or(f.conparentid = 0)
+  order by bool_or(f.conrelid = c.oid) desc, min(f.conname::text) filter (where f.conparentid = 0)`;
 
 const TABLES = `
   select json_build_object(
     'name', c.relname, 'isView', c.relkind in ('v', 'm'), 'comment', obj_description(c.oid, 'pg_class'),
+    'isExtensionView', c.relkind in ('v', 'm') and exists (
+      select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e'),
     'definition', case when c.relkind = 'v' then pg_get_viewdef(c.oid) end,
     'columns', array(${COLUMNS}), 'uniqueKeys', array(${UNIQUE_KEYS}), 'foreignKeys', array(${FOREIGN_KEYS}))::text
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
