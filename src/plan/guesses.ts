@@ -1,9 +1,10 @@
 /**
  * Names something that a plan assumes: the expression whose value it guesses the type of, or one of the words here.
  * `sources` is that they can do what they `usually` can. `found` is that a filter rejects what stands in for a row
- * that a look-up did not find.
+ * that a look-up did not find. The rest are about the cursor in that parameter (see `planner/paging.ts`).
  */
-export type Guess = object | "sources" | "found";
+export type Guess =
+  object | "sources" | "found" | `${"holds keys" | "is signed alike" | "names a tuple"} ${number}`;
 
 export interface Guessing {
   /** Whether the plan may assume things of values, and be abandoned when they are untrue. */

@@ -1,4 +1,5 @@
 // The fixtures are as release 094d398 left them: its demo, what its `import` wrote for library.sql, and what it printed.
+// Lists.ds has views for which it gave cursors.
 // They must never be regenerated.
 import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -78,7 +79,7 @@ describe("the imported dataspace", () => {
   let library: Served;
 
   beforeAll(async () => {
-    directory = writeDataspace({ "library.sql": stored("library.sql") });
+    directory = writeDataspace({ "library.sql": stored("library.sql"), "Lists.ds": stored("Lists.ds") });
     cpSync(join(FIXTURES, "library"), directory, { recursive: true });
     library = await serve(directory, { config: { name: "library", sources } });
   });
@@ -90,6 +91,26 @@ describe("the imported dataspace", () => {
     expect((await library.graphql(query)).data.bookConnection.edges).toEqual([
       { node: { title: "Emma", getAuthorByAuthorId: { name: "Jane Austen" } } },
     ]);
+  });
+
+  const page = (list: string, paging: string) =>
+    library.graphql(`{ page: ${list}Connection(${paging}) { nodes { title } } }`);
+
+  test.each([
+    ["a position, where there are keys now", "copied", "WyJhdCIsIjEiXQ"],
+    ["the rank of a missing value", "ranked", "WyJQU3FfZmYiLCIxIixudWxsLCI3LjI1IiwiMyJd"],
+    ["a key that is now computed in another way", "computed", "WyJhWElqUlUiLCJmYWxzZSIsIjcuMjUiLCIzIl0"],
+  ])("goes on from a cursor of the release that holds %s", async (_what, list, cursor) => {
+    expect(await page(list, `first: 1, after: "${cursor}"`)).toEqual({
+      data: { page: { nodes: [{ title: "Emma" }] } },
+    });
+    expect(await page(list, `last: 1, before: "${cursor}"`)).toEqual({ data: { page: { nodes: [] } } });
+  });
+
+  test("refuses a cursor of another order whose values no record has", async () => {
+    const cursor = Buffer.from('["aXIjRU","true","7.25","3"]').toString("base64url");
+    const { errors } = await page("computed", `first: 1, after: "${cursor}"`);
+    expect(errors[0].extensions.code).toBe("BAD_USER_INPUT");
   });
 
   test("names an atomic SOAP result as the release did", async () => {

@@ -215,7 +215,12 @@ export type Term = { readonly type: SimpleType } & (
   | {
       readonly kind: "cursorValue";
       readonly parameter: number;
-      readonly signature: string;
+      /** Undefined takes the keys of any order that has `size` of them. */
+      readonly signature: string | undefined;
+      readonly size: number;
+      /** The guesses that a cursor proves wrong by holding a position, or by having another signature. */
+      readonly ifPosition?: Guess | undefined;
+      readonly ifOther?: Guess | undefined;
       readonly index: number;
       readonly optional: boolean;
     }

@@ -12,7 +12,7 @@ import type {
   SequenceType,
 } from "../../xquery/syntax/ast.js";
 import { derivesFrom, XS } from "../../xsd/builtin-types.js";
-import { and, compare, missing } from "../algebra/conditions.js";
+import { and, compare, FALSE, missing } from "../algebra/conditions.js";
 import type { GroupsRange, OrderKey, Relation, Term, Value } from "../algebra/nodes.js";
 import { withFreshRanges } from "../algebra/ranges.js";
 import { filtered, grouped, join, numbered, sorted, UNIT } from "../algebra/relations.js";
@@ -163,12 +163,10 @@ function orderKeys(analyser: Analyser, key: OrderSyntax, scope: Scope): OrderKey
     : { kind: "atomized", type: XS.anyAtomicType, value, mode: "sortKey" };
   if (!key.emptyGreatest) return [{ kind: "orderKey", term, descending }];
   // Missing and NaN sort first, so a rank before them moves them to the end.
+  const isNaN = isFloating(term.type) ? compare("ne", term, term) : FALSE;
+  // Cursors hold the rank, so its values must stay.
   const rank = known
-    ? caseOf(
-        missing(term),
-        integer(2),
-        isFloating(term.type) ? caseOf(compare("eq", term, term), integer(0), integer(1)) : integer(0),
-      )
+    ? caseOf(missing(term), integer(isFloating(term.type) ? 2 : 1), caseOf(isNaN, integer(1), integer(0)))
     : rankAtRunTime(analyser, key.value, value, scope);
   return [rank, term].map((part) => ({
     kind: "orderKey",

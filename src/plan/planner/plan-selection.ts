@@ -89,7 +89,11 @@ function planField(parent: Parent, field: Field): number {
       return slot;
     }
     case "page": {
-      const { relation: cut, cursor, ...paging } = page(relation, field, analysers.hiddenColumns);
+      const {
+        relation: cut,
+        cursor,
+        ...paging
+      } = page(relation, field, analysers.hiddenColumns, level.context);
       const { child, gather } = level.nest(cut, guard);
       const cursorSlots = cursor.map((term) => child.slotOfTerm(term));
       return gather({ kind: "page", slots: planFields(field.fields, child), cursorSlots, ...paging });
