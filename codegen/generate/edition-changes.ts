@@ -45,6 +45,7 @@ const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model, facts: F
   // These bear only on what a later import adds.
   importsTellingNames: () => [],
   importsExtensionViews: () => [],
+  importsDatabaseOrder: () => [],
   storesGivenKeys: (_, to, facts) => {
     const outcome = to.switches.storesGivenKeys ? "is stored" : "asks for a new one";
     const generatesKeys = ({ tables, children }: RecordLineage): boolean =>

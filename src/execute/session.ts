@@ -123,7 +123,7 @@ export class Session {
   }
 
   /** A table's row as an element. A row with a key is the same node each time. */
-  rowElement(table: Table, cells: readonly (string | null)[]): ElementNode {
+  rowElement(table: Table, cells: Parameters<RowElements["elementFor"]>[0]): ElementNode {
     let rows = this.rows.get(table);
     if (!rows) this.rows.set(table, (rows = new RowElements(table)));
     return rows.elementFor(cells);

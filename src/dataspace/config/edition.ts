@@ -16,6 +16,8 @@ export interface Switches {
   readonly importsTellingNames: boolean;
   /** Whether `import` takes the views that a database's extensions bring, without being asked for them by name. */
   readonly importsExtensionViews: boolean;
+  /** Whether `import` marks enums as ordered, and gives a new source `collation: database`. */
+  readonly importsDatabaseOrder: boolean;
 }
 
 export const EDITIONS = [1, 2] as const;
@@ -34,6 +36,7 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     splitsRoleClaims: true,
     importsTellingNames: false,
     importsExtensionViews: true,
+    importsDatabaseOrder: false,
   },
   2: {
     atomicResultElement: "value",
@@ -44,6 +47,7 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     splitsRoleClaims: false,
     importsTellingNames: true,
     importsExtensionViews: false,
+    importsDatabaseOrder: true,
   },
 };
 

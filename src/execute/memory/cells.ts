@@ -1,3 +1,4 @@
+import { UnfitValue } from "../../common/unfit-value.js";
 import type { Row } from "../../plan/row.js";
 import type { Sequence } from "../../xquery/item.js";
 
@@ -9,6 +10,12 @@ export function textAt(row: Row, slot: number): string | null {
   if (typeof cell === "string") return cell;
   if (cell instanceof Error) throw cell;
   return null;
+}
+
+/** Like `textAt`, for a reader that can pass an unfit value on. */
+export function cellAt(row: Row, slot: number): string | null | UnfitValue {
+  const cell = row[slot];
+  return cell instanceof UnfitValue ? cell : textAt(row, slot);
 }
 
 export function itemsAt(row: Row, slot: number): Sequence {

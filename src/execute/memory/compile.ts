@@ -1,9 +1,8 @@
 import { restrictItems } from "../../access/restrict-items.js";
-import { UnfitValue } from "../../common/unfit-value.js";
+import type { UnfitValue } from "../../common/unfit-value.js";
 import type { Condition, List, Term, Value } from "../../plan/algebra/nodes.js";
 import { keepsText, unlabelled } from "../../plan/algebra/terms.js";
 import { SpeculationFailed } from "../../plan/statement.js";
-import type { SourceRow } from "../../sources/source.js";
 import { createAttribute } from "../../xml/node.js";
 import { atomizeOptional, compileConversion } from "../../xquery/evaluate/conversion.js";
 import type { Sequence } from "../../xquery/item.js";
@@ -15,12 +14,13 @@ import { readCursor } from "./cursor.js";
 import type { RowReader } from "../runtime.js";
 import { equalityText, typed } from "./atomics.js";
 import { atomizedText, atomizedTexts } from "./atomized.js";
-import { itemsAt, listAt, textAt } from "./cells.js";
+import { cellAt, itemsAt, listAt, textAt } from "./cells.js";
 import { compileComparison, compileIn, compileText } from "./comparisons.js";
 import { childrenFor, compileElement, replaceChildren } from "./elements.js";
 import { memoizeLast } from "./memoize-last.js";
 import { compileOperation } from "./operations.js";
 import { unfitIn } from "./row-elements.js";
+import { rankingUnfit, testingUnfit } from "./unfit-values.js";
 
 // Turns the algebra into functions of a row, for the work that no source does. Terms, conditions and values can each
 // hold the other two, so their three compilers share this file.
@@ -63,8 +63,10 @@ export function compileTerm(labelled: Term): RowReader<string | null> {
   }
 }
 
-/** Like `compileTerm`, for a term that fills a cell. A column's element gives what a source would have given. */
-export function compileCell(term: Term): RowReader<string | null | UnfitValue> {
+/** Like `compileTerm`, but a column's unfit value is given, as a source gives it, and not thrown. */
+export function compileCell(labelled: Term): RowReader<string | null | UnfitValue> {
+  const term = unlabelled(labelled);
+  if (term.kind === "cell") return (row) => cellAt(row, term.slot);
   if (term.kind !== "atomized" || term.mode !== "declared") return compileTerm(term);
   const read = compileValue(term.value);
   return (row, runtime) => {
@@ -94,8 +96,9 @@ export function compileAtomic(term: Term): RowReader<Atomic | undefined> {
   return typed(compileTerm(term), term.type);
 }
 
-export function compileSortKey(term: Term): RowReader<Atomic | undefined> {
-  if (term.kind !== "atomized" || term.mode !== "sortKey") return compileAtomic(term);
+export function compileSortKey(term: Term): RowReader<Atomic | number | undefined> {
+  if (term.kind !== "atomized" || term.mode !== "sortKey")
+    return rankingUnfit(compileAtomic(term), term, compileCell);
   const read = compileValue(term.value);
   return (row, runtime) => atomizeOptional(read(row, runtime), "An order key");
 }
@@ -116,17 +119,21 @@ export function compileCondition(condition: Condition): RowReader<boolean> {
     }
     case "missing": {
       const read = compileTerm(condition.term);
-      return (row, runtime) => read(row, runtime) === null;
+      return testingUnfit((row, runtime) => read(row, runtime) === null, condition, compileCell);
     }
     case "compare":
-      return compileComparison(condition, compileTerm);
+      return testingUnfit(compileComparison(condition, compileTerm), condition, compileCell);
     case "same": {
       const [left, right] = [compileTerm(condition.left), compileTerm(condition.right)];
       const key = (text: string | null): string | null => text && equalityText(text, condition.left.type);
       return (row, runtime) => key(left(row, runtime)) === key(right(row, runtime));
     }
     case "in":
-      return compileIn(condition, compileTerm, compileList(condition.list));
+      return testingUnfit(
+        compileIn(condition, compileTerm, compileList(condition.list)),
+        condition,
+        compileCell,
+      );
     case "text":
       return compileText(condition, compileTerm);
     case "truth": {
@@ -174,9 +181,7 @@ export function compileValue(value: Value): RowReader<Sequence> {
       return (row, { run }) => [
         run.session.rowElement(
           value.table,
-          value.slots.map((slot) =>
-            row[slot] instanceof UnfitValue ? row[slot] : textAt(row, slot),
-          ) as SourceRow,
+          value.slots.map((slot) => cellAt(row, slot)),
         ),
       ];
     case "parameterItems":

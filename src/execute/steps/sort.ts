@@ -1,6 +1,7 @@
 import { DataspaceError } from "../../common/errors.js";
 import type { OrderKey, Term } from "../../plan/algebra/nodes.js";
 import type { RowStep } from "../../plan/level.js";
+import type { Atomic } from "../../xsd/atomic.js";
 import { compareSortKeys } from "../memory/atomics.js";
 import { compileSortKey, compileTerm } from "../memory/compile.js";
 import type { RowReader, RunStep } from "../runtime.js";
@@ -17,15 +18,22 @@ export function compileSort(keys: readonly OrderKey[]): RunStep {
         for (const [index, sign] of signs.entries()) {
           const [x, y] = [a.values[index], b.values[index]];
           const order =
-            x && y
-              ? compareSortKeys(x, y, checked[index] ?? false)
-              : Number(x !== undefined) - Number(y !== undefined);
+            x === undefined || y === undefined
+              ? Number(x !== undefined) - Number(y !== undefined)
+              : compareKeys(x, y, checked[index] ?? false);
           if (order !== 0) return sign * order;
         }
         return 0;
       });
       return keyed.map(({ row }) => row);
     });
+}
+
+/** A number is the rank of an unfit value. */
+function compareKeys(x: Atomic | number, y: Atomic | number, checked: boolean): number {
+  if (typeof x === "object" && typeof y === "object") return compareSortKeys(x, y, checked);
+  const [a, b] = [typeof x === "number" ? x : 0, typeof y === "number" ? y : 0];
+  return Number(a > b) - Number(a < b);
 }
 
 /** Reads an offset, a limit or a page size. Without a term it gives `absent`. */
