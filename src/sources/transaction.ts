@@ -8,6 +8,9 @@ export type Assignments = ReadonlyMap<Column, string | null>;
 /** The rows in which each column holds exactly one of its values, as a read would show it. Null matches NULL. */
 export type RowMatch = ReadonlyMap<Column, readonly (string | null)[]>;
 
+/** Values of a new row. One is undefined if the database did not give the row back, and nothing else tells it. */
+export type InsertedRow = readonly (string | null | undefined)[];
+
 /** An update, or without `values` a delete. */
 export interface RowChange {
   readonly match: RowMatch;
@@ -35,7 +38,7 @@ export interface Transaction {
     rows: readonly Assignments[],
     returning: readonly Column[],
     context: ReadContext,
-  ): Promise<SourceRow[]>;
+  ): Promise<InsertedRow[]>;
   /** Gives the number of rows matched, whether or not a value changed. */
   update(table: Table, values: Assignments, match: RowMatch, context: ReadContext): Promise<number>;
   /** With several matches, deletes the rows that meet any. */

@@ -4,6 +4,7 @@ import { leadsToRows, type RecordLineage, type TableUse } from "../plan/lineage/
 import type { RowMatch } from "../sources/transaction.js";
 import { canMatch, type RowFinder } from "./find-rows.js";
 import { linkMatch, rowMatch, unknownLinks } from "./links.js";
+import { allInOrder } from "./side-by-side.js";
 import { dependents, mainTables, type Cascade, type Known } from "./table-writes.js";
 
 type DeleteRows = (table: Table, matches: readonly RowMatch[]) => Promise<unknown>;
@@ -36,12 +37,12 @@ export async function cascade(
   const below = dependents(record);
   for (const use of record.hidesRows || below.length > 0 ? tables : [])
     await lockLinked(record, use, owners, rows);
-  for (const owner of owners) {
-    const locked = [...owner.locked.values()].flat();
-    const isEmpty = owner.locked.size > 0 && locked.length === 0;
-    owner.shown =
-      record.hidesRows && !isEmpty ? await rows.find(record, record.source, [], owner.known) : locked;
-  }
+  const findShown = async (owner: Owner): Promise<void> => {
+    owner.shown = record.hidesRows
+      ? await rows.find(record, record.source, [], owner.known)
+      : [...owner.locked.values()].flat();
+  };
+  await allInOrder(owners.map(findShown));
   for (const child of below) {
     const inner = owners.flatMap(({ known, label, shown }) =>
       shown.map((row) => ({ known: new Map([...known, ...row]), label })),

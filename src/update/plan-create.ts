@@ -91,7 +91,7 @@ export async function planCreate(
 }
 
 /** Schemas require generated keys, so clients send 0 or a negative number in their place. */
-function isPlaceholder(text: string | null): boolean {
+export function isPlaceholder(text: string | null): boolean {
   return text === null || /^(0|-.*)$/.test(text);
 }
 
@@ -100,7 +100,9 @@ async function givenValues(reader: RecordReader, record: ElementNode): Promise<M
   const given = new Map<Place, string | null>();
   for (const field of reader.lineage.fields.filter(({ place }) => place.use.isMain)) {
     const value = reader.stored(record, field);
-    if (value === undefined || (field.place.column.autoNumber && isPlaceholder(value))) continue;
+    if (value === undefined) continue;
+    const asksForKey = value === null || (reader.context.hasPlaceholders && isPlaceholder(value));
+    if (field.place.column.autoNumber && asksForKey) continue;
     reader.validate(record, field, value);
     reader.assign(given, field.place, value);
   }

@@ -31,7 +31,7 @@ import { sourcesWritten, tablesWritten, type TableWrite } from "./table-writes.j
 export interface WriteOptions {
   /** The service that the client called. Its configuration says whether the write may span sources. */
   readonly service: DataService | undefined;
-  /** The client's name for a member, for errors. */
+  /** Given for GraphQL: the client's name for a member, for errors. */
   readonly nameOf?: ((member: Member) => string | undefined) | undefined;
   /** What else the transaction does: nothing, reading around the call, or other calls of the client's too. */
   readonly company: "none" | "reads" | "writes";
@@ -129,8 +129,8 @@ export class ProcedureRunner implements Writer {
     for (const record of records) {
       run.spend(16);
       checkMembers(record, element.type);
-      await plan.add(record);
     }
+    await plan.add(records);
 
     const writes = plan.writes();
     for (const table of target.behindUpdateClasses.size > 0 ? writes.flatMap(tablesWritten) : []) {
@@ -187,10 +187,12 @@ export class ProcedureRunner implements Writer {
     rows: RowFinder,
     run: Run<Session>,
   ): WriteContext {
+    const isGraphqlInput = run.depth === 0 && this.options.nameOf !== undefined;
     return {
       mappings,
       hidden,
       hasRowRules: hasRowRules(lineage),
+      hasPlaceholders: !(isGraphqlInput && this.model.switches.storesGivenKeys),
       rows,
       nameOf: this.options.nameOf ?? ((): undefined => undefined),
       async evaluate({ expr, module, variable, record: { path } }, record) {

@@ -24,6 +24,8 @@ export interface WriteContext {
   readonly mappings: readonly ColumnMapping[];
   readonly hidden: WriteTarget["hidden"];
   readonly hasRowRules: boolean;
+  /** Whether 0 or a negative number, given for a generated key, asks for one. */
+  readonly hasPlaceholders: boolean;
   readonly rows: RowFinder;
   /** The client's name for a member, where that is not its XML name. */
   nameOf(member: Member): string | undefined;

@@ -1,3 +1,4 @@
+import { DataspaceError } from "../common/errors.js";
 import type { ReadContext } from "../sources/source.js";
 import type { Transaction } from "../sources/transaction.js";
 import { ConstraintViolation } from "../sources/write-errors.js";
@@ -61,9 +62,14 @@ async function insertRows(
 ): Promise<void> {
   const [first] = batch;
   if (!first) return;
-  const rows = batch.map(
-    ({ values }) => new Map([...values].map(([column, slot]) => [column, textFor(slot, column) ?? null])),
-  );
+  const rows = batch.map(({ values, label }) => {
+    if ([...values.values()].some(({ text }) => text === undefined))
+      throw new DataspaceError(
+        "SOURCE_ERROR",
+        `${label} needs the key of another new row, which the database does not give back.`,
+      );
+    return new Map([...values].map(([column, slot]) => [column, textFor(slot, column) ?? null]));
+  });
   const returned = await transaction.insert(
     first.table,
     rows,
@@ -71,6 +77,6 @@ async function insertRows(
     context,
   );
   batch.forEach(({ generated }, row) =>
-    generated.forEach((slot, index) => (slot.text = returned[row]?.[index] ?? null)),
+    generated.forEach((slot, index) => (slot.text = returned[row]?.[index])),
   );
 }

@@ -127,6 +127,17 @@ for (const engine of ["postgres", "mysql", "h2", "hsqldb"] as const) {
       ]);
     });
 
+    test.runIf(isServer)("clients that list the same records in one order do not deadlock", async () => {
+      const client = (from: number) =>
+        write(
+          "updateCrate",
+          ids.slice(from, from + 30).map((id) => ({ key: { id }, set: { kilos: `${from}` } })),
+        );
+      for (const round of [0, 1, 2])
+        for (const outcome of await Promise.all(ids.slice(0, 8).map((id) => client(id * 3 + round))))
+          expect(outcome).toBeTypeOf("number");
+    });
+
     test("lets one take the unique value, or the key, that the one before gives up", async () => {
       const last = ids.slice(-12).reverse();
       expect(
@@ -172,6 +183,17 @@ for (const engine of ["postgres", "mysql", "h2", "hsqldb"] as const) {
       }));
       expect(await write("updateColony", changes)).toBeLessThan(20);
       expect(await cells(`SELECT count(*) FROM "frame" WHERE "wax" = "id"`)).toEqual([`${COUNT}`]);
+    });
+
+    test("finds and locks together the records of a view that hides some", async () => {
+      const changes = (from: number) =>
+        ids.slice(from - 1).map((id) => ({ key: { id }, set: { name: `y${id}` } }));
+      expect(await write("updateYoung", changes(10))).toMatch(/^CONFLICT: .*10.* has been changed/);
+      expect(await write("updateYoung", changes(11))).toBeLessThan(15);
+      expect(await cells(`SELECT "name" FROM "hive" WHERE "id" IN (10, 11) ORDER BY "id"`)).toEqual([
+        "h10",
+        "y11",
+      ]);
     });
 
     test("deletes children table by table, and names the record whose child is referred to", async () => {

@@ -1,8 +1,10 @@
+import { ORDINAL } from "../../dataspace/model/ordinal.js";
 import { XS } from "../../xsd/builtin-types.js";
+import type { SimpleType } from "../../xsd/schema.js";
 import { and, missing, or, TRUE } from "../algebra/conditions.js";
 import type { Term } from "../algebra/nodes.js";
-import { freeRanges } from "../algebra/ranges.js";
-import { filtered } from "../algebra/relations.js";
+import { freeRanges, newRangeId } from "../algebra/ranges.js";
+import { columnTerm, filtered } from "../algebra/relations.js";
 import { isText } from "../algebra/terms.js";
 import { compareTerms } from "../analysis/comparison.js";
 import type { PlanOptions, PlanVariant } from "../plan.js";
@@ -16,19 +18,25 @@ export interface ValueTest {
 }
 
 /**
- * A plan that finds the rows to write. Its parameters are the texts of the tests, in order. Its one result cell holds
- * a row of `outputs` for each record found.
+ * A plan that finds the rows to write. The texts of the tests are its parameters, or among its inputs if it is for
+ * many searches at once. Its one result cell holds a row of `outputs` for each record found.
  */
 export interface SearchPlan extends PlanVariant {
-  readonly inputs: readonly (Place | undefined)[];
+  /** An enclosing record's place, or the index of a text among those of all the tests. */
+  readonly inputs: readonly (Place | number | undefined)[];
   readonly outputs: readonly Place[];
 }
 
 /** Plans finding the rows behind records, under the read function's own conditions. */
-export function planSearch(options: PlanOptions, source: RowSource, tests: readonly ValueTest[]): SearchPlan {
+export function planSearch(
+  options: PlanOptions,
+  source: RowSource,
+  tests: readonly ValueTest[],
+  isForMany: boolean,
+): SearchPlan {
   const context = { ...options, speculative: false, inMemory: new Set<string>() };
   const level = new LevelBuilder(context);
-  const inputs: (Place | undefined)[] = [];
+  const inputs: (Place | number | undefined)[] = [];
   level.provide(freeRanges(source.relation), {
     supply(output) {
       const isOutput = ({ use, column }: Place): boolean =>
@@ -38,11 +46,25 @@ export function planSearch(options: PlanOptions, source: RowSource, tests: reado
     },
   });
 
+  /** Stands as a column of a range of its own, which the planner takes for an enclosing record's. */
+  const input = (type: SimpleType, index: number): Term => {
+    const range = newRangeId();
+    const supply = (): number => {
+      inputs.push(index);
+      return level.newInput();
+    };
+    level.provide([range], { supply });
+    return columnTerm(range, { ...ORDINAL, type });
+  };
+
   let count = 0;
   const conditions = tests.map(({ term, texts }) => {
     const type = isText(term.type) ? XS.string : term.type;
     const alternatives = texts.map((text) => {
-      const parameter: Term = { kind: "parameter", type, index: count++, optional: false };
+      const index = count++;
+      const parameter: Term = isForMany
+        ? input(type, index)
+        : { kind: "parameter", type, index, optional: false };
       return text === null ? missing(term) : (compareTerms("eq", term, parameter) ?? TRUE);
     });
     return or(...alternatives);

@@ -71,8 +71,9 @@ async function changeChunk(access: TableAccess, changes: readonly RowChange[]): 
   const matches = changes.map(({ match }) => match);
   const key = pinnedKey(access, matches);
   const onlyLocks = values?.size === 0;
-  if (onlyLocks || !key || isLoose(access, matches)) {
-    const found = await lockIfAble(access, (select) => findEach(access, [], matches, select));
+  const lock = values && !onlyLocks ? access.writes.lockBeforeUpdate : undefined;
+  if (lock || onlyLocks || !key || isLoose(access, matches)) {
+    const found = await lockIfAble(access, (select) => findEach(access, [], matches, select), lock);
     if (!found?.every((rows) => rows.length === 1)) return false;
     if (onlyLocks) return true;
   }

@@ -2,12 +2,15 @@ import { DataspaceError, required } from "../../../common/errors.js";
 import type { Column } from "../../../dataspace/model/table.js";
 import { XS } from "../../../xsd/builtin-types.js";
 import type { SourceRow } from "../../source.js";
-import type { Assignments } from "../../transaction.js";
+import type { Assignments, InsertedRow } from "../../transaction.js";
 import { join, maybe, type Test } from "../print/scalar.js";
+import { chunks, loadOf } from "./chunks.js";
+import { insertUnseen } from "./insert-unseen.js";
 import { looseColumns, matchesExactly } from "./loose-matches.js";
 import type { EncodedRow, TableAccess } from "./table-access.js";
 import type { ColumnFacts } from "./table-facts.js";
 import { TablePrinter } from "./table-printer.js";
+import { parentsFirst, selfReferences } from "./trees.js";
 import type { WritableTable } from "./writable-table.js";
 import type { WriteDialect } from "./write-dialect.js";
 import type { InsertParts, ReadBack } from "./write-statements.js";
@@ -20,28 +23,11 @@ function haveSameColumns(row: EncodedRow, other: EncodedRow): boolean {
 }
 
 /** The rows, in runs that each fit in one statement. */
-function* chunks(
-  rows: readonly EncodedRow[],
-  { maxInsertRows, maxBinds, maxCharacters, defaultValue }: WriteDialect,
-): Generator<EncodedRow[]> {
-  let chunk: EncodedRow[] = [];
-  let binds = 0;
-  let characters = 0;
-  for (const row of rows) {
-    const length = [...row.values()].reduce((sum, text) => sum + (text?.length ?? 0), 0);
-    const isFull =
-      chunk.length === maxInsertRows || binds + row.size > maxBinds || characters + length > maxCharacters;
-    const [first] = chunk;
-    const needsDefault = (other: EncodedRow): boolean => row.size === 0 || !haveSameColumns(row, other);
-    if (first && (isFull || (!defaultValue && needsDefault(first)))) {
-      yield chunk;
-      [chunk, binds, characters] = [[], 0, 0];
-    }
-    chunk.push(row);
-    binds += row.size;
-    characters += length;
-  }
-  if (chunk.length > 0) yield chunk;
+function insertChunks(rows: readonly EncodedRow[], writes: WriteDialect): Iterable<EncodedRow[]> {
+  const fits = (row: EncodedRow, chunk: readonly EncodedRow[]): boolean =>
+    chunk.length < writes.maxInsertRows &&
+    (writes.defaultValue !== undefined || (row.size > 0 && haveSameColumns(row, chunk[0] ?? row)));
+  return chunks(rows, writes, (row) => loadOf(row.values()), fits);
 }
 
 function insertParts(
@@ -67,6 +53,7 @@ function insertParts(
   const writers = [...cells.values()];
   return {
     table: table.actual.sql,
+    overrides: [...given].some((column) => table.column(column).generated && !table.sequences.has(column)),
     columns: [...cells.keys()].map((name) => table.dialect.quote(name)),
     rows: rows.map((row) => writers.map((write) => write(row))),
   };
@@ -168,20 +155,15 @@ async function insertAndFind(
   return found.slice(loose.length);
 }
 
-export async function insertRows(
+/** Gives the rows that the database gives back, which may be fewer. */
+async function insertEncoded(
   access: TableAccess,
-  rows: readonly Assignments[],
+  rows: readonly EncodedRow[],
   returning: readonly Column[],
 ): Promise<SourceRow[]> {
   const { table, writes } = access;
-  const encoded = await access.encode(rows);
   const results: SourceRow[] = [];
-  if (returning.length > 0 && !table.facts.returns) {
-    for (const [index, row] of encoded.entries())
-      results.push(await insertAndFind(access, required(rows[index], "row"), row, returning));
-    return results;
-  }
-  for (const chunk of chunks(encoded, writes)) {
+  for (const chunk of insertChunks(rows, writes)) {
     const query = TablePrinter.print(table, (printer) =>
       writes.insert({
         ...insertParts(access, chunk, printer),
@@ -189,8 +171,42 @@ export async function insertRows(
       }),
     );
     const returned = await access.run({ ...query, isOneOff: chunk.length > 1 }, () => chunk.length);
-    if (returning.length > 0 && returned.length !== chunk.length) throw lost(table);
     results.push(...(returning.length > 0 ? query.decode(returned) : chunk.map(() => [])));
   }
+  return results;
+}
+
+async function insertInOrder(
+  access: TableAccess,
+  rows: readonly Assignments[],
+  returning: readonly Column[],
+): Promise<InsertedRow[]> {
+  const { table } = access;
+  const { returns, diversions, mayHideRows } = table.facts;
+  const encoded = await access.encode(rows);
+  if (returning.length === 0) return insertEncoded(access, encoded, []);
+  if (diversions?.insert || mayHideRows)
+    return insertUnseen(access, { rows, encoded, returning }, (...args) => insertEncoded(access, ...args));
+  const results = returns ? await insertEncoded(access, encoded, returning) : [];
+  for (const [index, row] of returns ? [] : encoded.entries())
+    results.push(await insertAndFind(access, required(rows[index], "row"), row, returning));
+  if (results.length !== rows.length) throw lost(table);
+  return results;
+}
+
+/** See `Transaction.insert`. */
+export async function insertRows(
+  access: TableAccess,
+  rows: readonly Assignments[],
+  returning: readonly Column[],
+): Promise<InsertedRow[]> {
+  const order = parentsFirst(rows, selfReferences(access.table));
+  const inserted = await insertInOrder(
+    access,
+    order.flatMap((index) => rows[index] ?? []),
+    returning,
+  );
+  const results: InsertedRow[] = [];
+  for (const [at, index] of order.entries()) results[index] = inserted[at] ?? [];
   return results;
 }

@@ -41,7 +41,7 @@ export async function findEach(
   const query = TablePrinter.print(table, (printer) => {
     const parts = printer.select([...loose, ...columns], printer.matchesAny(matches));
     const position = printer.choice(matches.map((match, index) => [match, String(index)]));
-    return select({ ...parts, outputs: `${parts.outputs}, ${position}` });
+    return select({ ...parts, outputs: `${parts.outputs}, ${position}`, order: position });
   });
   const rows = await access.run({ ...query, maxRows: context.maxRows, isOneOff: true });
   const found = matches.map((): SourceRow[] => []);

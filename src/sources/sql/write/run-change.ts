@@ -54,10 +54,11 @@ export async function runChange(access: TableAccess, statement: ChangeStatement)
 export async function lockIfAble<Rows>(
   access: TableAccess,
   find: (select: (parts: SelectParts) => string) => Promise<Rows>,
+  lock = access.writes.lock,
 ): Promise<Rows> {
-  if (!access.table.facts.diversions) return find(access.writes.lock);
+  if (!access.table.facts.diversions) return find(lock);
   return access
-    .tentatively(() => find(access.writes.lock))
+    .tentatively(() => find(lock))
     .catch((error: unknown) => {
       if (!access.isUndone(error)) throw error;
       return find(plainSelect);

@@ -3,7 +3,7 @@ import type { Column, Table } from "../../../dataspace/model/table.js";
 import type { Statement } from "../../../plan/statement.js";
 import type { HeldChoices } from "../../choosing/held-choices.js";
 import type { ReadContext, RoutineCall, RoutineOutcome, SourceRow } from "../../source.js";
-import type { Assignments, RowChange, RowMatch, Transaction } from "../../transaction.js";
+import type { Assignments, InsertedRow, RowChange, RowMatch, Transaction } from "../../transaction.js";
 import type { Keys } from "../print/parameters.js";
 import { changeTogether } from "./change-together.js";
 import { insertRows } from "./insert-rows.js";
@@ -62,7 +62,7 @@ export class SqlTransaction implements Transaction {
     rows: readonly Assignments[],
     returning: readonly Column[],
     context: ReadContext,
-  ): Promise<SourceRow[]> {
+  ): Promise<InsertedRow[]> {
     return this.access(
       table,
       context,

@@ -9,8 +9,10 @@ export interface ColumnFacts {
   /** The database would put a value of its own in the place of null. */
   readonly replacesNull?: boolean;
   readonly autoIncrement?: boolean;
-  /** The SQL of its default, where an insert cannot return what it wrote. */
+  /** The SQL of its default, for when an insert cannot return what it wrote. */
   readonly defaultSql?: string | undefined;
+  /** Where the default is the next value of a sequence: that, as `WriteDialect.sequences` spells it. */
+  readonly nextValue?: string | undefined;
   /** The name of its type, if that was made with `CREATE DOMAIN`. An error may name only that. */
   readonly domain?: string | undefined;
   /** The SQL that makes the column's value from a bound text, such as `$1::numeric` or `UNHEX(?)`. */
@@ -50,6 +52,8 @@ export interface TableFacts {
    * read, which must not pass for a trigger's work.
    */
   readonly rowVersion?: string | undefined;
+  /** A rule takes new rows, or a trigger may send them to the tables that inherit from this one. */
+  readonly routesRows?: boolean;
   /** The user may be allowed to insert a row and not to read it. */
   readonly mayHideRows?: boolean;
   /** Whether `WriteDialect.changeAlone` works on it. */

@@ -99,6 +99,12 @@ export class WritableSource {
     const sequences = await findSequences(table, schemas, options, () =>
       database.query(this.writes.sequences),
     );
+    // Naming a column takes a privilege that leaving it to its default does not.
+    for (const [column, next] of sequences) {
+      const { name } = actual.column(column);
+      if (facts.columns.some((each) => each.name === name && each.nextValue === next))
+        sequences.delete(column);
+    }
     const columns = new Map<Column, WritableColumn>();
     const writable = (column: Column): WritableColumn => {
       const stored = actual.column(column);

@@ -16,6 +16,8 @@ export interface InsertParts {
   /** Empty for one row that has only defaults, where there is no `defaultValue`. */
   readonly columns: readonly string[];
   readonly rows: readonly (readonly string[])[];
+  /** A column that is always generated has its value, which was drawn beforehand. */
+  readonly overrides?: boolean;
   /** Present when the statement must give back values of each row, in the order of `rows`. */
   readonly returning: Returning | undefined;
 }
@@ -32,6 +34,8 @@ export interface SelectParts {
   readonly outputs: string;
   readonly table: string;
   readonly where: string;
+  /** An expression for the order in which to lock the rows, so that two statements do not deadlock. */
+  readonly order?: string;
 }
 
 /** The SQL of writes that databases spell differently. A kind overrides what departs from `USUAL_STATEMENTS`. */
@@ -39,8 +43,12 @@ export interface WriteStatements {
   readonly savepoints: Savepoints;
   /** Selects rows and locks them until the transaction ends. */
   lock(parts: SelectParts): string;
+  /** Takes the locks that an UPDATE would. Given where that would take them in an order that varies. */
+  readonly lockBeforeUpdate?: (parts: SelectParts) => string;
 
   insert(parts: InsertParts): string;
+  /** What stands in FROM for so many rows. With it, defaults can be computed for rows that do not come back. */
+  readonly series?: (count: string) => string;
   /** The most rows in one INSERT. */
   readonly maxInsertRows: number;
   /**
@@ -70,10 +78,12 @@ export const USUAL_STATEMENTS: WriteStatements = {
     release: (name) => `RELEASE SAVEPOINT ${name}`,
   },
   lock: (parts) => `${plainSelect(parts)} FOR UPDATE`,
-  insert({ table, columns, rows, returning }) {
+  insert({ table, columns, rows, overrides, returning }) {
     const tuples = rows.map((row) => `(${row.join(", ")})`);
     const values =
-      columns.length > 0 ? `(${columns.join(", ")}) VALUES ${tuples.join(", ")}` : "DEFAULT VALUES";
+      columns.length > 0
+        ? `(${columns.join(", ")})${overrides ? " OVERRIDING SYSTEM VALUE" : ""} VALUES ${tuples.join(", ")}`
+        : "DEFAULT VALUES";
     return `INSERT INTO ${table} ${values}${returning ? ` RETURNING ${returning.expressions().join(", ")}` : ""}`;
   },
   // Longer statements are no quicker for each row.

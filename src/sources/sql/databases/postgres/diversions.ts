@@ -26,7 +26,8 @@ const diversion = (event: number, bit: number): string => `
 
 const DIVERSIONS = `${REACHED}
   SELECT ${diversion(3, 4)}, ${diversion(2, 16)}, ${diversion(4, 8)}, relhasrules, relkind = 'v',
-    EXISTS (SELECT FROM pg_class JOIN reached ON oid = id WHERE relrowsecurity), has_table_privilege(oid, 'SELECT')
+    EXISTS (SELECT FROM pg_class JOIN reached ON oid = id WHERE relrowsecurity), has_table_privilege(oid, 'SELECT'),
+    relhassubclass AND relkind = 'r'
   FROM pg_class WHERE oid = ${RELATION}`;
 
 /** What triggers, rules and policies may make of a write to the table. */
@@ -34,10 +35,10 @@ export async function diversionsOf(
   database: Database,
   schema: string,
   table: string,
-): Promise<Pick<TableFacts, "diversions" | "rowVersion" | "mayHideRows" | "canChangeAlone">> {
+): Promise<Pick<TableFacts, "diversions" | "rowVersion" | "routesRows" | "mayHideRows" | "canChangeAlone">> {
   const [row = []] = await database.query(DIVERSIONS, [schema, table]);
   const [insert, update, remove] = row.map((cell) => (cell ?? undefined) as Diversion | undefined);
-  const [hasRules, isView, hasPolicies, mayRead] = row.slice(3).map((cell) => cell === "t");
+  const [hasRules, isView, hasPolicies, mayRead, hasHeirs] = row.slice(3).map((cell) => cell === "t");
   // A view has no row version, so under a policy only the database's count can be trusted.
   const isUntold = isView && hasPolicies && remove === "trigger";
   return {
@@ -47,6 +48,7 @@ export async function diversionsOf(
       ...(remove && !isUntold && { delete: remove }),
     },
     rowVersion: hasPolicies && !isView ? "tableoid || ctid::text" : undefined,
+    routesRows: insert === "rule" || (insert === "trigger" && hasHeirs === true),
     mayHideRows: hasPolicies === true || !mayRead,
     // A table with rules, or a view, may not be written from a WITH clause.
     canChangeAlone: !hasRules,

@@ -1,13 +1,27 @@
 import Big from "big.js";
 import type { Database } from "../../connections/database.js";
-import { propertyOf } from "../../connections/driver.js";
+import { propertyOf, type TextRow } from "../../connections/driver.js";
 import { decimalStorage, integerStorage, type Storage } from "../../write/storage.js";
 import type { ColumnFacts, Constraint, TableFacts } from "../../write/table-facts.js";
 import type { Problem, Refusal } from "../../write/violations.js";
 import type { WriteDialect } from "../../write/write-dialect.js";
-import { USUAL_STATEMENTS } from "../../write/write-statements.js";
+import { plainSelect, USUAL_STATEMENTS, type SelectParts } from "../../write/write-statements.js";
 import { diversionsOf, RELATION } from "./diversions.js";
 import { changeAlone } from "./lone-write.js";
+
+/** The SQL of a sequence's next value. `s` is the sequence. */
+const NEXT_VALUE = `format('nextval(%L)', format('%I.%I', (SELECT nspname FROM pg_namespace WHERE oid = s.relnamespace), s.relname))`;
+
+/** For each column that has one, its default. If that is just the next value of a sequence, this is given too. */
+const DEFAULTS = `
+  SELECT attname, expression, (
+    SELECT ${NEXT_VALUE} FROM pg_depend JOIN pg_class s ON s.oid = refobjid AND s.relkind = 'S'
+    WHERE classid = 'pg_attrdef'::regclass AND objid = d.oid AND refclassid = 'pg_class'::regclass
+      AND expression = format('nextval(%L::regclass)', s.oid::regclass))
+  FROM pg_attribute LEFT JOIN pg_attrdef d ON adrelid = attrelid AND adnum = attnum,
+    coalesce(pg_get_expr(adbin, adrelid), CASE WHEN attidentity <> ''
+      THEN format('nextval(pg_get_serial_sequence(%L, %L))', format('%I.%I', $1::text, $2::text), attname) END) AS expression
+  WHERE attrelid = ${RELATION} AND attgenerated = '' AND expression IS NOT NULL`;
 
 /** Domains are followed down to their base types. */
 const COLUMNS = `
@@ -116,7 +130,7 @@ function storageOf(kind: string, modifier: number): Storage {
   }
 }
 
-function columnFacts(row: readonly (string | null)[]): ColumnFacts {
+function columnFacts(row: TextRow, defaults: readonly TextRow[]): ColumnFacts {
   const [name = "", generated, kind = "", type = "", modified = "", modifier, domain] = row.map(
     (cell) => cell ?? undefined,
   );
@@ -125,10 +139,13 @@ function columnFacts(row: readonly (string | null)[]): ColumnFacts {
       ? `(SELECT a FROM json_to_record(json_build_object('a', ${text}::json)) AS r(a ${type}))`
       : `${text}${kind === "money" ? "::numeric" : ""}::${type}`;
   const isChanged = modified === type ? "FALSE" : `${value("v")}::${modified} <> ${value("v")}`;
+  const [, expression, nextValue] = defaults.find(([each]) => each === name) ?? [];
   return {
     name,
     storage: storageOf(kind, Number(modifier)),
     generated: generated === "t",
+    defaultSql: expression ? `(${expression})::${modified}` : undefined,
+    nextValue: nextValue ?? undefined,
     domain,
     value,
     probe: `SELECT 1 FROM json_array_elements_text($1::json) given(v) WHERE ${value("v")}::text IS NULL OR ${isChanged} LIMIT 1`,
@@ -137,10 +154,11 @@ function columnFacts(row: readonly (string | null)[]): ColumnFacts {
 
 async function describe(database: Database, schema: string, table: string): Promise<TableFacts> {
   const columns = await database.query(COLUMNS, [schema, table]);
+  const defaults = await database.query(DEFAULTS, [schema, table]);
   const constraints = await database.query(CONSTRAINTS, [schema, table]);
   return {
     ...(await diversionsOf(database, schema, table)),
-    columns: columns.map(columnFacts),
+    columns: columns.map((row) => columnFacts(row, defaults)),
     constraints: constraints.map(([name, owner, role, names]) => ({
       name: name ?? "",
       owner: owner ?? "",
@@ -183,6 +201,11 @@ function refusalOf(error: unknown): Refusal | undefined {
   };
 }
 
+/** A scan meets rows as they lie, which every update changes. */
+function locking(strength: string): (parts: SelectParts) => string {
+  return (parts) => `${plainSelect(parts)}${parts.order ? ` ORDER BY ${parts.order}` : ""} FOR ${strength}`;
+}
+
 export const POSTGRES_WRITES: WriteDialect = {
   ...USUAL_STATEMENTS,
   begin: ["BEGIN ISOLATION LEVEL READ COMMITTED"],
@@ -193,13 +216,16 @@ export const POSTGRES_WRITES: WriteDialect = {
   maxBinds: 32_767,
   maxCharacters: 16_000_000,
   assignsInTurn: false,
+  lock: locking("UPDATE"),
+  lockBeforeUpdate: locking("NO KEY UPDATE"),
+  series: (count) => `generate_series(1, ${count}::int)`,
   counting: (sql) => `${sql} RETURNING 1`,
   matched: (rows) => rows.length,
   bindsOffsets: true,
   changeAlone,
   describe,
   sequences: `
-    SELECT nspname, relname, format('nextval(%L)', format('%I.%I', nspname, relname))
-    FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace WHERE relkind = 'S'`,
+    SELECT nspname, relname, ${NEXT_VALUE}
+    FROM pg_class s JOIN pg_namespace n ON n.oid = relnamespace WHERE relkind = 'S'`,
   refusalOf,
 };
