@@ -33,6 +33,14 @@ export type FieldStep =
   | { readonly kind: "navigation"; readonly function: DataFunction }
   | { readonly kind: "call"; readonly function: DataFunction; readonly arguments: readonly Operand[] }
   | { readonly kind: "self" }
+  /** One value, of `type`: a measure of those items of `list` that pass `where`, such as the count of a customer's orders. */
+  | {
+      readonly kind: "measure";
+      readonly list: FieldStep;
+      readonly where: Predicate | undefined;
+      readonly measure: ListMeasure;
+      readonly type: SimpleType;
+    }
   /** From a record that holds a key, to the records of a function without parameters that have that key. */
   | {
       readonly kind: "sameKey";
@@ -126,21 +134,31 @@ export interface PageField extends FieldBase, Pick<Criteria, "where" | "orderBy"
   readonly fields: readonly Field[];
 }
 
-/** Gives one `Row` of measures, or with `by` a list of them, one per group, in the order of the group keys. */
+/** Gives one `Row` of measures, or with `by` a list of them, one per group. */
 export interface AggregateField extends FieldBase, Pick<Criteria, "where"> {
   readonly kind: "aggregate";
   readonly by?: readonly (readonly FieldStep[])[] | undefined;
   readonly measures: readonly Measure[];
+  /** Sorts and cuts the groups. Ties come in the order of their keys. */
+  readonly groups?: Pick<Criteria, "offset" | "limit"> & {
+    readonly orderBy?: readonly GroupOrdering[] | undefined;
+  };
+}
+
+export interface GroupOrdering {
+  readonly measure: Measure;
+  readonly descending: boolean;
 }
 
 /**
  * Gives canonical text. Over no values `count` is 0 and the others are null. The sum of integers is an
  * `xs:integer` and their average an `xs:decimal`; floats give `xs:double`.
  */
-export type Measure =
+export type ListMeasure =
   | { readonly kind: "count" }
-  | { readonly kind: "sum" | "avg" | "min" | "max"; readonly path: readonly FieldStep[] }
-  | { readonly kind: "groupKey"; readonly index: number };
+  | { readonly kind: "sum" | "avg" | "min" | "max"; readonly path: readonly FieldStep[] };
+
+export type Measure = ListMeasure | { readonly kind: "groupKey"; readonly index: number };
 
 /** Gives the items themselves, as XML nodes and atomic values, with the refinement applied inside them. */
 export interface ItemsField extends FieldBase, Criteria {
@@ -151,11 +169,10 @@ export interface ItemsField extends FieldBase, Criteria {
 export type Field =
   ValueField | ValuesField | RecordField | RecordsField | PageField | AggregateField | ItemsField;
 
-/** Reads a selection's steps, conditions and orderings into the algebra. Every filter's meaning is here. */
-
 /** The type of the simple values that a step gives, if it gives such. */
 export function simpleTypeAt(step: FieldStep): SimpleType | undefined {
   if (step.kind === "self") return undefined;
+  if (step.kind === "measure") return step.type;
   if (step.kind === "member") {
     if (step.shownAs) return step.shownAs;
     const type = memberType(step.member);

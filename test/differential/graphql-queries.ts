@@ -34,6 +34,14 @@ const PATTERNS: Record<string, string[]> = {
 
 /** Makes random operations from the schema alone, so every generated field and argument gets its turn. */
 export function graphqlQueries(schema: GraphQLSchema, random: Random, rootNames: RegExp) {
+  /** Leaves out a group's key, which must be in `by`, and the sums of floats, whose last digits are open. */
+  function isDecided(typeName: string, fieldName: string): boolean {
+    const record = /^(.*)Number(Filter|OrderBy)$/.exec(typeName)?.[1];
+    if (record === undefined) return fieldName !== "key" || !typeName.endsWith("GroupOrderBy");
+    const { type } = (schema.getType(record) as GraphQLObjectType).getFields()[fieldName]!;
+    return getNamedType(type).name !== "Float";
+  }
+
   function input(type: GraphQLInputType, name: string, depth: number): string {
     const nullable = getNullableType(type);
     if (isListType(nullable))
@@ -48,8 +56,9 @@ export function graphqlQueries(schema: GraphQLSchema, random: Random, rootNames:
       // A record's filter takes `isNull` only directly under a single child.
       const takesIsNull = "eq" in nullable.getFields() || /^(get|facts|one)/.test(name);
       const all = Object.values(nullable.getFields()).filter(
-        (field) => field.name !== "isNull" || takesIsNull,
+        (field) => (field.name !== "isNull" || takesIsNull) && isDecided(nullable.name, field.name),
       );
+      if (all.length === 0) return "{}";
       const ending = all.some(isLeaf) ? isLeaf : ({ name }: { name: string }) => !/^(and|or|not)$/.test(name);
       const fields = depth > 0 ? all : all.filter(ending);
       const chosen = new Set(

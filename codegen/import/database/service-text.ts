@@ -38,8 +38,17 @@ function servicePragma(service: TableService, navigations: readonly Navigation[]
       element("relationalDB", { name: source, providerId }),
       ...table.columns.map((column) => field(column, key)),
       key && element("key", { name: key.name, type: `${targetType}_KEY`, inferredSchema: true }),
+      ...table.uniqueKeys.filter((other) => other !== key).map(uniqueKey),
       ...navigations.map(navigationPragma),
     ]),
+  );
+}
+
+function uniqueKey({ name, columns }: UniqueKey): string {
+  return element(
+    "uniqueKey",
+    { name },
+    columns.map((column) => element("field", { xpath: xmlName(column) })),
   );
 }
 

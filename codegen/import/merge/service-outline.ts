@@ -63,6 +63,10 @@ function metadataPart(child: ElementNode): Omit<Part, "pieces"> | undefined {
       return { id: "source", label: "source", role: { kind: "code" } };
     case "key":
       return { id: "key", label: "key", role: { kind: "fact" } };
+    case "uniqueKey": {
+      const id = `unique key ${attributeValue(child, "name")}`;
+      return { id, label: id, role: { kind: "fact" } };
+    }
     case "field": {
       const id = `column ${attributeValue(child, "xpath")}`;
       return { id, label: id, role: { kind: "fact" } };

@@ -1,15 +1,12 @@
 import { required } from "../../common/errors.js";
 import { badInput } from "../../plan/filter/operands.js";
 import type { AggregateField, Measure } from "../../plan/selection.js";
-import { XS } from "../../xsd/builtin-types.js";
 import type { ObjectShape, Property } from "../schema/api.js";
-import { scalarLeaf } from "../schema/leaves.js";
-import { groupKeys, measureLeaf, type MeasureKind } from "../schema/measures.js";
+import { COUNT, groupKeys, measureLeaf, type MeasureKind } from "../schema/measures.js";
+import { CriteriaReader } from "./criteria.js";
 import type { LookAhead, Selected } from "./look-ahead.js";
 import { draft, type CompiledField, type Draft } from "./output.js";
 import { stepTo } from "./steps.js";
-
-export const COUNT = scalarLeaf(XS.int);
 
 type List = Pick<AggregateField, "step" | "where">;
 /** Asks for a measure, and returns the way to its cell. */
@@ -62,14 +59,16 @@ function compileGroups(
     measures.push(measure);
     return [measure];
   };
-  const keyPart = (part: Selected): Draft => {
-    const property = propertyOf(shape, part);
-    const index = keys.indexOf(property);
-    if (index < 0) throw badInput(`groups: The key has no ${part.name}, since it is not in "by".`);
-    return draft(part, required(measureLeaf("min", property), "key type"), {
-      path: ask({ kind: "groupKey", index }),
-    });
+  const keyOf = (name: string): number => {
+    const index = keys.indexOf(propertyOf(shape, { name }));
+    if (index < 0) throw badInput(`groups: The key has no ${name}, since it is not in "by".`);
+    return index;
   };
+  const keyPart = (part: Selected): Draft =>
+    draft(part, required(measureLeaf("min", propertyOf(shape, part)), "key type"), {
+      path: ask({ kind: "groupKey", index: keyOf(part.name) }),
+    });
+  const criteria = new CriteriaReader(inputs, undefined, selected);
   const outputs = lookAhead
     .children(selected)
     .map((child) =>
@@ -81,6 +80,11 @@ function compileGroups(
     kind: "aggregate",
     ...list,
     by: keys.map((key) => [stepTo(key)]),
+    groups: {
+      orderBy: criteria.groupOrder(shape, keyOf),
+      limit: criteria.count("limit"),
+      offset: criteria.count("offset"),
+    },
     measures,
   };
   return { fields: [field], output: draft(selected, outputs, { path: [field], list: "plain" }) };
@@ -97,6 +101,6 @@ function compileMeasure(lookAhead: LookAhead, selected: Selected, shape: ObjectS
   return draft(selected, outputs, { path: [] });
 }
 
-function propertyOf(shape: ObjectShape, { name }: Selected): Property {
+function propertyOf(shape: ObjectShape, { name }: Pick<Selected, "name">): Property {
   return required(shape.fields.get(name), "field").property;
 }

@@ -1,7 +1,7 @@
 import type { Field, PageField } from "../../plan/selection.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { scalarLeaf } from "../schema/leaves.js";
-import { COUNT } from "./aggregate.js";
+import { COUNT } from "../schema/measures.js";
 import type { CriteriaReader } from "./criteria.js";
 import type { LookAhead, Selected } from "./look-ahead.js";
 import { draft, type CompiledField, type Draft, type PagePart } from "./output.js";

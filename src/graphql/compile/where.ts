@@ -12,7 +12,8 @@ import type { Comparison, Predicate, FieldStep, TextTest } from "../../plan/sele
 import { typeName, XS } from "../../xsd/builtin-types.js";
 import type { Leaf, ObjectShape, Property, Shape } from "../schema/api.js";
 import { inputText } from "../schema/leaves.js";
-import { UNSET, type InputObject, type Inputs } from "./inputs.js";
+import { givenMeasures, stepToMeasure } from "./given-measures.js";
+import { isGiven, UNSET, type InputObject, type Inputs } from "./inputs.js";
 import { stepTo } from "./steps.js";
 
 /** Undefined for a condition made only of unset variables, which counts as not written. */
@@ -35,6 +36,13 @@ function some(step: FieldStep, predicate: Predicate): Predicate {
   return { kind: "some", step, predicate };
 }
 
+function refuseNull(condition: unknown, label: string): void {
+  if (condition !== null) return;
+  throw badInput(
+    `${label}: A condition cannot be null. Use isNull to test for a missing value, or leave it out.`,
+  );
+}
+
 function combine(kind: "and" | "or", conditions: readonly Condition[]): Condition {
   const operands = conditions.filter((condition) => condition !== undefined);
   if (operands.length === 0 && conditions.length > 0) return undefined;
@@ -52,6 +60,9 @@ export class WhereCompiler {
   ofObject(shape: ObjectShape, filter: unknown, label: string): Condition {
     return this.#entries(filter, label, (key, value, at) => {
       if (key === "isNull") throw badInput(`${at}: isNull belongs directly on a single child or navigation.`);
+      const field = shape.fields.get(key);
+      if (field?.kind === "aggregate")
+        return this.#ofMeasures(field.property, field.shape, value as InputObject, at);
       return this.#ofProperty(required(shape.filterFields.get(key), "filter field"), value, at);
     });
   }
@@ -62,11 +73,7 @@ export class WhereCompiler {
     const conditions = Object.entries(filter as InputObject).map(([key, value]) => {
       const at = `${label}.${key}`;
       if (value === UNSET) return undefined;
-      if (value === null) {
-        throw badInput(
-          `${at}: A condition cannot be null. Use isNull to test for a missing value, or leave it out.`,
-        );
-      }
+      refuseNull(value, at);
       if (key === "not") return not(this.#entries(value, at, compileEntry));
       if (key !== "and" && key !== "or") return compileEntry(key, value, at);
       const operands = this.#inputs.inspect(value) as unknown[];
@@ -99,6 +106,22 @@ export class WhereCompiler {
       if (quantifier === "every") return { kind: "every", step, predicate };
       return quantifier === "some" ? some(step, predicate) : not(some(step, predicate));
     });
+  }
+
+  #ofMeasures(list: Property, shape: ObjectShape, filter: InputObject, label: string): Condition {
+    const where = isGiven(filter.where) ? this.ofObject(shape, filter.where, `${label}.where`) : undefined;
+    const unset: Condition[] = [];
+    const measures = givenMeasures(shape, filter, (fields, path) => {
+      refuseNull(fields, `${label}.${path}`);
+      if (fields === UNSET) unset.push(undefined);
+      return fields === UNSET ? {} : (fields as InputObject);
+    });
+    const conditions = measures.map((given) => {
+      const [at, step] = [`${label}.${given.path}`, stepToMeasure(list, where, given)];
+      refuseNull(given.value, at);
+      return this.#ofLeaf(given.leaf, given.value, at, (predicate) => some(step, predicate));
+    });
+    return combine("and", [...unset, ...conditions]);
   }
 
   /** A condition on a single child needs that child, but `{}` is no condition. */

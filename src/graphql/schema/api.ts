@@ -66,6 +66,13 @@ export const HELPERS = [
   "Sum",
   "Avg",
   "MinMax",
+  "AggregateFilter",
+  "NumberFilter",
+  "MinMaxFilter",
+  "AggregateOrderBy",
+  "GroupOrderBy",
+  "NumberOrderBy",
+  "MinMaxOrderBy",
 ] as const;
 
 export type Helper = (typeof HELPERS)[number];

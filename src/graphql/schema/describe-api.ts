@@ -11,7 +11,7 @@ import { NameTable, qualifiers, type Claim } from "../naming/name-table.js";
 import { camelCase, ownSpelling } from "../naming/spelling.js";
 import type { Api, ApiField, ObjectShape, Parameter, Property } from "./api.js";
 import { CATALOG_FIELD } from "./catalog-sdl.js";
-import { keyArguments } from "./key-look-up.js";
+import { keyArguments, uniqueLookUps } from "./key-look-up.js";
 import { scalarLeaf } from "./leaves.js";
 import { leftOutTest } from "./left-out.js";
 import { addFields, functionClaims, nameFields } from "./name-fields.js";
@@ -71,6 +71,12 @@ export function describeApi(model: Model, facts: Facts): Api {
   table.settle(functionClaims(properties, pins), lookUpClaims);
   const fields = new Map(lookUps);
   addFields(fields, properties, table);
+  const lists = model.services.flatMap((service) => {
+    const read = wholeRead(service);
+    const property = read && roots.get(read);
+    return property ? [[service, property] as const] : [];
+  });
+  for (const [name, field] of uniqueLookUps(lists, facts, table, report)) fields.set(name, field);
   const mutations = describeMutations(procedures, model, facts, { pins, types, report });
   const derivedMutations = deriveMutations(mutations, lookUps, { model, facts, types, report });
   const shapes = [...finder.sightings.keys()].filter((shape) => shape.kind === "object");

@@ -1,4 +1,5 @@
 import type { Leaf, ObjectShape, Parameter, Property, Shape } from "./api.js";
+import { aggregateFilterType, aggregateOrderType } from "./measure-inputs.js";
 import { isSortable } from "./measures.js";
 import { described, type SdlDocument } from "./sdl-document.js";
 
@@ -33,6 +34,7 @@ export function filterType(sdl: SdlDocument, shape: Shape): string {
     case "object":
       return sdl.helper("input", shape, "Filter", (self) => [
         ...[...shape.filterFields].map(([name, property]) => `${name}: ${propertyFilter(sdl, property)}`),
+        ...aggregateLines(sdl, shape, aggregateFilterType),
         ...logic(self),
         described("Directly on a single child or navigation: whether it is missing.", "isNull: Boolean"),
       ]);
@@ -47,12 +49,25 @@ function propertyFilter(sdl: SdlDocument, { shape, many }: Property): string {
 }
 
 export function orderByType(sdl: SdlDocument, shape: ObjectShape): string {
-  return sdl.helper("input", shape, "OrderBy", () =>
-    shape.properties.flatMap((property) => {
+  return sdl.helper("input", shape, "OrderBy", () => [
+    ...shape.properties.flatMap((property) => {
       const { name, many, shape: child } = property;
       if (isSortable(property)) return [`${name}: ${sdl.shared("SortDirection")}`];
       return child.kind === "object" && !many ? [`${name}: ${orderByType(sdl, child)}`] : [];
     }),
+    ...aggregateLines(sdl, shape, aggregateOrderType),
+  ]);
+}
+
+function aggregateLines(
+  sdl: SdlDocument,
+  { fields }: ObjectShape,
+  typeOf: typeof aggregateFilterType,
+): string[] {
+  return [...fields].flatMap(([name, field]) =>
+    field.kind === "aggregate"
+      ? `${name}: ${typeOf(sdl, field.shape, (shape) => filterType(sdl, shape))}`
+      : [],
   );
 }
 

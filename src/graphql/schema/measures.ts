@@ -5,7 +5,11 @@ import { isEnumValueName } from "../naming/enum-values.js";
 import type { Leaf, ObjectShape, Property } from "./api.js";
 import { scalarLeaf } from "./leaves.js";
 
-export type MeasureKind = "sum" | "avg" | "min" | "max";
+export const MEASURE_KINDS = ["sum", "avg", "min", "max"] as const;
+
+export type MeasureKind = (typeof MEASURE_KINDS)[number];
+
+export const COUNT = scalarLeaf(XS.int);
 
 /** The type of a property that is one simple value. */
 function singleValueType({ shape, many }: Property): SimpleType | undefined {
@@ -24,6 +28,11 @@ export function measureLeaf(kind: MeasureKind, property: Property): Leaf | undef
   if (kind === "min" || kind === "max") return isSortableType(type) ? property.shape : undefined;
   if (!isNumericType(type)) return undefined;
   return scalarLeaf(kind === "avg" && type.primitive === "integer" ? XS.decimal : XS[type.primitive]);
+}
+
+/** What a filter compares a measure with. A sum of integers is compared as an average is, so one input type serves both. */
+export function comparedLeaf(kind: MeasureKind, property: Property): Leaf | undefined {
+  return measureLeaf(kind === "sum" ? "avg" : kind, property);
 }
 
 /** The properties that records can be grouped by, under their names in the `by` enum. */

@@ -1,7 +1,8 @@
 import { derivedLines, mutationLines, TRANSACTION_SDL } from "../mutation/mutation-sdl.js";
 import { argumentName, type Api, type ApiField, type ObjectShape, type Shape } from "./api.js";
 import { filterType, orderByType, parameterLine } from "./input-sdl.js";
-import { groupKeys, measureLeaf, type MeasureKind } from "./measures.js";
+import { groupOrderType } from "./measure-inputs.js";
+import { groupKeys, MEASURE_KINDS, measureLeaf, type MeasureKind } from "./measures.js";
 import { described, SdlDocument } from "./sdl-document.js";
 
 const MEASURE_HELPERS = { sum: "Sum", avg: "Avg", min: "MinMax", max: "MinMax" } as const;
@@ -86,8 +87,7 @@ function connectionType(sdl: SdlDocument, shape: ObjectShape): string {
 
 function aggregateType(sdl: SdlDocument, shape: ObjectShape): string {
   return sdl.helper("type", shape, "Aggregate", () => {
-    const kinds = Object.keys(MEASURE_HELPERS) as MeasureKind[];
-    const measures = ["count: Int!", ...kinds.flatMap((kind) => measureField(sdl, shape, kind))];
+    const measures = ["count: Int!", ...MEASURE_KINDS.flatMap((kind) => measureField(sdl, shape, kind))];
     const keys = groupKeys(shape);
     if (keys.size === 0) return measures;
     const by = sdl.helper("enum", shape, "Field", () => [...keys.keys()]);
@@ -95,7 +95,11 @@ function aggregateType(sdl: SdlDocument, shape: ObjectShape): string {
       [...keys.values()].map(({ name, shape: leaf }) => `${name}: ${outputType(sdl, leaf)}`),
     );
     const group = sdl.helper("type", shape, "Group", () => [`key: ${key}!`, ...measures]);
-    return [...measures, `groups(by: [${by}!]!): [${group}!]!`];
+    const order = groupOrderType(sdl, shape);
+    return [
+      ...measures,
+      `groups(by: [${by}!]!, orderBy: [${order}!], limit: Int, offset: Int): [${group}!]!`,
+    ];
   });
 }
 

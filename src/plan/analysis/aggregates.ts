@@ -46,7 +46,7 @@ function withoutChoice(atomics: Value): Value | undefined {
   return inner && each(relation, inner);
 }
 
-function countOf(relation: Relation, argument: Term | undefined): Term {
+export function countOf(relation: Relation, argument: Term | undefined): Term {
   if (relation.from.length > 0)
     return {
       kind: "aggregate",
@@ -58,7 +58,7 @@ function countOf(relation: Relation, argument: Term | undefined): Term {
   return caseOf(and(...relation.where, ...(argument ? [present(argument)] : [])), integer(1), integer(0));
 }
 
-function aggregateOf(kind: "sum" | "min" | "max", relation: Relation, argument: Term): Term {
+export function aggregateOf(kind: "sum" | "min" | "max", relation: Relation, argument: Term): Term {
   if (relation.from.length === 0) return firstOf(relation, argument);
   const type = XS[argument.type.primitive];
   return { kind: "aggregate", type, function: kind, relation: unordered(relation), argument };

@@ -15,6 +15,7 @@ import {
   someItem,
   type Iteration,
 } from "../algebra/values.js";
+import { aggregateOf, countOf } from "../analysis/aggregates.js";
 import type { Analyser } from "../analysis/analyser.js";
 import { fieldTerm, isTermType } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
@@ -22,9 +23,15 @@ import { compareTerms } from "../analysis/comparison.js";
 import { simpleTypeAt, type Criteria, type Operand, type Predicate, type FieldStep } from "../selection.js";
 import { shownValue } from "../shown-value.js";
 import { inDeclaredOrder } from "./declared-order.js";
+import { measureTerm } from "./measure-term.js";
 
 export function operandTerm({ parameter, type = XS.string }: Operand, optional = false): Term {
   return { kind: "parameter", type: isTermType(type) ? type : XS.string, index: parameter, optional };
+}
+
+/** An offset or a limit. */
+export function countTerm(operand: Operand | undefined): Term | undefined {
+  return operand && operandTerm({ ...operand, type: XS.integer });
 }
 
 /** The items that a selection's step leads to from the items of `from`. */
@@ -34,15 +41,36 @@ export function follow(analyser: Analyser, from: Value, step: FieldStep): Value 
   if (step.kind === "self") return from;
   if (step.kind === "sameKey") return withSameKey(analyser, from, step);
   if (step.kind === "result") return { kind: "parameterItems", index: step.items.parameter };
-  if (step.kind === "navigation") {
+  if (step.kind === "navigation" || step.kind === "measure") {
     const { relation, item } = iterate(from);
-    return each(relation, analyser.call(step.function, [item]));
+    return each(
+      relation,
+      step.kind === "measure"
+        ? scalar(measureOf(analyser, item, step))
+        : analyser.call(step.function, [item]),
+    );
   }
   const values = step.arguments.map((operand, index): Value => {
     if (!operand.type) return { kind: "parameterItems", index: operand.parameter };
     return scalar(operandTerm(operand, step.function.parameters[index]?.type.optional));
   });
   return analyser.call(step.function, values);
+}
+
+function measureOf(
+  analyser: Analyser,
+  holder: Value,
+  { list, where, measure }: FieldStep & { kind: "measure" },
+): Term {
+  const { relation, item } = applyCriteria(analyser, follow(analyser, holder, list), list, { where });
+  return measureTerm(
+    measure,
+    (path) => termAt(analyser, item, path, simpleTypeAt(list)),
+    (name, argument) =>
+      argument && (name === "sum" || name === "min" || name === "max")
+        ? aggregateOf(name, relation, argument)
+        : countOf(relation, argument),
+  );
 }
 
 function withSameKey(
@@ -161,8 +189,10 @@ export function applyCriteria(
     term: inDeclaredOrder(termAt(analyser, item, path, type)),
     descending,
   }));
-  const count = (operand: Operand | undefined): Term | undefined =>
-    operand && operandTerm({ ...operand, type: XS.integer });
-  const refined = sliced(sorted(filtered(relation, and(...conditions)), keys), undefined, count(outer.limit));
-  return { relation: sliced(refined, count(own.offset), count(own.limit)), item };
+  const refined = sliced(
+    sorted(filtered(relation, and(...conditions)), keys),
+    undefined,
+    countTerm(outer.limit),
+  );
+  return { relation: sliced(refined, countTerm(own.offset), countTerm(own.limit)), item };
 }
