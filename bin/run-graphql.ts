@@ -4,18 +4,21 @@ import {
   isInputObjectType,
   Kind,
   parse,
+  typeFromAST,
   type GraphQLSchema,
   type TypeNode,
   type VariableDefinitionNode,
 } from "graphql";
 import { DataspaceError } from "../src/common/errors.js";
+import { parseJson, stringifyJson } from "../src/common/exact-json.js";
 import type { SourceFile } from "../src/common/location.js";
 import { didYouMean } from "../src/common/suggest.js";
+import { exactValue } from "../src/graphql/json-variables.js";
 import { createGateway, type Dataspace } from "../src/index.js";
 import { printFailure } from "./output.js";
 import type { QueryOptions } from "./query-options.js";
 
-const JSON_SCALARS = ["Int", "Float", "Boolean"];
+const JSON_SCALARS = ["Int", "Float", "Boolean", "JSON"];
 
 export async function run(dataspace: Dataspace, { text }: SourceFile, options: QueryOptions): Promise<void> {
   const gateway = await createGateway(dataspace, { dev: true, logError: printFailure });
@@ -27,7 +30,7 @@ export async function run(dataspace: Dataspace, { text }: SourceFile, options: Q
     choices: options.choose,
   });
   await gateway.close();
-  process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
+  process.stdout.write(`${stringifyJson(result, 2)}\n`);
   if (result.errors) process.exitCode = 1;
 }
 
@@ -72,7 +75,7 @@ function readValue(name: string, text: string, type: TypeNode, schema: GraphQLSc
     if (!JSON_SCALARS.includes(value) && !isInputObjectType(schema.getType(value))) return text;
   }
   try {
-    return JSON.parse(text);
+    return exactValue(typeFromAST(schema, type), JSON.parse(text), parseJson(text));
   } catch (error) {
     throw new DataspaceError("BAD_USER_INPUT", `$${name} takes JSON: ${(error as Error).message}.`);
   }

@@ -45,6 +45,8 @@ const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model, facts: F
   // These bear only on what a later import adds.
   importsTellingNames: () => [],
   importsExtensionViews: () => [],
+  importsRichTypes: () => [],
+  importsBlanksAsMissing: () => [],
   importsDatabaseOrder: () => [],
   storesGivenKeys: (_, to, facts) => {
     const outcome = to.switches.storesGivenKeys ? "is stored" : "asks for a new one";

@@ -1,3 +1,4 @@
+import { JSON_NAMESPACE } from "../../src/xsd/json-content.js";
 import { ORDER_NAMESPACE } from "../../src/xsd/schema.js";
 import { element, textElement } from "./markup.js";
 
@@ -21,6 +22,12 @@ export interface FlatElement {
   readonly documentation: string | undefined;
 }
 
+/** The facets that XML Schema lacks, as attributes of the restriction. */
+const MARKS: Readonly<Record<string, (value: string | number) => Record<string, string | number>>> = {
+  ordered: () => ({ "xmlns:order": ORDER_NAMESPACE, "order:ordered": "true" }),
+  json: (value) => ({ "xmlns:json": JSON_NAMESPACE, "json:content": value }),
+};
+
 /** The schema of one global element that holds a sequence of simple values. */
 export function schemaText({ namespace, name, fields, documentation }: FlatElement): string {
   const type = element("xs:complexType", {}, [element("xs:sequence", {}, fields.map(fieldElement))]);
@@ -32,7 +39,7 @@ export function schemaText({ namespace, name, fields, documentation }: FlatEleme
   return `<?xml version="1.0" encoding="UTF-8"?>\n${schema}\n`;
 }
 
-function fieldElement({ name, type, optional, documentation }: Field): string {
+export function fieldElement({ name, type, optional, documentation }: Field): string {
   const restricted = type.facets.length > 0;
   return element(
     "xs:element",
@@ -42,10 +49,11 @@ function fieldElement({ name, type, optional, documentation }: Field): string {
 }
 
 export function restriction({ base, facets }: FieldType): string {
-  const standard = facets.filter(([facet]) => facet !== "ordered");
-  const order = standard.length < facets.length && { "xmlns:order": ORDER_NAMESPACE, "order:ordered": true };
-  const children = standard.map(([facet, value]) => element(`xs:${facet}`, { value }));
-  return element("xs:restriction", { base: `xs:${base}`, ...order }, children);
+  const marks = facets.flatMap(([facet, value]) => Object.entries(MARKS[facet]?.(value) ?? {}));
+  const children = facets.flatMap(([facet, value]) =>
+    facet in MARKS ? [] : element(`xs:${facet}`, { value }),
+  );
+  return element("xs:restriction", { base: `xs:${base}`, ...Object.fromEntries(marks) }, children);
 }
 
 function annotation(documentation: string | undefined): string | undefined {

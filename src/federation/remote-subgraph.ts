@@ -11,6 +11,7 @@ import {
 } from "graphql";
 import { z } from "zod";
 import { DataspaceError } from "../common/errors.js";
+import { stringifyJson } from "../common/exact-json.js";
 import type { SubgraphConfig } from "../dataspace/config/config.js";
 import { resolveVariables } from "../dataspace/config/variables.js";
 import { readSourceFile } from "../dataspace/files/folder.js";
@@ -130,7 +131,7 @@ export class RemoteSubgraph {
       const response = await send(address, {
         method: "POST",
         headers: Object.fromEntries(headers),
-        body: JSON.stringify(body),
+        body: stringifyJson(body),
         redirect: "manual",
         signal: either.signal,
       });

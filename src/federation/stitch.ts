@@ -15,6 +15,7 @@ import { CACHE_BYTES } from "../common/limits.js";
 import { TRANSACTION_SDL } from "../graphql/mutation/mutation-sdl.js";
 import type { OperationContext } from "../graphql/operation-context.js";
 import { keepDigits } from "../graphql/rounded-numbers.js";
+import { JSON_SCALAR } from "../graphql/schema/json-scalar.js";
 import { EXACT_SCALARS } from "../graphql/schema/scalars.js";
 import { checkAnswer } from "./check-answer.js";
 import { mendResolvers } from "./mend-resolvers.js";
@@ -74,6 +75,8 @@ export function stitch(
     // Not our `parseValue`, since the planner puts results through it too.
     const ours = local.schema.getType(type.name) && EXACT_SCALARS.get(type.name);
     if (ours) type.parseLiteral = ours.parseLiteral;
+    if (type.name === JSON_SCALAR.name && local.schema.getType(type.name))
+      Object.assign(type, { parseLiteral: JSON_SCALAR.parseLiteral, parseValue: (value: unknown) => value });
   }
   mendResolvers(schema);
   return schema;

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { getOperationAST, type ExecutionArgs } from "graphql";
 import { ResponseWriter } from "../graphql/direct/response-writer.js";
 import type { OperationExecutor } from "../graphql/execute-operation.js";
+import { needsExactJson } from "../graphql/json-variables.js";
 import type { RequestOptions } from "../graphql/operation-context.js";
 import { markRoundedNumbers } from "../graphql/rounded-numbers.js";
 import { afterInput } from "../sources/after-input.js";
@@ -39,6 +40,7 @@ export function directRequest(
     if (typeof operationName !== "string" && operationName !== undefined && operationName !== null)
       return undefined;
     if (Object.keys(others).length > 0 || (variables && markRoundedNumbers(body))) return undefined;
+    if (variables && needsExactJson(executor.router.schema, body)) return undefined;
     const document = executor.parse(query);
     if (executor.validate(document).length > 0 || !getOperationAST(document, operationName)) return undefined;
     const responseType = accepted === GRAPHQL_RESPONSE_TYPE ? accepted : JSON_TYPE;

@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { GraphQLError, type DocumentNode, type ExecutionArgs, type ExecutionResult } from "graphql";
 import { createYoga, type Plugin, type YogaInitialContext } from "graphql-yoga";
+import { parseJson, stringifyJson } from "../common/exact-json.js";
 import type { Engine } from "../execute/engine.js";
 import type { RequestObserver } from "../execute/observer.js";
 import { clientError, type ErrorPolicy } from "../graphql/client-error.js";
 import type { OperationExecutor } from "../graphql/execute-operation.js";
+import { needsExactJson, withExactJson } from "../graphql/json-variables.js";
 import type { RequestOptions } from "../graphql/operation-context.js";
 import { markRoundedNumbers, roundedNumberErrors } from "../graphql/rounded-numbers.js";
 import { answerDirectly, directRequest } from "./answer-directly.js";
@@ -144,16 +146,20 @@ function useReadBody(): Plugin<object, ServerContext> {
 function useExecutor(executor: OperationExecutor, policy: ErrorPolicy): Plugin {
   const execute = async (args: ExecutionArgs): Promise<ExecutionResult> => {
     const context = args.contextValue as ServerContext & YogaInitialContext;
-    const marked = markedVariables(context);
+    const marked = variablesAs(context, markRoundedNumbers);
+    const exact = variablesAs(context, (text) => needsExactJson(args.schema, text) && parseJson(text));
+    const variableValues = exact ? withExactJson(args, exact) : args.variableValues;
     const errors = marked ? roundedNumberErrors(args, marked) : [];
     const { observer } = context.requestOptions;
     if (errors.length > 0) observer?.failed("BAD_USER_INPUT");
     const result =
       errors.length > 0
         ? { errors }
-        : await executor.executeValidated(args, context.requestOptions).catch((error: unknown) => {
-            throw codedError(error, policy, observer);
-          });
+        : await executor
+            .executeValidated({ ...args, variableValues }, context.requestOptions)
+            .catch((error: unknown) => {
+              throw codedError(error, policy, observer);
+            });
     // Without data the request itself was wrong, which GraphQL over HTTP answers with 400.
     if (!("data" in result)) {
       for (const error of result.errors ?? []) error.extensions.http = { status: 400, spec: true };
@@ -164,12 +170,19 @@ function useExecutor(executor: OperationExecutor, policy: ErrorPolicy): Plugin {
     onValidate: ({ setValidationFn }) =>
       setValidationFn((_schema: unknown, document: DocumentNode) => executor.validate(document)),
     onExecute: ({ setExecuteFn }) => setExecuteFn(execute),
+    onExecutionResult({ result }) {
+      if (result && "data" in result) Object.assign(result, { stringify: stringifyJson });
+    },
   };
 }
 
-function markedVariables({ body, request, params }: ServerContext & YogaInitialContext): object | undefined {
+/** The variables as `read` finds them in the request's own text, if it gives anything. */
+function variablesAs(
+  { body, request, params }: ServerContext & YogaInitialContext,
+  read: (json: string) => unknown,
+): object | undefined {
   if (!params.variables) return undefined;
-  if (body !== undefined) return (markRoundedNumbers(body) as { variables: object } | undefined)?.variables;
+  if (body !== undefined) return (read(body) as { variables: object } | undefined)?.variables;
   const json = request.method === "GET" ? new URL(request.url).searchParams.get("variables") : null;
-  return json ? (markRoundedNumbers(json) as object | undefined) : undefined;
+  return json ? (read(json) as object | undefined) : undefined;
 }

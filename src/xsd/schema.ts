@@ -39,6 +39,8 @@ export interface Facets {
   readonly enumeration?: readonly { readonly value: string; readonly documentation?: string }[];
   /** Clients' filters and orders compare the enumeration's values by their place in it. */
   readonly ordered?: "true";
+  /** The text is JSON: `any`, or an array such as `int[]`. */
+  readonly json?: string;
   readonly patterns?: readonly string[];
   readonly whiteSpace?: "preserve" | "replace" | "collapse";
   readonly length?: number;

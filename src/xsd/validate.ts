@@ -23,6 +23,8 @@ import {
 import type { Namespaces } from "./values/qname.js";
 
 export interface ValidationOptions {
+  /** An element with attributes may lack its value, as `<weight unit="kg"/>` does. */
+  readonly blankContent?: boolean;
   /** For `xsi:type`, and for the global elements that wildcards take. */
   readonly schemas?: SchemaSet | undefined;
   /** Takes child elements in any order, and checks only how many there are of each. */
@@ -79,6 +81,7 @@ function checkElement(
     const [child] = childElements(element);
     if (child) throw invalid(path, `Expected a value, not the element "${child.name.local}".`);
     if (stringValue(element) === "") appendText(element, declaration.defaultValue ?? "");
+    if (options.blankContent && type.kind === "complex" && isWhitespace(stringValue(element))) return;
     checkValue(stringValue(element), simple, declaration, element, path);
   } else if (type.kind === "complex") {
     checkChildren(element, type, path, options);

@@ -3,6 +3,7 @@ import { basename, extname, relative, resolve } from "node:path";
 import { isMap, parseDocument } from "yaml";
 import { z } from "zod";
 import { DataspaceError } from "../../../src/common/errors.js";
+import { switchesOf } from "../../../src/dataspace/config/edition.js";
 import { fileFormatSchema, type FileFormat } from "../../../src/dataspace/config/settings/files.js";
 import { Folder } from "../../../src/dataspace/files/folder.js";
 import { openFile, pathInside, type OpenedFile } from "../../../src/sources/files/opened-file.js";
@@ -59,7 +60,9 @@ export async function importFile(
     schemaPath: `${source}/schemas/${stem}.xsd`,
     location: inside === undefined ? fileName : `ld:${inside}`,
   };
-  const description = await ((await isXml(file)) ? describeXml(file) : describeDelimited(file, service, log));
+  const description = await ((await isXml(file))
+    ? describeXml(file, switchesOf(configIn(workspace, config)))
+    : describeDelimited(file, service, log));
   const files = [
     { path, text: fileServiceText(service, description) },
     { path: service.schemaPath, text: description.schema },

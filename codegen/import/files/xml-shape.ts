@@ -8,14 +8,17 @@ import { kindOfPlain, widen, type Kind } from "./value-kinds.js";
 /** What the elements at one path of a file have been seen to hold. */
 export class Shape {
   readonly children = new Map<string, Shape>();
-  private readonly attributes = new Map<string, Kind>();
+  private readonly attributes = new Map<string, Kind | undefined>();
   private hasForeignAttributes = false;
   private hasText = false;
   private kind: Kind | undefined;
   private nillable = false;
   private many = false;
 
-  constructor(readonly name: QName) {}
+  constructor(
+    readonly name: QName,
+    private readonly blankIsMissing: boolean,
+  ) {}
 
   get hasAttributes(): boolean {
     return this.attributes.size > 0 || this.hasForeignAttributes;
@@ -26,15 +29,19 @@ export class Shape {
   }
 
   private childNamed(name: QName): Shape {
-    const shape = this.children.get(nameKey(name)) ?? new Shape(name);
+    const shape = this.children.get(nameKey(name)) ?? new Shape(name, this.blankIsMissing);
     this.children.set(nameKey(name), shape);
     return shape;
+  }
+
+  private widened(known: Kind | undefined, text: string): Kind | undefined {
+    return text === "" && this.blankIsMissing ? known : widen(known, kindOfPlain(text));
   }
 
   addAttributes({ attributes }: ElementNode): void {
     for (const { name, value } of attributes) {
       if (name.uri === "")
-        this.attributes.set(name.local, widen(this.attributes.get(name.local), kindOfPlain(value.trim())));
+        this.attributes.set(name.local, this.widened(this.attributes.get(name.local), value.trim()));
       else this.hasForeignAttributes ||= name.uri !== XSI_NAMESPACE;
     }
   }
@@ -48,7 +55,7 @@ export class Shape {
     const nil = attributeValue(node, "nil", XSI_NAMESPACE);
     this.nillable ||= nil !== undefined;
     this.hasText ||= text !== "";
-    if (nil !== "true" && nil !== "1") this.kind = widen(this.kind, kindOfPlain(text));
+    if (nil !== "true" && nil !== "1") this.kind = this.widened(this.kind, text);
     const seen = new Set<Shape>();
     for (const child of childElements(node)) this.addChild(child, seen);
   }
@@ -81,7 +88,9 @@ export class Shape {
 
   private complexType(namespace: string, textType: string): string {
     const attributes = [
-      ...[...this.attributes].map(([name, kind]) => element("xs:attribute", { name, type: `xs:${kind}` })),
+      ...[...this.attributes].map(([name, kind = "string"]) =>
+        element("xs:attribute", { name, type: `xs:${kind}` }),
+      ),
       this.hasForeignAttributes
         ? element("xs:anyAttribute", { namespace: "##other", processContents: "skip" })
         : undefined,

@@ -9,6 +9,7 @@ import { element, pragma, textElement } from "../markup.js";
 import { NamePool, xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
 import type { ImportedFile } from "../project/write-services.js";
+import { fieldElement } from "../schema-text.js";
 
 export interface RoutineService {
   readonly routine: FoundRoutine;
@@ -23,8 +24,20 @@ export interface RoutineService {
   readonly files: { readonly service: string; readonly schema: string };
 }
 
+function jsonOf({ facets }: TypedName["type"]): string | number | undefined {
+  return facets.find(([name]) => name === "json")?.[1];
+}
+
+/** Other facets would refuse nothing that the routine does not. */
 function valueElement({ name, type }: TypedName): string {
-  return element("xs:element", { name: xmlName(name), type: `xs:${type.base}`, minOccurs: 0 });
+  const json = jsonOf(type);
+  const facets = json === undefined ? [] : [["json", json] as const];
+  return fieldElement({
+    name: xmlName(name),
+    type: { ...type, facets },
+    optional: true,
+    documentation: undefined,
+  });
 }
 
 function complexElement(name: string, content: readonly string[], isRepeated = false): string {
@@ -54,8 +67,15 @@ function resultOf(
 
 function params({ routine, rowSets }: RoutineService): string {
   return element("params", {}, [
-    ...routine.parameters.map(({ name, mode, type: { base, nativeType, jdbcCode } }) =>
-      element("param", { name, kind: mode, xqueryType: `xs:${base}`, nativeType, nativeTypeCode: jdbcCode }),
+    ...routine.parameters.map(({ name, mode, type }) =>
+      element("param", {
+        name,
+        kind: mode,
+        xqueryType: `xs:${type.base}`,
+        nativeType: type.nativeType,
+        nativeTypeCode: type.jdbcCode,
+        json: jsonOf(type),
+      }),
     ),
     ...(routine.rows ? [{ name: "rows" }] : rowSets).map(({ name }) =>
       element("param", { name, kind: "out", nativeType: "RowSet" }),

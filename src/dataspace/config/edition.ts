@@ -16,6 +16,10 @@ export interface Switches {
   readonly importsTellingNames: boolean;
   /** Whether `import` takes the views that a database's extensions bring, without being asked for them by name. */
   readonly importsExtensionViews: boolean;
+  /** Whether `import` makes JSON columns JSON, arrays lists and `tinyint(1)` Boolean. */
+  readonly importsRichTypes: boolean;
+  /** Whether `import` takes an empty value in an XML file for a missing one, and not for a string. */
+  readonly importsBlanksAsMissing: boolean;
   /** Whether `import` marks enums as ordered, and gives a new source `collation: database`. */
   readonly importsDatabaseOrder: boolean;
 }
@@ -36,6 +40,8 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     splitsRoleClaims: true,
     importsTellingNames: false,
     importsExtensionViews: true,
+    importsRichTypes: false,
+    importsBlanksAsMissing: false,
     importsDatabaseOrder: false,
   },
   2: {
@@ -47,6 +53,8 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     splitsRoleClaims: false,
     importsTellingNames: true,
     importsExtensionViews: false,
+    importsRichTypes: true,
+    importsBlanksAsMissing: true,
     importsDatabaseOrder: true,
   },
 };

@@ -14,6 +14,7 @@ import type { Neighbours } from "./neighbours.js";
 import { readNotes, readOrigin, readProperties } from "./read-notes.js";
 import { dataType, type TypeScope } from "./resolve-type.js";
 import type { Statements } from "./routines/implement-routine.js";
+import { inputWithJson, resultWithJson } from "./routines/json-params.js";
 import type { ServiceOutline } from "./service-outline.js";
 
 /** What the configuration says in place of a service's pragma. */
@@ -60,13 +61,13 @@ export function buildService(
   for (const written of outline.functions) {
     const declared = sideEffects?.has(written.declaration) ? { ...written, hasSideEffects: true } : written;
     const { declaration, visibility, isPrimary, hasSideEffects } = declared;
-    const parameters = declaration.parameters.map(({ name, type }) => ({
+    const parameters = declaration.parameters.map(({ name, type }, index) => ({
       name: name.local,
-      type: dataType(type, scope),
+      type: inputWithJson(dataType(type, scope), index, declared.pragma),
     }));
     const kind =
       declared.kind === "navigate" && !canNavigate(declaration, outline) ? "library" : declared.kind;
-    const returns = dataType(declaration.returnType, scope);
+    const returns = resultWithJson(dataType(declaration.returnType, scope), declared.pragma);
     const binding = bindings?.get(declaration);
     const method = runsJava
       ? javaMethodOf(

@@ -1,6 +1,7 @@
 import { isLooseEquality } from "../../plan/algebra/conditions.js";
 import type { Condition, Term } from "../../plan/algebra/nodes.js";
 import { isEqualByText, isFloating } from "../../plan/algebra/terms.js";
+import { isJsonTest } from "../../plan/json-test.js";
 import { sqlEqual } from "../../xquery/functions/bea/sql-equal.js";
 import type { TextTest } from "../../plan/selection.js";
 import { sqlLike } from "../../xquery/functions/bea/sql-like.js";
@@ -8,6 +9,7 @@ import { valueCompare } from "../../xsd/compare.js";
 import { matches } from "../../xsd/regex/regex.js";
 import type { RowReader } from "../runtime.js";
 import { equalityText, typed } from "./atomics.js";
+import { jsonTester } from "./json-tests.js";
 import { memoizeLast } from "./memoize-last.js";
 
 type CompileTerm = (term: Term) => RowReader<string | null>;
@@ -33,6 +35,7 @@ export function compileText(
     const ignored = operator.slice(operator.indexOf(" ") + 1);
     return onBoth(compileTerm(term), compileTerm(pattern), (a, b) => sqlEqual(a, b, ignored));
   }
+  if (isJsonTest(operator)) return onBoth(compileTerm(term), compileTerm(pattern), jsonTester(operator));
   const holds = onBoth(compileTerm(term), compileTerm(pattern), TEXT_TESTS[operator]);
   if (operator === "startsWith" || operator === "endsWith") return holds;
   return (row, runtime) => {

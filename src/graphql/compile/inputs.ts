@@ -1,3 +1,4 @@
+import { RawJson } from "../../common/exact-json.js";
 import type { Limits } from "../../common/limits.js";
 import { checkConditionCount } from "../../plan/filter/check-size.js";
 import type { Operand, ParameterValue } from "../../plan/selection.js";
@@ -25,7 +26,9 @@ export interface SplitVariables {
 }
 
 function isContainer(value: unknown): value is object {
-  return typeof value === "object" && value !== null && !(value instanceof Placeholder);
+  return (
+    typeof value === "object" && value !== null && !(value instanceof Placeholder || value instanceof RawJson)
+  );
 }
 
 export function splitVariables(variables: InputObject): SplitVariables {

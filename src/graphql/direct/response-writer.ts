@@ -1,4 +1,5 @@
 import type { ExecutionResult, ResponsePath } from "graphql";
+import { stringifyJson } from "../../common/exact-json.js";
 import type { Row } from "../../plan/row.js";
 import type { Output } from "../compile/output.js";
 import { JsonBytes } from "./json-bytes.js";
@@ -72,5 +73,5 @@ function splice(value: unknown, written: Buffer[] | Written | undefined, out: Js
       separator = ",";
     }
     out.json(separator === "{" ? "{}" : "}");
-  } else out.json(JSON.stringify(value ?? null));
+  } else out.json(stringifyJson(value ?? null));
 }

@@ -2,6 +2,7 @@ import type { Atomic } from "../../xsd/atomic.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { valueCompare } from "../../xsd/compare.js";
 import { parseAtomic } from "../../xsd/lexical.js";
+import { isJsonTest } from "../json-test.js";
 import type { Comparison } from "../selection.js";
 import { computedUnits, hasUnits, unitsOf, unshifted } from "./durations.js";
 import { mayFail } from "./failure.js";
@@ -228,7 +229,11 @@ export function textTest(
   pattern: Term,
 ): Condition {
   if (isMissingTerm(pattern)) return FALSE;
-  return testEach(term, (value) => ({ kind: "text", operator, term: value, pattern }));
+  const isNoJson = (value: Term): boolean =>
+    isJsonTest(operator) && value.kind === "literal" && value.value === "";
+  return testEach(term, (value) =>
+    isNoJson(value) ? FALSE : { kind: "text", operator, term: value, pattern },
+  );
 }
 
 export function exists(relation: Relation): Condition {

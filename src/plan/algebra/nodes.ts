@@ -6,6 +6,7 @@ import type { LinkedFunction, LinkedModule } from "../../xquery/library.js";
 import type { Expr, SequenceType } from "../../xquery/syntax/ast.js";
 import type { ElementDeclaration, ElementMember, Member, SimpleType } from "../../xsd/schema.js";
 import type { Guess } from "../guesses.js";
+import type { JsonTest } from "../json-test.js";
 import type { ResultRestriction } from "../restrictions/result-restriction.js";
 import type { Comparison, TextTest } from "../selection.js";
 
@@ -269,7 +270,7 @@ export type Condition =
    */
   | {
       readonly kind: "text";
-      readonly operator: TextTest | "sqlLike" | `equalIgnoring ${Looseness}`;
+      readonly operator: TextTest | JsonTest | "sqlLike" | `equalIgnoring ${Looseness}`;
       readonly term: Term;
       readonly pattern: Term;
     }

@@ -6,6 +6,7 @@ import { childElements } from "../../xml/tree.js";
 import { atomicText, parseStored } from "../../xsd/lexical.js";
 import { schemaTypeOf } from "../../xsd/typed-value.js";
 import { validateElement } from "../../xsd/validate.js";
+import { dropBlankValues } from "./blank-values.js";
 import type { RowReader } from "./delimited-rows.js";
 import { faultIn, type OpenedFile } from "./opened-file.js";
 import { detectEncoding } from "./text-stream.js";
@@ -32,7 +33,13 @@ export async function* readXmlRecords(
     try {
       return {
         line,
-        element: dropIndentation(validateElement(element, declaration, { schemas, anyOrder: true })),
+        element: dropIndentation(
+          validateElement(dropBlankValues(element, declaration.type), declaration, {
+            schemas,
+            anyOrder: true,
+            blankContent: true,
+          }),
+        ),
       };
     } catch (error) {
       throw error instanceof DataspaceError ? faultIn(file, line, error.message) : error;

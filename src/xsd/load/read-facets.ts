@@ -1,6 +1,7 @@
 import { DataspaceError } from "../../common/errors.js";
 import type { ElementNode } from "../../xml/node.js";
 import { attributeValue, inScopeNamespaces } from "../../xml/tree.js";
+import { JSON_NAMESPACE } from "../json-content.js";
 import { parseStored } from "../lexical.js";
 import { parseRegex } from "../regex/parser.js";
 import { ORDER_NAMESPACE, type Facets, type SimpleType } from "../schema.js";
@@ -48,6 +49,8 @@ export function readFacets(restriction: ElementNode, base: SimpleType, problems:
   }
   if (enumeration.length > 0) facets.enumeration = enumeration;
   if (attributeValue(restriction, "ordered", ORDER_NAMESPACE)?.trim() === "true") facets.ordered = "true";
+  const json = attributeValue(restriction, "content", JSON_NAMESPACE);
+  if (json !== undefined) facets.json = json.trim();
   if (patterns.length > 0) facets.patterns = patterns;
   return facets;
 }

@@ -11,6 +11,7 @@ import type { Table } from "../../model/table.js";
 import { IN_SQL } from "../external-kind.js";
 import { dataType } from "../resolve-type.js";
 import type { DeclaredFunction, ServiceOutline } from "../service-outline.js";
+import { resultWithJson } from "./json-params.js";
 import { isFlat, isRowSet, resultShape } from "./result-shape.js";
 import { readSqlText, SQL_SYNTAXES } from "./sql-text.js";
 
@@ -96,7 +97,7 @@ function describe(
   }
   const sql = child(pragma, "sql");
   const params = children(child(pragma, "params") ?? child(sql, "params"), "param");
-  const returns = dataType(declaration.returnType, schemas);
+  const returns = resultWithJson(dataType(declaration.returnType, schemas), pragma);
   const result = resultShape(returns, params, outline.columns);
   if (typeof result === "string") return result;
 

@@ -9,6 +9,7 @@ import {
   keepsText,
   unlabelled,
 } from "../../../plan/algebra/terms.js";
+import { isJsonTest } from "../../../plan/json-test.js";
 import type { Capabilities, Support } from "../../../plan/statement.js";
 import { XS } from "../../../xsd/builtin-types.js";
 import type { SimpleType } from "../../../xsd/schema.js";
@@ -96,6 +97,7 @@ export function capabilitiesOf({
   sortsBy,
   selectAsText,
   judge,
+  testJson,
 }: DialectTraits): Capabilities {
   const isSafe = (type: SimpleType): boolean =>
     isText(type) || isBoolean(type) || (isExactNumber(type) && !maxDigits);
@@ -166,6 +168,7 @@ export function capabilitiesOf({
         return isOrderedDuration(node.term.type) && maxDigits ? "usually" : "always";
       case "text":
         if (!isText(node.term.type)) return "never";
+        if (isJsonTest(node.operator)) return testJson && asBound(node.pattern) ? "usually" : "never";
         if (isLooseEquality(node.operator))
           return [node.term, node.pattern].some((side) => unlabelled(side).kind === "column")
             ? "always"

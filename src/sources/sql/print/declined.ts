@@ -3,6 +3,7 @@ import type { Operator, Term } from "../../../plan/algebra/nodes.js";
 import { freeRanges } from "../../../plan/algebra/ranges.js";
 import { isFloating, isText, keepsText } from "../../../plan/algebra/terms.js";
 import { isTerm, mapChildren, type Node } from "../../../plan/algebra/walk.js";
+import { isJsonTest } from "../../../plan/json-test.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import { asBound } from "./bound-term.js";
 import type { DialectKind } from "./dialect.js";
@@ -117,7 +118,7 @@ const MATCHERS: Readonly<Record<Exclude<Declinable, Strategy>, Matcher>> = {
   negation: (node) => node.kind === "not",
   matches: (node) => node.kind === "text" && node.operator === "matches",
   /** Also `contains`, `starts-with` and `ends-with`. */
-  like: (node) => node.kind === "text" && node.operator !== "matches",
+  like: (node) => node.kind === "text" && node.operator !== "matches" && !isJsonTest(node.operator),
   letterCase: (node) => isCaseMapping(node) || (node.kind === "text" && node.operator === "ilike"),
   concat: operators("fn:concat"),
   stringLength: operators("fn:string-length"),

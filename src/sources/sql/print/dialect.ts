@@ -1,5 +1,6 @@
 import type { Declinable } from "../../../dataspace/config/settings/decline.js";
 import type { SqlSyntax } from "../../../dataspace/services/routines/sql-text.js";
+import type { JsonOperand, JsonTest } from "../../../plan/json-test.js";
 import type { Capabilities } from "../../../plan/statement.js";
 import type { SimpleType } from "../../../xsd/schema.js";
 import type { Database } from "../connections/database.js";
@@ -12,7 +13,7 @@ import type { RegexFlavour } from "../values/regex-translation.js";
 import type { Collections } from "./collections.js";
 import type { FunctionSpellings } from "./function-spellings.js";
 import type { Inexact } from "./inexact.js";
-import type { Collation, Digits, Form, Scalar, Stored } from "./scalar.js";
+import type { Collation, Digits, Form, JsonColumn, Scalar, Stored } from "./scalar.js";
 import type { Spellings } from "./spellings.js";
 
 /** What is known of a kind of database without connecting to one. */
@@ -41,7 +42,20 @@ export interface DialectTraits {
    * point. The database must run a `WITH` query once however often it is named, and give its rows in their order.
    */
   readonly selectAsText?: (scalar: Scalar) => string;
+  /** Absent where tests of JSON and arrays stay in memory. */
+  readonly testJson?: TestJson;
 }
+
+/** The SQL for a text parameter that `write` makes from a test's operand. `name` tells it from the test's others. */
+export type BindJson = (name: string, write: (operand: JsonOperand) => string | null) => string;
+
+/** A condition, or undefined where the database would not answer as memory does. */
+export type TestJson = (
+  test: JsonTest,
+  column: JsonColumn,
+  bind: BindJson,
+  dialect: Dialect,
+) => string | undefined;
 
 export interface Regexes extends RegexFlavour {
   /** A condition: the pattern matches somewhere in the text. */

@@ -63,6 +63,14 @@ export interface Stored {
   readonly candidates?: ((expression: string) => string) | undefined;
 }
 
+/** The bare column behind a text that holds JSON, which an index may serve. */
+export interface JsonColumn {
+  readonly sql: string;
+  readonly isDocument?: boolean;
+  /** For an array whose items are equal exactly when their values are. */
+  readonly items?: { readonly arrayType: string; readonly form: Form; readonly codec: Codec } | undefined;
+}
+
 /** A printed term: its SQL, and what the printer must know to use it in a larger expression. */
 export interface Scalar {
   /** Needs no parentheses as an operand. */
@@ -70,6 +78,7 @@ export interface Scalar {
   readonly form: Form;
   readonly nullable: boolean;
   readonly stored?: Stored | undefined;
+  readonly json?: JsonColumn | undefined;
   /** Absent from a parameter, which takes the collation of what it meets. */
   readonly collation?: Collation | undefined;
   /** Absent when there is no known limit. */

@@ -1,6 +1,7 @@
 import { required } from "../../../common/errors.js";
 import { isLooseEquality } from "../../../plan/algebra/conditions.js";
 import type { Condition, Term } from "../../../plan/algebra/nodes.js";
+import { isJsonTest } from "../../../plan/json-test.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { sqlLike } from "../../../xquery/functions/bea/sql-like.js";
 import { translateRegex } from "../values/regex-translation.js";
@@ -8,6 +9,7 @@ import { asBound, type Bound } from "./bound-term.js";
 import { textParameter } from "./bound.js";
 import { exactText } from "./collations.js";
 import type { Dialect } from "./dialect.js";
+import { printJsonTest } from "./json-tests.js";
 import { maybe, type Scalar, type Test } from "./scalar.js";
 import type { Scope } from "./scope.js";
 import { inLetterCase } from "./string-functions.js";
@@ -32,6 +34,7 @@ const LIKE_PATTERNS = {
 };
 
 export function printTextTest({ operator, term, pattern }: TextCondition, scope: Scope): Test {
+  if (isJsonTest(operator)) return printJsonTest(operator, term, pattern, scope);
   const { printer } = scope;
   const { dialect } = printer;
   if (isLooseEquality(operator)) return equalsAsColumn([term, pattern], scope);

@@ -11,6 +11,8 @@ export interface StoredParameter {
   readonly sqlType: string;
   /** It stands for a set of rows, as a ref cursor does. */
   readonly isCursor?: boolean;
+  /** It is an array, and this names the type of its items. */
+  readonly itemType?: string | null;
 }
 
 /** A function or procedure, as the database's catalog has it. */

@@ -11,6 +11,7 @@ import { createPrinter, printOutput } from "../print/print-statement.js";
 import { join, maybe, type Scalar, type Test } from "../print/scalar.js";
 import type { Scope } from "../print/scope.js";
 import { Misfit } from "../values/codec.js";
+import { isComparedInMemory } from "./loose-matches.js";
 import type { WritableTable } from "./writable-table.js";
 import type { Returning, SelectParts } from "./write-statements.js";
 
@@ -92,8 +93,8 @@ export class TablePrinter {
   private shows(column: Column, value: string | null): Test {
     const { scope } = this;
     if (value === null) return printMissing(this.term(column), false, scope);
-    const { isIncomparable, equalsJson } = this.table.actual.column(column);
-    if (isIncomparable) return printMissing(this.term(column), true, scope);
+    const { equalsJson } = this.table.actual.column(column);
+    if (isComparedInMemory(this.table, column)) return printMissing(this.term(column), true, scope);
     if (equalsJson && isJson(value)) return maybe(equalsJson(this.named(column), this.bind(value)));
     const scalar = againstBound(this.value(column), scope);
     return equalsBound(scalar, { kind: "literal", type: column.type, value }, true, scope);

@@ -1,3 +1,4 @@
+import { SpeculationFailed } from "../../../../plan/statement.js";
 import type { Database } from "../../connections/database.js";
 import type { Query, ResultColumn, TextRow } from "../../connections/driver.js";
 import type { CatalogColumn } from "../../print/dialect.js";
@@ -6,6 +7,7 @@ import {
   type Collation,
   type Digits,
   type Form,
+  type JsonColumn,
   type Scalar,
   type Stored,
 } from "../../print/scalar.js";
@@ -76,7 +78,7 @@ const columnsSql = (origin: string): string => `
       WHERE indrelid = relation AND number = attnum AND option IS NOT NULL AND indisvalid
         AND pg_index_column_has_property(indexrelid, 1, 'orderable')),
     format('%I.%I', $1, relname), quote_ident(attname),
-    (SELECT json_agg(enumlabel) FROM pg_enum WHERE enumtypid = type)
+    (SELECT json_agg(enumlabel) FROM pg_enum WHERE enumtypid IN (type, t.typelem))
   FROM typed
   JOIN pg_type t ON t.oid = type AND t.typtype <> 'd'
   JOIN pg_database d ON d.datname = current_database()
@@ -174,6 +176,37 @@ function timeInUtc(sql: string): string {
   return `CASE WHEN ${sql} = '24:00+00' THEN time '24:00' ELSE (${sql} AT TIME ZONE 'UTC')::time END`;
 }
 
+/** By the array's SQL type. The others' items have an equality of their own, as `citext` and `interval` do. */
+const ITEM_KINDS: ReadonlyMap<string, string> = new Map([
+  ["smallint[]", "int2"],
+  ["integer[]", "int4"],
+  ["bigint[]", "int8"],
+  ["numeric[]", "numeric"],
+  ["real[]", "float4"],
+  ["double precision[]", "float8"],
+  ["boolean[]", "bool"],
+  ["text[]", "text"],
+  ["character varying[]", "varchar"],
+  ["uuid[]", "uuid"],
+  ["date[]", "date"],
+  ["timestamp without time zone[]", "timestamp"],
+  ["timestamp with time zone[]", "timestamptz"],
+]);
+
+function itemsOf(type: ColumnType): JsonColumn["items"] {
+  const { sqlType: arrayType, labels } = type;
+  if (labels.length > 0) {
+    const encode = (label: string): string => {
+      if (labels.includes(label)) return label;
+      throw new SpeculationFailed("The label may have been added since the others were read.");
+    };
+    return { arrayType, form: "text", codec: { sqlType: "text", encode } };
+  }
+  const kind = ITEM_KINDS.get(arrayType);
+  const { form, stored } = read("", { ...type, kind: kind ?? "" });
+  return stored?.equality === "exact" && stored.codec ? { arrayType, form, codec: stored.codec } : undefined;
+}
+
 function read(sql: string, type: ColumnType): ColumnValue {
   switch (type.kind) {
     case "int2":
@@ -224,7 +257,18 @@ function read(sql: string, type: ColumnType): ColumnValue {
     case "enum":
       return enumeration(sql, type);
     case "array":
-      return { sql: `to_jsonb(${sql})::text`, form: "text", collation: UNKNOWN_COLLATION };
+      return {
+        sql: `to_jsonb(${sql})::text`,
+        form: "text",
+        collation: UNKNOWN_COLLATION,
+        json: { sql, items: itemsOf(type) },
+      };
+    case "json":
+    case "jsonb":
+      return {
+        ...printed(`${sql}::text`),
+        json: { sql: type.kind === "json" ? `${sql}::jsonb` : sql, isDocument: true },
+      };
     case "inet":
       // The cast would add a netmask that the type's own text leaves out.
       return printed(`abbrev(${sql})`);

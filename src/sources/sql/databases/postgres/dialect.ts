@@ -1,20 +1,23 @@
 import { SpeculationFailed } from "../../../../plan/statement.js";
 import type { SimpleType } from "../../../../xsd/schema.js";
 import type { Database } from "../../connections/database.js";
-import type { ColumnValues, PackedCollections } from "../../print/collections.js";
+import type { PackedCollections } from "../../print/collections.js";
 import type { Dialect, DialectKind, DialectTraits } from "../../print/dialect.js";
 import { isExact, type Form, type Scalar, type Stored } from "../../print/scalar.js";
 import { DEFAULT_SPELLINGS } from "../../print/spellings.js";
 import { findCaseQuirks, type CaseQuirks, type LetterCase } from "../../values/letter-case.js";
+import { arrayText } from "./array-text.js";
 import { CODECS, postgresColumns, resultQuery, schemaQuery } from "./columns.js";
 import { encodingOf } from "./encoding.js";
 import { POSTGRES_FUNCTIONS } from "./functions.js";
+import { testJson } from "./json-tests.js";
 import { POSTGRES_ARGUMENTS } from "./routines.js";
 
 const TRAITS: DialectTraits = {
   syntax: "dollarQuotes",
   declines: [],
   maxDigits: undefined,
+  testJson,
   maxKeys: Infinity,
   maxKeyCharacters: 100_000_000,
   // A boolean's cast spells it out.
@@ -25,15 +28,6 @@ const SERVER = `
   SELECT (SELECT json_agg(nspname) FROM pg_namespace), to_json(current_schemas(false)),
     current_setting('server_encoding'), pg_encoding_max_length(pg_char_to_encoding(current_setting('server_encoding'))),
     (SELECT oid::regcollation FROM pg_collation WHERE collname IN ('pg_unicode_fast', 'und-x-icu') ORDER BY collname LIMIT 1)`;
-
-function arrayText(values: ColumnValues = []): string {
-  return `{${values.map(arrayElement).join()}}`;
-}
-
-function arrayElement(value: string | null): string {
-  if (value === null) return "NULL";
-  return `"${value.includes('"') || value.includes("\\") ? value.replace(/["\\]/g, "\\$&") : value}"`;
-}
 
 const collections: PackedCollections = {
   kind: "packed",

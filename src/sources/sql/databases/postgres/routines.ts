@@ -1,4 +1,5 @@
 import { XS } from "../../../../xsd/builtin-types.js";
+import { itemNameOf, jsonContentOf } from "../../../../xsd/json-content.js";
 import type { RoutineOutcome, RowSet } from "../../../source.js";
 import type { OutputParameter, RunQuery } from "../../connections/driver.js";
 import type { Dialect } from "../../print/dialect.js";
@@ -10,9 +11,11 @@ import {
   USUAL_ROUTINES,
   type BoundArgument,
   type RoutineDialect,
+  type StoredParameter,
   type StoredRoutine,
 } from "../../routines/routine-dialect.js";
 import { integerCodec } from "../../values/codec.js";
+import { arrayTextFromJson, jsonFromArrayText } from "./array-text.js";
 
 /** A type is written by its catalog name, as `character` and `bit` would mean a length of one. */
 const ROUTINES = `
@@ -23,6 +26,8 @@ const ROUTINES = `
         'name', coalesce(a.name, ''),
         'mode', CASE a.mode WHEN 'b' THEN 'inout' WHEN 'o' THEN 'out' WHEN 't' THEN 'out' ELSE 'in' END,
         'typeNames', json_build_array(lower(t.typname), lower(format_type(t.oid, NULL))),
+        'itemType', (SELECT typname FROM pg_type WHERE t.typcategory = 'A'
+          AND oid IN (t.typelem, (SELECT typelem FROM pg_type WHERE oid = t.typbasetype))),
         'sqlType', CASE WHEN t.typtype = 'p' THEN '' ELSE format('%s.%I', t.typnamespace::regnamespace, t.typname) END)
       FROM unnest(coalesce(p.proallargtypes, p.proargtypes::oid[]), p.proargmodes, p.proargnames)
         WITH ORDINALITY a(type, mode, name, place)
@@ -61,6 +66,25 @@ async function fetch(cursor: string | null | undefined, dialect: Dialect, run: R
   return rows ?? { columns: [], rows: [] };
 }
 
+/** An array is given as JSON, as a column's is, or in the server's own text. */
+function valueFor(parameter: StoredParameter | undefined, { value }: BoundArgument): string | null {
+  const item = parameter?.itemType;
+  return item && value !== null ? arrayTextFromJson(value, /^jsonb?$/.test(item)) : value;
+}
+
+/** An array comes as JSON where its declared type says so, and else in the server's own text. */
+function rowsOf(...args: Parameters<typeof rowSetOf>): RowSet {
+  const set = rowSetOf(...args);
+  const columns = set.columns.map((column): RowSet["columns"][number] => ({
+    ...column,
+    decode(text, type) {
+      const item = itemNameOf(jsonContentOf(type));
+      return item === undefined ? column.decode(text, type) : jsonFromArrayText(text, item);
+    },
+  }));
+  return { ...set, columns };
+}
+
 async function call(
   routine: StoredRoutine,
   args: readonly BoundArgument[],
@@ -69,7 +93,7 @@ async function call(
 ): Promise<RoutineOutcome> {
   const { outputs: result } = await runCall(run, {
     sql: callText(routine, args, dialect),
-    values: args.map(({ value }) => value),
+    values: args.map((argument, index) => valueFor(inputsOf(routine)[index], argument)),
     outputs: outputsOf(routine),
   });
   if (!result || result.columns[0]?.type === "void") return { values: undefined, rowSets: [] };
@@ -78,11 +102,11 @@ async function call(
   const rowSets: RowSet[] = [];
   for (const row of result.rows) {
     for (const [index, { name, type }] of columns.entries())
-      if (type === "refcursor") rowSets.push(rowSetOf(await fetch(row[index], dialect, run), dialect, name));
+      if (type === "refcursor") rowSets.push(rowsOf(await fetch(row[index], dialect, run), dialect, name));
   }
   const plain = columns.flatMap(({ type }, index) => (type === "refcursor" ? [] : [index]));
   if (plain.length === 0) return { values: undefined, rowSets };
-  const values = rowSetOf(
+  const values = rowsOf(
     {
       columns: plain.flatMap((index) => columns[index] ?? []),
       rows: result.rows.map((row) => plain.map((index) => row[index] ?? null)),
