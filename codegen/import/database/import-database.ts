@@ -3,6 +3,7 @@ import { mapWithProgress } from "../../../src/common/progress.js";
 import { switchesOf } from "../../../src/dataspace/config/edition.js";
 import { kindOfUrl } from "../../../src/sources/sql/databases/find-kind.js";
 import { openDatabase } from "../../../src/sources/sql/databases/open-database.js";
+import { withOrderedEnums } from "../../../src/sources/sql/introspection/column-types.js";
 import type { ImportLog } from "../import-log.js";
 import type { SettledOptions } from "../import-options.js";
 import { prefixesFor } from "../merge/service-outline.js";
@@ -72,7 +73,7 @@ export async function importDatabase(
       "None of the tables has a column that this database user may read.",
     );
   const services = [...placed].map(([table, origin]) => ({
-    table,
+    table: switches.importsDatabaseOrder ? withOrderedEnums(table) : table,
     origin,
     source,
     providerId: introspection.providerId,
@@ -94,6 +95,7 @@ export async function importDatabase(
   });
   onProgress?.("Comparing with the dataspace");
   writeRecord(workspace, source, writeServices(workspace, imported, recorded, log));
-  registerSource(workspace, { configPath, source, url, settings: { dialect, driver } }, log);
+  const collation = switches.importsDatabaseOrder && !known ? "database" : undefined;
+  registerSource(workspace, { configPath, source, url, settings: { dialect, driver, collation } }, log);
   return services.length + routines;
 }

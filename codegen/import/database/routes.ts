@@ -94,6 +94,14 @@ export function isManyToMany({ steps }: Link): boolean {
   );
 }
 
+/** What the foreign key ignores in a pair of columns. The one that it refers to decides. */
+export function ignoredIn(
+  { from, to, isInverse }: Direction,
+  [own, other]: Direction["pairs"][number],
+): FoundColumn["ignores"] {
+  return (isInverse ? columnOf(from.table, own) : columnOf(to.table, other))?.ignores;
+}
+
 /** A database accepts the same constraint twice under two names. */
 function distinctForeignKeys(table: FoundTable): ForeignKey[] {
   const distinct = new Map<string, ForeignKey>();

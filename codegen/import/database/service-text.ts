@@ -9,6 +9,7 @@ import { namePart, xmlName } from "../names.js";
 import { navigationText, relationshipTarget } from "../navigation-text.js";
 import type { Prefixes } from "../prefixes.js";
 import type { Navigation } from "./navigations.js";
+import { ignoredIn } from "./routes.js";
 import { nameOf, namespaceOf, type TableService } from "./table-service.js";
 
 /** The `.ds` file of a table or view. */
@@ -149,7 +150,11 @@ function navigationFunction({ route, role, stepRoles }: Navigation, prefixes: Pr
     // The pragma says whether there is at most one.
     many: true,
     read: `${target}()`,
-    conditions: route.pairs.map(([own, other]) => `$to/${xmlName(other)} eq $from/${xmlName(own)}`),
+    conditions: route.pairs.map((pair) => {
+      const [own, other] = [`$from/${xmlName(pair[0])}`, `$to/${xmlName(pair[1])}`];
+      const ignored = ignoredIn(route, pair);
+      return ignored ? `fn-bea:sql-equal(${other}, ${own}, "${ignored}")` : `${other} eq ${own}`;
+    }),
   });
 }
 

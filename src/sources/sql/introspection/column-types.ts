@@ -1,5 +1,5 @@
 import { isXmlText } from "../../../xml/names.js";
-import type { ColumnType } from "./found-table.js";
+import type { ColumnType, FoundTable } from "./found-table.js";
 
 /** The constants of `java.sql.Types`. */
 export const JDBC = {
@@ -63,6 +63,16 @@ export function enumType(nativeType: string, labels: readonly string[]): ColumnT
   if (!labels.every((label) => isXmlText(label))) return oddType(nativeType);
   const facets = labels.map((label) => ["enumeration", label] as const);
   return { ...plainType(nativeType, "string", JDBC.other), facets };
+}
+
+/** The table with its enumerations marked to compare in their declared order. */
+export function withOrderedEnums(table: FoundTable): FoundTable {
+  const columns = table.columns.map((column) => {
+    const { facets } = column.type;
+    if (!facets.some(([name]) => name === "enumeration")) return column;
+    return { ...column, type: { ...column.type, facets: [...facets, ["ordered", "true"] as const] } };
+  });
+  return { ...table, columns };
 }
 
 function oddType(nativeType: string): ColumnType {

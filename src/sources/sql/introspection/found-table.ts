@@ -1,3 +1,5 @@
+import type { Looseness } from "../../../xquery/functions/bea/sql-equal.js";
+
 /** Runs one statement and returns its rows as text. */
 export type RunSql = (sql: string, values?: readonly string[]) => Promise<(string | null)[][]>;
 
@@ -22,6 +24,8 @@ export interface FoundColumn {
   readonly name: string;
   readonly type: ColumnType;
   readonly nullable: boolean;
+  /** Set where its `=` takes different texts for equal. */
+  readonly ignores?: Looseness | undefined;
   /** A view computes it, and only when it is read. */
   readonly isComputed?: boolean;
   readonly comment: string | undefined;

@@ -17,7 +17,7 @@ const VIEWS = "SELECT table_name, view_definition FROM information_schema.views 
 
 const COLUMNS = `
   SELECT table_name, column_name, data_type, column_type, COALESCE(character_maximum_length, numeric_precision),
-    numeric_scale, is_nullable, column_comment, extra, column_default
+    numeric_scale, is_nullable, column_comment, extra, column_default, collation_name
   FROM information_schema.columns WHERE table_schema = ? AND privileges LIKE '%select%' ORDER BY ordinal_position`;
 
 const UNIQUE_KEYS = `
@@ -73,6 +73,16 @@ function byFirstCell(rows: readonly Row[]): Map<string, Row[]> {
   return groups;
 }
 
+/** The collations of Unicode that are for no one language, and take `é` for `e`. */
+const WITHOUT_ACCENTS = /^u[^_]+_(general_(?!cs)|unicode_|(uca1400|0900)_(nopad_)?ai_)/;
+
+function ignoredBy(collation: string): FoundColumn["ignores"] {
+  const pads = !/nopad|0900/.test(collation);
+  if (!collation.endsWith("_ci")) return pads ? "spaces" : collation.endsWith("_bin") ? undefined : "nothing";
+  const letters = WITHOUT_ACCENTS.test(collation) ? "case accents" : "case";
+  return pads ? `${letters} spaces` : letters;
+}
+
 function catalogColumn(row: Row): FoundColumn {
   const [
     name = "",
@@ -84,9 +94,11 @@ function catalogColumn(row: Row): FoundColumn {
     comment,
     extra = "",
     initial = "",
+    collation = "",
   ] = row;
   const type = mysqlColumnType({ name: typeName, definition, size: Number(size), scale: Number(scale) });
-  const column = { name, type, nullable: nullable === "YES", comment: comment || undefined };
+  const ignores = /char$|text$/.test(typeName) ? ignoredBy(collation) : undefined;
+  const column = { name, type, ignores, nullable: nullable === "YES", comment: comment || undefined };
   if (extra.includes("auto_increment")) return { ...column, autoNumber: { type: "identity" } };
   const sequence = /^nextval\((`.*`)\)$/.exec(initial)?.[1];
   return { ...column, autoNumber: sequence === undefined ? undefined : { type: "sequence", sequence } };

@@ -14,6 +14,8 @@ interface ColumnRow {
   readonly nullable: boolean;
   readonly comment: string | null;
   readonly isIdentity: boolean;
+  /** The catalog's row for its collation, if that is not deterministic. The locale's column differs by version. */
+  readonly looseCollation: string | null;
   readonly sequence: string | null;
 }
 
@@ -53,7 +55,8 @@ const SEQUENCE = `
 const COLUMNS = `
   select json_build_object(
     'name', a.attname, 'type', (${TYPE}), 'nullable', not a.attnotnull,
-    'comment', col_description(c.oid, a.attnum), 'isIdentity', a.attidentity <> '', 'sequence', (${SEQUENCE}))
+    'comment', col_description(c.oid, a.attnum), 'isIdentity', a.attidentity <> '', 'sequence', (${SEQUENCE}),
+    'looseCollation', (select o::text from pg_collation o where o.oid = a.attcollation and not o.collisdeterministic))
   from pg_attribute a
   where a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped
     and has_column_privilege(c.oid, a.attnum, 'select')
@@ -116,8 +119,22 @@ function catalogTable(schema: string, { definition, ...row }: TableRow): FoundTa
   return withDefinition(table, definition, "dollarQuotes");
 }
 
-function catalogColumn({ name, type, nullable, comment, isIdentity, sequence }: ColumnRow): FoundColumn {
-  const column = { name, type: postgresColumnType(type), nullable, comment: comment ?? undefined };
+function ignoredBy({ type, looseCollation }: ColumnRow): FoundColumn["ignores"] {
+  if (type.name === "citext") return "case";
+  if (looseCollation === null || type.isArray) return undefined;
+  if (/ks-level1|strength=primary/i.test(looseCollation)) return "case accents";
+  return /ks-level2|strength=secondary/i.test(looseCollation) ? "case" : "nothing";
+}
+
+function catalogColumn(row: ColumnRow): FoundColumn {
+  const { name, type, nullable, comment, isIdentity, sequence } = row;
+  const column = {
+    name,
+    type: postgresColumnType(type),
+    nullable,
+    ignores: ignoredBy(row),
+    comment: comment ?? undefined,
+  };
   if (isIdentity) return { ...column, autoNumber: { type: "identity" } };
   return { ...column, autoNumber: sequence === null ? undefined : { type: "sequence", sequence } };
 }
