@@ -2,6 +2,7 @@ import Big from "big.js";
 import type { Column } from "../../../dataspace/model/table.js";
 import { SpeculationFailed } from "../../../plan/statement.js";
 import { XS } from "../../../xsd/builtin-types.js";
+import { ANY_JSON, itemNameOf, jsonContentOf } from "../../../xsd/json-content.js";
 import { parseFloating, shortestFloat } from "../../../xsd/values/floating.js";
 import { codePointLength } from "../../../xsd/values/text.js";
 import type { Dialect } from "../print/dialect.js";
@@ -57,6 +58,8 @@ export class Encoder {
         return this.binary(text, storage);
       case "parsed":
         if (this.form === "binary") return this.hex(text);
+        if (storage.asJsonItems && itemNameOf(jsonContentOf(this.column.type)) === ANY_JSON)
+          return storage.asJsonItems(this.plain(text));
         return this.plain((storage.isBits && this.form === "boolean" && BITS.get(text)) || text);
       default:
         return this.temporal(text, storage);

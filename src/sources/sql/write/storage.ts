@@ -25,7 +25,12 @@ export type Storage =
     }
   | { readonly kind: "binary"; readonly bytes?: number | undefined }
   /** The database parses the text. */
-  | { readonly kind: "parsed"; readonly isBits?: boolean };
+  | {
+      readonly kind: "parsed";
+      readonly isBits?: boolean;
+      /** For an array of JSON: its text, such that an item which is an array makes no further dimension. */
+      readonly asJsonItems?: (text: string) => string;
+    };
 
 export function integerStorage(bits: number, signed: boolean): Storage {
   const count = new Big(2).pow(signed ? bits - 1 : bits);

@@ -6,6 +6,7 @@ import type { ColumnFacts, Constraint, TableFacts } from "../../write/table-fact
 import type { Problem, Refusal } from "../../write/violations.js";
 import type { WriteDialect } from "../../write/write-dialect.js";
 import { plainSelect, USUAL_STATEMENTS, type SelectParts } from "../../write/write-statements.js";
+import { arrayTextFromJson } from "./array-text.js";
 import { diversionsOf, RELATION } from "./diversions.js";
 import { changeAlone } from "./lone-write.js";
 
@@ -130,6 +131,12 @@ function storageOf(kind: string, modifier: number): Storage {
   }
 }
 
+/** `json_to_record` reads a JSON string as the array's own text. */
+const JSON_ARRAY: Storage = {
+  kind: "parsed",
+  asJsonItems: (text) => JSON.stringify(arrayTextFromJson(text, true)),
+};
+
 function columnFacts(row: TextRow, defaults: readonly TextRow[]): ColumnFacts {
   const [name = "", generated, kind = "", type = "", modified = "", modifier, domain] = row.map(
     (cell) => cell ?? undefined,
@@ -142,7 +149,7 @@ function columnFacts(row: TextRow, defaults: readonly TextRow[]): ColumnFacts {
   const [, expression, nextValue] = defaults.find(([each]) => each === name) ?? [];
   return {
     name,
-    storage: storageOf(kind, Number(modifier)),
+    storage: /^jsonb?\[\]$/.test(type) ? JSON_ARRAY : storageOf(kind, Number(modifier)),
     generated: generated === "t",
     defaultSql: expression ? `(${expression})::${modified}` : undefined,
     nextValue: nextValue ?? undefined,
