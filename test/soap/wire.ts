@@ -1,5 +1,6 @@
 import {
   XmlBufferInputProvider,
+  xmlCleanupInputProvider,
   XmlDocument,
   XmlElement,
   xmlRegisterInputProvider,
@@ -24,6 +25,8 @@ export function read(xml: string) {
 }
 
 const files = new XmlBufferInputProvider({});
+// Test files share libxml2, which has room for only a few providers.
+xmlCleanupInputProvider();
 xmlRegisterInputProvider(files);
 let wsdls = 0;
 
