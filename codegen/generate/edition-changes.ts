@@ -47,6 +47,7 @@ const EFFECTS: Readonly<Record<keyof Switches, (from: Model, to: Model, facts: F
   importsExtensionViews: () => [],
   importsRichTypes: () => [],
   importsBlanksAsMissing: () => [],
+  importsWholeSignatures: () => [],
   importsDatabaseOrder: () => [],
   storesGivenKeys: (_, to, facts) => {
     const outcome = to.switches.storesGivenKeys ? "is stored" : "asks for a new one";

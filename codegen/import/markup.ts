@@ -4,15 +4,19 @@ import { ANNOTATIONS } from "./annotations.js";
 /** An attribute whose value is undefined is left out. */
 export type Attributes = Readonly<Record<string, string | number | boolean | undefined>>;
 
+function attributeText(attributes: Attributes): string {
+  return Object.entries(attributes)
+    .map(([key, value]) => (value === undefined ? "" : ` ${key}="${escapeAttribute(String(value))}"`))
+    .join("");
+}
+
 /** An element with each child on a line of its own. */
 export function element(
   name: string,
   attributes: Attributes = {},
   children: readonly (string | undefined)[] = [],
 ): string {
-  const written = Object.entries(attributes)
-    .map(([key, value]) => (value === undefined ? "" : ` ${key}="${escapeAttribute(String(value))}"`))
-    .join("");
+  const written = attributeText(attributes);
   const content = children.filter((child) => child !== undefined);
   if (content.length === 0) return `<${name}${written}/>`;
   return [
@@ -23,8 +27,8 @@ export function element(
 }
 
 /** Line breaks become references, so that indenting the element does not change its text. */
-export function textElement(name: string, text: string): string {
-  return `<${name}>${escapeText(text).replaceAll("\n", "&#10;")}</${name}>`;
+export function textElement(name: string, text: string, attributes: Attributes = {}): string {
+  return `<${name}${attributeText(attributes)}>${escapeText(text).replaceAll("\n", "&#10;")}</${name}>`;
 }
 
 export function stringLiteral(text: string): string {

@@ -83,6 +83,8 @@ export interface RoutineOutcome {
   /** The return value and the simple outputs, as one row. */
   readonly values: RowSet | undefined;
   readonly rowSets: readonly RowSet[];
+  /** The function returns one row, and gave NULL. `values` then has a null for each column. */
+  readonly isNullRow?: boolean;
 }
 
 export interface Source {

@@ -17,8 +17,9 @@ import { importRoutines } from "../routines/import-routines.js";
 import { EarlierRoles, marksOf } from "./earlier-roles.js";
 import { navigationsOf } from "./navigations.js";
 import { placeTables, tableOriginSchema } from "./place-tables.js";
-import { readTables, type Tables } from "./read-tables.js";
+import { readTables } from "./read-tables.js";
 import { tableFiles } from "./table-files.js";
+import type { TableService } from "./table-service.js";
 import { spellUnderscores } from "./underscore-names.js";
 
 /** A service for each table and view at the URL. Returns how many there are. */
@@ -52,32 +53,38 @@ export async function importDatabase(
     log: (message) => log.warn(message),
   });
   const schemas = new Set(earlier.map(({ schema }) => schema));
-  let tables: Tables;
+  let services: TableService[];
   let routines = 0;
   try {
     const choice = { ...options, withExtensionViews: switches.importsExtensionViews };
-    tables = await readTables(introspection, (sql, values) => database.query(sql, values), choice, schemas);
-    const from = { ...tables, database, kind, introspection, switches };
+    const tables = await readTables(
+      introspection,
+      (sql, values) => database.query(sql, values),
+      choice,
+      schemas,
+    );
+    services = [...placeTables(tables, earlier, { source, writable, switches }, log)].map(
+      ([table, origin]) => ({
+        table: switches.importsDatabaseOrder ? withOrderedEnums(table) : table,
+        origin,
+        source,
+        providerId: introspection.providerId,
+      }),
+    );
     if (options.routines) {
       onProgress?.("Reading routines");
+      const from = { ...tables, database, kind, introspection, switches, services };
       routines = await importRoutines(from, options, workspace, log);
     }
   } finally {
     await database.close();
   }
 
-  const placed = placeTables(tables, earlier, { source, writable, switches }, log);
-  if (placed.size + routines === 0)
+  if (services.length + routines === 0)
     throw new DataspaceError(
       "BAD_USER_INPUT",
       "None of the tables has a column that this database user may read.",
     );
-  const services = [...placed].map(([table, origin]) => ({
-    table: switches.importsDatabaseOrder ? withOrderedEnums(table) : table,
-    origin,
-    source,
-    providerId: introspection.providerId,
-  }));
   const records = new Map(recorded.map((each) => [each.origin.files.service, each]));
   const earlierRoles = services.map((service) => {
     const path = service.origin.files.service;

@@ -10,7 +10,7 @@ import { navigationText, relationshipTarget } from "../navigation-text.js";
 import type { Prefixes } from "../prefixes.js";
 import type { Navigation } from "./navigations.js";
 import { ignoredIn } from "./routes.js";
-import { nameOf, namespaceOf, type TableService } from "./table-service.js";
+import { nameOf, namespaceOf, rowImport, rowName, type TableService } from "./table-service.js";
 
 /** The `.ds` file of a table or view. */
 export function serviceText(
@@ -89,13 +89,11 @@ function schemaImports(
   navigations: readonly Navigation[],
   prefixes: Prefixes,
 ): string[] {
-  const rowImport = (imported: TableService): string => {
-    const namespace = namespaceOf(imported);
-    return `import schema namespace ${prefixes.of(namespace)} = "${namespace}" at "ld:${imported.origin.files.rowSchema}";`;
-  };
   const keyImport = `import schema "${namespaceOf(service)}" at "ld:${service.origin.files.keySchema}";`;
-  const own = keyOf(service.table) ? [rowImport(service), keyImport] : [rowImport(service)];
-  return [...new Set([...own, ...navigations.map(({ route }) => rowImport(route.to))])];
+  const own = keyOf(service.table)
+    ? [rowImport(service, prefixes), keyImport]
+    : [rowImport(service, prefixes)];
+  return [...new Set([...own, ...navigations.map(({ route }) => rowImport(route.to, prefixes))])];
 }
 
 function tableFunctions(service: TableService, prefixes: Prefixes): string[] {
@@ -156,9 +154,4 @@ function navigationFunction({ route, role, stepRoles }: Navigation, prefixes: Pr
       return ignored ? `fn-bea:sql-equal(${other}, ${own}, "${ignored}")` : `${other} eq ${own}`;
     }),
   });
-}
-
-/** The name of the row element, and of the function that reads the table. */
-function rowName(service: TableService, prefixes: Prefixes): string {
-  return `${prefixes.of(namespaceOf(service))}:${xmlName(nameOf(service))}`;
 }

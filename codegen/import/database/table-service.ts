@@ -1,4 +1,6 @@
 import type { FoundTable } from "../../../src/sources/sql/introspection/found-table.js";
+import { xmlName } from "../names.js";
+import type { Prefixes } from "../prefixes.js";
 
 /** A table, with the place and the settings of the service that stands for it. */
 export interface TableService {
@@ -35,4 +37,14 @@ export function nameOf({ origin }: TableService): string {
 
 export function namespaceOf({ origin }: TableService): string {
   return `ld:${origin.files.service.replace(/\.ds$/, "")}`;
+}
+
+/** The name of the row element, and of the function that reads the table. */
+export function rowName(service: TableService, prefixes: Prefixes): string {
+  return `${prefixes.of(namespaceOf(service))}:${xmlName(nameOf(service))}`;
+}
+
+export function rowImport(service: TableService, prefixes: Prefixes): string {
+  const namespace = namespaceOf(service);
+  return `import schema namespace ${prefixes.of(namespace)} = "${namespace}" at "ld:${service.origin.files.rowSchema}";`;
 }

@@ -2,8 +2,10 @@ import { DataspaceError } from "../../../src/common/errors.js";
 import { didYouMean } from "../../../src/common/suggest.js";
 import type { Switches } from "../../../src/dataspace/config/edition.js";
 import type { FoundRoutine } from "../../../src/sources/sql/introspection/found-routine.js";
+import { tableId, type TableName } from "../../../src/sources/sql/introspection/found-table.js";
 import { isXmlText } from "../../../src/xml/names.js";
 import { compareCodePoints } from "../../../src/xsd/compare.js";
+import type { TableService } from "../database/table-service.js";
 import type { ImportLog } from "../import-log.js";
 import type { ImportOptions } from "../import-options.js";
 import { xmlName } from "../names.js";
@@ -11,6 +13,7 @@ import { Prefixes } from "../prefixes.js";
 import { readRecord, writeRecord } from "../project/import-record.js";
 import type { Workspace } from "../project/workspace.js";
 import { writeServices, type ImportedService } from "../project/write-services.js";
+import { fieldFiles } from "./field-files.js";
 import { originSchema, placeRoutines, type RoutineOrigin } from "./place-routines.js";
 import { rowSetProbe, type ImportedDatabase } from "./probe-row-sets.js";
 import { routineFiles } from "./routine-files.js";
@@ -20,6 +23,7 @@ export interface RoutineSchema extends ImportedDatabase {
   /** The schema that a service stands on if it names none. */
   readonly impliedSchema: string | undefined;
   readonly switches: Switches;
+  readonly services: readonly TableService[];
 }
 
 async function readRoutines(
@@ -64,6 +68,10 @@ export async function importRoutines(
   });
   const placing = { folder, schema, schemaName: from.schema, tellsApart: from.switches.importsTellingNames };
 
+  const tables = new Map(from.services.map((service) => [tableId(service.table), service]));
+  const serviceOf = (table: TableName | undefined): TableService | undefined =>
+    table && tables.get(tableId(table));
+  const { importsWholeSignatures: isWhole } = from.switches;
   const services: ImportedService<RoutineOrigin>[] = [];
   for (const [routine, origin] of placeRoutines(
     routines,
@@ -77,19 +85,23 @@ export async function importRoutines(
       const cause = onlyReads ? "a call with nulls did not show them" : "it may write, and so was not called";
       log.warn(`Any row sets of ${name} are left out, because ${cause}. Add them to its result by hand.`);
     }
+    const [owner, target] = [serviceOf(routine.takesRow), serviceOf(routine.returnsRow)];
     const service = {
       routine,
       rowSets: rowSets ?? [],
       source,
       providerId: from.introspection.providerId,
       schema,
+      schemaName: from.schema,
+      isPublic: onlyReads || writable,
+      table: isWhole ? target : undefined,
+      usesDefaults: isWhole,
       alias: origin.alias,
       files: origin.files,
     };
-    services.push({
-      origin,
-      files: routineFiles({ ...service, isPublic: onlyReads || writable }, new Prefixes([], new Map())),
-    });
+    const statementOf = from.introspection.rowCall;
+    const asField = owner && statementOf ? fieldFiles(service, { owner, target, statementOf }) : [];
+    services.push({ origin, files: [...routineFiles(service, new Prefixes([], new Map())), ...asField] });
   }
   const others = recorded.filter((each) => !earlier.includes(each));
   writeRecord(workspace, folder, [...others, ...writeServices(workspace, services, earlier, log)]);

@@ -5,6 +5,7 @@ import type {
 } from "../../../src/sources/sql/introspection/found-routine.js";
 import { isXmlText } from "../../../src/xml/names.js";
 import { ANNOTATIONS } from "../annotations.js";
+import { rowImport, rowName, type TableService } from "../database/table-service.js";
 import { element, pragma, textElement } from "../markup.js";
 import { NamePool, xmlName } from "../names.js";
 import type { Prefixes } from "../prefixes.js";
@@ -20,7 +21,11 @@ export interface RoutineService {
   readonly providerId: string;
   /** Undefined where the URL names it. */
   readonly schema: string | undefined;
+  readonly schemaName: string;
   readonly isPublic: boolean;
+  /** The table whose type its result is to have. */
+  readonly table?: TableService | undefined;
+  readonly usesDefaults?: boolean;
   readonly files: { readonly service: string; readonly schema: string };
 }
 
@@ -29,7 +34,7 @@ function jsonOf({ facets }: TypedName["type"]): string | number | undefined {
 }
 
 /** Other facets would refuse nothing that the routine does not. */
-function valueElement({ name, type }: TypedName): string {
+export function valueElement({ name, type }: TypedName): string {
   const json = jsonOf(type);
   const facets = json === undefined ? [] : [["json", json] as const];
   return fieldElement({
@@ -47,11 +52,30 @@ function complexElement(name: string, content: readonly string[], isRepeated = f
   ]);
 }
 
+export function resultSchema(namespace: string, name: string, content: readonly string[]): string {
+  const root = element(
+    "xs:schema",
+    { "xmlns:xs": "http://www.w3.org/2001/XMLSchema", targetNamespace: namespace },
+    [complexElement(name, content)],
+  );
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${root}\n`;
+}
+
+export function documentationOf({ comment }: FoundRoutine): string | undefined {
+  return comment !== undefined && isXmlText(comment) ? textElement("documentation", comment) : undefined;
+}
+
 /** A lone value is returned bare, a lone row set as its rows, and anything more in one element. */
 function resultOf(
-  { routine, rowSets }: RoutineService,
+  { routine, rowSets, table }: RoutineService,
   name: string,
-): { type: string; content?: string[]; isRows?: true } {
+  prefixes: Prefixes,
+): { type: string; content?: string[]; isRows?: boolean } {
+  if (table)
+    return {
+      type: `schema-element(${rowName(table, prefixes)})${routine.rows ? "*" : "?"}`,
+      isRows: Boolean(routine.rows),
+    };
   const values = routine.parameters.filter(({ mode }) => mode !== "in");
   const rows =
     routine.rows ?? (values.length === 0 && rowSets.length === 1 ? rowSets[0]?.columns : undefined);
@@ -62,12 +86,15 @@ function resultOf(
   const sets = rowSets.map((set) =>
     complexElement(names.claim(set.name), set.columns.map(valueElement), true),
   );
-  return { type: `schema-element(${name})`, content: [...values.map(valueElement), ...sets] };
+  return {
+    type: `schema-element(${name})${routine.returnsRow ? "?" : ""}`,
+    content: [...values.map(valueElement), ...sets],
+  };
 }
 
-function params({ routine, rowSets }: RoutineService): string {
+function params({ routine, rowSets, usesDefaults }: RoutineService): string {
   return element("params", {}, [
-    ...routine.parameters.map(({ name, mode, type }) =>
+    ...routine.parameters.map(({ name, mode, type, hasDefault }) =>
       element("param", {
         name,
         kind: mode,
@@ -75,6 +102,7 @@ function params({ routine, rowSets }: RoutineService): string {
         nativeType: type.nativeType,
         nativeTypeCode: type.jdbcCode,
         json: jsonOf(type),
+        hasDefault: (usesDefaults && hasDefault) || undefined,
       }),
     ),
     ...(routine.rows ? [{ name: "rows" }] : rowSets).map(({ name }) =>
@@ -90,7 +118,7 @@ export function routineFiles(service: RoutineService, prefixes: Prefixes): Impor
   const prefix = prefixes.of(namespace);
   const name = service.alias ?? routine.name;
   const local = xmlName(name);
-  const { type, content, isRows } = resultOf(service, `${prefix}:${local}`);
+  const { type, content, isRows } = resultOf(service, `${prefix}:${local}`, prefixes);
   const target = content && { "xmlns:t": namespace, targetType: `t:${local}` };
   const metadata = element("x:xds", { "xmlns:x": ANNOTATIONS, ...target }, [
     element("relationalDB", { name: source, providerId }),
@@ -104,9 +132,6 @@ export function routineFiles(service: RoutineService, prefixes: Prefixes): Impor
     nativeLevel3Container: routine.package,
     style: "storedProcedure",
   };
-  const { comment } = routine;
-  const documentation =
-    comment !== undefined && isXmlText(comment) ? textElement("documentation", comment) : undefined;
   const inputs = routine.parameters.filter(({ mode }) => mode.startsWith("in"));
   const signature = inputs.map((input) => `$${xmlName(input.name)} as xs:${input.type.base}?`).join(", ");
   const blocks = [
@@ -115,15 +140,12 @@ export function routineFiles(service: RoutineService, prefixes: Prefixes): Impor
     content
       ? `import schema namespace ${prefix} = "${namespace}" at "ld:${files.schema}";`
       : `declare namespace ${prefix} = "${namespace}";`,
-    `${pragma("function", element("f:function", traits, [documentation, params(service)]))}
+    ...(service.table ? [rowImport(service.table, prefixes)] : []),
+    `${pragma("function", element("f:function", traits, [documentationOf(routine), params(service)]))}
 declare ${routine.onlyReads ? "function" : "procedure"} ${prefix}:${local}(${signature}) as ${type} external;`,
   ];
   const written = [{ path: files.service, text: `${blocks.join("\n\n")}\n` }];
-  if (!content) return written;
-  const root = element(
-    "xs:schema",
-    { "xmlns:xs": "http://www.w3.org/2001/XMLSchema", targetNamespace: namespace },
-    [complexElement(name, content)],
-  );
-  return [...written, { path: files.schema, text: `<?xml version="1.0" encoding="UTF-8"?>\n${root}\n` }];
+  return content
+    ? [...written, { path: files.schema, text: resultSchema(namespace, name, content) }]
+    : written;
 }

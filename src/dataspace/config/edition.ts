@@ -22,6 +22,8 @@ export interface Switches {
   readonly importsBlanksAsMissing: boolean;
   /** Whether `import` marks enums as ordered, and gives a new source `collation: database`. */
   readonly importsDatabaseOrder: boolean;
+  /** Whether `import` keeps the defaults of a routine's arguments, and gives a result of a table's rows that table's type. */
+  readonly importsWholeSignatures: boolean;
 }
 
 export const EDITIONS = [1, 2] as const;
@@ -43,6 +45,7 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     importsRichTypes: false,
     importsBlanksAsMissing: false,
     importsDatabaseOrder: false,
+    importsWholeSignatures: false,
   },
   2: {
     atomicResultElement: "value",
@@ -56,6 +59,7 @@ const SWITCHES: Readonly<Record<Edition, Switches>> = {
     importsRichTypes: true,
     importsBlanksAsMissing: true,
     importsDatabaseOrder: true,
+    importsWholeSignatures: true,
   },
 };
 

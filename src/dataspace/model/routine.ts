@@ -27,6 +27,8 @@ export interface DeclaredParameter {
   readonly name: string | undefined;
   readonly mode: "in" | "out" | "inout";
   readonly isRowSet: boolean;
+  /** An empty argument is left out of the call, and so takes the routine's default. */
+  readonly hasDefault?: boolean | undefined;
 }
 
 /** Which of a call's values or row sets is meant: the one of that name, or else the one in that place. */

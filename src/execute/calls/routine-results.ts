@@ -35,7 +35,7 @@ export class RoutineResults {
   ) {}
 
   items({ many, optional }: DataType): Sequence {
-    const items = this.all();
+    const items = optional && this.outcome.isNullRow ? [] : this.all();
     if (items.length > 1 ? many : items.length === 1 || optional || this.routine.result.kind === "none")
       return items;
     throw new DataspaceError(

@@ -140,7 +140,12 @@ function storedTarget(
     name: attribute(pragma, "nativeName") ?? name.local,
     parameters: params
       .filter((param) => !/return/i.test(attribute(param, "kind") ?? ""))
-      .map((param) => ({ name: attribute(param, "name"), mode: modeOf(param), isRowSet: isRowSet(param) })),
+      .map((param) => ({
+        name: attribute(param, "name"),
+        mode: modeOf(param),
+        isRowSet: isRowSet(param),
+        hasDefault: flag(param, "hasDefault"),
+      })),
   };
 }
 

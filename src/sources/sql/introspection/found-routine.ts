@@ -1,4 +1,4 @@
-import type { ColumnType } from "./found-table.js";
+import type { ColumnType, TableName } from "./found-table.js";
 
 export interface TypedName {
   readonly name: string;
@@ -7,6 +7,7 @@ export interface TypedName {
 
 export interface RoutineParameter extends TypedName {
   readonly mode: "in" | "out" | "inout" | "return";
+  readonly hasDefault?: boolean;
 }
 
 export interface RowSetColumns {
@@ -28,6 +29,10 @@ export interface FoundRoutine {
   readonly parameters: readonly RoutineParameter[];
   /** The columns, if its whole result is a set of rows. */
   readonly rows: readonly TypedName[] | undefined;
+  /** The composite type of its result, which may be a table's row type. */
+  readonly returnsRow?: TableName | undefined;
+  /** The same for its input, if it has only one. */
+  readonly takesRow?: TableName | undefined;
   /** It may give row sets that only a call can show. */
   readonly hidesRowSets: boolean;
   /** Why it cannot be imported. */

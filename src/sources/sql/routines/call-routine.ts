@@ -100,8 +100,12 @@ export async function callRoutine(
   const fit = known.get(target) ?? (await find(target, bound, nativeTypes, finder, runQuery));
   found.set(finder, known.set(target, fit));
   const inputs = inputsOf(fit.routine);
+  const declared = target.parameters.filter(({ mode }) => mode !== "out");
   const passed = fit.places.map((place, index): BoundArgument => {
     if (place === undefined) return { value: null, sqlType: dialect.codec("text").sqlType };
+    const hasDefault = declared[place]?.hasDefault && index >= inputs.length - fit.routine.defaults;
+    if (hasDefault && args[place]?.text === null)
+      return { ...required(bound[place], "argument"), isLeftOut: true };
     const instant = bindInstant(
       required(args[place], "argument"),
       required(inputs[index], "input"),

@@ -21,6 +21,7 @@ export interface StoredRoutine {
   readonly name: string;
   readonly isProcedure: boolean;
   readonly returnsSet: boolean;
+  readonly returnsRow?: boolean;
   readonly isVariadic: boolean;
   /** How many of its last inputs can be left out. */
   readonly defaults: number;
@@ -30,6 +31,8 @@ export interface StoredRoutine {
 export interface BoundArgument {
   readonly value: string | null;
   readonly sqlType: string;
+  /** It has no value, and the parameter has a default that should apply. */
+  readonly isLeftOut?: boolean;
   /** Wraps the placeholder, once it has been cast to `sqlType`, as in `($1::timestamp AT TIME ZONE 'UTC')`. */
   readonly adapt?: (sql: string) => string;
 }

@@ -1,5 +1,5 @@
 import type { FoundRoutine, RoutineParameter } from "../../introspection/found-routine.js";
-import type { RunSql } from "../../introspection/found-table.js";
+import type { RunSql, TableName } from "../../introspection/found-table.js";
 import { RETURN_VALUE } from "../../routines/routine-dialect.js";
 import { TYPE } from "./introspect-tables.js";
 import { postgresColumnType, type PostgresType } from "./introspect-types.js";
@@ -14,6 +14,10 @@ interface ParameterRow {
 interface RoutineRow extends Pick<FoundRoutine, "name" | "signature" | "isProcedure" | "onlyReads"> {
   readonly comment: string | null;
   readonly returnsSet: boolean;
+  /** How many of its last inputs have one. */
+  readonly defaults: number;
+  readonly returnsRow: TableName | null;
+  readonly takesRow: TableName | null;
   readonly parameters: readonly ParameterRow[];
   readonly returned: ParameterRow;
   /** Those of a composite return type. */
@@ -22,11 +26,17 @@ interface RoutineRow extends Pick<FoundRoutine, "name" | "signature" | "isProced
 
 const IS_PSEUDO = "(select typtype = 'p' from pg_type where oid = a.atttypid)";
 
+const rowTypeOf = (type: string): string => `(
+  select json_build_object('schema', s.nspname, 'name', c.relname)
+  from pg_class c join pg_namespace s on s.oid = c.relnamespace where c.oid = (select typrelid from pg_type where oid = ${type}))`;
+
 /** Leaves out triggers, and what extensions bring. */
 const ROUTINES = `
   select json_build_object(
     'name', p.proname, 'signature', oidvectortypes(p.proargtypes), 'isProcedure', p.prokind = 'p',
     'onlyReads', p.provolatile <> 'v', 'comment', obj_description(p.oid, 'pg_proc'), 'returnsSet', p.proretset,
+    'defaults', p.pronargdefaults, 'returnsRow', ${rowTypeOf("p.prorettype")},
+    'takesRow', case when p.pronargs = 1 then ${rowTypeOf("p.proargtypes[0]")} end,
     'parameters', array(
       select json_build_object('name', nullif(a.name, ''), 'type', (${TYPE}), 'isPseudo', ${IS_PSEUDO},
         'mode', case a.mode when 'b' then 'inout' when 'o' then 'out' when 't' then 'out' else 'in' end)
@@ -55,10 +65,13 @@ function catalogRoutine(row: RoutineRow): FoundRoutine {
   // A lone output of a composite type comes as that type's columns.
   const all = [...parameters.filter(({ mode }) => columns.length === 0 || mode === "in"), ...undeclared];
   const outputs = all.filter(({ mode }) => mode !== "in");
+  const inputs = parameters.filter(({ mode }) => mode !== "out");
+  const defaulted = inputs.slice(inputs.length - row.defaults);
   const typed = (each: ParameterRow): RoutineParameter => ({
     name:
       each.name ?? (each.mode === "in" ? `p${all.indexOf(each) + 1}` : `column${outputs.indexOf(each) + 1}`),
     mode: each.mode === "inout" && (returnsSet || isCursor(each)) ? "in" : each.mode,
+    hasDefault: defaulted.includes(each),
     type: postgresColumnType(each.type),
   });
   const values = outputs.filter((each) => !isCursor(each));
@@ -66,6 +79,8 @@ function catalogRoutine(row: RoutineRow): FoundRoutine {
   return {
     ...row,
     comment: row.comment ?? undefined,
+    returnsRow: row.returnsRow ?? undefined,
+    takesRow: row.takesRow ?? undefined,
     parameters: all
       .filter((each) => each.mode.startsWith("in") || !(returnsSet || isCursor(each)))
       .map(typed),

@@ -3,6 +3,7 @@ import type { Introspection } from "../../introspection/introspection.js";
 import { RESULT_TYPES } from "../../introspection/result-types.js";
 import { postgresRoutines } from "./introspect-routines.js";
 import { postgresTables } from "./introspect-tables.js";
+import { rowCall } from "./row-call.js";
 
 const SCHEMAS = `
   select nspname::text from pg_namespace
@@ -16,5 +17,6 @@ export const POSTGRES_INTROSPECTION: Introspection = {
   schemas: async (query) => (await query(SCHEMAS)).map(([name]) => String(name)),
   tables: postgresTables,
   routines: postgresRoutines,
+  rowCall,
   resultType: (name) => listedType(RESULT_TYPES, name),
 };

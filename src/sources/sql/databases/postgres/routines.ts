@@ -1,3 +1,4 @@
+import { DataspaceError } from "../../../../common/errors.js";
 import { XS } from "../../../../xsd/builtin-types.js";
 import { itemNameOf, jsonContentOf } from "../../../../xsd/json-content.js";
 import type { RoutineOutcome, RowSet } from "../../../source.js";
@@ -21,6 +22,7 @@ import { arrayTextFromJson, jsonFromArrayText } from "./array-text.js";
 const ROUTINES = `
   SELECT json_build_object(
     'schema', n.nspname, 'name', p.proname, 'isProcedure', p.prokind = 'p', 'returnsSet', p.proretset,
+    'returnsRow', (SELECT typrelid <> 0 FROM pg_type WHERE oid = p.prorettype),
     'isVariadic', p.provariadic <> 0, 'defaults', p.pronargdefaults, 'parameters', array(
       SELECT json_build_object(
         'name', coalesce(a.name, ''),
@@ -37,15 +39,24 @@ const ROUTINES = `
 
 function callText(routine: StoredRoutine, args: readonly BoundArgument[], dialect: Dialect): string {
   const inputs = inputsOf(routine);
+  let [count, isByName] = [0, false];
+  // Those after one that is left out no longer stand in their own places.
+  const passed = (parameter: StoredParameter, sql: string): string => {
+    if (!isByName) return sql;
+    if (parameter.name) return `${dialect.quote(parameter.name)} => ${sql}`;
+    const message = `An argument of ${routine.name}() cannot be left out while a later one, which has no name, is given.`;
+    throw new DataspaceError("BAD_USER_INPUT", message);
+  };
   const written = routine.parameters.flatMap((parameter) => {
     const index = inputs.indexOf(parameter);
-    if (index < 0) return routine.isProcedure ? [`NULL::${parameter.sqlType}`] : [];
+    if (index < 0) return routine.isProcedure ? [passed(parameter, `NULL::${parameter.sqlType}`)] : [];
     const argument = args[index];
-    if (!argument) return [];
+    isByName ||= argument?.isLeftOut === true;
+    if (!argument || argument.isLeftOut) return [];
     const spread = routine.isVariadic && index === inputs.length - 1 ? "VARIADIC " : "";
-    if (argument.adapt) return [argument.adapt(`$${index + 1}::${argument.sqlType}`)];
+    if (argument.adapt) return [passed(parameter, argument.adapt(`$${++count}::${argument.sqlType}`))];
     // The parameter's own type reads the text, so that nothing is rounded on the way.
-    return [`${spread}$${index + 1}::${parameter.sqlType || argument.sqlType}`];
+    return [spread + passed(parameter, `$${++count}::${parameter.sqlType || argument.sqlType}`)];
   });
   const name = `${dialect.quote(routine.schema)}.${dialect.quote(routine.name)}`;
   return `${routine.isProcedure ? "CALL" : "SELECT * FROM"} ${name}(${written.join(", ")})`;
@@ -93,7 +104,9 @@ async function call(
 ): Promise<RoutineOutcome> {
   const { outputs: result } = await runCall(run, {
     sql: callText(routine, args, dialect),
-    values: args.map((argument, index) => valueFor(inputsOf(routine)[index], argument)),
+    values: args.flatMap((argument, index) =>
+      argument.isLeftOut ? [] : [valueFor(inputsOf(routine)[index], argument)],
+    ),
     outputs: outputsOf(routine),
   });
   if (!result || result.columns[0]?.type === "void") return { values: undefined, rowSets: [] };
@@ -113,7 +126,12 @@ async function call(
     },
     dialect,
   );
-  return routine.returnsSet ? { values: undefined, rowSets: [values, ...rowSets] } : { values, rowSets };
+  if (routine.returnsSet) return { values: undefined, rowSets: [values, ...rowSets] };
+  return {
+    values,
+    rowSets,
+    isNullRow: routine.returnsRow === true && result.rows.flat().every((cell) => cell === null),
+  };
 }
 
 export const POSTGRES_ROUTINES: RoutineDialect = {
