@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { onBothServers } from "../update/harbour.js";
 import { field, pragma, schema } from "../update/views.js";
 import { secured, type Client, type Secured } from "./rules-support.js";
@@ -229,6 +229,54 @@ await onBothServers(
       ])
         expect(await client.field(field)).toBe("UNAUTHENTICATED");
       await expectRefused(client, { "deleteVisit(changes: [{key: {id: 3}}])": "UNAUTHENTICATED" });
+    });
+
+    test("a filter in a write reaches and reveals only what the caller can read", async () => {
+      const raise = (where: string) => `updateShipWhere(where: ${where}, increment: {version: 1}) { count records { id tons } }`;
+      const client = await as(["flag", "tons", "name"]);
+      const none = { count: 0, records: [] };
+      for (const where of ["{id: {eq: 1}}", '{name: {eq: "Skua"}}', "{tons: {isNull: false}}"])
+        expect(await mutate(client, raise(where)), where).toEqual(none);
+      expect(await mutate(await as(["tons"]), raise('{tons: {eq: "1.5"}}'))).toEqual(none);
+      expect(await mutate(client, raise("{id: {gt: 0}}"))).toEqual({ count: 1, records: [{ id: 2, tons: null }] });
+      expect(await mutate(client, "deleteVesselWhere(where: {id: {gt: 0}}) { records { id name } }")).toEqual({
+        records: [{ id: 2, name: "Hidden" }],
+      });
+      expect(await h.sql("SELECT id, version FROM ship")).toEqual(["1 0"]);
+    });
+
+    test("every rule on a procedure binds the mutations that are made from it", async () => {
+      const where = (rest: string, id = 2) => `updateShipWhere(where: {id: {eq: ${id}}}, ${rest}) { count }`;
+      const returning = "updateShipReturning(changes: [{key: {id: 2}, set: {version: 1}}]) { count }";
+      await expectRefused(await as(["update"]), {
+        [where("set: {version: 1}")]: "FORBIDDEN",
+        [where("set: {version: 1}", 9)]: "FORBIDDEN",
+        [returning]: "FORBIDDEN",
+      });
+      await expectRefused(await as(["tons", "flag"]), {
+        [where('increment: {tons: "1"}')]: "FORBIDDEN",
+        [where('set: {flag: "NO"}')]: "FORBIDDEN",
+      });
+      await expectRefused(await as(["deleteCargo"]), { "deleteVesselWhere(where: {id: {eq: 1}}) { count }": "FORBIDDEN" });
+      await expectRefused(await as(["key"]), { "deleteShipWhere(where: {version: {eq: 0}}) { count }": "FORBIDDEN" });
+      await expectRefused(await as(["overridden"]), {
+        'updateLicenceWhere(where: {shipId: {eq: 1}}, set: {serial: "X"}) { count }': "FORBIDDEN",
+      });
+      await expectRefused(await gateway.as(), { "deleteVisitWhere(where: {id: {eq: 3}}) { count }": "UNAUTHENTICATED" });
+    });
+
+    test("a caller who may write but not read gets no records, and can use no filter", async () => {
+      const access = [{ service: SHIP, function: "ship", roles: ["reader"] }];
+      const blind = await secured(h.directory, { ...h.config(), access });
+      onTestFinished(blind.close);
+      const client = await blind.as({});
+      const returning = "updateShipReturning(changes: [{key: {id: 2}, set: {version: 1}}])";
+      await expectRefused(client, {
+        [`${returning} { records { name } }`]: "FORBIDDEN",
+        'createShip(input: [{name: "Auk"}]) { record { name } }': "FORBIDDEN",
+        "updateShipWhere(where: {id: {eq: 2}}, set: {version: 1}) { count }": "FORBIDDEN",
+      });
+      expect(await mutate(client, `${returning} { count }`)).toEqual({ count: 1 });
     });
 
     test("an overridden procedure is refused unless a rule names it", async () => {

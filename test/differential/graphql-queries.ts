@@ -7,6 +7,7 @@ import {
   isNonNullType,
   isObjectType,
   type GraphQLField,
+  type GraphQLInputObjectType,
   type GraphQLInputType,
   type GraphQLObjectType,
   type GraphQLSchema,
@@ -111,6 +112,38 @@ export function graphqlQueries(schema: GraphQLSchema, random: Random, rootNames:
   const roots = Object.values(schema.getQueryType()!.getFields()).filter(({ name }) => rootNames.test(name));
   return {
     operation: () => `{ ${select(random.pick(roots), 3)} }`,
+
+    /** An update or delete by filter, which leaves the `kept` fields alone, and the root list that it writes to. */
+    filteredWrite(kept: (list: string) => string[]) {
+      const all = Object.values(schema.getMutationType()!.getFields());
+      const verb = random.chance(0.8) ? "update" : "delete";
+      const field = random.pick(all.filter(({ name }) => name.startsWith(verb) && name.endsWith("Where")));
+      const list = field.name.slice(verb.length, -"Where".length).toLowerCase();
+      const where = `where: ${input(field.args[0]!.type, "where", 3)}`;
+      const taken = kept(list);
+      const values = field.args.slice(1).flatMap(({ name, type }) => {
+        const open = Object.values((type as GraphQLInputObjectType).getFields()).filter(
+          (each) => !taken.includes(each.name),
+        );
+        if (open.length === 0 || (name === "increment" && random.chance(0.4))) return [];
+        const chosen = random.pick(open);
+        taken.push(chosen.name);
+        return [`${name}: { ${chosen.name}: ${random.chance(0.1) ? null : input(chosen.type, "", 0)} }`];
+      });
+      const records = (getNamedType(field.type) as GraphQLObjectType).getFields().records!;
+      return { list, where, field: `${field.name}(${[where, ...values]}) { count ${select(records, 2)} }` };
+    },
+
+    /** A create and an update by key of one record, which both give it back. */
+    returningWrites(type: string, key: string, kept: string[]) {
+      const { records } = (schema.getType(`${type}Changes`) as GraphQLObjectType).getFields();
+      const open = Object.values((schema.getType(`${type}SetInput`) as GraphQLInputObjectType).getFields());
+      const values = () =>
+        open.filter(({ name }) => !kept.includes(name)).map(({ name, type }) => `${name}: ${input(type, "", 0)}`);
+      const record = selections(getNamedType(records!.type) as GraphQLObjectType, "record", 2);
+      return `create${type}(input: [{ ${key} ${values()} }]) { record { ${record} } }
+        update${type}Returning(changes: [{ key: { ${key} }, set: { ${values()} } }]) { count ${select(records!, 2)} }`;
+    },
 
     /** A root list with its connection, and arguments and leaves that suit both. */
     list() {

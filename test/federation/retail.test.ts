@@ -229,6 +229,20 @@ describe("our gateway", () => {
     });
   });
 
+  it("takes @transaction for its own fields only, and does not offer it to other gateways", async () => {
+    const update = (price: number) =>
+      `updateProductReturning(changes: [{ key: { productId: 5 }, set: { listPrice: ${price} } }]) { records { listPrice } }`;
+    expect(await retail.graphql(`mutation @transaction { ${update(7)} }`)).toEqual({
+      data: { updateProductReturning: { records: [{ listPrice: "7" }] } },
+    });
+    const review = 'addReview(customerId: 9, productId: 5, stars: 1, body: "") { stars }';
+    const joined = await retail.graphql(`mutation @transaction { ${update(8)} ${review} }`);
+    expect([joined.data, codesOf(joined)]).toEqual([undefined, ["BAD_USER_INPUT"]]);
+    const { data } = await retail.graphql("{ productByKey(productId: 5) { listPrice } _service { sdl } }");
+    expect(data.productByKey).toEqual({ listPrice: "7" });
+    expect(data._service.sdl).not.toContain("@transaction");
+  });
+
   it("keeps the code of a local error", async () => {
     const mutation =
       'updateProduct(changes: [{ key: { productId: 4 }, set: { name: "a" }, expect: { name: "b" } }])';

@@ -45,6 +45,29 @@ for (const server of ["postgres", "mysql"] as const) {
       ]);
     });
 
+    it("come for each field of a @transaction at its end, as does the cache's invalidation", async () => {
+      const { graphql, lines } = await ledger.serve({ config: CACHED });
+      expect(await graphql("{ notes }")).toContain("[]");
+      await graphql('mutation @transaction { addEach(notes: ["a"]) addTwice(note: "b") }');
+      expect(lines("write").map(({ outcome, changes }) => [outcome, changes])).toEqual([
+        ["failed", undefined],
+        ["failed", undefined],
+      ]);
+      await graphql('mutation @transaction { a: addEach(notes: ["a"]) b: addEach(notes: ["b"]) }');
+      const committed = lines("write").slice(2);
+      expect(committed.map(({ changes }) => changes)).toEqual((await stored("create")).map((row) => [row]));
+      expect(await graphql("{ notes }")).toContain('["a","b"]');
+    });
+
+    it("do not call a @transaction rolled back when its commit may stand", async () => {
+      const proxy = await proxyForTest(ledger.db.url);
+      const { graphql, lines } = await ledger.serve({ urls: { db: proxy.url } });
+      void proxy.strikeAt({ at: /COMMIT\b/, when: "answered" }, { kind: "reset" });
+      const { data, errors } = JSON.parse(await graphql('mutation @transaction { addEach(notes: ["a"]) }'));
+      expect([data, errors[0].extensions]).toEqual([{ addEach: null }, { code: "SOURCE_UNAVAILABLE" }]);
+      expect(lines("write")).toMatchObject([{ outcome: "unknown", changes: await stored("create") }]);
+    });
+
     async function losingCommitOf(source: "db" | "far") {
       const proxy = await proxyForTest(ledger[source].url);
       const served = await ledger.serve({ urls: { [source]: proxy.url }, config: CACHED });

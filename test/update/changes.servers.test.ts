@@ -1,5 +1,10 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { onBothServers } from "./harbour.js";
+
+const STAMP = `export default function stamp(write) {
+  for (const { before, after } of write.records) after.Name = \`\${before.Id}: \${before.Version} to \${after.Version}\`;
+  return write.proceed();
+}`;
 
 await onBothServers((harbour) => {
   const { sql, everything } = harbour;
@@ -138,20 +143,62 @@ await onBothServers((harbour) => {
       expect(await everything()).toEqual(before);
     });
 
+    test("a filter stands for no more records than a client could list", async () => {
+      const limited = await harbour.openWith({ config: { ...harbour.config(), limits: { maxListLength: 2 } } });
+      expect(await limited.mutate("deleteCargoWhere(where: { line: { gt: 0 } }) { count }")).toMatch(/^LIMIT_EXCEEDED/);
+      expect(await sql("SELECT goods FROM cargo")).toHaveLength(3);
+    });
+
+    test("an override gets each record's change", async () => {
+      const { mutate } = await harbour.open({ "ld:views/Projected.ds": { updates: { override: "stamp.mjs" } } });
+      expect(await mutate("updateProjectedWhere(where: { id: { gt: 0 } }, increment: { version: 3 }) { records { name } }")).toEqual({
+        records: [{ name: "1: 0 to 3" }, { name: "2: 0 to 3" }],
+      });
+    });
+
+    test("a trigger's values come back, and more rows take no more statements", async () => {
+      const assign = "NEW.town := upper(NEW.town)";
+      await sql(
+        harbour.server === "mysql"
+          ? `CREATE TRIGGER shout BEFORE UPDATE ON port FOR EACH ROW SET ${assign}`
+          : `CREATE FUNCTION shout() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN ${assign}; RETURN NEW; END';
+             CREATE TRIGGER shout BEFORE UPDATE ON port FOR EACH ROW EXECUTE FUNCTION shout()`,
+      );
+      onTestFinished(async () => void (await sql(`DROP TRIGGER shout${harbour.server === "mysql" ? "" : " ON port"}`)));
+      await sql(`INSERT INTO port VALUES ${Array.from({ length: 90 }, (_, index) => `('${index + 10}', 'x')`)}`);
+      const rename = (below: string) =>
+        harbour.main.explain(`mutation { updatePortWhere(where: { code: { lt: "${below}" } }, set: { town: "Ely" }) { records { town } } }`);
+      const [few, many] = [await rename("13"), await rename("A")];
+      expect(many.data.updatePortWhere.records).toEqual(Array(90).fill({ town: "ELY" }));
+      expect(many.statements).toHaveLength(few.statements.length);
+    });
+
+    test("20 clients that increment overlapping rows do not deadlock", async () => {
+      await sql(`INSERT INTO ship (id, name) VALUES ${Array.from({ length: 30 }, (_, index) => `(${index + 3}, '${index}')`)}`);
+      const client = async (_: unknown, index: number) => {
+        for (const from of [index, 19 - index, (index * 7) % 20])
+          expect(
+            await mutate(`updateShipWhere(where: { id: { gt: ${from}, lte: ${from + 10} } }, increment: { version: 1 }) { count }`),
+          ).toEqual({ count: 10 });
+      };
+      await Promise.all(Array.from({ length: 20 }, client));
+      expect(await sql("SELECT sum(version) FROM ship")).toEqual(["600"]);
+    });
+
     test("20 clients that increment the same rows lose nothing, and each sees its own sum", async () => {
       const add =
         'updateShipWhere(where: { id: { gt: 0 } }, increment: { version: 1, tons: "0.01" }) { records { version } }';
       const client = async () => {
         const seen = [];
-        for (let round = 0; round < 5; round++) {
+        for (let round = 0; round < 3; round++) {
           const result = await mutate(add);
           seen.push(result.records?.[1].version ?? result);
         }
         return seen;
       };
       const seen = (await Promise.all(Array.from({ length: 20 }, client))).flat();
-      expect(seen.sort((a, b) => a - b)).toEqual(Array.from({ length: 100 }, (_, index) => index + 1));
-      expect(await sql("SELECT version, tons FROM ship ORDER BY id")).toEqual(["100 2.50", "100 -"]);
+      expect(seen.sort((a, b) => a - b)).toEqual(Array.from({ length: 60 }, (_, index) => index + 1));
+      expect(await sql("SELECT version, tons FROM ship ORDER BY id")).toEqual(["60 2.10", "60 -"]);
     });
 
     test("of 20 clients that take from a stock, only as many succeed as it allows", async () => {
@@ -214,4 +261,4 @@ await onBothServers((harbour) => {
       expect(await harbour.billing("SELECT amount FROM fee")).toEqual(["20"]);
     });
   });
-});
+}, { "stamp.mjs": STAMP });

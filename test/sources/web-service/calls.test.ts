@@ -95,6 +95,8 @@ describe("calls", () => {
     const { url, state } = await startRates();
     const { graphql, ask, schema } = await open(await imported(`${url}?wsdl`));
     expect(schema.getQueryType()!.getFields().setRate).toBeUndefined();
+    const atomic = await graphql(SET.replace("mutation", "mutation @transaction"));
+    expect(atomic.errors[0].message).toContain("could not be rolled back");
     expect(await graphql(SET)).toEqual({ data: { setRate: { rate: "1.5" } } });
     const set = "op:setRate(<r:setRate><r:currency>GBP</r:currency><r:rate>2</r:rate></r:setRate>)";
     const read = rateOf('"GBP"');
