@@ -5,6 +5,7 @@ import { hasKey, rowMatch } from "./links.js";
 import { locate } from "./locate-record.js";
 import { AT_ROOT, readOld, type OldRecord } from "./old-record.js";
 import type { RecordReader } from "./record-reader.js";
+import { allInOrder } from "./side-by-side.js";
 import { ownTables } from "./table-writes.js";
 
 /** Locks the own rows of partial records that hold their keys. A record that is gone by now is passed over. */
@@ -12,12 +13,10 @@ export async function lockRecords(reader: RecordReader, elements: readonly Eleme
   const { lineage } = reader;
   const { rows } = reader.context;
   const uses = ownTables(lineage);
-  const keyed: OldRecord[] = [];
-  for (const element of elements) {
-    const record = await readOld(reader, element, AT_ROOT, true, new Map());
-    if (uses.every((use) => hasKey(lineage, use, record.stated))) keyed.push(record);
-    else await locate(record, uses, []).catch(ignoreConflict);
-  }
+  const records = await allInOrder(elements.map((each) => readOld(reader, each, AT_ROOT, true, new Map())));
+  const showsRowKeys = ({ stated }: OldRecord): boolean => uses.every((use) => hasKey(lineage, use, stated));
+  const [keyed, others] = [records.filter(showsRowKeys), records.filter((each) => !showsRowKeys(each))];
+  await allInOrder(others.map((record) => locate(record, uses, []).catch(ignoreConflict)));
   for (const use of uses) {
     const matches = keyed.map(({ stated }) => rowMatch(lineage, use, stated)).filter(({ size }) => size > 0);
     await rows.transaction.lockEach(use.table, [], inFixedOrder(matches), rows.context);

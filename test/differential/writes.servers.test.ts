@@ -107,7 +107,7 @@ const dump = ({ name, columns }: TableSpec) => `${fieldName(name)} { ${Object.ke
       ] as const);
       const writes = generator.returningWrites(type, key, keyOf(type));
       const before = await tables(`before ${writes}`);
-      const missing = 'deleteOwner(changes: [{ key: { id: 99 } }])';
+      const missing = `delete${type}(changes: [{ key: { ${key.replace(String(id), "99")} } }])`;
       expect((await agreed(`mutation @transaction { ${writes} ${missing} }`)).code, writes).toBe("CONFLICT");
       expect(await tables(writes)).toEqual(before);
       const { data, code } = await agreed(`mutation @transaction { ${writes} }`);

@@ -1,10 +1,14 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { onBothServers } from "./harbour.js";
+import { pragma } from "./views.js";
 
 const STAMP = `export default function stamp(write) {
   for (const { before, after } of write.records) after.Name = \`\${before.Id}: \${before.Version} to \${after.Version}\`;
   return write.proceed();
 }`;
+
+const OWN = `(::pragma xfl <x:xfl xmlns:x="urn:annotations.ld.bea.com"/>::) declare namespace o = "ld:Own";
+${pragma("library")} declare procedure o:deleteTugWhere() as xs:string { return value "mine"; };`;
 
 await onBothServers((harbour) => {
   const { sql, everything } = harbour;
@@ -149,6 +153,24 @@ await onBothServers((harbour) => {
       expect(await sql("SELECT goods FROM cargo")).toHaveLength(3);
     });
 
+    test("a view whose key is computed is locked through its read function", async () => {
+      const { mutate } = await harbour.open({ "ld:views/Vessel.ds": { key: ["Title"] } });
+      const claim = 'updateVesselWhere(where: { flag: { isNull: true } }, set: { flag: "NO" }) { records { title } }';
+      const results = await Promise.all(Array.from({ length: 6 }, () => mutate(claim)));
+      expect(results.flatMap(({ records }) => records)).toEqual([{ title: "MS Tern" }]);
+    });
+
+    test("new names give way, and a procedure's federation marks pass to its new mutations", async () => {
+      const marks = { "Mutation.updateShip": { inaccessible: true } };
+      const { graphql, mutate } = await harbour.openWith({ config: { ...harbour.config(), federation: { marks } } });
+      expect(await mutate("deleteTugWhere")).toBe("mine");
+      expect(await mutate('deleteTugWhere_(where: { name: { eq: "a" } }) { count }')).toEqual({ count: 0 });
+      const { sdl } = (await graphql("{ _service { sdl } }")).data._service;
+      expect(sdl.match(/^ +updateShip\w*(?=\(.*@inaccessible)/gm).map((name: string) => name.trim())).toEqual([
+        "updateShip", "updateShipReturning", "updateShipWhere",
+      ]);
+    });
+
     test("an override gets each record's change", async () => {
       const { mutate } = await harbour.open({ "ld:views/Projected.ds": { updates: { override: "stamp.mjs" } } });
       expect(await mutate("updateProjectedWhere(where: { id: { gt: 0 } }, increment: { version: 3 }) { records { name } }")).toEqual({
@@ -261,4 +283,4 @@ await onBothServers((harbour) => {
       expect(await harbour.billing("SELECT amount FROM fee")).toEqual(["20"]);
     });
   });
-}, { "stamp.mjs": STAMP });
+}, { "stamp.mjs": STAMP, "Own.ds": OWN });
