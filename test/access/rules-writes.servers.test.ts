@@ -232,16 +232,22 @@ await onBothServers(
     });
 
     test("a filter in a write reaches and reveals only what the caller can read", async () => {
-      const raise = (where: string) => `updateShipWhere(where: ${where}, increment: {version: 1}) { count records { id tons } }`;
+      const raise = (where: string) =>
+        `updateShipWhere(where: ${where}, increment: {version: 1}) { count records { id tons } }`;
       const client = await as(["flag", "tons", "name"]);
       const none = { count: 0, records: [] };
       for (const where of ["{id: {eq: 1}}", '{name: {eq: "Skua"}}', "{tons: {isNull: false}}"])
         expect(await mutate(client, raise(where)), where).toEqual(none);
       expect(await mutate(await as(["tons"]), raise('{tons: {eq: "1.5"}}'))).toEqual(none);
-      expect(await mutate(client, raise("{id: {gt: 0}}"))).toEqual({ count: 1, records: [{ id: 2, tons: null }] });
-      expect(await mutate(client, "deleteVesselWhere(where: {id: {gt: 0}}) { records { id name } }")).toEqual({
-        records: [{ id: 2, name: "Hidden" }],
+      expect(await mutate(client, raise("{id: {gt: 0}}"))).toEqual({
+        count: 1,
+        records: [{ id: 2, tons: null }],
       });
+      expect(await mutate(client, "deleteVesselWhere(where: {id: {gt: 0}}) { records { id name } }")).toEqual(
+        {
+          records: [{ id: 2, name: "Hidden" }],
+        },
+      );
       expect(await h.sql("SELECT id, version FROM ship")).toEqual(["1 0"]);
     });
 
@@ -257,12 +263,18 @@ await onBothServers(
         [where('increment: {tons: "1"}')]: "FORBIDDEN",
         [where('set: {flag: "NO"}')]: "FORBIDDEN",
       });
-      await expectRefused(await as(["deleteCargo"]), { "deleteVesselWhere(where: {id: {eq: 1}}) { count }": "FORBIDDEN" });
-      await expectRefused(await as(["key"]), { "deleteShipWhere(where: {version: {eq: 0}}) { count }": "FORBIDDEN" });
+      await expectRefused(await as(["deleteCargo"]), {
+        "deleteVesselWhere(where: {id: {eq: 1}}) { count }": "FORBIDDEN",
+      });
+      await expectRefused(await as(["key"]), {
+        "deleteShipWhere(where: {version: {eq: 0}}) { count }": "FORBIDDEN",
+      });
       await expectRefused(await as(["overridden"]), {
         'updateLicenceWhere(where: {shipId: {eq: 1}}, set: {serial: "X"}) { count }': "FORBIDDEN",
       });
-      await expectRefused(await gateway.as(), { "deleteVisitWhere(where: {id: {eq: 3}}) { count }": "UNAUTHENTICATED" });
+      await expectRefused(await gateway.as(), {
+        "deleteVisitWhere(where: {id: {eq: 3}}) { count }": "UNAUTHENTICATED",
+      });
     });
 
     test("a caller who may write but not read gets no records, and can use no filter", async () => {

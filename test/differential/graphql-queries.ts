@@ -33,6 +33,9 @@ const PATTERNS: Record<string, string[]> = {
   matches: ["^a", "b$", "^.$", "[A-Z]", "\\p{Lu}", "^$", "a|😀", "\\s", "[a-z-[a]]"],
 };
 
+/** A column without a zone may refuse a value that has one. */
+const withoutZone = (literal: string) => literal.replace(/\+\d\d:\d\d"$/, '"');
+
 /** Makes random operations from the schema alone, so every generated field and argument gets its turn. */
 export function graphqlQueries(schema: GraphQLSchema, random: Random, rootNames: RegExp) {
   /** Leaves out a group's key, which must be in `by`, and the sums of floats, whose last digits are open. */
@@ -139,7 +142,9 @@ export function graphqlQueries(schema: GraphQLSchema, random: Random, rootNames:
       const { records } = (schema.getType(`${type}Changes`) as GraphQLObjectType).getFields();
       const open = Object.values((schema.getType(`${type}SetInput`) as GraphQLInputObjectType).getFields());
       const values = () =>
-        open.filter(({ name }) => !kept.includes(name)).map(({ name, type }) => `${name}: ${input(type, "", 0)}`);
+        open
+          .filter(({ name }) => !kept.includes(name))
+          .map(({ name, type }) => `${name}: ${withoutZone(input(type, "", 0))}`);
       const record = selections(getNamedType(records!.type) as GraphQLObjectType, "record", 2);
       return `create${type}(input: [{ ${key} ${values()} }]) { record { ${record} } }
         update${type}Returning(changes: [{ key: { ${key} }, set: { ${values()} } }]) { count ${select(records!, 2)} }`;

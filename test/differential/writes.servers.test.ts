@@ -30,7 +30,9 @@ function writableServices() {
       declare("create", "element", `element(t:${name}_KEY)*`) +
       declare("update", "changed-element", "empty()") +
       declare("delete", "element", "empty()");
-    const fields = key.map((column) => `<xs:element name="${column}" type="xs:${columns[column]}"/>`).join("");
+    const fields = key
+      .map((column) => `<xs:element name="${column}" type="xs:${columns[column]}"/>`)
+      .join("");
     const path = `${source}/schemas/${name}.xsd`;
     files[path] = files[path]!.replace(
       "</xs:schema>",
@@ -40,9 +42,11 @@ function writableServices() {
   return files;
 }
 
-const fieldName = (column: string) => column.toLowerCase().replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+const fieldName = (column: string) =>
+  column.toLowerCase().replace(/_(.)/g, (_, letter) => letter.toUpperCase());
 const keyOf = (list: string) => TABLES.find(({ name }) => name === list.toUpperCase())!.key.map(fieldName);
-const dump = ({ name, columns }: TableSpec) => `${fieldName(name)} { ${Object.keys(columns).map(fieldName)} }`;
+const dump = ({ name, columns }: TableSpec) =>
+  `${fieldName(name)} { ${Object.keys(columns).map(fieldName)} }`;
 
 (await describeWithJdbc("postgres", "mysql"))("writes, each setup on a database of its own", () => {
   const setups: { name: string; database: TestDatabase; served: Served }[] = [];
@@ -80,21 +84,25 @@ const dump = ({ name, columns }: TableSpec) => `${fieldName(name)} { ${Object.ke
   }
   const tables = async (label: string) => (await agreed(`{ ${TABLES.map(dump)} }`, label)).data;
 
-  test("a write by filter reaches what the filter reads, and all setups agree", { timeout: 300_000 * SCALE }, async () => {
-    const generator = graphqlQueries(setups[0]!.served.schema, seeded(SEED), /^$/);
-    const total = 3 * WRITES_FOR_EACH_FILLING * SCALE;
-    let effective = 0;
-    for (let count = 1; count <= total; count++) {
-      const { list, where, field } = generator.filteredWrite(keyOf);
-      const read = await setups[0]!.served.graphqlOnce(`{ all: ${list}Aggregate(${where}) { count } }`);
-      const { data, code } = await agreed(`mutation { write: ${field} }`);
-      if (code) expect(code, field).toBe("BAD_USER_INPUT");
-      else expect(data.write.count, field).toBe(read.data.all.count);
-      if (data.write?.count > 0) effective++;
-      if (count % WRITES_FOR_EACH_FILLING === 0) await tables(`after ${count} writes`).then(refill);
-    }
-    expect(effective).toBeGreaterThan(total / 5);
-  });
+  test(
+    "a write by filter reaches what the filter reads, and all setups agree",
+    { timeout: 300_000 * SCALE },
+    async () => {
+      const generator = graphqlQueries(setups[0]!.served.schema, seeded(SEED), /^$/);
+      const total = 3 * WRITES_FOR_EACH_FILLING * SCALE;
+      let effective = 0;
+      for (let count = 1; count <= total; count++) {
+        const { list, where, field } = generator.filteredWrite(keyOf);
+        const read = await setups[0]!.served.graphqlOnce(`{ all: ${list}Aggregate(${where}) { count } }`);
+        const { data, code } = await agreed(`mutation { write: ${field} }`);
+        if (code) expect(code, field).toBe("BAD_USER_INPUT");
+        else expect(data.write.count, field).toBe(read.data.all.count);
+        if (data.write?.count > 0) effective++;
+        if (count % WRITES_FOR_EACH_FILLING === 0) await tables(`after ${count} writes`).then(refill);
+      }
+      expect(effective).toBeGreaterThan(total / 5);
+    },
+  );
 
   test("a @transaction gives its records back, or leaves nothing", { timeout: 300_000 * SCALE }, async () => {
     const random = seeded(SEED);
