@@ -5,6 +5,7 @@ import { importFile, isDataFile } from "./files/import-file.js";
 import { ImportLog } from "./import-log.js";
 import type { ImportOptions } from "./import-options.js";
 import { defaultConfigPath } from "./project/config-in.js";
+import { commitKeepingNames } from "./project/keep-names.js";
 import { isUnstarted, startEdition } from "./project/start-edition.js";
 import { Workspace } from "./project/workspace.js";
 import { importWsdl, isWsdlLocation } from "./web-service/import-wsdl.js";
@@ -47,6 +48,6 @@ export async function importSource(from: string, options: ImportOptions): Promis
     ? await importWsdl(from, settled, workspace, log)
     : await (isDataFile(from) ? importFile : importDatabase)(from, settled, workspace, log);
   options.onProgress?.("Writing files");
-  workspace.commit();
+  await commitKeepingNames(workspace, settled, log);
   return { services, changes: log.changes, warnings: log.warnings, startedWithoutEdition };
 }

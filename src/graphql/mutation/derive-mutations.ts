@@ -1,10 +1,9 @@
-import type { Report } from "../../common/diagnostic.js";
 import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
 import type { Model } from "../../dataspace/model/model.js";
 import type { Facts } from "../../plan/facts.js";
 import { isNumericType } from "../../plan/filter/operands.js";
 import { startsWith, type FieldLineage, type RecordLineage } from "../../plan/lineage/lineage.js";
-import { NameTable } from "../naming/name-table.js";
+import type { NameTable } from "../naming/name-table.js";
 import type {
   ApiField,
   ChangedRecords,
@@ -22,7 +21,8 @@ interface Surroundings {
   readonly facts: Facts;
   /** Holds the name of every type that is not made here. */
   readonly types: NameTable;
-  readonly report: Report;
+  /** Holds the names of the mutations. */
+  readonly names: NameTable;
 }
 
 /**
@@ -32,7 +32,7 @@ interface Surroundings {
 export function deriveMutations(
   mutations: ReadonlyMap<string, Mutation>,
   lookUps: ReadonlyMap<string, ApiField>,
-  { model, facts, types, report }: Surroundings,
+  { model, facts, names, types }: Surroundings,
 ): Map<string, DerivedMutation> {
   const lists = keyedLists(lookUps);
   addCreatedRecords([...mutations.values()], lists, facts);
@@ -54,7 +54,6 @@ export function deriveMutations(
     return increments.get(input);
   };
 
-  const names = new NameTable(report, mutations.keys());
   const derived = new Map<string, DerivedMutation>();
   for (const [baseName, { procedure, arguments: all, result }] of mutations) {
     const [argument] = all;

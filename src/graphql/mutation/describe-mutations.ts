@@ -3,7 +3,7 @@ import type { DataFunction } from "../../dataspace/model/data-service.js";
 import { elementOf } from "../../dataspace/model/data-type.js";
 import type { Model } from "../../dataspace/model/model.js";
 import type { Facts } from "../../plan/facts.js";
-import { NameTable } from "../naming/name-table.js";
+import type { NameTable } from "../naming/name-table.js";
 import type { Mutation, MutationArgument, Parameter, Property } from "../schema/api.js";
 import { functionClaims } from "../schema/name-fields.js";
 import type { Pins } from "../schema/pins.js";
@@ -24,6 +24,7 @@ export function isMutation(candidate: DataFunction, model: Model): boolean {
 
 interface Naming {
   readonly pins: Pins;
+  readonly names: NameTable;
   /** Holds every other type's name already. */
   readonly types: NameTable;
   readonly report: Report;
@@ -33,9 +34,9 @@ export function describeMutations(
   found: readonly FoundProcedure[],
   model: Model,
   facts: Facts,
-  { pins, types, report }: Naming,
+  { pins, names, types, report }: Naming,
 ): Map<string, Mutation> {
-  new NameTable(report).settle(
+  names.settle(
     functionClaims(
       found.map(({ result }) => result),
       pins,

@@ -125,7 +125,7 @@ export class NameTable {
       counts.set(stem, count);
       claim.grant(this.takeFree(`${stem}_${count}`, ownerOf(claim)));
     }
-    for (const name of contested) this.#taken.add(name);
+    for (const name of contested) if (this.#isFree(name)) this.#taken.add(name);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
+import type { ScopedNames } from "../../dataspace/files/kept-names.js";
 import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { FieldStep } from "../../plan/selection.js";
 import type { Member, ComplexType, ElementDeclaration, SimpleType } from "../../xsd/schema.js";
@@ -16,6 +17,8 @@ export interface Api {
   readonly foreignEntities: readonly ObjectShape[];
   /** By the global element that they stand for, or else by their type. */
   readonly objects: ReadonlyMap<ElementDeclaration | ComplexType, ObjectShape>;
+  /** The names of types and fields, by what they stand for. */
+  readonly names: ScopedNames;
   readonly diagnostics: readonly Diagnostic[];
   /** Whether a schema coordinate, such as `Customer.getOrders`, is missing only because `graphql.expose` hides it. */
   leavesOut(coordinate: string): boolean;

@@ -15,7 +15,7 @@ import { keyArguments, uniqueLookUps } from "./key-look-up.js";
 import { scalarLeaf } from "./leaves.js";
 import { leftOutTest } from "./left-out.js";
 import { addFields, functionClaims, nameFields } from "./name-fields.js";
-import { nameTypes } from "./name-types.js";
+import { nameTypes, typeOwner } from "./name-types.js";
 import { Pins } from "./pins.js";
 import { addReferences } from "./references.js";
 import { isQuery, navigationSource, ShapeFinder } from "./shape-finder.js";
@@ -52,7 +52,8 @@ export function describeApi(model: Model, facts: Facts): Api {
     if (shape) pins.resolve(service, shape);
   }
   const types = nameTypes(finder, pins, report);
-  for (const shape of finder.sightings.keys()) if (shape.kind === "object") nameFields(shape, pins, report);
+  for (const shape of finder.sightings.keys())
+    if (shape.kind === "object") nameFields(shape, typeOwner(shape, finder), pins, report);
 
   const lookUps = new Map<string, ApiField>();
   const lookUpClaims = model.services.flatMap((service): Claim[] => {
@@ -66,7 +67,7 @@ export function describeApi(model: Model, facts: Facts): Api {
     return [{ candidates, identity: service.id, pin, grant: (name) => lookUps.set(name, field) }];
   });
 
-  const table = new NameTable(report, [CATALOG_FIELD]);
+  const table = pins.tableOf("Query", report, [CATALOG_FIELD]);
   const properties = [...roots.values()];
   table.settle(functionClaims(properties, pins), lookUpClaims);
   const fields = new Map(lookUps);
@@ -77,8 +78,9 @@ export function describeApi(model: Model, facts: Facts): Api {
     return property ? [[service, property] as const] : [];
   });
   for (const [name, field] of uniqueLookUps(lists, facts, table, report)) fields.set(name, field);
-  const mutations = describeMutations(procedures, model, facts, { pins, types, report });
-  const derivedMutations = deriveMutations(mutations, lookUps, { model, facts, types, report });
+  const names = pins.tableOf("Mutation", report);
+  const mutations = describeMutations(procedures, model, facts, { pins, names, types, report });
+  const derivedMutations = deriveMutations(mutations, lookUps, { model, facts, names, types });
   const shapes = [...finder.sightings.keys()].filter((shape) => shape.kind === "object");
   const leavesOut = leftOutTest(model, finder.objects, () => describeApi(withAllExposed(model), facts));
   const foreignEntities = addReferences(
@@ -93,6 +95,7 @@ export function describeApi(model: Model, facts: Facts): Api {
     foreignEntities,
     rootFields: new Map([...fields].sort(([a], [b]) => (a < b ? -1 : 1))),
     objects: finder.objects,
+    names: pins.granted,
     diagnostics,
     leavesOut,
   };

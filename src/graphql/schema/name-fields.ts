@@ -11,8 +11,8 @@ import type { Pins } from "./pins.js";
 const FILTER_OPERATORS = ["and", "or", "not", "isNull"];
 
 /** Elements have the first pick of a name, then attributes, then text and wildcards, then navigations. */
-export function nameFields(shape: ObjectShape, pins: Pins, report: Report): void {
-  const table = new NameTable(report);
+export function nameFields(shape: ObjectShape, scope: string, pins: Pins, report: Report): void {
+  const table = pins.tableOf(scope, report);
   const members = (...kinds: Member["kind"][]): Claim[] =>
     shape.properties.flatMap((property) => {
       const { origin } = property;
