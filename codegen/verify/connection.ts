@@ -1,4 +1,5 @@
 import { DataspaceError } from "../../src/common/errors.js";
+import { UnfitValue } from "../../src/common/unfit-value.js";
 import type { Declinable } from "../../src/dataspace/config/settings/decline.js";
 import type { Capabilities, Statement } from "../../src/plan/statement.js";
 import { failureCause } from "../../src/sources/failure-cause.js";
@@ -93,12 +94,16 @@ export class Connection {
     const timer = setTimeout(() => stop.abort(late), Math.min(left, this.timeoutMs));
     this.sql = undefined;
     try {
-      return await this.reader.read(statement, keys, {
+      const found = await this.reader.read(statement, keys, {
         signal: stop.signal,
         maxRows: MAX_ROWS,
         record: ({ sql }) => (this.sql = sql),
         session: this.session,
       });
+      // No answer can be judged on a value that its type cannot hold.
+      const unfit = (found.flat(2) as unknown[]).find((cell) => cell instanceof UnfitValue);
+      if (unfit) throw unfit;
+      return found;
     } catch (error) {
       throw stop.signal.aborted ? late : error;
     } finally {
