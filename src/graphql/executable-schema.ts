@@ -1,6 +1,7 @@
 import {
   buildASTSchema,
   GraphQLObjectType,
+  isScalarType,
   parse,
   type GraphQLFieldResolver,
   type GraphQLResolveInfo,
@@ -23,6 +24,7 @@ import type { OperationContext } from "./operation-context.js";
 import { RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
 import { CATALOG_FIELD, CATALOG_TYPE, catalogSdl } from "./schema/catalog-sdl.js";
+import { JSON_SCALAR } from "./schema/json-scalar.js";
 import { printSdl } from "./schema/print-sdl.js";
 import { EXACT_SCALARS } from "./schema/scalars.js";
 
@@ -99,8 +101,10 @@ function withResolvers(
   schema: GraphQLSchema,
   resolvers: Readonly<Record<string, ReadonlyMap<string, Resolver>>>,
 ): GraphQLSchema {
-  for (const [name, { parseValue, parseLiteral }] of EXACT_SCALARS)
-    Object.assign(schema.getType(name) ?? {}, { parseValue, parseLiteral });
+  for (const { name, parseValue, parseLiteral } of [...EXACT_SCALARS.values(), JSON_SCALAR]) {
+    const type = schema.getType(name);
+    if (isScalarType(type)) Object.assign(type, { parseValue, parseLiteral });
+  }
   const byType = new Map(Object.entries(resolvers));
   for (const type of Object.values(schema.getTypeMap())) {
     if (!(type instanceof GraphQLObjectType) || type.name.startsWith("__")) continue;

@@ -2,6 +2,7 @@ import type { DataFunction } from "../dataspace/model/data-service.js";
 import type { Sequence } from "../xquery/item.js";
 import { memberType, simpleTypeOf } from "../xsd/members.js";
 import type { SimpleType, Member } from "../xsd/schema.js";
+import type { JsonTest } from "./json-test.js";
 
 /**
  * What a client wants, whichever front end it came through. It holds no values, only numbered parameters,
@@ -67,7 +68,7 @@ export type Predicate =
   | { readonly kind: "some" | "every"; readonly step: FieldStep; readonly predicate: Predicate }
   | {
       readonly kind: "test";
-      readonly operator: Comparison | TextTest | "in" | "notIn";
+      readonly operator: Comparison | TextTest | JsonTest | "in" | "notIn";
       readonly operand: Operand;
     }
   | { readonly kind: "hasValue" };

@@ -34,6 +34,8 @@ export class JsonTypes {
   }
 
   leaf(leaf: Leaf): JsonSchema {
+    if (leaf.kind === "json") return {};
+    if (leaf.kind === "array") return { type: "array", items: orNull(this.leaf(leaf.item)) };
     if (leaf.kind === "tokens") {
       // A required list that is missing is served as an empty one, so only the upper bound holds.
       const { length, maxLength } = effectiveFacets(ancestry(leaf.type).filter((step) => !isBuiltIn(step)));

@@ -26,11 +26,11 @@ export class NormalisedXsd {
 
   /** Adds the type, or that of a list type's items, with all that it needs. Gives its name. */
   add(shape: Shape): string {
-    if (shape.kind === "tokens") return this.add(shape.item);
+    if (shape.kind === "tokens" || shape.kind === "array") return this.add(shape.item);
     if (shape.kind === "object") return nameIn(this.complexTypes, shape, "record");
     return nameIn(
       this.simpleTypes,
-      restriction(shape.kind === "xml" ? TEXT : leafRestriction(shape)),
+      restriction(shape.kind === "xml" || shape.kind === "json" ? TEXT : leafRestriction(shape)),
       "value",
     );
   }

@@ -18,6 +18,7 @@ import { EarlierRoles, marksOf } from "./earlier-roles.js";
 import { navigationsOf } from "./navigations.js";
 import { placeTables, tableOriginSchema } from "./place-tables.js";
 import { readTables } from "./read-tables.js";
+import { withRichTypes } from "./rich-types.js";
 import { tableFiles } from "./table-files.js";
 import type { TableService } from "./table-service.js";
 import { spellUnderscores } from "./underscore-names.js";
@@ -40,7 +41,8 @@ export async function importDatabase(
   const known = config.sources.get(source);
   const { dialect = known?.dialect, driver = known?.driver } = options;
   const kind = kindOfUrl(url, source, dialect);
-  const introspection = await kind.introspection();
+  const plain = await kind.introspection();
+  const introspection = switchesOf(config).importsRichTypes ? withRichTypes(plain) : plain;
   const database = await openDatabase(url, source, 1, {
     tls: known?.tls,
     user: known?.user,

@@ -10,10 +10,11 @@ import {
 } from "../../plan/filter/operands.js";
 import type { Comparison, Predicate, FieldStep, TextTest } from "../../plan/selection.js";
 import { typeName, XS } from "../../xsd/builtin-types.js";
-import type { Leaf, ObjectShape, Property, Shape } from "../schema/api.js";
-import { inputText } from "../schema/leaves.js";
+import type { JsonLeaf, Leaf, ObjectShape, Property, Shape } from "../schema/api.js";
+import { inputText, isJsonLeaf } from "../schema/leaves.js";
 import { givenMeasures, stepToMeasure } from "./given-measures.js";
 import { isGiven, UNSET, type InputObject, type Inputs } from "./inputs.js";
+import { jsonTest } from "./json-where.js";
 import { stepTo } from "./steps.js";
 
 /** Undefined for a condition made only of unset variables, which counts as not written. */
@@ -89,7 +90,7 @@ export class WhereCompiler {
   #ofProperty(property: Property, filter: unknown, label: string): Condition {
     const { shape, many } = property;
     const step = stepTo(property);
-    if (many && shape.kind !== "xml" && shape.kind !== "tokens")
+    if (many && shape.kind !== "xml" && shape.kind !== "tokens" && !isJsonLeaf(shape))
       return this.#ofList(step, shape, filter, label);
     if (shape.kind === "object") return this.#ofChild(step, shape, filter as InputObject, label);
     return this.#ofLeaf(shape, filter, label, (predicate) => some(step, predicate));
@@ -138,11 +139,21 @@ export class WhereCompiler {
   }
 
   #ofLeaf(leaf: Leaf, filter: unknown, label: string, reach: Reach): Condition {
-    return this.#entries(filter, label, (operator, value, at) =>
-      operator === "isNull"
-        ? this.#isNull(value, reach(HAS_VALUE))
-        : reach(this.#test(leaf, operator, value, at)),
-    );
+    return this.#entries(filter, label, (operator, value, at) => {
+      if (operator === "isNull") return this.#isNull(value, reach(HAS_VALUE));
+      if (!isJsonLeaf(leaf)) return reach(this.#test(leaf, operator, value, at));
+      if (operator === "path") return this.#atPath(leaf, value as InputObject, at, reach);
+      return reach(jsonTest(leaf, operator, { value }, at, this.#inputs));
+    });
+  }
+
+  #atPath(leaf: JsonLeaf, { at: path, ...tests }: InputObject, label: string, reach: Reach): Condition {
+    if (Object.keys(tests).length === 0)
+      throw badInput(`${label}: A path needs a test, such as eq or isNull.`);
+    return this.#entries(tests, label, (operator, value, at) => {
+      const test = reach(jsonTest(leaf, operator, { value, path }, at, this.#inputs));
+      return operator === "isNull" ? this.#isNull(value, test) : test;
+    });
   }
 
   #isNull(wanted: unknown, isPresent: Predicate): Condition {

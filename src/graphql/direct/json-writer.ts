@@ -1,8 +1,9 @@
+import { stringifyJson } from "../../common/exact-json.js";
 import type { Cell, Row } from "../../plan/row.js";
 import type { Output } from "../compile/output.js";
 import { cellOf, isShownAsText, plainSlot } from "../read-output.js";
 import type { Leaf } from "../schema/api.js";
-import { outputValue } from "../schema/leaves.js";
+import { isJsonLeaf, outputValue } from "../schema/leaves.js";
 import type { JsonBytes } from "./json-bytes.js";
 
 /**
@@ -94,9 +95,10 @@ function keptBytes(text: string): Buffer {
 }
 
 function leafWriter(leaf: Leaf): Write<Cell> {
+  const stringify: (value: unknown) => string = isJsonLeaf(leaf) ? stringifyJson : JSON.stringify;
   const isInt = leaf.kind === "scalar" && leaf.name === "Int";
   return (cell, out) => {
     if (typeof cell !== "string") throw FIELD_ERROR;
-    out.json(isInt && SHORT_INTEGER.test(cell) ? cell : JSON.stringify(outputValue(leaf, cell)));
+    out.json(isInt && SHORT_INTEGER.test(cell) ? cell : stringify(outputValue(leaf, cell)));
   };
 }

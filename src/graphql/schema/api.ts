@@ -35,8 +35,14 @@ export type AtomicLeaf =
     }
   | EnumShape;
 
+/** A string whose text is JSON: any value, or an array of one dimension. */
+export type JsonLeaf =
+  | { readonly kind: "json"; readonly type: SimpleType }
+  | { readonly kind: "array"; readonly item: Leaf; readonly type: SimpleType };
+
 export type Leaf =
   | AtomicLeaf
+  | JsonLeaf
   /** An XSD list type. */
   | { readonly kind: "tokens"; readonly item: Leaf; readonly type: SimpleType }
   | { readonly kind: "xml" };

@@ -1,4 +1,6 @@
 import type { Leaf, ObjectShape, Parameter, Property, Shape } from "./api.js";
+import { jsonFilterType } from "./json-sdl.js";
+import { isJsonLeaf } from "./leaves.js";
 import { aggregateFilterType, aggregateOrderType } from "./measure-inputs.js";
 import { isSortable } from "./measures.js";
 import { described, type SdlDocument } from "./sdl-document.js";
@@ -25,6 +27,9 @@ export function filterType(sdl: SdlDocument, shape: Shape): string {
     case "xml":
     case "tokens":
       return sdl.shared("PresenceFilter");
+    case "json":
+    case "array":
+      return jsonFilterType(sdl, shape, logic);
     case "enum":
       return sdl.helper("input", shape, "Filter", (self) => operators(shape, sdl.leaf(shape), self));
     case "scalar": {
@@ -42,7 +47,8 @@ export function filterType(sdl: SdlDocument, shape: Shape): string {
 }
 
 function propertyFilter(sdl: SdlDocument, { shape, many }: Property): string {
-  if (!many || shape.kind === "xml" || shape.kind === "tokens") return filterType(sdl, shape);
+  if (!many || shape.kind === "xml" || shape.kind === "tokens" || isJsonLeaf(shape))
+    return filterType(sdl, shape);
   const lines = (): string[] => ["some", "every", "none"].map((name) => `${name}: ${filterType(sdl, shape)}`);
   if (shape.kind === "scalar") return sdl.define("input", `${shape.name}ListFilter`, lines);
   return sdl.helper("input", shape, "ListFilter", lines);

@@ -4,6 +4,7 @@ import { type NameTable, qualifiers, type Claim } from "../naming/name-table.js"
 import { pascalCase } from "../naming/spelling.js";
 import { HELPERS, type EnumShape, type ObjectShape } from "./api.js";
 import { CATALOG_TYPE_NAMES } from "./catalog-sdl.js";
+import { JSON_TYPE_NAMES } from "./json-sdl.js";
 import type { Pins } from "./pins.js";
 import type { ShapeFinder, Sighting } from "./shape-finder.js";
 import { RESERVED_TYPE_NAMES } from "./shared-types.js";
@@ -15,7 +16,11 @@ type Named = ObjectShape | EnumShape;
  * their parents, and last what we generate. So adding a nested element never renames a service's type.
  */
 export function nameTypes(finder: ShapeFinder, pins: Pins, report: Report): NameTable {
-  const table = pins.tableOf("types", report, [...RESERVED_TYPE_NAMES, ...CATALOG_TYPE_NAMES]);
+  const table = pins.tableOf("types", report, [
+    ...RESERVED_TYPE_NAMES,
+    ...CATALOG_TYPE_NAMES,
+    ...(finder.hasJson ? JSON_TYPE_NAMES : []),
+  ]);
   const ofServices: Claim[] = [];
   const ofElements: Claim[] = [];
   const ofTypes: Claim[] = [];

@@ -1,6 +1,7 @@
 import { Kind, print } from "graphql";
 import { required } from "../../common/errors.js";
 import type { Helper, Leaf, NamedShape } from "./api.js";
+import { JSON_SCALAR } from "./json-scalar.js";
 import { EXACT_SCALARS } from "./scalars.js";
 import { SHARED_TYPES } from "./shared-types.js";
 
@@ -42,6 +43,9 @@ export class SdlDocument {
   leaf(leaf: Leaf): string {
     if (leaf.kind === "xml") return "String";
     if (leaf.kind === "tokens") return `[${this.leaf(leaf.item)}!]`;
+    if (leaf.kind === "array") return `[${this.leaf(leaf.item)}]`;
+    if (leaf.kind === "json")
+      return this.#add("JSON", () => described(JSON_SCALAR.description ?? undefined, "scalar JSON"));
     if (leaf.kind === "scalar") {
       const scalar = EXACT_SCALARS.get(leaf.name);
       if (scalar)

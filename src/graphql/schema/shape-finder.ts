@@ -10,7 +10,7 @@ import type { ComplexType, ElementDeclaration, Member, SchemaType, SimpleType } 
 import { enumValueNames } from "../naming/enum-values.js";
 import { pragmaTypeOf } from "../pragma-types.js";
 import type { EnumShape, Leaf, ObjectShape, Property, Shape } from "./api.js";
-import { scalarLeaf } from "./leaves.js";
+import { isJsonLeaf, jsonLeaf, scalarLeaf } from "./leaves.js";
 
 /** Where a type was first met, which is what its name is made from. */
 export interface Sighting {
@@ -41,6 +41,8 @@ export class ShapeFinder {
   readonly sightings = new Map<ObjectShape | EnumShape, Sighting>();
   /** By the global element that they stand for, or else by their type. */
   readonly objects = new Map<ElementDeclaration | ComplexType, ObjectShape>();
+  /** Whether a JSON or array leaf was found. */
+  hasJson = false;
   readonly #enums = new Map<SimpleType, EnumShape>();
   readonly #services = new Map<ElementDeclaration, DataService[]>();
   /** By the name of the element that they start from. */
@@ -73,6 +75,11 @@ export class ShapeFinder {
   }
 
   ofSimpleType(type: SimpleType, sighting: Sighting): Leaf {
+    const json = jsonLeaf(type);
+    if (json) {
+      this.hasJson = true;
+      return json;
+    }
     if (type.itemType) return { kind: "tokens", item: this.ofSimpleType(type.itemType, sighting), type };
     let declaring: SimpleType | undefined = type;
     while (declaring && !declaring.facets.enumeration?.length) declaring = declaring.base;
@@ -116,9 +123,10 @@ export class ShapeFinder {
     const element = member.kind === "element" ? member.element : undefined;
     const nillable = element?.nillable ?? false;
     const mayBeEmpty = member.kind === "text" && !isTextual(member.type);
+    // JSON has a null of its own, and any array may prove to have several dimensions.
     const nullable = many
       ? nillable && shape.kind !== "object"
-      : member.optional || nillable || mayBeEmpty || this.#facts.mayBeMissing(member);
+      : member.optional || nillable || isJsonLeaf(shape) || mayBeEmpty || this.#facts.mayBeMissing(member);
     const description = member.documentation ?? element?.documentation;
     return { name: "", description, origin: { kind: "member", member }, shape, many, nullable };
   }

@@ -68,7 +68,7 @@ input FilterXQueryVariable {
 }`,
 };
 
-const SCALAR_NAMES = ["String", "Boolean", "Int", "Float", "ID", ...EXACT_SCALARS.keys()];
+export const SCALAR_NAMES = ["String", "Boolean", "Int", "Float", "ID", ...EXACT_SCALARS.keys()];
 
 /** Reserved whether a schema uses them or not, so that a new field never renames a type. */
 export const RESERVED_TYPE_NAMES: readonly string[] = [

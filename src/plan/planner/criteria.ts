@@ -20,6 +20,7 @@ import type { Analyser } from "../analysis/analyser.js";
 import { fieldTerm, isTermType } from "../analysis/atomize.js";
 import { memberOf } from "../analysis/children.js";
 import { compareTerms } from "../analysis/comparison.js";
+import { isJsonTest } from "../json-test.js";
 import { simpleTypeAt, type Criteria, type Operand, type Predicate, type FieldStep } from "../selection.js";
 import { shownValue } from "../shown-value.js";
 import { inDeclaredOrder } from "./declared-order.js";
@@ -133,6 +134,7 @@ function conditionOn(
 }
 
 function test(term: Term, { operator, operand }: Predicate & { kind: "test" }): Condition {
+  if (isJsonTest(operator)) return textTest(operator, cast(term, XS.string), operandTerm(operand));
   switch (operator) {
     case "in":
     case "notIn": {

@@ -59,6 +59,11 @@ export function decimalType(nativeType: string, size: number, scale: number): Co
   };
 }
 
+/** `content` is `any`, or for an array such as `int[]`. */
+export function holdingJson(type: ColumnType, content: string): ColumnType {
+  return { ...type, rich: { base: "string", facets: [["json", content]] } };
+}
+
 export function enumType(nativeType: string, labels: readonly string[]): ColumnType {
   if (!labels.every((label) => isXmlText(label))) return oddType(nativeType);
   const facets = labels.map((label) => ["enumeration", label] as const);

@@ -43,6 +43,8 @@ export interface ColumnType {
   readonly scale?: number;
   /** XML Schema has nothing like it, so it is read as the database prints it. */
   readonly isOdd?: boolean;
+  /** What its values stand for, where that is more than a text or a number: JSON, a list or a boolean. */
+  readonly rich?: Pick<ColumnType, "base" | "facets">;
 }
 
 export interface UniqueKey {

@@ -1,3 +1,5 @@
+import { ANY_JSON } from "../../../../xsd/json-content.js";
+import { holdingJson } from "../../introspection/column-types.js";
 import type {
   FoundColumn,
   FoundTable,
@@ -29,6 +31,11 @@ const FOREIGN_KEYS = `
   FROM information_schema.key_column_usage
   WHERE table_schema = ? AND referenced_table_name IS NOT NULL ORDER BY constraint_name, ordinal_position`;
 
+/** MariaDB's JSON is a text with this check. MySQL has a type for it, and no `table_name` here. */
+const JSON_CHECKS = `
+  SELECT table_name, check_clause FROM information_schema.check_constraints
+  WHERE constraint_schema = ? AND check_clause LIKE 'json_valid(%'`;
+
 /** A null is the empty string. */
 type Row = readonly string[];
 
@@ -42,13 +49,21 @@ export async function mysqlTables(query: RunSql, schema: string): Promise<FoundT
   const spelled = (table: string, column: string): string =>
     columns.get(table)?.find(([name]) => name?.toLowerCase() === column.toLowerCase())?.[0] ?? column;
 
+  const [[version] = []] = await query("SELECT VERSION()");
+  const checks = byFirstCell(version?.includes("MariaDB") ? await rows(JSON_CHECKS) : []);
+  const withJson = (table: string, column: FoundColumn): FoundColumn => {
+    const clause = `json_valid(\`${column.name.replaceAll("`", "``")}\`)`;
+    const isJson = column.type.base === "string" && checks.get(table)?.some(([each]) => each === clause);
+    return isJson ? { ...column, type: holdingJson(column.type, ANY_JSON) } : column;
+  };
+
   const views = byFirstCell(await rows(VIEWS));
   const tables = (await rows(TABLES)).map(([name = "", type, comment]): FoundTable => ({
     schema,
     name,
     isView: type === "VIEW",
     comment: type === "VIEW" ? undefined : comment || undefined,
-    columns: (columns.get(name) ?? []).map(catalogColumn),
+    columns: (columns.get(name) ?? []).map((row) => withJson(name, catalogColumn(row))),
     uniqueKeys: [...byFirstCell(uniqueKeys.get(name) ?? [])].map(([key, members]): UniqueKey => ({
       name: key,
       isPrimary: key === "PRIMARY",

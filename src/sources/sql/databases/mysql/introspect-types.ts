@@ -1,6 +1,8 @@
+import { ANY_JSON } from "../../../../xsd/json-content.js";
 import {
   decimalType,
   enumType,
+  holdingJson,
   JDBC,
   listedType,
   plainType,
@@ -21,7 +23,6 @@ export interface MysqlType {
 const all = (names: string, base: string, jdbcCode: number): [string, [string, number]][] =>
   names.split(",").map((name) => [name, [base, jdbcCode]]);
 
-/** `tinyint(1)` is a number: it is how BOOLEAN is stored, but it holds anything from -128 to 127. */
 const PLAIN_TYPES = new Map([
   ...all("tinyint", "byte", JDBC.tinyint),
   ...all("tinyint unsigned", "unsignedByte", JDBC.tinyint),
@@ -42,7 +43,11 @@ const PLAIN_TYPES = new Map([
 ]);
 
 export function mysqlColumnType({ name, definition, size, scale }: MysqlType): ColumnType {
+  if (/^tinyint\(1\)/.test(definition) && !definition.includes("unsigned"))
+    return { ...listedType(PLAIN_TYPES, name), rich: { base: "boolean", facets: [] } };
   switch (name) {
+    case "json":
+      return holdingJson(listedType(PLAIN_TYPES, name), ANY_JSON);
     case "char":
       return stringType(name, JDBC.char, size);
     case "varchar":

@@ -1,6 +1,9 @@
+import { normalFormOf } from "../../../../dataspace/values/normal-forms.js";
+import { ANY_JSON } from "../../../../xsd/json-content.js";
 import {
   decimalType,
   enumType,
+  holdingJson,
   JDBC,
   listedType,
   plainType,
@@ -60,8 +63,18 @@ const PLAIN_TYPES = new Map<string, readonly [string, number]>([
 /** The modifier of a type of variable length counts the value's header too. */
 const HEADER_BYTES = 4;
 
+const isJson = (name: string): boolean => name === "json" || name === "jsonb";
+
+/** Money and bytes are printed in an array as no XML Schema type is. A type with several spellings keeps its name. */
+function itemName(name: string): string {
+  if (isJson(name)) return ANY_JSON;
+  if (normalFormOf(name)) return name;
+  return name === "money" || name === "bytea" ? "string" : listedType(PLAIN_TYPES, name).base;
+}
+
 export function postgresColumnType({ name, modifier, isArray, labels }: PostgresType): ColumnType {
-  if (isArray) return plainType(name, "string", JDBC.array);
+  if (isArray) return holdingJson(plainType(name, "string", JDBC.array), `${itemName(name.slice(1))}[]`);
+  if (isJson(name)) return holdingJson(listedType(PLAIN_TYPES, name), ANY_JSON);
   if (labels) return enumType(name, labels);
   const packed = modifier - HEADER_BYTES;
   if (packed >= 0 && name === "varchar") return stringType(name, JDBC.varchar, packed);
