@@ -3,9 +3,9 @@ import type { Model } from "../../src/dataspace/model/model.js";
 import type { Table } from "../../src/dataspace/model/table.js";
 import { fileSources } from "../../src/execute/files/file-sources.js";
 import { plainTypeOf, selectCall } from "../../src/execute/function-caller.js";
-import type { Level, LevelStep } from "../../src/plan/level.js";
 import { Plan, type PlanOptions, type PlanVariant } from "../../src/plan/plan.js";
 import { planExpression } from "../../src/plan/planner/plan-expression.js";
+import { piecesIn, scansOf } from "../../src/plan/scans.js";
 import type { Operand } from "../../src/plan/selection.js";
 import { openSources } from "../../src/sources/open-sources.js";
 import { DEFAULT_KIND } from "../../src/sources/sql/databases/find-kind.js";
@@ -16,7 +16,6 @@ import { previewOffers, type OfferVisitor } from "../../src/xquery/evaluate/offe
 import type { LinkedFunction, LinkedModule } from "../../src/xquery/library.js";
 import type { Block, Expr, FunctionDeclaration } from "../../src/xquery/syntax/ast.js";
 import { XS } from "../../src/xsd/builtin-types.js";
-import { wholeTables } from "./whole-tables.js";
 
 export interface Scan {
   /** Those of which every row is fetched. */
@@ -48,7 +47,8 @@ export class ScanFinder {
     const limit = { parameter: callee.parameters.length, type: XS.integer };
     const limited = callee.returns.many ? this.search(callee, limit) : whole;
     const isAvoidable = limited.tables.size === 0;
-    return { tables: [...(isAvoidable ? whole : limited).tables], reasons: [...whole.reasons], isAvoidable };
+    const { tables, reasons } = isAvoidable ? whole : limited;
+    return { tables: [...tables], reasons: [...reasons], isAvoidable };
   }
 
   private search(callee: DataFunction, limit: Operand | undefined): Search {
@@ -67,6 +67,7 @@ export class ScanFinder {
 class Search implements OfferVisitor {
   readonly tables = new Set<Table>();
   readonly reasons = new Set<string>();
+  private found = 0;
   private readonly entered = new Set<FunctionDeclaration>();
   private readonly offered = new Set<Expr>();
 
@@ -76,27 +77,18 @@ class Search implements OfferVisitor {
     private readonly effects: Effects,
   ) {}
 
-  plan({ level, inMemory }: PlanVariant): void {
-    const before = this.tables.size;
-    this.level(level);
-    if (this.tables.size > before) for (const reason of inMemory) this.reasons.add(reason);
-  }
-
-  private level({ steps }: Level, inBlocks = false): void {
-    steps.forEach((step, index) => this.step(step, inBlocks || steps[index + 1]?.kind === "block"));
-  }
-
-  /** Blocks grow to the whole table when few rows pass, so their limit does not count. */
-  private step(step: LevelStep, inBlocks: boolean): void {
-    if (step.kind === "query") {
-      const { relation, limit } = step.statement;
-      for (const table of wholeTables(relation, inBlocks ? undefined : limit)) this.tables.add(table);
-    } else if (step.kind === "evaluate") {
-      const { piece } = step;
+  plan({ level }: PlanVariant): void {
+    for (const { tables, reasons } of scansOf(level)) {
+      this.found += 1;
+      for (const table of tables) this.tables.add(table);
+      for (const reason of reasons) this.reasons.add(reason);
+    }
+    for (const piece of piecesIn(level.steps)) {
+      const before = this.found;
       if (piece.kind === "call") this.call(piece.callee);
       else this.code(withPrologValues(piece.module, piece.expr), piece.module);
-    } else if (step.kind === "join") for (const { call } of step.branches) this.level(call.level, inBlocks);
-    else if ("call" in step) this.level(step.call.level);
+      if (this.found > before) this.reasons.add(piece.reason);
+    }
   }
 
   offer(expr: Expr, module: LinkedModule): boolean {
@@ -113,7 +105,10 @@ class Search implements OfferVisitor {
     const { implementation, hasSideEffects } = this.model.functionOf(declaration) ?? {};
     if (declaration.body)
       this.code(withPrologValues(module, declaration.body, declaration.parameters), module);
-    else if (implementation?.kind === "table" && !hasSideEffects) this.tables.add(implementation.table);
+    else if (implementation?.kind === "table" && !hasSideEffects) {
+      this.found += 1;
+      this.tables.add(implementation.table);
+    }
   }
 
   private code(parts: readonly (Expr | Block)[], module: LinkedModule): void {

@@ -14,10 +14,10 @@ import { SpeculationFailed } from "../plan/statement.js";
 import type { RequestChoices } from "../sources/choosing/request-choices.js";
 import type { ChoiceInputs } from "../sources/choosing/stated-choice.js";
 import type { RequestReads } from "../sources/request-reads.js";
-import type { StatementRecord } from "../sources/source.js";
 import type { Run } from "../xquery/evaluate/run.js";
 import type { Sequence } from "../xquery/item.js";
 import type { LinkedModule } from "../xquery/library.js";
+import { withScans, type ExplainedStatement } from "./explain-scans.js";
 import type { RequestObserver } from "./observer.js";
 import { runPlan } from "./run-plan.js";
 import type { Session, Writer } from "./session.js";
@@ -34,7 +34,7 @@ export interface RequestOptions extends ChoiceInputs {
 
 export interface Explanation {
   readonly plan: readonly PlanNode[];
-  readonly statements: readonly StatementRecord[];
+  readonly statements: readonly ExplainedStatement[];
   /** What was not pushed down, and why. */
   readonly inMemory: readonly string[];
 }
@@ -145,7 +145,7 @@ export class EngineRequest {
     const plans = [...(trace?.plans ?? [])];
     return {
       plan: plans.flatMap(({ level }) => describeLevel(level)),
-      statements: trace?.statements ?? [],
+      statements: trace ? withScans(trace, this.model.library) : [],
       inMemory: [...new Set([...plans.flatMap(({ inMemory }) => inMemory), ...(trace?.inMemory ?? [])])],
     };
   }

@@ -25,6 +25,8 @@ export interface Level {
   /** The number of cells in a row. */
   readonly width: number;
   readonly steps: readonly LevelStep[];
+  /** Why its rows are filtered, grouped, sorted or cut in memory, for explain. */
+  readonly inMemory: ReadonlySet<string>;
 }
 
 /** How a step runs a child level. */

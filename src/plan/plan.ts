@@ -17,6 +17,8 @@ export type PlanOptions = Pick<PlanContext, "capabilitiesOf" | "pushdown">;
 export interface PlanVariant extends RootLevel {
   /** What was not pushed down, and why, for explain. */
   readonly inMemory: readonly string[];
+  /** Set where the evaluator asked for the plan as a part of its own work, and says which. */
+  readonly partOf?: string | undefined;
   /** Whether it works on values that the caller may not see. Its errors must then quote no value. */
   readonly seesHiddenValues?: boolean;
 }

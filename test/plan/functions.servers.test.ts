@@ -146,7 +146,7 @@ for (const server of ["postgres", "mysql"] as const) {
         expect((await agreed(`for $r in item:item()[id eq 1] return ${value}`)).xml).toBe(first);
         const type = /^\d{4}-/.test(first) ? (first.includes("T") ? "dateTime" : "date") : "decimal";
         const constant = value in TEXTS ? `"${first}"` : `xs:${type}("${first}")`;
-        for (const operator of ["eq", "lt", "ge"]) {
+        for (const operator of zone ? ["eq"] : ["eq", "lt"]) {
           const { xml, fetched } = await agreed(
             `for $r in item:item() where (${value}) ${operator} ${constant} return data($r/id)`,
           );

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect } from "vitest";
 import { importSource } from "../../codegen/import/import-source.js";
+import { ScanFinder } from "../../codegen/report/scan-finder.js";
 import { createDatabase, type Server, type TestDatabase } from "../support/databases.js";
 import { writeDataspace } from "../support/dataspace.js";
 import { serve, type Served } from "../support/served.js";
@@ -76,6 +77,15 @@ export function library(server: Server, views: Readonly<Record<string, string>>)
     data === null ? [] : typeof data === "object" ? Object.values(data).flatMap(leaves) : [data];
 
   return {
+    /** What explain says of a view's first items, and what `check --report` says of the view. */
+    async scans(view: string) {
+      const { model } = pushed.dataspace.engine;
+      const callee = model.services
+        .flatMap(({ functions }) => functions)
+        .find(({ name }) => name.local === view);
+      const { statements } = await pushed.explain(`{ ${view}(limit: 2) { id } }`);
+      return { statements, reported: new ScanFinder(model).scanOf(callee!) };
+    },
     /** Both give the SQL that was sent. */
     async graphql(field: string, sql: string, most = 30) {
       const { data, errors, ...explained } = await pushed.explain(`{ ${field} }`);

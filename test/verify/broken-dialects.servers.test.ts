@@ -116,8 +116,15 @@ describeOnPostgres("verify, with a dialect that is broken on purpose", () => {
         sampled: ["endless.id", "people.id", "people.name", "people.tag"],
       });
       expect(changes.count).toBeGreaterThan(20);
-      // The same breaks spoil the remainder of decimals, `ne` of doubles and the column's order.
-      const expected = [...Object.keys(BREAKS), "decimalArithmetic", "doubleEquality", "textOrder", "trim"];
+      // The same breaks spoil the remainder of decimals, `ne` of doubles, the column's order and `substring-after`.
+      const expected = [
+        ...Object.keys(BREAKS),
+        "decimalArithmetic",
+        "doubleEquality",
+        "textOrder",
+        "textRewriting",
+        "trim",
+      ];
       expect(found.decline!.toSorted()).toEqual(expected.sort());
       const lines = formatVerification({ agrees: false, sources: [found] }).join("\n");
       expect(lines).toContain(`    decline: [${found.decline!.join(", ")}]`);

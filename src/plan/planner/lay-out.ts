@@ -36,7 +36,7 @@ import { segment, type PushedPart, type Segment } from "./segments.js";
  * becomes a `query` step or a step in memory. Filters, a sort and a slice do what the sources could not.
  */
 export function layOut(level: OpenLevel, whole: Relation): void {
-  const { context } = level;
+  const context = { ...level.context, inMemory: level.inMemory };
   const { relation, window } = rewritten(context, whole);
   const segmentation = segment(context, relation, window?.limit !== undefined);
   const { before, segments, sortKeys } = segmentation;

@@ -36,6 +36,7 @@ export interface Nest {
 export class LevelBuilder implements Level, OpenLevel {
   readonly inputs: number[] = [];
   readonly steps: LevelStep[] = [];
+  readonly inMemory = new Set<string>();
   width = 0;
   readonly call: LevelCall;
   private readonly arguments: number[] = [];
@@ -73,6 +74,7 @@ export class LevelBuilder implements Level, OpenLevel {
   child(relation: Relation): LevelBuilder {
     const child = new LevelBuilder(this.context, this);
     layOut(child, relation);
+    for (const reason of child.inMemory) this.context.inMemory.add(reason);
     return child;
   }
 

@@ -24,6 +24,7 @@ export interface Provider {
 /** A level that steps can still be added to: what `layOut` needs of the `LevelBuilder` that calls it. */
 export interface OpenLevel {
   readonly context: PlanContext;
+  readonly inMemory: Set<string>;
   /** How its parent level runs it. */
   readonly call: LevelCall;
   newSlot(): number;

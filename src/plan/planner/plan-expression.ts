@@ -1,3 +1,4 @@
+import { formatLocation, locate } from "../../common/location.js";
 import type { Model } from "../../dataspace/model/model.js";
 import type { Table } from "../../dataspace/model/table.js";
 import type { QName } from "../../xml/qname.js";
@@ -75,6 +76,10 @@ export function planExpression(
     variables,
     usesFocus,
     inMemory: [...context.inMemory],
+    partOf:
+      expr === module.syntax.body
+        ? undefined
+        : `the code around ${formatLocation(locate(module.syntax.source, expr.start))}: only the XQuery evaluator can run it`,
     seesHiddenValues: analyser.seesHiddenValues,
     detachesNodes: !everyLeaf(value, isWhole),
     without: (guess) =>
@@ -106,5 +111,6 @@ export function planScan(options: PlanOptions, table: Table): PlanVariant {
   const level = new LevelBuilder(context);
   const args = table.statement?.parameters.map(() => newInput(level));
   const slots = [level.slotOfValue(rowsOf(table, args))];
-  return { level, slots, inMemory: [`table ${table.name}: the evaluator reads all of it`] };
+  const reason = `table ${table.name}: the evaluator reads all of it`;
+  return { level, slots, inMemory: [reason], partOf: reason };
 }

@@ -247,6 +247,7 @@ describe("scans", () => {
     inTypeswitch: "typeswitch ($n) case xs:string return () default return s:SHIP()[ID eq $n]",
     recursive: "if ($n le 1) then () else (s:SHIP()[ID eq $n], f:recursive(xs:int($n - 1)))",
     inBlock: "f:block($n)",
+    rewritten: 's:SHIP()[substring-after(NAME, " ") eq string($n)]',
     unpushed: "s:SHIP()[string-to-codepoints(NAME)[1] eq $n]",
     throughUnpushed: "f:unpushed($n)/NAME",
     fenced: "fn-bea:fence(s:SHIP())[ID eq $n]",
@@ -287,6 +288,8 @@ describe("scans", () => {
       );
       expect(statements).not.toEqual([]);
       if (statements.some(({ rows }) => rows === SHIPS)) scanning.push(name);
+      for (const { rows, scan } of statements)
+        expect(scan?.tables, name).toEqual(rows === SHIPS ? ["SHIP"] : undefined);
     }
     expect(scanning).toEqual(["unpushed", "throughUnpushed", "fenced", "unpushedInBlock", "inProlog"]);
     const reported = scans.filter((scan) => scan.function in BODIES);
