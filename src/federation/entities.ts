@@ -15,6 +15,7 @@ export function entitiesOf({ rootFields }: Api): Map<string, Entity> {
     const { shape, origin } = field.property;
     if (
       field.kind !== "byKey" ||
+      field.isAlternate ||
       shape.kind !== "object" ||
       origin.kind !== "call" ||
       entities.has(shape.name)

@@ -146,7 +146,13 @@ export interface KeyArgument {
 export type ApiField =
   | { readonly kind: "read"; readonly property: Property }
   | { readonly kind: "connection" | "aggregate"; readonly property: Property; readonly shape: ObjectShape }
-  | { readonly kind: "byKey"; readonly property: Property; readonly key: readonly KeyArgument[] };
+  | {
+      readonly kind: "byKey";
+      readonly property: Property;
+      readonly key: readonly KeyArgument[];
+      /** Set where the fields are unique, but not what identifies the record to other subgraphs. */
+      readonly isAlternate?: true;
+    };
 
 /** The name of one of our arguments, such as `limit`, which gives way to a function's own parameter. */
 export function argumentName({ origin }: Property, wanted: string): string {

@@ -49,7 +49,10 @@ export function uniqueLookUps(
     return others.map((unique): [string, ApiField] => {
       const key = keyArguments(shape, unique, report);
       const fields = key.map(({ name }) => pascalCase(name)).join("And");
-      return [table.takeFree(`${camelCase(shape.name)}By${fields}`), { kind: "byKey", property, key }];
+      return [
+        table.takeFree(`${camelCase(shape.name)}By${fields}`),
+        { kind: "byKey", property, key, isAlternate: true },
+      ];
     });
   });
 }
