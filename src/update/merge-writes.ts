@@ -8,6 +8,7 @@ import { conflict, type RowWrite, type TableWrite } from "./table-writes.js";
  * so the later ones would otherwise conflict with the first.
  */
 export function mergeWrites(writes: readonly TableWrite[]): TableWrite[] {
+  if (writes.length < 2) return [...writes];
   const merged: TableWrite[] = [];
   const positions = new Map<Table, Map<string, number>>();
   for (const write of writes) {

@@ -1,12 +1,11 @@
 import type { Column } from "../../../dataspace/model/table.js";
 import type { SourceRow } from "../../source.js";
-import type { Assignments, RowChange, RowMatch } from "../../transaction.js";
+import type { Assignments, RowMatch } from "../../transaction.js";
 import { DatabaseError } from "../connections/database-error.js";
-import type { Query } from "../connections/driver.js";
 import { formOf } from "../print/scalar.js";
 import { indistinct, looseColumns, matchesExactly, primaryColumns } from "./loose-matches.js";
 import { runChange, type ChangeStatement } from "./run-change.js";
-import type { TableAccess } from "./table-access.js";
+import type { EncodedRow, TableAccess } from "./table-access.js";
 import { TablePrinter } from "./table-printer.js";
 import type { WritableTable } from "./writable-table.js";
 
@@ -140,21 +139,8 @@ export function hidesDetail(table: WritableTable, column: Column): boolean {
 
 export async function updateRows(access: TableAccess, values: Assignments, match: RowMatch): Promise<number> {
   if (values.size === 0) return (await lockRows(access, [], match)).length;
-  return change(access, "update", split(match, values), await updateHead(access, values));
-}
-
-/** The UPDATE or DELETE, passed through `wrap`. Undefined if the change takes no statement, or several. */
-export async function changeInOneStatement(
-  access: TableAccess,
-  { match, values }: RowChange,
-  wrap: (sql: string) => string,
-): Promise<Query | undefined> {
-  if (values?.size === 0 || looseColumns(access.table, match).length > 0) return undefined;
-  for (const { length } of match.values()) if (length === 0 || length > MAX_ALTERNATIVES) return undefined;
-  const head = values ? await updateHead(access, values) : deleteHead(access);
-  return TablePrinter.print(access.table, (printer) =>
-    wrap(`${head(printer)} WHERE ${printer.matches(match).sql}`),
-  );
+  const [encoded = values] = await access.encode([values]);
+  return change(access, "update", split(match, values), updateHead(access.table, values, encoded));
 }
 
 /** The SQL of a column's new value. `text` is the `given` value, encoded. */
@@ -171,9 +157,7 @@ export function assignedValue(
   return `CASE WHEN ${printer.holds(column, given).sql} THEN ${sql} ELSE ${written} END`;
 }
 
-async function updateHead(access: TableAccess, values: Assignments): Promise<Head> {
-  const { table } = access;
-  const [encoded = values] = await access.encode([values]);
+export function updateHead(table: WritableTable, values: Assignments, encoded: EncodedRow): Head {
   return (printer) => {
     const assignments = Array.from(
       encoded,

@@ -5,8 +5,10 @@ import type { Statement } from "../../../plan/statement.js";
 import type { SourceRow } from "../../source.js";
 import type { RowMatch } from "../../transaction.js";
 import type { OutputParameter, Query } from "../connections/driver.js";
+import type { Bound } from "../print/bound-term.js";
 import { columnValue } from "../print/conversions.js";
 import { againstBound, equalsBound, printMissing } from "../print/equality.js";
+import type { BoundSql, Key } from "../print/parameters.js";
 import { createPrinter, printOutput } from "../print/print-statement.js";
 import { join, maybe, type Scalar, type Test } from "../print/scalar.js";
 import type { Scope } from "../print/scope.js";
@@ -41,6 +43,8 @@ export class TablePrinter {
   private constructor(
     private readonly table: WritableTable,
     general: boolean,
+    /** In a template, counts the texts that it will be given. */
+    private readonly slots?: { count: number },
   ) {
     const statement: Statement = {
       source: table.source,
@@ -67,8 +71,19 @@ export class TablePrinter {
     }
   }
 
+  /**
+   * Prints a statement once for many values. It then takes a text for each that was bound or compared with, in the
+   * order of printing, and throws `Misfit` for those that need `print`.
+   */
+  static template(table: WritableTable, write: (printer: TablePrinter) => string): BoundSql {
+    const printer = new TablePrinter(table, false, { count: 0 });
+    return printer.scope.printer.parameters.finish(write(printer));
+  }
+
   bind(text: string | null): string {
-    return this.scope.printer.parameters.shared(`written ${++this.binds}`, () => text);
+    const slot = this.slots && this.slots.count++;
+    const write = (key: Key): string | null => (slot === undefined ? text : (key[slot] as string | null));
+    return this.scope.printer.parameters.shared(`written ${++this.binds}`, write);
   }
 
   /** The column as a value of its declared type. It goes by the table's name, as MariaDB allows no alias in a DELETE. */
@@ -97,7 +112,11 @@ export class TablePrinter {
     if (isComparedInMemory(this.table, column)) return printMissing(this.term(column), true, scope);
     if (equalsJson && isJson(value)) return maybe(equalsJson(this.named(column), this.bind(value)));
     const scalar = againstBound(this.value(column), scope);
-    return equalsBound(scalar, { kind: "literal", type: column.type, value }, true, scope);
+    const { type } = column;
+    const bound: Bound = this.slots
+      ? { kind: "bind", type, index: this.slots.count++ }
+      : { kind: "literal", type, value };
+    return equalsBound(scalar, bound, true, scope);
   }
 
   matches(match: RowMatch): Test {

@@ -6,7 +6,7 @@ import { cancelOnAbort, untilAborted } from "../../connections/aborts.js";
 import type { Database } from "../../connections/database.js";
 import { propertyOf, type Query, type RunQuery, type TextRow } from "../../connections/driver.js";
 import type { PooledConnection } from "../../connections/pooled-connection.js";
-import { changeInOneStatement } from "../../write/matched-rows.js";
+import { changeInOneStatement } from "../../write/one-statement.js";
 import { TableAccess } from "../../write/table-access.js";
 import { violation } from "../../write/violations.js";
 import type { LoneChange } from "../../write/write-dialect.js";
