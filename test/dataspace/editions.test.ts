@@ -49,11 +49,22 @@ describe("import", () => {
 });
 
 describe("check --edition", () => {
+  const GIVEN_KEYS = [
+    "crm/ADDRESS",
+    "crm/CUSTOMER",
+    "orders/CUSTOMER_ORDER",
+    "orders/PRODUCT",
+    "views/CustomerProfile",
+  ].map((name) => ({
+    subject: `ld:${name}.ds`,
+    change: "0 or a negative number, given for a generated key in GraphQL, is stored.",
+  }));
+
   test("lists the operations that would answer differently", async () => {
     const { stdout, code } = await run("check", join(RELEASED, "library"), "--edition", "2");
     expect(code).toBe(0);
     expect(stdout).toContain(
-      "In edition 2, clients would meet 1 change:\n  Counts.ws: books_by answers with <value> in place of <return>.\n",
+      "In edition 2, clients would meet 3 changes:\n  Counts.ws: books_by answers with <value> in place of <return>.\n",
     );
   });
 
@@ -70,6 +81,7 @@ describe("check --edition", () => {
     expect(editionChanges(await loadModel(directory), await loadModel(directory, {}, 2))).toEqual([
       { subject: "ld:crm/ADDRESS.ds", change },
       { subject: "ld:views/CustomerProfile.ds", change },
+      ...GIVEN_KEYS,
     ]);
 
     writeFileSync(join(directory, "rules.js"), "");
@@ -78,8 +90,8 @@ describe("check --edition", () => {
     expect(diagnostics).toMatchObject([{ code: "SKIPPED_OVERRIDE", file: "views/CustomerProfile.ds" }]);
   });
 
-  test("lists nothing where nothing differs", async () => {
+  test("lists the creates that would store a given key, and nothing that stays", async () => {
     const retail = join(RELEASED, "retail");
-    expect(editionChanges(await loadModel(retail), await loadModel(retail, {}, 2))).toEqual([]);
+    expect(editionChanges(await loadModel(retail), await loadModel(retail, {}, 2))).toEqual(GIVEN_KEYS);
   });
 });
