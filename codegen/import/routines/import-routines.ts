@@ -104,6 +104,7 @@ export async function importRoutines(
     services.push({ origin, files: [...routineFiles(service, new Prefixes([], new Map())), ...asField] });
   }
   const others = recorded.filter((each) => !earlier.includes(each));
-  writeRecord(workspace, folder, [...others, ...writeServices(workspace, services, earlier, log)]);
+  const record = [...others, ...writeServices(workspace, services, earlier, log)];
+  writeRecord(workspace, folder, record.sort((a, b) => compareCodePoints(a.origin.schema ?? "", b.origin.schema ?? "")));
   return services.length;
 }
