@@ -105,6 +105,10 @@ export async function importRoutines(
   }
   const others = recorded.filter((each) => !earlier.includes(each));
   const record = [...others, ...writeServices(workspace, services, earlier, log)];
-  writeRecord(workspace, folder, record.sort((a, b) => compareCodePoints(a.origin.schema ?? "", b.origin.schema ?? "")));
+  writeRecord(
+    workspace,
+    folder,
+    record.sort((a, b) => compareCodePoints(a.origin.schema ?? "", b.origin.schema ?? "")),
+  );
   return services.length;
 }
