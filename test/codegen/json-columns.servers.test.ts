@@ -316,3 +316,25 @@ const arraySql = (type: string, items: readonly unknown[]) =>
     });
   });
 });
+
+(await describeWith("postgres"))("arrays in edition 1", () => {
+  it("are text, which a routine takes in either form and returns as before", async () => {
+    const served = await serveImport(
+      "postgres",
+      `CREATE TABLE photo (id int PRIMARY KEY, tags text[]); INSERT INTO photo VALUES (1, '{a,b}');
+       CREATE FUNCTION same(tags text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS 'SELECT tags'`,
+      { routines: true },
+    );
+    try {
+      const query =
+        'query ($json: String) { photo { tags } json: same(tags: $json) own: same(tags: "{a,b}") }';
+      expect((await served.query(query, { json: '["a", "b"]' })).data).toEqual({
+        photo: [{ tags: '["a", "b"]' }],
+        json: "{a,b}",
+        own: "{a,b}",
+      });
+    } finally {
+      await served.close();
+    }
+  });
+});
