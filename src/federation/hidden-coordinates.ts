@@ -40,6 +40,8 @@ function hideDerived(hidden: Set<string>, api: Api): void {
   for (const [name, mutation] of api.derivedMutations) {
     const isListHidden = hidden.has(`Query.${mutation.records.list.name}`);
     if (isListHidden || hidden.has(`Mutation.${mutation.baseName}`)) hidden.add(`Mutation.${name}`);
+    if (mutation.kind === "upsert" && hidden.has(`Mutation.${mutation.creator.name}`))
+      hidden.add(`Mutation.${name}`);
     const increment = mutation.kind === "where" ? mutation.increment : undefined;
     for (const property of increment?.fields ?? [])
       if (properties.has(property)) hidden.add(`${increment?.typeName}.${property.name}`);
@@ -48,7 +50,11 @@ function hideDerived(hidden: Set<string>, api: Api): void {
   const inputs = new Set<RecordInput>();
   for (const mutation of api.mutations.values())
     for (const argument of mutation.arguments) if (argument.kind !== "plain") inputs.add(argument.input);
-  for (const { names, fields } of inputs) {
+  for (const { names, fields, links } of inputs) {
+    for (const { property, target } of links) {
+      if (properties.has(property) || hidden.has(`Mutation.${target.name}`))
+        hidden.add(`${names.get("CreateInput")}.${property.name}`);
+    }
     for (const { property, nested } of fields) {
       if (nested) inputs.add(nested);
       if (properties.has(property))

@@ -20,6 +20,7 @@ import { measured } from "./limits/measure-output.js";
 import { readKeepingParent } from "./lost-lists.js";
 import { derivedResolver, mutationResolver, type ResolveMutation } from "./mutation/mutation-resolver.js";
 import { resolveField } from "./mutation/shared-transaction.js";
+import { upsertResolver } from "./mutation/upsert-resolver.js";
 import type { OperationContext } from "./operation-context.js";
 import { RowView } from "./read-output.js";
 import type { Api, ApiField } from "./schema/api.js";
@@ -71,10 +72,19 @@ export function executableSchema(api: Api, engine: Engine, extension: SchemaExte
     );
   const mutations = [
     ...[...api.mutations].map(
-      ([name, each]) => [name, writing(mutationResolver(engine, compiler, each))] as const,
+      ([name, each]) =>
+        [name, writing(mutationResolver(engine, compiler, each, api.creators.get(each.procedure)))] as const,
     ),
     ...[...api.derivedMutations].map(
-      ([name, each]) => [name, writing(derivedResolver(engine, compiler, each))] as const,
+      ([name, each]) =>
+        [
+          name,
+          writing(
+            each.kind === "upsert"
+              ? upsertResolver(engine, compiler, each)
+              : derivedResolver(engine, compiler, each),
+          ),
+        ] as const,
     ),
   ];
 

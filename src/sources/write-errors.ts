@@ -19,6 +19,13 @@ export class ConstraintViolation extends DataspaceError {
   }
 }
 
+/** A deadlock or a lock timeout. It ends the whole transaction, which may succeed if it is tried again. */
+export class Contention extends ConstraintViolation {}
+
+export function isContention(error: unknown): boolean {
+  return causeChain(error).some((link) => link instanceof Contention);
+}
+
 export class PartialCommit extends DataspaceError {
   constructor(
     readonly committed: readonly string[],

@@ -14,12 +14,17 @@ import { UnitOfWork, type Task } from "./unit-of-work.js";
 /** The only ways to a procedure. Any other request has no transaction, and the engine refuses to write in it. */
 
 /** A procedure that the caller may use, inside a transaction. */
-export interface OpenProcedure {
+interface TaskProcedure {
   /** What it reads is current, and includes the transaction's writes. */
   readonly request: EngineRequest;
   call(args: readonly Sequence[]): Promise<Sequence>;
   /** Keeps others from changing the records that these partial ones name by their keys, as far as they exist. */
   lock(records: readonly ElementNode[]): Promise<void>;
+}
+
+export interface OpenProcedure extends TaskProcedure {
+  /** Another procedure in the same transaction, under its own rules. */
+  beside(procedure: DataFunction, nameOf: WriteOptions["nameOf"]): OpenProcedure;
 }
 
 export interface ProcedureUse extends Pick<WriteOptions, "nameOf"> {
@@ -35,13 +40,21 @@ export function withProcedure<T>(
   { procedure, nameOf, unit }: ProcedureUse,
   action: (open: OpenProcedure) => Promise<T>,
 ): Promise<T> {
-  const options: WriteOptions = { service: procedure.service, nameOf, company: unit ? "writes" : "reads" };
-  const perform = async (within: UnitOfWork): Promise<T> =>
-    action(open(engine, request, procedure, within.add(procedure, options)));
+  const company = unit ? "writes" : "reads";
+  const perform = async (within: UnitOfWork): Promise<T> => {
+    const tasks = new Map<DataFunction, Task>();
+    const beside: OpenProcedure["beside"] = (called, names) => {
+      const task =
+        tasks.get(called) ?? within.add(called, { service: called.service, nameOf: names, company });
+      tasks.set(called, task);
+      return { ...open(engine, request, called, task), beside };
+    };
+    return action(beside(procedure, nameOf));
+  };
   return unit ? perform(unit).finally(() => request.forgetRows()) : transact(engine, request, perform);
 }
 
-function open(engine: Engine, outer: EngineRequest, procedure: DataFunction, task: Task): OpenProcedure {
+function open(engine: Engine, outer: EngineRequest, procedure: DataFunction, task: Task): TaskProcedure {
   const request = outer.writingWith(task.runner);
   const { restrictions } = request.access;
   if (restrictions && !restrictions.admits(procedure)) throw restrictions.refusal(procedure);

@@ -19,6 +19,8 @@ export interface Task {
   readonly runner: ProcedureRunner;
   readonly changes: ChangeList;
   records: number;
+  /** Set if it was undone while the transaction went on. */
+  failure?: string;
 }
 
 /** One transaction, and the tasks that stand or fall with it. Whoever makes one must commit it or roll it back. */
@@ -42,6 +44,15 @@ export class UnitOfWork {
     return task;
   }
 
+  /** If `action` fails, the tasks that it added are undone, and the transaction can go on. */
+  async attempt<T>(action: () => Promise<T>): Promise<T> {
+    const { length } = this.tasks;
+    return this.transaction.attempt(action).catch((error: unknown) => {
+      for (const task of this.tasks.slice(length)) task.failure ??= failureCode(error);
+      throw error;
+    });
+  }
+
   /** If this fails, `rollBack` is still due. */
   async commit(): Promise<void> {
     const { request, tasks } = this;
@@ -57,10 +68,7 @@ export class UnitOfWork {
     }));
   }
 
-  async rollBack(
-    error: unknown,
-    failure: string = error instanceof DataspaceError ? error.code : "INTERNAL_SERVER_ERROR",
-  ): Promise<void> {
+  async rollBack(error: unknown, failure = failureCode(error)): Promise<void> {
     await this.transaction.rollBack();
     this.end((changes, maxKeys) => ({ failure, ...outcomeOf(error, changes, maxKeys) }));
   }
@@ -70,11 +78,18 @@ export class UnitOfWork {
   ): void {
     const maxKeys = this.engine.model.config.log.maxAuditKeys ?? MAX_AUDIT_KEYS;
     this.request.forgetRows();
-    for (const { called, records, changes } of this.tasks) {
+    for (const { called, records, changes, failure } of this.tasks) {
       const subject = { service: called?.service.id, procedure: called?.name.local, records };
-      this.request.observer?.wrote({ ...subject, ...outcome(changes, maxKeys) });
+      this.request.observer?.wrote({
+        ...subject,
+        ...(failure ? { outcome: "failed", failure } : outcome(changes, maxKeys)),
+      });
     }
   }
+}
+
+function failureCode(error: unknown): string {
+  return error instanceof DataspaceError ? error.code : "INTERNAL_SERVER_ERROR";
 }
 
 function outcomeOf(

@@ -150,6 +150,14 @@ export function graphqlQueries(schema: GraphQLSchema, random: Random, rootNames:
         update${type}Returning(changes: [{ key: { ${key} }, set: { ${values()} } }]) { count ${select(records!, 2)} }`;
     },
 
+    /** The input for a new record with these fields, and random values in all others but the `kept` ones. */
+    newRecord(type: string, given: string, kept: string[]) {
+      const values = Object.values((schema.getType(`${type}SetInput`) as GraphQLInputObjectType).getFields())
+        .filter(({ name }) => !kept.includes(name))
+        .map(({ name, type }) => `${name}: ${withoutZone(input(type, "", 0))}`);
+      return `{ ${given} ${values} }`;
+    },
+
     /** A root list with its connection, and arguments and leaves that suit both. */
     list() {
       const field = random.pick(

@@ -5,7 +5,7 @@ import { CLASSPATH, describeWithJdbc, jdbcUrlOf } from "../support/jdbc.js";
 import { physicalServices, type TableSpec } from "../support/physical-services.js";
 import { seeded } from "../support/random.js";
 import { serve, type Served } from "../support/served.js";
-import { script, TABLES } from "./data.js";
+import { script, TABLES, VALUES } from "./data.js";
 import { graphqlQueries } from "./graphql-queries.js";
 
 const SEED = Number(process.env.DIFFERENTIAL_SEED ?? 1);
@@ -122,4 +122,51 @@ const dump = ({ name, columns }: TableSpec) =>
       expect([code, data[`update${type}Returning`].count], writes).toEqual([undefined, 1]);
     }
   });
+
+  test(
+    "an upsert adds only the keys that are new, and a second one changes nothing",
+    { timeout: 300_000 * SCALE },
+    async () => {
+      const random = seeded(SEED);
+      const generator = graphqlQueries(setups[0]!.served.schema, random, /^$/);
+      const keyText = ({ ownerId, code }: any) => `ownerId: ${ownerId}, code: ${JSON.stringify(code)}`;
+      for (let count = 0; count < 4 * SCALE; count++) {
+        const stored: string[] = (await agreed("{ tag { ownerId code } }")).data.tag.map(keyText);
+        const guessed = () => keyText({ ownerId: 1 + random.below(3), code: random.pick(VALUES.string!) });
+        const keys = [
+          ...new Set(random.times(2, 8, () => (random.chance(0.4) ? random.pick(stored) : guessed()))),
+        ];
+        const input = keys.map((key) => generator.newRecord("Tag", key, keyOf("Tag")));
+        const upsert = `mutation { upsertTag(input: [${input}]) { records { ownerId code weight getOwner { name } } } }`;
+        const { data } = await agreed(upsert);
+        expect(data.upsertTag.records.map(keyText), upsert).toEqual(keys);
+        const after = await tables(upsert);
+        expect(after.tag.map(keyText).sort(), upsert).toEqual([...new Set([...stored, ...keys])].sort());
+        await agreed(upsert);
+        expect(await tables(upsert)).toEqual(after);
+      }
+    },
+  );
+
+  test(
+    "the records of a nested create are found under the same navigations",
+    { timeout: 300_000 * SCALE },
+    async () => {
+      const random = seeded(SEED);
+      const { newRecord } = graphqlQueries(setups[0]!.served.schema, random, /^$/);
+      for (let id = 10_000; id < 10_000 + 8 * SCALE; id += 2) {
+        const codes = [...new Set(random.times(0, 4, () => random.pick(VALUES.string!)))];
+        const tags = codes.map((code) => newRecord("Tag", `code: ${JSON.stringify(code)}`, keyOf("Tag")));
+        const boss = newRecord("Owner", `id: ${id + 1}, getTags: [${tags}]`, ["id"]);
+        const create = `mutation { createOwner(input: [${newRecord("Owner", `id: ${id}, getBoss: ${boss}`, ["id", "bossId"])}])
+        { record { name getBoss { id born getTags { code weight } } } } }`;
+        const { getBoss } = (await agreed(create)).data.createOwner[0].record;
+        expect([getBoss.id, getBoss.getTags.map(({ code }: any) => code).sort()], create).toEqual([
+          id + 1,
+          codes.sort(),
+        ]);
+      }
+      await tables("after nested creates");
+    },
+  );
 });

@@ -62,7 +62,7 @@ function isAlsoCreated(
 }
 
 /** Whether the key element's member has the value of the record's field at `path`. */
-function holds(member: Member, path: readonly Member[], lineage: RecordLineage | undefined): boolean {
+export function holds(member: Member, path: readonly Member[], lineage: RecordLineage | undefined): boolean {
   if (member.kind !== "element" || member.many) return false;
   const { local } = member.name;
   if (!lineage) return path.length === 1 && path.some((step) => "name" in step && step.name.local === local);

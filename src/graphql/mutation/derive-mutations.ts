@@ -7,6 +7,7 @@ import type { NameTable } from "../naming/name-table.js";
 import type {
   ApiField,
   ChangedRecords,
+  Creator,
   DerivedMutation,
   FilteredMutation,
   Mutation,
@@ -19,6 +20,7 @@ import { addCreatedRecords, type KeyedList } from "./created-records.js";
 interface Surroundings {
   readonly model: Model;
   readonly facts: Facts;
+  readonly creators: ReadonlyMap<DataFunction, Creator>;
   /** Holds the name of every type that is not made here. */
   readonly types: NameTable;
   /** Holds the names of the mutations. */
@@ -27,12 +29,12 @@ interface Surroundings {
 
 /**
  * Adds to the mutations of each service that has a look-up by key: `…Returning` and `…Where` beside its updates and
- * deletes, and `record` in what its creates give.
+ * deletes, `upsert…` where it has a create and an update, and `record` in what its creates give.
  */
 export function deriveMutations(
   mutations: ReadonlyMap<string, Mutation>,
   lookUps: ReadonlyMap<string, ApiField>,
-  { model, facts, names, types }: Surroundings,
+  { model, facts, creators, names, types }: Surroundings,
 ): Map<string, DerivedMutation> {
   const lists = keyedLists(lookUps);
   addCreatedRecords([...mutations.values()], lists, facts);
@@ -54,6 +56,8 @@ export function deriveMutations(
     return increments.get(input);
   };
 
+  // The first is the primary one. A service gets one upsert, however many procedures it has.
+  const creatorOf = new Map([...creators.values()].reverse().map((each) => [each.procedure.service, each]));
   const derived = new Map<string, DerivedMutation>();
   for (const [baseName, { procedure, arguments: all, result }] of mutations) {
     const [argument] = all;
@@ -72,6 +76,21 @@ export function deriveMutations(
       .map(({ path }) => propertiesAlong(list.shape, path));
     const increment = argument.kind === "update" ? incrementOf(argument.input, list) : undefined;
     derived.set(names.takeFree(`${baseName}Where`), { ...base, kind: "where", versions, increment });
+
+    const creator = argument.kind === "update" ? creatorOf.get(procedure.service) : undefined;
+    if (creator?.argument.input !== argument.input) continue;
+    creatorOf.delete(procedure.service);
+    const keys = [
+      list.key.map(({ path }) => path),
+      ...facts.uniqueKeysOf(procedure.service).map(({ fields }) => fields),
+    ].map((fields) => fields.map((members) => ({ members, path: propertiesAlong(list.shape, members) })));
+    derived.set(names.takeFree(`upsert${list.shape.name}`), {
+      ...base,
+      kind: "upsert",
+      creator,
+      keys,
+      versions,
+    });
   }
   return derived;
 }

@@ -1,8 +1,8 @@
 import type { GraphQLResolveInfo } from "graphql";
-import { DataspaceError, required } from "../../common/errors.js";
+import { DataspaceError } from "../../common/errors.js";
 import { limitExceeded, type Limits } from "../../common/limits.js";
 import { badInput, canonicalText, checkInput, operandType } from "../../plan/filter/operands.js";
-import type { Cell, Row } from "../../plan/row.js";
+import type { Row } from "../../plan/row.js";
 import type { Field, Predicate } from "../../plan/selection.js";
 import type { OpenProcedure } from "../../update/transact.js";
 import type { ElementNode } from "../../xml/node.js";
@@ -14,15 +14,12 @@ import { isGiven, type InputObject } from "../compile/inputs.js";
 import type { LookAhead, Selected } from "../compile/look-ahead.js";
 import { draft, type CompiledField } from "../compile/output.js";
 import type { RootCompiler } from "../compile/root-compiler.js";
-import { stepTo } from "../compile/steps.js";
 import { WhereCompiler } from "../compile/where.js";
 import { checkVariables } from "../limits/check-variables.js";
-import type { FilteredMutation, Property, Shape } from "../schema/api.js";
+import type { FieldPath, FilteredMutation, Property } from "../schema/api.js";
 import { propertiesAlong } from "../schema/key-look-up.js";
+import { inputObject, inputValue, textIn, valueField } from "./field-values.js";
 import { recordItem } from "./record-items.js";
-
-/** A field of the record, after those that lead to it. */
-type FieldPath = readonly Property[];
 
 /**
  * Turns `where`, `set` and `increment` into the changes that a client could have sent for each record. The filter is
@@ -165,32 +162,4 @@ function constantValue(predicate: Predicate): boolean | undefined {
     default:
       return undefined;
   }
-}
-
-function valueField([first, ...rest]: FieldPath): Field {
-  const step = stepTo(required(first, "field"));
-  return rest.length === 0 ? { kind: "value", step } : { kind: "record", step, fields: [valueField(rest)] };
-}
-
-/** The text in the cell of a `valueField`. */
-function textIn(cell: Cell): string | null {
-  if (cell instanceof Error) throw cell;
-  return Array.isArray(cell) ? textIn((cell as Row)[0]) : ((cell ?? null) as string | null);
-}
-
-function inputValue(shape: Shape, text: string | null = null): string | null {
-  return text !== null && shape.kind === "enum" ? (shape.namesByValue.get(text) ?? text) : text;
-}
-
-function inputObject(paths: readonly FieldPath[], texts: readonly (string | null)[]): InputObject {
-  const empty = (): Record<string, unknown> => Object.create(null) as Record<string, unknown>;
-  const root = empty();
-  paths.forEach((path, index) => {
-    const { name, shape } = required(path.at(-1), "field");
-    const holder = path
-      .slice(0, -1)
-      .reduce((parent, step) => (parent[step.name] ??= empty()) as typeof root, root);
-    holder[name] = inputValue(shape, texts[index]);
-  });
-  return root;
 }

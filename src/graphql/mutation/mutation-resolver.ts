@@ -10,7 +10,8 @@ import type { RootCompiler } from "../compile/root-compiler.js";
 import { RESULT_PARAMETER } from "../compile/steps.js";
 import { measured } from "../limits/measure-output.js";
 import { readOutput } from "../read-output.js";
-import type { DerivedMutation, Mutation } from "../schema/api.js";
+import type { Creator, DerivedMutation, Mutation, UpsertMutation } from "../schema/api.js";
+import { createRecords, entriesOf, usedLinks } from "./create-records.js";
 import { prepareFiltered } from "./filtered-changes.js";
 import { prepareChanges } from "./read-changes.js";
 import { fieldNames, mutationItems } from "./record-items.js";
@@ -28,6 +29,7 @@ export function mutationResolver(
   engine: Engine,
   compiler: RootCompiler,
   mutation: Mutation,
+  creator: Creator | undefined,
 ): ResolveMutation {
   const { procedure, result } = mutation;
   const nameOf = fieldNames(mutation.arguments);
@@ -36,18 +38,30 @@ export function mutationResolver(
       typeof result === "string" ? undefined : compiler.prepare({ kind: "read", property: result }, info);
     // A selection that cannot be planned must fail before anything is written.
     selected?.plan.prepare(request.access.restrictions);
-    const values = mutation.arguments.map((argument) => mutationItems(argument, args, info.fieldName));
+    const entries = creator ? entriesOf(args.input, `${info.fieldName}(input)`) : [];
+    const nests = creator && entries.some((entry) => usedLinks(creator.argument.input, entry).length > 0);
+    const values = nests
+      ? []
+      : mutation.arguments.map((argument) => mutationItems(argument, args, info.fieldName));
+    const write = async (open: OpenProcedure): Promise<Sequence> =>
+      nests
+        ? (await createRecords({ compiler, info }, open, creator, entries)).flatMap(
+            (each) => each.result ?? [],
+          )
+        : open.call(values);
     const readResult = async (reader: EngineRequest, items: Sequence): Promise<unknown> => {
-      if (!selected) return result === "count" ? values[0]?.length : true;
+      if (!selected) return result === "count" ? (nests ? entries : values[0])?.length : true;
       const output = await reader.run(selected.plan, selected.parameters.with(RESULT_PARAMETER, { items }));
       return readOutput(selected.output, measured(reader, selected.output, output));
     };
     if (unit) {
       return withProcedure(engine, request, { procedure, nameOf, unit }, async (open) =>
-        readResult(open.request, await open.call(values)),
+        readResult(open.request, await write(open)),
       );
     }
-    const items = await callAny(engine, request, { function: procedure, arguments: values }, nameOf);
+    const items = nests
+      ? await withProcedure(engine, request, { procedure, nameOf }, write)
+      : await callAny(engine, request, { function: procedure, arguments: values }, nameOf);
     return readResult(request, items).catch((error: unknown) => {
       throw afterCommit(error);
     });
@@ -58,7 +72,7 @@ export function mutationResolver(
 export function derivedResolver(
   engine: Engine,
   compiler: RootCompiler,
-  mutation: DerivedMutation,
+  mutation: Exclude<DerivedMutation, UpsertMutation>,
 ): ResolveMutation {
   const { procedure, argument, records } = mutation;
   const nameOf = fieldNames([argument]);

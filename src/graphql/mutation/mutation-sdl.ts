@@ -9,9 +9,12 @@ import type {
   MutationArgument,
   InputField,
   InputRole,
+  NestedCreate,
   RecordInput,
+  UpsertMutation,
 } from "../schema/api.js";
 import { filterType, inputType, parameterLine } from "../schema/input-sdl.js";
+import { groupKeys } from "../schema/measures.js";
 import { described, type SdlDocument } from "../schema/sdl-document.js";
 
 const ROLE_OF_ARGUMENT = { create: "CreateInput", update: "Change", delete: "Deletion" } as const;
@@ -51,7 +54,11 @@ export function derivedLines(
     sdl.define("type", typeName, () => ["count: Int!", `records: [${outputType(shape)}!]`]);
   return [...mutations].map(([name, mutation]) => {
     const all =
-      mutation.kind === "where" ? filterArguments(sdl, mutation) : [argumentLine(sdl, mutation.argument)];
+      mutation.kind === "where"
+        ? filterArguments(sdl, mutation)
+        : mutation.kind === "upsert"
+          ? upsertArguments(sdl, mutation)
+          : [argumentLine(sdl, mutation.argument)];
     return `${name}(${all.join(", ")}): ${changesType(mutation.records)}`;
   });
 }
@@ -67,6 +74,12 @@ function filterArguments(sdl: SdlDocument, { argument, records, increment }: Fil
   return all;
 }
 
+function upsertArguments(sdl: SdlDocument, { creator, records: { shape } }: UpsertMutation): string[] {
+  const names = [...groupKeys(shape).keys()];
+  const on = names.length > 0 ? [`on: [${sdl.helper("enum", shape, "Field", () => names)}!]`] : [];
+  return [argumentLine(sdl, creator.argument), ...on];
+}
+
 function recordType(sdl: SdlDocument, input: RecordInput, role: InputRole): string {
   const of = (other: InputRole): string => recordType(sdl, input, other);
   const key = (): string[] => (input.key.length > 0 ? [`key: ${of("KeyValues")}!`] : []);
@@ -77,8 +90,10 @@ function recordType(sdl: SdlDocument, input: RecordInput, role: InputRole): stri
     );
   const lines: Record<InputRole, () => string[]> = {
     KeyValues: () => input.key.map(({ name, leaf }) => `${name}: ${sdl.leaf(leaf)}!`),
-    CreateInput: () =>
-      input.fields.filter(({ creatable }) => creatable).map((field) => fieldLine(sdl, field, role)),
+    CreateInput: () => [
+      ...input.fields.filter(({ creatable }) => creatable).map((field) => fieldLine(sdl, field, role)),
+      ...input.links.map((link) => linkLine(sdl, link)),
+    ],
     SetInput: () => input.fields.map((field) => fieldLine(sdl, field, role)),
     ExpectInput: () =>
       input.fields
@@ -97,6 +112,11 @@ function recordType(sdl: SdlDocument, input: RecordInput, role: InputRole): stri
     ],
   };
   return sdl.define("input", required(input.names.get(role), "type name"), lines[role]);
+}
+
+function linkLine(sdl: SdlDocument, { property, target, many }: NestedCreate): string {
+  const item = recordType(sdl, target.argument.input, "CreateInput");
+  return `${property.name}: ${many ? `[${item}!]` : item}`;
 }
 
 /** No field is required, since only the database knows which columns have defaults. */

@@ -91,7 +91,7 @@ export class RecordInputs {
     const names = new Map(
       INPUT_ROLES.map((role) => [role, this.#types.takeFree(name + role, `${role} of ${name}`)]),
     );
-    return { names, fields: [], key: key ? keyArguments(shape, key, this.#report) : [] };
+    return { names, fields: [], links: [], key: key ? keyArguments(shape, key, this.#report) : [] };
   }
 }
 

@@ -11,6 +11,8 @@ import type { Member, ComplexType, ElementDeclaration, SimpleType } from "../../
 export interface Api {
   readonly rootFields: ReadonlyMap<string, ApiField>;
   readonly mutations: ReadonlyMap<string, Mutation>;
+  /** The create mutations whose records are traced to rows, by their procedures. Primary ones come first. */
+  readonly creators: ReadonlyMap<DataFunction, Creator>;
   /** The mutations that are made from those, such as `updateCustomerWhere`. */
   readonly derivedMutations: ReadonlyMap<string, DerivedMutation>;
   /** The types of other subgraphs that the configuration refers to. */
@@ -201,11 +203,57 @@ interface DerivedBase {
 export interface FilteredMutation extends DerivedBase {
   readonly kind: "where";
   /** The fields whose old values the locking policy asks for, each with the fields that lead to it. */
-  readonly versions: readonly (readonly Property[])[];
+  readonly versions: readonly FieldPath[];
   readonly increment: { readonly typeName: string; readonly fields: readonly Property[] } | undefined;
 }
 
-export type DerivedMutation = (DerivedBase & { readonly kind: "returning" }) | FilteredMutation;
+/** Its own procedure is the update. */
+export interface UpsertMutation extends DerivedBase, Pick<FilteredMutation, "versions"> {
+  readonly kind: "upsert";
+  readonly creator: Creator;
+  /** The service's key, and then its other unique ones. */
+  readonly keys: readonly UniqueKey[];
+}
+
+export type DerivedMutation =
+  (DerivedBase & { readonly kind: "returning" }) | FilteredMutation | UpsertMutation;
+
+/** A field of a record, after those that lead to it. */
+export type FieldPath = readonly Property[];
+
+export type UniqueKey = readonly { readonly members: readonly Member[]; readonly path: FieldPath }[];
+
+/** A create mutation, as other mutations use it. */
+export interface Creator {
+  readonly name: string;
+  readonly procedure: DataFunction;
+  readonly argument: RecordsArgument;
+  /** Gives all of the service's records. */
+  readonly read: DataFunction;
+  /** With the member of the procedure's result that holds each field, if one does. */
+  readonly key: readonly (UniqueKey[number] & { readonly returnedAs: Member | undefined })[];
+  /** The fields that the database numbers. */
+  readonly generated: readonly FieldPath[];
+  /** Whether one call can take many records, and is sure to return their keys in the same order. */
+  readonly answersInOrder: boolean;
+}
+
+/** A navigation under which the input of a create can nest new records. */
+export interface NestedCreate {
+  readonly property: Property;
+  readonly target: Creator;
+  /** Whether the outer record refers to the nested one, and not the other way round. */
+  readonly isParent: boolean;
+  readonly many: boolean;
+  /** The fields of the outer and the nested record that must be equal. */
+  readonly pairs: readonly { readonly own: FieldPath; readonly theirs: FieldPath }[];
+  /** The values that the navigation demands of a nested record. */
+  readonly constants: readonly {
+    readonly path: FieldPath;
+    readonly text: string;
+    readonly type: SimpleType;
+  }[];
+}
 
 /** The input types of a record are named by these suffixes. */
 export const INPUT_ROLES = [
@@ -224,6 +272,7 @@ export type InputRole = (typeof INPUT_ROLES)[number];
 export interface RecordInput {
   readonly names: ReadonlyMap<InputRole, string>;
   readonly fields: InputField[];
+  readonly links: NestedCreate[];
   /** Empty where a record is found by its old values, or by the record around it. */
   readonly key: readonly KeyArgument[];
 }

@@ -6,6 +6,7 @@ import { wholeRead } from "../../plan/whole-read.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { ElementDeclaration } from "../../xsd/schema.js";
 import { deriveMutations } from "../mutation/derive-mutations.js";
+import { describeCreators } from "../mutation/describe-creators.js";
 import { describeMutations, isMutation } from "../mutation/describe-mutations.js";
 import { NameTable, qualifiers, type Claim } from "../naming/name-table.js";
 import { camelCase, ownSpelling } from "../naming/spelling.js";
@@ -80,7 +81,8 @@ export function describeApi(model: Model, facts: Facts): Api {
   for (const [name, field] of uniqueLookUps(lists, facts, table, report)) fields.set(name, field);
   const names = pins.tableOf("Mutation", report);
   const mutations = describeMutations(procedures, model, facts, { pins, names, types, report });
-  const derivedMutations = deriveMutations(mutations, lookUps, { model, facts, names, types });
+  const creators = describeCreators(mutations, model, facts);
+  const derivedMutations = deriveMutations(mutations, lookUps, { model, facts, creators, names, types });
   const shapes = [...finder.sightings.keys()].filter((shape) => shape.kind === "object");
   const leavesOut = leftOutTest(model, finder.objects, () => describeApi(withAllExposed(model), facts));
   const foreignEntities = addReferences(
@@ -91,6 +93,7 @@ export function describeApi(model: Model, facts: Facts): Api {
   );
   return {
     mutations,
+    creators,
     derivedMutations,
     foreignEntities,
     rootFields: new Map([...fields].sort(([a], [b]) => (a < b ? -1 : 1))),

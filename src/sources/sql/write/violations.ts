@@ -1,5 +1,5 @@
 import type { Column } from "../../../dataspace/model/table.js";
-import { ConstraintViolation } from "../../write-errors.js";
+import { ConstraintViolation, Contention } from "../../write-errors.js";
 import type { TableFacts } from "./table-facts.js";
 
 const PROBLEMS = {
@@ -43,7 +43,7 @@ export function violation(
   cause?: unknown,
 ): ConstraintViolation {
   const [code, message] = PROBLEMS[problem];
-  return new ConstraintViolation(code, message, columns, cause);
+  return new (problem === "contention" ? Contention : ConstraintViolation)(code, message, columns, cause);
 }
 
 function namesIn({ facts, name }: RefusingTable, refusal: Refusal): readonly string[] {
