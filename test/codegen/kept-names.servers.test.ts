@@ -163,6 +163,16 @@ const RIVALS = `
     expect((await navigationsOf("Ship")).sort()).toEqual(["getCrewByCrewId", "getPort", "getPortByAwayId"]);
   });
 
+  it("stay in another source when a table is dropped by deleting its file", async () => {
+    await database.run(HARBOUR);
+    await run();
+    await run({ source: "copy" });
+    const before = await fieldsOf("Mutation");
+    rmSync(join(into, "db/port.ds"));
+    await run({ tables: ["ship"] });
+    expect(before).toEqual(expect.arrayContaining(await fieldsOf("Mutation")));
+  });
+
   it("yield to the configuration, and are refused when their file is damaged", async () => {
     await database.run("CREATE TABLE contact (id int PRIMARY KEY, _id text)");
     await run({ edition: 2 });

@@ -26,8 +26,9 @@ export async function commitKeepingNames(
   const changesNames = workspace.changedPaths().some((path) => /\.(ds|xsd)$/.test(path));
   if (!changesNames || (!hasClients && log.wishedNames.length === 0)) return workspace.commit();
 
+  // Broken services count too: they hold their names, and deleting a table's file breaks those that refer to it.
   const load = (): Promise<Model> =>
-    loadModel(into, { config: stored.read(config) && resolve(into, config), skipBroken: true });
+    loadModel(into, { config: stored.read(config) && resolve(into, config) });
   const earlier = hasClients ? await load() : undefined;
   const before = earlier ? namingOf(earlier)(earlier.keptNames) : scoped([]);
   await workspace.commitVerified(async () => {
@@ -50,8 +51,8 @@ export async function commitKeepingNames(
 function namesToKeep(model: Model, before: ScopedNames, wanted: readonly NameEntry[]): ScopedNames {
   const naming = namingOf(model);
   let after = naming(model.keptNames);
-  const isGone = (entry: NameEntry): boolean =>
-    model.skipped.length === 0 && !!nameIn(before, entry) && !nameIn(after, entry);
+  const isSound = model.diagnostics.every(({ severity }) => severity !== "error");
+  const isGone = (entry: NameEntry): boolean => isSound && !!nameIn(before, entry) && !nameIn(after, entry);
   let kept = scoped(entriesOf(model.keptNames).filter((entry) => !isGone(entry)));
   if (entriesOf(model.keptNames).some(isGone)) after = naming(kept);
   // A name that returns to its owner can move others: those made from it, and those that its rival takes next.
@@ -59,10 +60,20 @@ function namesToKeep(model: Model, before: ScopedNames, wanted: readonly NameEnt
     const moved = wanted.filter(
       (entry) => (nameIn(after, entry) ?? entry[2]) !== entry[2] && nameIn(kept, entry) !== entry[2],
     );
-    if (moved.length === 0) return kept;
+    if (moved.length === 0)
+      return scoped([...entriesOf(kept), ...rivalsOf(kept, after).filter((entry) => !nameIn(before, entry))]);
     kept = scoped([...entriesOf(kept), ...moved]);
     after = naming(kept);
   }
+}
+
+/** The names that qualify a kept one. They are kept too, since they would shorten if people deleted its service. */
+function rivalsOf(kept: ScopedNames, names: ScopedNames): NameEntry[] {
+  return entriesOf(names).filter(([scope, , name]) =>
+    [...(kept.get(scope)?.values() ?? [])].some((each) =>
+      name.endsWith(each.charAt(0).toUpperCase() + each.slice(1)),
+    ),
+  );
 }
 
 function namingOf(model: Model): Naming {
