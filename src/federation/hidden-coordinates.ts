@@ -1,8 +1,19 @@
 import { Kind, type DocumentNode, type InputValueDefinitionNode, type TypeNode } from "graphql";
 import type { FederationMarks } from "../dataspace/config/config.js";
-import type { RecordInput, Api, ObjectShape, Property, Shape } from "../graphql/schema/api.js";
+import {
+  HELPERS,
+  type RecordInput,
+  type Api,
+  type ObjectShape,
+  type Property,
+  type Shape,
+} from "../graphql/schema/api.js";
+import { propertiesAlong } from "../graphql/schema/key-look-up.js";
 
-const FIELD_HELPERS = ["OrderBy", "Input", "Field", "GroupKey", "Sum", "Avg", "MinMax"] as const;
+/** Those whose fields are named after the type's own. */
+const FIELD_HELPERS = HELPERS.filter((helper) =>
+  /^(OrderBy|Input|Field|GroupKey|Sum|Avg|MinMax.*|Number.*)$/.test(helper),
+);
 const WRITE_ROLES = ["CreateInput", "SetInput", "ExpectInput"] as const;
 
 /** All that is `@inaccessible`: what the configuration marks, what is made from that, and what cannot stand without it. */
@@ -29,12 +40,23 @@ function hideDerived(hidden: Set<string>, api: Api): void {
       if (!hidden.has(shape.name) && !hidden.has(`${shape.name}.${property.name}`)) continue;
       properties.add(property);
       for (const helper of FIELD_HELPERS) hidden.add(`${shape.helpers.get(helper)}.${property.name}`);
-      for (const [name, field] of shape.fields)
-        if (field.property === property) hidden.add(`${shape.name}.${name}`);
+      for (const [name, field] of shape.fields) {
+        if (field.property !== property) continue;
+        const helpers = field.kind === "aggregate" ? (["Filter", "OrderBy"] as const) : [];
+        for (const type of [shape.name, ...helpers.map((helper) => shape.helpers.get(helper))])
+          hidden.add(`${type}.${name}`);
+      }
       for (const [name, filtered] of shape.filterFields)
         if (filtered === property) hidden.add(`${shape.helpers.get("Filter")}.${name}`);
     }
     if (hidden.has(shape.name)) for (const helper of shape.helpers.values()) hidden.add(helper);
+  }
+
+  for (const [name, field] of api.rootFields) {
+    if (field.kind !== "byKey" || !field.isAlternate) continue;
+    const used = field.key.flatMap(({ path }) => propertiesAlong(field.property.shape, path));
+    if (hidden.has(`Query.${field.property.name}`) || used.some((property) => properties.has(property)))
+      hidden.add(`Query.${name}`);
   }
 
   for (const [name, mutation] of api.derivedMutations) {
