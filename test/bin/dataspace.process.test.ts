@@ -113,7 +113,7 @@ describe("check", () => {
   it("does not quote the configuration", async () => {
     const { stdout } = await run(
       "check",
-      writeDataspace({ "dataspace.yaml": "sources: { a: { url: x, password: hunter2 } }" }),
+      writeDataspace({ "dataspace.yaml": "sources: { a: { url: x, secret: hunter2 } }" }),
     );
     expect(stdout).toContain("dataspace.yaml:1:25: error");
     expect(stdout).not.toContain("hunter2");

@@ -98,14 +98,14 @@ describeWithPrograms("chromium")("the console in a browser", () => {
     expect(JSON.parse(readFileSync(await download.path(), "utf8"))).toMatchObject([{ Id: 1 }]);
     await button(page, "Plan").click();
     await texts(page, ".step.source").toEqual([
-      expect.stringMatching(/^MEMBERclubSELECT.*1 row[\d.]+ m?s$/s),
-      expect.stringMatching(/^FEEclubSELECT.*2 rows[\d.]+ m?s$/s),
+      expect.stringMatching(/^MEMBERclubWITH.*3 rows[\d.]+ m?s$/s),
+      "FEEclubRead with its parent, in one statement",
     ]);
 
     await page.reload();
     expect(await page.getByLabel("Value").inputValue()).toBe("Leeds");
     await button(page, "Run").click();
-    await page.locator(".step.source").last().click();
+    await page.locator(".step.source").first().click();
     await texts(page, ".step-detail pre").toEqual([expect.stringContaining('"FEE"')]);
     await page.getByLabel("Function", { exact: true }).selectOption("getCard/1");
     await page.getByLabel("$id").fill("one");

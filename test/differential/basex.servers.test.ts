@@ -32,7 +32,7 @@ test.skipIf(!hasBaseX && process.env.CI !== "true")(
   async () => {
     const directory = writeTestDataspace();
     const [ours, theirs] = [false, true].map((cast) =>
-      Array.from({ length: QUERIES }, xqueryQueries(seeded(11), { cast })),
+      Array.from({ length: QUERIES }, xqueryQueries(seeded(11), { cast, isStandard: true })),
     );
     const file = join(directory, "reference.txt");
     const serialized = theirs!.map((query) => `serialize(${query}, map { "indent": "no" })`);

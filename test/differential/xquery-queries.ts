@@ -24,10 +24,10 @@ const LINKS = [
 ]);
 
 /**
- * Makes random queries in standard XQuery. With `cast`, each column is cast to its type, for an engine that
+ * Makes random queries, with `isStandard` in standard XQuery alone. With `cast`, each column is cast to its type, for an engine that
  * reads the tables as untyped XML.
  */
-export function xqueryQueries(random: Random, { cast }: { cast: boolean }) {
+export function xqueryQueries(random: Random, { cast, isStandard = false }: { cast: boolean; isStandard?: boolean }) {
   let variables = 0;
   const declare = (name: string): Variable => ({
     name: `$v${variables++}`,
@@ -93,7 +93,7 @@ export function xqueryQueries(random: Random, { cast }: { cast: boolean }) {
         [`substring-${random.pick(["before", "after"])}(${text}, ${literal("string")})`, "string"],
         [`translate(${text}, "aA ", "😀a")`, "string"],
         [`replace(${text}, "${random.pick(["a", "[^a-z]+", "^."])}", "-")`, "string"],
-        [`fn-bea:pad-${random.pick(["left", "right"])}(${text}, ${random.below(6)}, "é.")`, "string"],
+        [isStandard ? `lower-case(${text})` : `fn-bea:pad-${random.pick(["left", "right"])}(${text}, ${random.below(6)}, "é.")`, "string"],
         [`string-join((${text}, "a", string(${someColumn(rows).text})), ", ")`, "string"],
       ],
       int: [

@@ -3,7 +3,7 @@ import type { Plugin } from "vitest/config";
 import { ROOT } from "./command-line.js";
 
 /** Matches the files that `transpile.ts` writes. */
-export const TRANSPILED = /[/\\]dataspace-command-[^/\\]+[/\\]dist[/\\]/;
+export const TRANSPILED = /[/\\]\.dist-tests-[^/\\]+[/\\]dist[/\\]/;
 
 /**
  * Has tests import the transpiled source, which Node then loads once for each worker. Vitest would evaluate its 700

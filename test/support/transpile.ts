@@ -1,5 +1,4 @@
 import { copyFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
 import type { TestProject } from "vitest/node";
@@ -13,10 +12,10 @@ import { ROOT } from "./command-line.js";
 export default async function transpile(project: TestProject) {
   // Each project inherits this set-up, and one copy serves them all.
   if (process.env.TRANSPILED_COMMAND) return undefined;
-  const folder = mkdtempSync(join(tmpdir(), "dataspace-command-"));
+  // Inside the checkout it needs no link to node_modules, through which Node may load a package twice.
+  const folder = mkdtempSync(join(ROOT, ".dist-tests-"));
   copyFileSync(join(ROOT, "package.json"), join(folder, "package.json"));
-  for (const name of ["node_modules", "dataspaces"])
-    symlinkSync(join(ROOT, name), join(folder, name), "junction");
+  symlinkSync(join(ROOT, "dataspaces"), join(folder, "dataspaces"), "junction");
   const write = async () => {
     await build({
       absWorkingDir: ROOT,

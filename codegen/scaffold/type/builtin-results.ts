@@ -29,7 +29,7 @@ type Fixed = readonly [names: RegExp, type: SimpleType, count: Count | "strict"]
 /** By local name, which `fn` and `fn-bea` do not share. The first match holds. */
 const FIXED: readonly Fixed[] = [
   [
-    /^(true|false|boolean|not|empty|exists|deep-equal|matches|contains|(starts|ends)-with|lang|doc-available|sql-like|is-.*)$/,
+    /^(true|false|boolean|not|empty|exists|deep-equal|matches|contains|(starts|ends)-with|lang|doc-available|sql-like|sql-equal|is-.*)$/,
     XS.boolean,
     ONE,
   ],

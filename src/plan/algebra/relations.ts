@@ -2,7 +2,7 @@ import { ORDINAL } from "../../dataspace/model/ordinal.js";
 import type { Column, Table } from "../../dataspace/model/table.js";
 import { XS } from "../../xsd/builtin-types.js";
 import type { SimpleType } from "../../xsd/schema.js";
-import { and, equalSides } from "./conditions.js";
+import { and, equalSides, linkedSides } from "./conditions.js";
 import type { Condition, OrderKey, Range, RangeId, Relation, TableRange, Term } from "./nodes.js";
 import { boundBy, freeRanges, newRangeId, visibleRanges } from "./ranges.js";
 import { conjuncts, integer, unlabelled } from "./terms.js";
@@ -153,6 +153,7 @@ function isSameOutput(a: Term, b: Term): boolean {
  */
 export function undeterminedRanges(relation: Relation, given: readonly Term[] = []): Range[] {
   const equalities = relation.where.flatMap(equalSides);
+  const links = relation.where.flatMap(linkedSides);
   const fixed = [...given];
   let open = [...relation.from];
   for (let progress = true; progress;) {
@@ -163,7 +164,10 @@ export function undeterminedRanges(relation: Relation, given: readonly Term[] = 
     const found = equalities.filter(([side, other]) => isFixed(other) && !isFixed(side) && "range" in side);
     const learnt = found.map(([side]) => side).filter(({ kind }) => kind === "column" || kind === "groupKey");
     fixed.push(...learnt);
-    const remaining = open.filter((range) => !(holdsAtMostOne(range) || keyTerms(range)?.every(isFixed)));
+    // A key is unique under its own column's equality, even if that ignores letter case.
+    const isFound = (key: Term): boolean =>
+      isFixed(key) || links.some(([side, other]) => isSameOutput(key, unlabelled(side)) && isFixed(other));
+    const remaining = open.filter((range) => !(holdsAtMostOne(range) || keyTerms(range)?.every(isFound)));
     progress = learnt.length > 0 || remaining.length < open.length;
     open = remaining;
   }
