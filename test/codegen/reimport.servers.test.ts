@@ -200,6 +200,7 @@ for (const server of ["postgres", "mysql"] as const) {
     expect((await importSource(database.url, { into, source: "db", schema: "a" })).changes).toEqual([
       "db/item_2.ds: new",
       "db/item.ds: added navigation getItem",
+      expect.stringMatching(/^graphql-names.yaml: kept Item,/),
     ]);
     expect((await loadModel(into)).diagnostics).toEqual([]);
   });

@@ -63,7 +63,7 @@ describeOnPostgres("retail as two sources on PostgreSQL", () => {
     ],
     [
       "{ customerOrderAggregate { groups(by: [status]) { key { status } count sum { total } max { orderDate } } } }",
-      `SELECT "STATUS"::text, count(*), trim_scale(sum("TOTAL")), max("ORDER_DATE") FROM "CUSTOMER_ORDER" GROUP BY 1 ORDER BY 1`,
+      `SELECT "STATUS"::text, count(*), trim_scale(sum("TOTAL")), max("ORDER_DATE") FROM "CUSTOMER_ORDER" o GROUP BY o."STATUS" ORDER BY o."STATUS"`,
     ],
     [
       "{ product { getOrderLineAggregate { count sum { quantity } } getOrderLineConnection { totalCount } } }",

@@ -1,5 +1,5 @@
 import type { SimpleType } from "../../xsd/schema.js";
-import { equalSides } from "../algebra/conditions.js";
+import { linkedSides } from "../algebra/conditions.js";
 import { fingerprint } from "../algebra/fingerprint.js";
 import type { Condition, Range, Relation, Term } from "../algebra/nodes.js";
 import { boundBy, newRangeId, refersOnlyTo } from "../algebra/ranges.js";
@@ -30,7 +30,7 @@ export function asOuterJoin({ relation, offset, limit, outputs }: Select): Outer
   const where = relation.where.flatMap(conjuncts);
   const links = where.filter((condition) => !refersOnlyTo(condition, own));
   const marker = links
-    .flatMap(equalSides)
+    .flatMap(linkedSides)
     .map(([side]) => unlabelled(side))
     .find((side) => side.kind === "column" && own.has(side.range));
   const [only, ...others] = relation.from;
