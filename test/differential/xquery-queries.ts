@@ -27,7 +27,10 @@ const LINKS = [
  * Makes random queries, with `isStandard` in standard XQuery alone. With `cast`, each column is cast to its type, for an engine that
  * reads the tables as untyped XML.
  */
-export function xqueryQueries(random: Random, { cast, isStandard = false }: { cast: boolean; isStandard?: boolean }) {
+export function xqueryQueries(
+  random: Random,
+  { cast, isStandard = false }: { cast: boolean; isStandard?: boolean },
+) {
   let variables = 0;
   const declare = (name: string): Variable => ({
     name: `$v${variables++}`,
@@ -93,7 +96,12 @@ export function xqueryQueries(random: Random, { cast, isStandard = false }: { ca
         [`substring-${random.pick(["before", "after"])}(${text}, ${literal("string")})`, "string"],
         [`translate(${text}, "aA ", "😀a")`, "string"],
         [`replace(${text}, "${random.pick(["a", "[^a-z]+", "^."])}", "-")`, "string"],
-        [isStandard ? `lower-case(${text})` : `fn-bea:pad-${random.pick(["left", "right"])}(${text}, ${random.below(6)}, "é.")`, "string"],
+        [
+          isStandard
+            ? `lower-case(${text})`
+            : `fn-bea:pad-${random.pick(["left", "right"])}(${text}, ${random.below(6)}, "é.")`,
+          "string",
+        ],
         [`string-join((${text}, "a", string(${someColumn(rows).text})), ", ")`, "string"],
       ],
       int: [
