@@ -88,7 +88,10 @@ export default tseslint.config(
     ignores: ["src/dataspace/config/settings/**"],
     rules: { "local/no-kind-names": ["error", ...NO_KINDS] },
   },
-  // The old server ran on Oracle, so the migration report knows its SQL whatever the source is now.
-  { files: ["codegen/report/**"], rules: { "local/no-kind-names": ["error", ...NO_KINDS, "oracle"] } },
+  // These speak of the database that the old server ran on, whatever the source is now.
+  {
+    files: ["codegen/report/**", "src/dataspace/values/native-values.ts"],
+    rules: { "local/no-kind-names": ["error", ...NO_KINDS, "oracle", "sqlserver"] },
+  },
   { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
 );

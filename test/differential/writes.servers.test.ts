@@ -129,7 +129,8 @@ const dump = ({ name, columns }: TableSpec) =>
     async () => {
       const random = seeded(SEED);
       const generator = graphqlQueries(setups[0]!.served.schema, random, /^$/);
-      const keyText = ({ ownerId, code }: any) => `ownerId: ${ownerId}, code: ${JSON.stringify(code)}`;
+      const keyText = ({ ownerId, code }: Record<string, unknown>) =>
+        `ownerId: ${ownerId}, code: ${JSON.stringify(code)}`;
       for (let count = 0; count < 4 * SCALE; count++) {
         const stored: string[] = (await agreed("{ tag { ownerId code } }")).data.tag.map(keyText);
         const guessed = () => keyText({ ownerId: 1 + random.below(3), code: random.pick(VALUES.string!) });
@@ -161,10 +162,10 @@ const dump = ({ name, columns }: TableSpec) =>
         const create = `mutation { createOwner(input: [${newRecord("Owner", `id: ${id}, getBoss: ${boss}`, ["id", "bossId"])}])
         { record { name getBoss { id born getTags { code weight } } } } }`;
         const { getBoss } = (await agreed(create)).data.createOwner[0].record;
-        expect([getBoss.id, getBoss.getTags.map(({ code }: any) => code).sort()], create).toEqual([
-          id + 1,
-          codes.sort(),
-        ]);
+        expect(
+          [getBoss.id, getBoss.getTags.map(({ code }: { code: string }) => code).sort()],
+          create,
+        ).toEqual([id + 1, codes.sort()]);
       }
       await tables("after nested creates");
     },

@@ -129,7 +129,7 @@ describeOnPostgres("verify, with a dialect that is broken on purpose", () => {
       const lines = formatVerification({ agrees: false, sources: [found] }).join("\n");
       expect(lines).toContain(`    decline: [${found.decline!.join(", ")}]`);
       expect(lines).toMatch(/textEquality differs on people.name: select name, 1 if name eq "Ann"/);
-      expect(lines).toMatch(/dateParts differs .*\n.*\n    database: fails: column "year" does not exist/);
+      expect(lines).toMatch(/dateParts differs .*\n.*\n {4}database: fails: column "year" does not exist/);
       expect(lines).toContain('Not tried: gone: Source "db" has no table "gone"');
 
       const mended = configWith({ decline: found.decline });

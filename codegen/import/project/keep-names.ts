@@ -1,9 +1,10 @@
 import { resolve } from "node:path";
 import { stringify } from "yaml";
-import { KEPT_NAMES_FILE, type ScopedNames } from "../../../src/dataspace/files/kept-names.js";
+import { KEPT_NAMES_FILE } from "../../../src/dataspace/files/kept-names.js";
 import { SERVICE_EXTENSION } from "../../../src/dataspace/files/service-file.js";
 import { loadModel } from "../../../src/dataspace/load/load.js";
 import type { Model } from "../../../src/dataspace/model/model.js";
+import type { ScopedNames } from "../../../src/dataspace/model/scoped-names.js";
 import { describeApi } from "../../../src/graphql/schema/describe-api.js";
 import { inferFacts } from "../../../src/plan/facts.js";
 import type { ImportLog, NameEntry } from "../import-log.js";

@@ -3,9 +3,7 @@ import type { Report } from "../../common/diagnostic.js";
 import { locate, type SourceFile } from "../../common/location.js";
 import { CONFIG_ERROR } from "../config/read-config.js";
 import { graphqlName, named } from "../config/settings/parts.js";
-
-/** GraphQL names by their scope, such as `Query`, and then by what they stand for. */
-export type ScopedNames = ReadonlyMap<string, ReadonlyMap<string, string>>;
+import type { ScopedNames } from "../model/scoped-names.js";
 
 /** Where `import` notes the names that the naming rules alone would not give. */
 export const KEPT_NAMES_FILE = "graphql-names.yaml";

@@ -4,7 +4,7 @@ import type { Library, LinkedModule } from "../../xquery/library.js";
 import type { FunctionDeclaration, Module } from "../../xquery/syntax/ast.js";
 import type { Config } from "../config/config.js";
 import type { Switches } from "../config/edition.js";
-import type { ScopedNames } from "../files/kept-names.js";
+import type { ScopedNames } from "./scoped-names.js";
 import type { AccessRule } from "./access-rule.js";
 import type { DataService, DataFunction } from "./data-service.js";
 import type { WebServiceMap } from "./web-service-map.js";

@@ -7,7 +7,7 @@ import { attribute, child, children, flag, nameAttribute } from "../files/pragma
 import type { ServiceContext } from "../files/service-file.js";
 import { pathSteps } from "../look-up/member-path.js";
 import type { Column } from "../model/table.js";
-import { normalFormOf } from "../values/normal-forms.js";
+import { normalFormOf } from "./normal-forms.js";
 
 /** The elements that some table has already brought into line with its `field` entries. */
 const claimed = new WeakSet<ElementDeclaration>();

@@ -27,7 +27,11 @@ export function compileBlocks(steps: readonly BlockedStep[], slice: RowStep & { 
   const cutters = new Map(blocks.map((block) => [block, compileCut(block)]));
 
   /** `cutBy` has, for each parent whose rows end early, the block that ends them. */
-  const attempt = async (start: Batch, sizes: ReadonlyMap<BlockStep, number>, runtime: Runtime) => {
+  const attempt = async (
+    start: Batch,
+    sizes: ReadonlyMap<BlockStep, number>,
+    runtime: Runtime,
+  ): Promise<{ batch: Batch; cutBy: Map<number, BlockStep> }> => {
     const cutBy = new Map<number, BlockStep>();
     let batch = start.map((rows) => rows.map((row) => row.slice()));
     for (const { run, block } of steps) {

@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
-import type { ScopedNames } from "../../dataspace/files/kept-names.js";
+import type { ScopedNames } from "../../dataspace/model/scoped-names.js";
 import type { DataFunction } from "../../dataspace/model/data-service.js";
 import type { FieldStep } from "../../plan/selection.js";
 import type { Member, ComplexType, ElementDeclaration, SimpleType } from "../../xsd/schema.js";

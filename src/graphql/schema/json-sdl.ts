@@ -13,9 +13,9 @@ export const JSON_TYPE_NAMES: readonly string[] = [
 const DOCUMENT_TESTS = [
   "eq: JSON",
   "neq: JSON",
-  described("As `@>` in PostgreSQL.", "contains: JSON"),
-  described("As `<@` in PostgreSQL.", "containedIn: JSON"),
-  described("As `?` in PostgreSQL: a key of an object, or a string in an array.", "hasKey: String"),
+  described("Holds this document, as SQL's `@>` tests.", "contains: JSON"),
+  described("Is held by this document, as SQL's `<@` tests.", "containedIn: JSON"),
+  described("A key of an object, or a string in an array.", "hasKey: String"),
 ];
 
 function pathFilter(sdl: SdlDocument): string {

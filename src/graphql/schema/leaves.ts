@@ -1,6 +1,6 @@
 import { DataspaceError } from "../../common/errors.js";
 import { parseJson, RawJson, stringifyJson, unquoted } from "../../common/exact-json.js";
-import { normalFormOf } from "../../dataspace/values/normal-forms.js";
+import { normalFormOf } from "../../dataspace/services/normal-forms.js";
 import { canonicalText, isNumericType, operandType } from "../../plan/filter/operands.js";
 import { XS } from "../../xsd/builtin-types.js";
 import { itemNameOf, itemTypeNamed, jsonContentOf } from "../../xsd/json-content.js";

@@ -1,5 +1,5 @@
 import type { Report } from "../../common/diagnostic.js";
-import type { ScopedNames } from "../../dataspace/files/kept-names.js";
+import type { ScopedNames } from "../../dataspace/model/scoped-names.js";
 import { stepName } from "../../dataspace/look-up/member-path.js";
 import type { DataFunction, DataService } from "../../dataspace/model/data-service.js";
 import type { Model } from "../../dataspace/model/model.js";

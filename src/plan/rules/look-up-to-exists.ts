@@ -38,13 +38,15 @@ interface Probe {
  */
 export function lookUpToExists(relation: Relation, guessing: Guessing): Relation {
   if (!someNode(relation, isLookUp)) return relation;
-  const where = rewriteAll(relation.where.map(withoutSlicesOfOne), guessing);
+  const where = rewriteAll(relation.where.map(withoutSlicesOfOne), guessing, relation.from.length > 1);
   return filtered({ ...relation, where: [], order: relation.order.map(withoutSlicesOfOne) }, where);
 }
 
-function rewriteAll(conditions: readonly Condition[], guessing: Guessing): Condition {
+/** In a join, a later range may be the guard of a test that can fail, and inside `exists` its failure would not wait. */
+function rewriteAll(conditions: readonly Condition[], guessing: Guessing, isJoin = false): Condition {
   const probes = new Map<string, Probe>();
   const parts = conditions.flatMap((condition): (Condition | Probe)[] => {
+    if (isJoin && mayFail(condition)) return [condition];
     const row = lookUpIn(condition)?.relation;
     const without = row && falseWithout(row, condition, guessing);
     if (!row || !without) return [rewriteOperands(condition, guessing)];

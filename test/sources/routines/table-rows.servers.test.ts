@@ -28,7 +28,7 @@ const SCRIPT = `
     await database.run(SCRIPT);
     const [one, two] = [writeDataspace({}), writeDataspace({})];
     await importSource(database.url, { into: one, source: "db", routines: true });
-    for (const _time of [1, 2])
+    for (let time = 0; time < 2; time++)
       await importSource(database.url, { into: two, source: "db", routines: true, edition: 2 });
     [first, second, scanned] = [await serve(one), await serve(two), await serve(two, { pushdown: false })];
   });

@@ -1,4 +1,4 @@
-import type { Declinable } from "../../../dataspace/config/settings/decline.js";
+import type { Declinable, Family } from "../../../dataspace/config/settings/decline.js";
 import type { SqlSyntax } from "../../../dataspace/services/routines/sql-text.js";
 import type { JsonOperand, JsonTest } from "../../../plan/json-test.js";
 import type { Capabilities } from "../../../plan/statement.js";
@@ -12,7 +12,6 @@ import type { CaseQuirks, LetterCase } from "../values/letter-case.js";
 import type { RegexFlavour } from "../values/regex-translation.js";
 import type { Collections } from "./collections.js";
 import type { FunctionSpellings } from "./function-spellings.js";
-import type { Inexact } from "./inexact.js";
 import type { Collation, Digits, Form, JsonColumn, Scalar, Stored } from "./scalar.js";
 import type { Spellings } from "./spellings.js";
 
@@ -183,4 +182,11 @@ export interface Dialect extends DialectTraits, Spellings, ValueConventions {
   fromUtc(sql: string, form: Form): string;
   /** Takes the place of `convert` in those sessions, if `convert` depends on the session's zone. */
   readonly convertInUtc?: Dialect["convert"];
+}
+
+/** The families of types that a database may not compare as XQuery does. */
+export interface Inexact {
+  /** Its `=` holds for equal values, and perhaps for others, such as `a` and `A`. It can still narrow the rows. */
+  readonly equality: readonly Family[];
+  readonly order: readonly Family[];
 }

@@ -3,13 +3,7 @@ import type { Condition } from "../../../plan/algebra/nodes.js";
 import type { Capabilities } from "../../../plan/statement.js";
 import { asBound } from "./bound-term.js";
 import { isDeclined } from "./declined.js";
-
-/** The families of types that a database may not compare as XQuery does. */
-export interface Inexact {
-  /** Its `=` holds for equal values, and perhaps for others, such as `a` and `A`. It can still narrow the rows. */
-  readonly equality: readonly Family[];
-  readonly order: readonly Family[];
-}
+import type { Inexact } from "./dialect.js";
 
 /** Columns of different types may have no `=` between them, whereas a bound value is written to suit its column. */
 function isLookUp(condition: Condition): boolean {

@@ -1,4 +1,4 @@
-import { normalFormOf } from "../../../../dataspace/values/normal-forms.js";
+import { normalFormOf } from "../../../../dataspace/services/normal-forms.js";
 import { ANY_JSON } from "../../../../xsd/json-content.js";
 import {
   decimalType,
