@@ -1,6 +1,6 @@
 /**
  * Runs the gateway, PostGraphile and hand-written SQL side by side; see docs/internals/performance.md.
- * `npm run bench -- [--only point,wide] [--in busy,alone,far] [--seconds 2] [--rounds 5] [--warm-up 15]`
+ * `npm run bench -- [--only point,wide] [--in busy,alone,far] [--seconds 1] [--rounds 5] [--warm-up 10]`
  * `[--chinook FILE] [--chart docs/internals/performance.svg]`
  * `--against FOLDER` runs it beside the build in that checkout instead.
  */
@@ -18,10 +18,10 @@ const { values: options } = parseArgs({
   options: {
     only: { type: "string" },
     in: { type: "string" },
-    seconds: { type: "string", default: "2" },
+    seconds: { type: "string", default: "1" },
     rounds: { type: "string", default: "5" },
     // On busy cores, the compiler needs this long to optimise either server.
-    "warm-up": { type: "string", default: "15" },
+    "warm-up": { type: "string", default: "10" },
     chinook: { type: "string" },
     against: { type: "string" },
     chart: { type: "string" },
